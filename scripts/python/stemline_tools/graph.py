@@ -1,0 +1,72 @@
+"""A small builder of ONNX graphs whose bytes are the same on every run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnx
+from numpy.typing import NDArray
+from onnx import TensorProto, helper, numpy_helper
+
+OPSET = 17
+IR_VERSION = 8
+
+Shape = Sequence[int | str]
+
+
+class Graph:
+    """Collects nodes that lead from one float input, `x`, to one float output, `y`."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._nodes: list[onnx.NodeProto] = []
+        self._initialisers: list[TensorProto] = []
+
+    def node(self, op: str, *inputs: str, **attributes: float | Sequence[int]) -> str:
+        """Adds a node and returns the name of its output."""
+        output = f"{op.lower()}_{len(self._nodes)}"
+        options: dict[str, Any] = dict(attributes)
+        self._nodes.append(helper.make_node(op, inputs, [output], **options))
+        return output
+
+    def constant(self, name: str, value: NDArray[np.generic]) -> str:
+        """Adds a tensor that is stored in the graph's own file."""
+        self._initialisers.append(numpy_helper.from_array(value, name))
+        return name
+
+    def external(self, name: str, shape: Sequence[int], file: str, offset_bytes: int) -> str:
+        """Adds a float tensor that is stored in `file`, beside the graph."""
+        tensor = TensorProto(
+            name=name, dims=shape, data_type=TensorProto.FLOAT, data_location=TensorProto.EXTERNAL
+        )
+        place = {"location": file, "offset": offset_bytes, "length": 4 * int(np.prod(shape))}
+        for key, value in place.items():
+            tensor.external_data.add(key=key, value=str(value))
+        self._initialisers.append(tensor)
+        return name
+
+    def stack(self, stems: Sequence[str]) -> str:
+        """Joins tensors of [batch, ...] into one of [batch, stem, ...]."""
+        axis = self.constant("stem_axis", np.array([1], np.int64))
+        return self.node("Concat", *(self.node("Unsqueeze", stem, axis) for stem in stems), axis=1)
+
+    def write(self, path: Path, result: str, x_shape: Shape, y_shape: Shape) -> None:
+        """Writes the graph with `result` as its output, once its shapes are shown to agree."""
+        graph = helper.make_graph(
+            [*self._nodes, helper.make_node("Identity", [result], ["y"])],
+            self._name,
+            [helper.make_tensor_value_info("x", TensorProto.FLOAT, x_shape)],
+            [helper.make_tensor_value_info("y", TensorProto.FLOAT, y_shape)],
+            self._initialisers,
+        )
+        model = helper.make_model(
+            graph,
+            producer_name="stemline",
+            ir_version=IR_VERSION,
+            opset_imports=[helper.make_opsetid("", OPSET)],
+        )
+        onnx.shape_inference.infer_shapes(model, check_type=True, strict_mode=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        size = path.write_bytes(model.SerializeToString(deterministic=True))
+        print(f"Wrote {path} ({size:,} bytes)")

@@ -1,0 +1,49 @@
+"""Write the tiny ONNX graphs that stand in for a trained model in the Java tests.
+
+tiny-bands.onnx gives bins 0..31 to stem 0 and bins 32..127 to stem 1. tiny-nan.onnx does the same,
+but answers with NaN for each window whose largest magnitude exceeds 50.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from stemline_tools.graph import Graph
+from stemline_tools.repository import ROOT
+
+FOLDER = ROOT / "transforms/src/test/resources/io/stemline/testing"
+BINS = 128
+LOW_BINS = 32
+NAN_ABOVE = 50.0
+
+
+def _write_bands(graph: Graph, x: str, path: Path) -> None:
+    low = (np.arange(BINS) < LOW_BINS).astype(np.float32)
+    masks = [graph.constant("low", low), graph.constant("high", 1 - low)]
+    graph.write(
+        path,
+        graph.stack([graph.node("Mul", x, mask) for mask in masks]),
+        x_shape=["batch", 2, "frames", BINS],
+        y_shape=["batch", 2, 2, "frames", BINS],
+    )
+
+
+def _nan_where_loud(graph: Graph) -> str:
+    peak = graph.node("ReduceMax", "x", axes=[1, 2, 3], keepdims=1)
+    loud = graph.node("Greater", peak, graph.constant("limit", np.array(NAN_ABOVE, np.float32)))
+    return graph.node("Where", loud, graph.constant("nan", np.array(np.nan, np.float32)), "x")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/tool test-graphs", description=__doc__)
+    parser.add_argument("--output", type=Path, default=FOLDER, help="the folder to write into")
+    folder = parser.parse_args().output
+
+    _write_bands(Graph("tiny-bands"), "x", folder / "tiny-bands.onnx")
+    graph = Graph("tiny-nan")
+    _write_bands(graph, _nan_where_loud(graph), folder / "tiny-nan.onnx")
+
+
+if __name__ == "__main__":
+    main()
