@@ -1,0 +1,24 @@
+package io.stemline.catalog;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A row as any form of manifest gives it, before its cells have a meaning.
+ *
+ * @param cells in the order of the columns; missing cells at the end are empty
+ * @param fault why the row cannot be trusted, as a clause; the cells are then a best effort
+ * @param decimalComma whether the manifest's form shows that a comma in a number is a decimal mark
+ */
+record ManifestRow(
+    long line,
+    List<String> cells,
+    List<String> warnings,
+    @Nullable String fault,
+    boolean decimalComma) {
+
+  /** The empty string for a column that the row or the manifest lacks. */
+  String cell(int column) {
+    return column >= 0 && column < cells.size() ? cells.get(column) : "";
+  }
+}

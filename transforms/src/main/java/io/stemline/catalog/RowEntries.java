@@ -1,0 +1,152 @@
+package io.stemline.catalog;
+
+import io.stemline.dsp.Excerpt;
+import io.stemline.error.ErrorCode;
+import io.stemline.error.Failure;
+import io.stemline.storage.Location;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Gives a manifest's rows their meaning, whatever form the manifest has. */
+final class RowEntries {
+  // How R, databases and Python write a missing value.
+  private static final Set<String> ABSENT = Set.of("", "na", "n/a", "null", "none", "\\n");
+  private static final Pattern WINDOWS_ROOT = Pattern.compile("[A-Za-z]:\\\\|[A-Z]:/(?!/)|\\\\");
+
+  private final Location manifest;
+  private final Location folder;
+  private final Columns columns;
+
+  RowEntries(Location manifest, Columns columns) {
+    this.manifest = manifest;
+    this.folder = manifest.parent();
+    this.columns = columns;
+  }
+
+  /** The row's entry. That of a bad row has a failure, and all that could be read. */
+  CatalogEntry of(ManifestRow row) {
+    List<String> faults = new ArrayList<>();
+    Location input = location(row, columns.uri(), faults);
+    Excerpt excerpt = excerpt(row, faults);
+    String explicitId = explicitId(row, faults);
+    Map<String, Location> references = references(row, faults);
+    // The faults of single cells are mere echoes when the row itself is broken.
+    String fault = row.fault() != null ? row.fault() : String.join("; ", faults);
+    return new CatalogEntry(
+        explicitId != null ? explicitId : derivedId(row, input, excerpt),
+        explicitId != null,
+        input != null ? input.uri() : Quoted.plain(row.cell(columns.uri())),
+        excerpt,
+        manifest.uri(),
+        row.line(),
+        references,
+        labels(row),
+        row.warnings().stream().map(warning -> at(row, warning)).toList(),
+        null,
+        fault.isEmpty() ? null : new Failure(ErrorCode.BAD_MANIFEST_ROW, at(row, fault)));
+  }
+
+  /**
+   * Reads a path as a manifest in {@code folder} gives it.
+   *
+   * @throws IllegalArgumentException with a clause that says what is wrong
+   */
+  static Location locate(String text, Location folder) {
+    if (Blanks.strip(text).isEmpty()) {
+      throw new IllegalArgumentException("every row needs a path");
+    }
+    if (WINDOWS_ROOT.matcher(text).lookingAt()) {
+      throw new IllegalArgumentException(
+          "it is an absolute Windows path; write it relative to the manifest");
+    }
+    boolean relative = !text.startsWith("/") && !text.contains("://");
+    return Location.parse(relative ? text.replace('\\', '/') : text, folder);
+  }
+
+  private @Nullable Location location(ManifestRow row, int column, List<String> faults) {
+    try {
+      return locate(row.cell(column), folder);
+    } catch (IllegalArgumentException e) {
+      faults.add(describe(row, column) + " cannot be used: " + e.getMessage());
+      return null;
+    }
+  }
+
+  private Excerpt excerpt(ManifestRow row, List<String> faults) {
+    Double offsetS = seconds(row, columns.offset(), faults);
+    Double durationS = seconds(row, columns.duration(), faults);
+    if (durationS != null && durationS == 0) {
+      faults.add(
+          describe(row, columns.duration())
+              + " selects nothing; leave it empty for the rest of the track");
+    }
+    return new Excerpt(offsetS == null ? 0 : offsetS, durationS);
+  }
+
+  private @Nullable Double seconds(ManifestRow row, int column, List<String> faults) {
+    if (isAbsent(row.cell(column))) {
+      return null;
+    }
+    try {
+      return Seconds.parse(Blanks.strip(row.cell(column)), row.decimalComma());
+    } catch (IllegalArgumentException e) {
+      faults.add(describe(row, column) + " " + e.getMessage());
+      return null;
+    }
+  }
+
+  private @Nullable String explicitId(ManifestRow row, List<String> faults) {
+    String id = row.cell(columns.id());
+    if (Blanks.strip(id).isEmpty()) {
+      return null;
+    }
+    Optional<String> fault = TrackIds.fault(id);
+    fault.ifPresent(clause -> faults.add(describe(row, columns.id()) + " " + clause));
+    return fault.isEmpty() ? id : null;
+  }
+
+  private String derivedId(ManifestRow row, @Nullable Location input, Excerpt excerpt) {
+    return input != null
+        ? TrackIds.derived(input, folder, excerpt)
+        : TrackIds.safe(manifest.name() + "@line" + row.line());
+  }
+
+  private Map<String, Location> references(ManifestRow row, List<String> faults) {
+    Map<String, Location> references = new LinkedHashMap<>();
+    for (Map.Entry<String, Integer> stem : columns.references().entrySet()) {
+      int column = stem.getValue();
+      Location reference = isAbsent(row.cell(column)) ? null : location(row, column, faults);
+      if (reference != null) {
+        references.put(stem.getKey(), reference);
+      }
+    }
+    return Collections.unmodifiableMap(references);
+  }
+
+  private Map<String, String> labels(ManifestRow row) {
+    Map<String, String> labels = new LinkedHashMap<>();
+    columns.labels().forEach((label, column) -> labels.put(label, row.cell(column)));
+    labels.values().removeIf(String::isEmpty);
+    return Collections.unmodifiableMap(labels);
+  }
+
+  private String describe(ManifestRow row, int column) {
+    return "the " + Quoted.plain(columns.names().get(column)) + " " + Quoted.value(row.cell(column));
+  }
+
+  private String at(ManifestRow row, String clause) {
+    return "on line " + row.line() + " of " + manifest.name() + ", " + clause;
+  }
+
+  private static boolean isAbsent(String cell) {
+    return ABSENT.contains(Blanks.strip(cell).toLowerCase(Locale.ROOT));
+  }
+}

@@ -1,0 +1,98 @@
+package io.stemline.catalog;
+
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a text manifest's bytes become characters.
+ *
+ * @param charsetName a Unicode encoding
+ * @param markBytes the length of the byte-order mark, or 0
+ * @param codePage the reading of a line that is not valid in that encoding; null if there is none
+ */
+record TextEncoding(String charsetName, int markBytes, @Nullable String codePage)
+    implements Serializable {
+  /** What spreadsheets save in, the commonest first. */
+  static final List<String> CODE_PAGES =
+      Stream.of(
+              "windows-1252", "windows-1251", "windows-1250", "windows-31j", "GBK", "x-windows-949",
+              "Big5", "x-MacRoman", "IBM850", "IBM437", "ISO-8859-15", "windows-1253",
+              "windows-1254", "windows-1255", "windows-1256", "windows-1257")
+          .filter(Charset::isSupported)
+          .toList();
+
+  // The mark of UTF-32LE starts with that of UTF-16LE, so it comes first.
+  private static final List<String> MARKED =
+      List.of("UTF-8", "UTF-32LE", "UTF-32BE", "UTF-16LE", "UTF-16BE");
+  private static final int SAMPLE_BYTES = 512;
+
+  /**
+   * A decoded line.
+   *
+   * @param warning set when the code page was needed
+   * @param fault set when no reading fits; the text then has replacement characters
+   */
+  record Decoded(String text, @Nullable String warning, @Nullable String fault) {}
+
+  /** Goes by a byte-order mark, or else by the zero bytes that UTF-16 gives Latin letters. */
+  static TextEncoding detect(byte[] head) {
+    for (String name : MARKED) {
+      byte[] mark = "\uFEFF".getBytes(Charset.forName(name));
+      if (head.length >= mark.length && Arrays.equals(head, 0, mark.length, mark, 0, mark.length)) {
+        return new TextEncoding(name, mark.length, null);
+      }
+    }
+    int sample = Math.min(head.length, SAMPLE_BYTES);
+    int[] zeros = new int[2];
+    for (int i = 0; i < sample; i++) {
+      zeros[i % 2] += head[i] == 0 ? 1 : 0;
+    }
+    if (Math.abs(zeros[0] - zeros[1]) > sample / 8) {
+      return new TextEncoding(zeros[0] > zeros[1] ? "UTF-16BE" : "UTF-16LE", 0, null);
+    }
+    return new TextEncoding("UTF-8", 0, CODE_PAGES.get(0));
+  }
+
+  TextEncoding withCodePage(String name) {
+    return new TextEncoding(charsetName, markBytes, name);
+  }
+
+  /** The width of a code unit. */
+  int unitBytes() {
+    return charsetName.startsWith("UTF-32") ? 4 : charsetName.startsWith("UTF-16") ? 2 : 1;
+  }
+
+  boolean bigEndian() {
+    return charsetName.endsWith("BE");
+  }
+
+  Decoded decode(byte[] bytes) {
+    String text = strictly(bytes, charsetName);
+    if (text != null) {
+      return new Decoded(text, null, null);
+    }
+    String invalid = "the text is not valid " + charsetName;
+    String legacy = codePage == null ? null : strictly(bytes, codePage);
+    if (legacy != null) {
+      String advice = "; if that is wrong, save the manifest as UTF-8";
+      return new Decoded(legacy, invalid + " and was read as " + codePage + advice, null);
+    }
+    String lossy = new String(bytes, Charset.forName(charsetName));
+    return new Decoded(
+        lossy, null, invalid + ": " + Quoted.value(lossy) + "; save the manifest as UTF-8");
+  }
+
+  private static @Nullable String strictly(byte[] bytes, String name) {
+    try {
+      return Charset.forName(name).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException e) {
+      return null;
+    }
+  }
+}

@@ -1,0 +1,116 @@
+package io.stemline.catalog;
+
+import io.stemline.dsp.Excerpt;
+import io.stemline.format.Sha256;
+import io.stemline.storage.Location;
+import java.math.BigDecimal;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CodingErrorAction;
+import java.nio.charset.StandardCharsets;
+import java.util.Optional;
+import java.util.StringJoiner;
+
+/** Track ids: relative paths that stay inside the output and fit both file systems and S3 keys. */
+public final class TrackIds {
+  private static final int MAX_SEGMENT_BYTES = 240;
+  private static final int MAX_BYTES = 700;
+  private static final int HASH_DIGITS = 10;
+
+  private TrackIds() {}
+
+  /**
+   * The id that an entry takes when another input holds its own: that id, {@code ~}, and 10 hex
+   * digits of the SHA-256 of its URI and excerpt. An id near the length limits is cut to make room.
+   */
+  public static String suffixed(CatalogEntry entry) {
+    // No location holds a NUL, so a name cannot pass for another name's excerpt.
+    String excerpt = entry.excerpt().isWhole() ? "" : "\0" + mark(entry.excerpt());
+    return withHash(entry.id(), entry.inputUri() + excerpt);
+  }
+
+  /** The id of an input that has no explicit one, and was named by way of {@code root}. */
+  static String derived(Location input, Location root, Excerpt excerpt) {
+    String path =
+        input
+            .below(root)
+            .orElseGet(
+                () -> input.isLocal() ? input.path().substring(1) : input.bucket() + input.path());
+    return safe(FileNames.withoutExtension(path) + mark(excerpt));
+  }
+
+  /** The text if it is a valid id; otherwise a likeness of it, told apart by the text's hash. */
+  static String safe(String text) {
+    if (fault(text).isEmpty()) {
+      return text;
+    }
+    StringJoiner likeness = new StringJoiner("/");
+    for (String segment : text.split("/", -1)) {
+      likeness.add(
+          isName(segment) ? cut(segment.replaceAll("\\p{Cc}", "_"), MAX_SEGMENT_BYTES) : "_");
+    }
+    return withHash(likeness.toString(), text);
+  }
+
+  /** Why the text cannot be an id, as a clause that follows it. */
+  static Optional<String> fault(String id) {
+    if (id.chars().anyMatch(Character::isISOControl)) {
+      return Optional.of("holds a control character");
+    }
+    if (id.startsWith("/")) {
+      return Optional.of("starts with a slash, and an id is a path inside the output");
+    }
+    if (bytes(id) > MAX_BYTES) {
+      return Optional.of("has " + bytes(id) + " bytes, and the limit is " + MAX_BYTES);
+    }
+    for (String segment : id.split("/", -1)) {
+      if (!isName(segment)) {
+        return Optional.of("has a part that is empty, \".\" or \"..\", which cannot name a folder");
+      }
+      if (bytes(segment) > MAX_SEGMENT_BYTES) {
+        return Optional.of(
+            "has a part of " + bytes(segment) + " bytes, and the limit is " + MAX_SEGMENT_BYTES);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** The longest start of the text that has at most so many UTF-8 bytes, in whole characters. */
+  static String cut(String text, int maxBytes) {
+    CharBuffer characters = CharBuffer.wrap(text);
+    StandardCharsets.UTF_8
+        .newEncoder()
+        .onMalformedInput(CodingErrorAction.REPLACE)
+        .encode(characters, ByteBuffer.allocate(maxBytes), true);
+    return text.substring(0, characters.position());
+  }
+
+  private static String withHash(String id, String hashed) {
+    String suffix = "~" + Sha256.of(hashed).substring(0, HASH_DIGITS);
+    String start = cut(id, MAX_BYTES - suffix.length());
+    int name = start.lastIndexOf('/') + 1;
+    return start.substring(0, name)
+        + cut(start.substring(name), MAX_SEGMENT_BYTES - suffix.length())
+        + suffix;
+  }
+
+  private static String mark(Excerpt excerpt) {
+    if (excerpt.isWhole()) {
+      return "";
+    }
+    Double durationS = excerpt.durationS();
+    return "@" + decimal(excerpt.offsetS()) + (durationS == null ? "" : "+" + decimal(durationS));
+  }
+
+  private static String decimal(double seconds) {
+    return BigDecimal.valueOf(seconds).stripTrailingZeros().toPlainString();
+  }
+
+  private static boolean isName(String segment) {
+    return !segment.isEmpty() && !segment.equals(".") && !segment.equals("..");
+  }
+
+  private static int bytes(String text) {
+    return text.getBytes(StandardCharsets.UTF_8).length;
+  }
+}
