@@ -1,0 +1,87 @@
+package io.stemline.table;
+
+import io.stemline.storage.Location;
+import io.stemline.storage.Storage;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * One of the metric tables. Its columns are the components of its row's record, so a new component
+ * is a new column. A column is never renamed or retyped.
+ */
+public final class Table<T> {
+  static final String VERSION_KEY = "stemline.format_version";
+  static final int VERSION = 1;
+
+  /** Scores against reference stems. They are null where there are no references. */
+  private static final List<String> SCORES =
+      List.of(
+          "sdr_median",
+          "isr_median",
+          "sir_median",
+          "sar_median",
+          "sdr",
+          "si_sdr",
+          "si_sdr_gain",
+          "l1_snr",
+          "stft_l1_snr",
+          "level_error_db",
+          "spectral_convergence",
+          "log_magnitude_distance");
+
+  public static final Table<TrackRow> TRACKS = new Table<>("tracks", TrackRow.class, List.of());
+  public static final Table<StemRow> STEMS = new Table<>("stems", StemRow.class, SCORES);
+
+  private final String name;
+  private final Class<T> rowType;
+  private final List<Column> columns;
+
+  private Table(String name, Class<T> rowType, List<String> scores) {
+    this.name = name;
+    this.rowType = rowType;
+    this.columns =
+        Stream.concat(
+                Arrays.stream(rowType.getRecordComponents()).map(Column::of),
+                scores.stream().map(score -> Column.ofNulls(score, ColumnType.DOUBLE)))
+            .toList();
+  }
+
+  /** The name of the table's folder under {@code metrics/}. */
+  public String name() {
+    return name;
+  }
+
+  public List<String> columnNames() {
+    return columns.stream().map(Column::name).toList();
+  }
+
+  /** Starts a Parquet file, replacing what is there. It is readable once the writer is closed. */
+  public TableWriter<T> create(Path localFile) throws IOException {
+    return new TableWriter<>(this, localFile);
+  }
+
+  /**
+   * Hands over each row of a {@code tracks} file, holding one row group at a time. Unknown columns
+   * are passed over, and a newer format version stops the job.
+   */
+  public static void readTracks(Storage storage, Location file, Consumer<TrackRow> rows)
+      throws IOException {
+    try (TableReader<TrackRow> reader = new TableReader<>(TRACKS, storage, file)) {
+      for (TrackRow row = reader.next(); row != null; row = reader.next()) {
+        rows.accept(row);
+      }
+    }
+  }
+
+  Class<T> rowType() {
+    return rowType;
+  }
+
+  List<Column> columns() {
+    return columns;
+  }
+}
