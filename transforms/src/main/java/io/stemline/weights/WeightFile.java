@@ -1,0 +1,46 @@
+package io.stemline.weights;
+
+import java.io.Serializable;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file of weights, known by its content.
+ *
+ * @param name what the file is called in the cache, where a graph may refer to it
+ * @param sources where it can be had; none, if the user must supply it
+ */
+public record WeightFile(String name, long bytes, String sha256, List<Source> sources)
+    implements Serializable {
+  private static final int MAX_NAME_BYTES = 200;
+
+  /** Refuses values that cannot be meant, with an {@link IllegalArgumentException}. */
+  public WeightFile {
+    requirePlainName(name);
+    if (bytes <= 0) {
+      throw new IllegalArgumentException("bytes must be 1 or more, not " + bytes);
+    }
+    requireSha256(sha256);
+    sources = List.copyOf(Objects.requireNonNullElse(sources, List.of()));
+  }
+
+  /** Names that start with a dot are the cache's own. */
+  static void requirePlainName(@Nullable String name) {
+    if (name == null
+        || !name.matches("[^./\\\\:\\p{Cntrl}][^/\\\\:\\p{Cntrl}]*")
+        || name.getBytes(StandardCharsets.UTF_8).length > MAX_NAME_BYTES) {
+      throw new IllegalArgumentException(
+          "name must be a file name of at most %d bytes, with no folder or leading dot, not \"%s\""
+              .formatted(MAX_NAME_BYTES, name));
+    }
+  }
+
+  static void requireSha256(@Nullable String sha256) {
+    if (sha256 == null || !sha256.matches("[0-9a-f]{64}")) {
+      throw new IllegalArgumentException(
+          "sha256 must be 64 lower-case hexadecimal digits, not \"" + sha256 + "\"");
+    }
+  }
+}
