@@ -1,0 +1,110 @@
+package io.stemline.audio;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.SeekableByteChannel;
+import org.jspecify.annotations.Nullable;
+
+/** Random access to a channel. A cached window serves the small reads that headers need. */
+final class FileBytes {
+  private static final int WINDOW_BYTES = 1 << 16;
+
+  private final SeekableByteChannel channel;
+  private final long size;
+  private final ByteBuffer window = ByteBuffer.allocate(WINDOW_BYTES).limit(0);
+  private long windowStart;
+  private long channelPosition = -1;
+  private @Nullable IOException failure;
+
+  FileBytes(SeekableByteChannel channel) throws IOException {
+    this.channel = channel;
+    this.size = channel.size();
+  }
+
+  long size() {
+    return size;
+  }
+
+  /** Fills {@code target} as far as the file goes, and returns the count of bytes. */
+  int read(long position, ByteBuffer target) throws IOException {
+    int before = target.position();
+    long next = position;
+    if (next >= windowStart && next < windowStart + window.limit()) {
+      int from = (int) (next - windowStart);
+      int count = Math.min(target.remaining(), window.limit() - from);
+      target.put(window.array(), from, count);
+      next += count;
+    }
+    readChannel(next, target);
+    return target.position() - before;
+  }
+
+  /** Whether {@code e} came from the channel, and so says nothing about the file's content. */
+  boolean threw(IOException e) {
+    return e.equals(failure);
+  }
+
+  private void readChannel(long position, ByteBuffer target) throws IOException {
+    try {
+      fill(position, target);
+    } catch (IOException e) {
+      failure = e;
+      throw e;
+    }
+  }
+
+  private void fill(long position, ByteBuffer target) throws IOException {
+    if (position >= size || !target.hasRemaining()) {
+      return;
+    }
+    if (position != channelPosition) {
+      channel.position(position);
+      channelPosition = position;
+    }
+    while (target.hasRemaining() && channelPosition < size) {
+      int count = channel.read(target);
+      if (count < 0) {
+        throw new EOFException("the file ended after " + channelPosition + " of " + size + " bytes");
+      }
+      channelPosition += count;
+    }
+  }
+
+  /** The unsigned byte at {@code position}, or 0 past the end. */
+  int at(long position) throws IOException {
+    if (position >= size) {
+      return 0;
+    }
+    if (position < windowStart || position >= windowStart + window.limit()) {
+      windowStart = position;
+      readChannel(position, window.clear());
+      window.flip();
+    }
+    return window.get((int) (position - windowStart)) & 0xff;
+  }
+
+  long uint32(long position, ByteOrder order) throws IOException {
+    int value = 0;
+    for (int i = 0; i < 4; i++) {
+      value = value << 8 | at(position + i);
+    }
+    return Integer.toUnsignedLong(
+        order.equals(ByteOrder.BIG_ENDIAN) ? value : Integer.reverseBytes(value));
+  }
+
+  boolean matches(long position, String ascii) throws IOException {
+    for (int i = 0; i < ascii.length(); i++) {
+      if (at(position + i) != ascii.charAt(i)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Whether an ID3 or APE tag, which taggers put around any audio, starts at {@code position}. */
+  boolean isTag(long position) throws IOException {
+    return matches(position, "ID3") || matches(position, "TAG") || matches(position, "APETAGEX");
+  }
+}

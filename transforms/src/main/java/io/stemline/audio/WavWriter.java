@@ -1,0 +1,105 @@
+package io.stemline.audio;
+
+import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.SeekableByteChannel;
+
+/** Interleaves and quantises samples into a WAV file. */
+final class WavWriter implements FormatWriter {
+  private static final int BUFFER_BYTES = 1 << 17;
+  private static final VarHandle SHORTS =
+      MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final VarHandle FLOATS =
+      MethodHandles.byteArrayViewVarHandle(float[].class, ByteOrder.LITTLE_ENDIAN);
+
+  private final WavHeader header;
+  private final SeekableByteChannel channel;
+  private final int frameBytes;
+  private final byte[] buffer = new byte[BUFFER_BYTES];
+  private int buffered;
+  private long framesWritten;
+  private boolean started;
+
+  WavWriter(WavHeader header, SeekableByteChannel channel) {
+    this.header = header;
+    this.channel = channel;
+    this.frameBytes = header.frameBytes();
+  }
+
+  @Override
+  public void write(float[][] block, int frames) throws IOException {
+    for (int done = 0; done < frames; ) {
+      if (buffered + frameBytes > BUFFER_BYTES) {
+        flush();
+      }
+      int count = Math.min(frames - done, (BUFFER_BYTES - buffered) / frameBytes);
+      for (int c = 0; c < header.channels(); c++) {
+        int at = buffered + c * header.depth().bytes();
+        switch (header.depth()) {
+          case INT16 -> putInt16(block[c], done, count, at);
+          case INT24 -> putInt24(block[c], done, count, at);
+          case FLOAT32 -> putFloat32(block[c], done, count, at);
+        }
+      }
+      buffered += count * frameBytes;
+      done += count;
+    }
+    framesWritten += frames;
+  }
+
+  private void putInt16(float[] samples, int from, int count, int at) {
+    for (int i = 0; i < count; i++) {
+      SHORTS.set(buffer, at + i * frameBytes, (short) quantise(samples[from + i], 1 << 15));
+    }
+  }
+
+  private void putInt24(float[] samples, int from, int count, int at) {
+    for (int i = 0; i < count; i++) {
+      int value = quantise(samples[from + i], 1 << 23);
+      SHORTS.set(buffer, at + i * frameBytes, (short) value);
+      buffer[at + i * frameBytes + 2] = (byte) (value >> 16);
+    }
+  }
+
+  private void putFloat32(float[] samples, int from, int count, int at) {
+    for (int i = 0; i < count; i++) {
+      FLOATS.set(buffer, at + i * frameBytes, samples[from + i]);
+    }
+  }
+
+  private static int quantise(float sample, int scale) {
+    return Math.max(-scale, Math.min(scale - 1, (int) Math.rint((double) sample * scale)));
+  }
+
+  private void flush() throws IOException {
+    if (!started) {
+      // Zeros hold the header's place, so that an unfinished file does not pass for audio.
+      writeFully(ByteBuffer.allocate(header.bytes(0).remaining()));
+      started = true;
+    }
+    writeFully(ByteBuffer.wrap(buffer, 0, buffered));
+    buffered = 0;
+  }
+
+  @Override
+  public void finish() throws IOException {
+    flush();
+    writeFully(ByteBuffer.allocate((int) (framesWritten * frameBytes % 2)));
+    channel.position(0);
+    writeFully(header.bytes(framesWritten));
+  }
+
+  private void writeFully(ByteBuffer bytes) throws IOException {
+    while (bytes.hasRemaining()) {
+      channel.write(bytes);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    channel.close();
+  }
+}

@@ -1,0 +1,8 @@
+/** Media bytes to samples and back: decoding, resampling and encoding. Every call into FFmpeg's
+ * libraries is made here. */
+@Internal
+@NullMarked
+package io.stemline.audio;
+
+import io.stemline.Internal;
+import org.jspecify.annotations.NullMarked;
