@@ -51,7 +51,7 @@ def _stems_add_up(song: Path, files: Sequence[Path]) -> Iterator[Verdict]:
 
 def _table_opens(folder: Path, expected_ids: list[str]) -> Iterator[Verdict]:
     try:
-        rows = duckdb.read_parquet(f"{folder}/*/*.parquet").df()
+        rows = duckdb.execute("SELECT * FROM read_parquet(?)", [f"{folder}/*/*.parquet"]).df()
         tables = {"DuckDB": rows, "pandas": pd.read_parquet(folder)}
     except (duckdb.Error, ValueError, TypeError) as error:
         raise CheckError(f"The table {folder.name} does not open: {error}") from error
