@@ -62,7 +62,8 @@ final class PipDownload {
     throw new IOException("there is no pip on the PATH");
   }
 
-  private Optional<Process> start(List<String> program, String requirement, Path scratch, Path log) {
+  private Optional<Process> start(
+      List<String> program, String requirement, Path scratch, Path log) {
     for (String folder : environment.getOrDefault("PATH", "").split(File.pathSeparator, -1)) {
       File executable = new File(folder, program.get(0));
       if (folder.isEmpty() || !executable.isFile()) {

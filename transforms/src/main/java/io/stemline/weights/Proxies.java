@@ -21,7 +21,7 @@ final class Proxies {
   private static final String TUNNEL_SCHEMES = "jdk.http.auth.tunneling.disabledSchemes";
   private static final Pattern ADDRESS =
       Pattern.compile(
-          "(?:http://)?(?:(?<user>[^:/]*)(?::(?<password>.*))?@)?"
+          "(?:http://)?(?!.*://)(?:(?<user>[^:/]*)(?::(?<password>.*))?@)?"
               + "(?<host>[\\w.-]+|\\[[\\p{XDigit}:]+])(?::(?<port>\\d{1,5}))?/?");
 
   private final Map<String, String> environment;
@@ -88,7 +88,9 @@ final class Proxies {
     String host = "." + url.getHost().toLowerCase(Locale.ROOT);
     for (String entry : variable("no_proxy").toLowerCase(Locale.ROOT).split("[,\\s]+", -1)) {
       String suffix = "." + entry.replaceFirst("^\\*?\\.", "");
-      if (entry.equals("*") || host.endsWith(suffix) || (host + ":" + url.getPort()).endsWith(suffix)) {
+      if (entry.equals("*")
+          || host.endsWith(suffix)
+          || (host + ":" + url.getPort()).endsWith(suffix)) {
         return true;
       }
     }

@@ -3,7 +3,6 @@ package io.stemline.weights;
 import java.io.Serializable;
 import java.net.URI;
 import java.net.URISyntaxException;
-import java.net.URL;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
