@@ -55,7 +55,16 @@ public record CatalogEntry(
   private CatalogEntry with(
       List<String> newWarnings, @Nullable StoredFile newFile, @Nullable Failure newFailure) {
     return new CatalogEntry(
-        id, explicitId, inputUri, excerpt, manifestUri, manifestLine, references, labels,
-        newWarnings, newFile, newFailure);
+        id,
+        explicitId,
+        inputUri,
+        excerpt,
+        manifestUri,
+        manifestLine,
+        references,
+        labels,
+        newWarnings,
+        newFile,
+        newFailure);
   }
 }

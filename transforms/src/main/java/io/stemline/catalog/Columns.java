@@ -11,11 +11,13 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What a manifest's columns mean. Numbers are positions from 0, and -1 for an absent column.
  *
  * @param names as the header spells them
+ * @param decimalMark of the offsets and durations
  * @param references the columns of reference stems, by stem
  * @param labels all other columns, by label
  */
@@ -25,6 +27,7 @@ record Columns(
     int id,
     int offset,
     int duration,
+    char decimalMark,
     Map<String, Integer> references,
     Map<String, Integer> labels)
     implements Serializable {
@@ -40,9 +43,11 @@ record Columns(
    * Reads a header.
    *
    * @param sample the first rows, which settle what the names leave open
+   * @param usualMark the decimal mark to assume if the sample shows none
    * @throws UsageException if no column names the inputs, or two columns have one meaning
    */
-  static Columns of(Location manifest, List<String> names, List<List<String>> sample) {
+  static Columns of(
+      Location manifest, List<String> names, List<List<String>> sample, char usualMark) {
     int uri = uriColumn(manifest, names, sample);
     int id = only(manifest, names, "id");
     int offset = only(manifest, names, "offset s");
@@ -64,7 +69,10 @@ record Columns(
         }
       }
     }
-    return new Columns(List.copyOf(names), uri, id, offset, duration, references, labels);
+    char mark =
+        Seconds.decimalMark(
+            Stream.concat(cells(sample, offset), cells(sample, duration)), usualMark);
+    return new Columns(List.copyOf(names), uri, id, offset, duration, mark, references, labels);
   }
 
   static UsageException noUriColumn(Location manifest, List<String> names) {
@@ -95,7 +103,8 @@ record Columns(
   }
 
   private static int only(Location manifest, List<String> names, String key) {
-    int[] found = IntStream.range(0, names.size()).filter(i -> key(names.get(i)).equals(key)).toArray();
+    int[] found =
+        IntStream.range(0, names.size()).filter(i -> key(names.get(i)).equals(key)).toArray();
     if (found.length > 1) {
       throw repeated(manifest, names, names.get(found[0]));
     }
@@ -109,8 +118,13 @@ record Columns(
   }
 
   private static boolean holdsMedia(List<List<String>> sample, int column) {
+    return cells(sample, column).anyMatch(FileNames::isMedia);
+  }
+
+  private static Stream<String> cells(List<List<String>> sample, int column) {
     return sample.stream()
-        .anyMatch(row -> column < row.size() && FileNames.isMedia(row.get(column)));
+        .filter(row -> column >= 0 && column < row.size())
+        .map(row -> row.get(column));
   }
 
   /** One spelling for "offset_s", " OFFSET_S " and "Offset (s)". */

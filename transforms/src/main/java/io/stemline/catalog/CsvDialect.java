@@ -18,7 +18,8 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
   ManifestRow row(CsvRecords.Raw record) {
     TextEncoding.Decoded decoded = encoding.decode(record.bytes());
     // Files that were joined end to end have byte-order marks in the middle.
-    String text = decoded.text().startsWith("\uFEFF") ? decoded.text().substring(1) : decoded.text();
+    String text =
+        decoded.text().startsWith("\uFEFF") ? decoded.text().substring(1) : decoded.text();
     List<String> warnings = new ArrayList<>();
     if (decoded.warning() != null) {
       warnings.add(decoded.warning());
@@ -29,8 +30,7 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
       cells = cut(text);
       fault = fault(record.shape(), text);
     }
-    // Spreadsheets separate with semicolons where the comma is the decimal mark.
-    return new ManifestRow(record.line(), cells, warnings, fault, delimiter == ';');
+    return new ManifestRow(record.line(), cells, warnings, fault);
   }
 
   /** The text between delimiters, with no regard to quotes. */

@@ -63,15 +63,15 @@ final class CsvHead {
       head = new CsvHead(manifest, in.readNBytes(HEAD_BYTES));
     }
     Reading reading = head.bestReading();
-    CsvPart part = reading.header() >= 0 ? head.belowHeader(reading) : head.withoutHeader(reading);
-    TextEncoding encoding = head.provenEncoding(part, storage);
-    if (encoding.equals(part.dialect().encoding()) || reading.header() < 0) {
-      CsvDialect dialect = new CsvDialect(encoding, part.dialect().delimiter());
-      return new CsvPart(
-          manifest, dialect, part.columns(), part.startByte(), part.endByte(), part.firstLine());
-    }
-    // The labels' names are in that code page too.
-    return head.belowHeader(head.read(new CsvDialect(encoding, part.dialect().delimiter())));
+    CsvPart part = head.part(reading);
+    CsvDialect proven =
+        new CsvDialect(head.provenEncoding(part, storage), part.dialect().delimiter());
+    // The header is read again, since the labels' names are in that code page too.
+    return proven.equals(part.dialect()) ? part : head.part(head.read(proven));
+  }
+
+  private CsvPart part(Reading reading) {
+    return reading.header() >= 0 ? belowHeader(reading) : withoutHeader(reading);
   }
 
   private Reading bestReading() throws IOException {
@@ -133,9 +133,19 @@ final class CsvHead {
     if (sample.isEmpty() && head.length < HEAD_BYTES) {
       throw refusal("has the columns " + Quoted.values(names) + " but no rows. Add one per input.");
     }
-    Columns columns = Columns.of(manifest.location(), names, sample);
+    // Spreadsheets separate with semicolons where the comma is the decimal mark.
+    char usualMark = reading.dialect().delimiter() == ';' ? ',' : '.';
+    Columns columns = Columns.of(manifest.location(), names, sample, usualMark);
+    int everyRow = sample.size() > 1 ? sample.stream().mapToInt(List::size).min().orElse(0) : 0;
+    int maxCells = Math.max(header.row().cells().size(), everyRow);
     return new CsvPart(
-        manifest, reading.dialect(), columns, header.nextByte(), manifest.bytes(), header.nextLine());
+        manifest,
+        reading.dialect(),
+        columns,
+        maxCells,
+        header.nextByte(),
+        manifest.bytes(),
+        header.nextLine());
   }
 
   /** Only a bare list of paths can do without a header: other columns would have no meaning. */
@@ -160,9 +170,9 @@ final class CsvHead {
               .formatted(first.line(), Quoted.values(first.cells())));
     }
     CsvDialect dialect = reading.dialect();
-    Columns columns = Columns.of(manifest.location(), List.of("uri"), List.of());
+    Columns columns = Columns.of(manifest.location(), List.of("uri"), List.of(), '.');
     return new CsvPart(
-        manifest, dialect, columns, dialect.encoding().markBytes(), manifest.bytes(), 1);
+        manifest, dialect, columns, 1, dialect.encoding().markBytes(), manifest.bytes(), 1);
   }
 
   /** Picks the code page under which one of the first paths that are not UTF-8 names a file. */
@@ -215,6 +225,8 @@ final class CsvHead {
   private static int firstMediaRow(List<Sampled> rows) {
     return IntStream.range(0, rows.size())
         .filter(i -> rows.get(i).row().cells().stream().anyMatch(FileNames::isMedia))
+        // A header may have a label such as "created.ts".
+        .filter(i -> rows.get(i).row().cells().stream().noneMatch("uri"::equalsIgnoreCase))
         .findFirst()
         .orElse(rows.size());
   }

@@ -52,11 +52,11 @@ final class CsvManifest {
     }
   }
 
-  /** An empty row or a comment. A name such as "# 1.mp3" is neither. */
+  /** An empty row, a comment or a pasted code fence. A name such as "# 1.mp3" is a row. */
   static boolean isFiller(ManifestRow row) {
     List<String> cells = row.cells();
     boolean comment =
-        row.cell(0).startsWith("# ")
+        (row.cell(0).startsWith("# ") || row.cell(0).startsWith("```"))
             && Blanks.all(cells.subList(1, cells.size()))
             && !FileNames.isMedia(row.cell(0));
     return row.fault() == null && (comment || Blanks.all(cells));
@@ -66,14 +66,20 @@ final class CsvManifest {
   private static boolean repeatsHeader(ManifestRow row, Columns columns) {
     List<String> names = columns.names();
     return row.fault() == null
-        && IntStream.range(0, names.size()).allMatch(i -> row.cell(i).equalsIgnoreCase(names.get(i)));
+        && IntStream.range(0, names.size())
+            .allMatch(i -> row.cell(i).equalsIgnoreCase(names.get(i)));
   }
 
   /** Holds the row's cells against the header's. */
   private static ManifestRow fitted(ManifestRow row, CsvRecords.Raw record, CsvPart part) {
     List<String> cells = row.cells();
     int width = part.columns().names().size();
-    if (row.fault() != null || cells.size() == width) {
+    // In one row alone, even an empty extra cell may mean that "1,5" has shifted the others.
+    boolean padded =
+        cells.size() >= width
+            && (cells.size() <= part.maxCells() || width == 1)
+            && Blanks.all(cells.subList(width, cells.size()));
+    if (row.fault() != null || padded) {
       return row;
     }
     String counts = "the row has " + cells.size() + " cells and the header " + width;
@@ -81,18 +87,14 @@ final class CsvManifest {
     String fault = null;
     if (cells.size() < width) {
       warnings.add(counts + "; the last columns were taken as empty");
-    } else if (Blanks.all(cells.subList(width, cells.size()))) {
-      if (width > 1 && row.cell(width - 1).length() > 0 && part.columns().offset() >= 0) {
-        warnings.add(counts + "; the empty cells at its end were dropped");
-      }
     } else if (width == 1 && isOneName(cells)) {
       cells = List.of(Blanks.strip(part.dialect().encoding().decode(record.bytes()).text()));
     } else {
       fault =
-          "%s: %s; put quotes around a value that holds the separator"
+          "%s: %s; remove the extra ones, or quote the value that holds a separator"
               .formatted(counts, Quoted.values(cells));
     }
-    return new ManifestRow(row.line(), cells, warnings, fault, row.decimalComma());
+    return new ManifestRow(row.line(), cells, warnings, fault);
   }
 
   /** A file of one column needs no delimiter, so "Hello, world.mp3" often comes without quotes. */
@@ -113,7 +115,11 @@ final class CsvManifest {
   /** Two stray quotes make valid CSV of the rows between them, which would vanish into one cell. */
   private static boolean hidesRow(CsvPart part, byte[] record) {
     Columns columns = part.columns();
-    return part.dialect().encoding().decode(record).text().lines()
+    return part.dialect()
+            .encoding()
+            .decode(record)
+            .text()
+            .lines()
             .map(line -> part.dialect().cut(line.replace("\"", "")))
             .filter(cells -> cells.size() >= columns.names().size())
             .filter(cells -> FileNames.isMedia(cells.get(columns.uri())))

@@ -76,7 +76,16 @@ final class FolderWalk implements Storage.Visitor {
 
   private static CatalogEntry entry(String id, Location input) {
     return new CatalogEntry(
-        id, false, input.uri(), Excerpt.WHOLE, null, null, Map.of(), Map.of(), List.of(), null,
+        id,
+        false,
+        input.uri(),
+        Excerpt.WHOLE,
+        null,
+        null,
+        Map.of(),
+        Map.of(),
+        List.of(),
+        null,
         null);
   }
 

@@ -8,14 +8,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param cells in the order of the columns; missing cells at the end are empty
  * @param fault why the row cannot be trusted, as a clause; the cells are then a best effort
- * @param decimalComma whether the manifest's form shows that a comma in a number is a decimal mark
  */
-record ManifestRow(
-    long line,
-    List<String> cells,
-    List<String> warnings,
-    @Nullable String fault,
-    boolean decimalComma) {
+record ManifestRow(long line, List<String> cells, List<String> warnings, @Nullable String fault) {
 
   /** The empty string for a column that the row or the manifest lacks. */
   String cell(int column) {

@@ -96,7 +96,7 @@ final class RowEntries {
       return null;
     }
     try {
-      return Seconds.parse(Blanks.strip(row.cell(column)), row.decimalComma());
+      return Seconds.parse(Blanks.strip(row.cell(column)), columns.decimalMark());
     } catch (IllegalArgumentException e) {
       faults.add(describe(row, column) + " " + e.getMessage());
       return null;
@@ -139,7 +139,10 @@ final class RowEntries {
   }
 
   private String describe(ManifestRow row, int column) {
-    return "the " + Quoted.plain(columns.names().get(column)) + " " + Quoted.value(row.cell(column));
+    return "the "
+        + Quoted.plain(columns.names().get(column))
+        + " "
+        + Quoted.value(row.cell(column));
   }
 
   private String at(ManifestRow row, String clause) {

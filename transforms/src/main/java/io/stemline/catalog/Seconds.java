@@ -2,6 +2,7 @@ package io.stemline.catalog;
 
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Reads a number of seconds as spreadsheets write it in different countries. */
 final class Seconds {
@@ -9,19 +10,32 @@ final class Seconds {
   private static final double MAX_SECONDS = 1e9;
   private static final Pattern PLAIN =
       Pattern.compile("[+-]?(\\d+[.,]?\\d*|[.,]\\d+)([eE][+-]?\\d+)?");
-  private static final Pattern MAYBE_THOUSANDS = Pattern.compile("\\+?[1-9]\\d{0,2},\\d{3}");
+  private static final Pattern MAYBE_THOUSANDS = Pattern.compile("\\+?[1-9]\\d{0,2}[.,]\\d{3}");
   private static final Pattern GROUPED =
       Pattern.compile("[1-9]\\d{0,2}([.,'\u2019\\h])\\d{3}(\\1\\d{3})*((?!\\1)[.,]\\d+)?");
 
   private Seconds() {}
 
   /**
+   * The mark in the first value that shows one beyond doubt, as "2,5" does and "1,000" does not.
+   */
+  static char decimalMark(Stream<String> values, char otherwise) {
+    return values
+        .filter(text -> text.length() <= MAX_LENGTH && PLAIN.matcher(text).matches())
+        .filter(text -> text.contains(",") || text.contains("."))
+        .filter(text -> !MAYBE_THOUSANDS.matcher(text).matches())
+        .map(text -> text.contains(",") ? ',' : '.')
+        .findFirst()
+        .orElse(otherwise);
+  }
+
+  /**
    * The value, which is finite and not negative.
    *
    * @throws IllegalArgumentException with a clause that follows the value
    */
-  static double parse(String text, boolean decimalComma) {
-    double seconds = Double.parseDouble(ungrouped(text, decimalComma).replace(',', '.'));
+  static double parse(String text, char decimalMark) {
+    double seconds = Double.parseDouble(ungrouped(text, decimalMark).replace(',', '.'));
     if (seconds < 0 || seconds > MAX_SECONDS) {
       throw new IllegalArgumentException("is not between 0 and 1000000000 seconds");
     }
@@ -29,11 +43,11 @@ final class Seconds {
     return Math.abs(seconds);
   }
 
-  private static String ungrouped(String text, boolean decimalComma) {
-    if (!decimalComma && MAYBE_THOUSANDS.matcher(text).matches()) {
+  private static String ungrouped(String text, char decimalMark) {
+    if (text.indexOf(decimalMark) < 0 && MAYBE_THOUSANDS.matcher(text).matches()) {
       throw new IllegalArgumentException(
           "may mean %s or %s; write the one that is meant"
-              .formatted(text.replace(',', '.'), text.replace(",", "")));
+              .formatted(text.replaceAll("[.,]", "" + decimalMark), text.replaceAll("[.,]", "")));
     }
     if (text.length() <= MAX_LENGTH) {
       if (PLAIN.matcher(text).matches()) {

@@ -21,9 +21,22 @@ record TextEncoding(String charsetName, int markBytes, @Nullable String codePage
   /** What spreadsheets save in, the commonest first. */
   static final List<String> CODE_PAGES =
       Stream.of(
-              "windows-1252", "windows-1251", "windows-1250", "windows-31j", "GBK", "x-windows-949",
-              "Big5", "x-MacRoman", "IBM850", "IBM437", "ISO-8859-15", "windows-1253",
-              "windows-1254", "windows-1255", "windows-1256", "windows-1257")
+              "windows-1252",
+              "windows-1251",
+              "windows-1250",
+              "windows-31j",
+              "GBK",
+              "x-windows-949",
+              "Big5",
+              "x-MacRoman",
+              "IBM850",
+              "IBM437",
+              "ISO-8859-15",
+              "windows-1253",
+              "windows-1254",
+              "windows-1255",
+              "windows-1256",
+              "windows-1257")
           .filter(Charset::isSupported)
           .toList();
 
@@ -78,12 +91,15 @@ record TextEncoding(String charsetName, int markBytes, @Nullable String codePage
       return new Decoded(text, null, null);
     }
     String invalid = "the text is not valid " + charsetName;
-    String legacy = codePage == null ? null : strictly(bytes, codePage);
+    String lossy = new String(bytes, Charset.forName(charsetName));
+    // Western text next to never forms UTF-8 by chance, so this is UTF-8 with a stray byte.
+    boolean mixed =
+        CODE_PAGES.get(0).equals(codePage) && lossy.chars().anyMatch(c -> c > 0x7F && c != 0xFFFD);
+    String legacy = codePage == null || mixed ? null : strictly(bytes, codePage);
     if (legacy != null) {
       String advice = "; if that is wrong, save the manifest as UTF-8";
       return new Decoded(legacy, invalid + " and was read as " + codePage + advice, null);
     }
-    String lossy = new String(bytes, Charset.forName(charsetName));
     return new Decoded(
         lossy, null, invalid + ": " + Quoted.value(lossy) + "; save the manifest as UTF-8");
   }

@@ -1,4 +1,7 @@
-/** From a user's inputs to catalog entries: files, folders, globs and manifests, and the tracks' ids. */
+/**
+ * From a user's inputs to catalog entries: files, folders, globs and manifests, and the tracks'
+ * ids.
+ */
 @Internal
 @NullMarked
 package io.stemline.catalog;
