@@ -19,6 +19,7 @@ final class CsvRecords {
   }
 
   /** A record without its line end. Of one that is too long, only the start. */
+  @SuppressWarnings("ArrayRecordComponent") // It is decoded, and never compared or shared.
   record Raw(long line, byte[] bytes, Shape shape) {}
 
   private enum State {
