@@ -4,6 +4,7 @@ import io.stemline.dsp.AudioStream;
 import io.stemline.dsp.Excerpt;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SeekableByteChannel;
@@ -30,6 +31,7 @@ public final class AudioDecoder implements AudioStream {
   private final long firstFrame;
   private final long endFrame;
   private final OptionalDouble durationHintS;
+  private final float[][] opening;
   private AudioStream run;
   private long position;
   private boolean closed;
@@ -48,6 +50,7 @@ public final class AudioDecoder implements AudioStream {
     this.durationHintS = durationHintS;
     sampleRate = runs.sampleRate();
     run = runs.nextRun();
+    opening = new float[runs.channels()][1];
     firstFrame = Math.round(excerpt.offsetS() * sampleRate);
     Double durationS = excerpt.durationS();
     long length = durationS == null ? Long.MAX_VALUE : Math.round(durationS * sampleRate);
@@ -66,7 +69,7 @@ public final class AudioDecoder implements AudioStream {
   public static AudioDecoder open(
       SeekableByteChannel bytes, String fileName, @Nullable Integer audioStream, Excerpt excerpt)
       throws IOException {
-    DecodedRuns runs = null;
+    Closeable opened = bytes;
     try {
       if (!(excerpt.offsetS() >= 0)) {
         throw new IllegalArgumentException("offset " + excerpt.offsetS() + " s is not 0 or more");
@@ -82,16 +85,17 @@ public final class AudioDecoder implements AudioStream {
       }
       Warnings warnings = new Warnings();
       FrameDecoder frames = FrameDecoder.open(file, demuxer, warnings);
-      runs = new DecodedRuns(file, frames, audioStream, warnings);
+      DecodedRuns runs = new DecodedRuns(file, frames, audioStream, warnings);
+      opened = runs;
       Map<String, String> tags = demuxer.tags();
       runs.start();
-      return new AudioDecoder(bytes, runs, warnings, tags, excerpt, hintS);
+      AudioDecoder decoder = new AudioDecoder(bytes, runs, warnings, tags, excerpt, hintS);
+      opened = decoder;
+      decoder.skipToExcerpt();
+      return decoder;
     } catch (IOException | RuntimeException | Error e) {
-      if (runs != null) {
-        runs.close();
-      }
-      try {
-        bytes.close();
+      try (bytes) {
+        opened.close();
       } catch (IOException alsoFailed) {
         if (!alsoFailed.equals(e)) {
           e.addSuppressed(alsoFailed);
@@ -155,35 +159,44 @@ public final class AudioDecoder implements AudioStream {
     if (closed) {
       throw new ClosedChannelException();
     }
-    if (frames == 0) {
+    int wanted = (int) Math.min(frames, endFrame - position);
+    if (wanted == 0) {
       return 0;
     }
-    skipToExcerpt();
-    int count = pull(block, offset, (int) Math.max(0, Math.min(frames, endFrame - position)));
-    if (position <= firstFrame) {
-      throw new TrackException(
-          ErrorCode.EMPTY_AUDIO,
-          runs.ended()
-              ? String.format(
-                  Locale.ROOT,
-                  "the excerpt starts after the audio, which ends at %.3f s",
-                  (double) position / sampleRate)
-              : "the excerpt is shorter than one frame");
+    int early = 0;
+    if (position == firstFrame) {
+      for (int c = 0; c < opening.length; c++) {
+        block[c][offset] = opening[c][0];
+      }
+      early = 1;
     }
+    int count = early + pull(block, offset + early, wanted - early);
+    position += count;
     if (position - firstFrame > (long) AudioLimits.MAX_DURATION_S * sampleRate) {
       throw AudioLimits.tooLong();
     }
     return count;
   }
 
-  /** Decodes and discards: a seek would land by timestamps, and without the codec's history. */
+  /** Reads up to the excerpt's first frame, and that frame too, to be sure that there is one. */
   private void skipToExcerpt() throws IOException {
-    if (position < firstFrame) {
+    if (endFrame <= firstFrame) {
+      throw new TrackException(ErrorCode.EMPTY_AUDIO, "the excerpt is shorter than one frame");
+    }
+    if (firstFrame > 0) {
+      position = runs.jumpTowards(firstFrame);
       float[][] discarded = new float[channels()][SKIP_BLOCK_FRAMES];
-      int count = 1;
-      while (position < firstFrame && count > 0) {
+      for (int count = 1; position < firstFrame && count > 0; position += count) {
         count = pull(discarded, 0, (int) Math.min(SKIP_BLOCK_FRAMES, firstFrame - position));
       }
+    }
+    if (pull(opening, 0, 1) == 0) {
+      throw new TrackException(
+          ErrorCode.EMPTY_AUDIO,
+          String.format(
+              Locale.ROOT,
+              "the excerpt starts after the audio, which ends at %.3f s",
+              (double) position / sampleRate));
     }
   }
 
@@ -198,7 +211,6 @@ public final class AudioDecoder implements AudioStream {
       run = Resampler.of(runs.nextRun(), rate, sampleRate);
       done += run.read(block, offset + done, frames - done);
     }
-    position += done;
     return done;
   }
 

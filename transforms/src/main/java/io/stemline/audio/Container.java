@@ -94,7 +94,7 @@ record Container(AVInputFormat demuxer, String name, boolean certain, long start
     while (bytes.matches(position, "ID3")) {
       int size = 0;
       for (int i = 6; i < 10; i++) {
-        size = size << 7 | (bytes.at(position + i) & 0x7f);
+        size = (size << 7) | (bytes.at(position + i) & 0x7f);
       }
       boolean hasFooter = (bytes.at(position + 5) & 0x10) != 0;
       position += size + (hasFooter ? 20 : 10);

@@ -3,6 +3,7 @@ package io.stemline.audio;
 import io.stemline.dsp.AudioStream;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Objects;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * A file's samples from first to last, on the channels that it starts with and with its holes
  * filled. They come as runs of one sample rate each; nearly every file is a single run.
  */
-final class DecodedRuns implements AutoCloseable {
+final class DecodedRuns implements Closeable {
   private final FileBytes bytes;
   private final @Nullable Integer audioStream;
   private final Warnings warnings;
@@ -45,6 +46,20 @@ final class DecodedRuns implements AutoCloseable {
           ? container.unreadable("no part of the audio can be decoded")
           : new TrackException(ErrorCode.EMPTY_AUDIO, "the audio stream holds no samples");
     }
+  }
+
+  /**
+   * From the start, moves to a place at or before {@code frame}, and returns that place. Only plain
+   * PCM moves: a codec's output depends on its history, and its timestamps may be loose.
+   */
+  long jumpTowards(long frame) throws IOException {
+    long place = frame > frames ? decoder.seekExactly(frame) : -1;
+    if (place < 0) {
+      return 0;
+    }
+    position = frames;
+    endS = (double) place / sampleRate;
+    return place;
   }
 
   int sourceChannels() {

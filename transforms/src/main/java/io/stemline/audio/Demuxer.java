@@ -153,6 +153,13 @@ final class Demuxer implements AutoCloseable {
     return false;
   }
 
+  /** Moves to a timestamp, or returns false. */
+  boolean seek(long ticks) throws IOException {
+    int result = avformat.av_seek_frame(format, streamIndex, ticks, avformat.AVSEEK_FLAG_BACKWARD);
+    reader.rethrow();
+    return result >= 0;
+  }
+
   /** The length that the first packets' bit rate implies. They are used up. */
   double sampledDurationS() throws IOException {
     AVPacket packet = Ffmpeg.allocated(avcodec.av_packet_alloc());

@@ -1,7 +1,7 @@
 package io.stemline.audio;
 
 import java.io.IOException;
-import java.nio.ByteOrder;
+import java.util.stream.IntStream;
 
 /**
  * How far a recording's bytes go, for the containers in which FFmpeg would lose audio in silence.
@@ -14,6 +14,7 @@ record Extent(long end, boolean cutShort, boolean understated) {
   private static final int OGG_HEADER_BYTES = 27;
   private static final int OGG_FIRST_PAGE = 2;
   private static final int OGG_LAST_PAGE = 4;
+  private static final int MAX_PADDING_BYTES = 1 << 20;
 
   /** Writers that cannot seek put a length from about here upwards, to mean "unknown". */
   private static final long PLACEHOLDER_BYTES = 0x7f00_0000L;
@@ -23,9 +24,17 @@ record Extent(long end, boolean cutShort, boolean understated) {
     if (container.is("ogg")) {
       return oggLink(bytes, start);
     } else if (container.is("wav") && bytes.matches(start, "RIFF")) {
-      return chunk(bytes, start, "data", ByteOrder.LITTLE_ENDIAN);
+      return waveData(bytes, start);
     }
-    return new Extent(bytes.size(), false, false);
+    long length = bytes.size() - start;
+    boolean cutShort = false;
+    if (container.is("avi")) {
+      long stated = bytes.uint32(start + 4);
+      cutShort = stated > length && stated < PLACEHOLDER_BYTES;
+    } else if (container.is("mpegts")) {
+      cutShort = IntStream.of(188, 192, 204).noneMatch(packetBytes -> length % packetBytes == 0);
+    }
+    return new Extent(bytes.size(), cutShort, false);
   }
 
   /** FFmpeg stops at a link whose codec or channels differ, so each link is opened by itself. */
@@ -56,15 +65,14 @@ record Extent(long end, boolean cutShort, boolean understated) {
     return new Extent(bytes.size(), !finished, false);
   }
 
-  private static Extent chunk(FileBytes bytes, long start, String id, ByteOrder order)
-      throws IOException {
+  private static Extent waveData(FileBytes bytes, long start) throws IOException {
     long position = start + 12;
-    while (isChunk(bytes, position, order) && !bytes.matches(position, id)) {
-      long size = bytes.uint32(position + 4, order);
+    while (isChunk(bytes, position) && !bytes.matches(position, "data")) {
+      long size = bytes.uint32(position + 4);
       position += 8 + size + size % 2;
     }
-    long size = bytes.uint32(position + 4, order);
-    if (!bytes.matches(position, id) || size == 0) {
+    long size = bytes.uint32(position + 4);
+    if (!bytes.matches(position, "data") || size == 0) {
       return new Extent(bytes.size(), false, false);
     }
     long end = position + 8 + size;
@@ -72,22 +80,31 @@ record Extent(long end, boolean cutShort, boolean understated) {
       return new Extent(bytes.size(), size < PLACEHOLDER_BYTES, false);
     }
     // Bytes inside the outer chunk are metadata, however odd, and so is a short trailer.
-    long outerEnd = start + 8 + bytes.uint32(start + 4, order);
+    long outerEnd = start + 8 + bytes.uint32(start + 4);
     long padded = end + size % 2;
     boolean understated =
         bytes.size() - end > 512
             && (outerEnd <= padded || !isName(bytes, padded))
-            && !isChunk(bytes, end, order)
-            && !isChunk(bytes, padded, order)
+            && !isChunk(bytes, end)
+            && !isChunk(bytes, padded)
             && !bytes.isTag(end)
-            && !bytes.isTag(padded);
+            && !bytes.isTag(padded)
+            && !isPadding(bytes, end);
     return new Extent(bytes.size(), false, understated);
   }
 
-  private static boolean isChunk(FileBytes bytes, long position, ByteOrder order)
-      throws IOException {
+  /** Some recorders fill the file up to a block's end with zeros. */
+  private static boolean isPadding(FileBytes bytes, long from) throws IOException {
+    long position = from;
+    while (position < Math.min(bytes.size(), from + MAX_PADDING_BYTES) && bytes.at(position) == 0) {
+      position++;
+    }
+    return position == bytes.size();
+  }
+
+  private static boolean isChunk(FileBytes bytes, long position) throws IOException {
     return isName(bytes, position)
-        && position + 8 + bytes.uint32(position + 4, order) <= bytes.size() + 1;
+        && position + 8 + bytes.uint32(position + 4) <= bytes.size() + 1;
   }
 
   private static boolean isName(FileBytes bytes, long position) throws IOException {

@@ -3,7 +3,6 @@ package io.stemline.audio;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.channels.SeekableByteChannel;
 import org.jspecify.annotations.Nullable;
 
@@ -85,13 +84,13 @@ final class FileBytes {
     return window.get((int) (position - windowStart)) & 0xff;
   }
 
-  long uint32(long position, ByteOrder order) throws IOException {
-    int value = 0;
+  /** Little-endian. */
+  long uint32(long position) throws IOException {
+    long value = 0;
     for (int i = 0; i < 4; i++) {
-      value = value << 8 | at(position + i);
+      value |= (long) at(position + i) << (8 * i);
     }
-    return Integer.toUnsignedLong(
-        order.equals(ByteOrder.BIG_ENDIAN) ? value : Integer.reverseBytes(value));
+    return value;
   }
 
   boolean matches(long position, String ascii) throws IOException {

@@ -7,7 +7,7 @@ import org.bytedeco.ffmpeg.global.avutil;
 
 /** Turns frames of one sample format and layout into finite floats on one or two channels. */
 final class FrameConverter implements AutoCloseable {
-  /** Far above any real signal, and low enough that sums of such samples stay finite. */
+  /** Far above any real signal, and low enough that sums stay finite. More counts as infinite. */
   private static final float LARGEST_MIXED = Float.MAX_VALUE / (2 * AudioLimits.MAX_CHANNELS);
 
   private final int format;

@@ -34,6 +34,7 @@ final class FrameDecoder implements AutoCloseable {
   private final AVPacket packet = Ffmpeg.allocated(avcodec.av_packet_alloc());
   private final AVFrame frame = Ffmpeg.allocated(avutil.av_frame_alloc());
   private boolean draining;
+  private boolean concealed;
   private int packetErrors;
   private long decodedBytes;
   private double decodedS;
@@ -146,7 +147,30 @@ final class FrameDecoder implements AutoCloseable {
     decodedS += lastFrameS;
     long stamp = bareFrames ? avutil.AV_NOPTS_VALUE : frame.pts();
     double stampS = stamp == avutil.AV_NOPTS_VALUE ? Double.NaN : stamp * demuxer.tickS();
+    if (frame.decode_error_flags() != 0 && !concealed) {
+      concealed = true;
+      warnings.note("the decoder patched up damaged audio, first at %.3f s", timeline.positionS());
+    }
     holeS = timeline.place(stampS, lastFrameS);
+  }
+
+  /** Moves to {@code frame}, or near the end if that is sooner. Returns the place, or else -1. */
+  long seekExactly(long frame) throws IOException {
+    long frameBytes = (long) codec.ch_layout().nb_channels() * codec.bits_per_coded_sample() / 8;
+    boolean plain =
+        demuxer.container().is("wav", "w64", "aiff")
+            && Ffmpeg.text(codec.codec().name()).matches("pcm_[suf]\\d+([lb]e)?")
+            && codec.block_align() == frameBytes
+            && !demuxer.extent().cutShort()
+            && !demuxer.extent().understated();
+    long statedFrames = Math.round(demuxer.statedDurationS() * sampleRate);
+    long place = Math.min(frame, statedFrames - 1);
+    if (!plain || place <= 0 || statedFrames * frameBytes > bytes.size() || !demuxer.seek(place)) {
+      return -1;
+    }
+    avcodec.avcodec_flush_buffers(codec);
+    timeline.restartAt((double) place / sampleRate);
+    return place;
   }
 
   /** Warns of whatever shows, at the end, that the audio is not all there. */

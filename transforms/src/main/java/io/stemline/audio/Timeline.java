@@ -63,6 +63,12 @@ final class Timeline {
     return holeS;
   }
 
+  /** Goes on from another place, after a seek. */
+  void restartAt(double atS) {
+    positionS = atS;
+    expectedStampS = Double.NaN;
+  }
+
   double positionS() {
     return positionS;
   }
