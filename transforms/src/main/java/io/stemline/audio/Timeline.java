@@ -5,6 +5,9 @@ final class Timeline {
   /** A longer jump is taken for a new clock, unless the file's stated length has room for it. */
   private static final double LONGEST_DOUBTFUL_HOLE_S = 10;
 
+  /** Silence may outweigh sound by this much, so that a few bad bytes never make hours of work. */
+  private static final double SILENCE_ALLOWANCE_S = 600;
+
   private final double toleranceS;
   private final double statedDurationS;
   private final Warnings warnings;
@@ -12,6 +15,7 @@ final class Timeline {
   private double expectedStampS = Double.NaN;
   private double driftS;
   private double lostS;
+  private double allowanceS = SILENCE_ALLOWANCE_S;
   private boolean damaged;
 
   /**
@@ -50,7 +54,8 @@ final class Timeline {
         driftS -= missingS;
       }
     }
-    if (holeS > LONGEST_DOUBTFUL_HOLE_S && positionS + holeS > statedDurationS) {
+    boolean doubtful = holeS > LONGEST_DOUBTFUL_HOLE_S && positionS + holeS > statedDurationS;
+    if (doubtful || holeS > allowanceS) {
       warnings.note("a break of %.0f s at %.3f s was closed up", holeS, positionS);
       holeS = 0;
     } else if (damaged && holeS == 0) {
@@ -58,6 +63,7 @@ final class Timeline {
     }
     expectedStampS = (Double.isNaN(stampS) ? expectedStampS + holeS : stampS) + lengthS;
     positionS += holeS + lengthS;
+    allowanceS += lengthS - holeS;
     lostS = 0;
     damaged = false;
     return holeS;

@@ -25,6 +25,12 @@ class TimelineTest {
   }
 
   @Test
+  void silenceOutweighsSoundByTenMinutesAtMost() {
+    double[] holes = holes(IntStream.range(0, 5000).mapToDouble(i -> i * 9).toArray());
+    assertThat(Arrays.stream(holes).sum()).isBetween(5000.0, 5600.0);
+  }
+
+  @Test
   void jumpsPastTheStatedEndAreClosedUpWithFewWarnings() {
     assertThat(holes(IntStream.range(0, 500).mapToDouble(i -> i * 1e4).toArray())).containsOnly(0);
     assertThat(warnings.list()).hasSizeBetween(1, 15).first().asString().contains("closed up");
