@@ -40,7 +40,8 @@ final class AvioReader implements AutoCloseable {
     key = Ffmpeg.allocated(avutil.av_malloc(1));
     BytePointer buffer = new BytePointer(Ffmpeg.allocated(avutil.av_malloc(BUFFER_BYTES)));
     context =
-        Ffmpeg.allocated(avformat.avio_alloc_context(buffer, BUFFER_BYTES, 0, key, READ, null, SEEK));
+        Ffmpeg.allocated(
+            avformat.avio_alloc_context(buffer, BUFFER_BYTES, 0, key, READ, null, SEEK));
     OPEN.put(key.address(), this);
   }
 

@@ -162,7 +162,7 @@ final class DecodedRuns implements Closeable {
         if (bytes.threw(e) || e.failure().code() == ErrorCode.LIMIT_EXCEEDED) {
           throw e;
         }
-        warnings.note("a chained part at %.3f s was left out: %s", endS, e.getMessage());
+        warnings.note("a chained part at %.3f s was left out: %s", endS, e.failure().cause());
         start = Extent.oggLink(bytes, start).end();
       }
     }

@@ -154,8 +154,8 @@ final class Demuxer implements AutoCloseable {
   }
 
   /** Moves to a timestamp, or returns false. */
-  boolean seek(long ticks) throws IOException {
-    int result = avformat.av_seek_frame(format, streamIndex, ticks, avformat.AVSEEK_FLAG_BACKWARD);
+  boolean seek(long stamp) throws IOException {
+    int result = avformat.av_seek_frame(format, streamIndex, stamp, avformat.AVSEEK_FLAG_BACKWARD);
     reader.rethrow();
     return result >= 0;
   }
@@ -194,8 +194,7 @@ final class Demuxer implements AutoCloseable {
 
   /** The length that the file states for this very stream, or 0. */
   double statedDurationS() {
-    boolean estimated =
-        format.duration_estimation_method() == avformat.AVFMT_DURATION_FROM_BITRATE;
+    boolean estimated = format.duration_estimation_method() == avformat.AVFMT_DURATION_FROM_BITRATE;
     if (estimated) {
       return 0;
     }
@@ -217,7 +216,9 @@ final class Demuxer implements AutoCloseable {
     Map<String, String> tags = new TreeMap<>();
     for (AVDictionary source : Arrays.asList(format.metadata(), stream().metadata())) {
       AVDictionaryEntry entry = avutil.av_dict_iterate(source, null);
-      for (; entry != null && tags.size() < MAX_TAGS; entry = avutil.av_dict_iterate(source, entry)) {
+      for (;
+          entry != null && tags.size() < MAX_TAGS;
+          entry = avutil.av_dict_iterate(source, entry)) {
         String key = Ffmpeg.text(entry.key()).toLowerCase(Locale.ROOT);
         String value = Ffmpeg.text(entry.value());
         if (!TECHNICAL_TAG.matcher(key).matches() && value.length() <= MAX_TAG_CHARS) {

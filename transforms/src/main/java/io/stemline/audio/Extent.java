@@ -103,8 +103,7 @@ record Extent(long end, boolean cutShort, boolean understated) {
   }
 
   private static boolean isChunk(FileBytes bytes, long position) throws IOException {
-    return isName(bytes, position)
-        && position + 8 + bytes.uint32(position + 4) <= bytes.size() + 1;
+    return isName(bytes, position) && position + 8 + bytes.uint32(position + 4) <= bytes.size() + 1;
   }
 
   private static boolean isName(FileBytes bytes, long position) throws IOException {

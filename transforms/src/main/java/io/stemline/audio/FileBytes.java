@@ -65,7 +65,8 @@ final class FileBytes {
     while (target.hasRemaining() && channelPosition < size) {
       int count = channel.read(target);
       if (count < 0) {
-        throw new EOFException("the file ended after " + channelPosition + " of " + size + " bytes");
+        throw new EOFException(
+            "the file ended after " + channelPosition + " of " + size + " bytes");
       }
       channelPosition += count;
     }

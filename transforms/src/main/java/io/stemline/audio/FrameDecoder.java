@@ -86,7 +86,8 @@ final class FrameDecoder implements AutoCloseable {
     if (result < 0) {
       throw demuxer
           .container()
-          .unreadable("the " + name + " stream's header is damaged (" + Ffmpeg.describe(result) + ")");
+          .unreadable(
+              "the " + name + " stream's header is damaged (" + Ffmpeg.describe(result) + ")");
     }
     if (demuxer.extent().understated()) {
       warnings.note("the header states too short a length, so the file was read to its end");

@@ -1,5 +1,7 @@
-/** Media bytes to samples and back: decoding, resampling and encoding. Every call into FFmpeg's
- * libraries is made here. */
+/**
+ * Media bytes to samples and back: decoding, resampling and encoding. Every call into FFmpeg's
+ * libraries is made here.
+ */
 @Internal
 @NullMarked
 package io.stemline.audio;

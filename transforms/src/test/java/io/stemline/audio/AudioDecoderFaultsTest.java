@@ -165,7 +165,13 @@ class AudioDecoderFaultsTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"chirp.mp3, 400", "chirp.ogg, 9", "mono-8k.flac, 9", "mono-8k.flac, 900", "video.mp4, 400"})
+  @CsvSource({
+    "chirp.mp3, 400",
+    "chirp.ogg, 9",
+    "mono-8k.flac, 9",
+    "mono-8k.flac, 900",
+    "video.mp4, 400"
+  })
   void whatFollowsDamageKeepsItsPlace(String name, int damagedBytes) throws IOException {
     byte[] file = bytes(name);
     Result whole = decode(file);
@@ -176,7 +182,8 @@ class AudioDecoderFaultsTest {
     assertThat(damaged.frames() - whole.frames()).isBetween(0, name.endsWith(".mp3") ? 1151 : 0);
     int end = whole.frames();
     int tail = end - whole.rate() / 10;
-    assertThat(Signals.snrDb(slice(whole.samples(), tail, end), slice(damaged.samples(), tail, end)))
+    assertThat(
+            Signals.snrDb(slice(whole.samples(), tail, end), slice(damaged.samples(), tail, end)))
         .isGreaterThan(30);
     assertThat(damaged.warnings()).singleElement().asString().contains("became silence");
   }

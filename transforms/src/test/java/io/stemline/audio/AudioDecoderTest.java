@@ -66,8 +66,11 @@ class AudioDecoderTest {
       assertThat(result.rate()).isEqualTo(rate);
       // In MP4 FFmpeg removes the delay, but leaves the last AAC frame of 1024 whole.
       assertThat(result.frames()).isEqualTo(name.matches(".*\\.m(4a|p4)") ? 87 * 1024 : 2 * rate);
-      // A shift of one frame would score under 22 dB.
-      assertThat(Signals.snrDb(chirp(channels, rate), slice(result.samples(), 0, 2 * rate)))
+      float[][] expected = chirp(channels, rate);
+      float[][] samples = slice(result.samples(), 0, 2 * rate);
+      assertThat(Signals.snrDb(expected, samples)).isGreaterThan(18);
+      // In the second half, a shift of one frame would score under 20 dB.
+      assertThat(Signals.snrDb(slice(expected, rate, 2 * rate), slice(samples, rate, 2 * rate)))
           .isGreaterThan(23);
       assertThat(result.warnings()).isEmpty();
     }

@@ -27,7 +27,12 @@ class ResamplerTest {
 
   @ParameterizedTest
   @CsvSource({
-    "44100, 48000", "48000, 44100", "35467, 44100", "1000, 768000", "768000, 1000", "8000, 44100"
+    "44100, 48000",
+    "48000, 44100",
+    "35467, 44100",
+    "1000, 768000",
+    "768000, 1000",
+    "8000, 44100"
   })
   void theLengthIsRoundedUpAndAConstantStaysConstantToBothEnds(int from, int to)
       throws IOException {
