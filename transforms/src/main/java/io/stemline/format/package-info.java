@@ -1,4 +1,6 @@
-/** What the stored formats share: one JSON dialect, SHA-256, and the check of a format's version. */
+/**
+ * What the stored formats share: one JSON dialect, SHA-256, and the check of a format's version.
+ */
 @Internal
 @NullMarked
 package io.stemline.format;

@@ -126,7 +126,8 @@ public final class LocalStorage implements Storage {
       Path parent = path.getParent();
       if (Files.isSymbolicLink(path)
           || String.valueOf(path.getFileName()).getBytes(StandardCharsets.UTF_8).length > 255
-          || (parent != null && attributes(parent).filter(BasicFileAttributes::isDirectory).isEmpty())) {
+          || (parent != null
+              && attributes(parent).filter(BasicFileAttributes::isDirectory).isEmpty())) {
         return Optional.empty();
       }
       throw e;

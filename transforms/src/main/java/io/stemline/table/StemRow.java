@@ -1,6 +1,5 @@
 package io.stemline.table;
 
-import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +7,6 @@ import org.jspecify.annotations.Nullable;
  * A row of the stems table: one stem of a track that is ok or skipped. Each component is a column,
  * under its name in snake_case.
  */
-@JsonAutoDetect(getterVisibility = JsonAutoDetect.Visibility.PUBLIC_ONLY)
 public record StemRow(
     String runId,
     String trackId,

@@ -1,6 +1,5 @@
 package io.stemline.table;
 
-import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import com.fasterxml.jackson.databind.annotation.JsonSerialize;
 import com.fasterxml.jackson.databind.ser.std.ToStringSerializer;
 import io.stemline.error.ErrorCode;
@@ -21,7 +20,6 @@ import org.jspecify.annotations.Nullable;
  * @param finishedAt microseconds since 1970, UTC
  * @param labels the manifest's other columns, sorted by name
  */
-@JsonAutoDetect(getterVisibility = JsonAutoDetect.Visibility.PUBLIC_ONLY)
 public record TrackRow(
     String runId,
     String trackId,

@@ -1,0 +1,117 @@
+package io.stemline.dsp;
+
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Measures a signal as it passes: peak, RMS, BS.1770 loudness, and how much of it is sounding. */
+public final class LevelMeter {
+  /** A step of 100 ms counts as active above this mean square, which is -50 dBFS RMS. */
+  private static final double ACTIVE_POWER = 1e-5;
+
+  /** Below this rate the weighting's shelf is too near the top of the band. */
+  private static final int LEAST_LOUDNESS_RATE = 8000;
+
+  private static final double LOUDNESS_OFFSET = -0.691;
+  private static final double ABSOLUTE_GATE = Math.pow(10, (-70 - LOUDNESS_OFFSET) / 10);
+
+  private final int sampleRate;
+  private final KWeighting[] filters;
+  private final int stepFrames;
+
+  /** The weighted power of each whole step: 7 MB for the longest input that is accepted. */
+  private double[] stepPowers = new double[1024];
+
+  private int steps;
+  private int framesInStep;
+  private double stepEnergy;
+  private double stepWeighted;
+  private long frames;
+  private long activeFrames;
+  private double energy;
+  private float peak;
+
+  public LevelMeter(int sampleRate, int channels) {
+    this.sampleRate = sampleRate;
+    this.stepFrames = Math.round(sampleRate / 10f);
+    this.filters = new KWeighting[channels];
+    Arrays.setAll(filters, c -> new KWeighting(Math.max(sampleRate, LEAST_LOUDNESS_RATE)));
+  }
+
+  public void add(float[][] block, int count) {
+    for (float[] channel : block) {
+      peak = Math.max(peak, Levels.peak(channel, count));
+    }
+    int from = 0;
+    while (from < count) {
+      int to = Math.min(count, from + stepFrames - framesInStep);
+      for (int c = 0; c < filters.length; c++) {
+        stepEnergy += Levels.energy(block[c], from, to);
+        stepWeighted += filters[c].energy(block[c], from, to);
+      }
+      framesInStep += to - from;
+      if (framesInStep == stepFrames) {
+        closeStep();
+      }
+      from = to;
+    }
+    frames += count;
+  }
+
+  public double peak() {
+    return peak;
+  }
+
+  /** The sum of the squares of all samples. */
+  public double energy() {
+    return energy + stepEnergy;
+  }
+
+  /** Relative to full scale; null for digital silence. */
+  public @Nullable Double rmsDb() {
+    return energy() > 0 ? 10 * Math.log10(energy() / frames / filters.length) : null;
+  }
+
+  /** The share of the time that is louder than -50 dBFS RMS, judged in steps of 100 ms. */
+  public double activeShare() {
+    return frames == 0 ? 0 : (activeFrames + activeFramesInStep()) / (double) frames;
+  }
+
+  /** Gated integrated loudness; null under 400 ms, under -70 LUFS, or under 8 kHz. */
+  public @Nullable Double lufs() {
+    double ungated = meanPowerAbove(ABSOLUTE_GATE);
+    if (ungated == 0 || sampleRate < LEAST_LOUDNESS_RATE) {
+      return null;
+    }
+    return LOUDNESS_OFFSET + 10 * Math.log10(meanPowerAbove(Math.max(ABSOLUTE_GATE, ungated / 10)));
+  }
+
+  private double meanPowerAbove(double gate) {
+    double sum = 0;
+    int count = 0;
+    for (int i = 0; i + 4 <= steps; i++) {
+      double power =
+          (stepPowers[i] + stepPowers[i + 1] + stepPowers[i + 2] + stepPowers[i + 3]) / 4;
+      if (power > gate) {
+        sum += power;
+        count++;
+      }
+    }
+    return count == 0 ? 0 : sum / count;
+  }
+
+  private int activeFramesInStep() {
+    return stepEnergy > ACTIVE_POWER * framesInStep * filters.length ? framesInStep : 0;
+  }
+
+  private void closeStep() {
+    if (steps == stepPowers.length) {
+      stepPowers = Arrays.copyOf(stepPowers, 2 * steps);
+    }
+    stepPowers[steps++] = stepWeighted / stepFrames;
+    activeFrames += activeFramesInStep();
+    energy += stepEnergy;
+    stepEnergy = 0;
+    stepWeighted = 0;
+    framesInStep = 0;
+  }
+}

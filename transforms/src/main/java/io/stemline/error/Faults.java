@@ -1,0 +1,46 @@
+package io.stemline.error;
+
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Turns exceptions into words for users. */
+public final class Faults {
+  private Faults() {}
+
+  /** One line with no class names. Java's file exceptions often give only a path. */
+  public static String describe(Throwable fault) {
+    String message = Objects.toString(fault.getMessage(), fault.getClass().getSimpleName());
+    message = message.lines().findFirst().orElse("");
+    if (fault instanceof FileSystemException file && file.getReason() == null) {
+      return message + ": " + reason(file);
+    }
+    return message;
+  }
+
+  /** The first exception of a type in the chain of causes of {@code fault}. */
+  public static <T extends Throwable> Optional<T> find(Throwable fault, Class<T> type) {
+    return Stream.iterate(fault, Objects::nonNull, Throwable::getCause)
+        .limit(50)
+        .filter(type::isInstance)
+        .map(type::cast)
+        .findFirst();
+  }
+
+  private static String reason(FileSystemException fault) {
+    if (fault instanceof NoSuchFileException) {
+      return "no such file or folder";
+    } else if (fault instanceof AccessDeniedException) {
+      return "permission denied";
+    } else if (fault instanceof FileAlreadyExistsException
+        || fault instanceof NotDirectoryException) {
+      return "a file is in the way";
+    }
+    return fault.getClass().getSimpleName();
+  }
+}
