@@ -1,0 +1,25 @@
+package io.stemline.inference;
+
+import java.util.Arrays;
+import java.util.List;
+
+/** The tensors that a net takes and gives for one item, whose first dimension is therefore 1. */
+public record Signature(List<Port> inputs, List<Port> outputs) {
+  /** One float tensor of a graph. */
+  public record Port(String name, List<Long> shape) {
+    public static Port of(String name, long... shape) {
+      return new Port(name, Arrays.stream(shape).boxed().toList());
+    }
+
+    /** The floats in one item. */
+    public int size() {
+      return Math.toIntExact(shape.stream().reduce(1L, Math::multiplyExact));
+    }
+
+    long[] shapeFor(int items) {
+      long[] batched = shape.stream().mapToLong(Long::longValue).toArray();
+      batched[0] *= items;
+      return batched;
+    }
+  }
+}

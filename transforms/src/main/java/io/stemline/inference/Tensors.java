@@ -1,0 +1,55 @@
+package io.stemline.inference;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
+import java.util.List;
+
+/** A net's inputs and outputs for some items, in direct buffers that the runtime uses in place. */
+public final class Tensors {
+  private final int items;
+  private final List<FloatBuffer> inputs;
+  private final List<FloatBuffer> outputs;
+
+  public Tensors(Signature signature, int items) {
+    this.items = items;
+    this.inputs = signature.inputs().stream().map(this::allocate).toList();
+    this.outputs = signature.outputs().stream().map(this::allocate).toList();
+  }
+
+  public int items() {
+    return items;
+  }
+
+  /** Use only absolute puts: the buffer's position stays at zero. */
+  public FloatBuffer input(int index) {
+    return inputs.get(index);
+  }
+
+  /** Use only absolute gets. */
+  public FloatBuffer output(int index) {
+    return outputs.get(index);
+  }
+
+  /** Copies a single item's inputs into place {@code item} of this batch. */
+  void gather(int item, Tensors single) {
+    for (int i = 0; i < inputs.size(); i++) {
+      int size = single.input(i).capacity();
+      input(i).put(item * size, single.input(i), 0, size);
+    }
+  }
+
+  /** Copies the outputs at place {@code item} of this batch to a single item's. */
+  void scatter(int item, Tensors single) {
+    for (int i = 0; i < outputs.size(); i++) {
+      int size = single.output(i).capacity();
+      single.output(i).put(0, output(i), item * size, size);
+    }
+  }
+
+  private FloatBuffer allocate(Signature.Port port) {
+    return ByteBuffer.allocateDirect(Math.multiplyExact(port.size() * Float.BYTES, items))
+        .order(ByteOrder.nativeOrder())
+        .asFloatBuffer();
+  }
+}

@@ -1,0 +1,79 @@
+package io.stemline.inference;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.stemline.error.JobException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class BatcherTest {
+  private static final Signature SIGNATURE =
+      new Signature(List.of(Signature.Port.of("x", 1, 1)), List.of(Signature.Port.of("y", 1, 1)));
+
+  private final List<Integer> fills = new CopyOnWriteArrayList<>();
+  private final List<Integer> shapes = new CopyOnWriteArrayList<>();
+
+  private final Net doubling =
+      new Net() {
+        @Override
+        public void run(Tensors tensors) {
+          shapes.add(tensors.items());
+          for (int i = 0; i < tensors.items(); i++) {
+            if (tensors.input(0).get(i) < 0) {
+              throw new JobException("broken");
+            }
+            tensors.output(0).put(i, 2 * tensors.input(0).get(i));
+          }
+        }
+
+        @Override
+        public void close() {}
+      };
+
+  @Test
+  void callersShareFullBatchesAndEachGetsItsOwnAnswer() throws Exception {
+    ExecutorService callers = Executors.newFixedThreadPool(12);
+    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, Duration.ofDays(1), fills::add)) {
+      List<Future<Float>> answers =
+          IntStream.range(0, 12).mapToObj(i -> callers.submit(() -> call(batcher, i))).toList();
+      for (int i = 0; i < 12; i++) {
+        assertThat(answers.get(i).get()).isEqualTo(2f * i);
+      }
+    } finally {
+      callers.shutdown();
+    }
+    assertThat(fills).containsExactly(4, 4, 4);
+  }
+
+  @Test
+  void aLoneItemRunsAfterTheWaitInABatchOfTheSameShape() {
+    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, Duration.ofMillis(1), fills::add)) {
+      assertThat(call(batcher, 21)).isEqualTo(42);
+    }
+    assertThat(fills).containsExactly(1);
+    assertThat(shapes).containsExactly(4);
+  }
+
+  @Test
+  void aFaultOfTheDeviceReachesTheCaller() {
+    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, Duration.ofMillis(1), fills::add)) {
+      assertThatThrownBy(() -> call(batcher, -1))
+          .isInstanceOf(JobException.class)
+          .hasMessage("broken");
+    }
+  }
+
+  private static float call(Net net, float value) {
+    Tensors tensors = new Tensors(SIGNATURE, 1);
+    tensors.input(0).put(0, value);
+    net.run(tensors);
+    return tensors.output(0).get(0);
+  }
+}

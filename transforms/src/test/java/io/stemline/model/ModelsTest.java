@@ -1,0 +1,58 @@
+package io.stemline.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.stemline.format.Sha256;
+import io.stemline.separation.Engine;
+import io.stemline.separation.EngineSpec;
+import io.stemline.storage.LocalStorage;
+import io.stemline.testing.TinyModels;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ModelsTest {
+  @TempDir Path folder;
+
+  @Test
+  void everyBuiltInDescriptorNamesItsOwnGraph() throws IOException {
+    for (String name : Models.BUILT_IN) {
+      ModelDescriptor descriptor = Models.find(name, new LocalStorage()).descriptor();
+      assertThat(descriptor.name()).isEqualTo(name);
+      assertThat(Sha256.of(Models.resource(descriptor.graph().file()).orElseThrow()))
+          .isEqualTo(descriptor.graph().sha256());
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          "format_version": 1 | "format_version": 2 | Upgrade Stemline
+          "name": "tiny"      | "name": "../x"      | name must be
+          "rest": "high"      | "rest": "drums"     | rest must be one of the stems
+          "channels": 2       | "chanels": 2        | channels must be
+          "revision": 1       | "revision": "new"   | revision has a value of the wrong kind
+          "bins": 128         | "bins": 128, "x": 1 | the key x is not one of
+          "bins": 128         | "bins": 64          | x to be FLOAT [1, 2, 64, 64], but in
+          "sha256": "         | "sha256": "0        | but the descriptor of tiny says
+          {"format_version"   | "format_version"    | it is not
+          """)
+  void aWrongDescriptorIsRefusedWithItsFault(String right, String wrong, String message)
+      throws IOException {
+    Path file = TinyModels.bands(folder);
+    Files.writeString(file, Files.readString(file).replace(right, wrong));
+
+    assertThatThrownBy(
+            () ->
+                Engine.load(
+                    new EngineSpec(TinyModels.read(file), null, null, 1), new LocalStorage()))
+        .hasMessageContaining(message);
+  }
+}
