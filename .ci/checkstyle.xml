@@ -19,7 +19,7 @@
     </module>
 
     <module name="PackageName">
-      <property name="format" value="^io\.stemline(\.(?!(utils?|common|helpers?|managers?)\b)[a-z][a-z0-9]*)*$"/>
+      <property name="format" value="^(io\.stemline(\.(?!(utils?|common|helpers?|managers?)\b)[a-z][a-z0-9]*)*|org\.apache\.beam\.runners\.flink)$"/>
     </module>
     <module name="TypeName"/>
     <module name="MethodName"/>

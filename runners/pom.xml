@@ -71,6 +71,7 @@
   </dependencies>
 
   <build>
+    <finalName>stemline-runners</finalName>
     <plugins>
       <plugin>
         <!-- scripts/stemline runs from this class path. -->

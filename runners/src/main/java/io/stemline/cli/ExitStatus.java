@@ -1,0 +1,49 @@
+package io.stemline.cli;
+
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
+import io.stemline.error.UsageException;
+import java.io.PrintWriter;
+import java.util.Optional;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.ParameterException;
+
+/** The exit statuses, and the one message that goes with a fault. */
+final class ExitStatus {
+  static final int DONE = 0;
+  static final int FAILED = 1;
+  static final int USAGE = 2;
+  static final int TOO_MANY_FAILURES = 3;
+  static final int INTERRUPTED = 130;
+
+  private ExitStatus() {}
+
+  static int report(Throwable fault, PrintWriter err) {
+    if (fault instanceof ParameterException wrong) {
+      err.println("stemline: " + wrong.getMessage());
+      err.printf("See '%s --help'.%n", wrong.getCommandLine().getCommandSpec().qualifiedName());
+      return USAGE;
+    }
+    if (fault instanceof UsageException) {
+      err.println("stemline: " + fault.getMessage());
+      return USAGE;
+    }
+    LoggerFactory.getLogger(ExitStatus.class).error("The job failed", fault);
+    err.println("stemline: " + explain(fault));
+    return FAILED;
+  }
+
+  private static String explain(Throwable fault) {
+    Optional<JobException> known = Faults.find(fault, JobException.class);
+    if (known.isPresent()) {
+      return String.valueOf(known.get().getMessage());
+    }
+    Throwable root = fault;
+    while (root.getCause() != null) {
+      root = root.getCause();
+    }
+    return "The job could not finish: "
+        + Faults.describe(root)
+        + ". Finished tracks are kept. Run it again with STEMLINE_LOG=info to see more.";
+  }
+}

@@ -1,0 +1,55 @@
+package io.stemline.cli;
+
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The entry point of {@code scripts/stemline} and of the jar. */
+@Command(
+    name = "stemline",
+    mixinStandardHelpOptions = true,
+    versionProvider = Versions.class,
+    synopsisSubcommandLabel = "COMMAND",
+    description = "Splits whole catalogs of audio into stems.",
+    subcommands = {SeparateCommand.class},
+    footer = {
+      "",
+      "Examples:",
+      "  stemline separate song.mp3 --output out",
+      "  stemline separate ~/Music --output out --float32",
+      "  stemline separate --help"
+    })
+public final class Main {
+  private Main() {}
+
+  public static void main(String[] args) {
+    System.exit(run(utf8(System.out), utf8(System.err), args));
+  }
+
+  /** Runs a command in this JVM, and returns its exit status. */
+  static int run(PrintWriter out, PrintWriter err, String... args) {
+    CommandLine commandLine =
+        new CommandLine(new Main())
+            .setOut(out)
+            .setErr(err)
+            .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setOverwrittenOptionsAllowed(true)
+            .setUsageHelpWidth(100)
+            .setUsageHelpLongOptionsMaxWidth(26)
+            .setParameterExceptionHandler((fault, words) -> ExitStatus.report(fault, err))
+            .setExecutionExceptionHandler((fault, line, parsed) -> ExitStatus.report(fault, err));
+    try {
+      return commandLine.execute(args);
+    } finally {
+      out.flush();
+      err.flush();
+    }
+  }
+
+  private static PrintWriter utf8(PrintStream stream) {
+    return new PrintWriter(stream, true, StandardCharsets.UTF_8);
+  }
+}

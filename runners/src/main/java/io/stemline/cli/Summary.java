@@ -1,0 +1,80 @@
+package io.stemline.cli;
+
+import io.stemline.output.OutputLayout;
+import io.stemline.run.RunFile;
+import io.stemline.storage.Location;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/** A finished run in a few lines for people. */
+final class Summary {
+  private Summary() {}
+
+  static String of(RunFile run) {
+    RunFile.Counts counts = run.counts();
+    RunFile.Throughput speed = run.throughput();
+    OutputLayout output = new OutputLayout(new Location(run.output()));
+    List<String> lines = new ArrayList<>();
+    lines.add(
+        "%s with %s: %,d separated, %,d already done, %,d failed."
+            .formatted(
+                count(counts.inputs(), "input"),
+                run.model().id(),
+                counts.ok(),
+                counts.skipped(),
+                counts.failed()));
+    if (counts.ok() > 0) {
+      lines.add(
+          String.format(
+              Locale.ROOT,
+              "%s of audio in %s on %s, %.1fx real time.",
+              time(speed.audioS()),
+              time(speed.wallTimeS()),
+              String.join(" and ", speed.devices()),
+              speed.timesRealTime()));
+    }
+    if (counts.passedOver() > 0) {
+      lines.add("Passed over %s without media.".formatted(count(counts.passedOver(), "file")));
+    }
+    if (counts.warned() > 0) {
+      lines.add(
+          "%s with warnings: see the tracks table's warnings column."
+              .formatted(count(counts.warned(), "input")));
+    }
+    run.examples().forEach(example -> lines.add("  " + printable(example)));
+    if (counts.failed() > run.examples().size()) {
+      lines.add(
+          "  and %,d more in the tracks table. By code: %s"
+              .formatted(counts.failed() - run.examples().size(), run.errors()));
+    }
+    lines.add("  stems    " + shortened(output.stems(run.model().id())));
+    lines.add("  metrics  " + shortened(output.root().resolve("metrics")));
+    lines.add("  run      " + shortened(output.runFile(run.runId())));
+    return String.join("\n", lines) + "\n";
+  }
+
+  /** A length of time in its two largest units. */
+  static String time(double seconds) {
+    long whole = Math.round(seconds);
+    if (whole < 60) {
+      return whole + " s";
+    }
+    return whole < 3600
+        ? "%d min %d s".formatted(whole / 60, whole % 60)
+        : "%,d h %d min".formatted(whole / 3600, whole / 60 % 60);
+  }
+
+  static String count(long number, String noun) {
+    return "%,d %s%s".formatted(number, noun, number == 1 ? "" : "s");
+  }
+
+  /** A file's name may hold characters that a terminal would obey. */
+  static String printable(String text) {
+    return text.replaceAll("\\p{Cc}", "?");
+  }
+
+  private static String shortened(Location location) {
+    return printable(location.below(Location.parse(".")).orElse(location.uri()));
+  }
+}

@@ -1,0 +1,77 @@
+package io.stemline;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The arrows of docs/architecture.md. */
+class ArchitectureTest {
+  private static final String[] RUNNERS = {"io.stemline.cli..", "io.stemline.flink.."};
+  private static final String PIPELINE = "io.stemline.pipeline..";
+  private static final String BEAM = "io.stemline.beam..";
+
+  private static final JavaClasses CODE =
+      new ClassFileImporter()
+          .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .withImportOption(location -> !location.contains("-tests.jar"))
+          .importPackages("io.stemline");
+
+  @Test
+  void packagesFormNoCycle() {
+    slices().matching("io.stemline.(**)").should().beFreeOfCycles().check(CODE);
+  }
+
+  @Test
+  void onlyTheRunnersKnowFlinkOrEachOther() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(RUNNERS)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "org.apache.flink..", "org.apache.beam.runners..", RUNNERS[0], RUNNERS[1])
+        .check(CODE);
+  }
+
+  @Test
+  void theLibraryUsesBeamInOnePackageAndKnowsNoJob() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(RUNNERS[0], RUNNERS[1], PIPELINE, BEAM)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.apache.beam..", BEAM, PIPELINE)
+        .check(CODE);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "org.bytedeco.., audio",
+    "ai.onnxruntime.., inference",
+    "org.apache.parquet.., table"
+  })
+  void eachHeavyLibraryStaysBehindOnePackage(String library, String owner) {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.stemline." + owner + "..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage(library)
+        .check(CODE);
+  }
+
+  @Test
+  void everyPackageIsMarkedInternal() {
+    assertThat(CODE.stream().map(type -> type.getPackage()).distinct())
+        .filteredOn(found -> !found.getName().equals("io.stemline"))
+        .isNotEmpty()
+        .allMatch(found -> found.isAnnotatedWith(Internal.class));
+  }
+}

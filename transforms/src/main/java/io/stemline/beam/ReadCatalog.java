@@ -1,0 +1,128 @@
+package io.stemline.beam;
+
+import io.stemline.catalog.Catalog;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.CatalogPart;
+import io.stemline.plan.InputLookup;
+import io.stemline.run.Tally;
+import io.stemline.storage.Location;
+import io.stemline.storage.Storage;
+import io.stemline.storage.StorageSettings;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.beam.sdk.coders.Coder;
+import org.apache.beam.sdk.coders.KvCoder;
+import org.apache.beam.sdk.coders.SerializableCoder;
+import org.apache.beam.sdk.coders.VarIntCoder;
+import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.beam.sdk.transforms.GroupByKey;
+import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.ParDo;
+import org.apache.beam.sdk.values.KV;
+import org.apache.beam.sdk.values.PBegin;
+import org.apache.beam.sdk.values.PCollection;
+import org.apache.beam.sdk.values.PCollectionTuple;
+import org.apache.beam.sdk.values.TupleTag;
+import org.apache.beam.sdk.values.TupleTagList;
+
+/** Lists folders and reads manifests on the workers, and finds each input's size and version. */
+public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued> {
+  private static final long serialVersionUID = 1L;
+  private static final TupleTag<CatalogEntry> ENTRIES = new TupleTag<>("entries");
+  private static final TupleTag<Tally> TALLIES = new TupleTag<>("tallies");
+
+  /** The entries, and counts of the files that were passed over. */
+  public record Catalogued(PCollection<CatalogEntry> entries, PCollection<Tally> tallies)
+      implements Bundle {
+    @Override
+    public List<PCollection<?>> members() {
+      return List.of(entries, tallies);
+    }
+  }
+
+  private final transient List<CatalogPart> parts;
+  private final StorageSettings storage;
+
+  private ReadCatalog(List<CatalogPart> parts, StorageSettings storage) {
+    this.parts = parts;
+    this.storage = storage;
+  }
+
+  public static ReadCatalog from(List<CatalogPart> parts, StorageSettings storage) {
+    return new ReadCatalog(parts, storage);
+  }
+
+  @Override
+  public Catalogued expand(PBegin begin) {
+    Coder<CatalogPart> coder = SerializableCoder.of(CatalogPart.class);
+    PCollectionTuple read =
+        begin
+            .apply(org.apache.beam.sdk.transforms.Impulse.create())
+            .apply("Split", ParDo.of(new Split(parts, storage)))
+            .setCoder(KvCoder.of(VarIntCoder.of(), coder))
+            .apply("Spread", GroupByKey.create())
+            .apply(
+                "Read",
+                ParDo.of(new Read(storage)).withOutputTags(ENTRIES, TupleTagList.of(TALLIES)));
+    return new Catalogued(
+        read.get(ENTRIES).setCoder(new JsonCoder<>(CatalogEntry.class)),
+        read.get(TALLIES).setCoder(new JsonCoder<>(Tally.class)));
+  }
+
+  static final class Split extends DoFn<byte[], KV<Integer, CatalogPart>> {
+    private static final long serialVersionUID = 1L;
+
+    private final List<CatalogPart> parts;
+    private final StorageSettings storage;
+
+    Split(List<CatalogPart> parts, StorageSettings storage) {
+      this.parts = parts;
+      this.storage = storage;
+    }
+
+    @ProcessElement
+    public void split(OutputReceiver<KV<Integer, CatalogPart>> out) throws IOException {
+      AtomicInteger count = new AtomicInteger();
+      for (CatalogPart part : parts) {
+        Catalog.split(
+            part, storage.open(), piece -> out.output(KV.of(count.getAndIncrement(), piece)));
+      }
+    }
+  }
+
+  static final class Read extends DoFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
+    private static final long serialVersionUID = 1L;
+
+    private final StorageSettings settings;
+
+    Read(StorageSettings settings) {
+      this.settings = settings;
+    }
+
+    @ProcessElement
+    public void read(@Element KV<Integer, Iterable<CatalogPart>> parts, MultiOutputReceiver out)
+        throws IOException {
+      Storage storage = settings.open();
+      AtomicLong passedOver = new AtomicLong();
+      Catalog.Sink sink =
+          new Catalog.Sink() {
+            @Override
+            public void entry(CatalogEntry entry) {
+              out.get(ENTRIES).output(InputLookup.complete(entry, storage));
+            }
+
+            @Override
+            public void passedOver(Location file) {
+              passedOver.incrementAndGet();
+            }
+          };
+      for (CatalogPart part : parts.getValue()) {
+        Catalog.read(part, storage, sink);
+      }
+      // Also when it is zero: the run ends on its tallies, and there must be at least one.
+      out.get(TALLIES).output(Tally.ofPassedOver(passedOver.get()));
+    }
+  }
+}

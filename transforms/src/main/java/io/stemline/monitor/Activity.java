@@ -1,0 +1,68 @@
+package io.stemline.monitor;
+
+import io.stemline.table.Status;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.DoubleAdder;
+import java.util.concurrent.atomic.LongAdder;
+
+/** What this JVM has done so far for one run. Work is counted in estimated seconds of audio. */
+public final class Activity {
+  /** One reading. Those of several JVMs add up. */
+  public record Counts(
+      long planned,
+      long ok,
+      long skipped,
+      long failed,
+      double audioS,
+      double plannedWork,
+      double doneWork) {}
+
+  private static final Map<String, Activity> BY_RUN = new ConcurrentHashMap<>();
+
+  private final LongAdder planned = new LongAdder();
+  private final LongAdder ok = new LongAdder();
+  private final LongAdder skipped = new LongAdder();
+  private final LongAdder failed = new LongAdder();
+  private final DoubleAdder audioS = new DoubleAdder();
+  private final DoubleAdder plannedWork = new DoubleAdder();
+  private final DoubleAdder doneWork = new DoubleAdder();
+
+  private Activity() {}
+
+  public static Activity of(String runId) {
+    return BY_RUN.computeIfAbsent(runId, unused -> new Activity());
+  }
+
+  /** One more input will get a row, after about this much work. */
+  public void plan(double work) {
+    planned.increment();
+    plannedWork.add(work);
+  }
+
+  public void advance(double decodedS, double work) {
+    audioS.add(decodedS);
+    doneWork.add(work);
+  }
+
+  public void finish(Status status) {
+    LongAdder counter =
+        switch (status) {
+          case OK -> ok;
+          case SKIPPED -> skipped;
+          case FAILED -> failed;
+        };
+    counter.increment();
+  }
+
+  public Counts counts() {
+    return new Counts(
+        planned.sum(),
+        ok.sum(),
+        skipped.sum(),
+        failed.sum(),
+        audioS.sum(),
+        plannedWork.sum(),
+        doneWork.sum());
+  }
+}

@@ -1,0 +1,32 @@
+package io.stemline.output;
+
+import io.stemline.storage.Location;
+import java.io.Serializable;
+
+/** Where everything lies below a job's output folder. */
+public record OutputLayout(Location root) implements Serializable {
+  public Location stems(String modelId) {
+    return root.resolve("stems/" + modelId);
+  }
+
+  public Location track(String modelId, String trackId) {
+    return stems(modelId).resolve(trackId);
+  }
+
+  public Location table(String table, String runId) {
+    return root.resolve("metrics/" + table + "/run=" + runId);
+  }
+
+  public Location runs() {
+    return root.resolve("runs");
+  }
+
+  public Location runFile(String runId) {
+    return runs().resolve(runId + ".json");
+  }
+
+  /** A file or folder of the jobs' own bookkeeping, which holds no result. */
+  public Location work(String name) {
+    return root.resolve("_work/" + name);
+  }
+}

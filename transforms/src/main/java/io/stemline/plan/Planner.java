@@ -1,0 +1,145 @@
+package io.stemline.plan;
+
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.TrackIds;
+import io.stemline.error.ErrorCode;
+import io.stemline.error.Failure;
+import io.stemline.output.Marker;
+import io.stemline.storage.StoredFile;
+import io.stemline.track.RunSpec;
+import io.stemline.track.Task;
+import io.stemline.track.TrackResult;
+import io.stemline.track.Verdict;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Settles the ids of entries and compares each with what is in the output already. */
+public final class Planner {
+  /** Receives one of the two for each input. */
+  public interface Sink {
+    void toDo(Task task);
+
+    void settled(TrackResult result);
+  }
+
+  private static final Comparator<CatalogEntry> BY_CLAIM =
+      Comparator.comparing((CatalogEntry entry) -> !entry.explicitId())
+          .thenComparing(entry -> entry.explicitId() ? "" : entry.inputUri())
+          .thenComparing(entry -> Objects.toString(entry.manifestUri(), ""))
+          .thenComparing(entry -> Objects.requireNonNullElse(entry.manifestLine(), 0L));
+
+  private final RunSpec run;
+  private final Folders folders;
+  private final Sink sink;
+
+  public Planner(RunSpec run, Folders folders, Sink sink) {
+    this.run = run;
+    this.folders = folders;
+    this.sink = sink;
+  }
+
+  /** Plans all the entries that ask for one id. Each has its file or a failure. */
+  public void plan(String id, List<CatalogEntry> entries) throws IOException {
+    List<CatalogEntry> claimants = new ArrayList<>();
+    for (CatalogEntry entry : entries) {
+      Failure failure = entry.failure();
+      if (failure != null && failure.code() == ErrorCode.BAD_MANIFEST_ROW) {
+        fail(id, entry, failure);
+      } else {
+        claimants.add(entry);
+      }
+    }
+    if (claimants.isEmpty()) {
+      return;
+    }
+    claimants = withoutRepeats(claimants);
+    Folders.State state = folders.of(id);
+    CatalogEntry keeper = keeper(claimants, state.marker()).orElse(null);
+    for (CatalogEntry entry : claimants) {
+      if (entry.equals(keeper)) {
+        judge(id, entry, state);
+      } else if (entry.explicitId()) {
+        String holder = describe(Objects.requireNonNull(keeper));
+        fail(
+            id,
+            entry,
+            new Failure(ErrorCode.DUPLICATE_ID, "its id " + id + " belongs to " + holder));
+      } else {
+        String suffixed = TrackIds.suffixed(entry);
+        judge(suffixed, entry, folders.of(suffixed));
+      }
+    }
+  }
+
+  /** The entry that gets the id. There is none if it stays with an input outside this catalog. */
+  private static Optional<CatalogEntry> keeper(List<CatalogEntry> sorted, @Nullable Marker marker) {
+    if (marker == null) {
+      return Optional.of(sorted.get(0));
+    }
+    // An explicit id is an order: given to another input, it replaces the old stems.
+    return sorted.stream()
+        .filter(entry -> marker.names(entry.inputUri(), entry.excerpt()))
+        .findFirst()
+        .or(() -> Optional.of(sorted.get(0)).filter(CatalogEntry::explicitId));
+  }
+
+  /** The same input under the same id is one track, however often it is listed. */
+  private static List<CatalogEntry> withoutRepeats(List<CatalogEntry> entries) {
+    Map<List<Object>, List<CatalogEntry>> byInput = new LinkedHashMap<>();
+    for (CatalogEntry entry : entries.stream().sorted(BY_CLAIM).toList()) {
+      byInput
+          .computeIfAbsent(List.of(entry.inputUri(), entry.excerpt()), unused -> new ArrayList<>())
+          .add(entry);
+    }
+    List<CatalogEntry> distinct = new ArrayList<>();
+    for (List<CatalogEntry> same : byInput.values()) {
+      // A manifest's row has labels, which the same file found in a folder lacks.
+      CatalogEntry kept =
+          same.stream()
+              .filter(entry -> entry.manifestUri() != null)
+              .findFirst()
+              .orElse(same.get(0));
+      if (same.size() > 1) {
+        CatalogEntry again = same.get(kept.equals(same.get(0)) ? 1 : 0);
+        kept =
+            kept.withWarning(
+                "listed %d times and separated once; it is also %s"
+                    .formatted(same.size(), describe(again)));
+      }
+      distinct.add(kept);
+    }
+    return distinct;
+  }
+
+  private void judge(String id, CatalogEntry entry, Folders.State state) {
+    StoredFile input = entry.file();
+    if (entry.failure() != null || input == null) {
+      fail(id, entry, Objects.requireNonNull(entry.failure()));
+      return;
+    }
+    Verdict verdict = Verdict.of(run, input, entry.excerpt(), state.marker(), state.files());
+    if (verdict == Verdict.DONE) {
+      sink.settled(TrackResult.done(run, id, entry, Objects.requireNonNull(state.marker())));
+    } else {
+      sink.toDo(new Task(id, entry, input, verdict, WorkEstimate.seconds(input, entry.excerpt())));
+    }
+  }
+
+  private void fail(String id, CatalogEntry entry, Failure failure) {
+    sink.settled(TrackResult.failed(run, id, entry, failure, 0, null));
+  }
+
+  private static String describe(CatalogEntry entry) {
+    return entry.manifestUri() == null
+        ? entry.inputUri()
+        : "%s on line %d of %s"
+            .formatted(entry.inputUri(), entry.manifestLine(), entry.manifestUri());
+  }
+}

@@ -1,0 +1,86 @@
+package io.stemline.run;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.stemline.format.FormatVersion;
+import io.stemline.format.Json;
+import io.stemline.output.OutputLayout;
+import io.stemline.storage.Location;
+import io.stemline.storage.Storage;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * The file {@code runs/<run_id>.json}, written last, and also what {@code --json} prints.
+ *
+ * @param errors counts of failed inputs by error code
+ * @param examples the messages of a few of them
+ */
+public record RunFile(
+    int formatVersion,
+    String runId,
+    String command,
+    Outcome outcome,
+    String startedAt,
+    String finishedAt,
+    List<String> inputs,
+    String output,
+    ModelUsed model,
+    Map<String, Object> settings,
+    String settingsSha256,
+    String maxFailures,
+    Map<String, String> versions,
+    Counts counts,
+    Map<String, Long> errors,
+    List<String> examples,
+    Throughput throughput) {
+
+  public static final int FORMAT_VERSION = 1;
+
+  /** How a run ended. */
+  public enum Outcome {
+    DONE,
+    TOO_MANY_FAILURES
+  }
+
+  /** The model that a run used. */
+  public record ModelUsed(String id, int revision, String sha256) {}
+
+  /**
+   * Rows by status.
+   *
+   * @param warned rows with at least one warning
+   * @param passedOver files in folders that were not taken as inputs
+   */
+  public record Counts(
+      long inputs, long ok, long skipped, long failed, long warned, long passedOver) {}
+
+  /**
+   * Speed over the tracks that the run separated. The stages' seconds are summed over threads.
+   *
+   * @param timesRealTime seconds of audio for each second of the run
+   */
+  public record Throughput(
+      double audioS,
+      double wallTimeS,
+      double timesRealTime,
+      double decodeS,
+      double inferS,
+      double encodeS,
+      int workers,
+      List<String> devices) {}
+
+  /** A run's file; empty if the run has not finished. */
+  public static Optional<RunFile> read(Storage storage, OutputLayout output, String runId)
+      throws IOException {
+    Location file = output.runFile(runId);
+    Optional<byte[]> bytes = storage.read(file);
+    if (bytes.isEmpty()) {
+      return Optional.empty();
+    }
+    JsonNode tree = Json.MAPPER.readTree(bytes.get());
+    FormatVersion.requireKnown(tree.path("format_version").asInt(), FORMAT_VERSION, file);
+    return Optional.of(Json.MAPPER.treeToValue(tree, RunFile.class));
+  }
+}

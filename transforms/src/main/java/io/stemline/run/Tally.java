@@ -1,0 +1,87 @@
+package io.stemline.run;
+
+import com.fasterxml.jackson.annotation.JsonAutoDetect;
+import io.stemline.table.TrackRow;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/** Totals over some of a run's rows. Tallies add up to the run file, and stay small. */
+@JsonAutoDetect(fieldVisibility = JsonAutoDetect.Visibility.ANY)
+public final class Tally {
+  /** How many messages of failures a tally keeps, as examples for the summary. */
+  private static final int EXAMPLES = 5;
+
+  long ok;
+  long skipped;
+  long failed;
+  long warned;
+  long passedOver;
+
+  // Of the tracks that this run separated.
+  double audioS;
+  double decodeS;
+  double inferS;
+  double encodeS;
+
+  final Map<String, Long> errors = new TreeMap<>();
+  final TreeSet<String> examples = new TreeSet<>();
+  final TreeSet<String> devices = new TreeSet<>();
+
+  /** The names of the table files that hold these rows. */
+  final TreeSet<String> parts = new TreeSet<>();
+
+  public static Tally ofPassedOver(long files) {
+    Tally tally = new Tally();
+    tally.passedOver = files;
+    return tally;
+  }
+
+  public void add(Tally other) {
+    ok += other.ok;
+    skipped += other.skipped;
+    failed += other.failed;
+    warned += other.warned;
+    passedOver += other.passedOver;
+    audioS += other.audioS;
+    decodeS += other.decodeS;
+    inferS += other.inferS;
+    encodeS += other.encodeS;
+    other.errors.forEach((code, count) -> errors.merge(code, count, Long::sum));
+    other.examples.forEach(this::addExample);
+    devices.addAll(other.devices);
+    parts.addAll(other.parts);
+  }
+
+  void count(TrackRow row) {
+    warned += row.warnings().isEmpty() ? 0 : 1;
+    switch (row.status()) {
+      case OK -> {
+        ok++;
+        audioS += Objects.requireNonNullElse(row.durationS(), 0.0);
+        decodeS += Objects.requireNonNullElse(row.decodeS(), 0.0);
+        inferS += Objects.requireNonNullElse(row.inferS(), 0.0);
+        encodeS += Objects.requireNonNullElse(row.encodeS(), 0.0);
+        devices.add(String.valueOf(row.device()));
+      }
+      case SKIPPED -> skipped++;
+      case FAILED -> {
+        failed++;
+        errors.merge(String.valueOf(row.errorCode()), 1L, Long::sum);
+        addExample(row.errorCode() + " " + row.errorMessage());
+      }
+    }
+  }
+
+  long inputs() {
+    return ok + skipped + failed;
+  }
+
+  private void addExample(String message) {
+    examples.add(message);
+    if (examples.size() > EXAMPLES) {
+      examples.pollLast();
+    }
+  }
+}

@@ -1,0 +1,12 @@
+package io.stemline.track;
+
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.storage.StoredFile;
+
+/**
+ * An input that has its id and is to be separated.
+ *
+ * @param work about how many seconds of audio it holds, for balancing and progress
+ */
+public record Task(
+    String trackId, CatalogEntry entry, StoredFile input, Verdict why, double work) {}

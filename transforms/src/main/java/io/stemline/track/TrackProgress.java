@@ -1,0 +1,30 @@
+package io.stemline.track;
+
+import io.stemline.monitor.Activity;
+import io.stemline.table.Status;
+
+/** Passes one track's progress on to its run's activity. */
+final class TrackProgress implements TrackInput.Listener {
+  private final Activity activity;
+  private final double work;
+  private double seconds;
+  private double share;
+
+  TrackProgress(Activity activity, double work) {
+    this.activity = activity;
+    this.work = work;
+  }
+
+  @Override
+  public synchronized void decoded(double newSeconds, double newShare) {
+    // A second attempt counts only once it is past the first.
+    activity.advance(Math.max(0, newSeconds - seconds), Math.max(0, newShare - share) * work);
+    seconds = Math.max(seconds, newSeconds);
+    share = Math.max(share, newShare);
+  }
+
+  synchronized void finish(Status status) {
+    decoded(seconds, 1);
+    activity.finish(status);
+  }
+}

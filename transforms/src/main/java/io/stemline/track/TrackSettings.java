@@ -1,0 +1,85 @@
+package io.stemline.track;
+
+import io.stemline.audio.Encoding;
+import io.stemline.dsp.ChunkPlan;
+import io.stemline.format.Json;
+import io.stemline.format.Sha256;
+import io.stemline.model.Model;
+import io.stemline.model.ModelDescriptor;
+import io.stemline.separation.EngineSpec;
+import io.stemline.separation.Separation;
+import io.stemline.separation.StemPlan;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What to make of each input.
+ *
+ * @param sampleRate the stems' rate; null for the input's
+ * @param audioStream which of the input's audio streams, from 0; null for the one a player picks
+ */
+public record TrackSettings(
+    EngineSpec engine,
+    Separation separation,
+    Encoding encoding,
+    ClipMode clipMode,
+    @Nullable Integer sampleRate,
+    @Nullable Integer audioStream)
+    implements Serializable {
+
+  /** All of the model's stems, at its own settings. */
+  public static TrackSettings of(Model model, Encoding encoding) {
+    return new TrackSettings(
+        new EngineSpec(model, null, null, null),
+        new Separation(StemPlan.of(model.descriptor()), 1),
+        encoding,
+        ClipMode.RESCALE,
+        null,
+        null);
+  }
+
+  /**
+   * Every setting that changes the output, and no other. Its hash is in every marker, so a key is
+   * never renamed, and a new one is left out while it has its default.
+   */
+  public Map<String, Object> describe() {
+    Model model = engine.model();
+    ChunkPlan chunks = engine.family().chunks();
+    Map<String, Object> settings = new TreeMap<>();
+    settings.put("chunk_frames", chunks.frames());
+    settings.put("chunk_hop", chunks.hop());
+    settings.put("clip_mode", clipMode);
+    settings.put("encoding", Json.MAPPER.convertValue(encoding, Map.class));
+    settings.put("shifts", separation.shifts());
+    settings.put(
+        "stems",
+        separation.stems().outputs().stream()
+            .collect(Collectors.toMap(StemPlan.Output::name, StemPlan.Output::terms)));
+    if (sampleRate != null) {
+      settings.put("sample_rate", sampleRate);
+    }
+    if (audioStream != null) {
+      settings.put("audio_stream", audioStream);
+    }
+    if (model.folder() != null) {
+      // People edit their own descriptors without raising the revision.
+      ModelDescriptor own = model.descriptor();
+      settings.put(
+          "descriptor_sha256",
+          Sha256.of(
+              Json.line(
+                  List.of(
+                      own.family(),
+                      own.sampleRate(),
+                      own.channels(),
+                      own.stems(),
+                      own.graph().sha256(),
+                      own.host()))));
+    }
+    return settings;
+  }
+}

@@ -1,0 +1,59 @@
+package io.stemline.track;
+
+import io.stemline.dsp.Excerpt;
+import io.stemline.output.Fingerprint;
+import io.stemline.output.Marker;
+import io.stemline.storage.StoredFile;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Whether a track has to be separated, and why. */
+public enum Verdict {
+  DONE("already done"),
+  NEW("not done yet"),
+  INPUT_CHANGED("the input changed"),
+  MODEL_CHANGED("the model changed"),
+  SETTINGS_CHANGED("the settings changed"),
+  FILES_MISSING("a stem is missing or was altered"),
+  FORCED("--force");
+
+  private final String reason;
+
+  Verdict(String reason) {
+    this.reason = reason;
+  }
+
+  /** Judges an input by the marker and the listing of its track's folder. */
+  public static Verdict of(
+      RunSpec run,
+      StoredFile input,
+      Excerpt excerpt,
+      @Nullable Marker marker,
+      List<StoredFile> listing) {
+    if (marker == null) {
+      return NEW;
+    }
+    Fingerprint now = run.fingerprintOf(input);
+    Fingerprint then = marker.fingerprint();
+    if (!marker.names(input.location().uri(), excerpt)
+        || now.inputBytes() != then.inputBytes()
+        || !now.inputVersion().equals(then.inputVersion())) {
+      return INPUT_CHANGED;
+    }
+    if (!now.modelSha256().equals(then.modelSha256()) || now.revision() != then.revision()) {
+      return MODEL_CHANGED;
+    }
+    if (!now.settingsSha256().equals(then.settingsSha256())) {
+      return SETTINGS_CHANGED;
+    }
+    if (!marker.isWholeIn(listing)) {
+      return FILES_MISSING;
+    }
+    // After a failover, what this very run has redone stays done.
+    return run.force() && !marker.track().runId().equals(run.runId()) ? FORCED : DONE;
+  }
+
+  public String reason() {
+    return reason;
+  }
+}
