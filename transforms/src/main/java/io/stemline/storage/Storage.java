@@ -39,6 +39,31 @@ public interface Storage {
   void list(Location folder, Visitor visitor) throws IOException;
 
   /**
+   * Visits every file at any depth below {@code folder}, in any order, and no folder. An object
+   * store does this with one flat, paged listing. Nothing here guards against a circle of links.
+   */
+  default void listBelow(Location folder, Visitor visitor) throws IOException {
+    list(
+        folder,
+        new Visitor() {
+          @Override
+          public void file(StoredFile file) throws IOException {
+            visitor.file(file);
+          }
+
+          @Override
+          public void folder(Location inner) throws IOException {
+            listBelow(inner, visitor);
+          }
+
+          @Override
+          public void other(Location entry) throws IOException {
+            visitor.other(entry);
+          }
+        });
+  }
+
+  /**
    * Puts the local file {@code source} at {@code target}, whole or not at all, replacing what was
    * there. The source is used up.
    */
