@@ -1,5 +1,7 @@
 package io.stemline.audio;
 
+import io.stemline.audio.container.FileBytes;
+import io.stemline.audio.libav.Libav;
 import io.stemline.dsp.AudioStream;
 import io.stemline.dsp.Excerpt;
 import io.stemline.error.ErrorCode;
@@ -74,7 +76,7 @@ public final class AudioDecoder implements AudioStream {
       if (!(excerpt.offsetS() >= 0)) {
         throw new IllegalArgumentException("offset " + excerpt.offsetS() + " s is not 0 or more");
       }
-      Ffmpeg.load();
+      Libav.load();
       FileBytes file = new FileBytes(bytes);
       Demuxer demuxer = Demuxer.open(file, 0, fileName, audioStream);
       OptionalDouble hintS = excerptHintS(demuxer.fileDurationHintS(file.size()), excerpt);

@@ -1,5 +1,6 @@
 package io.stemline.audio;
 
+import io.stemline.audio.libav.Libav;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
@@ -32,16 +33,32 @@ public final class AudioEncoder implements Closeable {
       throw new IllegalArgumentException(
           "cannot encode " + channels + " channels at " + sampleRate + " Hz");
     }
-    FormatWriter writer =
-        switch (encoding.format()) {
-          case WAV ->
-              new WavWriter(
-                  new WavHeader(encoding.depth(), sampleRate, channels, tags), replace(file));
-        };
-    return new AudioEncoder(file, writer);
+    if (encoding.sampleRateFor(sampleRate) != sampleRate) {
+      throw new IllegalArgumentException(encoding.format() + " has no rate of " + sampleRate);
+    }
+    Libav.load();
+    SeekableByteChannel channel = replace(file);
+    try {
+      return new AudioEncoder(
+          file,
+          encoding.format() == Encoding.Format.WAV
+              ? new WavWriter(new WavHeader(encoding.depth(), sampleRate, channels, tags), channel)
+              : CodecWriter.open(channel, encoding, sampleRate, channels, tags));
+    } catch (IOException | RuntimeException | Error e) {
+      channel.close();
+      discard(file);
+      throw e;
+    }
   }
 
-  private static SeekableByteChannel replace(Path file) throws IOException {
+  /** Deletes an unfinished file, but never a device or a folder that stands under its name. */
+  static void discard(Path file) throws IOException {
+    if (Files.isRegularFile(file)) {
+      Files.delete(file);
+    }
+  }
+
+  static SeekableByteChannel replace(Path file) throws IOException {
     return Files.newByteChannel(
         file,
         StandardOpenOption.CREATE,
@@ -77,9 +94,7 @@ public final class AudioEncoder implements Closeable {
       try {
         writer.close();
       } finally {
-        if (Files.isRegularFile(file)) {
-          Files.delete(file);
-        }
+        discard(file);
       }
     }
   }

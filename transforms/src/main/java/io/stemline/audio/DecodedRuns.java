@@ -1,5 +1,8 @@
 package io.stemline.audio;
 
+import io.stemline.audio.container.Container;
+import io.stemline.audio.container.Extent;
+import io.stemline.audio.container.FileBytes;
 import io.stemline.dsp.AudioStream;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;

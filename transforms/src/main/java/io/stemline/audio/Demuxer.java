@@ -1,19 +1,22 @@
 package io.stemline.audio;
 
+import io.stemline.audio.container.AvioReader;
+import io.stemline.audio.container.Container;
+import io.stemline.audio.container.Extent;
+import io.stemline.audio.container.FileBytes;
+import io.stemline.audio.container.Tags;
+import io.stemline.audio.libav.Libav;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.StringJoiner;
-import java.util.TreeMap;
-import java.util.regex.Pattern;
+import java.util.function.IntPredicate;
 import org.bytedeco.ffmpeg.avcodec.AVCodec;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
@@ -31,22 +34,15 @@ import org.jspecify.annotations.Nullable;
 /** The packets of one audio stream of a file, or of one link of a chained Ogg file. */
 final class Demuxer implements AutoCloseable {
   private static final int MAX_ERRORS_IN_A_ROW = 1000;
-  private static final int MAX_TAGS = 256;
-  private static final int MAX_TAG_CHARS = 1 << 16;
   private static final int SAMPLED_PACKETS = 4096;
   private static final String AUDIO_DECODERS = audioDecoders();
-
-  /** Tags that describe the encoding and not the recording. */
-  private static final Pattern TECHNICAL_TAG =
-      Pattern.compile(
-          "encoder|major_brand|minor_version|compatible_brands|handler_name|vendor_id|duration"
-              + "|itunsmpb|id3v2_priv\\..*|waveformatextensible_channel_mask");
 
   private final Container container;
   private final Extent extent;
   private final long lengthBytes;
   private final AvioReader reader;
-  private final AVFormatContext format = Ffmpeg.allocated(avformat.avformat_alloc_context());
+  private final AVFormatContext format = Libav.allocated(avformat.avformat_alloc_context());
+  private final AVPacket ahead = Libav.allocated(avcodec.av_packet_alloc());
   private int streamIndex;
   private double tickS;
   private boolean readFailed;
@@ -60,10 +56,27 @@ final class Demuxer implements AutoCloseable {
 
   static Demuxer open(FileBytes bytes, long start, String fileName, @Nullable Integer audioStream)
       throws IOException {
+    // Without the list, finding the streams would decode pictures.
+    return open(bytes, start, fileName, audioStream, Map.of("codec_whitelist", AUDIO_DECODERS));
+  }
+
+  /** Learns the parameters of every stream, which a copy of them needs. */
+  static Demuxer openToCopy(FileBytes bytes, String fileName, @Nullable Integer audioStream)
+      throws IOException {
+    return open(bytes, 0, fileName, audioStream, Map.of("fflags", "+genpts"));
+  }
+
+  private static Demuxer open(
+      FileBytes bytes,
+      long start,
+      String fileName,
+      @Nullable Integer audioStream,
+      Map<String, String> options)
+      throws IOException {
     Container container = Container.probe(bytes, start, fileName);
     Demuxer demuxer = new Demuxer(container, Extent.of(container, bytes), bytes, start);
     try {
-      demuxer.readHeader();
+      demuxer.readHeader(options);
       demuxer.select(audioStream);
       return demuxer;
     } catch (IOException | RuntimeException | Error e) {
@@ -72,12 +85,10 @@ final class Demuxer implements AutoCloseable {
     }
   }
 
-  private void readHeader() throws IOException {
-    AVDictionary options = new AVDictionary(null);
+  private void readHeader(Map<String, String> settings) throws IOException {
+    AVDictionary options = Libav.dictionary(settings);
     // No protocol has this name, so a demuxer that follows a reference opens nothing.
     avutil.av_dict_set(options, "protocol_whitelist", "none", 0);
-    // Without this, finding the streams would decode pictures.
-    avutil.av_dict_set(options, "codec_whitelist", AUDIO_DECODERS, 0);
     if (extent.understated()) {
       avutil.av_dict_set(options, "ignore_length", "1", 0);
     }
@@ -87,7 +98,7 @@ final class Demuxer implements AutoCloseable {
     reader.rethrow();
     if (result < 0) {
       throw container.unreadable(
-          "the file's header or index is damaged or missing (" + Ffmpeg.describe(result) + ")");
+          "the file's header or index is damaged or missing (" + Libav.describe(result) + ")");
     }
     // A failure here may concern another stream. The decoder is the judge of ours.
     avformat.avformat_find_stream_info(format, (PointerPointer<?>) null);
@@ -136,6 +147,20 @@ final class Demuxer implements AutoCloseable {
 
   /** Reads the stream's next packet into an empty {@code packet}, or returns false at the end. */
   boolean next(AVPacket packet) throws IOException {
+    if (ahead.size() > 0) {
+      avcodec.av_packet_move_ref(packet, ahead);
+      return true;
+    }
+    return next(packet, index -> index == streamIndex);
+  }
+
+  /** Whether the stream has no further packet. */
+  boolean atEnd() throws IOException {
+    return ahead.size() == 0 && !next(ahead);
+  }
+
+  /** The next packet of any of the {@code wanted} streams, which must not be discarded ones. */
+  boolean next(AVPacket packet, IntPredicate wanted) throws IOException {
     for (int errors = 0; errors < MAX_ERRORS_IN_A_ROW; ) {
       int result = avformat.av_read_frame(format, packet);
       reader.rethrow();
@@ -144,7 +169,7 @@ final class Demuxer implements AutoCloseable {
       } else if (result < 0) {
         readFailed |= result != avutil.AVERROR_EAGAIN();
         errors++;
-      } else if (packet.stream_index() == streamIndex && packet.size() > 0) {
+      } else if (wanted.test(packet.stream_index()) && packet.size() > 0) {
         return true;
       } else {
         avcodec.av_packet_unref(packet);
@@ -162,7 +187,7 @@ final class Demuxer implements AutoCloseable {
 
   /** The length that the first packets' bit rate implies. They are used up. */
   double sampledDurationS() throws IOException {
-    AVPacket packet = Ffmpeg.allocated(avcodec.av_packet_alloc());
+    AVPacket packet = Libav.allocated(avcodec.av_packet_alloc());
     try {
       double seconds = 0;
       long position = 1;
@@ -202,7 +227,7 @@ final class Demuxer implements AutoCloseable {
       // The header's length is the longest stream's. Muxers give each stream's own as a tag.
       AVDictionaryEntry tag = avutil.av_dict_get(stream().metadata(), "DURATION", null, 0);
       long[] micros = {0};
-      if (tag != null && avutil.av_parse_time(micros, Ffmpeg.text(tag.value()), 1) >= 0) {
+      if (tag != null && avutil.av_parse_time(micros, Libav.text(tag.value()), 1) >= 0) {
         return micros[0] / 1e6 - Math.max(0, stream().start_time()) * tickS;
       }
     }
@@ -213,20 +238,11 @@ final class Demuxer implements AutoCloseable {
 
   /** The file's tags and then the stream's, under FFmpeg's common names in lower case. */
   Map<String, String> tags() {
-    Map<String, String> tags = new TreeMap<>();
-    for (AVDictionary source : Arrays.asList(format.metadata(), stream().metadata())) {
-      AVDictionaryEntry entry = avutil.av_dict_iterate(source, null);
-      for (;
-          entry != null && tags.size() < MAX_TAGS;
-          entry = avutil.av_dict_iterate(source, entry)) {
-        String key = Ffmpeg.text(entry.key()).toLowerCase(Locale.ROOT);
-        String value = Ffmpeg.text(entry.value());
-        if (!TECHNICAL_TAG.matcher(key).matches() && value.length() <= MAX_TAG_CHARS) {
-          tags.putIfAbsent(key, value);
-        }
-      }
-    }
-    return Collections.unmodifiableMap(tags);
+    return Tags.read(format.metadata(), stream().metadata());
+  }
+
+  AVFormatContext format() {
+    return format;
   }
 
   AVStream stream() {
@@ -253,6 +269,7 @@ final class Demuxer implements AutoCloseable {
 
   @Override
   public void close() {
+    avcodec.av_packet_free(ahead);
     avformat.avformat_close_input(format);
     reader.close();
   }
@@ -265,7 +282,7 @@ final class Demuxer implements AutoCloseable {
           codec != null;
           codec = avcodec.av_codec_iterate(cursor)) {
         if (codec.type() == avutil.AVMEDIA_TYPE_AUDIO && avcodec.av_codec_is_decoder(codec) != 0) {
-          names.add(Ffmpeg.text(codec.name()));
+          names.add(Libav.text(codec.name()));
         }
       }
     }

@@ -1,5 +1,6 @@
 package io.stemline.audio;
 
+import io.stemline.audio.libav.Libav;
 import org.bytedeco.ffmpeg.avutil.AVChannelLayout;
 import org.bytedeco.ffmpeg.global.avutil;
 
@@ -37,7 +38,7 @@ final class Downmix {
     }
     byte[] buffer = new byte[64];
     avutil.av_channel_description(buffer, buffer.length, channel);
-    String place = Ffmpeg.text(buffer);
+    String place = Libav.text(buffer);
     float gain = place.equals("front left") || place.equals("front right") ? 1 : HALF_POWER;
     if (place.contains("left")) {
       return new float[] {gain, 0};

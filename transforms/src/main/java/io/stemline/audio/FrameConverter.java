@@ -1,5 +1,8 @@
 package io.stemline.audio;
 
+import io.stemline.audio.libav.Libav;
+import io.stemline.audio.libav.Planes;
+import io.stemline.audio.libav.Swr;
 import java.util.Arrays;
 import org.bytedeco.ffmpeg.avutil.AVChannelLayout;
 import org.bytedeco.ffmpeg.avutil.AVFrame;
@@ -26,7 +29,7 @@ final class FrameConverter implements AutoCloseable {
     this.warnings = warnings;
     format = frame.format();
     layout.zero();
-    Ffmpeg.check(avutil.av_channel_layout_copy(layout, frame.ch_layout()), "copy a layout");
+    Libav.check(avutil.av_channel_layout_copy(layout, frame.ch_layout()), "copy a layout");
     sourceChannels = layout.nb_channels();
     int packed = avutil.av_get_packed_sample_fmt(format);
     mayBeNonFinite = packed == avutil.AV_SAMPLE_FMT_FLT || packed == avutil.AV_SAMPLE_FMT_DBL;
@@ -40,7 +43,7 @@ final class FrameConverter implements AutoCloseable {
       warnings.note(
           "%d channels (%s) were mixed down to %s",
           sourceChannels,
-          known ? Ffmpeg.text(name) : "unknown layout",
+          known ? Libav.text(name) : "unknown layout",
           channels == 2 ? "stereo" : "mono, which is how the file starts");
     }
   }

@@ -1,16 +1,24 @@
 package io.stemline.audio;
 
+import io.stemline.audio.container.Container;
+import io.stemline.audio.container.FileBytes;
+import io.stemline.audio.libav.Libav;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import org.bytedeco.ffmpeg.avcodec.AVCodec;
 import org.bytedeco.ffmpeg.avcodec.AVCodecContext;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
+import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.bytedeco.ffmpeg.avutil.AVDictionary;
 import org.bytedeco.ffmpeg.avutil.AVFrame;
 import org.bytedeco.ffmpeg.global.avcodec;
 import org.bytedeco.ffmpeg.global.avutil;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.javacpp.SizeTPointer;
 
 /** Decodes one demuxer's packets, and goes on past those that are damaged. */
 final class FrameDecoder implements AutoCloseable {
@@ -30,12 +38,14 @@ final class FrameDecoder implements AutoCloseable {
   private final Warnings warnings;
   private final Timeline timeline;
   private final boolean bareFrames;
-  private final AVCodecContext codec = Ffmpeg.allocated(avcodec.avcodec_alloc_context3(null));
-  private final AVPacket packet = Ffmpeg.allocated(avcodec.av_packet_alloc());
-  private final AVFrame frame = Ffmpeg.allocated(avutil.av_frame_alloc());
+  private final AVCodecContext codec = Libav.allocated(avcodec.avcodec_alloc_context3(null));
+  private final AVPacket packet = Libav.allocated(avcodec.av_packet_alloc());
+  private final AVFrame frame = Libav.allocated(avutil.av_frame_alloc());
+  private boolean padded;
   private boolean draining;
   private boolean concealed;
   private int packetErrors;
+  private long delayFrames;
   private long decodedBytes;
   private double decodedS;
   private double lastFrameS;
@@ -69,13 +79,13 @@ final class FrameDecoder implements AutoCloseable {
   private void openCodec() throws TrackException {
     AVCodecParameters parameters = demuxer.stream().codecpar();
     int id = parameters.codec_id();
-    String name = Ffmpeg.text(avcodec.avcodec_get_name(id));
+    String name = Libav.text(avcodec.avcodec_get_name(id));
     AVCodec implementation = avcodec.avcodec_find_decoder(id);
     if (implementation == null) {
       throw new TrackException(
           ErrorCode.NOT_AUDIO, "there is no decoder for the audio's codec (" + name + ")");
     }
-    Ffmpeg.check(avcodec.avcodec_parameters_to_context(codec, parameters), "set up a decoder");
+    Libav.check(avcodec.avcodec_parameters_to_context(codec, parameters), "set up a decoder");
     // The time base lets the decoder move timestamps past the encoder's delay.
     codec.thread_count(1).pkt_timebase(demuxer.stream().time_base());
     if (id == avcodec.AV_CODEC_ID_FLAC) {
@@ -87,8 +97,10 @@ final class FrameDecoder implements AutoCloseable {
       throw demuxer
           .container()
           .unreadable(
-              "the " + name + " stream's header is damaged (" + Ffmpeg.describe(result) + ")");
+              "the " + name + " stream's header is damaged (" + Libav.describe(result) + ")");
     }
+    // These decoders give one frame for each packet, at once.
+    padded = demuxer.container().is("mov") && name.matches("aac|mp3|e?ac3|opus");
     if (demuxer.extent().understated()) {
       warnings.note("the header states too short a length, so the file was read to its end");
     }
@@ -119,11 +131,28 @@ final class FrameDecoder implements AutoCloseable {
     avcodec.av_packet_unref(packet);
     packetErrors = 0;
     draining = !demuxer.next(packet);
+    if (!draining && demuxer.container().is("mp3")) {
+      carryDelay();
+    }
     if (avcodec.avcodec_send_packet(codec, draining ? null : packet) < 0) {
       losePacket();
     } else if (bareFrames) {
       decodedBytes += packet.size();
     }
+  }
+
+  /** In a tiny MP3 one packet may end the delay and start the padding, and FFmpeg forgets one. */
+  private void carryDelay() {
+    BytePointer side =
+        avcodec.av_packet_get_side_data(
+            packet, avcodec.AV_PKT_DATA_SKIP_SAMPLES, (SizeTPointer) null);
+    if (side != null) {
+      ByteBuffer skip = side.capacity(Integer.BYTES).asByteBuffer().order(ByteOrder.LITTLE_ENDIAN);
+      delayFrames = Math.max(delayFrames, skip.getInt(0));
+      skip.putInt(0, (int) delayFrames);
+    }
+    long length = Math.round(packet.duration() * demuxer.tickS() * codec.sample_rate());
+    delayFrames = Math.max(0, delayFrames - length);
   }
 
   private void losePacket() throws IOException {
@@ -140,10 +169,10 @@ final class FrameDecoder implements AutoCloseable {
     }
   }
 
-  private void placeFrame() throws TrackException {
+  private void placeFrame() throws IOException {
     sampleRate = frame.sample_rate();
-    frames = frame.nb_samples();
     AudioLimits.checkSampleRate(sampleRate);
+    frames = unpaddedFrames();
     lastFrameS = (double) frames / sampleRate;
     decodedS += lastFrameS;
     long stamp = bareFrames ? avutil.AV_NOPTS_VALUE : frame.pts();
@@ -155,12 +184,28 @@ final class FrameDecoder implements AutoCloseable {
     holeS = timeline.place(stampS, lastFrameS);
   }
 
+  /**
+   * MP4 states where a track ends, but FFmpeg leaves a lossy codec's last frame whole. Only that
+   * frame is ever shortened, so a wrong length cannot cost more.
+   */
+  private int unpaddedFrames() throws IOException {
+    int whole = frame.nb_samples();
+    if (!padded || frame.pts() == avutil.AV_NOPTS_VALUE) {
+      return whole;
+    }
+    AVStream stream = demuxer.stream();
+    long untilEnd = Math.max(0, stream.start_time()) + stream.duration() - frame.pts();
+    long ticks = untilEnd > 0 ? Math.min(untilEnd, frame.duration()) : frame.duration();
+    long stated = Math.round(ticks * demuxer.tickS() * sampleRate);
+    return stated > 0 && stated < whole && demuxer.atEnd() ? (int) stated : whole;
+  }
+
   /** Moves to {@code frame}, or near the end if that is sooner. Returns the place, or else -1. */
   long seekExactly(long frame) throws IOException {
     long frameBytes = (long) codec.ch_layout().nb_channels() * codec.bits_per_coded_sample() / 8;
     boolean plain =
         demuxer.container().is("wav", "w64", "aiff")
-            && Ffmpeg.text(codec.codec().name()).matches("pcm_[suf]\\d+([lb]e)?")
+            && Libav.text(codec.codec().name()).matches("pcm_[suf]\\d+([lb]e)?")
             && codec.block_align() == frameBytes
             && !demuxer.extent().cutShort()
             && !demuxer.extent().understated();

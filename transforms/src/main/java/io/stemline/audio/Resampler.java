@@ -1,5 +1,8 @@
 package io.stemline.audio;
 
+import io.stemline.audio.libav.Libav;
+import io.stemline.audio.libav.Planes;
+import io.stemline.audio.libav.Swr;
 import io.stemline.dsp.AudioStream;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
@@ -26,7 +29,7 @@ public final class Resampler {
     if (fromRate == toRate) {
       return source;
     }
-    Ffmpeg.load();
+    Libav.load();
     return new Resampled(source, fromRate, toRate);
   }
 

@@ -1,5 +1,7 @@
 package io.stemline.audio;
 
+import static io.stemline.audio.mux.SoundEncoder.quantise;
+
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -68,10 +70,6 @@ final class WavWriter implements FormatWriter {
     for (int i = 0; i < count; i++) {
       FLOATS.set(buffer, at + i * frameBytes, samples[from + i]);
     }
-  }
-
-  private static int quantise(float sample, int scale) {
-    return Math.max(-scale, Math.min(scale - 1, (int) Math.rint((double) sample * scale)));
   }
 
   private void flush() throws IOException {

@@ -1,6 +1,6 @@
 /**
  * Media bytes to samples and back: decoding, resampling and encoding. Every call into FFmpeg's
- * libraries is made here.
+ * libraries is made here or in a package below.
  */
 @Internal
 @NullMarked

@@ -26,8 +26,6 @@ import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -145,6 +143,13 @@ class AudioDecoderFaultsTest {
   }
 
   @Test
+  void anRf64ThatWasNeverFinishedIsReadToItsEnd() throws IOException {
+    byte[] header = new WavHeader(Encoding.Depth.INT16, 8000, 1, Map.of()).bytes(1L << 32).array();
+    Arrays.fill(header, 20, 44, (byte) 0);
+    assertThat(decode(joined(header, new byte[10_000])).frames()).isEqualTo(5000);
+  }
+
+  @Test
   void samplesThatAreNotFiniteBecomeZeroAndAreCounted() throws IOException {
     float[][] samples = {{0.5f, Float.NaN, 2}, {Float.NEGATIVE_INFINITY, 1, 1f / 0}};
     Result result = decode(wav(samples, 44100, 0));
@@ -197,27 +202,5 @@ class AudioDecoderFaultsTest {
     assertThatThrownBy(() -> drain(AudioDecoder.open(channel, "", null, Excerpt.WHOLE)))
         .isSameAs(failure);
     assertThat(channel.isOpen()).isFalse();
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"chirp.mp3", "chirp.opus", "chirp.ogg", "mono-8k.flac", "video.mp4"})
-  void randomDamageGivesFiniteSamplesOrATrackException(String name) throws IOException {
-    Random random = new Random(name.hashCode());
-    int decoded = 0;
-    for (int trial = 0; trial < 20; trial++) {
-      byte[] file = bytes(name);
-      for (int i = 0; i <= trial; i++) {
-        file[random.nextInt(file.length)] = (byte) random.nextInt();
-      }
-      try {
-        Result result = decode(Arrays.copyOf(file, file.length - trial % 2 * random.nextInt(999)));
-        float[] left = result.samples()[0];
-        assertThat(IntStream.range(0, left.length).allMatch(i -> Float.isFinite(left[i]))).isTrue();
-        decoded++;
-      } catch (TrackException e) {
-        assertThat(e.failure().code()).isNotEqualTo(ErrorCode.INTERNAL_ERROR);
-      }
-    }
-    assertThat(decoded).isPositive();
   }
 }

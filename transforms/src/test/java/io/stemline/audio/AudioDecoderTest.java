@@ -21,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -64,8 +65,7 @@ class AudioDecoderTest {
       Result result =
           drain(AudioDecoder.open(new MemoryChannel(bytes(name)), claimed, null, Excerpt.WHOLE));
       assertThat(result.rate()).isEqualTo(rate);
-      // In MP4 FFmpeg removes the delay, but leaves the last AAC frame of 1024 whole.
-      assertThat(result.frames()).isEqualTo(name.matches(".*\\.m(4a|p4)") ? 87 * 1024 : 2 * rate);
+      assertThat(result.frames()).isEqualTo(2 * rate);
       float[][] expected = chirp(channels, rate);
       float[][] samples = slice(result.samples(), 0, 2 * rate);
       assertThat(Signals.snrDb(expected, samples)).isGreaterThan(18);
@@ -200,6 +200,26 @@ class AudioDecoderTest {
       assertThat(ogg.tags()).isEqualTo(Map.of("title", "Chirp"));
       assertThat(mp3.durationHintS().orElseThrow()).isCloseTo(2, within(0.06));
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0.5, 1, 1", "0.5, , 1.5", "1.5, 9, 0.5"})
+  void theLengthHintOfAnExcerptIsTheExcerpts(
+      double offsetS, @Nullable Double durationS, double hintS) throws IOException {
+    MemoryChannel file = new MemoryChannel(bytes("mono-8k.flac"));
+    try (AudioDecoder decoder =
+        AudioDecoder.open(file, "", null, new Excerpt(offsetS, durationS))) {
+      assertThat(decoder.durationHintS()).hasValue(hintS);
+    }
+  }
+
+  @Test
+  void aSongInOggIsFetchedOnce() throws IOException {
+    byte[] file = joined(Collections.nCopies(20, bytes("chirp.ogg")).toArray(byte[][]::new));
+    MemoryChannel channel = new MemoryChannel(file);
+    assertThat(drain(AudioDecoder.open(channel, "", null, Excerpt.WHOLE)).frames())
+        .isEqualTo(20 * 88200);
+    assertThat(channel.bytesRead()).isEqualTo(file.length);
   }
 
   @Test

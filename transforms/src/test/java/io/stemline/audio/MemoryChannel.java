@@ -11,6 +11,7 @@ final class MemoryChannel implements SeekableByteChannel {
 
   private final byte[] bytes;
   private long position;
+  private long bytesRead;
   private boolean open = true;
   private @Nullable IOException failure;
   private long failingFrom;
@@ -40,7 +41,12 @@ final class MemoryChannel implements SeekableByteChannel {
     int count = available(target);
     target.put(bytes, (int) position, count);
     position += count;
+    bytesRead += count;
     return count;
+  }
+
+  long bytesRead() {
+    return bytesRead;
   }
 
   @Override

@@ -1,4 +1,4 @@
-package io.stemline.audio;
+package io.stemline.audio.container;
 
 import java.io.IOException;
 import java.util.stream.IntStream;
@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
  * @param cutShort the container promises more than the file holds
  * @param understated the samples go on past the length in the header
  */
-record Extent(long end, boolean cutShort, boolean understated) {
+public record Extent(long end, boolean cutShort, boolean understated) {
   private static final int OGG_HEADER_BYTES = 27;
   private static final int OGG_FIRST_PAGE = 2;
   private static final int OGG_LAST_PAGE = 4;
@@ -19,12 +19,17 @@ record Extent(long end, boolean cutShort, boolean understated) {
   /** Writers that cannot seek put a length from about here upwards, to mean "unknown". */
   private static final long PLACEHOLDER_BYTES = 0x7f00_0000L;
 
-  static Extent of(Container container, FileBytes bytes) throws IOException {
+  public static Extent of(Container container, FileBytes bytes) throws IOException {
     long start = container.start();
     if (container.is("ogg")) {
+      bytes.holdIfSmall();
       return oggLink(bytes, start);
     } else if (container.is("wav") && bytes.matches(start, "RIFF")) {
       return waveData(bytes, start);
+    } else if (container.is("wav") && bytes.matches(start + 12, "ds64")) {
+      // A recording that was streamed or broken off never had its lengths filled in.
+      boolean unfinished = bytes.matches(start + 20, "\0".repeat(2 * Long.BYTES));
+      return new Extent(bytes.size(), false, unfinished);
     }
     long length = bytes.size() - start;
     boolean cutShort = false;
@@ -38,7 +43,7 @@ record Extent(long end, boolean cutShort, boolean understated) {
   }
 
   /** FFmpeg stops at a link whose codec or channels differ, so each link is opened by itself. */
-  static Extent oggLink(FileBytes bytes, long start) throws IOException {
+  public static Extent oggLink(FileBytes bytes, long start) throws IOException {
     boolean pastHeaders = false;
     boolean finished = false;
     long position = start;

@@ -1,5 +1,6 @@
-package io.stemline.audio;
+package io.stemline.audio.container;
 
+import io.stemline.audio.libav.Libav;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -13,7 +14,7 @@ import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
 
 /** Shows FFmpeg a range of a file as if it were a whole file. FFmpeg gets no other bytes. */
-final class AvioReader implements AutoCloseable {
+public final class AvioReader implements AutoCloseable {
   private static final int BUFFER_BYTES = 1 << 16;
   private static final int SEEK_SET = 0;
   private static final int SEEK_CUR = 1;
@@ -33,24 +34,24 @@ final class AvioReader implements AutoCloseable {
   private long position;
   private @Nullable Throwable failure;
 
-  AvioReader(FileBytes bytes, long start, long end) {
+  public AvioReader(FileBytes bytes, long start, long end) {
     this.bytes = bytes;
     this.start = start;
     this.length = end - start;
-    key = Ffmpeg.allocated(avutil.av_malloc(1));
-    BytePointer buffer = new BytePointer(Ffmpeg.allocated(avutil.av_malloc(BUFFER_BYTES)));
+    key = Libav.allocated(avutil.av_malloc(1));
+    BytePointer buffer = new BytePointer(Libav.allocated(avutil.av_malloc(BUFFER_BYTES)));
     context =
-        Ffmpeg.allocated(
+        Libav.allocated(
             avformat.avio_alloc_context(buffer, BUFFER_BYTES, 0, key, READ, null, SEEK));
     OPEN.put(key.address(), this);
   }
 
-  AVIOContext context() {
+  public AVIOContext context() {
     return context;
   }
 
   /** Throws what the channel threw, which FFmpeg may have taken for the end of the file. */
-  void rethrow() throws IOException {
+  public void rethrow() throws IOException {
     if (failure instanceof IOException e) {
       throw e;
     } else if (failure instanceof RuntimeException e) {

@@ -1,4 +1,4 @@
-package io.stemline.audio;
+package io.stemline.audio.container;
 
 import java.io.EOFException;
 import java.io.IOException;
@@ -7,27 +7,38 @@ import java.nio.channels.SeekableByteChannel;
 import org.jspecify.annotations.Nullable;
 
 /** Random access to a channel. A cached window serves the small reads that headers need. */
-final class FileBytes {
+public final class FileBytes {
   private static final int WINDOW_BYTES = 1 << 16;
+  private static final int MAX_HELD_BYTES = 16 << 20;
 
   private final SeekableByteChannel channel;
   private final long size;
-  private final ByteBuffer window = ByteBuffer.allocate(WINDOW_BYTES).limit(0);
+  private ByteBuffer window = ByteBuffer.allocate(WINDOW_BYTES).limit(0);
   private long windowStart;
   private long channelPosition = -1;
   private @Nullable IOException failure;
 
-  FileBytes(SeekableByteChannel channel) throws IOException {
+  public FileBytes(SeekableByteChannel channel) throws IOException {
     this.channel = channel;
     this.size = channel.size();
   }
 
-  long size() {
+  public long size() {
     return size;
   }
 
+  /** Keeps a file of modest size in memory, so that a second pass costs the storage nothing. */
+  public void holdIfSmall() throws IOException {
+    if (size <= MAX_HELD_BYTES && window.limit() < size) {
+      ByteBuffer whole = ByteBuffer.allocate((int) size);
+      read(0, whole);
+      window = whole.flip();
+      windowStart = 0;
+    }
+  }
+
   /** Fills {@code target} as far as the file goes, and returns the count of bytes. */
-  int read(long position, ByteBuffer target) throws IOException {
+  public int read(long position, ByteBuffer target) throws IOException {
     int before = target.position();
     long next = position;
     if (next >= windowStart && next < windowStart + window.limit()) {
@@ -41,7 +52,7 @@ final class FileBytes {
   }
 
   /** Whether {@code e} came from the channel, and so says nothing about the file's content. */
-  boolean threw(IOException e) {
+  public boolean threw(IOException e) {
     return e.equals(failure);
   }
 
@@ -73,7 +84,7 @@ final class FileBytes {
   }
 
   /** The unsigned byte at {@code position}, or 0 past the end. */
-  int at(long position) throws IOException {
+  public int at(long position) throws IOException {
     if (position >= size) {
       return 0;
     }
@@ -86,7 +97,7 @@ final class FileBytes {
   }
 
   /** Little-endian. */
-  long uint32(long position) throws IOException {
+  public long uint32(long position) throws IOException {
     long value = 0;
     for (int i = 0; i < 4; i++) {
       value |= (long) at(position + i) << (8 * i);
@@ -94,7 +105,7 @@ final class FileBytes {
     return value;
   }
 
-  boolean matches(long position, String ascii) throws IOException {
+  public boolean matches(long position, String ascii) throws IOException {
     for (int i = 0; i < ascii.length(); i++) {
       if (at(position + i) != ascii.charAt(i)) {
         return false;
@@ -104,7 +115,7 @@ final class FileBytes {
   }
 
   /** Whether an ID3 or APE tag, which taggers put around any audio, starts at {@code position}. */
-  boolean isTag(long position) throws IOException {
+  public boolean isTag(long position) throws IOException {
     return matches(position, "ID3") || matches(position, "TAG") || matches(position, "APETAGEX");
   }
 }

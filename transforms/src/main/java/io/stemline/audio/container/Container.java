@@ -1,5 +1,6 @@
-package io.stemline.audio;
+package io.stemline.audio.container;
 
+import io.stemline.audio.libav.Libav;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
 import java.io.IOException;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param certain false for a guess, which any bytes may earn
  * @param start where the container begins, after any ID3 tags
  */
-record Container(AVInputFormat demuxer, String name, boolean certain, long start) {
+public record Container(AVInputFormat demuxer, String name, boolean certain, long start) {
   /** Demuxers that find all their audio in the one file. No playlist or script is among them. */
   private static final Set<String> MEDIA =
       Set.of(
@@ -40,7 +41,7 @@ record Container(AVInputFormat demuxer, String name, boolean certain, long start
   private static final int CERTAIN_SCORE = 26;
 
   /** The name is asked only when the content shows nothing, as with headerless telephone audio. */
-  static Container probe(FileBytes bytes, long from, String fileName) throws IOException {
+  public static Container probe(FileBytes bytes, long from, String fileName) throws IOException {
     long start = afterId3(bytes, from);
     if (start >= bytes.size()) {
       throw new TrackException(
@@ -63,7 +64,7 @@ record Container(AVInputFormat demuxer, String name, boolean certain, long start
     if (!MEDIA.contains(found.name)) {
       throw new TrackException(
           ErrorCode.NOT_AUDIO,
-          "the file is not audio or video, but " + Ffmpeg.text(found.demuxer.long_name()));
+          "the file is not audio or video, but " + Libav.text(found.demuxer.long_name()));
     }
     return found;
   }
@@ -71,7 +72,7 @@ record Container(AVInputFormat demuxer, String name, boolean certain, long start
   private static @Nullable Container probe(FileBytes bytes, long start, int size, String fileName)
       throws IOException {
     BytePointer buffer =
-        new BytePointer(Ffmpeg.allocated(avutil.av_mallocz(size + avformat.AVPROBE_PADDING_SIZE)));
+        new BytePointer(Libav.allocated(avutil.av_mallocz(size + avformat.AVPROBE_PADDING_SIZE)));
     try (AVProbeData data = new AVProbeData();
         BytePointer name = new BytePointer(fileName, StandardCharsets.UTF_8)) {
       int count = bytes.read(start, buffer.capacity(size).asByteBuffer());
@@ -81,7 +82,7 @@ record Container(AVInputFormat demuxer, String name, boolean certain, long start
       if (demuxer == null) {
         return null;
       }
-      String first = Ffmpeg.text(demuxer.name()).replaceFirst(",.*", "");
+      String first = Libav.text(demuxer.name()).replaceFirst(",.*", "");
       return new Container(demuxer, first, score[0] >= CERTAIN_SCORE, start);
     } finally {
       avutil.av_free(buffer);
@@ -103,11 +104,11 @@ record Container(AVInputFormat demuxer, String name, boolean certain, long start
   }
 
   /** The fault of a file that this container's demuxer or decoder gives up on. */
-  TrackException unreadable(String cause) {
+  public TrackException unreadable(String cause) {
     return certain ? new TrackException(ErrorCode.CORRUPT_AUDIO, cause) : unknown();
   }
 
-  boolean is(String... names) {
+  public boolean is(String... names) {
     return Arrays.asList(names).contains(name);
   }
 

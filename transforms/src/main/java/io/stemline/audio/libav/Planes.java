@@ -1,4 +1,4 @@
-package io.stemline.audio;
+package io.stemline.audio.libav;
 
 import java.nio.FloatBuffer;
 import org.bytedeco.ffmpeg.global.avutil;
@@ -6,16 +6,16 @@ import org.bytedeco.javacpp.FloatPointer;
 import org.bytedeco.javacpp.PointerPointer;
 
 /** Planar float samples in native memory, aligned for swresample's vector code. */
-final class Planes implements AutoCloseable {
+public final class Planes implements AutoCloseable {
   private final int capacity;
   private final FloatPointer memory;
   private final PointerPointer<FloatPointer> pointers;
   private final FloatBuffer[] planes;
 
-  Planes(int channels, int frames) {
+  public Planes(int channels, int frames) {
     capacity = (frames + 63) / 64 * 64;
     long floats = (long) channels * capacity;
-    memory = new FloatPointer(Ffmpeg.allocated(avutil.av_malloc(floats * Float.BYTES)));
+    memory = new FloatPointer(Libav.allocated(avutil.av_malloc(floats * Float.BYTES)));
     pointers = new PointerPointer<>(channels);
     planes = new FloatBuffer[channels];
     for (int c = 0; c < channels; c++) {
@@ -25,15 +25,15 @@ final class Planes implements AutoCloseable {
     }
   }
 
-  int capacity() {
+  public int capacity() {
     return capacity;
   }
 
-  PointerPointer<FloatPointer> pointers() {
+  public PointerPointer<FloatPointer> pointers() {
     return pointers;
   }
 
-  FloatBuffer plane(int channel) {
+  public FloatBuffer plane(int channel) {
     return planes[channel];
   }
 

@@ -1,4 +1,4 @@
-package io.stemline.audio;
+package io.stemline.audio.libav;
 
 import org.bytedeco.ffmpeg.avutil.AVChannelLayout;
 import org.bytedeco.ffmpeg.global.avutil;
@@ -7,15 +7,15 @@ import org.bytedeco.ffmpeg.swresample.SwrContext;
 import org.bytedeco.javacpp.PointerPointer;
 
 /** A swresample context that puts out planar floats and never mixes channels. */
-final class Swr implements AutoCloseable {
+public final class Swr implements AutoCloseable {
   // With the default Kaiser window, these keep 20 kHz whole between 44.1 and 48 kHz, and hold
   // aliases below it about 90 dB down.
   private static final int FILTER_TAPS = 96;
   private static final double CUTOFF = 0.97;
 
-  private final SwrContext context = Ffmpeg.allocated(swresample.swr_alloc());
+  private final SwrContext context = Libav.allocated(swresample.swr_alloc());
 
-  Swr(int channels, int fromFormat, int fromRate, int toRate) {
+  public Swr(int channels, int fromFormat, int fromRate, int toRate) {
     try (AVChannelLayout layout = new AVChannelLayout()) {
       layout.zero();
       avutil.av_channel_layout_default(layout, channels);
@@ -32,12 +32,12 @@ final class Swr implements AutoCloseable {
     if (result < 0) {
       close();
     }
-    Ffmpeg.check(result, "convert from " + fromRate + " to " + toRate + " Hz");
+    Libav.check(result, "convert from " + fromRate + " to " + toRate + " Hz");
   }
 
   /** Returns the count of frames now in {@code output}. */
-  int convert(PointerPointer<?> input, int frames, Planes output) {
-    return Ffmpeg.check(
+  public int convert(PointerPointer<?> input, int frames, Planes output) {
+    return Libav.check(
         swresample.swr_convert(context, output.pointers(), output.capacity(), input, frames),
         "convert samples");
   }

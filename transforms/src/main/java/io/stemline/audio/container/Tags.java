@@ -1,0 +1,47 @@
+package io.stemline.audio.container;
+
+import io.stemline.audio.libav.Libav;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.bytedeco.ffmpeg.avutil.AVDictionary;
+import org.jspecify.annotations.Nullable;
+
+/** Tells the tags that describe a recording from those that describe one encoding of it. */
+public final class Tags {
+  private static final int MAX_TAGS = 256;
+  private static final int MAX_TAG_CHARS = 1 << 16;
+  private static final Pattern TECHNICAL =
+      Pattern.compile(
+          "encoder.*|encoding.*|major_brand|minor_version|compatible_brands|handler_name|vendor_id"
+              + "|(duration|bps|number_of_(frames|bytes)|_statistics_\\w+)(-\\w+)?|tlen|tsiz|length"
+              + "|itunsmpb|itunnorm|replaygain_.*|r128_.*|mp3gain_.*|md5|acoustid_.*"
+              + "|id3v2_priv\\..*|waveformatextensible_channel_mask|metadata_block_picture",
+          Pattern.CASE_INSENSITIVE);
+
+  private Tags() {}
+
+  /** The recording's tags, with names in lower case. Of two with one name, the first is kept. */
+  public static Map<String, String> read(@Nullable AVDictionary... sources) {
+    Map<String, String> tags = new TreeMap<>();
+    for (AVDictionary source : sources) {
+      for (Map.Entry<String, String> tag : lasting(Libav.entries(source)).entrySet()) {
+        if (tags.size() < MAX_TAGS) {
+          tags.putIfAbsent(tag.getKey().toLowerCase(Locale.ROOT), tag.getValue());
+        }
+      }
+    }
+    return Collections.unmodifiableMap(tags);
+  }
+
+  /** Those of {@code tags} that stay true when the sound changes. */
+  public static Map<String, String> lasting(Map<String, String> tags) {
+    Map<String, String> kept = new LinkedHashMap<>(tags);
+    kept.keySet().removeIf(key -> key.contains("=") || TECHNICAL.matcher(key).matches());
+    kept.values().removeIf(value -> value.length() > MAX_TAG_CHARS);
+    return kept;
+  }
+}

@@ -1,0 +1,121 @@
+package io.stemline.audio.mux;
+
+import io.stemline.audio.libav.Libav;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.util.Map;
+import org.bytedeco.ffmpeg.avcodec.AVPacket;
+import org.bytedeco.ffmpeg.avformat.AVChapter;
+import org.bytedeco.ffmpeg.avformat.AVFormatContext;
+import org.bytedeco.ffmpeg.avformat.AVStream;
+import org.bytedeco.ffmpeg.avutil.AVDictionary;
+import org.bytedeco.ffmpeg.global.avcodec;
+import org.bytedeco.ffmpeg.global.avformat;
+import org.bytedeco.ffmpeg.global.avutil;
+import org.bytedeco.javacpp.Pointer;
+import org.bytedeco.javacpp.PointerPointer;
+
+/** Writes packets into a container, in the order and with the timestamps that they are given. */
+public final class Muxer implements Closeable {
+  private final SeekableByteChannel channel;
+  private final AvioWriter writer;
+  private final AVFormatContext format = Libav.allocated(avformat.avformat_alloc_context());
+
+  /** The container would not take what it was given. The disk is not at fault. */
+  public static final class RefusedException extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    RefusedException(String message) {
+      super(message);
+    }
+  }
+
+  /**
+   * Takes over an empty channel.
+   *
+   * @param container FFmpeg's name for the muxer
+   */
+  public Muxer(String container, SeekableByteChannel channel) {
+    this.channel = channel;
+    writer = new AvioWriter(channel);
+    format.oformat(avformat.av_guess_format(container, null, null)).pb(writer.context());
+    // Without this flag a file would hold random ids.
+    int flags = AVFormatContext.AVFMT_FLAG_BITEXACT | AVFormatContext.AVFMT_FLAG_CUSTOM_IO;
+    format.flags(format.flags() | flags);
+    // An encoder's delay lies before zero, and must stay there.
+    format.avoid_negative_ts(AVFormatContext.AVFMT_AVOID_NEG_TS_DISABLED);
+    // MP4 keeps Dolby Vision and spherical video only at this level.
+    format.strict_std_compliance(avcodec.FF_COMPLIANCE_UNOFFICIAL);
+  }
+
+  AVFormatContext format() {
+    return format;
+  }
+
+  AVStream addStream(Map<String, String> tags) {
+    AVStream stream = Libav.allocated(avformat.avformat_new_stream(format, null));
+    return stream.metadata(Libav.dictionary(tags));
+  }
+
+  /** Copies the chapters of {@code source}, moved so that {@code originMs} becomes zero. */
+  public void copyChapters(AVFormatContext source, long originMs) {
+    int count = source.nb_chapters();
+    PointerPointer<AVChapter> list =
+        new PointerPointer<>(
+            Libav.allocated(avutil.av_calloc(count + 1L, Pointer.sizeof(Pointer.class))));
+    for (int i = 0; i < count; i++) {
+      AVChapter from = source.chapters(i);
+      AVChapter to = new AVChapter(Libav.allocated(avutil.av_mallocz(from.sizeof())));
+      long origin = Math.round(originMs / 1000.0 / avutil.av_q2d(from.time_base()));
+      to.id(from.id()).time_base(from.time_base()).start(Math.max(0, from.start() - origin));
+      to.end(Math.max(to.start(), from.end() - origin));
+      list.put(i, to.metadata(Libav.dictionary(Libav.entries(from.metadata()))));
+    }
+    format.chapters(list).nb_chapters(count);
+  }
+
+  /** Writes the header, once all streams are added. */
+  public void start(Map<String, String> tags, int sampleRate) throws IOException {
+    format.metadata(Libav.dictionary(tags));
+    // MP4's edit lists count in this unit. In milliseconds they could not name a frame.
+    AVDictionary options = Libav.dictionary(Map.of("movie_timescale", String.valueOf(sampleRate)));
+    boolean cameraTags = tags.keySet().stream().anyMatch(key -> key.startsWith("com."));
+    if (cameraTags && format.nb_streams() > 1) {
+      avutil.av_dict_set(options, "movflags", "+use_metadata_tags", 0);
+    }
+    int result = avformat.avformat_write_header(format, options);
+    avutil.av_dict_free(options);
+    check(result);
+  }
+
+  /** Writes {@code packet} and empties it. */
+  void write(AVPacket packet) throws IOException {
+    int result = avformat.av_write_frame(format, packet);
+    avcodec.av_packet_unref(packet);
+    check(result);
+  }
+
+  /** Completes the container. */
+  public void finish() throws IOException {
+    check(avformat.av_write_trailer(format));
+  }
+
+  private void check(int result) throws IOException {
+    writer.rethrow();
+    if (result < 0) {
+      throw new RefusedException(
+          Libav.text(format.oformat().name()) + " refused a stream: " + Libav.describe(result));
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (!format.isNull()) {
+      avformat.avformat_free_context(format);
+      format.setNull();
+      writer.close();
+      channel.close();
+    }
+  }
+}

@@ -1,0 +1,61 @@
+package io.stemline.audio.mux;
+
+import java.util.Locale;
+import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
+import org.bytedeco.ffmpeg.avformat.AVStream;
+import org.bytedeco.ffmpeg.global.avcodec;
+import org.bytedeco.ffmpeg.global.avformat;
+import org.bytedeco.ffmpeg.global.avutil;
+
+/** A container that a video can be copied into, with the codec of its new sound. */
+public enum VideoFormat {
+  MP4("mp4", Codec.AAC, 256),
+  MKV("matroska", Codec.FLAC_24, 0),
+  MOV("mov", Codec.AAC, 256),
+  WEBM("webm", Codec.OPUS, 160);
+
+  private final String muxer;
+  private final Codec codec;
+  private final int kbps;
+
+  VideoFormat(String muxer, Codec codec, int kbps) {
+    this.muxer = muxer;
+    this.codec = codec;
+    this.kbps = kbps;
+  }
+
+  /** Whether a stream is a moving picture, which cover art is not. */
+  public static boolean isPicture(AVStream stream) {
+    return stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_VIDEO
+        && (stream.disposition() & avformat.AV_DISPOSITION_ATTACHED_PIC) == 0;
+  }
+
+  /** Whether a stream is a picture, subtitle or attachment that can be copied into this format. */
+  public boolean holds(AVStream stream) {
+    AVCodecParameters parameters = stream.codecpar();
+    if (parameters.codec_type() == avutil.AVMEDIA_TYPE_ATTACHMENT) {
+      return this == MKV;
+    }
+    // At this level Matroska also admits the codecs of AVI.
+    int level = avcodec.FF_COMPLIANCE_UNOFFICIAL;
+    int id = parameters.codec_id();
+    return (isPicture(stream) || parameters.codec_type() == avutil.AVMEDIA_TYPE_SUBTITLE)
+        && id != avcodec.AV_CODEC_ID_NONE
+        && avformat.avformat_query_codec(avformat.av_guess_format(muxer, null, null), id, level)
+            > 0;
+  }
+
+  /** How this format stores a sound of that rate. The result may have another rate. */
+  public SoundEncoder.Settings sound(int sampleRate, int channels) {
+    return new SoundEncoder.Settings(codec, codec.sampleRateFor(sampleRate), channels, kbps, null);
+  }
+
+  /** FFmpeg's name for the container. */
+  public String muxer() {
+    return muxer;
+  }
+
+  public String extension() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}
