@@ -27,9 +27,25 @@ class DamagedMediaTest {
   @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   @ValueSource(
       strings = {
-        "chirp.mp3", "cover-art.mp3", "chirp.aac", "chirp.opus", "chirp.ogg", "mono-8k.flac",
-        "index-at-end.m4a", "tones.stem.mp4", "noise.wav", "video.mp4", "video.webm", "late.mp4",
-        "late.mov", "late.mkv", "late.webm", "late.ts", "late.flv", "early.mkv", "click.avi",
+        "chirp.mp3",
+        "cover-art.mp3",
+        "chirp.aac",
+        "chirp.opus",
+        "chirp.ogg",
+        "mono-8k.flac",
+        "index-at-end.m4a",
+        "tones.stem.mp4",
+        "noise.wav",
+        "video.mp4",
+        "video.webm",
+        "late.mp4",
+        "late.mov",
+        "late.mkv",
+        "late.webm",
+        "late.ts",
+        "late.flv",
+        "early.mkv",
+        "click.avi",
         "trimmed.mp4"
       })
   void damageGivesFiniteSamplesOrATrackException(String name, @TempDir Path folder)

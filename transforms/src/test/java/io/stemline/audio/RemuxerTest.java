@@ -123,7 +123,7 @@ class RemuxerTest {
     IOException reset = new IOException("connection reset");
     MemoryChannel video = new MemoryChannel(bytes("late.mkv")).failingFrom(2000, reset);
     assertThatThrownBy(() -> remux(video, silence(), folder))
-        .hasCauseReference(reset)
+        .hasCause(reset)
         .isInstanceOfSatisfying(
             TrackException.class,
             e -> assertThat(e.failure().code()).isEqualTo(ErrorCode.STORAGE_UNAVAILABLE));

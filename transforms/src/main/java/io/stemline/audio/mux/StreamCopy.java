@@ -9,7 +9,9 @@ import org.bytedeco.ffmpeg.global.avcodec;
 import org.bytedeco.ffmpeg.global.avformat;
 import org.bytedeco.ffmpeg.global.avutil;
 
-/** Copies one stream's packets to a {@link Muxer}, and mends the timestamps that it would refuse. */
+/**
+ * Copies one stream's packets to a {@link Muxer}, and mends the timestamps that it would refuse.
+ */
 public final class StreamCopy {
   private static final long NONE = avutil.AV_NOPTS_VALUE;
 
