@@ -3,4 +3,5 @@ package io.stemline.catalog;
 import java.io.Serializable;
 
 /** A piece of the work of reading a catalog, small enough to send to a worker. */
-public sealed interface CatalogPart extends Serializable permits FilePart, FolderPart, CsvPart {}
+public sealed interface CatalogPart extends Serializable
+    permits FilePart, FolderPart, ManifestPart {}

@@ -1,6 +1,6 @@
 package io.stemline.catalog;
 
-import io.stemline.storage.Location;
+import io.stemline.catalog.walk.Selection;
 
-/** A folder to walk, and the job's output, which the walk stays out of. */
-record FolderPart(Location root, Location output) implements CatalogPart {}
+/** The files of a folder or a glob. */
+record FolderPart(Selection selection) implements CatalogPart {}

@@ -1,5 +1,12 @@
 package io.stemline.catalog;
 
+import io.stemline.catalog.manifest.Columns;
+import io.stemline.catalog.manifest.Manifest;
+import io.stemline.catalog.manifest.ManifestPaths;
+import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.catalog.manifest.Seconds;
+import io.stemline.catalog.names.Blanks;
+import io.stemline.catalog.names.Quoted;
 import io.stemline.dsp.Excerpt;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.Failure;
@@ -12,22 +19,22 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a manifest's rows their meaning, whatever form the manifest has. */
 final class RowEntries {
   // How R, databases and Python write a missing value.
   private static final Set<String> ABSENT = Set.of("", "na", "n/a", "null", "none", "\\n");
-  private static final Pattern WINDOWS_ROOT = Pattern.compile("[A-Za-z]:\\\\|[A-Z]:/(?!/)|\\\\");
 
   private final Location manifest;
   private final Location folder;
+  private final String rowUnit;
   private final Columns columns;
 
-  RowEntries(Location manifest, Columns columns) {
-    this.manifest = manifest;
+  RowEntries(Manifest source, Columns columns) {
+    this.manifest = source.location();
     this.folder = manifest.parent();
+    this.rowUnit = source.rowUnit();
     this.columns = columns;
   }
 
@@ -54,26 +61,29 @@ final class RowEntries {
         fault.isEmpty() ? null : new Failure(ErrorCode.BAD_MANIFEST_ROW, at(row, fault)));
   }
 
-  /**
-   * Reads a path as a manifest in {@code folder} gives it.
-   *
-   * @throws IllegalArgumentException with a clause that says what is wrong
-   */
-  static Location locate(String text, Location folder) {
-    if (Blanks.strip(text).isEmpty()) {
-      throw new IllegalArgumentException("every row needs a path");
-    }
-    if (WINDOWS_ROOT.matcher(text).lookingAt()) {
-      throw new IllegalArgumentException(
-          "it is an absolute Windows path; write it relative to the manifest");
-    }
-    boolean relative = !text.startsWith("/") && !text.contains("://");
-    return Location.parse(relative ? text.replace('\\', '/') : text, folder);
+  /** The entry that stands for rows that could not be read, from {@code line} on. */
+  static CatalogEntry lost(Location manifest, long line, String clause) {
+    return new CatalogEntry(
+        lineId(manifest, line),
+        false,
+        manifest.uri(),
+        Excerpt.WHOLE,
+        manifest.uri(),
+        line,
+        Map.of(),
+        Map.of(),
+        List.of(),
+        null,
+        new Failure(ErrorCode.BAD_MANIFEST_ROW, clause));
+  }
+
+  private static String lineId(Location manifest, long line) {
+    return TrackIds.safe(manifest.name() + "@line" + line);
   }
 
   private @Nullable Location location(ManifestRow row, int column, List<String> faults) {
     try {
-      return locate(row.cell(column), folder);
+      return ManifestPaths.locate(row.cell(column), folder);
     } catch (IllegalArgumentException e) {
       faults.add(describe(row, column) + " cannot be used: " + e.getMessage());
       return null;
@@ -114,9 +124,7 @@ final class RowEntries {
   }
 
   private String derivedId(ManifestRow row, @Nullable Location input, Excerpt excerpt) {
-    return input != null
-        ? TrackIds.derived(input, folder, excerpt)
-        : TrackIds.safe(manifest.name() + "@line" + row.line());
+    return input != null ? TrackIds.derived(input, folder, excerpt) : lineId(manifest, row.line());
   }
 
   private Map<String, Location> references(ManifestRow row, List<String> faults) {
@@ -146,7 +154,7 @@ final class RowEntries {
   }
 
   private String at(ManifestRow row, String clause) {
-    return "on line " + row.line() + " of " + manifest.name() + ", " + clause;
+    return "on " + rowUnit + " " + row.line() + " of " + manifest.name() + ", " + clause;
   }
 
   private static boolean isAbsent(String cell) {

@@ -1,12 +1,11 @@
 package io.stemline.catalog;
 
+import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.names.Utf8;
 import io.stemline.dsp.Excerpt;
 import io.stemline.format.Sha256;
 import io.stemline.storage.Location;
 import java.math.BigDecimal;
-import java.nio.ByteBuffer;
-import java.nio.CharBuffer;
-import java.nio.charset.CodingErrorAction;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
 import java.util.StringJoiner;
@@ -47,7 +46,7 @@ public final class TrackIds {
     StringJoiner likeness = new StringJoiner("/");
     for (String segment : text.split("/", -1)) {
       likeness.add(
-          isName(segment) ? cut(segment.replaceAll("\\p{Cc}", "_"), MAX_SEGMENT_BYTES) : "_");
+          isName(segment) ? Utf8.cut(segment.replaceAll("\\p{Cc}", "_"), MAX_SEGMENT_BYTES) : "_");
     }
     return withHash(likeness.toString(), text);
   }
@@ -75,22 +74,12 @@ public final class TrackIds {
     return Optional.empty();
   }
 
-  /** The longest start of the text that has at most so many UTF-8 bytes, in whole characters. */
-  static String cut(String text, int maxBytes) {
-    CharBuffer characters = CharBuffer.wrap(text);
-    StandardCharsets.UTF_8
-        .newEncoder()
-        .onMalformedInput(CodingErrorAction.REPLACE)
-        .encode(characters, ByteBuffer.allocate(maxBytes), true);
-    return text.substring(0, characters.position());
-  }
-
   private static String withHash(String id, String hashed) {
     String suffix = "~" + Sha256.of(hashed).substring(0, HASH_DIGITS);
-    String start = cut(id, MAX_BYTES - suffix.length());
+    String start = Utf8.cut(id, MAX_BYTES - suffix.length());
     int name = start.lastIndexOf('/') + 1;
     return start.substring(0, name)
-        + cut(start.substring(name), MAX_SEGMENT_BYTES - suffix.length())
+        + Utf8.cut(start.substring(name), MAX_SEGMENT_BYTES - suffix.length())
         + suffix;
   }
 

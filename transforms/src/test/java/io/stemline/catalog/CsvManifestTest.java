@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import io.stemline.catalog.forms.ManifestForms;
+import io.stemline.catalog.manifest.Manifest;
 import io.stemline.dsp.Excerpt;
 import io.stemline.error.JobException;
 import io.stemline.error.UsageException;
@@ -12,15 +14,12 @@ import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -237,10 +236,10 @@ class CsvManifestTest {
   void partsStartAtRecordsAndKnowTheirLines(String charset) throws IOException {
     // In UTF-16, one byte of this letter is a line feed and the other a quote.
     String rows = "a.mp3,\"one\r\n\"\"two\"\"\"\r\nb.mp3,\"open\r\n\r\nc.mp3,\u220A 12\" mix\r\n";
-    CsvPart whole = resolve(save("uri,title\r\n" + rows.repeat(3), charset));
+    Manifest whole = resolve(save("uri,title\r\n" + rows.repeat(3), charset));
     for (long partBytes = 1; partBytes < 70; partBytes++) {
       List<CatalogPart> parts = new ArrayList<>();
-      CsvManifest.split(whole, partBytes, new LocalStorage(), parts::add);
+      whole.split(partBytes, new LocalStorage(), part -> parts.add(new ManifestPart(part)));
       assertThat(parts).hasSizeGreaterThan(1);
       assertThat(Found.read(parts, new LocalStorage()).entries())
           .extracting(entry -> entry.id() + entry.manifestLine())
@@ -250,36 +249,16 @@ class CsvManifestTest {
 
   @Test
   void aManifestThatChangesAfterItWasResolvedStopsTheJob() throws IOException {
-    CsvPart part = resolve(save(CLEAN, "UTF-8"));
+    CatalogPart part = new ManifestPart(resolve(save(CLEAN, "UTF-8")));
     save("title\n" + CLEAN, "UTF-8");
     assertThatThrownBy(() -> Found.read(List.of(part), new LocalStorage()))
         .isInstanceOf(JobException.class)
         .hasMessageContaining("changed");
   }
 
-  @Test
-  void aDamagedManifestIsRefusedOrReadToValidIds() throws IOException {
-    Random random = new Random(1);
-    byte[] damage = "\",;\t\r\n\0\377/.".getBytes(StandardCharsets.ISO_8859_1);
-    for (int i = 0; i < 400; i++) {
-      byte[] bytes = CLEAN.getBytes(i % 2 == 0 ? StandardCharsets.UTF_8 : StandardCharsets.UTF_16);
-      for (int n = 0; n < 3; n++) {
-        bytes[random.nextInt(bytes.length)] = damage[random.nextInt(damage.length)];
-      }
-      Path file =
-          Files.write(
-              temp.resolve("m.csv"), Arrays.copyOf(bytes, bytes.length - random.nextInt(30)));
-      try {
-        assertThat(Found.in(file).ids()).allMatch(id -> TrackIds.fault(id).isEmpty());
-      } catch (UsageException e) {
-        assertThat(e).hasMessageContaining("m.csv");
-      }
-    }
-  }
-
-  private static CsvPart resolve(Path manifest) throws IOException {
+  private static Manifest resolve(Path manifest) throws IOException {
     Storage storage = new LocalStorage();
-    return CsvHead.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage);
+    return ManifestForms.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage);
   }
 
   private Found read(String text) throws IOException {

@@ -1,5 +1,10 @@
-package io.stemline.catalog;
+package io.stemline.catalog.csv;
 
+import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.catalog.names.Blanks;
+import io.stemline.catalog.names.Quoted;
+import io.stemline.catalog.text.TextEncoding;
+import io.stemline.catalog.text.TextRecords;
 import java.io.IOException;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
@@ -15,17 +20,15 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
   private static final CSVFormat FORMAT =
       CSVFormat.RFC4180.builder().setIgnoreSurroundingSpaces(true).get();
 
-  ManifestRow row(CsvRecords.Raw record) {
+  ManifestRow row(TextRecords.Raw record) {
     TextEncoding.Decoded decoded = encoding.decode(record.bytes());
-    // Files that were joined end to end have byte-order marks in the middle.
-    String text =
-        decoded.text().startsWith("\uFEFF") ? decoded.text().substring(1) : decoded.text();
+    String text = decoded.text();
     List<String> warnings = new ArrayList<>();
     if (decoded.warning() != null) {
       warnings.add(decoded.warning());
     }
     String fault = decoded.fault();
-    List<String> cells = record.shape() == CsvRecords.Shape.WHOLE ? cells(text) : null;
+    List<String> cells = record.shape() == TextRecords.Shape.WHOLE ? cells(text) : null;
     if (cells == null) {
       cells = cut(text);
       fault = fault(record.shape(), text);
@@ -80,10 +83,10 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
     }
   }
 
-  private static String fault(CsvRecords.Shape shape, String text) {
+  private static String fault(TextRecords.Shape shape, String text) {
     String advice = "; put the cell in quotes, and double each quote inside it";
     return switch (shape) {
-      case TOO_LONG -> "the row is longer than the limit of 1 MiB";
+      case TOO_LONG -> TextRecords.TOO_LONG;
       case UNCLOSED_QUOTE -> "a quote is not closed in " + Quoted.value(text) + advice;
       case WHOLE -> "text follows a closing quote in " + Quoted.value(text) + advice;
     };

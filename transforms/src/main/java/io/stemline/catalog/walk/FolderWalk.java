@@ -1,6 +1,6 @@
-package io.stemline.catalog;
+package io.stemline.catalog.walk;
 
-import io.stemline.dsp.Excerpt;
+import io.stemline.catalog.names.FileNames;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.Failure;
 import io.stemline.storage.Location;
@@ -15,123 +15,125 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the media below a folder, depth first. Memory grows with the depth alone. */
+/** One walk over a {@link Selection}. Memory grows with the depth alone. */
 final class FolderWalk implements Storage.Visitor {
   private static final List<String> OUTPUT_FOLDERS = List.of("stems", "metrics", "runs", "_work");
   private static final char UNDECODABLE = '\uFFFD';
 
-  private final Location root;
+  private final Selection selection;
   private final Storage storage;
-  private final Catalog.Sink sink;
+  private final Findings findings;
   // Both hold locations with their links resolved.
-  private final List<Location> excluded;
+  private final List<Location> excluded = new ArrayList<>();
   private final Deque<Location> entered = new ArrayDeque<>();
+  private @Nullable Location lastShut;
 
-  private FolderWalk(Location root, List<Location> excluded, Storage storage, Catalog.Sink sink) {
-    this.root = root;
-    this.excluded = excluded;
+  FolderWalk(Selection selection, Storage storage, Findings findings) throws IOException {
+    this.selection = selection;
     this.storage = storage;
-    this.sink = sink;
-  }
-
-  static void walk(FolderPart part, Storage storage, Catalog.Sink sink) throws IOException {
-    Location root = withoutLinks(part.root());
-    Location output = withoutLinks(part.output());
-    List<Location> excluded = new ArrayList<>(List.of(output));
+    this.findings = findings;
+    Location root = withoutLinks(selection.root());
+    Location output = withoutLinks(selection.output());
+    excluded.add(output);
     for (String name : OUTPUT_FOLDERS) {
       excluded.add(withoutLinks(output.resolve(name)));
     }
     // What the user named is walked, even inside the output.
     excluded.removeIf(folder -> isWithin(root, folder));
-    new FolderWalk(part.root(), excluded, storage, sink).enter(part.root(), root);
   }
 
-  /** Walks as far as the first entry. */
-  static boolean hasEntry(FolderPart part, Storage storage) throws IOException {
-    Catalog.Sink stopAtEntry =
-        new Catalog.Sink() {
-          @Override
-          public void entry(CatalogEntry entry) {
-            throw new EntryFound();
-          }
-
-          @Override
-          public void passedOver(Location location) {}
-        };
-    try {
-      walk(part, storage, stopAtEntry);
-      return false;
-    } catch (EntryFound e) {
-      return true;
+  void run() throws IOException {
+    if (selection.start().equals(selection.root())) {
+      enter(selection.root(), withoutLinks(selection.root()));
+    } else {
+      folder(selection.start());
     }
-  }
-
-  /** The entry for a whole file that no manifest describes. */
-  static CatalogEntry entry(Location input, Location root) {
-    return entry(TrackIds.derived(input, root, Excerpt.WHOLE), input);
-  }
-
-  private static CatalogEntry entry(String id, Location input) {
-    return new CatalogEntry(
-        id,
-        false,
-        input.uri(),
-        Excerpt.WHOLE,
-        null,
-        null,
-        Map.of(),
-        Map.of(),
-        List.of(),
-        null,
-        null);
   }
 
   @Override
   public void file(StoredFile file) {
-    Location location = file.location();
-    if (!isHidden(location) && FileNames.isMedia(location.name())) {
-      sink.entry(entry(location, root).withFile(file));
-    } else {
-      sink.passedOver(location);
+    if (!isInShutFolder(file.location())) {
+      if (takes(file.location())) {
+        findings.file(file);
+      } else {
+        findings.passedOver(file.location());
+      }
     }
   }
 
   @Override
   public void folder(Location folder) throws IOException {
-    if (isHidden(folder)) {
-      sink.passedOver(folder);
+    if (!selection.deep() && selection.glob().leavesRoot()) {
+      // The folder is a piece of its own.
       return;
     }
     try {
-      Location real = withoutLinks(folder);
-      boolean leadsBack = entered.stream().anyMatch(above -> isWithin(above, real));
-      if (leadsBack || excluded.stream().anyMatch(output -> isWithin(real, output))) {
-        sink.passedOver(folder);
+      Location real = isShut(folder) ? null : withoutLinks(folder);
+      if (real == null
+          || isOutput(real)
+          || entered.stream().anyMatch(above -> isWithin(above, real))) {
+        findings.passedOver(folder);
       } else {
         enter(folder, real);
       }
     } catch (InterruptedIOException | ClosedByInterruptException e) {
       throw e;
     } catch (IOException e) {
-      String id = TrackIds.safe(folder.below(root).orElse(folder.name()));
-      sink.entry(entry(id, folder).withFailure(unreadable("the folder cannot be listed", e)));
+      findings.unlisted(folder, unreadable("the folder cannot be listed", e));
     }
   }
 
   @Override
   public void other(Location location) {
-    String name = location.name();
-    // A name without an extension may be a folder full of media.
-    boolean mayMatter = FileNames.isMedia(name) || FileNames.extension(name).isEmpty();
-    Failure failure = mayMatter && !isHidden(location) ? diagnose(location) : null;
-    if (failure == null) {
-      sink.passedOver(location);
-    } else {
-      sink.entry(entry(location, root).withFailure(failure));
+    if (isInShutFolder(location)) {
+      return;
     }
+    // A name without an extension may be a folder full of media.
+    boolean mayMatter =
+        takes(location) || (FileNames.extension(location.name()).isEmpty() && !isShut(location));
+    Failure failure = mayMatter ? diagnose(location) : null;
+    if (failure == null) {
+      findings.passedOver(location);
+    } else {
+      findings.unreadable(location, failure);
+    }
+  }
+
+  /** A flat listing shows what a walk would not have entered. Such a folder is counted once. */
+  private boolean isInShutFolder(Location file) {
+    if (file.isLocal()) {
+      return false;
+    }
+    String path = below(file);
+    for (int end = path.indexOf('/'); end >= 0; end = path.indexOf('/', end + 1)) {
+      Location folder = selection.root().resolve(path.substring(0, end));
+      if (isShut(folder) || isOutput(folder)) {
+        if (!folder.equals(lastShut)) {
+          findings.passedOver(folder);
+        }
+        lastShut = folder;
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean takes(Location file) {
+    return !isHidden(file) && selection.glob().takes(below(file));
+  }
+
+  private boolean isShut(Location folder) {
+    return isHidden(folder) || !selection.glob().enters(below(folder));
+  }
+
+  private boolean isOutput(Location real) {
+    return excluded.stream().anyMatch(output -> isWithin(real, output));
+  }
+
+  private String below(Location location) {
+    return location.below(selection.root()).orElse("");
   }
 
   private @Nullable Failure diagnose(Location location) {
@@ -144,7 +146,7 @@ final class FolderWalk implements Storage.Visitor {
     } catch (IOException e) {
       return unreadable("it cannot be read", e);
     }
-    return FileNames.isMedia(location.name())
+    return takes(location)
         ? new Failure(ErrorCode.INPUT_NOT_FOUND, "it is a broken link, or not a regular file")
         : null;
   }
@@ -152,7 +154,11 @@ final class FolderWalk implements Storage.Visitor {
   private void enter(Location folder, Location real) throws IOException {
     entered.push(real);
     try {
-      storage.list(folder, this);
+      if (folder.isLocal() || !selection.deep()) {
+        storage.list(folder, this);
+      } else {
+        storage.listBelow(folder, this);
+      }
     } finally {
       entered.pop();
     }
@@ -181,10 +187,5 @@ final class FolderWalk implements Storage.Visitor {
     return Files.exists(location.toPath())
         ? Location.of(location.toPath().toRealPath())
         : withoutLinks(location.parent()).resolve(location.name());
-  }
-
-  /** Ends a walk early, since a listing has no other way to stop. */
-  private static final class EntryFound extends RuntimeException {
-    private static final long serialVersionUID = 1L;
   }
 }

@@ -1,18 +1,20 @@
-package io.stemline.catalog;
+package io.stemline.catalog.text;
 
 import java.io.IOException;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds where each record of a CSV file ends. Splitting and reading both go through here, so they
- * agree on every boundary. A broken record costs one line, and the next line starts afresh.
+ * Finds where each record of a text manifest ends. Splitting and reading both go through here, so
+ * they agree on every boundary. A broken record costs one line, and the next line starts afresh.
  */
-final class CsvRecords {
-  static final int MAX_RECORD_BYTES = 1 << 20;
+public final class TextRecords {
+  public static final int MAX_RECORD_BYTES = 1 << 20;
+  public static final String TOO_LONG = "the row is longer than the limit of 1 MiB";
+  private static final int NO_CELLS = -1;
   private static final int KEPT_UNITS_OF_LONG_LINE = 4096;
 
-  enum Shape {
+  public enum Shape {
     WHOLE,
     UNCLOSED_QUOTE,
     TOO_LONG
@@ -20,7 +22,20 @@ final class CsvRecords {
 
   /** A record without its line end. Of one that is too long, only the start. */
   @SuppressWarnings("ArrayRecordComponent") // It is decoded, and never compared or shared.
-  record Raw(long line, byte[] bytes, Shape shape) {}
+  public record Raw(long line, byte[] bytes, Shape shape, boolean hasLineEnd) {}
+
+  /**
+   * What makes a record.
+   *
+   * @param delimiter of cells, which may span lines when they are in quotes
+   * @param swallowsRows tells whether a record of several lines is really several rows
+   */
+  public record Syntax(TextEncoding encoding, int delimiter, Predicate<byte[]> swallowsRows) {
+    /** Each line is a record, whatever quotes it holds. */
+    public static Syntax lines(TextEncoding encoding) {
+      return new Syntax(encoding, NO_CELLS, record -> false);
+    }
+  }
 
   private enum State {
     CELL_START,
@@ -31,36 +46,35 @@ final class CsvRecords {
   }
 
   private final TextWindow text;
-  private final char delimiter;
+  private final int delimiter;
   private final int maxUnits;
   private final Predicate<byte[]> swallowsRows;
   private long line;
 
-  /** {@code swallowsRows} tells whether a record of several lines is really several rows. */
-  CsvRecords(TextWindow text, CsvDialect dialect, long line, Predicate<byte[]> swallowsRows) {
+  TextRecords(TextWindow text, Syntax syntax, long line) {
     this.text = text;
-    this.delimiter = dialect.delimiter();
-    this.maxUnits = MAX_RECORD_BYTES / dialect.encoding().unitBytes();
-    this.swallowsRows = swallowsRows;
+    this.delimiter = syntax.delimiter();
+    this.maxUnits = MAX_RECORD_BYTES / syntax.encoding().unitBytes();
+    this.swallowsRows = syntax.swallowsRows();
     this.line = line;
   }
 
   /** The byte at which the next record starts. */
-  long position() {
+  public long position() {
     return text.position();
   }
 
   /** The line on which the next record starts. */
-  long line() {
+  public long line() {
     return line;
   }
 
   /** The next record, or null at the end of the file. */
-  @Nullable Raw next() throws IOException {
+  public @Nullable Raw next() throws IOException {
     if (text.at(0) == TextWindow.END) {
       return null;
     }
-    State state = State.CELL_START;
+    State state = delimiter == NO_CELLS ? State.UNQUOTED : State.CELL_START;
     int firstLineUnits = 0;
     int breaks = 0;
     for (int i = 0; i <= maxUnits; i++) {
@@ -109,7 +123,7 @@ final class CsvRecords {
   }
 
   private Raw take(int units, int lines, Shape shape) throws IOException {
-    Raw record = new Raw(line, text.bytes(units), shape);
+    Raw record = new Raw(line, text.bytes(units), shape, text.at(units) != TextWindow.END);
     boolean crLf = text.at(units) == '\r' && text.at(units + 1) == '\n';
     text.advance(units + (crLf ? 2 : 1));
     line += lines;
@@ -121,7 +135,8 @@ final class CsvRecords {
     while (!endsLine(text.at(0))) {
       text.advance(1);
     }
-    return new Raw(take(0, 1, Shape.TOO_LONG).line(), start, Shape.TOO_LONG);
+    Raw end = take(0, 1, Shape.TOO_LONG);
+    return new Raw(end.line(), start, Shape.TOO_LONG, end.hasLineEnd());
   }
 
   private static boolean endsLine(int unit) {

@@ -1,4 +1,4 @@
-package io.stemline.catalog;
+package io.stemline.catalog.text;
 
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,11 +1,11 @@
-package io.stemline.catalog;
+package io.stemline.catalog.manifest;
 
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Reads a number of seconds as spreadsheets write it in different countries. */
-final class Seconds {
+public final class Seconds {
   private static final int MAX_LENGTH = 64;
   private static final double MAX_SECONDS = 1e9;
   private static final Pattern PLAIN =
@@ -19,7 +19,7 @@ final class Seconds {
   /**
    * The mark in the first value that shows one beyond doubt, as "2,5" does and "1,000" does not.
    */
-  static char decimalMark(Stream<String> values, char otherwise) {
+  public static char decimalMark(Stream<String> values, char otherwise) {
     return values
         .filter(text -> text.length() <= MAX_LENGTH && PLAIN.matcher(text).matches())
         .filter(text -> text.contains(",") || text.contains("."))
@@ -34,7 +34,7 @@ final class Seconds {
    *
    * @throws IllegalArgumentException with a clause that follows the value
    */
-  static double parse(String text, char decimalMark) {
+  public static double parse(String text, char decimalMark) {
     double seconds = Double.parseDouble(ungrouped(text, decimalMark).replace(',', '.'));
     if (seconds < 0 || seconds > MAX_SECONDS) {
       throw new IllegalArgumentException("is not between 0 and 1000000000 seconds");

@@ -1,11 +1,11 @@
-package io.stemline.catalog;
+package io.stemline.catalog.names;
 
 import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
 
 /** What a file's name tells about it. */
-final class FileNames {
+public final class FileNames {
   private static final String AUDIO =
       """
       3ga aa3 aac ac3 adts adx aif aifc aiff alac amr ape at3 au awb bwf caf dff dsf dts dtshd eac3
@@ -18,21 +18,27 @@ final class FileNames {
       ogv ogx qt rm rmvb ts vob webm wmv wtv
       """;
   private static final Set<String> MEDIA = Set.of((AUDIO + VIDEO).strip().split("\\s+"));
+  public static final Set<String> PACKED = Set.of("gz", "gzip", "bz2", "xz", "zst", "zip");
   private static final Pattern EXTENSION = Pattern.compile("[A-Za-z0-9]{1,8}");
 
   private FileNames() {}
 
-  static boolean isMedia(String path) {
+  public static boolean isMedia(String path) {
     return MEDIA.contains(extension(path));
   }
 
   /** In lower case, without the dot. Empty for names such as ".hidden" and "Mr. Blue". */
-  static String extension(String path) {
+  public static String extension(String path) {
     int dot = extensionDot(path);
     return dot < 0 ? "" : path.substring(dot + 1).toLowerCase(Locale.ROOT);
   }
 
-  static String withoutExtension(String path) {
+  /** The extension that is left without that of a compressor: "csv" for "a.csv.gz". */
+  public static String extensionUnpacked(String path) {
+    return extension(PACKED.contains(extension(path)) ? withoutExtension(path) : path);
+  }
+
+  public static String withoutExtension(String path) {
     int dot = extensionDot(path);
     return dot < 0 ? path : path.substring(0, dot);
   }

@@ -1,4 +1,4 @@
-package io.stemline.catalog;
+package io.stemline.catalog.names;
 
 import java.util.HexFormat;
 import java.util.List;
@@ -6,7 +6,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Users' text made fit for a message: short, on one line, and without a URL's secrets. */
-final class Quoted {
+public final class Quoted {
   private static final int MAX_VALUE_BYTES = 200;
   private static final int MAX_VALUES = 30;
   // Up to the last "@", because a secret key may hold a slash.
@@ -16,21 +16,21 @@ final class Quoted {
 
   private Quoted() {}
 
-  static String value(String text) {
+  public static String value(String text) {
     String plain = plain(text);
-    String start = TrackIds.cut(plain, MAX_VALUE_BYTES);
+    String start = Utf8.cut(plain, MAX_VALUE_BYTES);
     return "\"" + start + (start.length() < plain.length() ? "...\"" : "\"");
   }
 
-  static String values(List<String> texts) {
+  public static String values(List<String> texts) {
     return texts.stream().limit(MAX_VALUES).map(Quoted::value).collect(Collectors.joining(", "))
         + (texts.size() > MAX_VALUES ? " and " + (texts.size() - MAX_VALUES) + " more" : "");
   }
 
   /** The text without quotes around it, and cut only past the length of any path. */
-  static String plain(String text) {
+  public static String plain(String text) {
     StringBuilder shown = new StringBuilder();
-    for (char c : TrackIds.cut(text, MAX_TEXT_BYTES).toCharArray()) {
+    for (char c : Utf8.cut(text, MAX_TEXT_BYTES).toCharArray()) {
       if (Character.isISOControl(c)) {
         shown.append("\\x").append(HexFormat.of().toHexDigits((byte) c));
       } else {

@@ -1,5 +1,8 @@
-package io.stemline.catalog;
+package io.stemline.catalog.manifest;
 
+import io.stemline.catalog.names.Blanks;
+import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.names.Quoted;
 import io.stemline.error.UsageException;
 import io.stemline.storage.Location;
 import java.io.Serializable;
@@ -21,7 +24,7 @@ import java.util.stream.Stream;
  * @param references the columns of reference stems, by stem
  * @param labels all other columns, by label
  */
-record Columns(
+public record Columns(
     List<String> names,
     int uri,
     int id,
@@ -35,7 +38,7 @@ record Columns(
   private static final Pattern REFERENCE = Pattern.compile("ref([_ -])(.+)");
   private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{N}]+");
 
-  static boolean namesUri(String name) {
+  public static boolean namesUri(String name) {
     return URI_NAMES.contains(key(name));
   }
 
@@ -46,7 +49,7 @@ record Columns(
    * @param usualMark the decimal mark to assume if the sample shows none
    * @throws UsageException if no column names the inputs, or two columns have one meaning
    */
-  static Columns of(
+  public static Columns of(
       Location manifest, List<String> names, List<List<String>> sample, char usualMark) {
     int uri = uriColumn(manifest, names, sample);
     int id = only(manifest, names, "id");
@@ -75,7 +78,7 @@ record Columns(
     return new Columns(List.copyOf(names), uri, id, offset, duration, mark, references, labels);
   }
 
-  static UsageException noUriColumn(Location manifest, List<String> names) {
+  public static UsageException noUriColumn(Location manifest, List<String> names) {
     return new UsageException(
         ("The manifest %s has no column that names the inputs. Its columns are %s. Name one of"
                 + " them uri (or path, file, url or audio).")

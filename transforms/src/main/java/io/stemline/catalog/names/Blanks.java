@@ -1,15 +1,15 @@
-package io.stemline.catalog;
+package io.stemline.catalog.names;
 
 import java.util.List;
 
 /** White space as spreadsheets and editors leave it around a value. */
-final class Blanks {
+public final class Blanks {
   // A zero-width space, a byte-order mark, and the end-of-file mark of DOS.
   private static final String INVISIBLE = "\u200B\uFEFF\u001A";
 
   private Blanks() {}
 
-  static String strip(String text) {
+  public static String strip(String text) {
     int start = 0;
     int end = text.length();
     while (start < end && isBlank(text.charAt(start))) {
@@ -21,7 +21,7 @@ final class Blanks {
     return text.substring(start, end);
   }
 
-  static boolean all(List<String> cells) {
+  public static boolean all(List<String> cells) {
     return cells.stream().allMatch(cell -> strip(cell).isEmpty());
   }
 

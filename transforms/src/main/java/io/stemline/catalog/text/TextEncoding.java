@@ -1,5 +1,6 @@
-package io.stemline.catalog;
+package io.stemline.catalog.text;
 
+import io.stemline.catalog.names.Quoted;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -16,10 +17,10 @@ import org.jspecify.annotations.Nullable;
  * @param markBytes the length of the byte-order mark, or 0
  * @param codePage the reading of a line that is not valid in that encoding; null if there is none
  */
-record TextEncoding(String charsetName, int markBytes, @Nullable String codePage)
+public record TextEncoding(String charsetName, int markBytes, @Nullable String codePage)
     implements Serializable {
   /** What spreadsheets save in, the commonest first. */
-  static final List<String> CODE_PAGES =
+  public static final List<String> CODE_PAGES =
       Stream.of(
               "windows-1252",
               "windows-1251",
@@ -51,7 +52,7 @@ record TextEncoding(String charsetName, int markBytes, @Nullable String codePage
    * @param warning set when the code page was needed
    * @param fault set when no reading fits; the text then has replacement characters
    */
-  record Decoded(String text, @Nullable String warning, @Nullable String fault) {}
+  public record Decoded(String text, @Nullable String warning, @Nullable String fault) {}
 
   /** Goes by a byte-order mark, or else by the zero bytes that UTF-16 gives Latin letters. */
   static TextEncoding detect(byte[] head) {
@@ -72,7 +73,7 @@ record TextEncoding(String charsetName, int markBytes, @Nullable String codePage
     return new TextEncoding("UTF-8", 0, CODE_PAGES.get(0));
   }
 
-  TextEncoding withCodePage(String name) {
+  public TextEncoding withCodePage(String name) {
     return new TextEncoding(charsetName, markBytes, name);
   }
 
@@ -85,10 +86,11 @@ record TextEncoding(String charsetName, int markBytes, @Nullable String codePage
     return charsetName.endsWith("BE");
   }
 
-  Decoded decode(byte[] bytes) {
+  public Decoded decode(byte[] bytes) {
     String text = strictly(bytes, charsetName);
     if (text != null) {
-      return new Decoded(text, null, null);
+      // Files that were joined end to end have byte-order marks in the middle.
+      return new Decoded(text.startsWith("\uFEFF") ? text.substring(1) : text, null, null);
     }
     String invalid = "the text is not valid " + charsetName;
     String lossy = new String(bytes, Charset.forName(charsetName));

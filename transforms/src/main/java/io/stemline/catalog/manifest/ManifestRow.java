@@ -1,4 +1,4 @@
-package io.stemline.catalog;
+package io.stemline.catalog.manifest;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -9,10 +9,11 @@ import org.jspecify.annotations.Nullable;
  * @param cells in the order of the columns; missing cells at the end are empty
  * @param fault why the row cannot be trusted, as a clause; the cells are then a best effort
  */
-record ManifestRow(long line, List<String> cells, List<String> warnings, @Nullable String fault) {
+public record ManifestRow(
+    long line, List<String> cells, List<String> warnings, @Nullable String fault) {
 
   /** The empty string for a column that the row or the manifest lacks. */
-  String cell(int column) {
+  public String cell(int column) {
     return column >= 0 && column < cells.size() ? cells.get(column) : "";
   }
 }

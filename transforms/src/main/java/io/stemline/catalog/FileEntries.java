@@ -1,0 +1,57 @@
+package io.stemline.catalog;
+
+import io.stemline.catalog.forms.ManifestForms;
+import io.stemline.catalog.walk.Findings;
+import io.stemline.dsp.Excerpt;
+import io.stemline.error.Failure;
+import io.stemline.storage.Location;
+import io.stemline.storage.StoredFile;
+import java.util.List;
+import java.util.Map;
+
+/** Makes entries of what a walk finds below {@code root}. */
+record FileEntries(Location root, Catalog.Sink sink) implements Findings {
+  /** The entry for a whole file that no manifest describes. */
+  static CatalogEntry of(Location input, Location root) {
+    return entry(TrackIds.derived(input, root, Excerpt.WHOLE), input);
+  }
+
+  @Override
+  public void file(StoredFile file) {
+    // A manifest that a glob matches is a part of its own.
+    if (!ManifestForms.claims(file.location().name())) {
+      sink.entry(of(file.location(), root).withFile(file));
+    }
+  }
+
+  @Override
+  public void unreadable(Location file, Failure failure) {
+    sink.entry(of(file, root).withFailure(failure));
+  }
+
+  @Override
+  public void unlisted(Location folder, Failure failure) {
+    String id = TrackIds.safe(folder.below(root).orElse(folder.name()));
+    sink.entry(entry(id, folder).withFailure(failure));
+  }
+
+  @Override
+  public void passedOver(Location location) {
+    sink.passedOver(location);
+  }
+
+  private static CatalogEntry entry(String id, Location input) {
+    return new CatalogEntry(
+        id,
+        false,
+        input.uri(),
+        Excerpt.WHOLE,
+        null,
+        null,
+        Map.of(),
+        Map.of(),
+        List.of(),
+        null,
+        null);
+  }
+}

@@ -1,0 +1,26 @@
+package io.stemline.catalog;
+
+import io.stemline.catalog.manifest.Columns;
+import io.stemline.catalog.manifest.Manifest;
+import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.storage.Storage;
+import java.io.IOException;
+
+/** Some or all of a manifest's rows. */
+record ManifestPart(Manifest manifest) implements CatalogPart {
+  void read(Storage storage, Catalog.Sink sink) throws IOException {
+    manifest.read(
+        storage,
+        new Manifest.Rows() {
+          @Override
+          public void row(Columns columns, ManifestRow row) {
+            sink.entry(new RowEntries(manifest, columns).of(row));
+          }
+
+          @Override
+          public void lost(String clause, long firstLine) {
+            sink.entry(RowEntries.lost(manifest.location(), firstLine, clause));
+          }
+        });
+  }
+}

@@ -1,0 +1,120 @@
+package io.stemline.catalog.text;
+
+import io.stemline.error.JobException;
+import io.stemline.storage.Storage;
+import io.stemline.storage.StoredFile;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.nio.channels.Channels;
+import java.nio.channels.SeekableByteChannel;
+import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
+import java.util.function.Predicate;
+
+/**
+ * The records of a text manifest that start in a range of its bytes, counted after unpacking.
+ *
+ * @param startByte a record's first byte
+ * @param endByte exclusive
+ * @param firstLine the number of the line at {@code startByte}, from 1
+ */
+public record TextRange(StoredFile file, boolean gzip, long startByte, long endByte, long firstLine)
+    implements Serializable {
+  /** The end of packed text is not known until it is reached. */
+  static final long OPEN_END = Long.MAX_VALUE;
+
+  // Each part of a gzip file unpacks all that comes before it. Parts that grow with their offset
+  // keep the total at this many passes.
+  private static final int GZIP_PASSES = 8;
+
+  /** Cuts the range into parts, each of which ends with a record that {@code mayEnd} accepts. */
+  public void split(
+      long partBytes,
+      Storage storage,
+      TextRecords.Syntax syntax,
+      Predicate<TextRecords.Raw> mayEnd,
+      Consumer<TextRange> parts)
+      throws IOException {
+    long start = startByte;
+    long line = firstLine;
+    if (endByte - start > partBytes) {
+      try (SeekableByteChannel channel = storage.open(file.location());
+          InputStream in = open(channel)) {
+        TextRecords records = records(in, syntax);
+        for (TextRecords.Raw record = records.next();
+            record != null && endByte - start > partBytes;
+            record = records.next()) {
+          long wanted = gzip ? Math.max(partBytes, start / GZIP_PASSES) : partBytes;
+          if (records.position() - start >= wanted && record.hasLineEnd() && mayEnd.test(record)) {
+            parts.accept(new TextRange(file, gzip, start, records.position(), line));
+            start = records.position();
+            line = records.line();
+          }
+        }
+      }
+    }
+    if (start < endByte) {
+      parts.accept(new TextRange(file, gzip, start, endByte, line));
+    }
+  }
+
+  /** If the text breaks off, {@code lost} gets a clause that says so, and the first lost line. */
+  public void read(
+      Storage storage,
+      TextRecords.Syntax syntax,
+      Consumer<TextRecords.Raw> whole,
+      ObjLongConsumer<String> lost)
+      throws IOException {
+    try (SeekableByteChannel channel = storage.open(file.location());
+        InputStream in = open(channel)) {
+      TextRecords records = records(in, syntax);
+      while (records.position() < endByte) {
+        long line = records.line();
+        TextRecords.Raw record = records.next();
+        String damage = in instanceof GzipText text ? text.damage() : null;
+        // Half a row may look whole, as when "125" is cut to "12".
+        if (damage != null && (record == null || !record.hasLineEnd())) {
+          lost.accept(
+              "the rows from line %s of %s on are lost, because %s"
+                  .formatted(line, file.location().name(), damage),
+              line);
+          return;
+        }
+        if (record == null) {
+          if (endByte != OPEN_END) {
+            throw changed();
+          }
+          return;
+        }
+        whole.accept(record);
+      }
+    }
+  }
+
+  private InputStream open(SeekableByteChannel channel) throws IOException {
+    if (channel.size() != file.bytes()) {
+      throw changed();
+    }
+    return gzip
+        ? new GzipText(Channels.newInputStream(channel), file.bytes())
+        : Channels.newInputStream(channel.position(startByte));
+  }
+
+  private TextRecords records(InputStream in, TextRecords.Syntax syntax) throws IOException {
+    // Text that ends before the start gives no record, and reading reports that.
+    if (gzip && in.skip(startByte) < startByte) {
+      return new TextRecords(
+          new TextWindow(InputStream.nullInputStream(), syntax.encoding(), startByte),
+          syntax,
+          firstLine);
+    }
+    return new TextRecords(new TextWindow(in, syntax.encoding(), startByte), syntax, firstLine);
+  }
+
+  private JobException changed() {
+    return new JobException(
+        "The manifest %s changed while it was being read. Run the job again."
+            .formatted(file.location()));
+  }
+}
