@@ -13,7 +13,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The arrows of docs/architecture.md. */
 class ArchitectureTest {
-  private static final String[] RUNNERS = {"io.stemline.cli..", "io.stemline.flink.."};
+  private static final String[] RUNNERS = {
+    "io.stemline.cli..", "io.stemline.flink..", "io.stemline.options.."
+  };
   private static final String PIPELINE = "io.stemline.pipeline..";
   private static final String BEAM = "io.stemline.beam..";
 
@@ -36,7 +38,7 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage(
-            "org.apache.flink..", "org.apache.beam.runners..", RUNNERS[0], RUNNERS[1])
+            "org.apache.flink..", "org.apache.beam.runners..", RUNNERS[0], RUNNERS[1], RUNNERS[2])
         .check(CODE);
   }
 
@@ -44,7 +46,7 @@ class ArchitectureTest {
   void theLibraryUsesBeamInOnePackageAndKnowsNoJob() {
     noClasses()
         .that()
-        .resideOutsideOfPackages(RUNNERS[0], RUNNERS[1], PIPELINE, BEAM)
+        .resideOutsideOfPackages(RUNNERS[0], RUNNERS[1], RUNNERS[2], PIPELINE, BEAM)
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.beam..", BEAM, PIPELINE)

@@ -19,6 +19,10 @@ final class ExitStatus {
   private ExitStatus() {}
 
   static int report(Throwable fault, PrintWriter err) {
+    if (Interrupts.received() || Faults.find(fault, InterruptedException.class).isPresent()) {
+      err.println("stemline: interrupted. Finished tracks are kept; run it again to go on.");
+      return INTERRUPTED;
+    }
     if (fault instanceof ParameterException wrong) {
       err.println("stemline: " + wrong.getMessage());
       err.printf("See '%s --help'.%n", wrong.getCommandLine().getCommandSpec().qualifiedName());

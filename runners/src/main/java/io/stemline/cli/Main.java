@@ -1,8 +1,10 @@
 package io.stemline.cli;
 
+import io.stemline.options.Words;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -13,18 +15,19 @@ import picocli.CommandLine.Command;
     versionProvider = Versions.class,
     synopsisSubcommandLabel = "COMMAND",
     description = "Splits whole catalogs of audio into stems.",
-    subcommands = {SeparateCommand.class},
+    subcommands = {SeparateCommand.class, DoctorCommand.class},
     footer = {
       "",
       "Examples:",
       "  stemline separate song.mp3 --output out",
-      "  stemline separate ~/Music --output out --float32",
+      "  stemline separate ~/Music --output out --flac",
       "  stemline separate --help"
     })
 public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
+    Interrupts.forwardTo(Thread.currentThread());
     System.exit(run(utf8(System.out), utf8(System.err), args));
   }
 
@@ -42,7 +45,9 @@ public final class Main {
             .setParameterExceptionHandler((fault, words) -> ExitStatus.report(fault, err))
             .setExecutionExceptionHandler((fault, line, parsed) -> ExitStatus.report(fault, err));
     try {
-      return commandLine.execute(args);
+      return commandLine.execute(Words.prepare(commandLine, List.of(args)).toArray(String[]::new));
+    } catch (RuntimeException | LinkageError | OutOfMemoryError e) {
+      return ExitStatus.report(e, err);
     } finally {
       out.flush();
       err.flush();

@@ -1,31 +1,40 @@
 package io.stemline.cli;
 
-import io.stemline.audio.Encoding;
 import io.stemline.catalog.Catalog;
+import io.stemline.catalog.CatalogPart;
+import io.stemline.error.JobException;
+import io.stemline.error.UsageException;
 import io.stemline.flink.FlinkJob;
 import io.stemline.format.Json;
-import io.stemline.model.Models;
 import io.stemline.monitor.Activity;
+import io.stemline.options.RunOptions;
+import io.stemline.options.StemOptions;
+import io.stemline.output.OutputClaim;
 import io.stemline.output.OutputLayout;
 import io.stemline.pipeline.SeparateJob;
-import io.stemline.run.FailureLimit;
 import io.stemline.run.RunFile;
 import io.stemline.run.RunIds;
+import io.stemline.run.RunRequest;
 import io.stemline.separation.SharedEngines;
 import io.stemline.storage.Location;
 import io.stemline.storage.Scratch;
 import io.stemline.storage.Storage;
 import io.stemline.storage.StorageSettings;
+import io.stemline.track.RunPolicy;
 import io.stemline.track.RunSpec;
-import io.stemline.track.TrackSettings;
 import io.stemline.weights.WeightCache;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
-import org.apache.flink.core.execution.JobClient;
+import java.util.concurrent.ExecutionException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** The command {@code separate}. */
@@ -34,89 +43,107 @@ import picocli.CommandLine.Parameters;
     mixinStandardHelpOptions = true,
     versionProvider = Versions.class,
     sortOptions = false,
-    abbreviateSynopsis = true,
-    description = "Separates files, folders and manifests into stems. Run it again to resume.",
+    customSynopsis = "stemline separate INPUT... --output OUT [options]",
+    description = "Separates inputs into stems. Run it again to resume.",
     footer = {
       "",
       "Examples:",
       "  stemline separate conf/example/catalog.csv --output out",
-      "  stemline separate song.mp3 'Live Albums' --output out --float32"
+      "  stemline separate ~/Music -o out --flac --dry-run",
+      "  stemline separate 'albums/**/*.flac' -o out --two-stems vocals --mp3",
+      "  stemline separate clip.mp4 -o out --mix karaoke=mixture-vocals --remux karaoke",
+      "  stemline separate --config conf/jobs/karaoke.yaml"
     })
 final class SeparateCommand implements Callable<Integer> {
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
-  @Parameters(
-      arity = "1..*",
-      paramLabel = "INPUT",
-      description = "A media file, folder or manifest.")
-  List<String> inputs = List.of();
+  @Parameters(paramLabel = "INPUT", description = "A media file, folder, glob or manifest.")
+  List<String> inputs = new ArrayList<>();
 
-  @Option(
-      names = {"-o", "--output"},
-      required = true,
-      paramLabel = "OUT",
-      description = "Where stems, tables and run files go.")
-  String output = "";
-
-  @Option(
-      names = {"-n", "--model"},
-      paramLabel = "NAME|FILE.json",
-      description = "Default: ${DEFAULT-VALUE}.")
-  String model = Models.DEFAULT;
-
-  @Option(names = "--float32", description = "Write 32-bit float WAV, not 16-bit.")
-  boolean float32;
-
-  @Option(
-      names = "--max-failures",
-      paramLabel = "N|P%",
-      description = "Exit with 3 if more inputs fail. Default: 0.")
-  String maxFailures = "0";
-
-  @Option(names = "--parallelism", paramLabel = "N", description = "Flink's subtasks.")
-  int parallelism = -1;
-
-  @Option(names = "--json", description = "Print the summary as JSON.")
-  boolean json;
+  @Mixin RunOptions options;
+  @Mixin StemOptions stemOptions;
 
   @Override
   public Integer call() throws Exception {
-    Instant startedAt = Instant.now();
-    StorageSettings settings = new StorageSettings();
-    Storage storage = settings.open();
-    OutputLayout layout = new OutputLayout(Location.parse(output));
-    RunSpec run =
-        RunSpec.of(
-            RunIds.at(startedAt),
-            layout,
-            settings,
-            TrackSettings.of(
-                Models.find(model, storage),
-                Encoding.wav(float32 ? Encoding.Depth.FLOAT32 : Encoding.Depth.INT16)),
-            false,
-            null);
-    SeparateJob job =
-        new SeparateJob(
-            run,
-            inputs,
-            Catalog.resolve(inputs, layout.root(), storage),
-            startedAt,
-            FailureLimit.parse(maxFailures),
-            Versions.all());
-    try (ProgressDisplay display = ProgressDisplay.on(spec.commandLine().getErr());
-        SharedEngines.Lease lease = SharedEngines.lease(run.settings().engine(), settings);
-        Scratch scratch = Scratch.create(Scratch.root(null))) {
-      run.model().fetch(storage, WeightCache.fromEnvironment(), display::download);
-      lease.engine();
-      JobClient client =
-          new FlinkJob(List.of("--parallelism=" + parallelism))
-              .submit("stemline-" + run.runId(), scratch.folder(), job::addTo);
-      display.follow(client.getJobExecutionResult(), Activity.of(run.runId())::counts);
+    SeparateJob job = job();
+    RunSpec run = job.run();
+    PrintWriter out = spec.commandLine().getOut();
+    Path scratchRoot = run.policy().scratchRoot();
+    Scratch.sweep(scratchRoot);
+    try (Scratch scratch = run.policy().newScratch()) {
+      int cores =
+          Objects.requireNonNullElse(options.jobs(), Runtime.getRuntime().availableProcessors());
+      FlinkJob flink =
+          new FlinkJob(options.beam(), "stemline-" + run.runId(), cores, scratch.folder());
+      if (options.dryRun) {
+        DryRunReport report = new DryRunReport(out, options.json);
+        flink.collect(job::addDryRunTo, report::add);
+        report.end();
+        return ExitStatus.DONE;
+      }
+      separate(job, flink);
+    } finally {
+      if (Interrupts.received()) {
+        Scratch.removeOwn(scratchRoot);
+      }
     }
-    RunFile result = RunFile.read(storage, layout, run.runId()).orElseThrow();
-    spec.commandLine().getOut().print(json ? Json.pretty(result) : Summary.of(result));
+    RunFile result =
+        RunFile.read(run.storage().open(), run.output(), run.runId())
+            .orElseThrow(() -> new JobException("The job ended without writing its run file."));
+    out.print(options.json ? Json.pretty(result) : Summary.of(result));
     return result.outcome() == RunFile.Outcome.DONE
         ? ExitStatus.DONE
         : ExitStatus.TOO_MANY_FAILURES;
+  }
+
+  /** Checks all that can be checked before a job starts. */
+  private SeparateJob job() throws IOException {
+    Instant startedAt = Instant.now();
+    StorageSettings stores = new StorageSettings();
+    Storage storage = stores.open();
+    OutputLayout output = options.output();
+    RunPolicy policy = options.policy();
+    List<String> wanted = inputs;
+    StemOptions stems = stemOptions;
+    String retried = policy.retryFailed();
+    if (retried != null) {
+      RunFile earlier =
+          RunFile.read(storage, output, retried)
+              .orElseThrow(
+                  () ->
+                      new UsageException(
+                          "There is no finished run %s in %s.".formatted(retried, output.runs())));
+      wanted = inputs.isEmpty() ? earlier.inputs() : inputs;
+      stems = stems.words().isEmpty() ? StemOptions.parse(earlier.options()) : stems;
+    }
+    if (wanted.isEmpty()) {
+      throw new UsageException("Name at least one INPUT: a media file, folder, glob or manifest.");
+    }
+    RunSpec run =
+        RunSpec.of(
+            RunIds.at(startedAt), output, stores, stems.settings(storage, options.jobs()), policy);
+    List<CatalogPart> parts = Catalog.resolve(wanted, output.root(), storage);
+    RunRequest request =
+        new RunRequest(
+            wanted.stream().map(input -> Location.parse(input).uri()).toList(),
+            stems.words(),
+            options.limit(),
+            options.maxFailures(),
+            startedAt,
+            Versions.all());
+    return new SeparateJob(run, request, parts);
+  }
+
+  private void separate(SeparateJob job, FlinkJob flink)
+      throws InterruptedException, ExecutionException {
+    RunSpec run = job.run();
+    Storage storage = run.storage().open();
+    try (OutputClaim unused = OutputClaim.take(storage, run.output(), run.runId());
+        ProgressDisplay display = ProgressDisplay.on(spec.commandLine().getErr());
+        SharedEngines.Lease lease = SharedEngines.lease(run.settings().engine(), run.storage())) {
+      run.model().fetch(storage, WeightCache.fromEnvironment(), display::download);
+      lease.engine();
+      flink.run(job::addTo, end -> display.follow(end, Activity.of(run.runId())::counts));
+    }
   }
 }

@@ -6,6 +6,7 @@ import io.stemline.storage.Location;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 
 /** A finished run in a few lines for people. */
 final class Summary {
@@ -20,7 +21,9 @@ final class Summary {
         "%s with %s: %,d separated, %,d already done, %,d failed."
             .formatted(
                 count(counts.inputs(), "input"),
-                run.model().id(),
+                run.models().stream()
+                    .map(RunFile.ModelUsed::id)
+                    .collect(Collectors.joining(" and ")),
                 counts.ok(),
                 counts.skipped(),
                 counts.failed()));
@@ -48,7 +51,7 @@ final class Summary {
           "  and %,d more in the tracks table. By code: %s"
               .formatted(counts.failed() - run.examples().size(), run.errors()));
     }
-    lines.add("  stems    " + shortened(output.stems(run.model().id())));
+    run.models().forEach(model -> lines.add("  stems    " + shortened(output.stems(model.id()))));
     lines.add("  metrics  " + shortened(output.root().resolve("metrics")));
     lines.add("  run      " + shortened(output.runFile(run.runId())));
     return String.join("\n", lines) + "\n";

@@ -1,7 +1,7 @@
 package io.stemline.cli;
 
 import io.stemline.audio.Ffmpeg;
-import io.stemline.inference.OnnxNet;
+import io.stemline.inference.OnnxRuntime;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -19,7 +19,7 @@ final class Versions implements IVersionProvider {
     versions.put("java", System.getProperty("java.version"));
     versions.put("beam", ReleaseInfo.getReleaseInfo().getSdkVersion());
     versions.put("flink", EnvironmentInformation.getVersion());
-    versions.put("onnxruntime", OnnxNet.runtimeVersion());
+    versions.put("onnxruntime", OnnxRuntime.version());
     versions.put("ffmpeg", Ffmpeg.version());
     return versions;
   }

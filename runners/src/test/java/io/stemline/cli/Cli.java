@@ -16,7 +16,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
@@ -28,13 +27,15 @@ record Cli(int status, String out, String err) {
   static Cli run(Object... words) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
-    String[] args =
-        Arrays.stream(words)
-            .flatMap(word -> word instanceof List<?> list ? list.stream() : Stream.of(word))
-            .map(String::valueOf)
-            .toArray(String[]::new);
+    String[] args = flat(List.of(words)).toArray(String[]::new);
     int status = Main.run(new PrintWriter(out), new PrintWriter(err), args);
     return new Cli(status, out.toString(), err.toString());
+  }
+
+  private static Stream<String> flat(Object word) {
+    return word instanceof List<?> list
+        ? list.stream().flatMap(Cli::flat)
+        : Stream.of(word.toString());
   }
 
   Cli expect(int expected) {

@@ -19,16 +19,15 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.bytedeco.ffmpeg.global.avcodec;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Copies a video with another sound. Picture and subtitles are not encoded again. */
 public final class Remuxer {
-  private static final Logger LOG = LoggerFactory.getLogger(Remuxer.class);
+
   private static final int BLOCK_FRAMES = 1024;
 
   private final SourceVideo source;
@@ -52,6 +51,7 @@ public final class Remuxer {
    * @param video closed by this method
    * @param audioStream the stream that {@code sound} stands for, as {@link AudioDecoder#open} takes
    * @param sound starts at that stream's first decoded frame; read to its end and left open
+   * @param warnings told of each stream that the copy lacks
    * @return empty if the file has no picture; cover art is none
    * @throws TrackException for a fault of the input or its channel
    * @throws IOException of any other kind, if the output could not be written
@@ -63,7 +63,8 @@ public final class Remuxer {
       AudioStream sound,
       int sampleRate,
       Path folder,
-      String baseName)
+      String baseName,
+      Consumer<String> warnings)
       throws IOException {
     try (Closeable closing = () -> close(video)) {
       Libav.load();
@@ -71,7 +72,7 @@ public final class Remuxer {
       try (SourceVideo source = SourceVideo.open(bytes, fileName, audioStream)) {
         return source == null
             ? Optional.empty()
-            : Optional.of(new Remuxer(source, sound, sampleRate).write(folder, baseName));
+            : Optional.of(new Remuxer(source, sound, sampleRate).write(folder, baseName, warnings));
       } catch (IOException e) {
         throw bytes.threw(e) ? TrackException.reading(e) : e;
       }
@@ -95,7 +96,7 @@ public final class Remuxer {
   }
 
   /** Only its muxer knows all that a format refuses, so each is tried until one starts. */
-  private Path write(Path folder, String baseName) throws IOException {
+  private Path write(Path folder, String baseName, Consumer<String> warnings) throws IOException {
     RefusedException refusal = null;
     for (VideoFormat format : source.formats()) {
       Path file = folder.resolve(baseName + "." + format.extension());
@@ -103,7 +104,9 @@ public final class Remuxer {
         write(format, file);
         for (AVStream lost : source.streamsLostIn(format)) {
           String codec = Libav.text(avcodec.avcodec_get_name(lost.codecpar().codec_id()));
-          LOG.warn("{} cannot hold stream {} ({})", file.getFileName(), lost.index(), codec);
+          warnings.accept(
+              "%s lacks the input's stream %d (%s), which it cannot hold"
+                  .formatted(file.getFileName(), lost.index(), codec));
         }
         return file;
       } catch (RefusedException e) {

@@ -3,7 +3,9 @@ package io.stemline.beam;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.monitor.Activity;
 import io.stemline.plan.Folders;
+import io.stemline.plan.InputLookup;
 import io.stemline.plan.Planner;
+import io.stemline.storage.Storage;
 import io.stemline.track.RunSpec;
 import io.stemline.track.Task;
 import io.stemline.track.TrackResult;
@@ -91,8 +93,9 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
             }
           };
       List<CatalogEntry> entries = new ArrayList<>();
-      group.getValue().forEach(entries::add);
-      new Planner(run, Folders.in(run, run.storage().open()), sink).plan(group.getKey(), entries);
+      Storage storage = run.storage().open();
+      group.getValue().forEach(entry -> entries.add(InputLookup.complete(entry, storage)));
+      new Planner(run, Folders.in(run, storage), sink).plan(group.getKey(), entries);
     }
   }
 }

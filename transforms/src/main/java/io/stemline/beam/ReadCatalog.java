@@ -3,7 +3,6 @@ package io.stemline.beam;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
-import io.stemline.plan.InputLookup;
 import io.stemline.run.Tally;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
@@ -18,6 +17,7 @@ import org.apache.beam.sdk.coders.SerializableCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.GroupByKey;
+import org.apache.beam.sdk.transforms.Impulse;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.KV;
@@ -27,7 +27,7 @@ import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
 
-/** Lists folders and reads manifests on the workers, and finds each input's size and version. */
+/** Lists folders and reads manifests on the workers. */
 public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued> {
   private static final long serialVersionUID = 1L;
   private static final TupleTag<CatalogEntry> ENTRIES = new TupleTag<>("entries");
@@ -59,7 +59,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
     Coder<CatalogPart> coder = SerializableCoder.of(CatalogPart.class);
     PCollectionTuple read =
         begin
-            .apply(org.apache.beam.sdk.transforms.Impulse.create())
+            .apply(Impulse.create())
             .apply("Split", ParDo.of(new Split(parts, storage)))
             .setCoder(KvCoder.of(VarIntCoder.of(), coder))
             .apply("Spread", GroupByKey.create())
@@ -110,7 +110,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
           new Catalog.Sink() {
             @Override
             public void entry(CatalogEntry entry) {
-              out.get(ENTRIES).output(InputLookup.complete(entry, storage));
+              out.get(ENTRIES).output(entry);
             }
 
             @Override

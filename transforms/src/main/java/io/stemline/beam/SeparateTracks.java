@@ -3,10 +3,11 @@ package io.stemline.beam;
 import io.stemline.error.JobException;
 import io.stemline.plan.Balancer;
 import io.stemline.separation.SharedEngines;
+import io.stemline.storage.Retries;
 import io.stemline.storage.Scratch;
 import io.stemline.track.RunSpec;
+import io.stemline.track.Slot;
 import io.stemline.track.Task;
-import io.stemline.track.TrackProcessor;
 import io.stemline.track.TrackResult;
 import io.stemline.track.Worker;
 import java.util.ArrayList;
@@ -58,23 +59,25 @@ public final class SeparateTracks extends PTransform<PCollection<Task>, PCollect
     @Setup
     public void leaseEngine() {
       lease = SharedEngines.lease(run.settings().engine(), run.storage());
-      Scratch.sweep(Scratch.root(run.scratch()));
+      Scratch.sweep(run.policy().scratchRoot());
     }
 
     @ProcessElement
     public void separate(
-        @Element KV<Integer, Iterable<Task>> share, OutputReceiver<TrackResult> out) {
+        @Element KV<Integer, Iterable<Task>> share, OutputReceiver<TrackResult> out)
+        throws InterruptedException {
       List<Task> tasks = new ArrayList<>();
       share.getValue().forEach(tasks::add);
       tasks.sort(Balancer.LONGEST_FIRST);
-      TrackProcessor processor =
-          new TrackProcessor(
+      Slot slot =
+          new Slot(
               run,
               run.storage().open(),
+              Retries.STANDARD,
               Objects.requireNonNull(lease)::engine,
               Worker.here(workers.current()));
       try {
-        tasks.forEach(task -> out.output(processor.process(task)));
+        slot.work(tasks, 1, out::output);
       } catch (JobException e) {
         throw workers.fatal(e);
       }

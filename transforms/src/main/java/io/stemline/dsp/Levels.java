@@ -31,13 +31,6 @@ public final class Levels {
     return rms < SILENCE ? 1 : (float) (Math.pow(10, targetDb / 20) / rms);
   }
 
-  /** Multiplies the first {@code frames} by {@code gain}. */
-  public static void scale(float[] samples, int frames, float gain) {
-    for (int i = 0; i < frames; i++) {
-      samples[i] *= gain;
-    }
-  }
-
   /** Limits the first {@code frames} to plus and minus {@code ceiling}; returns how many moved. */
   public static int clamp(float[] samples, int frames, float ceiling) {
     int clipped = 0;

@@ -11,6 +11,7 @@ public enum ErrorCode {
   BAD_MANIFEST_ROW(false, "Correct that line of the manifest."),
   DUPLICATE_ID(false, "Give each input an id of its own."),
   MODEL_OUTPUT_INVALID(false, "Try another model, or check this one on the input."),
+  OUTPUT_REFUSED(false, "Give the track another id, or remove what is in the way."),
   TIMEOUT(true, "Run it again, with a larger --timeout if the machine is slow."),
   WORKER_CRASHED(true, "Check the file and the worker's memory, then use --retry-failed."),
   STORAGE_UNAVAILABLE(true, "Run the job again once the storage answers."),

@@ -7,6 +7,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ExecutionException;
 import java.util.stream.Stream;
 
 /** Turns exceptions into words for users. */
@@ -21,6 +22,16 @@ public final class Faults {
       return message + ": " + reason(file);
     }
     return message;
+  }
+
+  /** The fault of work that ran on another thread, to be thrown on this one. */
+  public static RuntimeException unchecked(ExecutionException failed) {
+    if (failed.getCause() instanceof Error error) {
+      throw error;
+    }
+    return failed.getCause() instanceof RuntimeException cause
+        ? cause
+        : new IllegalStateException(failed);
   }
 
   /** The first exception of a type in the chain of causes of {@code fault}. */

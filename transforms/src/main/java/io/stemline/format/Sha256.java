@@ -2,6 +2,7 @@ package io.stemline.format;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,6 +17,11 @@ public final class Sha256 {
   /** The digest of the text's UTF-8 bytes. */
   public static String of(String text) {
     return of(text.getBytes(StandardCharsets.UTF_8));
+  }
+
+  /** The digest's first 64 bits, for sampling and for compact sets. */
+  public static long asLong(String text) {
+    return ByteBuffer.wrap(newDigest().digest(text.getBytes(StandardCharsets.UTF_8))).getLong();
   }
 
   public static String of(byte[] bytes) {

@@ -42,7 +42,7 @@ public final class OnnxNet implements Net {
 
   /** Loads a graph, and stops the job unless it takes and gives what {@code signature} says. */
   public static Net load(Path graph, Signature signature) {
-    OrtEnvironment environment = environment();
+    OrtEnvironment environment = OnnxRuntime.environment();
     try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
       options.setIntraOpNumThreads(1);
       options.setInterOpNumThreads(1);
@@ -59,11 +59,6 @@ public final class OnnxNet implements Net {
     } catch (OrtException e) {
       throw new JobException("ONNX Runtime cannot load " + graph + ": " + e.getMessage(), e);
     }
-  }
-
-  /** Loads the native library, and returns its version. */
-  public static String runtimeVersion() {
-    return environment().getVersion();
   }
 
   @Override
@@ -102,10 +97,6 @@ public final class OnnxNet implements Net {
     } catch (OrtException e) {
       throw new IllegalStateException("cannot free " + graph, e);
     }
-  }
-
-  private static OrtEnvironment environment() {
-    return OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, "stemline");
   }
 
   private static void bind(

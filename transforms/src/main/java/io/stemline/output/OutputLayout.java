@@ -1,6 +1,9 @@
 package io.stemline.output;
 
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
 import io.stemline.storage.Location;
+import java.io.IOException;
 import java.io.Serializable;
 
 /** Where everything lies below a job's output folder. */
@@ -23,6 +26,19 @@ public record OutputLayout(Location root) implements Serializable {
 
   public Location runFile(String runId) {
     return runs().resolve(runId + ".json");
+  }
+
+  /** The fault to stop the job with when the output fails. */
+  public JobException unwritable(IOException cause) {
+    return new JobException(
+        "Cannot write to the output %s: %s. Check its free space and permissions, and run the job again."
+            .formatted(root, Faults.describe(cause)),
+        cause);
+  }
+
+  /** Holds the id of the run that may write. */
+  Location owner() {
+    return work("owner");
   }
 
   /** A file or folder of the jobs' own bookkeeping, which holds no result. */

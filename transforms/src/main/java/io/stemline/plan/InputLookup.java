@@ -2,6 +2,7 @@ package io.stemline.plan;
 
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.error.TrackException;
+import io.stemline.storage.Retries;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -17,7 +18,9 @@ public final class InputLookup {
     }
     try {
       return entry.withFile(
-          storage.stat(entry.input()).orElseThrow(() -> new NoSuchFileException(entry.inputUri())));
+          Retries.STANDARD
+              .call(() -> storage.stat(entry.input()))
+              .orElseThrow(() -> new NoSuchFileException(entry.inputUri())));
     } catch (IOException e) {
       return entry.withFailure(TrackException.reading(e).failure());
     }

@@ -5,6 +5,7 @@ import io.stemline.catalog.TrackIds;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.Failure;
 import io.stemline.output.Marker;
+import io.stemline.output.TrackFolder;
 import io.stemline.storage.StoredFile;
 import io.stemline.track.RunSpec;
 import io.stemline.track.Task;
@@ -60,7 +61,7 @@ public final class Planner {
       return;
     }
     claimants = withoutRepeats(claimants);
-    Folders.State state = folders.of(id);
+    TrackFolder state = folders.of(id);
     CatalogEntry keeper = keeper(claimants, state.marker()).orElse(null);
     for (CatalogEntry entry : claimants) {
       if (entry.equals(keeper)) {
@@ -118,13 +119,13 @@ public final class Planner {
     return distinct;
   }
 
-  private void judge(String id, CatalogEntry entry, Folders.State state) {
+  private void judge(String id, CatalogEntry entry, TrackFolder state) {
     StoredFile input = entry.file();
     if (entry.failure() != null || input == null) {
       fail(id, entry, Objects.requireNonNull(entry.failure()));
       return;
     }
-    Verdict verdict = Verdict.of(run, input, entry.excerpt(), state.marker(), state.files());
+    Verdict verdict = Verdict.of(run, input, entry.excerpt(), state);
     if (verdict == Verdict.DONE) {
       sink.settled(TrackResult.done(run, id, entry, Objects.requireNonNull(state.marker())));
     } else {

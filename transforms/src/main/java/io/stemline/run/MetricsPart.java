@@ -1,5 +1,7 @@
 package io.stemline.run;
 
+import io.stemline.storage.Location;
+import io.stemline.storage.Retries;
 import io.stemline.storage.Scratch;
 import io.stemline.storage.Storage;
 import io.stemline.table.StemRow;
@@ -24,7 +26,7 @@ public final class MetricsPart implements Closeable {
 
   public MetricsPart(RunSpec run) throws IOException {
     this.run = run;
-    this.scratch = Scratch.create(Scratch.root(run.scratch()));
+    this.scratch = run.policy().newScratch();
     this.tracks = Table.TRACKS.create(local(Table.TRACKS));
     this.stems = Table.STEMS.create(local(Table.STEMS));
   }
@@ -49,7 +51,12 @@ public final class MetricsPart implements Closeable {
       String name = "part-" + UUID.randomUUID() + ".parquet";
       Storage storage = run.storage().open();
       for (Table<?> table : List.of(Table.STEMS, Table.TRACKS)) {
-        storage.put(local(table), run.output().table(table.name(), run.runId()).resolve(name));
+        Location target = run.output().table(table.name(), run.runId()).resolve(name);
+        try {
+          Retries.STANDARD.call(() -> storage.put(local(table), target));
+        } catch (IOException e) {
+          throw run.output().unwritable(e);
+        }
       }
       tally.parts.add(name);
       return tally;

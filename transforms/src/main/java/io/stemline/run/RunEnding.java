@@ -13,22 +13,12 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.Map;
 
 /**
  * Ends a run: it leaves in the tables exactly the files that were counted, then writes the run
  * file.
- *
- * @param inputs as the user gave them
  */
-public record RunEnding(
-    RunSpec run,
-    List<String> inputs,
-    Instant startedAt,
-    FailureLimit maxFailures,
-    Map<String, String> versions,
-    int workers)
-    implements Serializable {
+public record RunEnding(RunSpec run, RunRequest request, int workers) implements Serializable {
 
   public RunFile finish(Tally total) throws IOException {
     if (total.parts.isEmpty()) {
@@ -51,6 +41,8 @@ public record RunEnding(
   }
 
   private RunFile describe(Tally total, Instant now) {
+    Instant startedAt = request.startedAt();
+    FailureLimit maxFailures = request.maxFailures();
     double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
     Model model = run.model();
     return new RunFile(
@@ -62,13 +54,20 @@ public record RunEnding(
             : RunFile.Outcome.TOO_MANY_FAILURES,
         startedAt.truncatedTo(ChronoUnit.MILLIS).toString(),
         now.truncatedTo(ChronoUnit.MILLIS).toString(),
-        inputs,
+        request.inputs(),
+        request.options(),
+        request.limit(),
+        run.policy().retryFailed(),
         run.output().root().uri(),
-        new RunFile.ModelUsed(model.id(), model.descriptor().revision(), model.sha256()),
-        run.settings().describe(),
-        run.settingsSha256(),
+        List.of(
+            new RunFile.ModelUsed(
+                model.id(),
+                model.descriptor().revision(),
+                model.sha256(),
+                run.settings().describe(),
+                run.settingsSha256())),
         maxFailures.toString(),
-        versions,
+        request.versions(),
         new RunFile.Counts(
             total.inputs(), total.ok, total.skipped, total.failed, total.warned, total.passedOver),
         total.errors,

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The file {@code runs/<run_id>.json}, written last, and also what {@code --json} prints.
@@ -25,10 +26,11 @@ public record RunFile(
     String startedAt,
     String finishedAt,
     List<String> inputs,
+    List<String> options,
+    @Nullable Integer limit,
+    @Nullable String retryFailed,
     String output,
-    ModelUsed model,
-    Map<String, Object> settings,
-    String settingsSha256,
+    List<ModelUsed> models,
     String maxFailures,
     Map<String, String> versions,
     Counts counts,
@@ -44,8 +46,13 @@ public record RunFile(
     TOO_MANY_FAILURES
   }
 
-  /** The model that a run used. */
-  public record ModelUsed(String id, int revision, String sha256) {}
+  /** A model that a run used, and the settings that its stems depend on. */
+  public record ModelUsed(
+      String id,
+      int revision,
+      String sha256,
+      Map<String, Object> settings,
+      String settingsSha256) {}
 
   /**
    * Rows by status.

@@ -1,10 +1,14 @@
 package io.stemline.separation;
 
+import io.stemline.dsp.ArrayStream;
 import io.stemline.dsp.AudioStream;
 import io.stemline.dsp.Chunk;
 import io.stemline.dsp.ChunkPlan;
 import io.stemline.dsp.Chunker;
+import io.stemline.dsp.Levels;
 import io.stemline.dsp.Stitcher;
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
 import io.stemline.family.Family;
 import io.stemline.inference.Net;
 import io.stemline.inference.OnnxNet;
@@ -16,15 +20,18 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
+import java.util.SplittableRandom;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A loaded model and the threads that take chunks through it, for any number of tracks at once. */
@@ -86,6 +93,27 @@ public final class Engine implements AutoCloseable {
     ChunkPlan plan = chunks.shifted(shift);
     return new Stitcher(
         new Lookahead(mixture, plan, stems, onNanos), plan, stems.size() * mixture.channels());
+  }
+
+  /** Stops the job if the model gives NaN even for quiet noise, as it then would for any track. */
+  public void requireWorking() throws IOException {
+    float[][] noise = new float[descriptor.channels()][chunks.hop() / 2 + 1];
+    SplittableRandom random = new SplittableRandom(0);
+    for (float[] channel : noise) {
+      for (int i = 0; i < channel.length; i++) {
+        channel[i] = (float) random.nextDouble(-0.1, 0.1);
+      }
+    }
+    List<Integer> all = IntStream.range(0, descriptor.stems().size()).boxed().toList();
+    try (AudioStream stems = separate(new ArrayStream(noise), all, 0, nanos -> {})) {
+      float[][] block = new float[stems.channels()][noise[0].length];
+      int count = stems.read(block, 0, noise[0].length);
+      if (!Arrays.stream(block).allMatch(channel -> Float.isFinite(Levels.peak(channel, count)))) {
+        throw new JobException(
+            "The model %s is broken: it gives NaN even for quiet noise. Check its graph and weights."
+                .formatted(descriptor.name()));
+      }
+    }
   }
 
   @Override
@@ -154,10 +182,7 @@ public final class Engine implements AutoCloseable {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("interrupted while waiting for the model");
     } catch (ExecutionException e) {
-      if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+      throw Faults.unchecked(e);
     }
   }
 }

@@ -5,6 +5,7 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -60,14 +61,16 @@ public final class LocalStorage implements Storage {
           visitor.other(entry);
         }
       }
-    } catch (java.nio.file.DirectoryIteratorException e) {
+    } catch (DirectoryIteratorException e) {
       throw e.getCause();
     }
   }
 
   @Override
   public StoredFile put(Path source, Location target) throws IOException {
-    return publish(target, partial -> Files.move(source, partial));
+    StoredFile stored = publish(target, partial -> linkOrCopy(source, partial));
+    Files.delete(source);
+    return stored;
   }
 
   @Override
@@ -78,6 +81,15 @@ public final class LocalStorage implements Storage {
   @Override
   public void delete(Location file) throws IOException {
     Files.deleteIfExists(file.toPath());
+  }
+
+  /** Leaves the source, so that a put that fails can be tried again. */
+  private static void linkOrCopy(Path source, Path target) throws IOException {
+    try {
+      Files.createLink(target, source);
+    } catch (FileSystemException | UnsupportedOperationException anotherFileSystem) {
+      Files.copy(source, target);
+    }
   }
 
   private interface Content {

@@ -124,7 +124,8 @@ public final class Scratch implements Closeable {
     }
   }
 
-  private static void remove(Path folder) {
+  /** Removes a folder with all that it holds, as far as that can be done. */
+  public static void remove(Path folder) {
     try (Stream<Path> tree = Files.walk(folder)) {
       for (Path path : tree.sorted(Comparator.reverseOrder()).toList()) {
         Files.deleteIfExists(path);

@@ -5,18 +5,16 @@ import io.stemline.format.Sha256;
 import io.stemline.model.Model;
 import io.stemline.output.Fingerprint;
 import io.stemline.output.OutputLayout;
+import io.stemline.render.TrackSettings;
 import io.stemline.storage.Location;
 import io.stemline.storage.StorageSettings;
 import io.stemline.storage.StoredFile;
 import java.io.Serializable;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One run of one model, as its workers see it.
  *
  * @param settingsSha256 the hash of {@link TrackSettings#describe}
- * @param force whether to redo tracks that earlier runs finished
- * @param scratch the workers' folder for spools; null for the system's temporary folder
  */
 public record RunSpec(
     String runId,
@@ -24,8 +22,7 @@ public record RunSpec(
     StorageSettings storage,
     TrackSettings settings,
     String settingsSha256,
-    boolean force,
-    @Nullable String scratch)
+    RunPolicy policy)
     implements Serializable {
 
   public static RunSpec of(
@@ -33,10 +30,9 @@ public record RunSpec(
       OutputLayout output,
       StorageSettings storage,
       TrackSettings settings,
-      boolean force,
-      @Nullable String scratch) {
+      RunPolicy policy) {
     String hash = Sha256.of(Json.line(settings.describe()));
-    return new RunSpec(runId, output, storage, settings, hash, force, scratch);
+    return new RunSpec(runId, output, storage, settings, hash, policy);
   }
 
   public Model model() {

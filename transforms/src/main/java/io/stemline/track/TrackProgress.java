@@ -4,7 +4,7 @@ import io.stemline.monitor.Activity;
 import io.stemline.table.Status;
 
 /** Passes one track's progress on to its run's activity. */
-final class TrackProgress implements TrackInput.Listener {
+final class TrackProgress {
   private final Activity activity;
   private final double work;
   private double seconds;
@@ -15,8 +15,7 @@ final class TrackProgress implements TrackInput.Listener {
     this.work = work;
   }
 
-  @Override
-  public synchronized void decoded(double newSeconds, double newShare) {
+  synchronized void decoded(double newSeconds, double newShare) {
     // A second attempt counts only once it is past the first.
     activity.advance(Math.max(0, newSeconds - seconds), Math.max(0, newShare - share) * work);
     seconds = Math.max(seconds, newSeconds);

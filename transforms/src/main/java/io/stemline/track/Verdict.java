@@ -3,9 +3,8 @@ package io.stemline.track;
 import io.stemline.dsp.Excerpt;
 import io.stemline.output.Fingerprint;
 import io.stemline.output.Marker;
+import io.stemline.output.TrackFolder;
 import io.stemline.storage.StoredFile;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Whether a track has to be separated, and why. */
 public enum Verdict {
@@ -24,12 +23,8 @@ public enum Verdict {
   }
 
   /** Judges an input by the marker and the listing of its track's folder. */
-  public static Verdict of(
-      RunSpec run,
-      StoredFile input,
-      Excerpt excerpt,
-      @Nullable Marker marker,
-      List<StoredFile> listing) {
+  public static Verdict of(RunSpec run, StoredFile input, Excerpt excerpt, TrackFolder folder) {
+    Marker marker = folder.marker();
     if (marker == null) {
       return NEW;
     }
@@ -46,11 +41,11 @@ public enum Verdict {
     if (!now.settingsSha256().equals(then.settingsSha256())) {
       return SETTINGS_CHANGED;
     }
-    if (!marker.isWholeIn(listing)) {
+    if (!marker.isWholeIn(folder.files())) {
       return FILES_MISSING;
     }
     // After a failover, what this very run has redone stays done.
-    return run.force() && !marker.track().runId().equals(run.runId()) ? FORCED : DONE;
+    return run.policy().force() && !marker.track().runId().equals(run.runId()) ? FORCED : DONE;
   }
 
   public String reason() {

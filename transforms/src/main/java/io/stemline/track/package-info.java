@@ -1,4 +1,4 @@
-/** One track's way from an input's bytes to committed stems and their rows. */
+/** One track in a run: whether it needs work, the attempts at it, its commit, and its rows. */
 @Internal
 @NullMarked
 package io.stemline.track;

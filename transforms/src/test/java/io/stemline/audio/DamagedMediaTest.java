@@ -63,7 +63,8 @@ class DamagedMediaTest {
         decoded++;
         if (trial % REMUX_EVERY == 0) {
           AudioStream sound = new ArrayStream(new float[1][3000]);
-          Remuxer.remux(new MemoryChannel(file), name, null, sound, 48000, folder, "copy")
+          Remuxer.remux(
+                  new MemoryChannel(file), name, null, sound, 48000, folder, "copy", warning -> {})
               .ifPresent(copy -> assertThat(copy).isNotEmptyFile());
         }
       } catch (TrackException e) {

@@ -29,7 +29,7 @@ class RemuxerTest {
       throws IOException {
     AudioStream stream = new ArrayStream(sound.samples());
     try {
-      return Remuxer.remux(video, "", null, stream, sound.rate(), folder, "copy");
+      return Remuxer.remux(video, "", null, stream, sound.rate(), folder, "copy", warning -> {});
     } finally {
       assertThat(video.isOpen()).isFalse();
     }

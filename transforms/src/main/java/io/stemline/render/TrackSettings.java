@@ -1,4 +1,4 @@
-package io.stemline.track;
+package io.stemline.render;
 
 import io.stemline.audio.Encoding;
 import io.stemline.dsp.ChunkPlan;
@@ -12,6 +12,7 @@ import io.stemline.separation.StemPlan;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param sampleRate the stems' rate; null for the input's
  * @param audioStream which of the input's audio streams, from 0; null for the one a player picks
+ * @param remux the stem that becomes the sound of a copy of each video, if any
  */
 public record TrackSettings(
     EngineSpec engine,
@@ -28,7 +30,8 @@ public record TrackSettings(
     Encoding encoding,
     ClipMode clipMode,
     @Nullable Integer sampleRate,
-    @Nullable Integer audioStream)
+    @Nullable Integer audioStream,
+    @Nullable String remux)
     implements Serializable {
 
   /** All of the model's stems, at its own settings. */
@@ -39,7 +42,13 @@ public record TrackSettings(
         encoding,
         ClipMode.RESCALE,
         null,
+        null,
         null);
+  }
+
+  /** The rate at which the stems of an input are stored. */
+  int stemRate(int inputRate) {
+    return encoding.sampleRateFor(Objects.requireNonNullElse(sampleRate, inputRate));
   }
 
   /**
@@ -64,6 +73,9 @@ public record TrackSettings(
     }
     if (audioStream != null) {
       settings.put("audio_stream", audioStream);
+    }
+    if (remux != null) {
+      settings.put("remux", remux);
     }
     if (model.folder() != null) {
       // People edit their own descriptors without raising the revision.

@@ -1,0 +1,143 @@
+package io.stemline.cli;
+
+import io.stemline.audio.Ffmpeg;
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
+import io.stemline.error.UsageException;
+import io.stemline.format.Json;
+import io.stemline.inference.OnnxRuntime;
+import io.stemline.model.Models;
+import io.stemline.storage.LocalStorage;
+import io.stemline.storage.Scratch;
+import io.stemline.weights.WeightCache;
+import io.stemline.weights.WeightFile;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.FileStore;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The command {@code doctor}. */
+@Command(
+    name = "doctor",
+    mixinStandardHelpOptions = true,
+    versionProvider = Versions.class,
+    description = "Checks this machine, and says how to mend what is wrong. It downloads nothing.")
+final class DoctorCommand implements Callable<Integer> {
+  /** What an hour of stereo needs in scratch space, as two spooled and two encoded stems. */
+  private static final long HOUR_BYTES = 4_000_000_000L;
+
+  private enum State {
+    OK,
+    NOTE,
+    FAIL
+  }
+
+  private record Finding(String check, State state, String detail) {}
+
+  @CommandLine.Spec CommandLine.Model.CommandSpec spec;
+
+  @Option(names = "--scratch", paramLabel = "DIR", description = "The scratch folder to check.")
+  @Nullable String scratch;
+
+  @Option(names = "--json", description = "Print the findings as JSON.")
+  boolean json;
+
+  private final List<Finding> findings = new ArrayList<>();
+
+  @Override
+  public Integer call() {
+    String libraries =
+        "Build on this machine, with glibc 2.28 or later, and let programs run from $TMPDIR and"
+            + " ~/.javacpp.";
+    check("java", DoctorCommand::java, "Install a JDK 17.");
+    check("ffmpeg", () -> ok(Ffmpeg.version()), libraries);
+    check("onnxruntime", () -> ok(OnnxRuntime.version()), libraries);
+    check("device", DoctorCommand::device, libraries);
+    check("cache", DoctorCommand::cache, "Set STEMLINE_HOME to a folder that you can write to.");
+    check("scratch", this::scratch, "Name a folder that you can write to with --scratch.");
+    PrintWriter out = spec.commandLine().getOut();
+    if (json) {
+      out.print(Json.pretty(findings));
+    } else {
+      findings.forEach(
+          found ->
+              out.printf(
+                  "%-4s  %-11s  %s%n",
+                  found.state().name().toLowerCase(Locale.ROOT), found.check(), found.detail()));
+    }
+    return findings.stream().anyMatch(found -> found.state() == State.FAIL)
+        ? ExitStatus.FAILED
+        : ExitStatus.DONE;
+  }
+
+  private void check(String name, Callable<Map.Entry<State, String>> check, String remedy) {
+    try {
+      Map.Entry<State, String> result = check.call();
+      findings.add(new Finding(name, result.getKey(), result.getValue()));
+    } catch (UsageException | JobException e) {
+      findings.add(new Finding(name, State.FAIL, Faults.describe(e)));
+    } catch (Exception | LinkageError e) {
+      findings.add(new Finding(name, State.FAIL, Faults.describe(e) + ". " + remedy));
+    }
+  }
+
+  private static Map.Entry<State, String> ok(String detail) {
+    return Map.entry(State.OK, detail);
+  }
+
+  private static Map.Entry<State, String> java() {
+    String found =
+        "%s, heap up to %,d MB"
+            .formatted(Runtime.version(), Runtime.getRuntime().maxMemory() >> 20);
+    return "UTF-8".equals(System.getProperty("sun.jnu.encoding"))
+        ? ok(found)
+        : Map.entry(State.NOTE, found + "; arguments must be ASCII until you set LC_ALL=C.UTF-8");
+  }
+
+  private static Map.Entry<State, String> device() {
+    return ok("cpu, " + Summary.count(Runtime.getRuntime().availableProcessors(), "core"));
+  }
+
+  private static Map.Entry<State, String> cache() throws IOException {
+    WeightCache cache = WeightCache.fromEnvironment();
+    WeightFile weights =
+        Objects.requireNonNull(
+            Models.find(Models.DEFAULT, new LocalStorage()).descriptor().weights());
+    if (cache.has(weights)) {
+      return ok(cache.home() + " holds " + Models.DEFAULT);
+    }
+    Scratch.create(cache.home()).close();
+    long free = Files.getFileStore(cache.home()).getUsableSpace();
+    if (free < 3 * weights.bytes()) {
+      throw new IOException("%s has only %,d MB free".formatted(cache.home(), free >> 20));
+    }
+    return Map.entry(
+        State.NOTE,
+        "%s does not hold %s yet; the first run fetches its %d MB"
+            .formatted(cache.home(), Models.DEFAULT, weights.bytes() / 1_000_000));
+  }
+
+  private Map.Entry<State, String> scratch() throws IOException {
+    Path root = Scratch.root(scratch);
+    Scratch.create(root).close();
+    FileStore store = Files.getFileStore(root);
+    String found = "%s has %,d MB free".formatted(root, store.getUsableSpace() / 1_000_000);
+    if (store.type().equals("tmpfs")) {
+      return Map.entry(State.NOTE, found + ", but in memory; use --scratch for long tracks");
+    }
+    return store.getUsableSpace() < HOUR_BYTES
+        ? Map.entry(State.NOTE, found + ", and an hour of audio needs 4 GB; use --scratch")
+        : ok(found);
+  }
+}

@@ -1,0 +1,43 @@
+package io.stemline.cli;
+
+import io.stemline.format.Json;
+import io.stemline.plan.Intent;
+import java.io.PrintWriter;
+import java.util.HashMap;
+import java.util.Map;
+
+/** Prints a line for each input as a dry run decides on it, and then the totals. */
+final class DryRunReport {
+  private final PrintWriter out;
+  private final boolean json;
+  private final Map<String, Long> counts = new HashMap<>();
+
+  DryRunReport(PrintWriter out, boolean json) {
+    this.out = out;
+    this.json = json;
+  }
+
+  void add(Intent intent) {
+    String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
+    counts.merge(intent.action(), 1L, Long::sum);
+    out.print(
+        json
+            ? separator + Json.line(intent)
+            : Summary.printable(
+                    "%-8s  %s  (%s)".formatted(intent.action(), intent.trackId(), intent.reason()))
+                + "\n");
+  }
+
+  void end() {
+    String format =
+        json
+            ? (counts.isEmpty() ? "{\"inputs\": [" : "\n")
+                + "], \"separate\": %d, \"skip\": %d, \"fail\": %d}%n"
+            : "A run would separate %,d, skip %,d and fail %,d. Nothing was written.%n";
+    out.printf(format, count("separate"), count("skip"), count("fail"));
+  }
+
+  private long count(String action) {
+    return counts.getOrDefault(action, 0L);
+  }
+}

@@ -1,0 +1,194 @@
+package io.stemline.options;
+
+import io.stemline.audio.Encoding;
+import io.stemline.error.UsageException;
+import io.stemline.model.Model;
+import io.stemline.model.Models;
+import io.stemline.render.ClipMode;
+import io.stemline.render.TrackSettings;
+import io.stemline.separation.EngineSpec;
+import io.stemline.separation.Separation;
+import io.stemline.separation.StemChoice;
+import io.stemline.separation.StemPlan;
+import io.stemline.storage.Storage;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Option;
+
+/** The options that decide what the stems are. Changing any of them redoes a track. */
+public final class StemOptions {
+  private static final int MOST_SHIFTS = 32;
+
+  @CommandLine.Spec CommandLine.Model.CommandSpec spec;
+
+  @Option(
+      names = {"-n", "--name", "--model"},
+      paramLabel = "NAME|FILE.json",
+      description = "The model. Default: " + Models.DEFAULT + ".")
+  String model = Models.DEFAULT;
+
+  @Option(
+      names = "--stems",
+      split = ",",
+      paramLabel = "STEM",
+      description = "Write only these stems.")
+  List<String> stems = new ArrayList<>();
+
+  @Option(
+      names = "--two-stems",
+      paramLabel = "STEM",
+      description = "Write STEM, and the sum of the others as no_STEM.")
+  @Nullable String twoStems;
+
+  @Option(
+      names = "--mix",
+      paramLabel = "NAME=EXPR",
+      description = "Also write a sum or difference, such as karaoke=mixture-vocals. May repeat.")
+  List<String> mixes = new ArrayList<>();
+
+  @Option(
+      names = "--remux",
+      paramLabel = "STEM",
+      description = "Also write a copy of each video with this stem or mix as its sound.")
+  @Nullable String remux;
+
+  @Option(
+      names = "--audio-stream",
+      paramLabel = "N",
+      description = "Which of an input's audio streams, from 0. Default: the one a player picks.")
+  @Nullable Integer audioStream;
+
+  @Option(
+      names = "--format",
+      paramLabel = "FORMAT",
+      description = "wav (default), flac, mp3, opus or m4a.")
+  Encoding.@Nullable Format format;
+
+  @Option(names = "--flac", description = "The same as --format flac.")
+  boolean flac;
+
+  @Option(names = "--mp3", description = "The same as --format mp3.")
+  boolean mp3;
+
+  @Option(names = "--int24", description = "24-bit WAV or FLAC, not 16-bit.")
+  boolean int24;
+
+  @Option(names = "--float32", description = "32-bit float WAV, not 16-bit.")
+  boolean float32;
+
+  @Option(
+      names = {"--mp3-bitrate", "--bitrate"},
+      paramLabel = "KBPS",
+      description = "The bitrate of a lossy format, such as 192 or 192k.")
+  @Nullable String bitrate;
+
+  @Option(
+      names = "--mp3-preset",
+      paramLabel = "2..7",
+      description = "The MP3 encoder's effort: 2 is best (default), 7 is fastest.")
+  @Nullable Integer mp3Preset;
+
+  @Option(
+      names = "--sample-rate",
+      paramLabel = "HZ",
+      description = "The stems' rate. Default: the input's.")
+  @Nullable Integer sampleRate;
+
+  @Option(
+      names = "--clip-mode",
+      paramLabel = "MODE",
+      description = "rescale (default): one gain for all of a track's stems; clamp; or none.")
+  ClipMode clipMode = ClipMode.RESCALE;
+
+  @Option(
+      names = "--segment",
+      paramLabel = "SECONDS",
+      description = "The length of a chunk. Default: the model's.")
+  @Nullable Double segmentS;
+
+  @Option(
+      names = "--overlap",
+      paramLabel = "SHARE",
+      description = "The share of a chunk that the next repeats. Default: the model's.")
+  @Nullable Double overlap;
+
+  @Option(
+      names = "--shifts",
+      paramLabel = "N",
+      description = "Average N passes with shifted chunks, for N times the work. Default: 1.")
+  int shifts = 1;
+
+  /** Reads the options from words that {@link #words} gave. */
+  public static StemOptions parse(List<String> words) {
+    StemOptions options = new StemOptions();
+    new CommandLine(options)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setOverwrittenOptionsAllowed(true)
+        .setExpandAtFiles(false)
+        .parseArgs(words.toArray(String[]::new));
+    return options;
+  }
+
+  /** Those of these options that were given, as words that mean the same in any folder. */
+  public List<String> words() {
+    List<String> words = new ArrayList<>();
+    for (CommandLine.Model.OptionSpec option : spec.options()) {
+      String name = option.names()[option.names().length - 1];
+      for (String value : option.originalStringValues()) {
+        boolean isPath = name.equals("--model") && value.endsWith(".json");
+        words.add(name + "=" + (isPath ? Ranges.location(name, value) : value));
+      }
+    }
+    return words;
+  }
+
+  /** The settings, checked against the model. */
+  public TrackSettings settings(Storage storage, @Nullable Integer threads) {
+    Ranges.require("--shifts", shifts, 0, MOST_SHIFTS);
+    Ranges.require("--sample-rate", sampleRate, 8000, 384_000);
+    Ranges.require("--audio-stream", audioStream, 0, 999);
+    Model found = Models.find(model, storage);
+    StemPlan plan = new StemChoice(stems, twoStems, mixes, remux).planFor(found.descriptor());
+    Encoding encoding = encoding();
+    if (sampleRate != null && encoding.sampleRateFor(sampleRate) != sampleRate) {
+      throw new UsageException(
+          "--sample-rate is %d, which %s cannot hold. The nearest that it can is %d."
+              .formatted(sampleRate, encoding.extension(), encoding.sampleRateFor(sampleRate)));
+    }
+    return new TrackSettings(
+        new EngineSpec(found, segmentS, overlap, threads),
+        new Separation(plan, Math.max(1, shifts)),
+        encoding,
+        clipMode,
+        sampleRate,
+        audioStream,
+        remux);
+  }
+
+  private Encoding encoding() {
+    List<Encoding.Format> formats =
+        Stream.of(format, flac ? Encoding.Format.FLAC : null, mp3 ? Encoding.Format.MP3 : null)
+            .filter(Objects::nonNull)
+            .distinct()
+            .toList();
+    if (formats.size() > 1) {
+      throw new UsageException("Choose one of --format, --flac and --mp3.");
+    }
+    if (int24 && float32) {
+      throw new UsageException("Choose one of --int24 and --float32.");
+    }
+    if (bitrate != null && !bitrate.matches("\\d{1,7}[kK]?")) {
+      throw new UsageException("--bitrate is " + bitrate + ", but must be kbit/s, such as 192.");
+    }
+    Encoding.Depth wide = int24 ? Encoding.Depth.INT24 : null;
+    return Encoding.of(
+        formats.isEmpty() ? Encoding.Format.WAV : formats.get(0),
+        float32 ? Encoding.Depth.FLOAT32 : wide,
+        bitrate == null ? null : Integer.valueOf(bitrate.replaceFirst("[kK]", "")),
+        mp3Preset);
+  }
+}

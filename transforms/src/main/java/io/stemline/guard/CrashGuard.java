@@ -1,0 +1,169 @@
+package io.stemline.guard;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import io.stemline.format.Json;
+import io.stemline.format.Sha256;
+import io.stemline.output.Fingerprint;
+import io.stemline.storage.Location;
+import io.stemline.storage.Retries;
+import io.stemline.storage.Storage;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Finds the input that kills its worker, by the rules of {@link Deaths}, and spares the others. */
+public final class CrashGuard {
+  private static final Logger LOG = LoggerFactory.getLogger(CrashGuard.class);
+
+  /** Every track in this JVM holds the read lock, and a suspect the write lock. */
+  private static final ReentrantReadWriteLock JVM = new ReentrantReadWriteLock(true);
+
+  private final Storage storage;
+  private final Retries retries;
+  private final Location folder;
+  private final String runId;
+  private final boolean pardon;
+  private final Set<Location> found = new HashSet<>();
+
+  /**
+   * Looks for the notes of attempts that died, with one listing.
+   *
+   * @param pardon whether a track that an earlier run gave up gets a fresh start
+   */
+  public CrashGuard(Storage storage, Retries retries, Location folder, String runId, boolean pardon)
+      throws IOException {
+    this.storage = storage;
+    this.retries = retries;
+    this.folder = folder;
+    this.runId = runId;
+    this.pardon = pardon;
+    retries.call(() -> storage.files(folder)).forEach(file -> found.add(file.location()));
+  }
+
+  /** Whether a worker died while it had this track. */
+  public boolean suspects(String trackId) {
+    return found.contains(noteOf(trackId));
+  }
+
+  /** Notes that work on a track begins; a suspect first waits until it is alone. */
+  public Attempt begin(String trackId, Fingerprint fingerprint) throws IOException {
+    Location file = noteOf(trackId);
+    Deaths earlier =
+        read(trackId)
+            .filter(deaths -> deaths.fingerprint().equals(fingerprint))
+            .filter(
+                deaths ->
+                    !pardon || deaths.reportedBy() == null || runId.equals(deaths.reportedBy()))
+            .orElse(null);
+    if (earlier != null && earlier.convict()) {
+      write(file, earlier.reported(runId));
+      return new Attempt(file, earlier, null);
+    }
+    Deaths note = earlier == null ? Deaths.first(trackId, fingerprint) : earlier.againAlone();
+    Lock lock = earlier == null ? JVM.readLock() : JVM.writeLock();
+    try {
+      lock.lockInterruptibly();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new CancellationException("interrupted");
+    }
+    Attempt attempt = new Attempt(file, note, lock);
+    try {
+      write(file, note);
+      return attempt;
+    } catch (IOException | RuntimeException e) {
+      attempt.close();
+      throw e;
+    }
+  }
+
+  /** Removes the note of a track that turns out to be done. */
+  public void forget(String trackId) throws IOException {
+    if (suspects(trackId)) {
+      retries.run(() -> storage.delete(noteOf(trackId)));
+    }
+  }
+
+  /** Work on one track. Closing it, however the work went, shows that the worker survived. */
+  public final class Attempt implements AutoCloseable {
+    private final Location file;
+    private final @Nullable Lock lock;
+    private Deaths note;
+    private boolean closed;
+
+    private Attempt(Location file, Deaths note, @Nullable Lock lock) {
+      this.file = file;
+      this.note = note;
+      this.lock = lock;
+    }
+
+    /** Whether the track has been given up, so that there is no work to do. */
+    public boolean convicted() {
+      return lock == null;
+    }
+
+    /** How many earlier attempts ended with their worker. */
+    public synchronized int deaths() {
+      return convicted() ? note.attempts() : note.attempts() - 1;
+    }
+
+    public synchronized void decoded(double seconds) {
+      if (note.alone() > 0 && (long) seconds > note.reachedS() && !closed) {
+        note = note.reached((long) seconds);
+        try {
+          write(file, note);
+        } catch (IOException e) {
+          LOG.warn("Cannot update {}", file, e);
+        }
+      }
+    }
+
+    @Override
+    public synchronized void close() {
+      closed = true;
+      if (lock == null) {
+        return;
+      }
+      boolean interrupted = Thread.interrupted();
+      try {
+        retries.run(() -> storage.delete(file));
+      } catch (IOException e) {
+        LOG.warn("Cannot remove {}", file, e);
+      } finally {
+        lock.unlock();
+        if (interrupted) {
+          Thread.currentThread().interrupt();
+        }
+      }
+    }
+  }
+
+  private Location noteOf(String trackId) {
+    return folder.resolve(Sha256.of(trackId).substring(0, 32) + ".json");
+  }
+
+  private Optional<Deaths> read(String trackId) throws IOException {
+    Optional<byte[]> json =
+        suspects(trackId) ? retries.call(() -> storage.read(noteOf(trackId))) : Optional.empty();
+    try {
+      return json.isEmpty()
+          ? Optional.empty()
+          : Optional.of(Json.MAPPER.readValue(json.get(), Deaths.class));
+    } catch (JsonProcessingException e) {
+      LOG.warn("{} is damaged, and is passed over", noteOf(trackId), e);
+      return Optional.empty();
+    }
+  }
+
+  private void write(Location file, Deaths note) throws IOException {
+    retries.call(() -> storage.write(file, Json.line(note).getBytes(StandardCharsets.UTF_8)));
+  }
+}

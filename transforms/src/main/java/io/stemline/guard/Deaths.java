@@ -1,0 +1,54 @@
+package io.stemline.guard;
+
+import io.stemline.output.Fingerprint;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The note that is stored while a track is being worked on. If it is still there later, the worker
+ * died. A track that has died once is tried alone in its JVM, so that a further death is its own.
+ * Even that may be a kill from outside, but kills fall anywhere, and a fault repeats itself.
+ *
+ * @param attempts all that were started, the noted one included
+ * @param alone how many of those had the JVM to themselves
+ * @param reachedS how far the noted attempt has decoded; kept only for attempts made alone
+ * @param reachedBeforeS the same for the attempt before it
+ * @param reportedBy the run that gave the track up, once one has
+ */
+record Deaths(
+    int formatVersion,
+    String trackId,
+    Fingerprint fingerprint,
+    int attempts,
+    int alone,
+    long reachedS,
+    long reachedBeforeS,
+    @Nullable String reportedBy) {
+
+  static final int FORMAT_VERSION = 1;
+
+  private static final int MOST_ALONE = 5;
+
+  static Deaths first(String trackId, Fingerprint fingerprint) {
+    return new Deaths(FORMAT_VERSION, trackId, fingerprint, 1, 0, -1, -1, null);
+  }
+
+  /** Whether it died alone twice in a row at the same point, or too often anywhere. */
+  boolean convict() {
+    return alone >= MOST_ALONE || (alone >= 2 && reachedS == reachedBeforeS);
+  }
+
+  Deaths againAlone() {
+    return new Deaths(
+        formatVersion, trackId, fingerprint, attempts + 1, alone + 1, 0, reachedS, null);
+  }
+
+  Deaths reached(long seconds) {
+    return new Deaths(
+        formatVersion, trackId, fingerprint, attempts, alone, seconds, reachedBeforeS, null);
+  }
+
+  Deaths reported(String runId) {
+    return new Deaths(
+        formatVersion, trackId, fingerprint, attempts, alone, reachedS, reachedBeforeS, runId);
+  }
+}

@@ -1,0 +1,88 @@
+package io.stemline.output;
+
+import io.stemline.error.JobException;
+import io.stemline.storage.Location;
+import io.stemline.storage.Storage;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps two runs from writing to one output at once, in a way that a killed run leaves nothing to
+ * clear away. In a local folder, the system's file lock refuses the second run. Where there is no
+ * lock, as on S3 or for a detached job, the later run takes over and the earlier one stops.
+ */
+public final class OutputClaim implements Closeable {
+  /** Closing any channel to a file drops the process's lock on it, so it is opened only once. */
+  private static final Set<Location> HELD = ConcurrentHashMap.newKeySet();
+
+  private static final Logger LOG = LoggerFactory.getLogger(OutputClaim.class);
+
+  private final Location root;
+  private @Nullable FileChannel lock;
+
+  private OutputClaim(Location root) {
+    this.root = root;
+  }
+
+  /** Makes {@code runId} the output's owner, which also shows that the output can be written. */
+  public static OutputClaim take(Storage storage, OutputLayout output, String runId) {
+    if (!HELD.add(output.root())) {
+      throw busy(output);
+    }
+    OutputClaim claim = new OutputClaim(output.root());
+    try {
+      if (output.root().isLocal()) {
+        claim.lock(output);
+      }
+      storage.write(output.owner(), runId.getBytes(StandardCharsets.UTF_8));
+      return claim;
+    } catch (IOException e) {
+      claim.close();
+      throw output.unwritable(e);
+    } catch (RuntimeException e) {
+      claim.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      if (lock != null) {
+        lock.close();
+      }
+    } catch (IOException e) {
+      LOG.warn("Cannot release the lock on {}", root, e);
+    } finally {
+      HELD.remove(root);
+    }
+  }
+
+  private void lock(OutputLayout output) throws IOException {
+    Location file = output.work("lock");
+    Files.createDirectories(file.parent().toPath());
+    lock = FileChannel.open(file.toPath(), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    try {
+      if (lock.tryLock() == null) {
+        throw busy(output);
+      }
+    } catch (IOException e) {
+      LOG.info("The file system of {} has no locks, so a later run will take over", root, e);
+    }
+  }
+
+  private static JobException busy(OutputLayout output) {
+    return new JobException(
+        "Another run is writing to %s. Wait for it to end, or use another output."
+            .formatted(output.root()));
+  }
+}

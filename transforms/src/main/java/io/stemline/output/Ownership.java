@@ -1,0 +1,47 @@
+package io.stemline.output;
+
+import io.stemline.error.JobException;
+import io.stemline.storage.Storage;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.function.LongSupplier;
+
+/** A worker's check that no later run has claimed the output. See {@link OutputClaim}. */
+public final class Ownership {
+  /** An answer holds for less time than a new run needs from its claim to its first track. */
+  private static final Duration HOLDS = Duration.ofMillis(500);
+
+  private final Storage storage;
+  private final OutputLayout output;
+  private final String runId;
+  private final LongSupplier nanoClock;
+  private volatile long askAgainAt;
+
+  public Ownership(Storage storage, OutputLayout output, String runId, LongSupplier nanoClock) {
+    this.storage = storage;
+    this.output = output;
+    this.runId = runId;
+    this.nanoClock = nanoClock;
+    this.askAgainAt = nanoClock.getAsLong();
+  }
+
+  /** Stops the job if another run owns the output now. */
+  public void require() throws IOException {
+    long now = nanoClock.getAsLong();
+    if (now - askAgainAt < 0) {
+      return;
+    }
+    String owner =
+        storage
+            .read(output.owner())
+            .map(id -> new String(id, StandardCharsets.UTF_8))
+            .orElse(runId);
+    if (!owner.equals(runId)) {
+      throw new JobException(
+          "Run %s has taken over %s, and will finish what this run has not."
+              .formatted(owner, output.root()));
+    }
+    askAgainAt = now + HOLDS.toNanos();
+  }
+}

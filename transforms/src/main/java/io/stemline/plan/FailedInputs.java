@@ -1,0 +1,72 @@
+package io.stemline.plan;
+
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.format.Sha256;
+import io.stemline.output.OutputLayout;
+import io.stemline.storage.Storage;
+import io.stemline.storage.StoredFile;
+import io.stemline.table.Status;
+import io.stemline.table.Table;
+import io.stemline.table.TrackRow;
+import io.stemline.track.Task;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The inputs that failed in a run, as sorted hashes. An input is known by its id and URI, and also
+ * by its manifest's line, so that a row that has been corrected since is tried too.
+ */
+public final class FailedInputs implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final long[] hashes;
+
+  private FailedInputs(long[] hashes) {
+    this.hashes = hashes;
+  }
+
+  /** Reads a finished run's tracks table. */
+  public static FailedInputs of(Storage storage, OutputLayout output, String runId)
+      throws IOException {
+    LongStream.Builder hashes = LongStream.builder();
+    for (StoredFile part : storage.files(output.table(Table.TRACKS.name(), runId))) {
+      if (part.location().name().endsWith(".parquet")) {
+        Table.readTracks(
+            storage,
+            part.location(),
+            row -> {
+              if (row.status() == Status.FAILED) {
+                keys(row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine())
+                    .forEach(hashes);
+              }
+            });
+      }
+    }
+    return new FailedInputs(hashes.build().sorted().toArray());
+  }
+
+  public boolean has(Task task) {
+    CatalogEntry entry = task.entry();
+    return hasAny(
+        keys(task.trackId(), entry.inputUri(), entry.manifestUri(), entry.manifestLine()));
+  }
+
+  public boolean has(TrackRow row) {
+    return hasAny(keys(row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine()));
+  }
+
+  private boolean hasAny(LongStream keys) {
+    return keys.anyMatch(key -> Arrays.binarySearch(hashes, key) >= 0);
+  }
+
+  private static java.util.stream.LongStream keys(
+      String trackId, String inputUri, @Nullable String manifestUri, @Nullable Long line) {
+    long byName = Sha256.asLong(trackId + '\0' + inputUri);
+    return manifestUri == null
+        ? LongStream.of(byName)
+        : LongStream.of(byName, Sha256.asLong(line + "\0" + manifestUri));
+  }
+}

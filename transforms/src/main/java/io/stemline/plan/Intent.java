@@ -1,0 +1,33 @@
+package io.stemline.plan;
+
+import io.stemline.table.Status;
+import io.stemline.table.TrackRow;
+import io.stemline.track.Task;
+import io.stemline.track.TrackResult;
+import io.stemline.track.Verdict;
+import java.io.Serializable;
+
+/**
+ * What a run would do with one input, as a dry run tells it.
+ *
+ * @param action {@code separate}, {@code skip} or {@code fail}
+ */
+public record Intent(String action, String trackId, String modelId, String inputUri, String reason)
+    implements Serializable {
+
+  public static Intent of(String modelId, Task task) {
+    return new Intent(
+        "separate", task.trackId(), modelId, task.entry().inputUri(), task.why().reason());
+  }
+
+  public static Intent of(TrackResult settled) {
+    TrackRow row = settled.track();
+    boolean failed = row.status() == Status.FAILED;
+    return new Intent(
+        failed ? "fail" : "skip",
+        row.trackId(),
+        row.modelId(),
+        row.inputUri(),
+        failed ? row.errorCode() + " " + row.errorMessage() : Verdict.DONE.reason());
+  }
+}

@@ -1,0 +1,172 @@
+package io.stemline.render;
+
+import io.stemline.audio.AudioDecoder;
+import io.stemline.audio.AudioEncoder;
+import io.stemline.audio.Encoding;
+import io.stemline.audio.Remuxer;
+import io.stemline.audio.Resampler;
+import io.stemline.dsp.AudioStream;
+import io.stemline.dsp.Excerpt;
+import io.stemline.dsp.LevelMeter;
+import io.stemline.dsp.Levels;
+import io.stemline.error.ErrorCode;
+import io.stemline.error.TrackException;
+import io.stemline.format.Sha256;
+import io.stemline.separation.Engine;
+import io.stemline.storage.Storage;
+import io.stemline.storage.StoredFile;
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
+
+/** Separates inputs into files, in two passes: through the model to a spool, and from there. */
+public final class Renderer {
+  /** Follows one input's decoding. */
+  public interface Listener {
+    /** So many seconds are decoded, which is this share of the whole as far as is known. */
+    void decoded(double seconds, double share);
+  }
+
+  private final TrackSettings settings;
+  private final Storage storage;
+  private final Engine engine;
+
+  public Renderer(TrackSettings settings, Storage storage, Engine engine) {
+    this.settings = settings;
+    this.storage = storage;
+    this.engine = engine;
+  }
+
+  /**
+   * Leaves the input's stems in {@code scratch}.
+   *
+   * @throws IOException a {@link TrackException} for a fault of the input; any other is the scratch
+   *     folder's
+   */
+  public Rendition render(StoredFile file, Excerpt excerpt, Path scratch, Listener listener)
+      throws IOException {
+    List<String> names = settings.separation().stems().names();
+    try (TrackInput input =
+            TrackInput.open(storage, file, excerpt, settings.audioStream(), listener);
+        Spool spool = new Spool(scratch.resolve("spool"), names.size() * input.channels())) {
+      AudioDecoder decoder = input.decoder();
+      int rate = decoder.sampleRate();
+      int channels = input.channels();
+      int stemRate = settings.stemRate(rate);
+      LongAdder modelNanos = new LongAdder();
+      AudioStream separated = settings.separation().apply(engine, input, rate, modelNanos::add);
+      fill(spool, Resampler.of(separated, rate, stemRate));
+
+      long start = System.nanoTime();
+      float gain = settings.clipMode().gain(settings.encoding(), spool.peak());
+      Function<String, AudioStream> replay =
+          name -> spool.replay(names.indexOf(name) * channels, channels, gain);
+      List<Rendition.Stem> stems = new ArrayList<>();
+      for (String name : names) {
+        stems.add(encode(name, replay.apply(name), stemRate, decoder.tags(), scratch));
+      }
+      List<String> warnings = new ArrayList<>(decoder.warnings());
+      Optional<Path> video = remux(file, excerpt, replay, stemRate, scratch, warnings);
+      return new Rendition(
+          rate,
+          decoder.sourceChannels(),
+          input.frames(),
+          stemRate,
+          spool.frames(),
+          gain,
+          stems,
+          video,
+          warnings,
+          input.decodeS(),
+          modelNanos.sum() / 1e9,
+          (System.nanoTime() - start) / 1e9);
+    }
+  }
+
+  private void fill(Spool spool, AudioStream stems) throws IOException {
+    try (stems) {
+      float[][] block = new float[stems.channels()][Spool.BLOCK_FRAMES];
+      int count;
+      do {
+        count = stems.read(block, 0, Spool.BLOCK_FRAMES);
+        spool.write(block, count);
+        if (!Float.isFinite(spool.peak())) {
+          engine.requireWorking();
+          throw new TrackException(
+              ErrorCode.MODEL_OUTPUT_INVALID, "the model gave samples that are NaN or infinite");
+        }
+      } while (count == Spool.BLOCK_FRAMES);
+    }
+    if (spool.frames() == 0) {
+      throw new TrackException(ErrorCode.EMPTY_AUDIO, "it holds no frames");
+    }
+  }
+
+  private Rendition.Stem encode(
+      String name, AudioStream stem, int rate, Map<String, String> tags, Path scratch)
+      throws IOException {
+    Encoding encoding = settings.encoding();
+    Path file = scratch.resolve(name + "." + encoding.extension());
+    float ceiling = settings.clipMode().ceiling(encoding);
+    LevelMeter levels = new LevelMeter(rate, stem.channels());
+    float[][] block = new float[stem.channels()][Spool.BLOCK_FRAMES];
+    long clipped = 0;
+    try (AudioEncoder encoder = AudioEncoder.create(file, encoding, rate, stem.channels(), tags)) {
+      for (int count; (count = stem.read(block, 0, Spool.BLOCK_FRAMES)) > 0; ) {
+        for (float[] channel : block) {
+          if (Levels.peak(channel, count) > ceiling) {
+            clipped += Levels.clamp(channel, count, ceiling);
+          }
+        }
+        levels.add(block, count);
+        encoder.write(block, count);
+      }
+      encoder.finish();
+    }
+    return new Rendition.Stem(name, file, Sha256.of(file), levels, clipped);
+  }
+
+  private Optional<Path> remux(
+      StoredFile file,
+      Excerpt excerpt,
+      Function<String, AudioStream> stems,
+      int rate,
+      Path scratch,
+      List<String> warnings)
+      throws IOException {
+    String stem = settings.remux();
+    if (stem == null) {
+      return Optional.empty();
+    }
+    if (!excerpt.isWhole()) {
+      warnings.add("no video was written: an excerpt's picture cannot be copied exactly");
+      return Optional.empty();
+    }
+    SeekableByteChannel bytes;
+    try {
+      bytes = storage.open(file.location());
+    } catch (IOException e) {
+      throw TrackException.reading(e);
+    }
+    Optional<Path> video =
+        Remuxer.remux(
+            bytes,
+            file.location().name(),
+            settings.audioStream(),
+            stems.apply(stem),
+            rate,
+            scratch,
+            stem,
+            warnings::add);
+    if (video.isEmpty()) {
+      warnings.add("no video was written: the input has no picture");
+    }
+    return video;
+  }
+}

@@ -1,0 +1,106 @@
+package io.stemline.track;
+
+import io.stemline.error.ErrorCode;
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
+import io.stemline.guard.CrashGuard;
+import io.stemline.separation.Engine;
+import io.stemline.storage.Retries;
+import io.stemline.storage.Storage;
+import io.stemline.table.TrackRow;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.CompletionService;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorCompletionService;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** Works through one subtask's share of the tasks, with as many in flight as the engine can use. */
+public final class Slot {
+  /** So many in a row are an outage, and no longer faults of single inputs. */
+  private static final int OUTAGE = 25;
+
+  private static final Duration GRACE = Duration.ofSeconds(5);
+
+  private final RunSpec run;
+  private final Storage storage;
+  private final Retries retries;
+  private final Supplier<Engine> engine;
+  private final Worker worker;
+  private int unavailableInARow;
+
+  public Slot(
+      RunSpec run, Storage storage, Retries retries, Supplier<Engine> engine, Worker worker) {
+    this.run = run;
+    this.storage = storage;
+    this.retries = retries;
+    this.engine = engine;
+    this.worker = worker;
+  }
+
+  /**
+   * Gives {@code results} one for each task, on the calling thread.
+   *
+   * @throws JobException for a fault that every track would hit
+   */
+  public void work(List<Task> tasks, int inFlight, Consumer<TrackResult> results)
+      throws InterruptedException {
+    CrashGuard guard = newGuard();
+    TrackProcessor processor = new TrackProcessor(run, storage, retries, engine, worker, guard);
+    // Suspects go last, so that the others are done whatever becomes of them.
+    Iterator<Task> waiting =
+        tasks.stream()
+            .sorted(Comparator.comparing(task -> guard.suspects(task.trackId())))
+            .iterator();
+    ExecutorService threads =
+        Executors.newFixedThreadPool(inFlight, work -> new Thread(work, "stemline-slot"));
+    CompletionService<TrackResult> finished = new ExecutorCompletionService<>(threads);
+    try {
+      for (int running = 0; running > 0 || waiting.hasNext(); running--) {
+        for (; running < inFlight && waiting.hasNext(); running++) {
+          Task task = waiting.next();
+          var unused = finished.submit(() -> processor.process(task));
+        }
+        TrackResult result = finished.take().get();
+        requireNoOutage(result.track());
+        results.accept(result);
+      }
+    } catch (ExecutionException e) {
+      throw Faults.unchecked(e);
+    } finally {
+      threads.shutdownNow();
+      threads.awaitTermination(GRACE.toMillis(), TimeUnit.MILLISECONDS);
+    }
+  }
+
+  private CrashGuard newGuard() {
+    RunPolicy policy = run.policy();
+    try {
+      return new CrashGuard(
+          storage,
+          retries,
+          run.output().work("attempts/" + run.model().id()),
+          run.runId(),
+          policy.force() || policy.retryFailed() != null);
+    } catch (IOException e) {
+      throw run.output().unwritable(e);
+    }
+  }
+
+  private void requireNoOutage(TrackRow row) {
+    unavailableInARow =
+        row.errorCode() == ErrorCode.STORAGE_UNAVAILABLE ? unavailableInARow + 1 : 0;
+    if (unavailableInARow == OUTAGE) {
+      throw new JobException(
+          "%d inputs in a row could not be read. The last was %s"
+              .formatted(OUTAGE, row.errorMessage()));
+    }
+  }
+}

@@ -1,0 +1,109 @@
+package io.stemline.track;
+
+import io.stemline.audio.Encoding;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.dsp.Excerpt;
+import io.stemline.output.OutputLayout;
+import io.stemline.render.ClipMode;
+import io.stemline.render.TrackSettings;
+import io.stemline.separation.SharedEngines;
+import io.stemline.storage.LocalStorage;
+import io.stemline.storage.Location;
+import io.stemline.storage.Retries;
+import io.stemline.storage.Storage;
+import io.stemline.storage.StorageSettings;
+import io.stemline.storage.StoredFile;
+import io.stemline.testing.AudioFiles;
+import io.stemline.testing.Signals;
+import io.stemline.testing.TinyModels;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+/** Runs tracks through a slot with no pipeline around it, in a folder of their own. */
+final class Bench {
+  final Path folder;
+  final List<Long> pauses = new CopyOnWriteArrayList<>();
+  Storage storage = new LocalStorage();
+  TrackSettings settings;
+  RunPolicy policy;
+  String runId = "run-1";
+
+  Bench(Path folder) throws IOException {
+    this.folder = folder;
+    this.settings =
+        TrackSettings.of(
+            TinyModels.read(TinyModels.bands(folder.resolve("model"))),
+            Encoding.wav(Encoding.Depth.INT16));
+    this.policy = new RunPolicy(false, null, 600, folder.resolve("scratch").toString());
+  }
+
+  RunSpec run() {
+    return RunSpec.of(
+        runId,
+        new OutputLayout(Location.of(folder.resolve("out"))),
+        new StorageSettings(),
+        settings,
+        policy);
+  }
+
+  void encode(Encoding encoding, ClipMode clipMode, Integer sampleRate) {
+    settings =
+        new TrackSettings(
+            settings.engine(), settings.separation(), encoding, clipMode, sampleRate, null, null);
+  }
+
+  Task task(String id) throws IOException {
+    return task(id, Signals.noise(2, 5000, 0.2, id.hashCode()));
+  }
+
+  Task task(String id, float[][] samples) throws IOException {
+    return task(
+        id, AudioFiles.write(folder.resolve("in/" + id + ".wav"), samples, TinyModels.RATE));
+  }
+
+  Task task(String id, Path file) throws IOException {
+    StoredFile input = new LocalStorage().stat(Location.of(file)).orElseThrow();
+    CatalogEntry entry =
+        new CatalogEntry(
+            id,
+            false,
+            input.location().uri(),
+            Excerpt.WHOLE,
+            null,
+            null,
+            Map.of(),
+            Map.of(),
+            List.of(),
+            input,
+            null);
+    return new Task(id, entry, input, Verdict.NEW, 1);
+  }
+
+  List<TrackResult> work(Task... tasks) throws InterruptedException {
+    List<TrackResult> results = new ArrayList<>();
+    Retries retries = new Retries(4, Duration.ofSeconds(1), pauses::add);
+    try (SharedEngines.Lease lease =
+        SharedEngines.lease(settings.engine(), new StorageSettings())) {
+      new Slot(run(), storage, retries, lease::engine, new Worker("here", 0))
+          .work(List.of(tasks), 1, results::add);
+    }
+    return results;
+  }
+
+  TrackResult one(Task task) throws InterruptedException {
+    return work(task).get(0);
+  }
+
+  Path output(String path) {
+    return folder.resolve("out/stems/tiny/" + path);
+  }
+
+  float[][] samples(String path) throws IOException {
+    return AudioFiles.read(output(path)).samples();
+  }
+}

@@ -1,0 +1,227 @@
+package io.stemline.track;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.stemline.error.ErrorCode;
+import io.stemline.error.JobException;
+import io.stemline.format.Json;
+import io.stemline.output.Marker;
+import io.stemline.output.OutputClaim;
+import io.stemline.output.OutputLayout;
+import io.stemline.output.Ownership;
+import io.stemline.output.TrackFolder;
+import io.stemline.render.TrackSettings;
+import io.stemline.storage.Retries;
+import io.stemline.storage.Storage;
+import io.stemline.table.Status;
+import io.stemline.table.TrackRow;
+import io.stemline.testing.Signals;
+import io.stemline.testing.SpyStorage;
+import io.stemline.testing.TinyModels;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class TrackFaultsTest {
+  private Bench bench;
+
+  @BeforeEach
+  void setUp(@TempDir Path folder) throws IOException {
+    bench = new Bench(folder);
+  }
+
+  private void failOn(String operation, String name, int times, IOException fault) {
+    AtomicInteger left = new AtomicInteger(times);
+    bench.storage =
+        new SpyStorage(
+            (called, file) -> {
+              if (called.equals(operation)
+                  && file.name().matches(name)
+                  && left.getAndDecrement() > 0) {
+                throw fault;
+              }
+            });
+  }
+
+  @Test
+  void aFaultThatPassesIsTriedAgainAfterGrowingPauses() throws Exception {
+    failOn("open", "a.wav", 2, new IOException("Connection reset"));
+
+    TrackRow row = bench.one(bench.task("a")).track();
+
+    assertThat(row.status()).isEqualTo(Status.OK);
+    assertThat(row.attempts()).isEqualTo(3);
+    assertThat(bench.pauses).hasSize(2);
+    assertThat(bench.pauses.get(0)).isBetween(500L, 1000L);
+    assertThat(bench.pauses.get(1)).isBetween(1000L, 2000L);
+  }
+
+  @Test
+  void aFaultThatStaysFailsItsTrackAfterFourAttemptsAndNoOther() throws Exception {
+    failOn("open", "a.wav", 99, new IOException("Connection reset"));
+
+    List<TrackResult> results = bench.work(bench.task("a"), bench.task("b"));
+
+    TrackRow row = results.get(0).track();
+    assertThat(row.errorCode()).isEqualTo(ErrorCode.STORAGE_UNAVAILABLE);
+    assertThat(row.retryable()).isTrue();
+    assertThat(row.attempts()).isEqualTo(4);
+    assertThat(row.errorMessage()).contains("a.wav", "Connection reset", "Run the job again");
+    assertThat(results.get(1).track().status()).isEqualTo(Status.OK);
+  }
+
+  @Test
+  void aDenialIsNotTriedAgain() throws Exception {
+    failOn("open", "a.wav", 99, new AccessDeniedException("a.wav"));
+
+    TrackRow row = bench.one(bench.task("a")).track();
+
+    assertThat(row.errorCode()).isEqualTo(ErrorCode.ACCESS_DENIED);
+    assertThat(row.attempts()).isEqualTo(1);
+  }
+
+  @Test
+  void anOutageStopsTheJob() throws Exception {
+    failOn("open", "t.*wav", 9999, new IOException("Connection refused"));
+    Task[] tasks = new Task[30];
+    for (int i = 0; i < tasks.length; i++) {
+      tasks[i] = bench.task("t" + i);
+    }
+
+    assertThatThrownBy(() -> bench.work(tasks))
+        .isInstanceOf(JobException.class)
+        .hasMessageContaining("25 inputs in a row");
+  }
+
+  @Test
+  void aFullOutputStopsTheJobAtOnceAndLeavesNoMarkerOrScratch() throws Exception {
+    failOn("put", "high.wav", 99, new IOException("No space left on device"));
+    Task[] tasks = {bench.task("a"), bench.task("b")};
+
+    assertThatThrownBy(() -> bench.work(tasks))
+        .isInstanceOf(JobException.class)
+        .hasMessageContaining("No space left");
+    assertThat(bench.pauses).isEmpty();
+    assertThat(bench.output("a/_stemline.json")).doesNotExist();
+    assertThat(bench.output("b")).doesNotExist();
+    assertThat(bench.folder.resolve("scratch")).isEmptyDirectory();
+  }
+
+  @Test
+  void aTrackWhoseFolderIsAnothersStemFailsAlone() throws Exception {
+    List<TrackResult> results =
+        bench.work(bench.task("a"), bench.task("a/low.wav"), bench.task("b"));
+
+    assertThat(results)
+        .extracting(result -> result.track().errorCode())
+        .containsExactly(null, ErrorCode.OUTPUT_REFUSED, null);
+  }
+
+  @Test
+  void aTrackThatHangsTimesOut() throws Exception {
+    bench.policy = new RunPolicy(false, null, 0.05, null);
+    bench.storage =
+        new SpyStorage(
+            (operation, file) -> {
+              try {
+                new CountDownLatch(file.name().equals("a.wav") ? 1 : 0).await();
+              } catch (InterruptedException e) {
+                throw new InterruptedIOException();
+              }
+            });
+
+    assertThat(bench.one(bench.task("a")).track().errorCode()).isEqualTo(ErrorCode.TIMEOUT);
+    assertThat(bench.output("a")).doesNotExist();
+  }
+
+  @Test
+  void nanFromTheModelFailsOnlyTheTrackThatCausesIt() throws Exception {
+    bench.settings =
+        TrackSettings.of(
+            TinyModels.read(TinyModels.nanWhenLoud(bench.folder)), bench.settings.encoding());
+
+    List<TrackResult> results =
+        bench.work(
+            bench.task("loud", Signals.tone(2, 5000, TinyModels.RATE, 500, 0.95)),
+            bench.task("soft"));
+
+    assertThat(results)
+        .extracting(result -> result.track().errorCode())
+        .containsExactly(ErrorCode.MODEL_OUTPUT_INVALID, null);
+    assertThat(bench.output("loud")).doesNotExist();
+  }
+
+  @Test
+  void aModelThatAlwaysGivesNanStopsTheJob() throws Exception {
+    Path descriptor = TinyModels.nanWhenLoud(bench.folder);
+    Files.writeString(
+        descriptor, Files.readString(descriptor).replace("\"bins\"", "\"level_db\": 40, \"bins\""));
+    bench.settings = TrackSettings.of(TinyModels.read(descriptor), bench.settings.encoding());
+    Task task = bench.task("a");
+
+    assertThatThrownBy(() -> bench.work(task))
+        .isInstanceOf(JobException.class)
+        .hasMessageContaining("is broken");
+  }
+
+  @Test
+  void aRestartedSubtaskRedoesNothingEvenUnderForce() throws Exception {
+    bench.policy = new RunPolicy(true, null, 600, null);
+    Task task = bench.task("a");
+    TrackResult first = bench.one(task);
+    failOn("open", "a.wav", 99, new AccessDeniedException("it must not be read again"));
+
+    assertThat(bench.one(task)).isEqualTo(first);
+  }
+
+  @Test
+  void aRunThatWasTakenOverCommitsNothing() throws Exception {
+    OutputClaim.take(bench.storage, bench.run().output(), "run-2").close();
+    Task task = bench.task("a");
+
+    assertThatThrownBy(() -> bench.work(task))
+        .isInstanceOf(JobException.class)
+        .hasMessageContaining("run-2 has taken over");
+    assertThat(bench.output("a")).doesNotExist();
+  }
+
+  @Test
+  void aRunThatIsTakenOverInMidCommitLeavesNoMarkerOverWhatItWrote() throws Exception {
+    Task task = bench.task("a");
+    TrackResult theirs = bench.one(task);
+    Marker marker = Marker.read(bench.storage, bench.run().folderOf("a")).orElseThrow();
+    OutputLayout output = bench.run().output();
+    Storage local = bench.storage;
+    Storage racing =
+        new SpyStorage(
+            (operation, file) -> {
+              if (operation.equals("put")) {
+                OutputClaim.take(local, output, "run-2").close();
+                Files.writeString(bench.output("a/_stemline.json"), Json.pretty(marker));
+              }
+            });
+    AtomicLong clock = new AtomicLong();
+    Ownership ours = new Ownership(racing, output, "run-1", () -> clock.addAndGet(1_000_000_000));
+    TrackFolder folder = TrackFolder.inspect(local, bench.run().folderOf("a"));
+    Map<String, Path> files =
+        Map.of("low.wav", Files.writeString(bench.folder.resolve("ours"), "ours"));
+
+    assertThatThrownBy(
+            () -> folder.commit(racing, Retries.STANDARD, ours, files, Set.of(), () -> marker))
+        .hasMessageContaining("has taken over");
+    assertThat(Path.of(theirs.stems().get(0).uri())).hasContent("ours");
+    assertThat(bench.output("a/_stemline.json")).doesNotExist();
+  }
+}
