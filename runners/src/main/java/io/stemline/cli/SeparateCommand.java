@@ -7,6 +7,7 @@ import io.stemline.error.UsageException;
 import io.stemline.flink.FlinkJob;
 import io.stemline.format.Json;
 import io.stemline.monitor.Activity;
+import io.stemline.options.DeviceOptions;
 import io.stemline.options.RunOptions;
 import io.stemline.options.StemOptions;
 import io.stemline.output.OutputClaim;
@@ -62,6 +63,7 @@ final class SeparateCommand implements Callable<Integer> {
 
   @Mixin RunOptions options;
   @Mixin StemOptions stemOptions;
+  @Mixin DeviceOptions deviceOptions;
 
   @Override
   public Integer call() throws Exception {
@@ -121,7 +123,11 @@ final class SeparateCommand implements Callable<Integer> {
     }
     RunSpec run =
         RunSpec.of(
-            RunIds.at(startedAt), output, stores, stems.settings(storage, options.jobs()), policy);
+            RunIds.at(startedAt),
+            output,
+            stores,
+            stems.settings(storage, options.jobs(), deviceOptions),
+            policy);
     List<CatalogPart> parts = Catalog.resolve(wanted, output.root(), storage);
     RunRequest request =
         new RunRequest(

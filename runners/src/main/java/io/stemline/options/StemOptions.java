@@ -147,7 +147,7 @@ public final class StemOptions {
   }
 
   /** The settings, checked against the model. */
-  public TrackSettings settings(Storage storage, @Nullable Integer threads) {
+  public TrackSettings settings(Storage storage, @Nullable Integer threads, DeviceOptions device) {
     Ranges.require("--shifts", shifts, 0, MOST_SHIFTS);
     Ranges.require("--sample-rate", sampleRate, 8000, 384_000);
     Ranges.require("--audio-stream", audioStream, 0, 999);
@@ -160,7 +160,7 @@ public final class StemOptions {
               .formatted(sampleRate, encoding.extension(), encoding.sampleRateFor(sampleRate)));
     }
     return new TrackSettings(
-        new EngineSpec(found, segmentS, overlap, threads),
+        new EngineSpec(found, segmentS, overlap, threads, device.device(), device.batchSize()),
         new Separation(plan, Math.max(1, shifts)),
         encoding,
         clipMode,
