@@ -31,6 +31,7 @@
     <flink.version>2.1.3</flink.version>
     <hadoop.version>3.4.2</hadoop.version>
     <javacpp.version>1.5.14</javacpp.version>
+    <onnxruntime.artifact>onnxruntime</onnxruntime.artifact>
     <!-- 1.29 sends telemetry on Linux. -->
     <onnxruntime.version>1.28.0</onnxruntime.version>
     <parquet.version>1.15.2</parquet.version>
@@ -145,6 +146,11 @@
   </build>
 
   <profiles>
+    <!-- ONNX Runtime with its CUDA provider, for x86-64. See docs/gpu.md. -->
+    <profile>
+      <id>gpu</id>
+      <properties><onnxruntime.artifact>onnxruntime_gpu</onnxruntime.artifact></properties>
+    </profile>
     <!-- `mvn -Plint verify` checks the source, and `mvn -Plint spotless:apply` formats it. -->
     <profile>
       <id>lint</id>

@@ -7,6 +7,12 @@ die() {
   exit 1
 }
 
+case ${STEMLINE_GPU:-0} in
+  0) flavour=cpu ;;
+  1) flavour=gpu ;;
+  *) die "STEMLINE_GPU is $STEMLINE_GPU, but must be 1 for the GPU build or 0 for the CPU build." ;;
+esac
+
 # Sets $java.
 find_java() {
   java=${JAVA_HOME:+$JAVA_HOME/bin/}java
@@ -18,9 +24,12 @@ class_path() {
 }
 
 # The stamp holds the checkout's path, since the class path breaks when the checkout moves.
+# The class path tells the flavour, even after a run of Maven by hand.
 is_built() {
   local stamp=$root/runners/target/built
-  [[ -f $stamp && $(<"$stamp") == "$root" ]] &&
+  local built=cpu
+  grep -qs /onnxruntime_gpu/ "$root/runners/target/classpath.txt" && built=gpu
+  [[ -f $stamp && $(<"$stamp") == "$root" && $built == "$flavour" ]] &&
     [[ -z $(find "$root"/{.,transforms,pipeline,runners}/pom.xml \
       "$root"/{transforms,pipeline,runners}/src/main -newer "$stamp" -print -quit) ]]
 }
@@ -35,7 +44,9 @@ build_if_stale() {
     is_built && exit
     echo "Building Stemline. The first time, this fetches its libraries and takes a few minutes." >&2
     echo "$root" >"$root/build/building"
-    if ! mvn -B -f "$root/pom.xml" -DskipTests package >"$root/build/build.log" 2>&1 </dev/null; then
+    goals=(-DskipTests package)
+    [[ $flavour == gpu ]] && goals+=(-Pgpu)
+    if ! mvn -B -f "$root/pom.xml" "${goals[@]}" >"$root/build/build.log" 2>&1 </dev/null; then
       grep -m 15 ERROR "$root/build/build.log" >&2 || true
       die "the build failed. Its log is $root/build/build.log."
     fi

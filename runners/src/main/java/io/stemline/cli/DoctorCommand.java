@@ -5,6 +5,8 @@ import io.stemline.error.Faults;
 import io.stemline.error.JobException;
 import io.stemline.error.UsageException;
 import io.stemline.format.Json;
+import io.stemline.inference.Device;
+import io.stemline.inference.DeviceChoice;
 import io.stemline.inference.OnnxRuntime;
 import io.stemline.model.Models;
 import io.stemline.storage.LocalStorage;
@@ -50,6 +52,12 @@ final class DoctorCommand implements Callable<Integer> {
   @Option(names = "--scratch", paramLabel = "DIR", description = "The scratch folder to check.")
   @Nullable String scratch;
 
+  @Option(
+      names = {"-d", "--device"},
+      paramLabel = "DEVICE",
+      description = "The device to check: auto (default), cpu, cuda or cuda:N.")
+  String device = "auto";
+
   @Option(names = "--json", description = "Print the findings as JSON.")
   boolean json;
 
@@ -57,13 +65,14 @@ final class DoctorCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
+    DeviceChoice choice = DeviceChoice.parse(device);
     String libraries =
         "Build on this machine, with glibc 2.28 or later, and let programs run from $TMPDIR and"
             + " ~/.javacpp.";
     check("java", DoctorCommand::java, "Install a JDK 17.");
     check("ffmpeg", () -> ok(Ffmpeg.version()), libraries);
     check("onnxruntime", () -> ok(OnnxRuntime.version()), libraries);
-    check("device", DoctorCommand::device, libraries);
+    check("device", () -> device(choice), libraries);
     check("cache", DoctorCommand::cache, "Set STEMLINE_HOME to a folder that you can write to.");
     check("scratch", this::scratch, "Name a folder that you can write to with --scratch.");
     PrintWriter out = spec.commandLine().getOut();
@@ -105,8 +114,10 @@ final class DoctorCommand implements Callable<Integer> {
         : Map.entry(State.NOTE, found + "; arguments must be ASCII until you set LC_ALL=C.UTF-8");
   }
 
-  private static Map.Entry<State, String> device() {
-    return ok("cpu, " + Summary.count(Runtime.getRuntime().availableProcessors(), "core"));
+  private static Map.Entry<State, String> device(DeviceChoice choice) {
+    Device chosen = Device.choose(choice);
+    String cores = Summary.count(Runtime.getRuntime().availableProcessors(), "core");
+    return ok("%s, %s, because %s".formatted(chosen.name(), cores, chosen.reason()));
   }
 
   private static Map.Entry<State, String> cache() throws IOException {

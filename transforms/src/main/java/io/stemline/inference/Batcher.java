@@ -1,52 +1,61 @@
 package io.stemline.inference;
 
+import io.stemline.error.JobException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.IntConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Gathers single items from many threads, and so from many tracks, into batches of one fixed shape.
- * Two threads take turns: while one has the device, the other gathers the next batch.
+ * Its lanes take turns: while the others have the device, one gathers the next batch.
  */
 public final class Batcher implements Net {
+  private static final Logger LOG = LoggerFactory.getLogger(Batcher.class);
+
   private record Request(Tensors tensors, CompletableFuture<Boolean> done) {}
 
   private final Net device;
   private final Signature signature;
-  private final int batchSize;
   private final Duration longestWait;
-  private final IntConsumer onBatch;
+  private final AtomicInteger batchSize;
   private final BlockingQueue<Request> queue = new LinkedBlockingQueue<>();
   private final Lock gathering = new ReentrantLock();
-  private final Semaphore deviceFree = new Semaphore(1);
+  private final Semaphore deviceFree;
   private final List<Thread> lanes;
   private boolean closed;
 
   /**
    * Starts batching for {@code device}, and takes it over.
    *
+   * @param runsAtOnce how many batches the device works on at a time
    * @param longestWait how long a free device waits for a batch to fill
-   * @param onBatch told how many items each batch held
    */
   public Batcher(
-      Net device, Signature signature, int batchSize, Duration longestWait, IntConsumer onBatch) {
+      Net device, Signature signature, int batchSize, int runsAtOnce, Duration longestWait) {
     this.device = device;
     this.signature = signature;
-    this.batchSize = batchSize;
     this.longestWait = longestWait;
-    this.onBatch = onBatch;
-    this.lanes = List.of(new Thread(this::serve), new Thread(this::serve));
+    this.batchSize = new AtomicInteger(batchSize);
+    this.deviceFree = new Semaphore(runsAtOnce);
+    this.lanes =
+        Stream.generate(() -> new Thread(new Lane(), "stemline-batcher"))
+            .limit(runsAtOnce + 1L)
+            .toList();
     for (Thread lane : lanes) {
-      lane.setName("stemline-batcher");
       lane.setDaemon(true);
       lane.start();
     }
@@ -64,7 +73,10 @@ public final class Batcher implements Net {
     try {
       // Not interruptible: a lane may be writing to the caller's buffers.
       request.done().join();
-    } catch (java.util.concurrent.CompletionException e) {
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof Error error) {
+        throw error;
+      }
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
   }
@@ -75,65 +87,125 @@ public final class Batcher implements Net {
       closed = true;
     }
     lanes.forEach(Thread::interrupt);
-    device.close();
     for (Request request = queue.poll(); request != null; request = queue.poll()) {
       request.done().cancel(false);
     }
+    device.close();
   }
 
-  private void serve() {
-    Tensors batch = null;
-    while (!Thread.currentThread().isInterrupted()) {
-      List<Request> requests = new ArrayList<>();
-      try {
-        gathering.lockInterruptibly();
+  private void halve(int tooMany, DeviceMemoryException fault) {
+    if (tooMany == 1) {
+      throw new JobException(
+          "The GPU ran out of memory even for a batch of one chunk. Stop other programs that use"
+              + " it, give each worker process a GPU of its own, or shorten --segment.",
+          fault);
+    }
+    int size = batchSize.accumulateAndGet(tooMany / 2, Math::min);
+    LOG.warn("The GPU ran out of memory for {} chunks; batches now hold {}", tooMany, size);
+  }
+
+  /** A thread with one batch's buffers. */
+  private final class Lane implements Runnable {
+    private @Nullable Tensors buffers;
+
+    @Override
+    public void run() {
+      while (!Thread.currentThread().isInterrupted()) {
+        List<Request> requests = new ArrayList<>();
         try {
-          requests.add(queue.take());
-          batch = batch == null ? new Tensors(signature, batchSize) : batch;
-          gatherUntilDeviceIsOurs(batch, requests);
-        } finally {
-          gathering.unlock();
+          runAndAnswer(gatherUntilDeviceIsOurs(requests), requests);
+        } catch (InterruptedException e) {
+          requests.forEach(request -> request.done().cancel(false));
+          return;
+        } catch (RuntimeException | Error e) {
+          requests.forEach(request -> request.done().completeExceptionally(e));
         }
-        runAndAnswer(batch, requests);
-      } catch (InterruptedException e) {
-        requests.forEach(request -> request.done().cancel(false));
-        return;
-      } catch (RuntimeException | OutOfMemoryError e) {
-        requests.forEach(request -> request.done().completeExceptionally(e));
       }
     }
-  }
 
-  /** Goes on gathering for as long as the other lane has the device, since that wait is free. */
-  private void gatherUntilDeviceIsOurs(Tensors batch, List<Request> requests)
-      throws InterruptedException {
-    batch.gather(0, requests.get(0).tensors());
-    long deadline = System.nanoTime() + longestWait.toNanos();
-    while (requests.size() < batch.items()) {
-      if (deviceFree.availablePermits() == 0) {
-        deadline = System.nanoTime() + longestWait.toNanos();
-      }
-      Request next = queue.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-      if (next != null) {
-        batch.gather(requests.size(), next.tensors());
-        requests.add(next);
-      } else if (deviceFree.availablePermits() > 0) {
-        break;
+    /** Goes on gathering for as long as the device is taken, since that wait is free. */
+    private Tensors gatherUntilDeviceIsOurs(List<Request> requests) throws InterruptedException {
+      gathering.lockInterruptibly();
+      try {
+        requests.add(queue.take());
+        Tensors batch = buffers();
+        batch.gather(0, requests.get(0).tensors());
+        long deadline = System.nanoTime() + longestWait.toNanos();
+        while (requests.size() < batch.items()) {
+          if (deviceFree.availablePermits() == 0) {
+            deadline = System.nanoTime() + longestWait.toNanos();
+          }
+          Request next = queue.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+          if (next != null) {
+            requests.add(next);
+            batch.gather(requests.size() - 1, next.tensors());
+          } else if (deviceFree.availablePermits() > 0) {
+            break;
+          }
+        }
+        deviceFree.acquire();
+        return batch;
+      } finally {
+        gathering.unlock();
       }
     }
-    deviceFree.acquire();
-  }
 
-  private void runAndAnswer(Tensors batch, List<Request> requests) {
-    try {
-      device.run(batch);
-    } finally {
-      deviceFree.release();
+    private void runAndAnswer(Tensors batch, List<Request> requests) {
+      try {
+        if (!tryRun(batch, requests.size())) {
+          runInParts(requests);
+          return;
+        }
+      } finally {
+        deviceFree.release();
+      }
+      answer(batch, requests);
     }
-    onBatch.accept(requests.size());
-    for (int i = 0; i < requests.size(); i++) {
-      batch.scatter(i, requests.get(i).tensors());
-      requests.get(i).done().complete(true);
+
+    /** Works off a batch that turned out too large, in batches of the size that now holds. */
+    private void runInParts(List<Request> requests) {
+      int done = 0;
+      while (done < requests.size()) {
+        Tensors batch = buffers();
+        List<Request> part =
+            requests.subList(done, Math.min(requests.size(), done + batch.items()));
+        for (int i = 0; i < part.size(); i++) {
+          batch.gather(i, part.get(i).tensors());
+        }
+        if (tryRun(batch, part.size())) {
+          answer(batch, part);
+          done += part.size();
+        }
+      }
+    }
+
+    /** Returns false if batches of this size do not fit into the device. */
+    private boolean tryRun(Tensors batch, int filled) {
+      if (batch.items() > batchSize.get()) {
+        return false;
+      }
+      try {
+        InferenceStats.measure(device, batch, filled);
+        return true;
+      } catch (DeviceMemoryException e) {
+        halve(batch.items(), e);
+        return false;
+      }
+    }
+
+    private void answer(Tensors batch, List<Request> requests) {
+      for (int i = 0; i < requests.size(); i++) {
+        batch.scatter(i, requests.get(i).tensors());
+        requests.get(i).done().complete(true);
+      }
+    }
+
+    private Tensors buffers() {
+      int size = batchSize.get();
+      if (buffers == null || buffers.items() != size) {
+        buffers = new Tensors(signature, size);
+      }
+      return buffers;
     }
   }
 }

@@ -36,6 +36,21 @@ public final class InferenceStats {
     return RECENT.stream().mapToLong(Run::nanos).average().orElse(0) / 1e6;
   }
 
+  /** Takes over a net that is called with no batcher, and counts its runs. */
+  public static Net counting(Net net) {
+    return new Net() {
+      @Override
+      public void run(Tensors tensors) {
+        measure(net, tensors, tensors.items());
+      }
+
+      @Override
+      public void close() {
+        net.close();
+      }
+    };
+  }
+
   /** Runs {@code batch}, of which {@code filled} items are real, and counts it if it succeeds. */
   static void measure(Net net, Tensors batch, int filled) {
     long start = System.nanoTime();

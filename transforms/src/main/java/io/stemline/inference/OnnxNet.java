@@ -25,6 +25,8 @@ import java.util.stream.IntStream;
 public final class OnnxNet implements Net {
   private final Path graph;
   private final Signature signature;
+  private final Device device;
+  private final boolean takesBatches;
   private final OrtSession session;
   private final OrtSession.RunOptions runOptions;
 
@@ -33,32 +35,46 @@ public final class OnnxNet implements Net {
 
   private boolean closed;
 
-  private OnnxNet(Path graph, Signature signature, OrtSession session) throws OrtException {
+  private OnnxNet(Path graph, Signature signature, Device device, OrtSession session)
+      throws OrtException {
     this.graph = graph;
     this.signature = signature;
+    this.device = device;
+    this.takesBatches =
+        hasFreeBatch(signature.inputs(), session.getInputInfo())
+            && hasFreeBatch(signature.outputs(), session.getOutputInfo());
     this.session = session;
     this.runOptions = new OrtSession.RunOptions();
   }
 
   /** Loads a graph, and stops the job unless it takes and gives what {@code signature} says. */
-  public static Net load(Path graph, Signature signature) {
+  public static OnnxNet load(Path graph, Signature signature, Device device) {
     OrtEnvironment environment = OnnxRuntime.environment();
     try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
       options.setIntraOpNumThreads(1);
       options.setInterOpNumThreads(1);
       options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
+      Integer gpu = device.gpu();
+      if (gpu != null) {
+        Cuda.addTo(options, gpu);
+      }
       OrtSession session = environment.createSession(graph.toString(), options);
       try {
         requireFit(graph, signature.inputs(), session.getInputInfo());
         requireFit(graph, signature.outputs(), session.getOutputInfo());
-        return new OnnxNet(graph, signature, session);
+        return new OnnxNet(graph, signature, device, session);
       } catch (OrtException | RuntimeException e) {
         session.close();
         throw e;
       }
     } catch (OrtException e) {
-      throw new JobException("ONNX Runtime cannot load " + graph + ": " + e.getMessage(), e);
+      throw fault("load", graph, device, e);
     }
+  }
+
+  /** Whether the graph takes any number of items, and not just one. */
+  public boolean takesBatches() {
+    return takesBatches;
   }
 
   @Override
@@ -74,7 +90,10 @@ public final class OnnxNet implements Net {
       bind(signature.outputs(), tensors::output, tensors.items(), outputs);
       session.run(inputs, Set.of(), outputs, runOptions).close();
     } catch (OrtException e) {
-      throw new JobException("ONNX Runtime cannot run " + graph + ": " + e.getMessage(), e);
+      if (device.isGpu() && Cuda.isOutOfMemory(e)) {
+        throw new DeviceMemoryException(e);
+      }
+      throw fault("run", graph, device, e);
     } finally {
       inputs.values().forEach(OnnxTensor::close);
       outputs.values().forEach(OnnxTensor::close);
@@ -97,6 +116,23 @@ public final class OnnxNet implements Net {
     } catch (OrtException e) {
       throw new IllegalStateException("cannot free " + graph, e);
     }
+  }
+
+  private static JobException fault(String verb, Path graph, Device device, OrtException cause) {
+    String failed = "ONNX Runtime cannot " + verb + " " + graph + ": ";
+    return device.isGpu()
+        ? device.unusable(failed + Cuda.describe(cause), cause)
+        : new JobException(failed + cause.getMessage(), cause);
+  }
+
+  private static boolean hasFreeBatch(List<Signature.Port> ports, Map<String, NodeInfo> has) {
+    return ports.stream()
+        .map(port -> has.get(port.name()))
+        .allMatch(
+            node ->
+                node != null
+                    && node.getInfo() instanceof TensorInfo tensor
+                    && tensor.getShape()[0] < 0);
   }
 
   private static void bind(

@@ -20,6 +20,12 @@ public final class OnnxRuntime {
     return environment().getVersion();
   }
 
+  /** Whether this is the GPU build. Its CUDA provider may still lack libraries or a driver. */
+  static boolean hasCuda() {
+    environment();
+    return OrtEnvironment.getAvailableProviders().contains(OrtProvider.CUDA);
+  }
+
   static synchronized OrtEnvironment environment() {
     if (environment == null) {
       environment =

@@ -10,8 +10,10 @@ import io.stemline.dsp.Stitcher;
 import io.stemline.error.Faults;
 import io.stemline.error.JobException;
 import io.stemline.family.Family;
+import io.stemline.inference.Device;
 import io.stemline.inference.Net;
 import io.stemline.inference.OnnxNet;
+import io.stemline.inference.Tensors;
 import io.stemline.model.ModelDescriptor;
 import io.stemline.storage.Storage;
 import io.stemline.weights.DownloadListener;
@@ -39,23 +41,22 @@ public final class Engine implements AutoCloseable {
   private final ModelDescriptor descriptor;
   private final ChunkPlan chunks;
   private final Net net;
-  private final String device;
-  private final int threads;
+  private final Staffing staffing;
   private final ExecutorService pool;
   private final ThreadLocal<Family.ChunkSeparator> separators;
   private final AtomicInteger openStreams = new AtomicInteger();
+  private final AtomicInteger workingSlots = new AtomicInteger();
 
-  /** Takes over {@code net}, and keeps up to {@code threads} chunks in it. */
-  public Engine(ModelDescriptor descriptor, Family family, Net net, String device, int threads) {
+  /** Takes over {@code net}, which runs on the device of {@code staffing}. */
+  public Engine(ModelDescriptor descriptor, Family family, Net net, Staffing staffing) {
     this.descriptor = descriptor;
     this.chunks = family.chunks();
-    this.net = net;
-    this.device = device;
-    this.threads = threads;
-    this.separators = ThreadLocal.withInitial(() -> family.newSeparator(net));
+    this.net = staffing.share(net, family.signature());
+    this.staffing = staffing;
+    this.separators = ThreadLocal.withInitial(() -> family.newSeparator(this.net));
     this.pool =
         Executors.newFixedThreadPool(
-            threads,
+            staffing.threads(),
             work -> {
               Thread thread = new Thread(work, "stemline-engine");
               thread.setDaemon(true);
@@ -63,15 +64,39 @@ public final class Engine implements AutoCloseable {
             });
   }
 
-  /** Fetches the model's files if need be, and loads it. */
+  /** Chooses the device on this machine, fetches the model's files if need be, and loads it. */
   public static Engine load(EngineSpec spec, Storage storage) {
+    Device device = Device.choose(spec.device());
     Family family = spec.family();
+    ModelDescriptor model = spec.model().descriptor();
     Path graph =
         spec.model().fetch(storage, WeightCache.fromEnvironment(), DownloadListener.SILENT);
-    int threads =
+    int cores =
         Objects.requireNonNullElse(spec.threads(), Runtime.getRuntime().availableProcessors());
-    return new Engine(
-        spec.model().descriptor(), family, OnnxNet.load(graph, family.signature()), "cpu", threads);
+    OnnxNet net = OnnxNet.load(graph, family.signature(), device);
+    Staffing staffing;
+    try {
+      staffing = Staffing.of(device, cores, spec.batchSize(), model.name(), net.takesBatches());
+      staffing.requireRoom(model, family, Runtime.getRuntime().maxMemory());
+    } catch (JobException e) {
+      net.close();
+      throw e;
+    }
+    Engine engine = new Engine(model, family, net, staffing);
+    if (device.isGpu()) {
+      engine.warmUp(family);
+    }
+    return engine;
+  }
+
+  /** Some of CUDA's libraries load only in the first run, which also finds a batch that fits. */
+  private void warmUp(Family family) {
+    try {
+      net.run(new Tensors(family.signature(), 1));
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
   }
 
   public ModelDescriptor descriptor() {
@@ -80,7 +105,38 @@ public final class Engine implements AutoCloseable {
 
   /** Where the net runs, as the {@code device} column names it. */
   public String device() {
-    return device;
+    return staffing.device().name();
+  }
+
+  /** Why the net runs there, as a clause that can follow "because". */
+  public String deviceReason() {
+    return staffing.device().reason();
+  }
+
+  /** How many tracks keep the device supplied, over all slots of this JVM. */
+  public int tracksInFlight() {
+    return staffing.tracks();
+  }
+
+  /** Counts a slot among those that share {@link #tracksInFlight}, until it closes its seat. */
+  public Seat takeSeat() {
+    workingSlots.incrementAndGet();
+    return new Seat();
+  }
+
+  /** A working slot's share of the engine. */
+  public final class Seat implements AutoCloseable {
+    private Seat() {}
+
+    /** The tracks that this slot should have in flight. It grows as other slots finish. */
+    public int tracks() {
+      return shareOf(tracksInFlight(), workingSlots);
+    }
+
+    @Override
+    public void close() {
+      workingSlots.decrementAndGet();
+    }
   }
 
   /**
@@ -145,9 +201,7 @@ public final class Engine implements AutoCloseable {
     public @Nullable Chunk next() throws IOException {
       // Streams share the threads, so a lone track has them all. The one chunk more keeps them
       // busy while this thread stitches and decodes.
-      int streams = Math.max(1, openStreams.get());
-      int share = (threads + streams - 1) / streams + 1;
-      while (pending.size() < share) {
+      while (pending.size() < shareOf(staffing.threads(), openStreams) + 1) {
         Chunk chunk = chunker.next();
         if (chunk == null) {
           break;
@@ -173,6 +227,11 @@ public final class Engine implements AutoCloseable {
       onNanos.accept(System.nanoTime() - start);
       return separated;
     }
+  }
+
+  private static int shareOf(int total, AtomicInteger sharers) {
+    int count = Math.max(1, sharers.get());
+    return (total + count - 1) / count;
   }
 
   private static Chunk await(Future<Chunk> chunk) throws InterruptedIOException {

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param segmentS seconds in a chunk; null for the model's own
  * @param overlap the share of a chunk that the next one repeats; null for the model's own
- * @param threads chunks that a CPU works on at once; null for one on each core
+ * @param threads the cores that the engine may use; null for all
  * @param batchSize chunks in one run of the net; null for what suits the device
  */
 public record EngineSpec(

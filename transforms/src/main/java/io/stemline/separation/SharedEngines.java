@@ -95,7 +95,11 @@ public final class SharedEngines {
       if (engine == null) {
         engine = loader.get();
         LOADS.incrementAndGet();
-        LOG.info("Loaded model {} on {}", engine.descriptor().name(), engine.device());
+        LOG.info(
+            "Loaded model {} on {}, because {}",
+            engine.descriptor().name(),
+            engine.device(),
+            engine.deviceReason());
       }
       return engine;
     }

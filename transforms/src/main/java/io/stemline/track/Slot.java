@@ -20,6 +20,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import java.util.function.Supplier;
 
 /** Works through one subtask's share of the tasks, with as many in flight as the engine can use. */
@@ -46,11 +47,36 @@ public final class Slot {
   }
 
   /**
-   * Gives {@code results} one for each task, on the calling thread.
+   * Gives {@code results} one for each task, on the calling thread. The slots that are at work in
+   * this JVM share out the tracks that the engine wants in flight.
+   *
+   * @throws JobException for a fault that every track would hit
+   */
+  public void workShare(List<Task> tasks, Consumer<TrackResult> results)
+      throws InterruptedException {
+    if (tasks.isEmpty()) {
+      return;
+    }
+    // A second track keeps the cores busy while the first waits for the network.
+    boolean remote =
+        !run.output().root().isLocal()
+            || tasks.stream().anyMatch(task -> !task.input().location().isLocal());
+    try (Engine.Seat seat = engine.get().takeSeat()) {
+      work(tasks, () -> Math.max(remote ? 2 : 1, seat.tracks()), results);
+    }
+  }
+
+  /**
+   * Like {@link #workShare}, with a fixed number of tracks in flight.
    *
    * @throws JobException for a fault that every track would hit
    */
   public void work(List<Task> tasks, int inFlight, Consumer<TrackResult> results)
+      throws InterruptedException {
+    work(tasks, () -> inFlight, results);
+  }
+
+  private void work(List<Task> tasks, IntSupplier inFlight, Consumer<TrackResult> results)
       throws InterruptedException {
     CrashGuard guard = newGuard();
     TrackProcessor processor = new TrackProcessor(run, storage, retries, engine, worker, guard);
@@ -59,12 +85,11 @@ public final class Slot {
         tasks.stream()
             .sorted(Comparator.comparing(task -> guard.suspects(task.trackId())))
             .iterator();
-    ExecutorService threads =
-        Executors.newFixedThreadPool(inFlight, work -> new Thread(work, "stemline-slot"));
+    ExecutorService threads = Executors.newCachedThreadPool(work -> new Thread(work, "stemline-slot"));
     CompletionService<TrackResult> finished = new ExecutorCompletionService<>(threads);
     try {
       for (int running = 0; running > 0 || waiting.hasNext(); running--) {
-        for (; running < inFlight && waiting.hasNext(); running++) {
+        for (; running < inFlight.getAsInt() && waiting.hasNext(); running++) {
           Task task = waiting.next();
           var unused = finished.submit(() -> processor.process(task));
         }

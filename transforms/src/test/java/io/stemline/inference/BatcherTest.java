@@ -17,7 +17,6 @@ class BatcherTest {
   private static final Signature SIGNATURE =
       new Signature(List.of(Signature.Port.of("x", 1, 1)), List.of(Signature.Port.of("y", 1, 1)));
 
-  private final List<Integer> fills = new CopyOnWriteArrayList<>();
   private final List<Integer> shapes = new CopyOnWriteArrayList<>();
 
   private final Net doubling =
@@ -40,7 +39,7 @@ class BatcherTest {
   @Test
   void callersShareFullBatchesAndEachGetsItsOwnAnswer() throws Exception {
     ExecutorService callers = Executors.newFixedThreadPool(12);
-    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, Duration.ofDays(1), fills::add)) {
+    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, 1, Duration.ofDays(1))) {
       List<Future<Float>> answers =
           IntStream.range(0, 12).mapToObj(i -> callers.submit(() -> call(batcher, i))).toList();
       for (int i = 0; i < 12; i++) {
@@ -49,21 +48,28 @@ class BatcherTest {
     } finally {
       callers.shutdown();
     }
-    assertThat(fills).containsExactly(4, 4, 4);
+    assertThat(shapes).containsExactly(4, 4, 4);
   }
 
   @Test
   void aLoneItemRunsAfterTheWaitInABatchOfTheSameShape() {
-    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, Duration.ofMillis(1), fills::add)) {
+    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, 1, Duration.ofMillis(1))) {
       assertThat(call(batcher, 21)).isEqualTo(42);
     }
-    assertThat(fills).containsExactly(1);
     assertThat(shapes).containsExactly(4);
   }
 
   @Test
+  void theLiveFillCountsOnlyRealItems() {
+    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, 1, Duration.ZERO)) {
+      IntStream.range(0, 64).forEach(i -> call(batcher, i));
+    }
+    assertThat(InferenceStats.batchFill()).isEqualTo(0.25);
+  }
+
+  @Test
   void aFaultOfTheDeviceReachesTheCaller() {
-    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, Duration.ofMillis(1), fills::add)) {
+    try (Net batcher = new Batcher(doubling, SIGNATURE, 4, 1, Duration.ofMillis(1))) {
       assertThatThrownBy(() -> call(batcher, -1))
           .isInstanceOf(JobException.class)
           .hasMessage("broken");

@@ -3,9 +3,11 @@ package io.stemline.track;
 import io.stemline.audio.Encoding;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.dsp.Excerpt;
+import io.stemline.error.Faults;
 import io.stemline.output.OutputLayout;
 import io.stemline.render.ClipMode;
 import io.stemline.render.TrackSettings;
+import io.stemline.separation.Engine;
 import io.stemline.separation.SharedEngines;
 import io.stemline.storage.LocalStorage;
 import io.stemline.storage.Location;
@@ -22,7 +24,13 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
 
 /** Runs tracks through a slot with no pipeline around it, in a folder of their own. */
 final class Bench {
@@ -91,6 +99,34 @@ final class Bench {
         SharedEngines.lease(settings.engine(), new StorageSettings())) {
       new Slot(run(), storage, retries, lease::engine, new Worker("here", 0))
           .work(List.of(tasks), 1, results::add);
+    }
+    return results;
+  }
+
+  /** Deals the tasks out to slots that work side by side on one engine. */
+  List<TrackResult> workInSlots(Engine engine, int slots, List<Task> tasks)
+      throws InterruptedException {
+    List<TrackResult> results = new CopyOnWriteArrayList<>();
+    List<Callable<Boolean>> shares = new ArrayList<>();
+    for (int i = 0; i < slots; i++) {
+      Slot slot = new Slot(run(), storage, Retries.STANDARD, () -> engine, new Worker("here", i));
+      List<Task> share =
+          IntStream.iterate(i, n -> n < tasks.size(), n -> n + slots).mapToObj(tasks::get).toList();
+      shares.add(
+          () -> {
+            slot.workShare(share, results::add);
+            return true;
+          });
+    }
+    ExecutorService threads = Executors.newFixedThreadPool(slots);
+    try {
+      for (Future<Boolean> share : threads.invokeAll(shares)) {
+        share.get();
+      }
+    } catch (ExecutionException e) {
+      throw Faults.unchecked(e);
+    } finally {
+      threads.shutdown();
     }
     return results;
   }
