@@ -1,0 +1,4 @@
+# Lets a kustomization's `images` reach the FlinkDeployment.
+images:
+  - kind: FlinkDeployment
+    path: spec/image

@@ -1,0 +1,18 @@
+# From the repository's root: docker build -f k8s/cpu.Dockerfile -t stemline:cpu .
+FROM maven:3.9.9-eclipse-temurin-17 AS build
+WORKDIR /src
+COPY . .
+RUN --mount=type=cache,target=/root/.m2 mvn -B -DskipTests package
+
+FROM flink:2.1.3-scala_2.12-java17
+# Flink keeps its recovery data on S3 through this plugin. The entry point cannot enable it, since
+# the root file system is read-only.
+RUN mkdir /opt/flink/plugins/s3-fs-presto \
+  && ln -s /opt/flink/opt/flink-s3-fs-presto-*.jar /opt/flink/plugins/s3-fs-presto/
+COPY --from=build /src/runners/target/stemline.jar /opt/flink/usrlib/stemline.jar
+# The memory budget is for glibc's allocator with two arenas. The image has no pip.
+ENV DISABLE_JEMALLOC=true \
+  MALLOC_ARENA_MAX=2 \
+  STEMLINE_DOWNLOADS=url \
+  STEMLINE_HOME=/tmp/stemline
+USER 9999:9999

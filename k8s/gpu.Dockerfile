@@ -1,0 +1,36 @@
+# From the repository's root: docker build -f k8s/gpu.Dockerfile -t stemline:gpu .
+FROM maven:3.9.9-eclipse-temurin-17 AS build
+WORKDIR /src
+COPY . .
+RUN --mount=type=cache,target=/root/.m2 mvn -B -DskipTests -Pgpu package
+
+FROM flink:2.1.3-scala_2.12-java17 AS flink
+# Flink keeps its recovery data on S3 through this plugin. The entry point cannot enable it, since
+# the root file system is read-only.
+RUN mkdir /opt/flink/plugins/s3-fs-presto \
+  && ln -s /opt/flink/opt/flink-s3-fs-presto-*.jar /opt/flink/plugins/s3-fs-presto/
+
+# ONNX Runtime needs CUDA 12 and cuDNN 9. The driver comes from the node.
+FROM nvidia/cuda:12.8.1-cudnn-runtime-ubuntu24.04
+RUN groupadd --gid 9999 flink \
+  && useradd --no-log-init --uid 9999 --gid flink --home-dir /opt/flink flink
+COPY --from=flink /opt/java/openjdk /opt/java/openjdk
+COPY --from=flink --chown=9999:9999 /opt/flink /opt/flink
+COPY --from=flink /docker-entrypoint.sh /docker-entrypoint.sh
+COPY --from=build /src/runners/target/stemline.jar /opt/flink/usrlib/stemline.jar
+# The memory budget is for glibc's allocator with two arenas. The image has no pip.
+# CUDA's base image would show a container every GPU of its node, even if it was given none.
+ENV JAVA_HOME=/opt/java/openjdk \
+  FLINK_HOME=/opt/flink \
+  PATH=/opt/flink/bin:/opt/java/openjdk/bin:$PATH \
+  LANG=C.UTF-8 \
+  DISABLE_JEMALLOC=true \
+  MALLOC_ARENA_MAX=2 \
+  STEMLINE_DOWNLOADS=url \
+  STEMLINE_HOME=/tmp/stemline \
+  NVIDIA_VISIBLE_DEVICES=void \
+  CUDA_CACHE_PATH=/tmp/cuda
+WORKDIR /opt/flink
+USER 9999:9999
+ENTRYPOINT ["/docker-entrypoint.sh"]
+CMD ["help"]

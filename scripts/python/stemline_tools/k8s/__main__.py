@@ -1,0 +1,76 @@
+"""Builds the Kustomize overlays, and checks them, the Dockerfiles and the CronJob's script.
+
+No cluster is contacted: kubectl serves only as Kustomize.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import yaml
+
+from stemline_tools.checks import CheckError, Verdict, conclude
+from stemline_tools.k8s import nightly, policy, schemas, settings
+from stemline_tools.k8s.objects import Object, only, verdict
+from stemline_tools.repository import ROOT
+
+BIN = Path(sys.executable).parent
+CRD = ROOT.parent / "shared" / "k8s" / "flinkdeployments-1.15.0.crd.yml"
+
+
+def build(overlay: Path) -> list[Object]:
+    done = subprocess.run(
+        [BIN / "kubectl", "kustomize", overlay],
+        env={"KUBECONFIG": os.devnull},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if done.returncode != 0:
+        raise CheckError(f"Kustomize cannot build {overlay}: {done.stderr}")
+    return list(yaml.safe_load_all(done.stdout))
+
+
+def lint(dockerfile: Path) -> Iterator[str]:
+    done = subprocess.run(
+        [BIN / "hadolint", "--no-color", dockerfile], capture_output=True, text=True, check=False
+    )
+    if done.returncode != 0:
+        yield (done.stdout + done.stderr).strip()
+    last_stage = dockerfile.read_text().rpartition("\nFROM ")[2]
+    if "\nUSER 9999:9999\n" not in last_stage:
+        yield "its last stage does not run as user 9999"
+
+
+def check(crd_file: Path) -> Iterator[Verdict]:
+    crd = schemas.read_crd(crd_file) if crd_file.exists() else None
+    if crd is None:
+        print(f"skip the operator's schema: there is no {crd_file}. Name one with --crd.")
+    built = {device: build(ROOT / "k8s" / "overlays" / device) for device in ("cpu", "gpu")}
+    for device, objects in built.items():
+        deployment = only(objects, "FlinkDeployment")
+        conf = ROOT / "conf" / "flink" / f"config-{device}.yaml"
+        yield verdict(f"{device}: objects fit Kubernetes' schemas", schemas.built_in(objects))
+        if crd is not None:
+            yield verdict(f"{device}: the deployment fits the CRD", schemas.custom(deployment, crd))
+        yield verdict(f"{device}: pods and roles are confined", policy.faults(objects))
+        yield verdict(f"{device}: {conf.name} matches", settings.differences(deployment, conf))
+        yield verdict(f"{device}: memory adds up and suffices", settings.memory(deployment, device))
+        yield verdict(f"{device}: the Dockerfile lints", lint(ROOT / f"k8s/{device}.Dockerfile"))
+    yield from nightly.check(built["cpu"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/tool k8s", description=__doc__)
+    parser.add_argument("--crd", type=Path, help="the operator's FlinkDeployment CRD")
+    crd_file = parser.parse_args().crd
+    if crd_file is not None and not crd_file.is_file():
+        parser.error(f"there is no file {crd_file}")
+    conclude(lambda: check(crd_file or CRD))
+
+
+if __name__ == "__main__":
+    main()
