@@ -30,7 +30,9 @@ record GpuSigns(Path root, Map<String, String> environment) {
         .filter(name -> name.matches("nvidia\\d+"))
         .findFirst()
         .map(name -> "/dev/" + name)
-        .or(() -> Optional.of("/" + WSL_DRIVER).filter(x -> Files.exists(root.resolve(WSL_DRIVER))));
+        .or(
+            () ->
+                Optional.of("/" + WSL_DRIVER).filter(x -> Files.exists(root.resolve(WSL_DRIVER))));
   }
 
   /** CUDA's images set "all" wherever they run, so only named devices count. */

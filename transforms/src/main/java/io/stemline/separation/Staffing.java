@@ -22,7 +22,9 @@ public record Staffing(Device device, int cores, int batchSize) {
   /** A batch that is not full costs as much as a full one, so it pays to wait about that long. */
   private static final Duration LONGEST_WAIT = Duration.ofMillis(200);
 
-  /** Beside its stems, a chunk in flight holds its samples twice, and spectra of four times that. */
+  /**
+   * Beside its stems, a chunk in flight holds its samples twice, and spectra of four times that.
+   */
   private static final int COPIES_OF_A_CHUNK = 6;
 
   /**

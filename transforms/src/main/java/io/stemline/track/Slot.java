@@ -85,7 +85,8 @@ public final class Slot {
         tasks.stream()
             .sorted(Comparator.comparing(task -> guard.suspects(task.trackId())))
             .iterator();
-    ExecutorService threads = Executors.newCachedThreadPool(work -> new Thread(work, "stemline-slot"));
+    ExecutorService threads =
+        Executors.newCachedThreadPool(work -> new Thread(work, "stemline-slot"));
     CompletionService<TrackResult> finished = new ExecutorCompletionService<>(threads);
     try {
       for (int running = 0; running > 0 || waiting.hasNext(); running--) {
