@@ -26,6 +26,8 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- The version that hadoop-aws is built against. -->
+    <aws.version>2.29.52</aws.version>
     <beam.version>2.77.0</beam.version>
     <ffmpeg.version>8.1.2-1.5.14</ffmpeg.version>
     <flink.version>2.1.3</flink.version>

@@ -8,7 +8,10 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -81,6 +84,28 @@ public interface Storage {
     list(folder, files::add);
     return files;
   }
+
+  /** Those of {@code files} that exist. Neighbours in sort order share requests on S3. */
+  default Map<Location, StoredFile> statAll(Collection<Location> files) throws IOException {
+    Map<Location, StoredFile> found = new HashMap<>();
+    for (Location file : files) {
+      stat(file).ifPresent(stored -> found.put(file, stored));
+    }
+    return found;
+  }
+
+  /** The files directly in each of {@code folders}. Every folder gets a list. */
+  default Map<Location, List<StoredFile>> filesOfAll(Collection<Location> folders)
+      throws IOException {
+    Map<Location, List<StoredFile>> found = new HashMap<>();
+    for (Location folder : folders) {
+      found.put(folder, files(folder));
+    }
+    return found;
+  }
+
+  /** Aborts the unfinished uploads below {@code folder}, such as those of a killed worker. */
+  default void abandonUploads(Location folder) throws IOException {}
 
   /** A small file's content; empty if there is no such file. */
   default Optional<byte[]> read(Location file) throws IOException {
