@@ -10,8 +10,10 @@ import io.stemline.weights.WeightCache;
 import io.stemline.weights.WeightFile;
 import java.io.IOException;
 import java.io.Serializable;
+import java.nio.channels.Channels;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -37,9 +39,12 @@ public record Model(ModelDescriptor descriptor, @Nullable Location folder) imple
     try {
       WeightFile weights = descriptor.weights();
       if (weights == null && folder != null) {
-        Path graph = folder.resolve(descriptor.graph().file()).toPath();
-        requireHash(Sha256.of(graph));
-        return graph;
+        Location graph = folder.resolve(descriptor.graph().file());
+        if (!graph.isLocal()) {
+          return cachedCopy(graph, storage, cache);
+        }
+        requireHash(Sha256.of(graph.toPath()));
+        return graph.toPath();
       }
       byte[] graph = graphBytes(storage);
       requireHash(Sha256.of(graph));
@@ -49,6 +54,17 @@ public record Model(ModelDescriptor descriptor, @Nullable Location folder) imple
       throw new JobException(
           "Cannot get the files of model " + id() + ": " + Faults.describe(e), e);
     }
+  }
+
+  private Path cachedCopy(Location graph, Storage storage, WeightCache cache) throws IOException {
+    long bytes =
+        storage.stat(graph).orElseThrow(() -> new NoSuchFileException(graph.uri())).bytes();
+    if (bytes == 0) {
+      throw new IOException(graph + " is empty");
+    }
+    return cache.copyOnce(
+        new WeightFile("graph.onnx", bytes, descriptor.graph().sha256(), List.of()),
+        () -> Channels.newInputStream(storage.open(graph)));
   }
 
   private byte[] graphBytes(Storage storage) throws IOException {

@@ -36,7 +36,9 @@ final class S3Storage implements Storage {
     var request = bucket.requests().newHeadObjectRequestBuilder(key).build();
     return bucket
         .callUnlessGone(location, () -> bucket.client().headObject(request))
-        .map(head -> new StoredFile(location, head.contentLength(), S3Bucket.versionOf(head.eTag())));
+        .map(
+            head ->
+                new StoredFile(location, head.contentLength(), S3Bucket.versionOf(head.eTag())));
   }
 
   @Override

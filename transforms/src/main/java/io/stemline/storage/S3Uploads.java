@@ -91,7 +91,10 @@ final class S3Uploads {
     String key = S3Bucket.keyOf(target);
     String token = UUID.randomUUID().toString();
     var start =
-        bucket.requests().newMultipartUploadRequestBuilder(key, PLAIN).metadata(Map.of(TOKEN, token));
+        bucket
+            .requests()
+            .newMultipartUploadRequestBuilder(key, PLAIN)
+            .metadata(Map.of(TOKEN, token));
     AtomicInteger starts = new AtomicInteger();
     String openId = null;
     boolean strays = true;

@@ -2,6 +2,7 @@ package io.stemline.weights;
 
 import io.stemline.error.JobException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.nio.file.AccessDeniedException;
@@ -67,6 +68,27 @@ public final class WeightCache {
       } catch (IOException e) {
         throw cannotWrite(folder.weights(), e);
       }
+    }
+    return folder.weights();
+  }
+
+  /** Opens a file that is kept elsewhere. */
+  public interface Original {
+    InputStream open() throws IOException;
+  }
+
+  /** The file's path, after copying it from {@code original} and checking it, if need be. */
+  public Path copyOnce(WeightFile file, Original original) throws IOException {
+    CacheFolder folder = folderOf(file);
+    if (!folder.holdsWeights()) {
+      folder.exclusively(
+          () -> {
+            if (!folder.holdsWeights()) {
+              try (InputStream content = original.open()) {
+                folder.admit(content);
+              }
+            }
+          });
     }
     return folder.weights();
   }

@@ -3,9 +3,14 @@ package io.stemline.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.model.Model;
+import io.stemline.model.Models;
 import io.stemline.testing.FaultyProxy;
 import io.stemline.testing.FaultyProxy.Fault;
 import io.stemline.testing.S3Server;
+import io.stemline.testing.TinyModels;
+import io.stemline.weights.DownloadListener;
+import io.stemline.weights.WeightCache;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
@@ -252,6 +257,36 @@ class S3StorageTest extends StorageContract {
     S3Server.settings(proxy.port(), kms).open().write(target, new byte[1]);
     var head = direct.client().headObject(ask -> ask.bucket("songs").key(S3Bucket.keyOf(target)));
     assertThat(head.ssekmsKeyId()).isEqualTo("alias/stems");
+  }
+
+  @Test
+  void aModelsGraphIsFetchedOnceAndChecked() throws IOException {
+    Path descriptor = TinyModels.bands(scratch);
+    byte[] graph = Files.readAllBytes(scratch.resolve("tiny-bands.onnx"));
+    storage().put(descriptor, folder.resolve("tiny.json"));
+    Model model = Models.find(folder.resolve("tiny.json").uri(), storage());
+    WeightCache cache = new WeightCache(scratch.resolve("home"), Map.of());
+    storage().write(folder.resolve("tiny-bands.onnx"), noise(graph.length));
+    assertThatThrownBy(() -> model.fetch(storage(), cache, DownloadListener.SILENT))
+        .hasMessageContaining("SHA-256");
+    storage().write(folder.resolve("tiny-bands.onnx"), graph);
+    proxy.reset();
+    model.fetch(storage(), cache, DownloadListener.SILENT);
+    assertThat(model.fetch(storage(), cache, DownloadListener.SILENT)).hasBinaryContent(graph);
+    assertThat(proxy.counts()).containsEntry("GET", 1L);
+  }
+
+  @Test
+  void aJobsThreadsEndWithItsLastLeaseAndALocalJobLoadsNoHadoop() throws Exception {
+    try (JobLoader job = new JobLoader()) {
+      job.run(server.port(), Location.of(scratch.resolve("a")));
+      assertThat(job.loaded()).noneMatch(name -> name.startsWith("org.apache.hadoop"));
+      for (int round = 0; round < 2; round++) {
+        job.run(server.port(), target);
+        assertThat(job.loaded()).contains("org.apache.hadoop.fs.s3a.S3AFileSystem");
+        assertThat(job.survivingThreads()).isEmpty();
+      }
+    }
   }
 
   private static Storage with(String key, String value) {

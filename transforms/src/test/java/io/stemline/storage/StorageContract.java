@@ -24,8 +24,25 @@ import org.junit.jupiter.api.io.TempDir;
 abstract class StorageContract {
   static final List<String> NAMES =
       List.of(
-          "a b.mp3", "a#b", "a?b=c&d", "100%", "%20", "[1]", "a:b", "a+b", "it's \"so\"",
-          "A.B.C..mp3", "end .mp3", "Песня", "歌", "ｚ", "🎵", "🎶", "<&>", "a;b,c", "~*$");
+          "a b.mp3",
+          "a#b",
+          "a?b=c&d",
+          "100%",
+          "%20",
+          "[1]",
+          "a:b",
+          "a+b",
+          "it's \"so\"",
+          "A.B.C..mp3",
+          "end .mp3",
+          "Песня",
+          "歌",
+          "ｚ",
+          "🎵",
+          "🎶",
+          "<&>",
+          "a;b,c",
+          "~*$");
 
   @TempDir Path scratch;
 
