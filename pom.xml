@@ -37,7 +37,8 @@
     <!-- 1.29 sends telemetry on Linux. -->
     <onnxruntime.version>1.28.0</onnxruntime.version>
     <parquet.version>1.15.2</parquet.version>
-    <slf4j.version>2.0.16</slf4j.version>
+    <!-- The line that Flink ships, and so the one that a job runs on. -->
+    <slf4j.version>1.7.36</slf4j.version>
   </properties>
 
   <dependencyManagement>
@@ -60,6 +61,27 @@
         <groupId>org.slf4j</groupId>
         <artifactId>slf4j-api</artifactId>
         <version>${slf4j.version}</version>
+      </dependency>
+      <!-- Commons Compress needs these, and Flink would bring older ones. -->
+      <dependency>
+        <groupId>commons-io</groupId>
+        <artifactId>commons-io</artifactId>
+        <version>2.20.0</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.commons</groupId>
+        <artifactId>commons-lang3</artifactId>
+        <version>3.18.0</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.commons</groupId>
+        <artifactId>commons-compress</artifactId>
+        <version>1.28.0</version>
+      </dependency>
+      <dependency>
+        <groupId>commons-codec</groupId>
+        <artifactId>commons-codec</artifactId>
+        <version>1.19.0</version>
       </dependency>
       <dependency>
         <groupId>org.duckdb</groupId>

@@ -51,7 +51,7 @@
     </dependency>
     <dependency>
       <groupId>org.apache.logging.log4j</groupId>
-      <artifactId>log4j-slf4j2-impl</artifactId>
+      <artifactId>log4j-slf4j-impl</artifactId>
       <version>2.24.3</version>
       <scope>runtime</scope>
     </dependency>
@@ -77,6 +77,12 @@
 
   <build>
     <finalName>stemline-runners</finalName>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+        <filtering>true</filtering>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <!-- scripts/stemline runs from this class path. -->
@@ -94,4 +100,66 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- target/stemline.jar, for flink run. scripts/stemline does without it. -->
+      <id>flink-jar</id>
+      <activation><property><name>!skipFlinkJar</name></property></activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+            <version>3.6.1</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals><goal>shade</goal></goals>
+                <configuration>
+                  <outputFile>${project.build.directory}/stemline.jar</outputFile>
+                  <createDependencyReducedPom>false</createDependencyReducedPom>
+                  <artifactSet>
+                    <!-- Flink, its logging, and the libraries that only it uses. -->
+                    <excludes>
+                      <exclude>org.apache.flink:*</exclude>
+                      <exclude>org.apache.logging.log4j:*</exclude>
+                      <exclude>org.slf4j:*</exclude>
+                      <exclude>com.esotericsoftware:*</exclude>
+                      <exclude>at.yawk.lz4:*</exclude>
+                      <exclude>commons-cli:*</exclude>
+                      <exclude>commons-collections:*</exclude>
+                      <exclude>org.javassist:*</exclude>
+                      <exclude>org.objenesis:*</exclude>
+                      <exclude>org.snakeyaml:snakeyaml-engine</exclude>
+                      <exclude>tools.profiler:*</exclude>
+                    </excludes>
+                  </artifactSet>
+                  <filters>
+                    <filter>
+                      <artifact>*:*</artifact>
+                      <excludes>
+                        <exclude>META-INF/*.SF</exclude>
+                        <exclude>META-INF/*.DSA</exclude>
+                        <exclude>META-INF/*.RSA</exclude>
+                        <exclude>**/module-info.class</exclude>
+                        <!-- Debugging symbols, and libraries for systems that the build has none for. -->
+                        <exclude>ai/onnxruntime/native/**/*.dSYM/**</exclude>
+                        <exclude>ai/onnxruntime/native/win-*/**</exclude>
+                      </excludes>
+                    </filter>
+                  </filters>
+                  <transformers>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                      <mainClass>io.stemline.cli.Main</mainClass>
+                    </transformer>
+                  </transformers>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

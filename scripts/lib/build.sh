@@ -23,33 +23,47 @@ class_path() {
   echo "$root/runners/target/stemline-runners.jar:$(<"$root/runners/target/classpath.txt")"
 }
 
-# The stamp holds the checkout's path, since the class path breaks when the checkout moves.
+count_cores() {
+  nproc 2>/dev/null || getconf _NPROCESSORS_ONLN
+}
+
+# Java reads its arguments in the locale's encoding, and would mangle names under LANG=C.
+use_utf8() {
+  if [[ $(locale charmap 2>/dev/null) != UTF-8 ]]; then
+    [[ $(uname) == Darwin ]] && export LC_ALL=en_US.UTF-8 || export LC_ALL=C.UTF-8
+  fi
+}
+
+# A stamp holds the checkout's path, since the class path breaks when the checkout moves.
 # The class path tells the flavour, even after a run of Maven by hand.
 is_built() {
-  local stamp=$root/runners/target/built
+  local stamp=$root/runners/target/$1.stamp
   local built=cpu
   grep -qs /onnxruntime_gpu/ "$root/runners/target/classpath.txt" && built=gpu
-  [[ -f $stamp && $(<"$stamp") == "$root" && $built == "$flavour" ]] &&
+  [[ -f $stamp && $(<"$stamp") == "$root $flavour" && $built == "$flavour" ]] &&
     [[ -z $(find "$root"/{.,transforms,pipeline,runners}/pom.xml \
       "$root"/{transforms,pipeline,runners}/src/main -newer "$stamp" -print -quit) ]]
 }
 
+# Builds the modules' jars, or with-flink-jar, those and the one for flink run.
 build_if_stale() {
-  is_built && return
+  local what=${1:-modules} goals=(-DskipTests package)
+  is_built "$what" && return
   command -v mvn >/dev/null || die "the first run builds Stemline, which needs Maven (mvn)."
   mkdir -p "$root/build" "$root/runners/target"
   (
     # Of several commands started at once, one builds.
     if command -v flock >/dev/null; then flock 9; fi
-    is_built && exit
+    is_built "$what" && exit
     echo "Building Stemline. The first time, this fetches its libraries and takes a few minutes." >&2
-    echo "$root" >"$root/build/building"
-    goals=(-DskipTests package)
+    echo "$root $flavour" >"$root/build/building"
     [[ $flavour == gpu ]] && goals+=(-Pgpu)
+    [[ $what == modules ]] && goals+=(-DskipFlinkJar)
     if ! mvn -B -f "$root/pom.xml" "${goals[@]}" >"$root/build/build.log" 2>&1 </dev/null; then
       grep -m 15 ERROR "$root/build/build.log" >&2 || true
       die "the build failed. Its log is $root/build/build.log."
     fi
-    mv "$root/build/building" "$root/runners/target/built"
+    cp -p "$root/build/building" "$root/runners/target/modules.stamp"
+    mv "$root/build/building" "$root/runners/target/$what.stamp"
   ) 9>"$root/build/build.lock"
 }

@@ -3,11 +3,13 @@ package io.stemline.pipeline;
 import io.stemline.beam.DescribePlan;
 import io.stemline.beam.FinishRun;
 import io.stemline.beam.KeepFailed;
+import io.stemline.beam.LookUpInputs;
 import io.stemline.beam.PlanWork;
 import io.stemline.beam.ReadCatalog;
 import io.stemline.beam.SampleCatalog;
 import io.stemline.beam.SeparateTracks;
 import io.stemline.beam.Workers;
+import io.stemline.beam.WriteIndex;
 import io.stemline.beam.WriteMetrics;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
@@ -15,7 +17,9 @@ import io.stemline.plan.Intent;
 import io.stemline.run.RunEnding;
 import io.stemline.run.RunRequest;
 import io.stemline.run.Tally;
+import io.stemline.track.Run;
 import io.stemline.track.RunSpec;
+import io.stemline.track.Task;
 import io.stemline.track.TrackResult;
 import java.util.List;
 import org.apache.beam.sdk.Pipeline;
@@ -28,33 +32,52 @@ import org.apache.beam.sdk.values.PCollectionList;
  *
  * @param parts the request's inputs, checked and classified
  */
-public record SeparateJob(RunSpec run, RunRequest request, List<CatalogPart> parts) {
+public record SeparateJob(
+    Run run, List<RunSpec> models, RunRequest request, List<CatalogPart> parts) {
+  /** The points of the graph at which a runner can count the work that is planned and done. */
+  public record Flow(
+      PCollection<Task> toDo,
+      PCollection<TrackResult> settled,
+      PCollection<TrackResult> separated) {}
+
   /** Adds the job's graph to an empty pipeline. */
-  public void addTo(Pipeline pipeline, Workers workers) {
-    ReadCatalog.Catalogued catalog = pipeline.apply(ReadCatalog.from(parts, run.storage()));
-    PlanWork.Plan plan = plan(catalog.entries());
-    PCollection<TrackResult> separated = plan.toDo().apply(SeparateTracks.with(run, workers));
-    PCollection<Tally> written =
-        PCollectionList.of(plan.settled())
-            .and(separated)
-            .apply(Flatten.pCollections())
-            .apply(WriteMetrics.to(run));
-    RunEnding ending = new RunEnding(run, request, workers.count());
-    PCollectionList.of(written).and(catalog.tallies()).apply(FinishRun.with(ending::finish));
+  public Flow addTo(Pipeline pipeline, Workers workers) {
+    ReadCatalog.Catalogued catalog =
+        pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
+    PlanWork.Plan plan = plan(catalog.entries(), workers);
+    PCollection<TrackResult> separated = plan.toDo().apply(SeparateTracks.with(models, workers));
+    PCollection<TrackResult> results =
+        PCollectionList.of(plan.settled()).and(separated).apply(Flatten.pCollections());
+    PCollectionList<Tally> tallies =
+        PCollectionList.of(catalog.tallies()).and(results.apply(WriteMetrics.to(run, workers)));
+    RunEnding ending = new RunEnding(run, models, request, workers.count());
+    if (ending.renewsIndex()) {
+      tallies = tallies.and(results.apply(WriteIndex.to(run, workers, plan.others())));
+    }
+    tallies.apply(FinishRun.with(ending, workers));
+    return new Flow(plan.toDo(), plan.settled(), separated);
   }
 
   /** Adds only the steps that decide what to do. They write nothing. */
-  public PCollection<Intent> addDryRunTo(Pipeline pipeline) {
-    ReadCatalog.Catalogued catalog = pipeline.apply(ReadCatalog.from(parts, run.storage()));
-    return Pipeline.applyTransform(plan(catalog.entries()), DescribePlan.of(run));
+  public PCollection<Intent> addDryRunTo(Pipeline pipeline, Workers workers) {
+    ReadCatalog.Catalogued catalog =
+        pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
+    return Pipeline.applyTransform(plan(catalog.entries(), workers), new DescribePlan());
   }
 
-  private PlanWork.Plan plan(PCollection<CatalogEntry> entries) {
+  private PlanWork.Plan plan(PCollection<CatalogEntry> catalog, Workers workers) {
     Integer limit = request.limit();
-    PCollection<CatalogEntry> chosen =
-        limit == null ? entries : entries.apply(SampleCatalog.to(limit));
-    PlanWork.Plan plan = chosen.apply(PlanWork.against(run));
+    PCollection<CatalogEntry> entries =
+        limit == null ? catalog : catalog.apply(SampleCatalog.to(limit));
+    // Files and folders come with their sizes.
+    if (parts.stream().anyMatch(CatalogPart::isManifest)) {
+      entries = entries.apply(LookUpInputs.in(run.storage(), workers));
+    }
+    boolean withIndex = run.index().isWorthwhile() && limit == null;
+    PlanWork.Plan plan = entries.apply(PlanWork.against(models, workers, withIndex));
     String earlier = run.policy().retryFailed();
-    return earlier == null ? plan : Pipeline.applyTransform(plan, KeepFailed.in(earlier, run));
+    return earlier == null
+        ? plan
+        : Pipeline.applyTransform(plan, KeepFailed.in(earlier, run, workers));
   }
 }

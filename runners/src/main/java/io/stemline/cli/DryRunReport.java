@@ -10,9 +10,11 @@ import java.util.Map;
 final class DryRunReport {
   private final PrintWriter out;
   private final boolean json;
+  private final boolean severalModels;
   private final Map<String, Long> counts = new HashMap<>();
 
-  DryRunReport(PrintWriter out, boolean json) {
+  DryRunReport(PrintWriter out, boolean json, boolean severalModels) {
+    this.severalModels = severalModels;
     this.out = out;
     this.json = json;
   }
@@ -24,7 +26,11 @@ final class DryRunReport {
         json
             ? separator + Json.line(intent)
             : Summary.printable(
-                    "%-8s  %s  (%s)".formatted(intent.action(), intent.trackId(), intent.reason()))
+                    "%-8s  %s  (%s)"
+                        .formatted(
+                            intent.action(),
+                            (severalModels ? intent.modelId() + "/" : "") + intent.trackId(),
+                            intent.reason()))
                 + "\n");
   }
 

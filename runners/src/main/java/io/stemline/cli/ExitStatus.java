@@ -42,12 +42,14 @@ final class ExitStatus {
     if (known.isPresent()) {
       return String.valueOf(known.get().getMessage());
     }
-    Throwable root = fault;
-    while (root.getCause() != null) {
-      root = root.getCause();
+
+    Optional<LinkageError> broken = Faults.find(fault, LinkageError.class);
+    if (broken.isPresent()) {
+      return "A library is missing or of the wrong version (%s). Build again with 'mvn clean', and run 'stemline doctor'."
+          .formatted(Faults.describe(broken.get()));
     }
     return "The job could not finish: "
-        + Faults.describe(root)
+        + Faults.describe(Faults.root(fault))
         + ". Finished tracks are kept. Run it again with STEMLINE_LOG=info to see more.";
   }
 }

@@ -1,8 +1,11 @@
 package io.stemline.cli;
 
+import io.stemline.error.JobException;
+import io.stemline.flink.Submission;
 import io.stemline.options.Words;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import picocli.CommandLine;
@@ -27,8 +30,20 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
-    Interrupts.forwardTo(Thread.currentThread());
-    System.exit(run(utf8(System.out), utf8(System.err), args));
+    boolean ownProcess = !Submission.isCalledByFlink();
+    if (ownProcess || Submission.isFlinkClient()) {
+      Interrupts.forwardTo(Thread.currentThread());
+      int status = run(utf8(System.out), utf8(System.err), args);
+      if (ownProcess || status != ExitStatus.DONE) {
+        System.exit(status);
+      }
+      return;
+    }
+    // Inside a JobManager, which an exit would take down. It shows an exception's message.
+    StringWriter err = new StringWriter();
+    if (run(utf8(System.out), new PrintWriter(err), args) != ExitStatus.DONE) {
+      throw new JobException(err.toString().strip());
+    }
   }
 
   /** Runs a command in this JVM, and returns its exit status. */

@@ -3,12 +3,7 @@ package io.stemline.cli;
 import io.stemline.monitor.Activity;
 import java.io.PrintWriter;
 import java.time.Duration;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
 
 /**
  * Progress on stderr: a bar that redraws itself on a terminal, and elsewhere a line now and then.
@@ -47,16 +42,12 @@ final class ProgressDisplay implements AutoCloseable {
         "fetching %s: %d%s MB".formatted(what, bytes / 1_000_000, of));
   }
 
-  /** Shows {@code counts} until {@code job} ends, and passes on its fault. */
-  void follow(CompletableFuture<?> job, Supplier<Activity.Counts> counts)
-      throws InterruptedException, ExecutionException {
+  /** A line that stays. */
+  void say(String line) {
+    close();
+    err.println(line);
+    shown = "";
     pauseNanos = 0;
-    CountDownLatch ended = new CountDownLatch(1);
-    CompletableFuture<?> watched = job.whenComplete((result, fault) -> ended.countDown());
-    do {
-      update(counts.get());
-    } while (!ended.await(REDRAW.toMillis(), TimeUnit.MILLISECONDS));
-    watched.get();
   }
 
   void update(Activity.Counts counts) {

@@ -1,26 +1,29 @@
 package io.stemline.cli;
 
-import io.stemline.audio.Ffmpeg;
-import io.stemline.inference.OnnxRuntime;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import org.apache.beam.sdk.util.ReleaseInfo;
-import org.apache.flink.runtime.util.EnvironmentInformation;
+import java.util.Properties;
 import picocli.CommandLine.IVersionProvider;
 
-/** The versions of Stemline and of what it stands on. */
+/** The versions of Stemline and of what it was built with. */
 final class Versions implements IVersionProvider {
   static Map<String, String> all() {
+    Properties built = new Properties();
+    try (InputStream in = Versions.class.getResourceAsStream("versions.properties")) {
+      built.load(in);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
     Map<String, String> versions = new LinkedHashMap<>();
-    versions.put(
-        "stemline",
-        Objects.toString(Main.class.getPackage().getImplementationVersion(), "unbuilt"));
+    for (String name :
+        List.of("stemline", "beam", "flink", "onnxruntime", "ffmpeg", "hadoop", "parquet")) {
+      versions.put(name, built.getProperty(name));
+    }
     versions.put("java", System.getProperty("java.version"));
-    versions.put("beam", ReleaseInfo.getReleaseInfo().getSdkVersion());
-    versions.put("flink", EnvironmentInformation.getVersion());
-    versions.put("onnxruntime", OnnxRuntime.version());
-    versions.put("ffmpeg", Ffmpeg.version());
     return versions;
   }
 

@@ -4,52 +4,42 @@ import io.stemline.beam.Workers;
 import io.stemline.error.Faults;
 import io.stemline.error.JobException;
 import io.stemline.error.UsageException;
+import io.stemline.monitor.Activity;
+import io.stemline.pipeline.SeparateJob;
+import io.stemline.plan.Intent;
+import java.io.PrintStream;
 import java.lang.reflect.Method;
 import java.nio.file.Path;
-import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.apache.beam.runners.flink.FlinkPipelineOptions;
 import org.apache.beam.runners.flink.FlinkRunner;
 import org.apache.beam.runners.flink.FlinkTranslation;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.options.PipelineOptionsFactory;
-import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.WindowedValue;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.core.execution.JobClient;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.util.CloseableIterator;
-import org.slf4j.LoggerFactory;
 
-/** Runs one graph on Flink. */
+/** Hands one job to Flink. */
 public final class FlinkJob {
-  /** How long a cancelled job gets to tidy up. */
-  private static final Duration GRACE = Duration.ofSeconds(4);
-
-  /** Waits for a job's end, and shows what it likes meanwhile. */
-  public interface Watcher {
-    void follow(CompletableFuture<?> end) throws InterruptedException, ExecutionException;
-  }
-
   private final FlinkPipelineOptions options;
-  private final Path scratch;
+  private final Submission submission;
+  private final boolean named;
+  private final int cores;
 
   /**
    * Reads Beam's own options, such as {@code --parallelism=8}.
    *
-   * @throws UsageException for one that Beam refuses
+   * @param cores the default parallelism of an embedded job
+   * @throws UsageException for an option that Beam refuses
    */
-  public FlinkJob(List<String> beamWords, String name, int defaultParallelism, Path scratch) {
-    this.scratch = scratch;
+  public FlinkJob(List<String> beamWords, int cores) {
     try {
       options =
           PipelineOptionsFactory.fromArgs(beamWords.toArray(String[]::new))
@@ -62,13 +52,9 @@ public final class FlinkJob {
     }
     options.setRunner(FlinkRunner.class);
     options.setFasterCopy(true);
-    if (beamWords.stream().noneMatch(word -> word.startsWith("--jobName="))) {
-      options.setJobName(name);
-    }
-    if (options.getParallelism() < 1) {
-      options.setParallelism(defaultParallelism);
-    }
-    options.setMaxParallelism(Math.max(options.getMaxParallelism(), options.getParallelism()));
+    this.submission = Submission.of(options.getFlinkMaster(), options.getAttachedMode());
+    this.named = beamWords.stream().anyMatch(word -> word.startsWith("--jobName="));
+    this.cores = cores;
   }
 
   /** Beam's options by name, each with whether it is a flag that needs no value. */
@@ -86,54 +72,70 @@ public final class FlinkJob {
     return names;
   }
 
-  /** Runs a graph to its end. An interrupt cancels the job. */
-  public void run(BiConsumer<Pipeline, Workers> graph, Watcher watcher)
-      throws InterruptedException, ExecutionException {
-    Pipeline pipeline = Pipeline.create(options);
-    graph.accept(pipeline, new FlinkWorkers(options.getParallelism(), options.getMaxParallelism()));
-    JobClient job = start(translate(pipeline));
-    CompletableFuture<?> end = job.getJobExecutionResult();
-    try {
-      watcher.follow(end);
-    } catch (InterruptedException e) {
-      cancel(job, end);
-      throw e;
-    }
+  public Submission submission() {
+    return submission;
   }
 
-  /** Runs a graph, and streams what comes out of it to this process. */
-  public <T> void collect(Function<Pipeline, PCollection<T>> graph, Consumer<T> consumer)
-      throws Exception {
+  public boolean isEmbedded() {
+    return submission.mode() == Submission.Mode.EMBEDDED;
+  }
+
+  /** Starts the job. An embedded cluster keeps its own files in {@code scratch}. */
+  public RunningJob start(SeparateJob job, Path scratch) {
+    String runId = job.run().id();
+    Workers workers = prepare(runId);
     Pipeline pipeline = Pipeline.create(options);
-    Tap<T> tap = Tap.on("Collect", graph.apply(pipeline));
-    StreamExecutionEnvironment environment = translate(pipeline);
-    try (CloseableIterator<WindowedValue<T>> values = tap.in(environment).collectAsync()) {
-      start(environment);
+    ProgressTaps taps = new ProgressTaps(runId, job.addTo(pipeline, workers));
+    StreamExecutionEnvironment environment = translate(pipeline, scratch);
+    taps.attachTo(environment);
+    return new RunningJob(execute(environment), isEmbedded() ? Activity.of(runId) : null);
+  }
+
+  /** Runs the job's planning alone, and streams its decisions to this process. */
+  public void dryRun(SeparateJob job, Path scratch, Consumer<Intent> consumer) throws Exception {
+    Workers workers = prepare(job.run().id());
+    Pipeline pipeline = Pipeline.create(options);
+    Tap<Intent> tap = Tap.on("Collect", job.addDryRunTo(pipeline, workers));
+    StreamExecutionEnvironment environment = translate(pipeline, scratch);
+    try (CloseableIterator<WindowedValue<Intent>> values = tap.in(environment).collectAsync()) {
+      execute(environment);
       values.forEachRemaining(value -> consumer.accept(value.getValue()));
     }
   }
 
-  private StreamExecutionEnvironment translate(Pipeline pipeline) {
+  private Workers prepare(String runId) {
+    if (!named) {
+      options.setJobName("stemline-" + runId);
+    }
+    if (options.getParallelism() < 1) {
+      options.setParallelism(submission.parallelism(cores));
+    }
+    options.setMaxParallelism(Math.max(options.getMaxParallelism(), options.getParallelism()));
+    return new FlinkWorkers(options.getParallelism(), options.getMaxParallelism());
+  }
+
+  private StreamExecutionEnvironment translate(Pipeline pipeline, Path scratch) {
     StreamExecutionEnvironment environment = FlinkTranslation.translate(pipeline, options);
-    environment.configure(Configuration.fromMap(FlinkSettings.forEveryJob()));
-    environment.configure(
-        Configuration.fromMap(FlinkSettings.embedded(options.getParallelism(), scratch)));
+    Map<String, String> settings = new HashMap<>(FlinkSettings.forEveryJob());
+    if (isEmbedded()) {
+      settings.putAll(FlinkSettings.embedded(options.getParallelism(), scratch));
+    } else if (options.getNumberOfExecutionRetries() < 0) {
+      settings.putAll(FlinkSettings.restarts());
+    }
+    environment.configure(Configuration.fromMap(settings));
     return environment;
   }
 
-  private JobClient start(StreamExecutionEnvironment environment) {
+  private JobClient execute(StreamExecutionEnvironment environment) {
+    // Flink's client prints the job's id on stdout, which is the summary's.
+    PrintStream out = System.out;
+    System.setOut(Submission.isFlinkClient() ? System.err : out);
     try {
       return environment.executeAsync(options.getJobName());
     } catch (Exception e) {
-      throw new JobException("Flink did not take the job: " + Faults.describe(e), e);
-    }
-  }
-
-  private static void cancel(JobClient job, CompletableFuture<?> end) throws InterruptedException {
-    try {
-      job.cancel().thenCompose(unused -> end).get(GRACE.toMillis(), TimeUnit.MILLISECONDS);
-    } catch (ExecutionException | TimeoutException | IllegalStateException e) {
-      LoggerFactory.getLogger(FlinkJob.class).debug("The cancelled job has ended or is ending", e);
+      throw new JobException("Flink did not take the job: " + Faults.describe(Faults.root(e)), e);
+    } finally {
+      System.setOut(out);
     }
   }
 }

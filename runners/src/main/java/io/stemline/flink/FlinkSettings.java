@@ -13,7 +13,28 @@ final class FlinkSettings {
   static Map<String, String> forEveryJob() {
     return Map.of(
         // The scheduler sizes stages by their bytes, and would run all of our references on one.
-        "execution.batch.adaptive.auto-parallelism.enabled", "false");
+        "execution.batch.adaptive.auto-parallelism.enabled", "false",
+        // A second copy of a slow subtask would race the first for its tracks' folders.
+        "execution.batch.speculative.enabled", "false");
+  }
+
+  /**
+   * A lost worker costs a restart, and an input that kills its worker costs three. The count starts
+   * again after ten quiet minutes, so that a job of any length outlives its share of both.
+   */
+  static Map<String, String> restarts() {
+    String prefix = "restart-strategy.exponential-delay.";
+    return Map.of(
+        "restart-strategy.type",
+        "exponential-delay",
+        prefix + "initial-backoff",
+        "1 s",
+        prefix + "max-backoff",
+        "30 s",
+        prefix + "reset-backoff-threshold",
+        "10 min",
+        prefix + "attempts-before-reset-backoff",
+        "30");
   }
 
   /** A small cluster inside this process, which listens on loopback alone. */

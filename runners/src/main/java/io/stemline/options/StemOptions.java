@@ -12,7 +12,10 @@ import io.stemline.separation.StemChoice;
 import io.stemline.separation.StemPlan;
 import io.stemline.storage.Storage;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +31,8 @@ public final class StemOptions {
   @Option(
       names = {"-n", "--name", "--model"},
       paramLabel = "NAME|FILE.json",
-      description = "The model. Default: " + Models.DEFAULT + ".")
-  String model = Models.DEFAULT;
+      description = "The model. May repeat. Default: " + Models.DEFAULT + ".")
+  List<String> models = new ArrayList<>();
 
   @Option(
       names = "--stems",
@@ -122,8 +125,9 @@ public final class StemOptions {
       description = "Average N passes with shifted chunks, for N times the work. Default: 1.")
   int shifts = 1;
 
-  /** Reads the options from words that {@link #words} gave. */
-  public static StemOptions parse(List<String> words) {
+  /** These options, and for those that were not given, an earlier run's {@link #words}. */
+  public StemOptions over(List<String> earlier) {
+    List<String> words = Words.merge(earlier, words());
     StemOptions options = new StemOptions();
     new CommandLine(options)
         .setCaseInsensitiveEnumValuesAllowed(true)
@@ -146,12 +150,25 @@ public final class StemOptions {
     return words;
   }
 
-  /** The settings, checked against the model. */
-  public TrackSettings settings(Storage storage, @Nullable Integer threads, DeviceOptions device) {
+  /** The settings for each model, checked against it. */
+  public List<TrackSettings> settings(
+      Storage storage, @Nullable Integer threads, DeviceOptions device) {
+    Map<String, TrackSettings> byId = new LinkedHashMap<>();
+    for (String name : new LinkedHashSet<>(models.isEmpty() ? List.of(Models.DEFAULT) : models)) {
+      Model model = Models.find(name, storage);
+      if (byId.put(model.id(), settings(model, threads, device)) != null) {
+        throw new UsageException(
+            "Two of the models are named " + model.id() + ", and would share a folder.");
+      }
+    }
+    return List.copyOf(byId.values());
+  }
+
+  private TrackSettings settings(Model found, @Nullable Integer threads, DeviceOptions device) {
     Ranges.require("--shifts", shifts, 0, MOST_SHIFTS);
     Ranges.require("--sample-rate", sampleRate, 8000, 384_000);
     Ranges.require("--audio-stream", audioStream, 0, 999);
-    Model found = Models.find(model, storage);
+
     StemPlan plan = new StemChoice(stems, twoStems, mixes, remux).planFor(found.descriptor());
     Encoding encoding = encoding();
     if (sampleRate != null && encoding.sampleRateFor(sampleRate) != sampleRate) {

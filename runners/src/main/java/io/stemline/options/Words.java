@@ -63,6 +63,20 @@ public final class Words {
         .toList();
   }
 
+  /** Words of the form {@code --name=value}: {@code later}, and those that it does not override. */
+  static List<String> merge(List<String> earlier, List<String> later) {
+    Set<String> overridden = new HashSet<>();
+    later.forEach(word -> overridden.addAll(alternatives(word.split("=", 2)[0])));
+    return Stream.concat(
+            earlier.stream().filter(word -> !overridden.contains(word.split("=", 2)[0])),
+            later.stream())
+        .toList();
+  }
+
+  private static Set<String> alternatives(String name) {
+    return ALTERNATIVES.stream().filter(set -> set.contains(name)).findAny().orElse(Set.of(name));
+  }
+
   private void read(Deque<String> words) {
     while (!words.isEmpty()) {
       String word = words.remove();
@@ -84,8 +98,7 @@ public final class Words {
         }
         value = words.remove();
       }
-      given.add(name);
-      ALTERNATIVES.stream().filter(set -> set.contains(name)).forEach(given::addAll);
+      given.addAll(alternatives(name));
       add(name, value);
     }
   }

@@ -4,10 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stemline.storage.Location;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
+import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -71,6 +77,57 @@ class NamesTest {
     assertThat(space.rows().stream().map(row -> row.replaceAll("~\\w{10}", "~hash")))
         .containsExactly("01~hash|ok", "a/01|skipped", "b/01|skipped", "x|skipped", "x~hash|ok");
     assertThat(Cli.stemHashes(space.out())).containsAllEntriesOf(before).hasSize(12);
+  }
+
+  @Test
+  void aSecondModelGivesEachInputARowAndTheIdThatTheFirstGaveIt() throws Exception {
+    space.add("x.wav");
+    space.separate(space.in()).expect(0);
+    space.add("x.flac");
+    Path other =
+        Files.writeString(
+            space.model().resolveSibling("other.json"),
+            Files.readString(space.model()).replace("\"tiny\"", "\"other\""));
+
+    assertThat(space.separate(space.in(), "--model", other).expect(0).out())
+        .contains("2 inputs with tiny and other");
+
+    assertThat(
+            space.query(
+                "SELECT model_id, track_id[:2], parse_filename(input_uri), status FROM tracks ORDER BY ALL"))
+        .containsExactly(
+            "other|x|x.wav|ok", "other|x~|x.flac|ok", "tiny|x|x.wav|skipped", "tiny|x~|x.flac|ok");
+  }
+
+  @Test
+  void manifestsOfEveryFormAreReadByTheBuiltProgram() throws Exception {
+    Map<String, String> texts =
+        Map.of(
+            "a.csv.gz",
+            "uri\na.wav\n",
+            "b.jsonl.gz",
+            "{\"uri\": \"b.wav\"}\n",
+            "c.m3u.gz",
+            "c.wav\n");
+    for (Map.Entry<String, String> text : texts.entrySet()) {
+      space.add(text.getKey().charAt(0) + ".wav");
+      try (OutputStream out =
+          new GZIPOutputStream(Files.newOutputStream(space.in().resolve(text.getKey())))) {
+        out.write(text.getValue().getBytes(StandardCharsets.UTF_8));
+      }
+    }
+    space.add("d.wav");
+    try (Connection db = DriverManager.getConnection("jdbc:duckdb:");
+        Statement statement = db.createStatement()) {
+      statement.execute("COPY (SELECT 'd.wav' AS uri) TO '%s/d.parquet'".formatted(space.in()));
+    }
+
+    space
+        .separate(
+            texts.keySet().stream().map(space.in()::resolve).toList(), space.in() + "/*.parquet")
+        .expect(0);
+
+    assertThat(space.rows()).containsExactly("a|ok", "b|ok", "c|ok", "d|ok");
   }
 
   @Test

@@ -103,7 +103,7 @@ class ResumeTest {
     space.add("late.wav");
     Files.writeString(manifest, "uri\na.wav\nlate.wav\nb.wav\nc.wav\n");
 
-    Cli.run("separate", "-o", space.out(), "--retry-failed", runId).expect(0);
+    Cli.run("separate", "-o", space.out(), "--retry-failed", runId, "--int24").expect(0);
 
     assertThat(space.rows()).containsExactly("b|ok", "late|ok");
     assertThat(space.out().resolve("stems/tiny/late/low.flac")).exists();

@@ -2,10 +2,11 @@ package io.stemline.beam;
 
 import io.stemline.plan.Balancer;
 import io.stemline.track.Task;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
@@ -79,17 +80,18 @@ final class BalanceTasks
     @ProcessElement
     public void assign(
         @Element KV<Integer, Iterable<Task>> round, OutputReceiver<KV<Integer, Task>> out) {
-      List<Task> tasks = new ArrayList<>();
-      round.getValue().forEach(tasks::add);
+      List<Task> tasks = Step.listOf(round.getValue());
       Map<Integer, Integer> keys = new HashMap<>();
-      Balancer.assign(
-          tasks,
-          workers.count(),
-          round.getKey(),
+      BiConsumer<Integer, Task> send =
           (worker, task) ->
               out.output(
-                  KV.of(
-                      keys.computeIfAbsent(worker, w -> workers.keyOf(w, round.getKey())), task)));
+                  KV.of(keys.computeIfAbsent(worker, w -> workers.keyOf(w, round.getKey())), task));
+      // Model by model, since a second of audio costs each another time.
+      int first = round.getKey();
+      for (List<Task> ofModel :
+          tasks.stream().collect(Collectors.groupingBy(Task::modelId)).values()) {
+        Balancer.assign(ofModel, workers.count(), first++, send);
+      }
     }
   }
 }

@@ -1,7 +1,6 @@
 package io.stemline.beam;
 
 import io.stemline.plan.Intent;
-import io.stemline.track.RunSpec;
 import io.stemline.track.Task;
 import io.stemline.track.TrackResult;
 import org.apache.beam.sdk.coders.Coder;
@@ -16,23 +15,13 @@ import org.apache.beam.sdk.values.TypeDescriptor;
 public final class DescribePlan extends PTransform<PlanWork.Plan, PCollection<Intent>> {
   private static final long serialVersionUID = 1L;
 
-  private final String modelId;
-
-  private DescribePlan(String modelId) {
-    this.modelId = modelId;
-  }
-
-  public static DescribePlan of(RunSpec run) {
-    return new DescribePlan(run.model().id());
-  }
-
   @Override
   public PCollection<Intent> expand(PlanWork.Plan plan) {
     TypeDescriptor<Intent> type = TypeDescriptor.of(Intent.class);
     Coder<Intent> coder = new JsonCoder<>(Intent.class);
     return PCollectionList.of(
             plan.toDo()
-                .apply("ToDo", MapElements.into(type).via((Task task) -> Intent.of(modelId, task)))
+                .apply("ToDo", MapElements.into(type).via((Task task) -> Intent.of(task)))
                 .setCoder(coder))
         .and(
             plan.settled()

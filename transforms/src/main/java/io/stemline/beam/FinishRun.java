@@ -1,11 +1,12 @@
 package io.stemline.beam;
 
+import io.stemline.error.JobException;
+import io.stemline.run.RunEnding;
+import io.stemline.run.RunFile;
 import io.stemline.run.Tally;
 import java.io.IOException;
-import java.io.Serializable;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.GroupByKey;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -15,23 +16,20 @@ import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PDone;
 
-/** Adds up all tallies, once every one of them exists, and hands the total to a last step. */
+/** Adds up all tallies, once every one of them exists, and ends the run with the total. */
 public final class FinishRun extends PTransform<PCollectionList<Tally>, PDone> {
   private static final long serialVersionUID = 1L;
 
-  /** What to do with a run's total. It may be called again after a failover. */
-  public interface Ending extends Serializable {
-    void finish(Tally total) throws IOException;
-  }
+  private final RunEnding ending;
+  private final Workers workers;
 
-  private final Ending ending;
-
-  private FinishRun(Ending ending) {
+  private FinishRun(RunEnding ending, Workers workers) {
     this.ending = ending;
+    this.workers = workers;
   }
 
-  public static FinishRun with(Ending ending) {
-    return new FinishRun(ending);
+  public static FinishRun with(RunEnding ending, Workers workers) {
+    return new FinishRun(ending, workers);
   }
 
   @Override
@@ -41,24 +39,35 @@ public final class FinishRun extends PTransform<PCollectionList<Tally>, PDone> {
         .apply("Together", WithKeys.of(0))
         .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(Tally.class)))
         .apply(GroupByKey.create())
-        .apply("Finish", ParDo.of(new Finish(ending)));
+        .apply("Finish", ParDo.of(new Finish(ending, workers)));
     return PDone.in(tallies.getPipeline());
   }
 
-  static final class Finish extends DoFn<KV<Integer, Iterable<Tally>>, Void> {
+  static final class Finish extends Step<KV<Integer, Iterable<Tally>>, Void> {
     private static final long serialVersionUID = 1L;
 
-    private final Ending ending;
+    private final RunEnding ending;
 
-    Finish(Ending ending) {
+    Finish(RunEnding ending, Workers workers) {
+      super(ending.run().storage(), workers);
       this.ending = ending;
     }
 
     @ProcessElement
-    public void finish(@Element KV<Integer, Iterable<Tally>> tallies) throws IOException {
+    public void finish(@Element KV<Integer, Iterable<Tally>> tallies)
+        throws IOException, InterruptedException {
       Tally total = new Tally();
       tallies.getValue().forEach(total::add);
-      ending.finish(total);
+      attempt(
+          storage -> {
+            RunFile file = ending.finish(total);
+            // A scheduler sees only the job's state.
+            if (file.outcome() == RunFile.Outcome.TOO_MANY_FAILURES) {
+              throw new JobException(
+                  "Run %s has finished, but %d inputs failed and --max-failures is %s."
+                      .formatted(file.runId(), file.counts().failed(), file.maxFailures()));
+            }
+          });
     }
   }
 }

@@ -1,7 +1,7 @@
 package io.stemline.beam;
 
 import io.stemline.plan.FailedInputs;
-import io.stemline.track.RunSpec;
+import io.stemline.track.Run;
 import java.io.IOException;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Impulse;
@@ -20,16 +20,19 @@ import org.jspecify.annotations.Nullable;
 public final class KeepFailed extends PTransform<PlanWork.Plan, PlanWork.Plan> {
   private static final long serialVersionUID = 1L;
 
-  private final RunSpec run;
+  private final Run run;
   private final String earlierRunId;
 
-  private KeepFailed(RunSpec run, String earlierRunId) {
+  private final Workers workers;
+
+  private KeepFailed(Run run, String earlierRunId, Workers workers) {
+    this.workers = workers;
     this.run = run;
     this.earlierRunId = earlierRunId;
   }
 
-  public static KeepFailed in(String earlierRunId, RunSpec run) {
-    return new KeepFailed(run, earlierRunId);
+  public static KeepFailed in(String earlierRunId, Run run, Workers workers) {
+    return new KeepFailed(run, earlierRunId, workers);
   }
 
   @Override
@@ -37,11 +40,12 @@ public final class KeepFailed extends PTransform<PlanWork.Plan, PlanWork.Plan> {
     PCollectionView<FailedInputs> failed =
         plan.getPipeline()
             .apply(Impulse.create())
-            .apply("ReadFailed", ParDo.of(new ReadFailed(run, earlierRunId)))
+            .apply("ReadFailed", ParDo.of(new ReadFailed(run, earlierRunId, workers)))
             .apply(View.asSingleton());
     return new PlanWork.Plan(
         keep("ToDo", plan.toDo(), failed, FailedInputs::has),
-        keep("Settled", plan.settled(), failed, (set, result) -> set.has(result.track())));
+        keep("Settled", plan.settled(), failed, (set, result) -> set.has(result.track())),
+        plan.others());
   }
 
   private static <T> PCollection<T> keep(
@@ -53,20 +57,21 @@ public final class KeepFailed extends PTransform<PlanWork.Plan, PlanWork.Plan> {
         .setCoder(all.getCoder());
   }
 
-  static final class ReadFailed extends DoFn<byte[], FailedInputs> {
+  static final class ReadFailed extends Step<byte[], FailedInputs> {
     private static final long serialVersionUID = 1L;
 
-    private final RunSpec run;
+    private final Run run;
     private final String runId;
 
-    ReadFailed(RunSpec run, String runId) {
+    ReadFailed(Run run, String runId, Workers workers) {
+      super(run.storage(), workers);
       this.run = run;
       this.runId = runId;
     }
 
     @ProcessElement
-    public void read(OutputReceiver<FailedInputs> out) throws IOException {
-      out.output(FailedInputs.of(run.storage().open(), run.output(), runId));
+    public void read(OutputReceiver<FailedInputs> out) throws IOException, InterruptedException {
+      attempt(storage -> out.output(FailedInputs.of(storage, run.output(), runId)));
     }
   }
 

@@ -1,101 +1,169 @@
 package io.stemline.beam;
 
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.monitor.Activity;
-import io.stemline.plan.Folders;
-import io.stemline.plan.InputLookup;
+import io.stemline.output.KnownMarker;
+import io.stemline.output.MarkerIndex;
 import io.stemline.plan.Planner;
-import io.stemline.storage.Storage;
+import io.stemline.storage.Location;
+import io.stemline.track.Run;
 import io.stemline.track.RunSpec;
 import io.stemline.track.Task;
 import io.stemline.track.TrackResult;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
-import org.apache.beam.sdk.coders.KvCoder;
-import org.apache.beam.sdk.coders.StringUtf8Coder;
-import org.apache.beam.sdk.transforms.DoFn;
-import org.apache.beam.sdk.transforms.GroupByKey;
+import java.util.Objects;
+import org.apache.beam.sdk.coders.Coder;
+import org.apache.beam.sdk.transforms.Flatten;
+import org.apache.beam.sdk.transforms.Impulse;
+import org.apache.beam.sdk.transforms.MapElements;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
-import org.apache.beam.sdk.transforms.WithKeys;
+import org.apache.beam.sdk.transforms.Redistribute;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
+import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
-import org.apache.beam.sdk.values.TypeDescriptors;
+import org.apache.beam.sdk.values.TypeDescriptor;
+import org.jspecify.annotations.Nullable;
 
 /** Gives every entry its id, and parts those that need work from those that are settled. */
 public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWork.Plan> {
   private static final long serialVersionUID = 1L;
   private static final TupleTag<Task> TO_DO = new TupleTag<>("toDo");
   private static final TupleTag<TrackResult> SETTLED = new TupleTag<>("settled");
+  private static final TupleTag<KnownMarker> OTHERS = new TupleTag<>("others");
 
-  /** Tracks to separate, and the rows of those that are done already or cannot be done. */
-  public record Plan(PCollection<Task> toDo, PCollection<TrackResult> settled) implements Bundle {
+  /**
+   * What a run has before it.
+   *
+   * @param settled the rows of tracks that are done already, or cannot be done
+   * @param others what the index knows of tracks outside this catalog
+   */
+  public record Plan(
+      PCollection<Task> toDo, PCollection<TrackResult> settled, PCollection<KnownMarker> others)
+      implements Bundle {
     @Override
     public List<PCollection<?>> members() {
-      return List.of(toDo, settled);
+      return List.of(toDo, settled, others);
     }
   }
 
-  private final RunSpec run;
-
-  private PlanWork(RunSpec run) {
-    this.run = run;
+  /** Something that is known about an id: an entry that asks for it, or a marker from the index. */
+  record Fact(@Nullable CatalogEntry entry, @Nullable KnownMarker known) {
+    String id() {
+      return entry != null ? entry.id() : Objects.requireNonNull(known).askedId();
+    }
   }
 
-  public static PlanWork against(RunSpec run) {
-    return new PlanWork(run);
+  private final List<RunSpec> models;
+  private final Workers workers;
+  private final boolean withIndex;
+
+  private PlanWork(List<RunSpec> models, Workers workers, boolean withIndex) {
+    this.models = models;
+    this.workers = workers;
+    this.withIndex = withIndex;
+  }
+
+  /** Plans from listings of the output and, if {@code withIndex}, its {@link MarkerIndex}. */
+  public static PlanWork against(List<RunSpec> models, Workers workers, boolean withIndex) {
+    return new PlanWork(models, workers, withIndex);
   }
 
   @Override
   public Plan expand(PCollection<CatalogEntry> entries) {
-    PCollectionTuple planned =
+    Coder<Fact> coder = new JsonCoder<>(Fact.class);
+    PCollection<Fact> facts =
         entries
-            .apply("ById", WithKeys.of(CatalogEntry::id).withKeyType(TypeDescriptors.strings()))
-            .setCoder(KvCoder.of(StringUtf8Coder.of(), entries.getCoder()))
-            .apply(GroupByKey.create())
             .apply(
-                "Judge", ParDo.of(new Judge(run)).withOutputTags(TO_DO, TupleTagList.of(SETTLED)));
+                "Entries",
+                MapElements.into(TypeDescriptor.of(Fact.class)).via(entry -> new Fact(entry, null)))
+            .setCoder(coder);
+    if (withIndex) {
+      Run run = models.get(0).whole();
+      PCollection<Fact> known =
+          entries
+              .getPipeline()
+              .apply(Impulse.create())
+              .apply("FindIndex", ParDo.of(new FindIndex(run, workers)))
+              .apply("Spread", Redistribute.arbitrarily())
+              .apply("ReadIndex", ParDo.of(new ReadIndex(run, workers)))
+              .setCoder(coder);
+      facts = PCollectionList.of(facts).and(known).apply(Flatten.pCollections());
+    }
+    PCollectionTuple planned =
+        facts
+            .apply(new GroupInRanges<>(Fact::id))
+            .apply(
+                "Judge",
+                ParDo.of(new Judge(models, workers))
+                    .withOutputTags(TO_DO, TupleTagList.of(SETTLED).and(OTHERS)));
     return new Plan(
         planned.get(TO_DO).setCoder(new JsonCoder<>(Task.class)),
-        planned.get(SETTLED).setCoder(new JsonCoder<>(TrackResult.class)));
+        planned.get(SETTLED).setCoder(new JsonCoder<>(TrackResult.class)),
+        planned.get(OTHERS).setCoder(new JsonCoder<>(KnownMarker.class)));
   }
 
-  static final class Judge extends DoFn<KV<String, Iterable<CatalogEntry>>, Task> {
+  static final class FindIndex extends Step<byte[], String> {
     private static final long serialVersionUID = 1L;
 
-    private final RunSpec run;
+    private final MarkerIndex index;
 
-    Judge(RunSpec run) {
-      this.run = run;
+    FindIndex(Run run, Workers workers) {
+      super(run.storage(), workers);
+      this.index = run.index();
     }
 
     @ProcessElement
-    public void judge(@Element KV<String, Iterable<CatalogEntry>> group, MultiOutputReceiver out)
-        throws IOException {
-      Activity activity = Activity.of(run.runId());
-      Planner.Sink sink =
-          new Planner.Sink() {
-            @Override
-            public void toDo(Task task) {
-              activity.plan(task.work());
-              out.get(TO_DO).output(task);
-            }
+    public void find(OutputReceiver<String> out) throws IOException, InterruptedException {
+      attempt(storage -> index.parts(storage).forEach(part -> out.output(part.uri())));
+    }
+  }
 
-            @Override
-            public void settled(TrackResult result) {
-              activity.plan(0);
-              activity.finish(result.track().status());
-              out.get(SETTLED).output(result);
-            }
-          };
-      List<CatalogEntry> entries = new ArrayList<>();
-      Storage storage = run.storage().open();
-      group.getValue().forEach(entry -> entries.add(InputLookup.complete(entry, storage)));
-      new Planner(run, Folders.in(run, storage), sink).plan(group.getKey(), entries);
+  static final class ReadIndex extends Step<String, Fact> {
+    private static final long serialVersionUID = 1L;
+
+    ReadIndex(Run run, Workers workers) {
+      super(run.storage(), workers);
+    }
+
+    @ProcessElement
+    public void read(@Element String part, OutputReceiver<Fact> out)
+        throws IOException, InterruptedException {
+      attempt(
+          storage ->
+              MarkerIndex.read(
+                  storage, new Location(part), known -> out.output(new Fact(null, known))));
+    }
+  }
+
+  static final class Judge extends Step<KV<Integer, Iterable<Fact>>, Task> {
+    private static final long serialVersionUID = 1L;
+
+    private final List<RunSpec> models;
+
+    Judge(List<RunSpec> models, Workers workers) {
+      super(models.get(0).whole().storage(), workers);
+      this.models = models;
+    }
+
+    @ProcessElement
+    public void judge(@Element KV<Integer, Iterable<Fact>> range, MultiOutputReceiver out)
+        throws IOException, InterruptedException {
+      List<Fact> facts = listOf(range.getValue());
+      Planner.Sink sink =
+          new Planner.Sink(
+              out.get(TO_DO)::output, out.get(SETTLED)::output, out.get(OTHERS)::output);
+      attempt(
+          storage ->
+              Planner.plan(
+                  models,
+                  storage,
+                  facts.stream().map(Fact::entry).filter(Objects::nonNull).toList(),
+                  facts.stream().map(Fact::known).filter(Objects::nonNull).toList(),
+                  sink));
     }
   }
 }

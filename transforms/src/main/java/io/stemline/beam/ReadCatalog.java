@@ -5,17 +5,17 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.run.Tally;
 import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
 import io.stemline.storage.StorageSettings;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.SerializableCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.GroupByKey;
 import org.apache.beam.sdk.transforms.Impulse;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -44,14 +44,17 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
 
   private final transient List<CatalogPart> parts;
   private final StorageSettings storage;
+  private final Workers workers;
 
-  private ReadCatalog(List<CatalogPart> parts, StorageSettings storage) {
+  private ReadCatalog(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
+    this.workers = workers;
     this.parts = parts;
     this.storage = storage;
   }
 
-  public static ReadCatalog from(List<CatalogPart> parts, StorageSettings storage) {
-    return new ReadCatalog(parts, storage);
+  public static ReadCatalog from(
+      List<CatalogPart> parts, StorageSettings storage, Workers workers) {
+    return new ReadCatalog(parts, storage, workers);
   }
 
   @Override
@@ -60,51 +63,52 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
     PCollectionTuple read =
         begin
             .apply(Impulse.create())
-            .apply("Split", ParDo.of(new Split(parts, storage)))
+            .apply("Split", ParDo.of(new Split(parts, storage, workers)))
             .setCoder(KvCoder.of(VarIntCoder.of(), coder))
             .apply("Spread", GroupByKey.create())
             .apply(
                 "Read",
-                ParDo.of(new Read(storage)).withOutputTags(ENTRIES, TupleTagList.of(TALLIES)));
+                ParDo.of(new Read(storage, workers))
+                    .withOutputTags(ENTRIES, TupleTagList.of(TALLIES)));
     return new Catalogued(
         read.get(ENTRIES).setCoder(new JsonCoder<>(CatalogEntry.class)),
         read.get(TALLIES).setCoder(new JsonCoder<>(Tally.class)));
   }
 
-  static final class Split extends DoFn<byte[], KV<Integer, CatalogPart>> {
+  static final class Split extends Step<byte[], KV<Integer, CatalogPart>> {
     private static final long serialVersionUID = 1L;
 
     private final List<CatalogPart> parts;
-    private final StorageSettings storage;
 
-    Split(List<CatalogPart> parts, StorageSettings storage) {
+    Split(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
+      super(storage, workers);
       this.parts = parts;
-      this.storage = storage;
     }
 
     @ProcessElement
-    public void split(OutputReceiver<KV<Integer, CatalogPart>> out) throws IOException {
+    public void split(OutputReceiver<KV<Integer, CatalogPart>> out)
+        throws IOException, InterruptedException {
+      int[] keys =
+          IntStream.range(0, workers.count()).map(worker -> workers.keyOf(worker, 0)).toArray();
       AtomicInteger count = new AtomicInteger();
+      Consumer<CatalogPart> inTurn =
+          piece -> out.output(KV.of(keys[count.getAndIncrement() % keys.length], piece));
       for (CatalogPart part : parts) {
-        Catalog.split(
-            part, storage.open(), piece -> out.output(KV.of(count.getAndIncrement(), piece)));
+        attempt(storage -> Catalog.split(part, storage, inTurn));
       }
     }
   }
 
-  static final class Read extends DoFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
+  static final class Read extends Step<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
-    private final StorageSettings settings;
-
-    Read(StorageSettings settings) {
-      this.settings = settings;
+    Read(StorageSettings storage, Workers workers) {
+      super(storage, workers);
     }
 
     @ProcessElement
     public void read(@Element KV<Integer, Iterable<CatalogPart>> parts, MultiOutputReceiver out)
-        throws IOException {
-      Storage storage = settings.open();
+        throws IOException, InterruptedException {
       AtomicLong passedOver = new AtomicLong();
       Catalog.Sink sink =
           new Catalog.Sink() {
@@ -119,7 +123,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
             }
           };
       for (CatalogPart part : parts.getValue()) {
-        Catalog.read(part, storage, sink);
+        attempt(storage -> Catalog.read(part, storage, sink));
       }
       // Also when it is zero: the run ends on its tallies, and there must be at least one.
       out.get(TALLIES).output(Tally.ofPassedOver(passedOver.get()));

@@ -1,7 +1,7 @@
 package io.stemline.beam;
 
-import io.stemline.error.JobException;
 import io.stemline.plan.Balancer;
+import io.stemline.separation.Engine;
 import io.stemline.separation.SharedEngines;
 import io.stemline.storage.Retries;
 import io.stemline.storage.Scratch;
@@ -10,10 +10,10 @@ import io.stemline.track.Slot;
 import io.stemline.track.Task;
 import io.stemline.track.TrackResult;
 import io.stemline.track.Worker;
-import java.util.ArrayList;
+import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
-import org.apache.beam.sdk.transforms.DoFn;
+import java.util.function.Supplier;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.KV;
@@ -24,69 +24,69 @@ import org.jspecify.annotations.Nullable;
 public final class SeparateTracks extends PTransform<PCollection<Task>, PCollection<TrackResult>> {
   private static final long serialVersionUID = 1L;
 
-  private final RunSpec run;
+  private final List<RunSpec> models;
   private final Workers workers;
 
-  private SeparateTracks(RunSpec run, Workers workers) {
-    this.run = run;
+  private SeparateTracks(List<RunSpec> models, Workers workers) {
+    this.models = models;
     this.workers = workers;
   }
 
-  public static SeparateTracks with(RunSpec run, Workers workers) {
-    return new SeparateTracks(run, workers);
+  public static SeparateTracks with(List<RunSpec> models, Workers workers) {
+    return new SeparateTracks(models, workers);
   }
 
   @Override
   public PCollection<TrackResult> expand(PCollection<Task> tasks) {
     return tasks
         .apply(new BalanceTasks(workers))
-        .apply("Separate", ParDo.of(new Separate(run, workers)))
+        .apply("Separate", ParDo.of(new Separate(models, workers)))
         .setCoder(new JsonCoder<>(TrackResult.class));
   }
 
-  static final class Separate extends DoFn<KV<Integer, Iterable<Task>>, TrackResult> {
+  static final class Separate extends Step<KV<Integer, Iterable<Task>>, TrackResult> {
     private static final long serialVersionUID = 1L;
 
-    private final RunSpec run;
-    private final Workers workers;
-    private transient SharedEngines.@Nullable Lease lease;
+    private final List<RunSpec> models;
+    private transient @Nullable List<SharedEngines.Lease> leases;
 
-    Separate(RunSpec run, Workers workers) {
-      this.run = run;
-      this.workers = workers;
+    Separate(List<RunSpec> models, Workers workers) {
+      super(models.get(0).whole().storage(), workers);
+      this.models = models;
     }
 
-    @Setup
-    public void leaseEngine() {
-      lease = SharedEngines.lease(run.settings().engine(), run.storage());
-      Scratch.sweep(run.policy().scratchRoot());
+    @Override
+    void open() {
+      leases =
+          models.stream()
+              .map(run -> SharedEngines.lease(run.settings().engine(), run.whole().storage()))
+              .toList();
+      Scratch.sweep(models.get(0).policy().scratchRoot());
     }
 
     @ProcessElement
     public void separate(
         @Element KV<Integer, Iterable<Task>> share, OutputReceiver<TrackResult> out)
-        throws InterruptedException {
-      List<Task> tasks = new ArrayList<>();
-      share.getValue().forEach(tasks::add);
+        throws IOException, InterruptedException {
+      List<Task> tasks = listOf(share.getValue());
       tasks.sort(Balancer.LONGEST_FIRST);
-      Slot slot =
-          new Slot(
-              run,
-              run.storage().open(),
-              Retries.STANDARD,
-              Objects.requireNonNull(lease)::engine,
-              Worker.here(workers.current()));
-      try {
-        slot.work(tasks, 1, out::output);
-      } catch (JobException e) {
-        throw workers.fatal(e);
+      Worker worker = Worker.here(workers.current());
+      for (int i = 0; i < models.size(); i++) {
+        RunSpec run = models.get(i);
+        Supplier<Engine> engine = Objects.requireNonNull(leases).get(i)::engine;
+        List<Task> own =
+            tasks.stream().filter(task -> task.modelId().equals(run.model().id())).toList();
+        attempt(
+            storage ->
+                new Slot(run, storage, Retries.STANDARD, engine, worker)
+                    .workShare(own, out::output));
       }
     }
 
-    @Teardown
-    public void releaseEngine() {
-      if (lease != null) {
-        lease.close();
+    @Override
+    void close() {
+      if (leases != null) {
+        leases.forEach(SharedEngines.Lease::close);
       }
     }
   }

@@ -6,7 +6,7 @@ public enum ErrorCode {
   ACCESS_DENIED(false, "Give the job's user or role the right to read it."),
   NOT_AUDIO(false, "Remove it from the catalog, or replace it with a file that has sound."),
   CORRUPT_AUDIO(false, "Fetch or encode the file again."),
-  EMPTY_AUDIO(false, "Replace the file, or correct the excerpt's offset."),
+  EMPTY_AUDIO(false, "Replace the file; for an excerpt, check its offset."),
   LIMIT_EXCEEDED(false, "Split or convert the input so that it is within the limit."),
   BAD_MANIFEST_ROW(false, "Correct that line of the manifest."),
   DUPLICATE_ID(false, "Give each input an id of its own."),

@@ -1,5 +1,6 @@
 package io.stemline.error;
 
+import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
@@ -32,6 +33,21 @@ public final class Faults {
     return failed.getCause() instanceof RuntimeException cause
         ? cause
         : new IllegalStateException(failed);
+  }
+
+  /** The same for work that may fail with an {@link IOException}, which is returned. */
+  public static IOException ioOrUnchecked(ExecutionException failed) {
+    if (failed.getCause() instanceof IOException fault) {
+      return fault;
+    }
+    throw unchecked(failed);
+  }
+
+  /** The last in the chain of causes. */
+  public static Throwable root(Throwable fault) {
+    return Stream.iterate(fault, Objects::nonNull, Throwable::getCause)
+        .limit(50)
+        .reduce(fault, (outer, inner) -> inner);
   }
 
   /** The first exception of a type in the chain of causes of {@code fault}. */

@@ -97,6 +97,7 @@ public final class CrashGuard {
     private final Location file;
     private final @Nullable Lock lock;
     private Deaths note;
+    private long steps;
     private boolean closed;
 
     private Attempt(Location file, Deaths note, @Nullable Lock lock) {
@@ -115,9 +116,11 @@ public final class CrashGuard {
       return convicted() ? note.attempts() : note.attempts() - 1;
     }
 
-    public synchronized void decoded(double seconds) {
-      if (note.alone() > 0 && (long) seconds > note.reachedS() && !closed) {
-        note = note.reached((long) seconds);
+    /** One more block is done. A lone attempt notes that ever more rarely, at fixed counts. */
+    public synchronized void step() {
+      steps++;
+      if (note.alone() > 0 && steps > note.reached() + note.reached() / 50 && !closed) {
+        note = note.at(steps);
         try {
           write(file, note);
         } catch (IOException e) {

@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param attempts all that were started, the noted one included
  * @param alone how many of those had the JVM to themselves
- * @param reachedS how far the noted attempt has decoded; kept only for attempts made alone
- * @param reachedBeforeS the same for the attempt before it
+ * @param reached how many blocks the noted attempt has read, spooled and encoded, within 2%; kept
+ *     only for attempts made alone
+ * @param reachedBefore the same for the attempt before it
  * @param reportedBy the run that gave the track up, once one has
  */
 record Deaths(
@@ -20,8 +21,8 @@ record Deaths(
     Fingerprint fingerprint,
     int attempts,
     int alone,
-    long reachedS,
-    long reachedBeforeS,
+    long reached,
+    long reachedBefore,
     @Nullable String reportedBy) {
 
   static final int FORMAT_VERSION = 1;
@@ -34,21 +35,21 @@ record Deaths(
 
   /** Whether it died alone twice in a row at the same point, or too often anywhere. */
   boolean convict() {
-    return alone >= MOST_ALONE || (alone >= 2 && reachedS == reachedBeforeS);
+    return alone >= MOST_ALONE || (alone >= 2 && reached == reachedBefore);
   }
 
   Deaths againAlone() {
     return new Deaths(
-        formatVersion, trackId, fingerprint, attempts + 1, alone + 1, 0, reachedS, null);
+        formatVersion, trackId, fingerprint, attempts + 1, alone + 1, 0, reached, null);
   }
 
-  Deaths reached(long seconds) {
+  Deaths at(long steps) {
     return new Deaths(
-        formatVersion, trackId, fingerprint, attempts, alone, seconds, reachedBeforeS, null);
+        formatVersion, trackId, fingerprint, attempts, alone, steps, reachedBefore, null);
   }
 
   Deaths reported(String runId) {
     return new Deaths(
-        formatVersion, trackId, fingerprint, attempts, alone, reachedS, reachedBeforeS, runId);
+        formatVersion, trackId, fingerprint, attempts, alone, reached, reachedBefore, runId);
   }
 }

@@ -59,10 +59,7 @@ public final class Watchdog {
       Thread.currentThread().interrupt();
       throw new CancellationException("interrupted");
     } catch (ExecutionException e) {
-      if (e.getCause() instanceof IOException fault) {
-        throw fault;
-      }
-      throw Faults.unchecked(e);
+      throw Faults.ioOrUnchecked(e);
     } finally {
       stop(thread);
     }

@@ -14,55 +14,109 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** One track's folder as it was found, and the commit that replaces what it holds. */
-public record TrackFolder(Location location, List<StoredFile> files, @Nullable Marker marker) {
-  private static final Pattern MEDIA =
-      Pattern.compile("(?:no_)?(.+)\\.(?:wav|flac|mp3|opus|m4a|mp4|mov|mkv|webm)");
+public final class TrackFolder {
+  private final Location location;
+  private final List<StoredFile> files;
+  private final @Nullable Marker marker;
+  private final @Nullable PendingCommit pending;
 
-  /** Lists a folder, and reads its marker if the listing shows one. */
+  private TrackFolder(
+      Location location,
+      List<StoredFile> files,
+      @Nullable Marker marker,
+      @Nullable PendingCommit pending) {
+    this.location = location;
+    this.files = files;
+    this.marker = marker;
+    this.pending = pending;
+  }
+
+  /** Lists a folder, and reads what the listing shows of its state. */
   public static TrackFolder inspect(Storage storage, Location location) throws IOException {
-    List<StoredFile> files = storage.files(location);
+    return listed(storage, location, storage.files(location));
+  }
+
+  /** The same from a listing. An empty one causes no request. */
+  public static TrackFolder listed(Storage storage, Location location, List<StoredFile> files)
+      throws IOException {
+    Marker marker =
+        markerIn(files).isPresent() ? Marker.read(storage, location).orElse(null) : null;
+    boolean unfinished = marker == null && named(files, PendingCommit.FILE_NAME).isPresent();
     return new TrackFolder(
         location,
         files,
-        markerIn(files).isPresent() ? Marker.read(storage, location).orElse(null) : null);
+        marker,
+        unfinished ? PendingCommit.read(storage, location).orElse(null) : null);
+  }
+
+  /** A folder whose marker is known without reading it. */
+  public static TrackFolder marked(Location location, List<StoredFile> files, Marker marker) {
+    return new TrackFolder(location, files, marker, null);
   }
 
   /** The marker's own entry in a folder's listing. */
   public static Optional<StoredFile> markerIn(List<StoredFile> files) {
-    return files.stream().filter(file -> file.location().name().equals(Marker.FILE_NAME)).findAny();
+    return named(files, Marker.FILE_NAME);
+  }
+
+  public Location location() {
+    return location;
+  }
+
+  public List<StoredFile> files() {
+    return files;
+  }
+
+  public @Nullable Marker marker() {
+    return marker;
+  }
+
+  /** The input that has this folder, also while a commit for it is unfinished. */
+  public Optional<Holder> holder() {
+    return marker != null
+        ? Optional.of(new Holder(marker.inputUri(), marker.excerpt()))
+        : Optional.ofNullable(pending).map(PendingCommit::holder);
   }
 
   /**
    * Replaces the folder's result, in the order that never leaves a marker over anything else: the
    * old marker goes, then the stale stems, then each new file is put in place whole, then the
-   * marker.
+   * marker. Only files that Stemline has recorded are removed: the others are the user's.
    *
    * @param fresh finished scratch files, by the names that they get
-   * @param stems the names that a stem may have, by which an unfinished run's files are known
    * @param whenStored makes the marker, once the files are in place
-   * @return that marker
+   * @return the folder with that marker, of whose files only the marker is listed
    */
-  public Marker commit(
+  public TrackFolder commit(
       Storage storage,
       Retries retries,
       Ownership ownership,
+      Holder holder,
       Map<String, Path> fresh,
-      Set<String> stems,
       Supplier<Marker> whenStored)
       throws IOException {
     Location markerFile = location.resolve(Marker.FILE_NAME);
+    Location pendingFile = location.resolve(PendingCommit.FILE_NAME);
+    Set<String> ours = new TreeSet<>(fresh.keySet());
+    ours.addAll(marker == null ? Set.of() : marker.files().keySet());
+    ours.addAll(pending == null ? Set.of() : pending.files());
     retries.run(ownership::require);
+    write(
+        storage,
+        retries,
+        pendingFile,
+        new PendingCommit(PendingCommit.FORMAT_VERSION, holder, ours));
     if (markerIn(files).isPresent()) {
       retries.run(() -> storage.delete(markerFile));
     }
     for (StoredFile file : files) {
-      if (isOurs(file.location().name(), stems) && !fresh.containsKey(file.location().name())) {
+      String name = file.location().name();
+      if (LocalStorage.isPartial(name) || (ours.contains(name) && !fresh.containsKey(name))) {
         retries.run(() -> storage.delete(file.location()));
       }
     }
@@ -72,10 +126,10 @@ public record TrackFolder(Location location, List<StoredFile> files, @Nullable M
         retries.run(ownership::require);
       }
       Marker done = whenStored.get();
-      byte[] json = Json.pretty(done).getBytes(StandardCharsets.UTF_8);
-      retries.call(() -> storage.write(markerFile, json));
+      StoredFile stored = write(storage, retries, markerFile, done);
       retries.run(ownership::require);
-      return done;
+      retries.run(() -> storage.delete(pendingFile));
+      return marked(location, List.of(stored), done);
     } catch (JobException takenOver) {
       // The new owner may have finished this track under our last write.
       retries.run(() -> storage.delete(markerFile));
@@ -83,11 +137,13 @@ public record TrackFolder(Location location, List<StoredFile> files, @Nullable M
     }
   }
 
-  /** Sub-folders are other tracks', and any other file is the user's. */
-  private boolean isOurs(String name, Set<String> stems) {
-    Matcher media = MEDIA.matcher(name);
-    return (name.startsWith(".") && name.endsWith(LocalStorage.PARTIAL_SUFFIX))
-        || (marker != null && marker.files().containsKey(name))
-        || (media.matches() && stems.contains(media.group(1)));
+  private static StoredFile write(Storage storage, Retries retries, Location file, Object value)
+      throws IOException {
+    byte[] json = Json.pretty(value).getBytes(StandardCharsets.UTF_8);
+    return retries.call(() -> storage.write(file, json));
+  }
+
+  private static Optional<StoredFile> named(List<StoredFile> files, String name) {
+    return files.stream().filter(file -> file.location().name().equals(name)).findAny();
   }
 }

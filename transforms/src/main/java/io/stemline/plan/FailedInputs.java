@@ -39,7 +39,12 @@ public final class FailedInputs implements Serializable {
             part.location(),
             row -> {
               if (row.status() == Status.FAILED) {
-                keys(row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine())
+                keys(
+                        row.modelId(),
+                        row.trackId(),
+                        row.inputUri(),
+                        row.manifestUri(),
+                        row.manifestLine())
                     .forEach(hashes);
               }
             });
@@ -51,11 +56,17 @@ public final class FailedInputs implements Serializable {
   public boolean has(Task task) {
     CatalogEntry entry = task.entry();
     return hasAny(
-        keys(task.trackId(), entry.inputUri(), entry.manifestUri(), entry.manifestLine()));
+        keys(
+            task.modelId(),
+            task.trackId(),
+            entry.inputUri(),
+            entry.manifestUri(),
+            entry.manifestLine()));
   }
 
   public boolean has(TrackRow row) {
-    return hasAny(keys(row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine()));
+    return hasAny(
+        keys(row.modelId(), row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine()));
   }
 
   private boolean hasAny(LongStream keys) {
@@ -63,10 +74,14 @@ public final class FailedInputs implements Serializable {
   }
 
   private static java.util.stream.LongStream keys(
-      String trackId, String inputUri, @Nullable String manifestUri, @Nullable Long line) {
-    long byName = Sha256.asLong(trackId + '\0' + inputUri);
+      String modelId,
+      String trackId,
+      String inputUri,
+      @Nullable String manifestUri,
+      @Nullable Long line) {
+    long byName = Sha256.asLong(modelId + '\0' + trackId + '\0' + inputUri);
     return manifestUri == null
         ? LongStream.of(byName)
-        : LongStream.of(byName, Sha256.asLong(line + "\0" + manifestUri));
+        : LongStream.of(byName, Sha256.asLong(modelId + '\0' + line + "\0" + manifestUri));
   }
 }

@@ -15,9 +15,9 @@ import java.io.Serializable;
 public record Intent(String action, String trackId, String modelId, String inputUri, String reason)
     implements Serializable {
 
-  public static Intent of(String modelId, Task task) {
+  public static Intent of(Task task) {
     return new Intent(
-        "separate", task.trackId(), modelId, task.entry().inputUri(), task.why().reason());
+        "separate", task.trackId(), task.modelId(), task.entry().inputUri(), task.why().reason());
   }
 
   public static Intent of(TrackResult settled) {

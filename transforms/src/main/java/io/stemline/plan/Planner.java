@@ -4,8 +4,10 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.TrackIds;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.Failure;
-import io.stemline.output.Marker;
+import io.stemline.output.Holder;
+import io.stemline.output.KnownMarker;
 import io.stemline.output.TrackFolder;
+import io.stemline.storage.Storage;
 import io.stemline.storage.StoredFile;
 import io.stemline.track.RunSpec;
 import io.stemline.track.Task;
@@ -14,21 +16,27 @@ import io.stemline.track.Verdict;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Settles the ids of entries and compares each with what is in the output already. */
 public final class Planner {
-  /** Receives one of the two for each input. */
-  public interface Sink {
-    void toDo(Task task);
-
-    void settled(TrackResult result);
-  }
+  /**
+   * Where decisions go: each input to one of the first two.
+   *
+   * @param others the known markers of tracks that no entry turned out to be
+   */
+  public record Sink(
+      Consumer<Task> toDo, Consumer<TrackResult> settled, Consumer<KnownMarker> others) {}
 
   private static final Comparator<CatalogEntry> BY_CLAIM =
       Comparator.comparing((CatalogEntry entry) -> !entry.explicitId())
@@ -39,15 +47,67 @@ public final class Planner {
   private final RunSpec run;
   private final Folders folders;
   private final Sink sink;
+  private final Set<String> judged = new HashSet<>();
 
-  public Planner(RunSpec run, Folders folders, Sink sink) {
+  private Planner(RunSpec run, Folders folders, Sink sink) {
     this.run = run;
     this.folders = folders;
     this.sink = sink;
   }
 
-  /** Plans all the entries that ask for one id. Each has its file or a failure. */
-  public void plan(String id, List<CatalogEntry> entries) throws IOException {
+  /**
+   * Plans a range of ids.
+   *
+   * @param entries all that ask for those ids, each with its file or a failure
+   * @param known what the index holds for those ids
+   */
+  public static void plan(
+      List<RunSpec> models,
+      Storage storage,
+      List<CatalogEntry> entries,
+      List<KnownMarker> known,
+      Sink sink)
+      throws IOException, InterruptedException {
+    Map<String, List<CatalogEntry>> byId =
+        entries.stream()
+            .collect(Collectors.groupingBy(CatalogEntry::id, TreeMap::new, Collectors.toList()));
+    Set<String> likely = new HashSet<>(byId.keySet());
+    known.stream()
+        .filter(copy -> byId.containsKey(copy.askedId()))
+        .forEach(copy -> likely.add(copy.trackId()));
+    byId.values().stream()
+        .filter(clash -> clash.size() > 1)
+        .flatMap(List::stream)
+        .filter(entry -> !entry.explicitId())
+        .forEach(entry -> likely.add(TrackIds.suffixed(entry)));
+    List<Planner> planners = new ArrayList<>();
+    for (RunSpec run : models) {
+      planners.add(new Planner(run, Folders.survey(run, storage, likely, known), sink));
+    }
+    for (Map.Entry<String, List<CatalogEntry>> claims : byId.entrySet()) {
+      // A model that is new to an id follows the others, so that a track has one id in all.
+      Holder precedent = null;
+      for (Planner planner : planners) {
+        precedent =
+            precedent == null
+                ? planner.folders.of(claims.getKey()).holder().orElse(null)
+                : precedent;
+      }
+      for (Planner planner : planners) {
+        planner.settle(claims.getKey(), claims.getValue(), precedent);
+      }
+    }
+    known.stream()
+        .filter(copy -> planners.stream().noneMatch(planner -> planner.hasJudged(copy)))
+        .forEach(sink.others());
+  }
+
+  private boolean hasJudged(KnownMarker copy) {
+    return copy.modelId().equals(run.model().id()) && judged.contains(copy.trackId());
+  }
+
+  private void settle(String id, List<CatalogEntry> entries, @Nullable Holder precedent)
+      throws IOException {
     List<CatalogEntry> claimants = new ArrayList<>();
     for (CatalogEntry entry : entries) {
       Failure failure = entry.failure();
@@ -62,7 +122,7 @@ public final class Planner {
     }
     claimants = withoutRepeats(claimants);
     TrackFolder state = folders.of(id);
-    CatalogEntry keeper = keeper(claimants, state.marker()).orElse(null);
+    CatalogEntry keeper = keeper(claimants, state.holder().orElse(precedent)).orElse(null);
     for (CatalogEntry entry : claimants) {
       if (entry.equals(keeper)) {
         judge(id, entry, state);
@@ -80,13 +140,13 @@ public final class Planner {
   }
 
   /** The entry that gets the id. There is none if it stays with an input outside this catalog. */
-  private static Optional<CatalogEntry> keeper(List<CatalogEntry> sorted, @Nullable Marker marker) {
-    if (marker == null) {
+  private static Optional<CatalogEntry> keeper(List<CatalogEntry> sorted, @Nullable Holder holder) {
+    if (holder == null) {
       return Optional.of(sorted.get(0));
     }
     // An explicit id is an order: given to another input, it replaces the old stems.
     return sorted.stream()
-        .filter(entry -> marker.names(entry.inputUri(), entry.excerpt()))
+        .filter(entry -> holder.equals(new Holder(entry.inputUri(), entry.excerpt())))
         .findFirst()
         .or(() -> Optional.of(sorted.get(0)).filter(CatalogEntry::explicitId));
   }
@@ -125,16 +185,25 @@ public final class Planner {
       fail(id, entry, Objects.requireNonNull(entry.failure()));
       return;
     }
+    judged.add(id);
     Verdict verdict = Verdict.of(run, input, entry.excerpt(), state);
     if (verdict == Verdict.DONE) {
-      sink.settled(TrackResult.done(run, id, entry, Objects.requireNonNull(state.marker())));
+      sink.settled().accept(TrackResult.done(run, id, entry, state));
     } else {
-      sink.toDo(new Task(id, entry, input, verdict, WorkEstimate.seconds(input, entry.excerpt())));
+      sink.toDo()
+          .accept(
+              new Task(
+                  run.model().id(),
+                  id,
+                  entry,
+                  input,
+                  verdict,
+                  WorkEstimate.seconds(input, entry.excerpt())));
     }
   }
 
   private void fail(String id, CatalogEntry entry, Failure failure) {
-    sink.settled(TrackResult.failed(run, id, entry, failure, 0, null));
+    sink.settled().accept(TrackResult.failed(run, id, entry, failure, 0, null));
   }
 
   private static String describe(CatalogEntry entry) {

@@ -20,6 +20,7 @@ import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
@@ -27,8 +28,11 @@ import java.util.function.Function;
 
 /** Separates inputs into files, in two passes: through the model to a spool, and from there. */
 public final class Renderer {
-  /** Follows one input's decoding. */
+  /** Follows the work on one input. */
   public interface Listener {
+    /** One more block has been decoded, spooled or encoded. */
+    default void step() {}
+
     /** So many seconds are decoded, which is this share of the whole as far as is known. */
     void decoded(double seconds, double share);
   }
@@ -61,17 +65,26 @@ public final class Renderer {
       int stemRate = settings.stemRate(rate);
       LongAdder modelNanos = new LongAdder();
       AudioStream separated = settings.separation().apply(engine, input, rate, modelNanos::add);
-      fill(spool, Resampler.of(separated, rate, stemRate));
+      fill(spool, Resampler.of(separated, rate, stemRate), listener);
 
       long start = System.nanoTime();
       float gain = settings.clipMode().gain(settings.encoding(), spool.peak());
       Function<String, AudioStream> replay =
-          name -> spool.replay(names.indexOf(name) * channels, channels, gain);
+          name -> spool.replay(names.indexOf(name) * channels, channels, gain, listener::step);
       List<Rendition.Stem> stems = new ArrayList<>();
       for (String name : names) {
         stems.add(encode(name, replay.apply(name), stemRate, decoder.tags(), scratch));
       }
       List<String> warnings = new ArrayList<>(decoder.warnings());
+      Double askedS = excerpt.durationS();
+      if (askedS != null && input.frames() + 1 < askedS * rate) {
+        warnings.add(
+            String.format(
+                Locale.ROOT,
+                "the input ends %.3f s into an excerpt of %.3f s",
+                (double) input.frames() / rate,
+                askedS));
+      }
       Optional<Path> video = remux(file, excerpt, replay, stemRate, scratch, warnings);
       return new Rendition(
           rate,
@@ -89,13 +102,14 @@ public final class Renderer {
     }
   }
 
-  private void fill(Spool spool, AudioStream stems) throws IOException {
+  private void fill(Spool spool, AudioStream stems, Listener listener) throws IOException {
     try (stems) {
       float[][] block = new float[stems.channels()][Spool.BLOCK_FRAMES];
       int count;
       do {
         count = stems.read(block, 0, Spool.BLOCK_FRAMES);
         spool.write(block, count);
+        listener.step();
         if (!Float.isFinite(spool.peak())) {
           engine.requireWorking();
           throw new TrackException(

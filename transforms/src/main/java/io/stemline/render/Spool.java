@@ -62,7 +62,7 @@ final class Spool implements Closeable {
   }
 
   /** Reads {@code count} channels from {@code first} on, times {@code gain}. */
-  AudioStream replay(int first, int count, float gain) {
+  AudioStream replay(int first, int count, float gain, Runnable onBlock) {
     return new AudioStream() {
       private long frame;
 
@@ -80,6 +80,9 @@ final class Spool implements Closeable {
             load(position(first + c, frame), block[c], offset + done, run, gain);
           }
           frame += run;
+          if (frame % BLOCK_FRAMES == 0 || frame == frames) {
+            onBlock.run();
+          }
           done += run;
         }
         return total;

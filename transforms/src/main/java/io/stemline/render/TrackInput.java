@@ -68,6 +68,7 @@ final class TrackInput implements AudioStream {
     nanos += System.nanoTime() - start;
     frames += count;
     double seconds = (double) frames / decoder.sampleRate();
+    listener.step();
     listener.decoded(seconds, Math.min(1, seconds / decoder.durationHintS().orElse(seconds + 60)));
     return count;
   }

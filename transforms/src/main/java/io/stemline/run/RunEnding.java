@@ -2,9 +2,11 @@ package io.stemline.run;
 
 import io.stemline.format.Json;
 import io.stemline.model.Model;
+import io.stemline.output.Ownership;
 import io.stemline.storage.Storage;
 import io.stemline.storage.StoredFile;
 import io.stemline.table.Table;
+import io.stemline.track.Run;
 import io.stemline.track.RunSpec;
 import java.io.IOException;
 import java.io.Serializable;
@@ -13,12 +15,21 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import org.slf4j.LoggerFactory;
 
 /**
  * Ends a run: it leaves in the tables exactly the files that were counted, then writes the run
  * file.
  */
-public record RunEnding(RunSpec run, RunRequest request, int workers) implements Serializable {
+public record RunEnding(Run run, List<RunSpec> models, RunRequest request, int workers)
+    implements Serializable {
+
+  /** Whether the run writes a new index. One that takes only part of its catalog does not. */
+  public boolean renewsIndex() {
+    return run.index().isWorthwhile()
+        && request.limit() == null
+        && run.policy().retryFailed() == null;
+  }
 
   public RunFile finish(Tally total) throws IOException {
     if (total.parts.isEmpty()) {
@@ -26,30 +37,54 @@ public record RunEnding(RunSpec run, RunRequest request, int workers) implements
       total.add(new MetricsPart(run).publish());
     }
     Storage storage = run.storage().open();
+    new Ownership(storage, run.output(), run.id(), System::nanoTime).require();
     for (Table<?> table : List.of(Table.TRACKS, Table.STEMS)) {
-      for (StoredFile file : storage.files(run.output().table(table.name(), run.runId()))) {
+      for (StoredFile file : storage.files(run.output().table(table.name(), run.id()))) {
         // Left by an attempt that was lost after it had written.
         if (!total.parts.contains(file.location().name())) {
           storage.delete(file.location());
         }
       }
     }
+    if (renewsIndex()) {
+      run.index().replace(storage, total.indexParts);
+    }
+    abandonUploads(storage);
     RunFile file = describe(total, Instant.now());
     storage.write(
-        run.output().runFile(run.runId()), Json.pretty(file).getBytes(StandardCharsets.UTF_8));
+        run.output().runFile(run.id()), Json.pretty(file).getBytes(StandardCharsets.UTF_8));
     return file;
+  }
+
+  /** A worker that was killed could not abort its own. */
+  private void abandonUploads(Storage storage) {
+    try {
+      storage.abandonUploads(run.output().root().resolve("stems"));
+    } catch (IOException e) {
+      LoggerFactory.getLogger(RunEnding.class).warn("Cannot look for unfinished uploads", e);
+    }
+  }
+
+  private static RunFile.ModelUsed describe(RunSpec part) {
+    Model model = part.model();
+    return new RunFile.ModelUsed(
+        model.id(),
+        model.descriptor().revision(),
+        model.sha256(),
+        part.settings().describe(),
+        part.settingsSha256());
   }
 
   private RunFile describe(Tally total, Instant now) {
     Instant startedAt = request.startedAt();
     FailureLimit maxFailures = request.maxFailures();
     double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
-    Model model = run.model();
+
     return new RunFile(
         RunFile.FORMAT_VERSION,
-        run.runId(),
+        run.id(),
         "separate",
-        maxFailures.allows(total.failed, total.inputs())
+        maxFailures.allows(total.failed, total.rows())
             ? RunFile.Outcome.DONE
             : RunFile.Outcome.TOO_MANY_FAILURES,
         startedAt.truncatedTo(ChronoUnit.MILLIS).toString(),
@@ -59,17 +94,16 @@ public record RunEnding(RunSpec run, RunRequest request, int workers) implements
         request.limit(),
         run.policy().retryFailed(),
         run.output().root().uri(),
-        List.of(
-            new RunFile.ModelUsed(
-                model.id(),
-                model.descriptor().revision(),
-                model.sha256(),
-                run.settings().describe(),
-                run.settingsSha256())),
+        models.stream().map(RunEnding::describe).toList(),
         maxFailures.toString(),
         request.versions(),
         new RunFile.Counts(
-            total.inputs(), total.ok, total.skipped, total.failed, total.warned, total.passedOver),
+            total.rows() / models.size(),
+            total.ok,
+            total.skipped,
+            total.failed,
+            total.warned,
+            total.passedOver),
         total.errors,
         List.copyOf(total.examples),
         new RunFile.Throughput(

@@ -55,7 +55,7 @@ public record RunFile(
       String settingsSha256) {}
 
   /**
-   * Rows by status.
+   * Rows by status, of which each input has one for each model.
    *
    * @param warned rows with at least one warning
    * @param passedOver files in folders that were not taken as inputs

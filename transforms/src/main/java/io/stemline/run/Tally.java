@@ -32,6 +32,9 @@ public final class Tally {
   /** The names of the table files that hold these rows. */
   final TreeSet<String> parts = new TreeSet<>();
 
+  /** The names of files of the marker index. */
+  final TreeSet<String> indexParts = new TreeSet<>();
+
   public static Tally ofPassedOver(long files) {
     Tally tally = new Tally();
     tally.passedOver = files;
@@ -52,6 +55,7 @@ public final class Tally {
     other.examples.forEach(this::addExample);
     devices.addAll(other.devices);
     parts.addAll(other.parts);
+    indexParts.addAll(other.indexParts);
   }
 
   void count(TrackRow row) {
@@ -74,7 +78,7 @@ public final class Tally {
     }
   }
 
-  long inputs() {
+  long rows() {
     return ok + skipped + failed;
   }
 

@@ -21,7 +21,12 @@ import org.jspecify.annotations.Nullable;
 /** The local file system, through NIO. Links are followed. */
 public final class LocalStorage implements Storage {
   /** Ends the hidden name that a file has until it is whole. */
-  public static final String PARTIAL_SUFFIX = ".partial";
+  private static final String PARTIAL_SUFFIX = ".partial";
+
+  /** Whether a file of this name is one that a write has left unfinished. */
+  public static boolean isPartial(String name) {
+    return name.startsWith(".") && name.endsWith(PARTIAL_SUFFIX);
+  }
 
   @Override
   public Optional<StoredFile> stat(Location location) throws IOException {

@@ -9,4 +9,9 @@ import io.stemline.storage.StoredFile;
  * @param work about how many seconds of audio it holds, for balancing and progress
  */
 public record Task(
-    String trackId, CatalogEntry entry, StoredFile input, Verdict why, double work) {}
+    String modelId,
+    String trackId,
+    CatalogEntry entry,
+    StoredFile input,
+    Verdict why,
+    double work) {}

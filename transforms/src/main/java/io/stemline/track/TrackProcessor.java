@@ -7,6 +7,7 @@ import io.stemline.error.TrackException;
 import io.stemline.guard.CrashGuard;
 import io.stemline.guard.Watchdog;
 import io.stemline.monitor.Activity;
+import io.stemline.output.Holder;
 import io.stemline.output.Marker;
 import io.stemline.output.Ownership;
 import io.stemline.output.TrackFolder;
@@ -21,9 +22,7 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HashSet;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -98,7 +97,7 @@ final class TrackProcessor {
     return result;
   }
 
-  private Marker finish(Task task, AtomicInteger attempts, TrackProgress progress)
+  private TrackFolder finish(Task task, AtomicInteger attempts, TrackProgress progress)
       throws IOException {
     // A restarted subtask is given all of its tasks again, so the plan may be out of date.
     TrackFolder folder =
@@ -107,7 +106,7 @@ final class TrackProcessor {
     if (old != null
         && Verdict.of(run, task.input(), task.entry().excerpt(), folder) == Verdict.DONE) {
       guard.forget(task.trackId());
-      return old;
+      return folder;
     }
     requireOwnFolder(task, old);
     Engine loaded = engine.get();
@@ -119,16 +118,11 @@ final class TrackProcessor {
             ErrorCode.WORKER_CRASHED, "its worker died %d times on it".formatted(attempt.deaths()));
       }
       long start = System.nanoTime();
-      Renderer.Listener listener =
-          (seconds, share) -> {
-            attempt.decoded(seconds);
-            progress.decoded(seconds, share);
-          };
       Rendition rendition =
           retries.call(
               () -> {
                 attempts.incrementAndGet();
-                return render(task, loaded, scratch.folder(), listener);
+                return render(task, loaded, scratch.folder(), attempt, progress);
               });
       return commit(
           task,
@@ -140,18 +134,27 @@ final class TrackProcessor {
     }
   }
 
-  private Rendition render(Task task, Engine loaded, Path scratch, Renderer.Listener listener)
+  private Rendition render(
+      Task task, Engine loaded, Path scratch, CrashGuard.Attempt attempt, TrackProgress progress)
       throws TrackException {
     Renderer renderer = new Renderer(run.settings(), storage, loaded);
     Watchdog watchdog = new Watchdog(run.policy().timeoutS());
-    Renderer.Listener both =
-        (seconds, share) -> {
-          watchdog.decoded(seconds);
-          listener.decoded(seconds, share);
+    Renderer.Listener listener =
+        new Renderer.Listener() {
+          @Override
+          public void step() {
+            attempt.step();
+          }
+
+          @Override
+          public void decoded(double seconds, double share) {
+            watchdog.decoded(seconds);
+            progress.decoded(seconds, share);
+          }
         };
     try {
       return watchdog.watch(
-          () -> renderer.render(task.input(), task.entry().excerpt(), scratch, both));
+          () -> renderer.render(task.input(), task.entry().excerpt(), scratch, listener));
     } catch (TrackException | JobException | CancellationException e) {
       throw e;
     } catch (IOException e) {
@@ -164,22 +167,21 @@ final class TrackProcessor {
     }
   }
 
-  private Marker commit(
+  private TrackFolder commit(
       Task task, TrackFolder folder, Rendition rendition, Supplier<Markers.Effort> effort)
       throws IOException {
     Map<String, Long> sizes = new TreeMap<>();
     for (Map.Entry<String, Path> file : rendition.files().entrySet()) {
       sizes.put(file.getKey(), Files.size(file.getValue()));
     }
-    Set<String> stems = new HashSet<>(run.model().descriptor().stems());
-    stems.addAll(run.settings().separation().stems().names());
+    Holder holder = new Holder(task.entry().inputUri(), task.entry().excerpt());
     try {
       return folder.commit(
           storage,
           retries,
           ownership,
+          holder,
           rendition.files(),
-          stems,
           () -> Markers.of(run, task, rendition, sizes, effort.get()));
     } catch (FileSystemException e) {
       if (Retries.isDeviceFault(e)) {

@@ -3,7 +3,9 @@ package io.stemline.track;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.Failure;
+import io.stemline.output.KnownMarker;
 import io.stemline.output.Marker;
+import io.stemline.output.TrackFolder;
 import io.stemline.storage.Location;
 import io.stemline.table.Status;
 import io.stemline.table.StemRow;
@@ -11,13 +13,20 @@ import io.stemline.table.TrackRow;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What became of one input: its row, and a row for each stem unless it failed. */
-public record TrackResult(TrackRow track, List<StemRow> stems) {
+/**
+ * What became of one input: its row, and a row for each stem unless it failed.
+ *
+ * @param known the track's marker, if the output keeps an index of them
+ */
+public record TrackResult(TrackRow track, List<StemRow> stems, @Nullable KnownMarker known) {
   /** The rows of a finished track: {@code ok} if this run made it, and else {@code skipped}. */
-  public static TrackResult done(RunSpec run, String trackId, CatalogEntry entry, Marker marker) {
+  public static TrackResult done(
+      RunSpec run, String trackId, CatalogEntry entry, TrackFolder folder) {
+    Marker marker = Objects.requireNonNull(folder.marker());
     TrackRow made = marker.track();
     TrackRow track =
         new TrackRow(
@@ -49,9 +58,15 @@ public record TrackResult(TrackRow track, List<StemRow> stems) {
             made.worker(),
             made.finishedAt(),
             entry.labels());
-    Location folder = run.folderOf(trackId);
+    String version = TrackFolder.markerIn(folder.files()).orElseThrow().version();
     return new TrackResult(
-        track, marker.stems().stream().map(stem -> restated(stem, run.runId(), folder)).toList());
+        track,
+        marker.stems().stream()
+            .map(stem -> restated(stem, run.runId(), folder.location()))
+            .toList(),
+        run.whole().index().isWorthwhile()
+            ? new KnownMarker(entry.id(), trackId, version, marker)
+            : null);
   }
 
   /** The row of an input that failed; {@code worker} is null if it never reached one. */
@@ -62,11 +77,12 @@ public record TrackResult(TrackRow track, List<StemRow> stems) {
       Failure failure,
       int attempts,
       @Nullable Worker worker) {
-    String line = entry.manifestUri() + " line " + entry.manifestLine();
     String input =
-        failure.code() == ErrorCode.BAD_MANIFEST_ROW
-            ? line
-            : entry.inputUri() + (entry.manifestUri() == null ? "" : " (" + line + ")");
+        entry.inputUri().isEmpty() ? String.valueOf(entry.manifestUri()) : entry.inputUri();
+    // A bad row's cause names its line already.
+    if (entry.manifestUri() != null && failure.code() != ErrorCode.BAD_MANIFEST_ROW) {
+      input += " (%s line %d)".formatted(entry.manifestUri(), entry.manifestLine());
+    }
     return new TrackResult(
         new TrackRow(
             run.runId(),
@@ -97,7 +113,8 @@ public record TrackResult(TrackRow track, List<StemRow> stems) {
             worker == null ? null : worker.subtask(),
             nowMicros(),
             entry.labels()),
-        List.of());
+        List.of(),
+        null);
   }
 
   static long nowMicros() {

@@ -12,6 +12,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -20,8 +21,8 @@ class CrashGuardTest {
 
   @TempDir Path folder;
 
-  /** One attempt whose worker dies after {@code seconds}: its note is never removed. */
-  private boolean die(String runId, boolean pardon, Fingerprint input, int seconds)
+  /** One attempt whose worker dies after {@code steps}: its note is never removed. */
+  private boolean die(String runId, boolean pardon, Fingerprint input, int steps)
       throws IOException {
     Storage dying =
         new SpyStorage(
@@ -34,16 +35,16 @@ class CrashGuardTest {
         new CrashGuard(dying, Retries.STANDARD, Location.of(folder), runId, pardon)
             .begin("a", input)) {
       if (!attempt.convicted()) {
-        attempt.decoded(seconds);
+        IntStream.range(0, steps).forEach(step -> attempt.step());
       }
       return attempt.convicted();
     }
   }
 
-  private List<Boolean> convictions(int... deathsAtS) throws IOException {
+  private List<Boolean> convictions(int... deathsAt) throws IOException {
     List<Boolean> convicted = new ArrayList<>();
-    for (int seconds : deathsAtS) {
-      convicted.add(die("run", false, INPUT, seconds));
+    for (int steps : deathsAt) {
+      convicted.add(die("run", false, INPUT, steps));
     }
     return convicted;
   }

@@ -23,6 +23,7 @@ class BalancerTest {
             .mapToObj(
                 i ->
                     new Task(
+                        "m",
                         "t" + i,
                         null,
                         null,

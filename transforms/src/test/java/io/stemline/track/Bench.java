@@ -51,12 +51,12 @@ final class Bench {
   }
 
   RunSpec run() {
-    return RunSpec.of(
-        runId,
-        new OutputLayout(Location.of(folder.resolve("out"))),
-        new StorageSettings(),
-        settings,
-        policy);
+    return new Run(
+            runId,
+            new OutputLayout(Location.of(folder.resolve("out"))),
+            new StorageSettings(),
+            policy)
+        .with(settings);
   }
 
   void encode(Encoding encoding, ClipMode clipMode, Integer sampleRate) {
@@ -89,7 +89,7 @@ final class Bench {
             List.of(),
             input,
             null);
-    return new Task(id, entry, input, Verdict.NEW, 1);
+    return new Task("tiny", id, entry, input, Verdict.NEW, 1);
   }
 
   List<TrackResult> work(Task... tasks) throws InterruptedException {

@@ -110,7 +110,9 @@ public final class StandInBenchmark {
       }
       for (int copy = 0; copy < TRACKS_OF_EACH_LENGTH; copy++) {
         Task task = bench.task(seconds + "-" + copy, file);
-        tasks.add(new Task(task.trackId(), task.entry(), task.input(), task.why(), seconds));
+        tasks.add(
+            new Task(
+                Models.DEFAULT, task.trackId(), task.entry(), task.input(), task.why(), seconds));
       }
     }
     tasks.sort(Balancer.LONGEST_FIRST);

@@ -3,14 +3,18 @@ package io.stemline.track;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.audio.Encoding;
+import io.stemline.dsp.Excerpt;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.JobException;
 import io.stemline.format.Json;
+import io.stemline.output.Holder;
 import io.stemline.output.Marker;
 import io.stemline.output.OutputClaim;
 import io.stemline.output.OutputLayout;
 import io.stemline.output.Ownership;
 import io.stemline.output.TrackFolder;
+import io.stemline.render.ClipMode;
 import io.stemline.render.TrackSettings;
 import io.stemline.storage.Retries;
 import io.stemline.storage.Storage;
@@ -26,7 +30,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -117,6 +120,24 @@ class TrackFaultsTest {
     assertThat(bench.output("a/_stemline.json")).doesNotExist();
     assertThat(bench.output("b")).doesNotExist();
     assertThat(bench.folder.resolve("scratch")).isEmptyDirectory();
+  }
+
+  @Test
+  void aCommitThatBreaksOffKeepsItsFolderAndIsTidiedByTheNext() throws Exception {
+    Task task = bench.task("a");
+    bench.one(task);
+    bench.encode(Encoding.of(Encoding.Format.FLAC, null, null, null), ClipMode.RESCALE, null);
+    failOn("put", "high.flac", 1, new IOException("No space left on device"));
+    assertThatThrownBy(() -> bench.work(task)).isInstanceOf(JobException.class);
+
+    TrackFolder folder = TrackFolder.inspect(bench.storage, bench.run().folderOf("a"));
+    assertThat(folder.marker()).isNull();
+    assertThat(folder.holder()).contains(new Holder(task.entry().inputUri(), Excerpt.WHOLE));
+
+    bench.encode(Encoding.wav(Encoding.Depth.INT24), ClipMode.RESCALE, null);
+    bench.one(task);
+    assertThat(bench.output("a").toFile().list())
+        .containsExactlyInAnyOrder("low.wav", "high.wav", "_stemline.json");
   }
 
   @Test
@@ -219,7 +240,14 @@ class TrackFaultsTest {
         Map.of("low.wav", Files.writeString(bench.folder.resolve("ours"), "ours"));
 
     assertThatThrownBy(
-            () -> folder.commit(racing, Retries.STANDARD, ours, files, Set.of(), () -> marker))
+            () ->
+                folder.commit(
+                    racing,
+                    Retries.STANDARD,
+                    ours,
+                    folder.holder().orElseThrow(),
+                    files,
+                    () -> marker))
         .hasMessageContaining("has taken over");
     assertThat(Path.of(theirs.stems().get(0).uri())).hasContent("ours");
     assertThat(bench.output("a/_stemline.json")).doesNotExist();

@@ -129,13 +129,15 @@ class TrackOutputTest {
   void aCommitRemovesTheMarkerFirstAndWritesItLastAndSparesTheUsersFiles() throws Exception {
     Task task = bench.task("a");
     bench.work(task, bench.task("a/inner"));
-    Files.writeString(bench.output("a/my-remix.wav"), "mine");
+    Files.writeString(bench.output("a/low.mp3"), "mine");
     Files.writeString(bench.output("a/.1234.partial"), "left by a kill");
     List<String> calls = new CopyOnWriteArrayList<>();
     bench.storage =
         new SpyStorage(
             (operation, file) -> {
-              if (file.uri().contains("/stems/") && operation.matches("put|write|delete")) {
+              if (file.uri().contains("/stems/")
+                  && operation.matches("put|write|delete")
+                  && !file.name().equals("_pending.json")) {
                 calls.add(operation + " " + file.name());
               }
             });
@@ -147,8 +149,7 @@ class TrackOutputTest {
         .startsWith("delete _stemline.json")
         .endsWith("put low.flac", "put high.flac", "write _stemline.json");
     assertThat(bench.output("a").toFile().list())
-        .containsExactlyInAnyOrder(
-            "_stemline.json", "low.flac", "high.flac", "my-remix.wav", "inner");
+        .containsExactlyInAnyOrder("_stemline.json", "low.flac", "high.flac", "low.mp3", "inner");
   }
 
   @Test

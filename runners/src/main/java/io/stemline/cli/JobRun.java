@@ -1,0 +1,118 @@
+package io.stemline.cli;
+
+import io.stemline.error.JobException;
+import io.stemline.error.UsageException;
+import io.stemline.flink.FlinkJob;
+import io.stemline.flink.RunningJob;
+import io.stemline.flink.Submission;
+import io.stemline.format.Json;
+import io.stemline.output.OutputClaim;
+import io.stemline.pipeline.SeparateJob;
+import io.stemline.run.RunFile;
+import io.stemline.separation.Engine;
+import io.stemline.separation.SharedEngines;
+import io.stemline.storage.Location;
+import io.stemline.storage.Scratch;
+import io.stemline.storage.Storage;
+import io.stemline.track.Run;
+import io.stemline.track.RunPolicy;
+import io.stemline.track.RunSpec;
+import io.stemline.weights.WeightCache;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+
+/** Takes a checked job to its end or its submission, and tells the user about it. */
+record JobRun(SeparateJob job, FlinkJob flink, PrintWriter out, PrintWriter err, boolean json) {
+  private static final Duration REDRAW = Duration.ofMillis(200);
+
+  /** Returns the exit status. */
+  int execute(boolean dryRun) throws Exception {
+    // The workers' scratch folder need not exist on a machine that only submits.
+    RunPolicy here = flink.isEmbedded() ? job.run().policy() : RunPolicy.DEFAULT;
+    Scratch.sweep(here.scratchRoot());
+    try (Scratch scratch = here.newScratch()) {
+      return dryRun ? dryRun(scratch.folder()) : separate(scratch.folder());
+    } finally {
+      if (Interrupts.received()) {
+        Scratch.removeOwn(here.scratchRoot());
+      }
+    }
+  }
+
+  private int dryRun(Path scratch) throws Exception {
+    if (flink.submission().mode() == Submission.Mode.DETACHED) {
+      throw new UsageException("--dry-run prints its result, so it cannot be detached.");
+    }
+    DryRunReport report = new DryRunReport(out, json, job.models().size() > 1);
+    flink.dryRun(job, scratch, report::add);
+    report.end();
+    return ExitStatus.DONE;
+  }
+
+  private int separate(Path scratch) throws IOException, InterruptedException, ExecutionException {
+    Run run = job.run();
+    Storage storage = run.storage().open();
+    List<SharedEngines.Lease> leases = new ArrayList<>();
+    try (OutputClaim unused = OutputClaim.take(storage, run.output(), run.id());
+        ProgressDisplay display = ProgressDisplay.on(err)) {
+      for (RunSpec model : flink.isEmbedded() ? job.models() : List.<RunSpec>of()) {
+        leases.add(SharedEngines.lease(model.settings().engine(), run.storage()));
+        load(model, leases.get(leases.size() - 1), display);
+      }
+      RunningJob running = flink.start(job, scratch);
+      if (flink.submission().mode() == Submission.Mode.DETACHED) {
+        return submitted(running);
+      }
+      running.await(REDRAW, display::update);
+    } catch (ExecutionException e) {
+      // A run with too many failures has its run file, and ends as a failed job.
+      if (storage.stat(run.output().runFile(run.id())).isEmpty()) {
+        throw e;
+      }
+    } finally {
+      leases.forEach(SharedEngines.Lease::close);
+    }
+    RunFile result =
+        RunFile.read(storage, run.output(), run.id())
+            .orElseThrow(
+                () ->
+                    new JobException(
+                        "The job has ended, but its run file is not in %s. Do the workers see the same folder?"
+                            .formatted(run.output().runs())));
+    out.print(json ? Json.pretty(result) : Summary.of(result));
+    return result.outcome() == RunFile.Outcome.DONE
+        ? ExitStatus.DONE
+        : ExitStatus.TOO_MANY_FAILURES;
+  }
+
+  /**
+   * Before the job, so that the user sees downloads, and a model that does not load starts none.
+   */
+  private void load(RunSpec model, SharedEngines.Lease lease, ProgressDisplay display) {
+    model
+        .model()
+        .fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+    Engine engine = lease.engine();
+    display.say(
+        "Running %s on %s, because %s."
+            .formatted(model.model().id(), engine.device(), engine.deviceReason()));
+  }
+
+  private int submitted(RunningJob running) {
+    String runId = job.run().id();
+    Location runFile = job.run().output().runFile(runId);
+    out.print(
+        json
+            ? Json.pretty(
+                Map.of("run_id", runId, "flink_job_id", running.id(), "run_file", runFile))
+            : "Run %s is Flink job %s. When it has finished, it writes %s.%n"
+                .formatted(runId, running.id(), runFile));
+    return ExitStatus.DONE;
+  }
+}

@@ -1,0 +1,31 @@
+package io.stemline.output;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import io.stemline.format.Json;
+import io.stemline.storage.Location;
+import io.stemline.storage.Storage;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * The file that stands in a track's folder while it has no marker, for whoever finds it after a
+ * kill.
+ *
+ * @param files all that Stemline may have put there, and so may remove
+ */
+record PendingCommit(int formatVersion, Holder holder, Set<String> files) {
+  static final String FILE_NAME = "_pending.json";
+  static final int FORMAT_VERSION = 1;
+
+  static Optional<PendingCommit> read(Storage storage, Location folder) throws IOException {
+    Optional<byte[]> json = storage.read(folder.resolve(FILE_NAME));
+    try {
+      return json.isEmpty()
+          ? Optional.empty()
+          : Optional.of(Json.MAPPER.readValue(json.get(), PendingCommit.class));
+    } catch (JsonProcessingException damaged) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,36 @@
+package io.stemline.track;
+
+import io.stemline.format.Json;
+import io.stemline.format.Sha256;
+import io.stemline.output.MarkerIndex;
+import io.stemline.output.OutputLayout;
+import io.stemline.render.TrackSettings;
+import io.stemline.storage.Location;
+import io.stemline.storage.Retries;
+import io.stemline.storage.StorageSettings;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Path;
+
+/** One run as its workers see it, whichever models it has. */
+public record Run(String id, OutputLayout output, StorageSettings storage, RunPolicy policy)
+    implements Serializable {
+
+  /** This run's work with one model. */
+  public RunSpec with(TrackSettings settings) {
+    return new RunSpec(this, settings, Sha256.of(Json.line(settings.describe())));
+  }
+
+  public MarkerIndex index() {
+    return new MarkerIndex(output);
+  }
+
+  /** Puts a finished scratch file in the output, or stops the job. */
+  public void store(Path file, Location target) {
+    try {
+      Retries.STANDARD.call(() -> storage.open().put(file, target));
+    } catch (IOException e) {
+      throw output.unwritable(e);
+    }
+  }
+}
