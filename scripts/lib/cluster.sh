@@ -45,7 +45,7 @@ halt() {
   local name
   for name in "$@"; do
     # After a reboot the number may be another program's.
-    if running "$name" && [[ $(ps -o args= -p "$(<"$dir/$name.pid")") == *cluster* ]]; then
+    if running "$name" && [[ $(ps -ww -o args= -p "$(<"$dir/$name.pid")") == *[Cc]luster* ]]; then
       kill -KILL -- "-$(<"$dir/$name.pid")" 2>/dev/null || true
     fi
     rm -f "$dir/$name.pid"
