@@ -17,7 +17,7 @@ from stemline_tools.repository import LAUNCHER, ROOT
 
 AWKWARD_NAMES = (
     "two words", "#1", "why?", "100% a%20b", "[1]", "a:b", "a+b", 'it\'s "so"', "A.B.C.", "space ", "Привет", "音楽", "🎵",
-)  # fmt: skip
+)
 TINY_RATE_HZ = 8000
 
 
@@ -42,8 +42,17 @@ def noise(duration_s: float, seed: int) -> bytes:
 
 def tiny_model(cluster: Cluster) -> str:
     """Puts a model that only splits the band on S3, and returns its option."""
-    graph = (ROOT / "transforms/src/test/resources/io/stemline/testing/tiny-bands.onnx").read_bytes()
-    host = {"fft_size": 256, "fft_hop": 64, "bins": 128, "chunk_frames": 64, "mask_exponent": 2, "high_band": "zero"}
+    graph = (
+        ROOT / "transforms/src/test/resources/io/stemline/testing/tiny-bands.onnx"
+    ).read_bytes()
+    host = {
+        "fft_size": 256,
+        "fft_hop": 64,
+        "bins": 128,
+        "chunk_frames": 64,
+        "mask_exponent": 2,
+        "high_band": "zero",
+    }
     descriptor = {
         "format_version": 1,
         "name": "tiny",

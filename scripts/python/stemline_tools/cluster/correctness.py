@@ -14,7 +14,7 @@ from stemline_tools.cluster import catalogs
 from stemline_tools.cluster.local import BUCKET, SCRIPT, Cluster, await_true, get_json, uri
 from stemline_tools.cluster.proxy import Proxy
 
-METRICS = {"tracks_ok", "tracks_skipped", "tracks_failed", "audio_seconds", "batch_fill", "inference_latency_ms", "model_loads"}  # fmt: skip
+METRICS = {"tracks_ok", "tracks_skipped", "tracks_failed", "audio_seconds", "batch_fill", "inference_latency_ms", "model_loads"}
 TRACKS = len(catalogs.AWKWARD_NAMES)
 
 
@@ -33,7 +33,10 @@ def _same_result(cluster: Cluster, output: str, run: dict[str, Any]) -> Iterator
     same = cluster.stems(output).items() & _expected(cluster).items()
     yield exactly("stems equal to the embedded run's", len(same), 2 * TRACKS)
     rows = cluster.query(output, run["run_id"], "SELECT track_id, status FROM tracks")
-    yield Verdict("one ok row for each input", sorted(rows) == sorted((name, "ok") for name in catalogs.AWKWARD_NAMES))
+    yield Verdict(
+        "one ok row for each input",
+        sorted(rows) == sorted((name, "ok") for name in catalogs.AWKWARD_NAMES),
+    )
 
 
 def _live_metrics(cluster: Cluster) -> set[str]:
@@ -43,7 +46,9 @@ def _live_metrics(cluster: Cluster) -> set[str]:
             path = f"/jobs/{job['id']}"
             for vertex in get_json(cluster.port, path)["vertices"]:
                 if vertex["status"] == "RUNNING" and "Separated" in vertex["name"]:
-                    listed = get_json(cluster.port, f"{path}/vertices/{vertex['id']}/subtasks/metrics")
+                    listed = get_json(
+                        cluster.port, f"{path}/vertices/{vertex['id']}/subtasks/metrics"
+                    )
                     names |= {metric["id"].rpartition(".stemline.")[2] for metric in listed}
     except urllib.error.HTTPError:
         pass  # The job is only just starting.
@@ -59,24 +64,42 @@ def s3_to_s3(cluster: Cluster) -> Iterator[Verdict]:
     await_true(lambda: _live_metrics(cluster) >= METRICS, "the live metrics", job)
     run = cluster.end(job)
     yield from _same_result(cluster, "plain", run)
-    yield exactly("subtasks that worked", len(cluster.query("plain", run["run_id"], "SELECT DISTINCT worker FROM tracks")), 4)
+    yield exactly(
+        "subtasks that worked",
+        len(cluster.query("plain", run["run_id"], "SELECT DISTINCT worker FROM tracks")),
+        4,
+    )
     for index in (0, 1):
         name = f"TaskManager {index + 1}"
         done = cluster.count_in_logs(" is OK")[index] - tracks[index]
         yield Verdict(f"{name} separated {done} tracks", done > 0)
-        yield exactly(f"{name} loaded the model", cluster.count_in_logs("Loaded model")[index] - loads[index], 1)
+        yield exactly(
+            f"{name} loaded the model",
+            cluster.count_in_logs("Loaded model")[index] - loads[index],
+            1,
+        )
     yield Verdict("the submitter showed progress", f"/{TRACKS} tracks" in cluster.stderr())
 
     detached = cluster.submit("-d", *words)
     run_file = f"plain/runs/{detached['run_id']}.json"
     await_true(lambda: cluster.keys(run_file), "the detached run's file")
-    yield exactly("tracks that the detached run skipped", json.loads(cluster.read(run_file))["counts"]["skipped"], TRACKS)
+    yield exactly(
+        "tracks that the detached run skipped",
+        json.loads(cluster.read(run_file))["counts"]["skipped"],
+        TRACKS,
+    )
 
-    pages = [f"/jobs/{detached['flink_job_id']}{page}" for page in ("", "/config", "/jobmanager/config")]
+    pages = [
+        f"/jobs/{detached['flink_job_id']}{page}" for page in ("", "/config", "/jobmanager/config")
+    ]
     shown = [json.dumps(get_json(cluster.port, page)).encode() for page in pages]
     shown += [log.read_bytes() for log in (cluster.folder / "logs").iterdir()]
     shown += [cluster.read(key) for key in cluster.keys("plain/") if key.endswith(".json")]
-    yield exactly("pages, logs and files that hold the secret", sum(cluster.secret.encode() in text for text in shown), 0)
+    yield exactly(
+        "pages, logs and files that hold the secret",
+        sum(cluster.secret.encode() in text for text in shown),
+        0,
+    )
 
 
 def lost_worker(cluster: Cluster) -> Iterator[Verdict]:
@@ -95,7 +118,9 @@ def faulty_store(cluster: Cluster) -> Iterator[Verdict]:
     """5% of the requests to S3 fail, are slow or are cut short."""
     _expected(cluster)
     with Proxy.before(cluster, 0.05) as proxy:
-        run = cluster.submit("separate", uri("songs/catalog.csv"), "--output", uri("faulty"), proxy.option)
+        run = cluster.submit(
+            "separate", uri("songs/catalog.csv"), "--output", uri("faulty"), proxy.option
+        )
         yield from _same_result(cluster, "faulty", run)
         # Stems of half an hour are uploaded in parts.
         cluster.upload({f"long/{n}.wav": catalogs.noise(1800, n) for n in range(3)})
@@ -103,21 +128,42 @@ def faulty_store(cluster: Cluster) -> Iterator[Verdict]:
         cluster.submit(*words, uri("long-faulty"), proxy.option)
         counts = proxy.counts()
     cluster.submit(*words, uri("long-calm"))
-    yield exactly("long stems equal to those without faults", len(cluster.stems("long-faulty").items() & cluster.stems("long-calm").items()), 6)
+    yield exactly(
+        "long stems equal to those without faults",
+        len(cluster.stems("long-faulty").items() & cluster.stems("long-calm").items()),
+        6,
+    )
     yield Verdict(f"the proxy spoiled requests: {counts}", counts["spoiled"] > 0)
-    yield exactly("uploads left open", len(cluster.s3.list_multipart_uploads(Bucket=BUCKET).get("Uploads", [])), 0)
+    yield exactly(
+        "uploads left open",
+        len(cluster.s3.list_multipart_uploads(Bucket=BUCKET).get("Uploads", [])),
+        0,
+    )
 
 
 def application_mode(cluster: Cluster) -> Iterator[Verdict]:
     """The same job runs in application mode, and a failed input fails the job."""
     _expected(cluster)
     command = [str(SCRIPT), "application", "separate", uri("songs"), "--output", uri("application")]
-    yield exactly("the JobManager's exit status", subprocess.run(command, capture_output=True, check=False).returncode, 0)
+    yield exactly(
+        "the JobManager's exit status",
+        subprocess.run(command, capture_output=True, check=False).returncode,
+        0,
+    )
     [run_file] = cluster.keys("application/runs/")
     yield from _same_result(cluster, "application", json.loads(cluster.read(run_file)))
 
     cluster.upload({"broken/text.mp3": b"This is no audio."})
-    run = cluster.submit("separate", uri("broken"), "--output", uri("broken-out"), catalogs.tiny_model(cluster), status=3)
+    run = cluster.submit(
+        "separate",
+        uri("broken"),
+        "--output",
+        uri("broken-out"),
+        catalogs.tiny_model(cluster),
+        status=3,
+    )
     jobs = get_json(cluster.port, "/jobs/overview")["jobs"]
     [state] = [job["state"] for job in jobs if run["run_id"] in job["name"]]
-    yield Verdict(f"too many failures give exit status 3 and the job state {state}", state == "FAILED")
+    yield Verdict(
+        f"too many failures give exit status 3 and the job state {state}", state == "FAILED"
+    )

@@ -43,7 +43,9 @@ def get_json(port: int, path: str) -> Any:  # noqa: ANN401
         return json.load(reply)
 
 
-def await_true(condition: Callable[[], object], what: str, job: subprocess.Popen[str] | None = None) -> None:
+def await_true(
+    condition: Callable[[], object], what: str, job: subprocess.Popen[str] | None = None
+) -> None:
     deadline = time.monotonic() + 1200
     while not condition():
         if time.monotonic() > deadline or (job and job.poll() is not None):
@@ -64,7 +66,9 @@ class Cluster:
             aws_access_key_id="stemline",
             aws_secret_access_key=self.secret,
             config=botocore.config.Config(
-                s3={"addressing_style": "path"}, proxies={}, request_checksum_calculation="when_required"
+                s3={"addressing_style": "path"},
+                proxies={},
+                request_checksum_calculation="when_required",
             ),
         )
 
@@ -73,7 +77,11 @@ class Cluster:
     def started(cls) -> Iterator["Cluster"]:
         with tempfile.TemporaryDirectory(prefix="cluster-check-") as name:
             port = free_ports(5)
-            os.environ.update(STEMLINE_CLUSTER_DIR=name, STEMLINE_FLINK_PORT=str(port), STEMLINE_S3_PORT=str(port + 4))
+            os.environ.update(
+                STEMLINE_CLUSTER_DIR=name,
+                STEMLINE_FLINK_PORT=str(port),
+                STEMLINE_S3_PORT=str(port + 4),
+            )
             try:
                 processes.run([SCRIPT, "start"])
                 yield cls(Path(name), port)
@@ -83,12 +91,16 @@ class Cluster:
     def begin(self, *words: str | Path) -> subprocess.Popen[str]:
         """Starts `scripts/cluster submit`, which prints its summary as JSON."""
         with (self.folder / "logs/submit.err").open("w") as err:
-            return subprocess.Popen([SCRIPT, "submit", *words, "--json"], stdout=subprocess.PIPE, stderr=err, text=True)
+            return subprocess.Popen(
+                [SCRIPT, "submit", *words, "--json"], stdout=subprocess.PIPE, stderr=err, text=True
+            )
 
     def end(self, job: subprocess.Popen[str], status: int = 0) -> dict[str, Any]:
         out, _ = job.communicate()
         if job.returncode != status:
-            raise CheckError(f"The job ended with status {job.returncode}:\n{self.stderr()[-3000:]}{out}")
+            raise CheckError(
+                f"The job ended with status {job.returncode}:\n{self.stderr()[-3000:]}{out}"
+            )
         return dict(json.loads(out))
 
     def submit(self, *words: str | Path, status: int = 0) -> dict[str, Any]:
@@ -98,7 +110,9 @@ class Cluster:
         return (self.folder / "logs/submit.err").read_text()
 
     def taskmanagers(self) -> list[psutil.Process]:
-        keepers = (psutil.Process(int((self.folder / f"taskmanager-{n}.pid").read_text())) for n in (1, 2))
+        keepers = (
+            psutil.Process(int((self.folder / f"taskmanager-{n}.pid").read_text())) for n in (1, 2)
+        )
         return [keeper.children()[0] for keeper in keepers]
 
     def count_in_logs(self, text: str) -> list[int]:
@@ -107,7 +121,11 @@ class Cluster:
 
     def upload(self, files: Mapping[str, bytes]) -> None:
         with ThreadPoolExecutor(4) as pool:
-            list(pool.map(lambda key: self.s3.put_object(Bucket=BUCKET, Key=key, Body=files[key]), files))
+            list(
+                pool.map(
+                    lambda key: self.s3.put_object(Bucket=BUCKET, Key=key, Body=files[key]), files
+                )
+            )
 
     def keys(self, prefix: str) -> list[str]:
         pages = self.s3.get_paginator("list_objects_v2").paginate(Bucket=BUCKET, Prefix=prefix)

@@ -15,13 +15,20 @@ JOBS = 10
 
 def _plan_s(cluster: Cluster, rows: int) -> float:
     """Returns the time from submitting to the first stem, which follows all of the planning."""
-    lines = (f"audio/{row % 1000}.wav,album-{row // 12}/{row},Artist {row % 977}\n" for row in range(rows))
+    lines = (
+        f"audio/{row % 1000}.wav,album-{row // 12}/{row},Artist {row % 977}\n"
+        for row in range(rows)
+    )
     cluster.upload({f"rows/{rows}.csv": ("uri,id,artist\n" + "".join(lines)).encode()})
     output = f"rows-{rows}"
     start = time.monotonic()
-    job = cluster.begin("separate", uri(f"rows/{rows}.csv"), "--output", uri(output), catalogs.tiny_model(cluster))
+    job = cluster.begin(
+        "separate", uri(f"rows/{rows}.csv"), "--output", uri(output), catalogs.tiny_model(cluster)
+    )
     await_true(
-        lambda: cluster.s3.list_objects_v2(Bucket=BUCKET, Prefix=f"{output}/stems/", MaxKeys=1)["KeyCount"],
+        lambda: cluster.s3.list_objects_v2(Bucket=BUCKET, Prefix=f"{output}/stems/", MaxKeys=1)[
+            "KeyCount"
+        ],
         "the first stem",
         job,
     )
@@ -38,34 +45,60 @@ def million_rows(cluster: Cluster) -> Iterator[Verdict]:
     workers = cluster.taskmanagers()
     heaps = {word for worker in workers for word in worker.cmdline() if word.startswith("-Xmx")}
     small, large = _plan_s(cluster, 100_000), _plan_s(cluster, 1_000_000)
-    print(f"     planned 100,000 rows in {small:.0f} s and 1,000,000 in {large:.0f} s, with {heaps}")
+    print(
+        f"     planned 100,000 rows in {small:.0f} s and 1,000,000 in {large:.0f} s, with {heaps}"
+    )
     yield under("time for ten times the rows", large / small, 12, "x")
     yield Verdict("no TaskManager died", all(worker.is_running() for worker in workers))
 
 
 def quiet_night(cluster: Cluster) -> Iterator[Verdict]:
-    """20,000 tiny tracks run, and a second run asks next to nothing but still notices changes."""
+    """20,000 tiny tracks run, and a second run asks next to nothing of S3."""
     names = [f"artist-{n // 40}/{n}.wav" for n in range(TINY_TRACKS)]
     cluster.upload({f"tiny/{name}": catalogs.noise(0.02, n) for n, name in enumerate(names)})
     cluster.upload({"tiny/catalog.csv": "\n".join(["uri", *names]).encode()})
-    words = ("separate", uri("tiny/catalog.csv"), "--output", uri("night"), catalogs.tiny_model(cluster))
+    words = (
+        "separate",
+        uri("tiny/catalog.csv"),
+        "--output",
+        uri("night"),
+        catalogs.tiny_model(cluster),
+    )
     first = cluster.submit(*words)
-    yield exactly(f"tracks separated, in {first['throughput']['wall_time_s']:.0f} s", first["counts"]["ok"], TINY_TRACKS)
-    yield under("files in the tracks table", len(cluster.keys("night/metrics/tracks/")), 10, "files")
+    yield exactly(
+        f"tracks separated, in {first['throughput']['wall_time_s']:.0f} s",
+        first["counts"]["ok"],
+        TINY_TRACKS,
+    )
+    yield under(
+        "files in the tracks table", len(cluster.keys("night/metrics/tracks/")), 10, "files"
+    )
     with Proxy.before(cluster, 0) as proxy:
         second = cluster.submit(*words, proxy.option)
         requests = proxy.counts()["total"]
-    yield exactly(f"tracks skipped, in {second['throughput']['wall_time_s']:.0f} s", second["counts"]["skipped"], TINY_TRACKS)
-    yield under(f"{requests} requests, for each 20 tracks", 20 * requests / TINY_TRACKS, 1, "requests")
+    yield exactly(
+        f"tracks skipped, in {second['throughput']['wall_time_s']:.0f} s",
+        second["counts"]["skipped"],
+        TINY_TRACKS,
+    )
+    yield under(
+        f"{requests} requests, for each 20 tracks", 20 * requests / TINY_TRACKS, 1, "requests"
+    )
 
 
 def skew(cluster: Cluster) -> Iterator[Verdict]:
     """Three long tracks among many short ones do not hold up the end."""
     lengths_s = [240, 200, 150, *(2 + n % 17 for n in range(60))]
     cluster.upload({f"skewed/{n}.wav": catalogs.noise(s, n) for n, s in enumerate(lengths_s)})
-    run = cluster.submit("separate", uri("skewed"), "--output", uri("skew"), catalogs.tiny_model(cluster))
-    loads = cluster.query("skew", run["run_id"], "SELECT sum(duration_s) FROM tracks GROUP BY worker")
-    yield under("the busiest subtask's audio over the mean", max(loads)[0] / (sum(lengths_s) / 4), 1.2, "x")
+    run = cluster.submit(
+        "separate", uri("skewed"), "--output", uri("skew"), catalogs.tiny_model(cluster)
+    )
+    loads = cluster.query(
+        "skew", run["run_id"], "SELECT sum(duration_s) FROM tracks GROUP BY worker"
+    )
+    yield under(
+        "the busiest subtask's audio over the mean", max(loads)[0] / (sum(lengths_s) / 4), 1.2, "x"
+    )
 
 
 def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
@@ -77,8 +110,13 @@ def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
         cluster.submit("separate", uri("four"), "--output", uri(f"job-{job}"))
         sizes.append([worker.memory_info().rss / 1e6 for worker in workers])
         threads = [worker.num_threads() for worker in workers]
-        print(f"     after job {job + 1}: {[round(size) for size in sizes[-1]]} MB, {threads} threads", flush=True)
+        print(
+            f"     after job {job + 1}: {[round(size) for size in sizes[-1]]} MB, {threads} threads",
+            flush=True,
+        )
     for index in (0, 1):
         early = max(size[index] for size in sizes[2:5])
         late = max(size[index] for size in sizes[-3:])
-        yield under(f"TaskManager {index + 1}, jobs 8 to 10 over jobs 3 to 5", late / early, 1.05, "x")
+        yield under(
+            f"TaskManager {index + 1}, jobs 8 to 10 over jobs 3 to 5", late / early, 1.05, "x"
+        )

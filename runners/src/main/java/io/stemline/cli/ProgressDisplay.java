@@ -9,7 +9,6 @@ import java.util.function.LongSupplier;
  * Progress on stderr: a bar that redraws itself on a terminal, and elsewhere a line now and then.
  */
 final class ProgressDisplay implements AutoCloseable {
-  private static final Duration REDRAW = Duration.ofMillis(200);
   private static final Duration FIRST_PAUSE = Duration.ofSeconds(2);
   private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
   private static final int BAR = 16;

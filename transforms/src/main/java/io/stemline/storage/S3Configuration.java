@@ -21,6 +21,7 @@ final class S3Configuration {
   /** Leaves all retrying to {@link S3Retries}, so that attempts do not multiply. */
   public static final class OneAttemptClients extends DefaultS3ClientFactory {
     @Override
+    @SuppressWarnings("deprecation") // S3A sets a policy, and this must replace it.
     protected ClientOverrideConfiguration.Builder createClientOverrideConfiguration(
         S3ClientCreationParameters parameters, Configuration conf) throws IOException {
       return super.createClientOverrideConfiguration(parameters, conf)

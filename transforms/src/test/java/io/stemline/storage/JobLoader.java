@@ -56,7 +56,9 @@ public final class JobLoader extends URLClassLoader {
   List<String> survivingThreads() throws InterruptedException {
     List<String> names = new ArrayList<>();
     for (Thread thread : Thread.getAllStackTraces().keySet()) {
-      if (equals(thread.getContextClassLoader()) || holdsOurCode(thread)) {
+      // The JDK's own thread for the processes that Hadoop starts ends after an idle minute.
+      boolean reaper = thread.getName().startsWith("process reaper");
+      if (!reaper && (equals(thread.getContextClassLoader()) || holdsOurCode(thread))) {
         thread.join(10_000);
         if (thread.isAlive()) {
           names.add(thread.getName());

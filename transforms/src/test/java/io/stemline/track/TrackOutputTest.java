@@ -103,6 +103,17 @@ class TrackOutputTest {
   }
 
   @Test
+  void aTrackOfOverTenMinutesIsSeparatedToItsEnd() throws Exception {
+    int frames = 11 * 60 * TinyModels.RATE;
+    float[][] tone = Signals.tone(1, frames, TinyModels.RATE, 310, 0.5);
+    bench.one(bench.task("long", tone));
+    float[][] low = bench.samples("long/low.wav");
+    assertThat(low[0].length).isEqualTo(frames);
+    assertThat(low[0][frames - 1000]).isCloseTo(tone[0][frames - 1000], within(1e-3f));
+    assertThat(Signals.snrDb(tone, low)).isGreaterThan(50);
+  }
+
+  @Test
   void digitalSilenceGivesSilentStems() throws Exception {
     TrackResult result = bench.one(bench.task("silence", new float[1][9000]));
 
