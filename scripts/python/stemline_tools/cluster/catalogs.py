@@ -16,7 +16,19 @@ from stemline_tools.cluster.local import Cluster, uri
 from stemline_tools.repository import LAUNCHER, ROOT
 
 AWKWARD_NAMES = (
-    "two words", "#1", "why?", "100% a%20b", "[1]", "a:b", "a+b", 'it\'s "so"', "A.B.C.", "space ", "Привет", "音楽", "🎵",
+    "two words",
+    "#1",
+    "why?",
+    "100% a%20b",
+    "[1]",
+    "a:b",
+    "a+b",
+    'it\'s "so"',
+    "A.B.C.",
+    "space ",
+    "Привет",
+    "音楽",
+    "🎵",
 )
 TINY_RATE_HZ = 8000
 

@@ -14,7 +14,15 @@ from stemline_tools.cluster import catalogs
 from stemline_tools.cluster.local import BUCKET, SCRIPT, Cluster, await_true, get_json, uri
 from stemline_tools.cluster.proxy import Proxy
 
-METRICS = {"tracks_ok", "tracks_skipped", "tracks_failed", "audio_seconds", "batch_fill", "inference_latency_ms", "model_loads"}
+METRICS = {
+    "tracks_ok",
+    "tracks_skipped",
+    "tracks_failed",
+    "audio_seconds",
+    "batch_fill",
+    "inference_latency_ms",
+    "model_loads",
+}
 TRACKS = len(catalogs.AWKWARD_NAMES)
 
 

@@ -10,7 +10,7 @@ from stemline_tools.cluster.local import BUCKET, Cluster, await_true, get_json, 
 from stemline_tools.cluster.proxy import Proxy
 
 TINY_TRACKS = 20_000
-JOBS = 10
+JOBS = 12
 
 
 def _plan_s(cluster: Cluster, rows: int) -> float:
@@ -107,16 +107,17 @@ def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
     workers = cluster.taskmanagers()
     sizes = []
     for job in range(JOBS):
-        cluster.submit("separate", uri("four"), "--output", uri(f"job-{job}"))
+        cluster.submit("separate", uri("four"), "--output", uri(f"job-{job}"), "--flac")
         sizes.append([worker.memory_info().rss / 1e6 for worker in workers])
         threads = [worker.num_threads() for worker in workers]
-        print(
-            f"     after job {job + 1}: {[round(size) for size in sizes[-1]]} MB, {threads} threads",
-            flush=True,
-        )
+        shown = [round(size) for size in sizes[-1]]
+        print(f"     after job {job + 1}: {shown} MB, {threads} threads", flush=True)
     for index in (0, 1):
         early = max(size[index] for size in sizes[2:5])
         late = max(size[index] for size in sizes[-3:])
         yield under(
-            f"TaskManager {index + 1}, jobs 8 to 10 over jobs 3 to 5", late / early, 1.05, "x"
+            f"TaskManager {index + 1}, the last three jobs over jobs 3 to 5",
+            late / early,
+            1.05,
+            "x",
         )

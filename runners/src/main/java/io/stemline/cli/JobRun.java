@@ -59,13 +59,13 @@ record JobRun(SeparateJob job, FlinkJob flink, PrintWriter out, PrintWriter err,
     Run run = job.run();
     Storage storage = run.storage().open();
     List<SharedEngines.Lease> leases = new ArrayList<>();
-    try (OutputClaim unused = OutputClaim.take(storage, run.output(), run.id());
+    try (OutputClaim claim = OutputClaim.take(storage, run.output());
         ProgressDisplay display = ProgressDisplay.on(err)) {
       for (RunSpec model : flink.isEmbedded() ? job.models() : List.<RunSpec>of()) {
         leases.add(SharedEngines.lease(model.settings().engine(), run.storage()));
         load(model, leases.get(leases.size() - 1), display);
       }
-      RunningJob running = flink.start(job, scratch);
+      RunningJob running = claim.startAs(run.id(), flink.ready(job, scratch));
       if (flink.submission().mode() == Submission.Mode.DETACHED) {
         return submitted(running);
       }

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apache.beam.runners.flink.FlinkPipelineOptions;
 import org.apache.beam.runners.flink.FlinkRunner;
 import org.apache.beam.runners.flink.FlinkTranslation;
@@ -80,15 +81,18 @@ public final class FlinkJob {
     return submission.mode() == Submission.Mode.EMBEDDED;
   }
 
-  /** Starts the job. An embedded cluster keeps its own files in {@code scratch}. */
-  public RunningJob start(SeparateJob job, Path scratch) {
+  /**
+   * Builds the job, and returns what starts it. An embedded cluster keeps its own files in {@code
+   * scratch}.
+   */
+  public Supplier<RunningJob> ready(SeparateJob job, Path scratch) {
     String runId = job.run().id();
     Workers workers = prepare(runId);
     Pipeline pipeline = Pipeline.create(options);
     ProgressTaps taps = new ProgressTaps(runId, job.addTo(pipeline, workers));
     StreamExecutionEnvironment environment = translate(pipeline, scratch);
     taps.attachTo(environment);
-    return new RunningJob(execute(environment), isEmbedded() ? Activity.of(runId) : null);
+    return () -> new RunningJob(execute(environment), isEmbedded() ? Activity.of(runId) : null);
   }
 
   /** Runs the job's planning alone, and streams its decisions to this process. */

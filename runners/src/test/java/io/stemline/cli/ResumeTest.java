@@ -1,6 +1,7 @@
 package io.stemline.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.output.OutputClaim;
@@ -14,6 +15,7 @@ import java.nio.file.attribute.FileTime;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NoSuchElementException;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -112,10 +114,37 @@ class ResumeTest {
   @Test
   void aSecondRunIsRefusedWhileTheFirstHoldsTheOutput() {
     try (OutputClaim first =
-        OutputClaim.take(new LocalStorage(), new OutputLayout(Location.of(space.out())), "first")) {
+        OutputClaim.take(new LocalStorage(), new OutputLayout(Location.of(space.out())))) {
       assertThat(space.separate(space.in()).expect(1).err()).contains("Another run is writing");
     }
     space.separate(space.in()).expect(0);
+  }
+
+  @Test
+  void aRunThatNeverStartsLeavesTheOutputToItsOwner() throws IOException {
+    Path owner = Files.createDirectories(space.out().resolve("_work")).resolve("owner");
+    Files.writeString(owner, "detached");
+    space.separate(space.in(), "--device=cuda").expect(1);
+    assertThat(owner).hasContent("detached");
+
+    try (OutputClaim claim =
+        OutputClaim.take(new LocalStorage(), new OutputLayout(Location.of(space.out())))) {
+      assertThatThrownBy(() -> claim.startAs("refused", List.of().iterator()::next))
+          .isInstanceOf(NoSuchElementException.class);
+    }
+    assertThat(owner).hasContent("detached");
+  }
+
+  @Test
+  void anInputThatFailsWithTwoModelsIsOneFailure() throws Exception {
+    Path other = space.model().resolveSibling("other.json");
+    Files.writeString(other, Files.readString(space.model()).replace("\"tiny\"", "\"other\""));
+    Files.writeString(space.in().resolve("text.mp3"), "This is no audio.");
+    space.separate(space.in(), "-n", other, "--max-failures=1").expect(0);
+    assertThat(
+            space.query(
+                "SELECT model_id, count(*), count(error_code) FROM tracks GROUP BY 1 ORDER BY 1"))
+        .containsExactly("other|5|1", "tiny|5|1");
   }
 
   @Test

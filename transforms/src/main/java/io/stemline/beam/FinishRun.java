@@ -64,7 +64,7 @@ public final class FinishRun extends PTransform<PCollectionList<Tally>, PDone> {
             // A scheduler sees only the job's state.
             if (file.outcome() == RunFile.Outcome.TOO_MANY_FAILURES) {
               throw new JobException(
-                  "Run %s has finished, but %d inputs failed and --max-failures is %s."
+                  "Run %s has finished, but has %d failed rows and --max-failures is %s."
                       .formatted(file.runId(), file.counts().failed(), file.maxFailures()));
             }
           });

@@ -1,6 +1,7 @@
 package io.stemline.beam;
 
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.error.JobException;
 import io.stemline.output.KnownMarker;
 import io.stemline.output.MarkerIndex;
 import io.stemline.plan.Planner;
@@ -10,8 +11,12 @@ import io.stemline.track.RunSpec;
 import io.stemline.track.Task;
 import io.stemline.track.TrackResult;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.Impulse;
@@ -142,6 +147,9 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
   static final class Judge extends Step<KV<Integer, Iterable<Fact>>, Task> {
     private static final long serialVersionUID = 1L;
 
+    /** A range is held in memory. It is a hundred times its usual size only if one id fills it. */
+    private static final int MOST_FACTS = 100_000;
+
     private final List<RunSpec> models;
 
     Judge(List<RunSpec> models, Workers workers) {
@@ -152,7 +160,13 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
     @ProcessElement
     public void judge(@Element KV<Integer, Iterable<Fact>> range, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      List<Fact> facts = listOf(range.getValue());
+      List<Fact> facts = new ArrayList<>();
+      for (Fact fact : range.getValue()) {
+        facts.add(fact);
+        if (facts.size() > MOST_FACTS) {
+          throw workers.fatal(crowded(facts));
+        }
+      }
       Planner.Sink sink =
           new Planner.Sink(
               out.get(TO_DO)::output, out.get(SETTLED)::output, out.get(OTHERS)::output);
@@ -164,6 +178,16 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
                   facts.stream().map(Fact::entry).filter(Objects::nonNull).toList(),
                   facts.stream().map(Fact::known).filter(Objects::nonNull).toList(),
                   sink));
+    }
+
+    private static JobException crowded(List<Fact> facts) {
+      Map<String, Long> counts =
+          facts.stream().collect(Collectors.groupingBy(Fact::id, Collectors.counting()));
+      Map.Entry<String, Long> most =
+          Collections.max(counts.entrySet(), Map.Entry.comparingByValue());
+      return new JobException(
+          "At least %d inputs have the id %s. Give each its own, or rename the manifest's id column."
+              .formatted(most.getValue(), most.getKey()));
     }
   }
 }

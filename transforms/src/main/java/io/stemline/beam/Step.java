@@ -48,12 +48,12 @@ abstract class Step<I, O> extends DoFn<I, O> {
 
   void close() throws IOException {}
 
-  /** Any fault but a {@link JobException} is left to the runner's restarts. */
+  /** Any fault but a lasting {@link JobException} is left to the runner's restarts. */
   final void attempt(Work work) throws IOException, InterruptedException {
     try {
       work.run(settings.open());
     } catch (JobException e) {
-      throw workers.fatal(e);
+      throw e.mayPass() ? e : workers.fatal(e);
     }
   }
 

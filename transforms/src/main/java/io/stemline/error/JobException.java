@@ -6,11 +6,23 @@ import org.jspecify.annotations.Nullable;
 public final class JobException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
+  private final boolean mayPass;
+
   public JobException(String message) {
-    super(message);
+    this(message, null);
   }
 
   public JobException(String message, @Nullable Throwable cause) {
+    this(message, cause, false);
+  }
+
+  /** With {@code mayPass}, an outage: a runner that restarts failed work should do so. */
+  public JobException(String message, @Nullable Throwable cause, boolean mayPass) {
     super(message, cause);
+    this.mayPass = mayPass;
+  }
+
+  public boolean mayPass() {
+    return mayPass;
   }
 }

@@ -9,8 +9,10 @@ import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,24 +28,25 @@ public final class OutputClaim implements Closeable {
 
   private static final Logger LOG = LoggerFactory.getLogger(OutputClaim.class);
 
-  private final Location root;
+  private final Storage storage;
+  private final OutputLayout output;
   private @Nullable FileChannel lock;
 
-  private OutputClaim(Location root) {
-    this.root = root;
+  private OutputClaim(Storage storage, OutputLayout output) {
+    this.storage = storage;
+    this.output = output;
   }
 
-  /** Makes {@code runId} the output's owner, which also shows that the output can be written. */
-  public static OutputClaim take(Storage storage, OutputLayout output, String runId) {
+  /** Locks the output, where it can be locked. A run that is at work there is not disturbed. */
+  public static OutputClaim take(Storage storage, OutputLayout output) {
     if (!HELD.add(output.root())) {
       throw busy(output);
     }
-    OutputClaim claim = new OutputClaim(output.root());
+    OutputClaim claim = new OutputClaim(storage, output);
     try {
       if (output.root().isLocal()) {
-        claim.lock(output);
+        claim.lock();
       }
-      storage.write(output.owner(), runId.getBytes(StandardCharsets.UTF_8));
       return claim;
     } catch (IOException e) {
       claim.close();
@@ -54,6 +57,27 @@ public final class OutputClaim implements Closeable {
     }
   }
 
+  /**
+   * Makes {@code runId} the output's owner and starts its job. If that fails, the output goes back
+   * to the run that had it.
+   */
+  public <T> T startAs(String runId, Supplier<T> start) {
+    try {
+      Optional<byte[]> before = storage.read(output.owner());
+      storage.write(output.owner(), runId.getBytes(StandardCharsets.UTF_8));
+      try {
+        return start.get();
+      } catch (RuntimeException e) {
+        if (before.isPresent()) {
+          storage.write(output.owner(), before.get());
+        }
+        throw e;
+      }
+    } catch (IOException e) {
+      throw output.unwritable(e);
+    }
+  }
+
   @Override
   public void close() {
     try {
@@ -61,13 +85,13 @@ public final class OutputClaim implements Closeable {
         lock.close();
       }
     } catch (IOException e) {
-      LOG.warn("Cannot release the lock on {}", root, e);
+      LOG.warn("Cannot release the lock on {}", output.root(), e);
     } finally {
-      HELD.remove(root);
+      HELD.remove(output.root());
     }
   }
 
-  private void lock(OutputLayout output) throws IOException {
+  private void lock() throws IOException {
     Location file = output.work("lock");
     Files.createDirectories(file.parent().toPath());
     lock = FileChannel.open(file.toPath(), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
@@ -76,7 +100,8 @@ public final class OutputClaim implements Closeable {
         throw busy(output);
       }
     } catch (IOException e) {
-      LOG.info("The file system of {} has no locks, so a later run will take over", root, e);
+      LOG.info(
+          "The file system of {} has no locks, so a later run will take over", output.root(), e);
     }
   }
 

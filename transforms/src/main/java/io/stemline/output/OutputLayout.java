@@ -3,6 +3,7 @@ package io.stemline.output;
 import io.stemline.error.Faults;
 import io.stemline.error.JobException;
 import io.stemline.storage.Location;
+import io.stemline.storage.Retries;
 import java.io.IOException;
 import java.io.Serializable;
 
@@ -33,7 +34,8 @@ public record OutputLayout(Location root) implements Serializable {
     return new JobException(
         "Cannot write to the output %s: %s. Check its free space and permissions, and run the job again."
             .formatted(root, Faults.describe(cause)),
-        cause);
+        cause,
+        Retries.mayPass(cause));
   }
 
   /** Holds the id of the run that may write. */

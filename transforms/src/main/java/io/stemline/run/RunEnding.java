@@ -59,7 +59,9 @@ public record RunEnding(Run run, List<RunSpec> models, RunRequest request, int w
   /** A worker that was killed could not abort its own. */
   private void abandonUploads(Storage storage) {
     try {
-      storage.abandonUploads(run.output().root().resolve("stems"));
+      for (String folder : List.of("stems", "metrics", "_work")) {
+        storage.abandonUploads(run.output().root().resolve(folder));
+      }
     } catch (IOException e) {
       LoggerFactory.getLogger(RunEnding.class).warn("Cannot look for unfinished uploads", e);
     }
@@ -84,7 +86,7 @@ public record RunEnding(Run run, List<RunSpec> models, RunRequest request, int w
         RunFile.FORMAT_VERSION,
         run.id(),
         "separate",
-        maxFailures.allows(total.failed, total.rows())
+        maxFailures.allows(total.mostFailed(), total.rows() / models.size())
             ? RunFile.Outcome.DONE
             : RunFile.Outcome.TOO_MANY_FAILURES,
         startedAt.truncatedTo(ChronoUnit.MILLIS).toString(),

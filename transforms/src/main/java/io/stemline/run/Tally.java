@@ -26,6 +26,7 @@ public final class Tally {
   double encodeS;
 
   final Map<String, Long> errors = new TreeMap<>();
+  final Map<String, Long> failedByModel = new TreeMap<>();
   final TreeSet<String> examples = new TreeSet<>();
   final TreeSet<String> devices = new TreeSet<>();
 
@@ -52,6 +53,7 @@ public final class Tally {
     inferS += other.inferS;
     encodeS += other.encodeS;
     other.errors.forEach((code, count) -> errors.merge(code, count, Long::sum));
+    other.failedByModel.forEach((id, count) -> failedByModel.merge(id, count, Long::sum));
     other.examples.forEach(this::addExample);
     devices.addAll(other.devices);
     parts.addAll(other.parts);
@@ -72,10 +74,16 @@ public final class Tally {
       case SKIPPED -> skipped++;
       case FAILED -> {
         failed++;
+        failedByModel.merge(row.modelId(), 1L, Long::sum);
         errors.merge(String.valueOf(row.errorCode()), 1L, Long::sum);
         addExample(row.errorCode() + " " + row.errorMessage());
       }
     }
+  }
+
+  /** The failures of the model that had the most, since a broken input fails with each. */
+  long mostFailed() {
+    return failedByModel.values().stream().mapToLong(Long::longValue).max().orElse(0);
   }
 
   long rows() {

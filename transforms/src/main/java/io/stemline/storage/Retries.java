@@ -57,7 +57,8 @@ public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
     return LASTING.matcher(String.valueOf(fault.getMessage())).find();
   }
 
-  private static boolean mayPass(IOException fault) {
+  /** Whether trying again later could succeed. */
+  public static boolean mayPass(IOException fault) {
     if (fault instanceof TrackException known) {
       return known.failure().code() == ErrorCode.STORAGE_UNAVAILABLE;
     }

@@ -126,7 +126,9 @@ public final class Slot {
     if (unavailableInARow == OUTAGE) {
       throw new JobException(
           "%d inputs in a row could not be read. The last was %s"
-              .formatted(OUTAGE, row.errorMessage()));
+              .formatted(OUTAGE, row.errorMessage()),
+          null,
+          true);
     }
   }
 }

@@ -209,7 +209,7 @@ class TrackFaultsTest {
 
   @Test
   void aRunThatWasTakenOverCommitsNothing() throws Exception {
-    OutputClaim.take(bench.storage, bench.run().output(), "run-2").close();
+    takeOver(bench.storage, bench.run().output());
     Task task = bench.task("a");
 
     assertThatThrownBy(() -> bench.work(task))
@@ -229,7 +229,7 @@ class TrackFaultsTest {
         new SpyStorage(
             (operation, file) -> {
               if (operation.equals("put")) {
-                OutputClaim.take(local, output, "run-2").close();
+                takeOver(local, output);
                 Files.writeString(bench.output("a/_stemline.json"), Json.pretty(marker));
               }
             });
@@ -251,5 +251,19 @@ class TrackFaultsTest {
         .hasMessageContaining("has taken over");
     assertThat(Path.of(theirs.stems().get(0).uri())).hasContent("ours");
     assertThat(bench.output("a/_stemline.json")).doesNotExist();
+  }
+
+  @Test
+  void anOutageOfTheOutputMayPassAndADenialMayNot() {
+    OutputLayout output = bench.run().output();
+    assertThat(output.unwritable(new IOException("503 SlowDown")).mayPass()).isTrue();
+    assertThat(output.unwritable(new AccessDeniedException("out")).mayPass()).isFalse();
+    assertThat(output.unwritable(new IOException("No space left on device")).mayPass()).isFalse();
+  }
+
+  private static void takeOver(Storage storage, OutputLayout output) {
+    try (OutputClaim claim = OutputClaim.take(storage, output)) {
+      claim.startAs("run-2", () -> true);
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.stemline.audio.container;
 
+import io.stemline.audio.libav.Callback;
 import io.stemline.audio.libav.Libav;
 import java.io.IOException;
 import java.util.Map;
@@ -20,11 +21,10 @@ public final class AvioReader implements AutoCloseable {
   private static final int SEEK_CUR = 1;
   private static final int SEEK_END = 2;
 
-  // JavaCPP has about ten slots for each class of callback. So all readers share one pair, which
-  // finds its reader by the opaque pointer.
+  // All readers share one pair of callbacks, which finds its reader by the opaque pointer.
   private static final Map<Long, AvioReader> OPEN = new ConcurrentHashMap<>();
-  private static final Read READ = new Read().retainReference();
-  private static final Seek SEEK = new Seek().retainReference();
+  private static final Callback<Read> READ = new Callback<>(Read::new);
+  private static final Callback<Seek> SEEK = new Callback<>(Seek::new);
 
   private final FileBytes bytes;
   private final long start;
@@ -42,7 +42,8 @@ public final class AvioReader implements AutoCloseable {
     BytePointer buffer = new BytePointer(Libav.allocated(avutil.av_malloc(BUFFER_BYTES)));
     context =
         Libav.allocated(
-            avformat.avio_alloc_context(buffer, BUFFER_BYTES, 0, key, READ, null, SEEK));
+            avformat.avio_alloc_context(
+                buffer, BUFFER_BYTES, 0, key, READ.acquire(), null, SEEK.acquire()));
     OPEN.put(key.address(), this);
   }
 
@@ -105,6 +106,8 @@ public final class AvioReader implements AutoCloseable {
       avutil.av_free(context.buffer());
       avformat.avio_context_free(context);
       avutil.av_free(key);
+      READ.release();
+      SEEK.release();
     }
   }
 

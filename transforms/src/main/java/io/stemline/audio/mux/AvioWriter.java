@@ -1,5 +1,6 @@
 package io.stemline.audio.mux;
 
+import io.stemline.audio.libav.Callback;
 import io.stemline.audio.libav.Libav;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -19,10 +20,10 @@ import org.jspecify.annotations.Nullable;
 final class AvioWriter implements AutoCloseable {
   private static final int BUFFER_BYTES = 1 << 16;
 
-  // JavaCPP has about ten slots for each class of callback, so all writers share one pair.
+  // All writers share one pair of callbacks, which finds its writer by the opaque pointer.
   private static final Map<Long, AvioWriter> OPEN = new ConcurrentHashMap<>();
-  private static final Write WRITE = new Write().retainReference();
-  private static final Seek SEEK = new Seek().retainReference();
+  private static final Callback<Write> WRITE = new Callback<>(Write::new);
+  private static final Callback<Seek> SEEK = new Callback<>(Seek::new);
 
   private final SeekableByteChannel channel;
   private final Pointer key = Libav.allocated(avutil.av_malloc(1));
@@ -36,7 +37,8 @@ final class AvioWriter implements AutoCloseable {
     BytePointer buffer = new BytePointer(Libav.allocated(avutil.av_malloc(BUFFER_BYTES)));
     context =
         Libav.allocated(
-            avformat.avio_alloc_context(buffer, BUFFER_BYTES, 1, key, null, WRITE, SEEK));
+            avformat.avio_alloc_context(
+                buffer, BUFFER_BYTES, 1, key, null, WRITE.acquire(), SEEK.acquire()));
     OPEN.put(key.address(), this);
   }
 
@@ -86,6 +88,8 @@ final class AvioWriter implements AutoCloseable {
       avutil.av_free(context.buffer());
       avformat.avio_context_free(context);
       avutil.av_free(key);
+      WRITE.release();
+      SEEK.release();
     }
   }
 

@@ -1,0 +1,34 @@
+package io.stemline.audio.libav;
+
+import java.util.function.Supplier;
+import org.bytedeco.javacpp.FunctionPointer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One native entry into Java, shared by all of its users and freed with the last. JavaCPP has ten
+ * for each class of callback, and on a session cluster those serve every job of the process.
+ */
+public final class Callback<T extends FunctionPointer> {
+  private final Supplier<T> allocate;
+  private @Nullable T function;
+  private int users;
+
+  public Callback(Supplier<T> allocate) {
+    this.allocate = allocate;
+  }
+
+  public synchronized T acquire() {
+    if (function == null) {
+      function = allocate.get();
+    }
+    users++;
+    return function;
+  }
+
+  public synchronized void release() {
+    if (--users == 0 && function != null) {
+      function.deallocate();
+      function = null;
+    }
+  }
+}
