@@ -35,6 +35,7 @@ spec:
     taskmanager.memory.framework.off-heap.size: 128m
     taskmanager.memory.network.min: 256m
     taskmanager.memory.network.max: 256m
+    taskmanager.network.sort-shuffle.min-buffers: "64"
     taskmanager.memory.jvm-metaspace.size: 512m
     slot.request.timeout: 20 min
     web.submit.enable: "false"

@@ -68,6 +68,7 @@ def s3_to_s3(cluster: Cluster) -> Iterator[Verdict]:
     _expected(cluster)
     loads, tracks = (cluster.count_in_logs(text) for text in ("Loaded model", " is OK"))
     words = ("separate", uri("songs/catalog.csv"), "--output", uri("plain"))
+    restarts = cluster.restarts()
     job = cluster.begin(*words)
     await_true(lambda: _live_metrics(cluster) >= METRICS, "the live metrics", job)
     run = cluster.end(job)
@@ -86,6 +87,7 @@ def s3_to_s3(cluster: Cluster) -> Iterator[Verdict]:
             cluster.count_in_logs("Loaded model")[index] - loads[index],
             1,
         )
+    yield exactly("restarts", cluster.restarts() - restarts, 0)
     yield Verdict("the submitter showed progress", f"/{TRACKS} tracks" in cluster.stderr())
 
     detached = cluster.submit("-d", *words)

@@ -119,6 +119,9 @@ class Cluster:
         """Returns how often each TaskManager has logged the text."""
         return [(self.folder / f"logs/taskmanager-{n}.log").read_text().count(text) for n in (1, 2)]
 
+    def restarts(self) -> int:
+        return (self.folder / "logs/jobmanager.log").read_text().count("will be restarted")
+
     def upload(self, files: Mapping[str, bytes]) -> None:
         with ThreadPoolExecutor(4) as pool:
             list(
