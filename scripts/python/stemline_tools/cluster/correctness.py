@@ -23,6 +23,7 @@ METRICS = {
     "inference_latency_ms",
     "model_loads",
 }
+SMALL_PARTS = ("--s3=fs.s3a.multipart.threshold=5M", "--s3=fs.s3a.multipart.size=5M")
 TRACKS = len(catalogs.AWKWARD_NAMES)
 
 
@@ -132,10 +133,9 @@ def faulty_store(cluster: Cluster) -> Iterator[Verdict]:
             "separate", uri("songs/catalog.csv"), "--output", uri("faulty"), proxy.option
         )
         yield from _same_result(cluster, "faulty", run)
-        # Stems of half an hour are uploaded in parts.
-        cluster.upload({f"long/{n}.wav": catalogs.noise(1800, n) for n in range(3)})
+        cluster.upload({f"long/{n}.wav": catalogs.noise(300, n) for n in range(3)})
         words = ("separate", uri("long"), catalogs.tiny_model(cluster), "--float32", "--output")
-        cluster.submit(*words, uri("long-faulty"), proxy.option)
+        cluster.submit(*words, uri("long-faulty"), proxy.option, *SMALL_PARTS)
         counts = proxy.counts()
     cluster.submit(*words, uri("long-calm"))
     yield exactly(
@@ -143,6 +143,7 @@ def faulty_store(cluster: Cluster) -> Iterator[Verdict]:
         len(cluster.stems("long-faulty").items() & cluster.stems("long-calm").items()),
         6,
     )
+    yield Verdict("some stems went up in parts", counts.get("POST", 0) > 0)
     yield Verdict(f"the proxy spoiled requests: {counts}", counts["spoiled"] > 0)
     yield exactly(
         "uploads left open",
