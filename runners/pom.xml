@@ -123,7 +123,7 @@
                     <excludes>
                       <exclude>org.apache.flink:*</exclude>
                       <exclude>org.apache.logging.log4j:*</exclude>
-                      <exclude>org.slf4j:*</exclude>
+                      <exclude>org.slf4j:slf4j-api</exclude>
                       <exclude>com.esotericsoftware:*</exclude>
                       <exclude>at.yawk.lz4:*</exclude>
                       <exclude>commons-cli:*</exclude>

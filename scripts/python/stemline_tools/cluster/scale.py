@@ -4,7 +4,7 @@ import signal
 import time
 from collections.abc import Iterator
 
-from stemline_tools.checks import Verdict, exactly, under
+from stemline_tools.checks import CheckError, Verdict, exactly, under
 from stemline_tools.cluster import catalogs
 from stemline_tools.cluster.local import BUCKET, Cluster, await_true, get_json, uri
 from stemline_tools.cluster.proxy import Proxy
@@ -106,8 +106,15 @@ def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
     cluster.upload({f"four/{name}": data for name, data in list(catalogs.songs().items())[:4]})
     workers = cluster.taskmanagers()
     sizes = []
+    restarts = cluster.restarts()
     for job in range(JOBS):
-        cluster.submit("separate", uri("four"), "--output", uri(f"job-{job}"), "--flac")
+        submitted = cluster.begin("separate", uri("four"), "--output", uri(f"job-{job}"), "--flac")
+        while submitted.poll() is None:
+            if cluster.restarts() > restarts:
+                submitted.send_signal(signal.SIGINT)
+                raise CheckError(f"Job {job + 1} had to restart.")
+            time.sleep(0.25)
+        cluster.end(submitted)
         sizes.append([worker.memory_info().rss / 1e6 for worker in workers])
         threads = [worker.num_threads() for worker in workers]
         shown = [round(size) for size in sizes[-1]]
