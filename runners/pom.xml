@@ -33,6 +33,10 @@
           <groupId>org.apache.beam</groupId>
           <artifactId>beam-runners-java-job-service</artifactId>
         </exclusion>
+        <exclusion>
+          <groupId>commons-logging</groupId>
+          <artifactId>commons-logging</artifactId>
+        </exclusion>
       </exclusions>
     </dependency>
     <dependency>

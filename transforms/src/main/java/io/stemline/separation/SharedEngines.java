@@ -83,6 +83,9 @@ public final class SharedEngines {
       synchronized (this) {
         if (engine != null) {
           engine.close();
+          // Direct buffers, and on a session cluster the classes of earlier jobs, go only in a
+          // full collection, which a roomy heap may never need.
+          System.gc();
         }
       }
       return true;
