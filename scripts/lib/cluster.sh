@@ -111,11 +111,14 @@ start_flink() {
 }
 
 # Each has half of the cores, and is started again when it dies, as Kubernetes would see to.
+# The heap is fixed, as Flink's own scripts fix it, and glibc is told to give large blocks back.
 start_taskmanagers() {
   local index share=$((($(count_cores) + 1) / 2))
+  local heap=$((320 + 192 * share))m
   use_s3_credentials
   for index in 1 2; do
-    MALLOC_ARENA_MAX=2 spawn "$1-$index" keep_alive "$java" "-Xmx$((320 + 192 * share))m" \
+    MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=1048576 spawn "$1-$index" keep_alive "$java" \
+      "-Xms$heap" "-Xmx$heap" -XX:+AlwaysPreTouch \
       -XX:MaxDirectMemorySize=2g -XX:MaxMetaspaceSize=384m "-XX:ActiveProcessorCount=$share" \
       "${java_options[@]}" "-Dlog.file=$dir/logs/$1-$index.log" -cp "$(flink_class_path)" \
       org.apache.flink.runtime.taskexecutor.TaskManagerRunner --configDir "$2"

@@ -1,8 +1,12 @@
 """Scenarios about size: huge manifests, many tracks, uneven tracks, and many jobs."""
 
+import re
 import signal
+import subprocess
 import time
 from collections.abc import Iterator
+
+import psutil
 
 from stemline_tools.checks import CheckError, Verdict, exactly, under
 from stemline_tools.cluster import catalogs
@@ -105,7 +109,7 @@ def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
     """Jobs in a row with the real model leave the TaskManagers' memory flat."""
     cluster.upload({f"four/{name}": data for name, data in list(catalogs.songs().items())[:4]})
     workers = cluster.taskmanagers()
-    sizes = []
+    sizes, held = [], []
     restarts = cluster.restarts()
     for job in range(JOBS):
         submitted = cluster.begin("separate", uri("four"), "--output", uri(f"job-{job}"), "--flac")
@@ -117,14 +121,18 @@ def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
         cluster.end(submitted)
         sizes.append([worker.memory_info().rss / 1e6 for worker in workers])
         threads = [worker.num_threads() for worker in workers]
-        shown = [round(size) for size in sizes[-1]]
-        print(f"     after job {job + 1}: {shown} MB, {threads} threads", flush=True)
+        held.append([_held_mb(worker) for worker in workers])
+        resident, live = ([round(mb) for mb in figures[-1]] for figures in (sizes, held))
+        print(f"     job {job + 1}: {resident} MB resident, {live} MB held, {threads} threads")
     for index in (0, 1):
-        early = max(size[index] for size in sizes[2:5])
-        late = max(size[index] for size in sizes[-3:])
-        yield under(
-            f"TaskManager {index + 1}, the last three jobs over jobs 3 to 5",
-            late / early,
-            1.05,
-            "x",
-        )
+        for name, figures in (("resident", sizes), ("held", held)):
+            early, late = (max(mb[index] for mb in jobs) for jobs in (figures[2:5], figures[-3:]))
+            what = f"TaskManager {index + 1}, {name} in the last three jobs over jobs 3 to 5"
+            yield under(what, late / early, 1.05, "x")
+
+
+def _held_mb(worker: psutil.Process) -> float:
+    """Returns the old generation and the classes, which a fixed heap hides from the system."""
+    command = ["jcmd", str(worker.pid), "GC.heap_info"]
+    info = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return sum(map(int, re.findall(r"(?:tenured.*|Metaspace +)used (\d+)K", info))) / 1e3
