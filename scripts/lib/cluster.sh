@@ -111,7 +111,7 @@ start_flink() {
 }
 
 # Each has half of the cores, and is started again when it dies, as Kubernetes would see to.
-# The heap is fixed, as Flink's own scripts fix it, and glibc is told to give large blocks back.
+# The heap is fixed, as Flink's own scripts fix it, and glibc is told to give free memory back.
 start_taskmanagers() {
   local index share=$((($(count_cores) + 1) / 2))
   local heap=$((320 + 192 * share))m
@@ -119,6 +119,7 @@ start_taskmanagers() {
   for index in 1 2; do
     MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=1048576 spawn "$1-$index" keep_alive "$java" \
       "-Xms$heap" "-Xmx$heap" -XX:+AlwaysPreTouch \
+      -XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockExperimentalVMOptions -XX:TrimNativeHeapInterval=2000 \
       -XX:MaxDirectMemorySize=2g -XX:MaxMetaspaceSize=384m "-XX:ActiveProcessorCount=$share" \
       "${java_options[@]}" "-Dlog.file=$dir/logs/$1-$index.log" -cp "$(flink_class_path)" \
       org.apache.flink.runtime.taskexecutor.TaskManagerRunner --configDir "$2"
