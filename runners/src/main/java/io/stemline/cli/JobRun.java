@@ -6,6 +6,7 @@ import io.stemline.flink.FlinkJob;
 import io.stemline.flink.RunningJob;
 import io.stemline.flink.Submission;
 import io.stemline.format.Json;
+import io.stemline.model.Model;
 import io.stemline.output.OutputClaim;
 import io.stemline.pipeline.SeparateJob;
 import io.stemline.run.RunFile;
@@ -95,9 +96,9 @@ record JobRun(SeparateJob job, FlinkJob flink, PrintWriter out, PrintWriter err,
    * Before the job, so that the user sees downloads, and a model that does not load starts none.
    */
   private void load(RunSpec model, SharedEngines.Lease lease, ProgressDisplay display) {
-    model
-        .model()
-        .fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+    for (Model net : model.settings().engine().nets()) {
+      net.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+    }
     Engine engine = lease.engine();
     display.say(
         "Running %s on %s, because %s."

@@ -2,6 +2,7 @@ package io.stemline.options;
 
 import io.stemline.audio.Encoding;
 import io.stemline.error.UsageException;
+import io.stemline.family.Tuning;
 import io.stemline.model.Model;
 import io.stemline.model.Models;
 import io.stemline.render.ClipMode;
@@ -125,6 +126,22 @@ public final class StemOptions {
       description = "Average N passes with shifted chunks, for N times the work. Default: 1.")
   int shifts = 1;
 
+  @Option(
+      names = "--wiener",
+      paramLabel = "N",
+      description = "Iterations of Wiener filtering, for a magnitude model. Default: the model's.")
+  @Nullable Integer wiener;
+
+  @Option(
+      names = "--denoise",
+      description = "For MDX-Net: cancel the net's own noise, for twice the work.")
+  @Nullable Boolean denoise;
+
+  @Option(
+      names = "--no-exact-sum",
+      description = "Write every stem as the net made it, though they then do not add up.")
+  boolean noExactSum;
+
   /** These options, and for those that were not given, an earlier run's {@link #words}. */
   public StemOptions over(List<String> earlier) {
     List<String> words = Words.merge(earlier, words());
@@ -166,10 +183,11 @@ public final class StemOptions {
 
   private TrackSettings settings(Model found, @Nullable Integer threads, DeviceOptions device) {
     Ranges.require("--shifts", shifts, 0, MOST_SHIFTS);
+    Ranges.require("--wiener", wiener, 0, 10);
     Ranges.require("--sample-rate", sampleRate, 8000, 384_000);
     Ranges.require("--audio-stream", audioStream, 0, 999);
-
-    StemPlan plan = new StemChoice(stems, twoStems, mixes, remux).planFor(found.descriptor());
+    StemPlan plan =
+        new StemChoice(stems, twoStems, mixes, remux, !noExactSum).planFor(found.descriptor());
     Encoding encoding = encoding();
     if (sampleRate != null && encoding.sampleRateFor(sampleRate) != sampleRate) {
       throw new UsageException(
@@ -177,7 +195,13 @@ public final class StemOptions {
               .formatted(sampleRate, encoding.extension(), encoding.sampleRateFor(sampleRate)));
     }
     return new TrackSettings(
-        new EngineSpec(found, segmentS, overlap, threads, device.device(), device.batchSize()),
+        new EngineSpec(
+            found,
+            plan.needed(found.descriptor().stems()),
+            new Tuning(segmentS, overlap, wiener, denoise),
+            threads,
+            device.device(),
+            device.batchSize()),
         new Separation(plan, Math.max(1, shifts)),
         encoding,
         clipMode,

@@ -2,38 +2,28 @@ package io.stemline.family;
 
 import io.stemline.dsp.Chunk;
 import io.stemline.dsp.ChunkPlan;
-import io.stemline.error.UsageException;
 import io.stemline.inference.Net;
 import io.stemline.inference.Signature;
-import io.stemline.model.ModelDescriptor;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Map;
 
-/** A kind of model, set up for one descriptor and one length of chunk. */
+/** A kind of model, set up for one descriptor and one tuning. */
 public interface Family {
   /** Separates chunks one after another, with buffers of its own. Not thread-safe. */
   interface ChunkSeparator {
     /**
-     * Estimates some of the descriptor's stems, given by their indices.
+     * Estimates some of the net's stems, given by their indices. The chunk has the descriptor's
+     * channels: a mono net gets each channel of a track in turn.
      *
      * @return a chunk with the channels of each of those stems in turn
      */
     Chunk separate(Chunk mixture, List<Integer> stems);
   }
 
-  /**
-   * The descriptor's family. Null for {@code segmentS} or {@code overlap} means the model's own.
-   *
-   * @throws UsageException for a value that the model cannot take, with the valid range
-   */
-  static Family of(
-      ModelDescriptor descriptor, @Nullable Double segmentS, @Nullable Double overlap) {
-    if (!descriptor.family().equals("magnitude")) {
-      throw new UsageException(
-          "The descriptor %s names the family %s; the only one is magnitude."
-              .formatted(descriptor.name(), descriptor.family()));
-    }
-    return new MagnitudeFamily(descriptor, segmentS, overlap);
+  /** What is done to one stream's separated chunks, in their order, before they are stitched. */
+  interface Sequel {
+    /** Both chunks have all of the track's channels. {@code separated} may be changed in place. */
+    Chunk next(Chunk mixture, Chunk separated);
   }
 
   ChunkPlan chunks();
@@ -41,4 +31,31 @@ public interface Family {
   Signature signature();
 
   ChunkSeparator newSeparator(Net net);
+
+  /**
+   * Whether a separator carries state from chunk to chunk. Each channel of each stream then has one
+   * of its own, and gives it its chunks in order.
+   */
+  default boolean carriesState() {
+    return false;
+  }
+
+  /**
+   * Whether the net's stems come in no fixed order, so that all are needed to tell which is which.
+   */
+  default boolean needsAllStems() {
+    return false;
+  }
+
+  default Sequel newSequel() {
+    return (mixture, separated) -> separated;
+  }
+
+  /**
+   * What the tuning has come to, for the hash in every marker. A key is never renamed, and a new
+   * one is left out while it has its default.
+   */
+  default Map<String, Object> settings() {
+    return Map.of("chunk_frames", chunks().frames(), "chunk_hop", chunks().hop());
+  }
 }

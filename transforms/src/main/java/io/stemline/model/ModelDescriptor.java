@@ -12,12 +12,14 @@ import org.jspecify.annotations.Nullable;
  * A model's JSON descriptor.
  *
  * @param revision rises only when the model's results change
- * @param family how samples become tensors and back
- * @param stems in the order of the net's outputs
+ * @param family how samples become tensors and back, or {@code ensemble}
  * @param rest the stem that takes whatever the others leave of the input, if one does
- * @param graph the ONNX file, which lies beside the descriptor
+ * @param netStems the stems that the net gives, in its order; by default, all of {@code stems}
+ * @param standardise whether the net gets the track with mean 0 and deviation 1, as in Demucs
+ * @param graph the ONNX file, which lies beside the descriptor; an ensemble has none
  * @param weights the file that the graph's external data is in, if it has any
  * @param host the family's own settings: chunking, and the steps around the net
+ * @param members the models that an ensemble averages
  */
 public record ModelDescriptor(
     int formatVersion,
@@ -30,12 +32,17 @@ public record ModelDescriptor(
     int channels,
     List<String> stems,
     @Nullable String rest,
-    Graph graph,
+    List<String> netStems,
+    boolean standardise,
+    @Nullable Graph graph,
     @Nullable WeightFile weights,
-    Map<String, Object> host)
+    Map<String, Object> host,
+    List<Member> members)
     implements Serializable {
 
   public static final int FORMAT_VERSION = 1;
+
+  private static final String ENSEMBLE = "ensemble";
 
   /** Names of models and stems become folders and files. */
   private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9_.-]{0,63}");
@@ -47,14 +54,52 @@ public record ModelDescriptor(
     }
   }
 
+  /**
+   * One model of an ensemble.
+   *
+   * @param model a model's name, or the path of a descriptor from this one's folder
+   * @param weights its weight in each stem that it has a part in
+   */
+  public record Member(String model, Map<String, Double> weights) implements Serializable {
+    public Member {
+      require(
+          model != null
+              && weights != null
+              && weights.values().stream().allMatch(w -> w != null && w >= 0),
+          "a member needs a model, and weights of 0 or more by stem");
+    }
+
+    public double weight(String stem) {
+      return weights.getOrDefault(stem, 0.0);
+    }
+
+    /** Those of {@code stems} that it has a part in. */
+    public List<String> among(List<String> stems) {
+      return stems.stream().filter(stem -> weight(stem) > 0).toList();
+    }
+  }
+
   public ModelDescriptor {
+    netStems = netStems == null ? stems : netStems;
+    host = host == null ? Map.of() : host;
+    members = members == null ? List.of() : members;
     require(formatVersion >= 1, "format_version is missing");
     require(isName(name), "name must be 1 to 64 letters, digits, dots, dashes or underscores");
     require(revision >= 1, "revision must be 1 or more");
     require(description != null && licence != null, "description and licence are required");
-    require(family != null && host != null && graph != null, "family, host and graph are required");
-    require(sampleRate >= 1000 && sampleRate <= 768_000, "sample_rate must be 1000 to 768000");
-    require(channels == 1 || channels == 2, "channels must be 1 or 2");
+    require(family != null, "family is missing");
+    if (family.equals(ENSEMBLE)) {
+      require(graph == null && !members.isEmpty(), "an ensemble has members, and no graph");
+      require(
+          members.stream().map(Member::model).distinct().count() == members.size(),
+          "an ensemble names each member once");
+    } else {
+      require(
+          graph != null && members.isEmpty(),
+          "a model that is no ensemble has a graph, and no members");
+      require(sampleRate >= 1000 && sampleRate <= 768_000, "sample_rate must be 1000 to 768000");
+      require(channels == 1 || channels == 2, "channels must be 1 or 2");
+    }
     require(
         stems != null
             && !stems.isEmpty()
@@ -62,6 +107,22 @@ public record ModelDescriptor(
             && Set.copyOf(stems).size() == stems.size(),
         "stems must be a list of different names, each fit to name a file");
     require(rest == null || stems.contains(rest), "rest must be one of the stems");
+    for (String stem : stems) {
+      require(
+          netStems.contains(stem) || stem.equals(rest),
+          "net_stems lacks " + stem + ", which is not the rest");
+    }
+    require(
+        !netStems.isEmpty() && stems.containsAll(netStems), "net_stems must be among the stems");
+    for (String stem : family.equals(ENSEMBLE) ? netStems : List.<String>of()) {
+      require(
+          members.stream().anyMatch(member -> member.weight(stem) > 0),
+          "no member has a weight in " + stem);
+    }
+  }
+
+  public boolean isEnsemble() {
+    return family.equals(ENSEMBLE);
   }
 
   /** Whether {@code text} can name a model or a stem. */

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.NoSuchFileException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -26,22 +27,50 @@ public final class Models {
   public static final String DEFAULT = "spleeter-2stems";
   public static final List<String> BUILT_IN = List.of(DEFAULT, "spleeter-2stems-stock");
 
+  private static final int DEEPEST_ENSEMBLE = 4;
+
   private Models() {}
 
   /** Reads a built-in descriptor, or a user's if {@code nameOrFile} ends in {@code .json}. */
   public static Model find(String nameOrFile, Storage storage) {
+    return find(nameOrFile, Location.parse("."), storage, 0);
+  }
+
+  private static Model withMembers(
+      ModelDescriptor descriptor, @Nullable Location folder, Storage storage, int depth) {
+    if (depth > DEEPEST_ENSEMBLE) {
+      throw invalid(descriptor.name(), "it is among its own members", null);
+    }
+    List<Model> members = new ArrayList<>();
+    for (ModelDescriptor.Member role : descriptor.members()) {
+      Model member =
+          find(role.model(), folder == null ? Location.parse(".") : folder, storage, depth + 1);
+      if (!member.descriptor().stems().containsAll(role.weights().keySet())) {
+        throw invalid(
+            descriptor.name(),
+            "it weights %s of %s, whose stems are %s"
+                .formatted(role.weights().keySet(), member.id(), member.descriptor().stems()),
+            null);
+      }
+      members.add(member);
+    }
+    return new Model(descriptor, folder, members);
+  }
+
+  private static Model find(String nameOrFile, Location base, Storage storage, int depth) {
     try {
       if (BUILT_IN.contains(nameOrFile)) {
-        return new Model(parse(resource(nameOrFile + ".json").orElseThrow(), nameOrFile), null);
+        return withMembers(
+            parse(resource(nameOrFile + ".json").orElseThrow(), nameOrFile), null, storage, depth);
       }
       if (!nameOrFile.endsWith(".json")) {
         throw new UsageException(
             "There is no model named %s. Use one of %s, or a descriptor FILE.json."
                 .formatted(nameOrFile, String.join(", ", BUILT_IN)));
       }
-      Location file = Location.parse(nameOrFile);
+      Location file = Location.parse(nameOrFile, base);
       byte[] json = storage.read(file).orElseThrow(() -> new NoSuchFileException(file.uri()));
-      return new Model(parse(json, file.uri()), file.parent());
+      return withMembers(parse(json, file.uri()), file.parent(), storage, depth);
     } catch (IOException | IllegalArgumentException e) {
       throw new UsageException("Cannot read the model's descriptor: " + Faults.describe(e), e);
     }

@@ -13,6 +13,7 @@ import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
 import io.stemline.format.Sha256;
 import io.stemline.separation.Engine;
+import io.stemline.separation.Mixture;
 import io.stemline.storage.Storage;
 import io.stemline.storage.StoredFile;
 import java.io.IOException;
@@ -64,7 +65,12 @@ public final class Renderer {
       int channels = input.channels();
       int stemRate = settings.stemRate(rate);
       LongAdder modelNanos = new LongAdder();
-      AudioStream separated = settings.separation().apply(engine, input, rate, modelNanos::add);
+      Mixture.Replay again =
+          () ->
+              TrackInput.open(
+                  storage, file, excerpt, settings.audioStream(), (seconds, share) -> {});
+      AudioStream separated =
+          settings.separation().apply(engine, new Mixture(input, rate, again, modelNanos::add));
       fill(spool, Resampler.of(separated, rate, stemRate), listener);
 
       long start = System.nanoTime();

@@ -1,16 +1,13 @@
 package io.stemline.render;
 
 import io.stemline.audio.Encoding;
-import io.stemline.dsp.ChunkPlan;
+import io.stemline.family.Tuning;
 import io.stemline.format.Json;
-import io.stemline.format.Sha256;
 import io.stemline.model.Model;
-import io.stemline.model.ModelDescriptor;
 import io.stemline.separation.EngineSpec;
 import io.stemline.separation.Separation;
 import io.stemline.separation.StemPlan;
 import java.io.Serializable;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -37,7 +34,7 @@ public record TrackSettings(
   /** All of the model's stems, at its own settings. */
   public static TrackSettings of(Model model, Encoding encoding) {
     return new TrackSettings(
-        new EngineSpec(model, null, null, null),
+        new EngineSpec(model, Tuning.NONE, null),
         new Separation(StemPlan.of(model.descriptor()), 1),
         encoding,
         ClipMode.RESCALE,
@@ -57,10 +54,7 @@ public record TrackSettings(
    */
   public Map<String, Object> describe() {
     Model model = engine.model();
-    ChunkPlan chunks = engine.family().chunks();
-    Map<String, Object> settings = new TreeMap<>();
-    settings.put("chunk_frames", chunks.frames());
-    settings.put("chunk_hop", chunks.hop());
+    Map<String, Object> settings = new TreeMap<>(engine.settings());
     settings.put("clip_mode", clipMode);
     settings.put("encoding", Json.MAPPER.convertValue(encoding, Map.class));
     settings.put("shifts", separation.shifts());
@@ -77,20 +71,9 @@ public record TrackSettings(
     if (remux != null) {
       settings.put("remux", remux);
     }
-    if (model.folder() != null) {
+    if (!model.isBuiltIn()) {
       // People edit their own descriptors without raising the revision.
-      ModelDescriptor own = model.descriptor();
-      settings.put(
-          "descriptor_sha256",
-          Sha256.of(
-              Json.line(
-                  List.of(
-                      own.family(),
-                      own.sampleRate(),
-                      own.channels(),
-                      own.stems(),
-                      own.graph().sha256(),
-                      own.host()))));
+      settings.put("descriptor_sha256", model.behaviourSha256());
     }
     return settings;
   }

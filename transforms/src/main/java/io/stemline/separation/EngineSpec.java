@@ -1,38 +1,89 @@
 package io.stemline.separation;
 
+import io.stemline.families.Families;
 import io.stemline.family.Family;
+import io.stemline.family.Tuning;
 import io.stemline.format.Json;
 import io.stemline.format.Sha256;
 import io.stemline.inference.DeviceChoice;
 import io.stemline.model.Model;
+import io.stemline.model.ModelDescriptor;
 import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
  * All that decides which engine a track needs.
  *
- * @param segmentS seconds in a chunk; null for the model's own
- * @param overlap the share of a chunk that the next one repeats; null for the model's own
+ * @param wanted the stems that the model will be asked for; null for any
  * @param threads the cores that the engine may use; null for all
  * @param batchSize chunks in one run of the net; null for what suits the device
  */
 public record EngineSpec(
     Model model,
-    @Nullable Double segmentS,
-    @Nullable Double overlap,
+    @Nullable List<String> wanted,
+    Tuning tuning,
     @Nullable Integer threads,
     DeviceChoice device,
     @Nullable Integer batchSize)
     implements Serializable {
 
-  /** A spec for whichever device the worker has. */
-  public EngineSpec(
-      Model model, @Nullable Double segmentS, @Nullable Double overlap, @Nullable Integer threads) {
-    this(model, segmentS, overlap, threads, DeviceChoice.AUTO, null);
+  /** A spec for all stems, on whichever device the worker has. */
+  public EngineSpec(Model model, Tuning tuning, @Nullable Integer threads) {
+    this(model, null, tuning, threads, DeviceChoice.AUTO, null);
   }
 
+  /** The family of a model that is no ensemble. */
   public Family family() {
-    return Family.of(model.descriptor(), segmentS, overlap);
+    return Families.of(model.descriptor(), tuning);
+  }
+
+  /** The models whose nets will run: this one, or some of an ensemble's. */
+  public List<Model> nets() {
+    return model.descriptor().isEnsemble()
+        ? members().values().stream().flatMap(member -> member.nets().stream()).toList()
+        : List.of(model);
+  }
+
+  /**
+   * What the tuning comes to for this model. Tunings that give the same stems give the same map.
+   */
+  public Map<String, Object> settings() {
+    if (!model.descriptor().isEnsemble()) {
+      return family().settings();
+    }
+    List<Map<String, Object>> each = new ArrayList<>();
+    for (EngineSpec member : members().values()) {
+      each.add(
+          Map.of("revision", member.model.descriptor().revision(), "settings", member.settings()));
+    }
+    return Map.of("members", each);
+  }
+
+  /** The stems to estimate. There is always one, so that every engine has a net and a device. */
+  List<String> estimated() {
+    List<String> all = model.descriptor().netStems();
+    return wanted == null ? all : wanted.isEmpty() ? all.subList(0, 1) : wanted;
+  }
+
+  /** The members of an ensemble that a wanted stem needs, in the descriptor's order. */
+  Map<ModelDescriptor.Member, EngineSpec> members() {
+    Map<ModelDescriptor.Member, EngineSpec> needed = new LinkedHashMap<>();
+    for (int i = 0; i < model.members().size(); i++) {
+      ModelDescriptor.Member role = model.descriptor().members().get(i);
+      ModelDescriptor member = model.members().get(i).descriptor();
+      List<String> given = role.among(estimated());
+      if (!given.isEmpty()) {
+        List<String> asked = StemPlan.asEstimated(member, given).needed(member.stems());
+        needed.put(
+            role,
+            new EngineSpec(model.members().get(i), asked, tuning, threads, device, batchSize));
+      }
+    }
+    return needed;
   }
 
   /** Equal for specs that can share an engine. It covers the hashes of the graph and weights. */

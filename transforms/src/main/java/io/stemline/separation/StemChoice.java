@@ -18,14 +18,21 @@ import org.jspecify.annotations.Nullable;
  * @param twoStems a stem to write along with {@code no_<stem>}, the sum of the others
  * @param mixes definitions such as {@code karaoke=mixture-vocals}, which are always written
  * @param required a stem or mix that has to be written in any case
+ * @param exactSum whether the model's rest stem takes what the others leave, though a net gives it
  */
 public record StemChoice(
-    List<String> stems, @Nullable String twoStems, List<String> mixes, @Nullable String required) {
+    List<String> stems,
+    @Nullable String twoStems,
+    List<String> mixes,
+    @Nullable String required,
+    boolean exactSum) {
 
   /** The plan for a model, or a {@link UsageException} that lists what the model offers. */
   public StemPlan planFor(ModelDescriptor model) {
     Map<String, StemPlan.Output> known = new LinkedHashMap<>();
-    StemPlan.of(model).outputs().forEach(output -> known.put(output.name(), output));
+    (exactSum ? StemPlan.of(model) : StemPlan.asEstimated(model, model.stems()))
+        .outputs()
+        .forEach(output -> known.put(output.name(), output));
     Set<String> chosen = new LinkedHashSet<>(stems);
     if (twoStems != null) {
       if (!stems.isEmpty()) {

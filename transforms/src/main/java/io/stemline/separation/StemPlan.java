@@ -27,6 +27,18 @@ public record StemPlan(List<Output> outputs) implements Serializable {
     return new StemPlan(model.stems().stream().map(stem -> stem(model, stem)).toList());
   }
 
+  /** Some stems as the model makes them. The rest stem is derived only if no net gives it. */
+  public static StemPlan asEstimated(ModelDescriptor model, List<String> stems) {
+    return new StemPlan(
+        stems.stream()
+            .map(
+                stem ->
+                    model.netStems().contains(stem)
+                        ? new Output(stem, Map.of(stem, 1))
+                        : stem(model, stem))
+            .toList());
+  }
+
   private static Output stem(ModelDescriptor model, String name) {
     if (!name.equals(model.rest())) {
       return new Output(name, Map.of(name, 1));
@@ -41,7 +53,7 @@ public record StemPlan(List<Output> outputs) implements Serializable {
   }
 
   /** Those of {@code stems} that the model has to estimate. */
-  List<String> needed(List<String> stems) {
+  public List<String> needed(List<String> stems) {
     return stems.stream()
         .filter(stem -> outputs.stream().anyMatch(output -> output.terms().containsKey(stem)))
         .toList();

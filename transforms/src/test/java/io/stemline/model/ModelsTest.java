@@ -3,6 +3,7 @@ package io.stemline.model;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.family.Tuning;
 import io.stemline.format.Sha256;
 import io.stemline.separation.Engine;
 import io.stemline.separation.EngineSpec;
@@ -52,7 +53,7 @@ class ModelsTest {
     assertThatThrownBy(
             () ->
                 Engine.load(
-                    new EngineSpec(TinyModels.read(file), null, null, 1), new LocalStorage()))
+                    new EngineSpec(TinyModels.read(file), Tuning.NONE, 1), new LocalStorage()))
         .hasMessageContaining(message);
   }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stemline.error.JobException;
+import io.stemline.family.Tuning;
 import io.stemline.format.Sha256;
 import io.stemline.inference.Device;
 import io.stemline.inference.DeviceChoice;
@@ -46,7 +47,7 @@ class BatchSizeTest {
   @Test
   void batchesThatTheHeapCannotHoldAreRefused() {
     Model model = Models.find(Models.DEFAULT, new LocalStorage());
-    EngineSpec spec = new EngineSpec(model, null, null, null);
+    EngineSpec spec = new EngineSpec(model, Tuning.NONE, null);
     Staffing staffing = new Staffing(GPU, 4, 8);
 
     staffing.requireRoom(model.descriptor(), spec.family(), 2L << 30);
@@ -66,7 +67,7 @@ class BatchSizeTest {
 
   private static Engine load(Model model, int batchSize) {
     return Engine.load(
-        new EngineSpec(model, null, null, 1, DeviceChoice.parse("cpu"), batchSize),
+        new EngineSpec(model, null, Tuning.NONE, 1, DeviceChoice.parse("cpu"), batchSize),
         new LocalStorage());
   }
 

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import io.stemline.dsp.ArrayStream;
 import io.stemline.error.UsageException;
-import io.stemline.family.Family;
+import io.stemline.families.Families;
+import io.stemline.family.Tuning;
 import io.stemline.model.Model;
 import io.stemline.storage.LocalStorage;
 import io.stemline.storage.StorageSettings;
@@ -15,6 +15,7 @@ import io.stemline.testing.TinyModels;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import org.apache.beam.sdk.util.SerializableUtils;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -80,19 +81,18 @@ class SeparationTest {
 
   @Test
   void aSegmentThatTheModelCannotTakeIsRefusedWithTheRange() {
-    assertThatThrownBy(() -> Family.of(model.descriptor(), 30.0, null))
+    assertThatThrownBy(() -> Families.of(model.descriptor(), new Tuning(30.0, null, null, null)))
         .isInstanceOf(UsageException.class)
         .hasMessage("--segment is 30.0, but tiny takes from 0.1 to 2.1 seconds.");
   }
 
   @Test
   void leasesShareOneEngineAndTheLastFreesIt() {
-    EngineSpec spec = new EngineSpec(model, null, null, 1);
+    EngineSpec spec = new EngineSpec(model, Tuning.NONE, 1);
     long before = SharedEngines.loads();
     SharedEngines.Lease first = SharedEngines.lease(spec, new StorageSettings());
     SharedEngines.Lease second =
-        SharedEngines.lease(
-            org.apache.beam.sdk.util.SerializableUtils.clone(spec), new StorageSettings());
+        SharedEngines.lease(SerializableUtils.clone(spec), new StorageSettings());
     Engine engine = first.engine();
     first.close();
     first.close();
@@ -122,11 +122,13 @@ class SeparationTest {
   private static float[][][] separate(
       float[][] input, int rate, Double segmentS, Double overlap, int shifts) throws IOException {
     try (Engine engine =
-        Engine.load(new EngineSpec(model, segmentS, overlap, 2), new LocalStorage())) {
+        Engine.load(
+            new EngineSpec(model, new Tuning(segmentS, overlap, null, null), 2),
+            new LocalStorage())) {
       float[][] all =
           Signals.drain(
               new Separation(StemPlan.of(model.descriptor()), shifts)
-                  .apply(engine, new ArrayStream(input), rate, nanos -> {}));
+                  .apply(engine, Mixture.of(input, rate)));
       int channels = input.length;
       return new float[][][] {
         Arrays.copyOfRange(all, 0, channels), Arrays.copyOfRange(all, channels, 2 * channels)

@@ -3,6 +3,7 @@ package io.stemline.track;
 import io.stemline.audio.AudioEncoder;
 import io.stemline.audio.Encoding;
 import io.stemline.family.Family;
+import io.stemline.family.Tuning;
 import io.stemline.inference.Device;
 import io.stemline.inference.InferenceStats;
 import io.stemline.inference.Net;
@@ -14,6 +15,7 @@ import io.stemline.render.ClipMode;
 import io.stemline.render.TrackSettings;
 import io.stemline.separation.Engine;
 import io.stemline.separation.EngineSpec;
+import io.stemline.separation.NetEngine;
 import io.stemline.separation.Separation;
 import io.stemline.separation.Staffing;
 import io.stemline.separation.StemPlan;
@@ -61,7 +63,7 @@ public final class StandInBenchmark {
     Model model = Models.find(Models.DEFAULT, new LocalStorage());
     bench.settings =
         new TrackSettings(
-            new EngineSpec(model, SEGMENT_S, null, null),
+            new EngineSpec(model, new Tuning(SEGMENT_S, null, null, null), null),
             new Separation(StemPlan.of(model.descriptor()), 1),
             Encoding.wav(Encoding.Depth.INT16),
             ClipMode.RESCALE,
@@ -76,7 +78,7 @@ public final class StandInBenchmark {
 
     long start = System.nanoTime();
     List<TrackResult> results;
-    try (Engine engine = new Engine(model.descriptor(), family, device, staffing)) {
+    try (Engine engine = new NetEngine(model.descriptor(), family, device, staffing)) {
       results = bench.workInSlots(engine, SLOTS, tasks);
     }
     double wallS = (System.nanoTime() - start) / 1e9;

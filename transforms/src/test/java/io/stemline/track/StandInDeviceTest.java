@@ -8,6 +8,7 @@ import io.stemline.family.Family;
 import io.stemline.inference.Device;
 import io.stemline.inference.OnnxNet;
 import io.stemline.separation.Engine;
+import io.stemline.separation.NetEngine;
 import io.stemline.separation.Staffing;
 import io.stemline.table.StemRow;
 import io.stemline.testing.Signals;
@@ -92,7 +93,7 @@ class StandInDeviceTest {
   private List<TrackResult> work(StandInDevice net, Device device, int batchSize)
       throws InterruptedException {
     Staffing staffing = new Staffing(device, 2, batchSize);
-    try (Engine engine = new Engine(bench.run().model().descriptor(), family, net, staffing)) {
+    try (Engine engine = new NetEngine(bench.run().model().descriptor(), family, net, staffing)) {
       return bench.workInSlots(engine, 2, tasks);
     }
   }

@@ -1,4 +1,4 @@
-package io.stemline.family;
+package io.stemline.families.magnitude;
 
 import io.stemline.dsp.Stft;
 import io.stemline.dsp.Window;

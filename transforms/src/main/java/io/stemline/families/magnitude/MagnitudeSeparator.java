@@ -1,9 +1,10 @@
-package io.stemline.family;
+package io.stemline.families.magnitude;
 
 import io.stemline.dsp.Chunk;
 import io.stemline.dsp.Levels;
 import io.stemline.dsp.Masks;
 import io.stemline.dsp.Stft;
+import io.stemline.family.Family;
 import io.stemline.inference.Net;
 import io.stemline.inference.Tensors;
 import io.stemline.model.ModelDescriptor;
@@ -35,10 +36,10 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
     this.tensors = tensors;
     this.stft = host.newStft();
     this.spectra = new float[descriptor.channels()][frames][2 * stft.bins()];
-    this.estimates = new float[descriptor.stems().size()][host.bins()];
+    this.estimates = new float[descriptor.netStems().size()][host.bins()];
     this.weights = new float[estimates.length];
     for (int s = 0; s < weights.length; s++) {
-      weights[s] = host.maskWeight(descriptor.stems().get(s));
+      weights[s] = host.maskWeight(descriptor.netStems().get(s));
     }
     this.magnitudes = new float[host.bins()];
     this.mask = new float[stft.bins()];

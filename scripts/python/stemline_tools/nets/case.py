@@ -1,0 +1,28 @@
+"""What a comparison with a reference implementation consists of."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from stemline_tools.audio import Samples
+from stemline_tools.nets.descriptors import Descriptor
+
+
+@dataclass(frozen=True)
+class Case:
+    """A net with seeded weights, as Stemline and as its authors run it."""
+
+    descriptor: Path
+    rate_hz: int
+    channels: int
+    frames: int  # Several chunks and a ragged end, unless `long_frames` is given.
+    reference: Callable[[Samples], Mapping[str, Samples]]  # The authors' whole separation.
+    options: Sequence[str] = ()
+    # Changes to the descriptor, by name, each of which the comparison has to notice.
+    faults: Mapping[str, Callable[[Descriptor], None]] = field(default_factory=dict)
+    # Where chunking must differ from the authors': a length whose difference is only reported.
+    long_frames: int | None = None
+
+
+# Builds a case in an empty folder. Each module of `cases` has CASES, a dict of these by name.
+Builder = Callable[[Path], Case]

@@ -1,0 +1,36 @@
+"""Turn a PyTorch checkpoint into an ONNX graph and a descriptor that --model takes."""
+
+import argparse
+import importlib
+import pkgutil
+from pathlib import Path
+
+from stemline_tools.nets import export
+
+
+def main() -> None:
+    modules = [m.name for m in pkgutil.iter_modules(export.__path__) if not m.name.startswith("_")]
+    kinds = {module.replace("_", "-"): module for module in modules}
+    first = argparse.ArgumentParser(prog="scripts/tool export", description=__doc__)
+    first.add_argument("kind", choices=kinds)
+    first.add_argument("words", nargs=argparse.REMAINDER, help="see KIND --help")
+    chosen = first.parse_args()
+
+    # Only now, because each kind imports its authors' package.
+    exporter = importlib.import_module(f"{export.__name__}.{kinds[chosen.kind]}")
+    parser = argparse.ArgumentParser(
+        prog=f"{first.prog} {chosen.kind}", description=exporter.__doc__
+    )
+    parser.add_argument("--name", required=True, help="the model's name")
+    parser.add_argument("--output", required=True, type=Path, help="the folder for its files")
+    exporter.add_arguments(parser)
+    arguments = parser.parse_args(chosen.words)
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    try:
+        descriptor = exporter.run(arguments)
+    except (OSError, ValueError) as error:
+        parser.exit(1, f"{parser.prog}: {error}\n")
+    print(f"Wrote {descriptor}. Run it with --model, or keep it with: stemline models add")
+
+
+main()

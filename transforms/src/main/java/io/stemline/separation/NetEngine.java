@@ -1,0 +1,250 @@
+package io.stemline.separation;
+
+import io.stemline.audio.Resampler;
+import io.stemline.dsp.AudioStream;
+import io.stemline.dsp.Chunk;
+import io.stemline.dsp.ChunkPlan;
+import io.stemline.dsp.Chunker;
+import io.stemline.dsp.Mixer;
+import io.stemline.dsp.Moments;
+import io.stemline.dsp.Stitcher;
+import io.stemline.dsp.Tee;
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
+import io.stemline.family.Family;
+import io.stemline.inference.Device;
+import io.stemline.inference.Net;
+import io.stemline.inference.OnnxNet;
+import io.stemline.inference.Tensors;
+import io.stemline.model.ModelDescriptor;
+import io.stemline.storage.Storage;
+import io.stemline.weights.DownloadListener;
+import io.stemline.weights.WeightCache;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongConsumer;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** One loaded net, and the threads that take the chunks of all tracks through it. */
+public final class NetEngine extends Engine {
+  private final Family family;
+  private final ChunkPlan chunks;
+  private final Net net;
+  private final ExecutorService pool;
+  private final ThreadLocal<Family.ChunkSeparator> separators;
+  private final AtomicInteger openStreams = new AtomicInteger();
+
+  /** Takes over {@code net}, which runs on the device of {@code staffing}. */
+  public NetEngine(ModelDescriptor descriptor, Family family, Net net, Staffing staffing) {
+    super(descriptor, staffing);
+    this.family = family;
+    this.chunks = family.chunks();
+    this.net = staffing.share(net, family.signature());
+
+    this.separators = ThreadLocal.withInitial(() -> family.newSeparator(this.net));
+    this.pool =
+        Executors.newFixedThreadPool(
+            staffing.threads(),
+            work -> {
+              Thread thread = new Thread(work, "stemline-engine");
+              thread.setDaemon(true);
+              return thread;
+            });
+  }
+
+  static NetEngine of(EngineSpec spec, Storage storage) {
+    Device device = Device.choose(spec.device());
+    Family family = spec.family();
+    ModelDescriptor model = spec.model().descriptor();
+    Path graph =
+        spec.model().fetch(storage, WeightCache.fromEnvironment(), DownloadListener.SILENT);
+    int cores =
+        Objects.requireNonNullElse(spec.threads(), Runtime.getRuntime().availableProcessors());
+    OnnxNet net = OnnxNet.load(graph, family.signature(), device);
+    Staffing staffing;
+    try {
+      staffing = Staffing.of(device, cores, spec.batchSize(), model.name(), net.takesBatches());
+      staffing.requireRoom(model, family, Runtime.getRuntime().maxMemory());
+    } catch (JobException e) {
+      net.close();
+      throw e;
+    }
+    NetEngine engine = new NetEngine(model, family, net, staffing);
+    if (device.isGpu()) {
+      engine.warmUp();
+    }
+    return engine;
+  }
+
+  /** Some of CUDA's libraries load only in the first run, which also finds a batch that fits. */
+  private void warmUp() {
+    try {
+      net.run(new Tensors(family.signature(), 1));
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  @Override
+  List<String> stems() {
+    return descriptor().netStems();
+  }
+
+  @Override
+  AudioStream estimate(Mixture mixture, List<String> stems, int shifts) throws IOException {
+    ModelDescriptor model = descriptor();
+    int channels = mixture.samples().channels();
+    // A stereo net gets mono twice, and a mono net gets each channel in turn.
+    int fed = Math.max(channels, model.channels());
+    UnaryOperator<AudioStream> feed =
+        samples ->
+            Mixer.rechannel(
+                Resampler.of(samples, mixture.sampleRate(), model.sampleRate()), channels, fed);
+    AudioStream flow = feed.apply(mixture.samples());
+    if (model.standardise()) {
+      Moments moments = Moments.of(feed.apply(mixture.again().open()));
+      flow =
+          moments.restore(passes(moments.standardise(flow), stems, shifts, mixture.onModelNanos()));
+    } else {
+      flow = passes(flow, stems, shifts, mixture.onModelNanos());
+    }
+    return Resampler.of(
+        Mixer.rechannel(flow, fed, channels), model.sampleRate(), mixture.sampleRate());
+  }
+
+  private AudioStream passes(
+      AudioStream mixture, List<String> stems, int shifts, LongConsumer onNanos) {
+    if (shifts > 1 && family.needsAllStems()) {
+      throw new JobException(
+          "--shifts cannot be used with %s, whose stems come in no fixed order."
+              .formatted(descriptor().name()));
+    }
+    List<String> made = family.needsAllStems() ? stems() : stems;
+    List<Integer> indices = made.stream().map(stems()::indexOf).toList();
+    List<AudioStream> copies = Tee.split(mixture, shifts);
+    List<AudioStream> passes = new ArrayList<>();
+    for (int pass = 0; pass < shifts; pass++) {
+      // Spread evenly over half a second, where Demucs draws them at random.
+      ChunkPlan plan =
+          chunks.shifted((int) ((long) descriptor().sampleRate() * pass / (2L * shifts)));
+      passes.add(
+          new Stitcher(
+              new Lookahead(copies.get(pass), plan, indices, onNanos),
+              plan,
+              made.size() * mixture.channels()));
+    }
+    if (made.equals(stems)) {
+      return Mixer.mean(passes);
+    }
+    float[][] picks = new float[stems.size()][made.size()];
+    IntStream.range(0, stems.size()).forEach(s -> picks[s][made.indexOf(stems.get(s))] = 1);
+    return Mixer.signals(passes, mixture.channels(), picks);
+  }
+
+  @Override
+  public void close() {
+    for (Runnable waiting : pool.shutdownNow()) {
+      ((Future<?>) waiting).cancel(false);
+    }
+    net.close();
+  }
+
+  /** A chunk of the mixture, and what will become of it. */
+  private record Pending(Chunk mixture, Future<Chunk> separated) {}
+
+  /** One stream's chunks on their way through the pool, handed on in order. */
+  private final class Lookahead implements Stitcher.Source {
+    private final AudioStream mixture;
+    private final Chunker chunker;
+    private final List<Integer> stems;
+    private final LongConsumer onNanos;
+    private final Family.Sequel sequel = family.newSequel();
+    private final Map<Integer, Family.ChunkSeparator> ownByChannel = new HashMap<>();
+    private final Deque<Pending> pending = new ArrayDeque<>();
+    private boolean closed;
+
+    Lookahead(AudioStream mixture, ChunkPlan plan, List<Integer> stems, LongConsumer onNanos) {
+      this.mixture = mixture;
+      this.chunker = new Chunker(mixture, plan);
+      this.stems = stems;
+      this.onNanos = onNanos;
+      openStreams.incrementAndGet();
+    }
+
+    @Override
+    public @Nullable Chunk next() throws IOException {
+      // Streams share the threads, so a lone track has them all. The one chunk more keeps them
+      // busy while this thread stitches and decodes.
+      int ahead = family.carriesState() ? 1 : shareOf(staffing().threads(), openStreams) + 1;
+      while (pending.size() < ahead) {
+        Chunk chunk = chunker.next();
+        if (chunk == null) {
+          break;
+        }
+        pending.add(new Pending(chunk, pool.submit(() -> separate(chunk))));
+      }
+      Pending first = pending.poll();
+      return first == null ? null : sequel.next(first.mixture(), await(first.separated()));
+    }
+
+    @Override
+    public void close() throws IOException {
+      if (!closed) {
+        closed = true;
+        openStreams.decrementAndGet();
+        pending.forEach(chunk -> chunk.separated().cancel(false));
+        mixture.close();
+      }
+    }
+
+    private Chunk separate(Chunk chunk) {
+      long start = System.nanoTime();
+      int channels = chunk.samples().length;
+      int step = descriptor().channels();
+      float[][] separated = new float[stems.size() * channels][];
+      for (int first = 0; first < channels; first += step) {
+        Chunk fed = chunk.with(Arrays.copyOfRange(chunk.samples(), first, first + step));
+        float[][] made = separatorFor(first).separate(fed, stems).samples();
+        for (int s = 0; s < stems.size(); s++) {
+          System.arraycopy(made, s * step, separated, s * channels + first, step);
+        }
+      }
+      onNanos.accept(System.nanoTime() - start);
+      return chunk.with(separated);
+    }
+
+    private Family.ChunkSeparator separatorFor(int channel) {
+      return family.carriesState()
+          ? ownByChannel.computeIfAbsent(channel, unused -> family.newSeparator(net))
+          : separators.get();
+    }
+  }
+
+  private static Chunk await(Future<Chunk> chunk) throws InterruptedIOException {
+    try {
+      return chunk.get();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted while waiting for the model");
+    } catch (ExecutionException e) {
+      throw Faults.unchecked(e);
+    }
+  }
+}
