@@ -4,6 +4,8 @@ package io.stemline.dsp;
 public enum Window {
   /** Periodic, as in PyTorch and TensorFlow: its first weight is zero. */
   HANN,
+  /** The square root of Hann, for a transform that weights both ways. */
+  SQRT_HANN,
   /** Periodic. */
   HAMMING,
   /** Rises from 2/n to 1 and falls back, so that no weight is zero. */
@@ -22,6 +24,7 @@ public enum Window {
           (float)
               switch (this) {
                 case HANN -> 0.5 - 0.5 * Math.cos(2 * Math.PI * i / frames);
+                case SQRT_HANN -> Math.sin(Math.PI * i / frames);
                 case HAMMING -> 0.54 - 0.46 * Math.cos(2 * Math.PI * i / frames);
                 case TRIANGULAR -> fromEdge / (frames - frames / 2);
                 case LINEAR_FADE -> Math.min(1, fromEdge / (fade + 1));

@@ -1,0 +1,20 @@
+"""Stores what a reference makes of a short input, for the Java tests' StoredCase."""
+
+import numpy as np
+import torch
+
+from stemline_tools.audio import Audio
+from stemline_tools.nets.case import Case
+
+
+def store(case: Case) -> None:
+    """Writes `<name>-input.wav` and `<name>-<stem>.wav` beside the case's descriptor."""
+    time_s = np.arange(case.frames)[:, None] / case.rate_hz
+    pitches_hz = case.rate_hz / 40 * (1 + np.arange(case.channels))
+    noise = np.random.default_rng(0).uniform(-0.2, 0.2, (case.frames, case.channels))
+    samples = (noise + 0.3 * np.sin(2 * np.pi * pitches_hz * time_s)).astype(np.float32)
+    with torch.no_grad():
+        stems = case.reference(samples.copy())
+    for name, signal in {"input": samples, **stems}.items():
+        file = case.descriptor.with_name(f"{case.descriptor.stem}-{name}.wav")
+        Audio(signal, case.rate_hz).write(file)
