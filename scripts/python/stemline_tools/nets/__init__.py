@@ -1,1 +1,1 @@
-"""Tools that need PyTorch: exporters of checkpoints, and parity with the nets' own authors' code."""
+"""Tools that need PyTorch: exporters of checkpoints, and parity with the nets' own code."""

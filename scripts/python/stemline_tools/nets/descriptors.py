@@ -10,7 +10,7 @@ Descriptor = dict[str, Any]
 
 
 def describe(name: str, graph: Path | None, keys: Mapping[str, Any]) -> Descriptor:
-    """Returns a descriptor with `keys`, such as family, stems and host. An ensemble has no graph."""
+    """Returns a descriptor with `keys`, such as family and host. An ensemble has no graph."""
     descriptor: Descriptor = {
         "format_version": 1,
         "name": name,

@@ -28,7 +28,8 @@ public final class CentredStft {
   public CentredStft(int size, int hop, Window window, boolean normalised, int samples) {
     if (samples <= size / 2) {
       throw new IllegalArgumentException(
-          "a centred STFT of size %d needs over %d samples, not %d".formatted(size, size / 2, samples));
+          "a centred STFT of size %d needs over %d samples, not %d"
+              .formatted(size, size / 2, samples));
     }
     this.stft = new Stft(size, hop, window);
     this.half = size / 2;

@@ -8,7 +8,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
 
-/** A tiny net, and what its authors' code made of an input: see {@code scripts/tool net-fixtures}. */
+/**
+ * A tiny net, and what its authors' code made of an input: see {@code scripts/tool net-fixtures}.
+ */
 public record StoredCase(Path folder, String name) {
   private static final double MATCH_DB = 60;
 
