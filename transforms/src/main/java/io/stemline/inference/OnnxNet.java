@@ -1,7 +1,6 @@
 package io.stemline.inference;
 
 import ai.onnxruntime.NodeInfo;
-import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;
 import ai.onnxruntime.OrtException;
@@ -19,14 +18,13 @@ import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 
 /** An ONNX Runtime session. Each run uses only its caller's thread, which is fastest on a CPU. */
 public final class OnnxNet implements Net {
   private final Path graph;
   private final Signature signature;
   private final Device device;
-  private final boolean takesBatches;
+  private final GraphPorts.Binding binding;
   private final OrtSession session;
   private final OrtSession.RunOptions runOptions;
 
@@ -40,9 +38,7 @@ public final class OnnxNet implements Net {
     this.graph = graph;
     this.signature = signature;
     this.device = device;
-    this.takesBatches =
-        hasFreeBatch(signature.inputs(), session.getInputInfo())
-            && hasFreeBatch(signature.outputs(), session.getOutputInfo());
+    this.binding = portsOf(session).bind(signature, graph);
     this.session = session;
     this.runOptions = new OrtSession.RunOptions();
   }
@@ -50,18 +46,13 @@ public final class OnnxNet implements Net {
   /** Loads a graph, and stops the job unless it takes and gives what {@code signature} says. */
   public static OnnxNet load(Path graph, Signature signature, Device device) {
     OrtEnvironment environment = OnnxRuntime.environment();
-    try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
-      options.setIntraOpNumThreads(1);
-      options.setInterOpNumThreads(1);
-      options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
+    try (OrtSession.SessionOptions options = newOptions()) {
       Integer gpu = device.gpu();
       if (gpu != null) {
         Cuda.addTo(options, gpu);
       }
       OrtSession session = environment.createSession(graph.toString(), options);
       try {
-        requireFit(graph, signature.inputs(), session.getInputInfo());
-        requireFit(graph, signature.outputs(), session.getOutputInfo());
         return new OnnxNet(graph, signature, device, session);
       } catch (OrtException | RuntimeException e) {
         session.close();
@@ -72,9 +63,23 @@ public final class OnnxNet implements Net {
     }
   }
 
+  /** What a graph declares. It is loaded for that, on the CPU and without optimising. */
+  public static GraphPorts inspect(Path graph) {
+    OrtEnvironment environment = OnnxRuntime.environment();
+    try (OrtSession.SessionOptions options = newOptions()) {
+      options.setOptimizationLevel(OrtSession.SessionOptions.OptLevel.NO_OPT);
+      options.addConfigEntry("session.disable_prepacking", "1");
+      try (OrtSession session = environment.createSession(graph.toString(), options)) {
+        return portsOf(session);
+      }
+    } catch (OrtException e) {
+      throw new JobException("ONNX Runtime cannot load " + graph + ": " + e.getMessage(), e);
+    }
+  }
+
   /** Whether the graph takes any number of items, and not just one. */
   public boolean takesBatches() {
-    return takesBatches;
+    return binding.takesBatches();
   }
 
   @Override
@@ -86,8 +91,8 @@ public final class OnnxNet implements Net {
       if (closed) {
         throw new CancellationException("the net is closed");
       }
-      bind(signature.inputs(), tensors::input, tensors.items(), inputs);
-      bind(signature.outputs(), tensors::output, tensors.items(), outputs);
+      wrap(signature.inputs(), binding.inputs(), tensors::input, tensors.items(), inputs);
+      wrap(signature.outputs(), binding.outputs(), tensors::output, tensors.items(), outputs);
       session.run(inputs, Set.of(), outputs, runOptions).close();
     } catch (OrtException e) {
       if (device.isGpu() && Cuda.isOutOfMemory(e)) {
@@ -125,52 +130,40 @@ public final class OnnxNet implements Net {
         : new JobException(failed + cause.getMessage(), cause);
   }
 
-  private static boolean hasFreeBatch(List<Signature.Port> ports, Map<String, NodeInfo> has) {
-    return ports.stream()
-        .map(port -> has.get(port.name()))
-        .allMatch(
-            node ->
-                node != null
-                    && node.getInfo() instanceof TensorInfo tensor
-                    && tensor.getShape()[0] < 0);
+  private static OrtSession.SessionOptions newOptions() throws OrtException {
+    OrtSession.SessionOptions options = new OrtSession.SessionOptions();
+    options.setIntraOpNumThreads(1);
+    options.setInterOpNumThreads(1);
+    options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
+    return options;
   }
 
-  private static void bind(
+  private static GraphPorts portsOf(OrtSession session) throws OrtException {
+    return new GraphPorts(
+        session.getInputInfo().values().stream().map(OnnxNet::tensorOf).toList(),
+        session.getOutputInfo().values().stream().map(OnnxNet::tensorOf).toList(),
+        session.getMetadata().getCustomMetadata());
+  }
+
+  private static GraphPorts.Tensor tensorOf(NodeInfo node) {
+    return node.getInfo() instanceof TensorInfo tensor
+        ? new GraphPorts.Tensor(
+            node.getName(), tensor.type.name(), Arrays.stream(tensor.getShape()).boxed().toList())
+        : new GraphPorts.Tensor(node.getName(), "no tensor", List.of());
+  }
+
+  private static void wrap(
       List<Signature.Port> ports,
+      List<GraphPorts.Tensor> bound,
       IntFunction<FloatBuffer> buffers,
       int items,
-      Map<String, OnnxTensor> bound)
+      Map<String, OnnxTensor> wrapped)
       throws OrtException {
     for (int i = 0; i < ports.size(); i++) {
-      Signature.Port port = ports.get(i);
-      bound.put(
-          port.name(),
+      wrapped.put(
+          bound.get(i).name(),
           OnnxTensor.createTensor(
-              OrtEnvironment.getEnvironment(), buffers.apply(i), port.shapeFor(items)));
-    }
-  }
-
-  private static void requireFit(
-      Path graph, List<Signature.Port> ports, Map<String, NodeInfo> has) {
-    for (Signature.Port port : ports) {
-      NodeInfo node = has.get(port.name());
-      if (node == null || !(node.getInfo() instanceof TensorInfo tensor)) {
-        throw new JobException(
-            "The descriptor needs a tensor named %s, but %s has %s."
-                .formatted(port.name(), graph, has.keySet()));
-      }
-      long[] actual = tensor.getShape();
-      long[] wanted = port.shapeFor(1);
-      boolean fits =
-          tensor.type == OnnxJavaType.FLOAT
-              && actual.length == wanted.length
-              && IntStream.range(0, actual.length)
-                  .allMatch(i -> actual[i] < 0 || actual[i] == wanted[i]);
-      if (!fits) {
-        throw new JobException(
-            "The descriptor needs %s to be FLOAT %s, but in %s it is %s %s."
-                .formatted(port.name(), port.shape(), graph, tensor.type, Arrays.toString(actual)));
-      }
+              OrtEnvironment.getEnvironment(), buffers.apply(i), ports.get(i).shapeFor(items)));
     }
   }
 }

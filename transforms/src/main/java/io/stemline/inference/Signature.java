@@ -3,7 +3,10 @@ package io.stemline.inference;
 import java.util.Arrays;
 import java.util.List;
 
-/** The tensors that a net takes and gives for one item, whose first dimension is therefore 1. */
+/**
+ * The tensors that a net takes and gives for one item. Items are batched only if every port's first
+ * dimension is 1, and free in the graph. A streaming net's state may have any shape.
+ */
 public record Signature(List<Port> inputs, List<Port> outputs) {
   /** One float tensor of a graph. */
   public record Port(String name, List<Long> shape) {
