@@ -23,7 +23,7 @@ class Graph:
         self._nodes: list[onnx.NodeProto] = []
         self._initialisers: list[TensorProto] = []
 
-    def node(self, op: str, *inputs: str, **attributes: float | Sequence[int]) -> str:
+    def node(self, op: str, *inputs: str, **attributes: float | str | Sequence[int]) -> str:
         """Adds a node and returns the name of its output."""
         output = f"{op.lower()}_{len(self._nodes)}"
         options: dict[str, Any] = dict(attributes)
