@@ -1,21 +1,29 @@
 package io.stemline.dsp;
 
 /**
- * One cut of a signal: {@code samples[channel][frame]}, with padding outside {@code [from, to)}.
+ * One cut of a signal: {@code samples[channel][frame]}. What lies outside {@code [from, to)} is
+ * padding or context, and is dropped in stitching.
  */
 public final class Chunk {
   private final float[][] samples;
+  private final int margin;
   private final int from;
   private final int to;
 
-  Chunk(float[][] samples, int from, int to) {
+  Chunk(float[][] samples, int margin, int from, int to) {
     this.samples = samples;
+    this.margin = margin;
     this.from = from;
     this.to = to;
   }
 
   public float[][] samples() {
     return samples;
+  }
+
+  /** The frames of context that centring put before the chunk's place in its plan. */
+  int margin() {
+    return margin;
   }
 
   /** The first frame that comes from the signal. */
@@ -30,7 +38,7 @@ public final class Chunk {
 
   /** Other samples for the same stretch of time, with any number of channels. */
   public Chunk with(float[][] others) {
-    return new Chunk(others, from, to);
+    return new Chunk(others, margin, from, to);
   }
 
   /** The root mean square of all channels, padding left out. */

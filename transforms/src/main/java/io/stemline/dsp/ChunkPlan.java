@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ChunkPlan {
   /** Dividing by a smaller sum of weights would blow up whatever a model does at the edges. */
-  private static final double LEAST_WEIGHT = 1e-6;
+  private static final double LEAST_WEIGHT = 1e-7;
 
   private final int frames;
   private final int hop;
@@ -18,6 +18,7 @@ public final class ChunkPlan {
   private final float @Nullable [] cutWeights;
   private final float[] addWeights;
   private final float[] totalWeights;
+  private final @Nullable Lengths centredIn;
 
   private ChunkPlan(
       int hop,
@@ -25,7 +26,8 @@ public final class ChunkPlan {
       Padding padding,
       float @Nullable [] cutWeights,
       float[] addWeights,
-      float[] totalWeights) {
+      float[] totalWeights,
+      @Nullable Lengths centredIn) {
     this.frames = addWeights.length;
     this.hop = hop;
     this.lead = lead;
@@ -33,6 +35,7 @@ public final class ChunkPlan {
     this.cutWeights = cutWeights;
     this.addWeights = addWeights;
     this.totalWeights = totalWeights;
+    this.centredIn = centredIn;
     requireEveryFrameWeighted();
   }
 
@@ -55,18 +58,31 @@ public final class ChunkPlan {
     }
     float[] weights = window.weights(frames, hop);
     return mode == OverlapAdd.PLAIN
-        ? new ChunkPlan(hop, lead, padding, null, weights, weights)
-        : new ChunkPlan(hop, lead, padding, weights, weights, product(weights, weights));
+        ? new ChunkPlan(hop, lead, padding, null, weights, weights, null)
+        : new ChunkPlan(hop, lead, padding, weights, weights, product(weights, weights), null);
   }
 
   /** This plan for a process that hands each chunk back multiplied by {@code taper}. */
   public ChunkPlan tapered(float[] taper) {
-    return new ChunkPlan(hop, lead, padding, cutWeights, addWeights, product(totalWeights, taper));
+    return new ChunkPlan(
+        hop, lead, padding, cutWeights, addWeights, product(totalWeights, taper), centredIn);
   }
 
   /** This plan with every chunk starting {@code earlier} frames earlier. */
   public ChunkPlan shifted(int earlier) {
-    return new ChunkPlan(hop, lead + earlier, padding, cutWeights, addWeights, totalWeights);
+    return new ChunkPlan(
+        hop, lead + earlier, padding, cutWeights, addWeights, totalWeights, centredIn);
+  }
+
+  /**
+   * This plan for a process that takes only certain lengths. A chunk stops at the signal's end, and
+   * is then centred in the shortest length that holds it, amid the signal's own frames.
+   */
+  public ChunkPlan centred(Lengths lengths) {
+    if (cutWeights != null || padding != Padding.ZERO) {
+      throw new IllegalArgumentException("only plain chunks with zero padding can be centred");
+    }
+    return new ChunkPlan(hop, lead, padding, null, addWeights, totalWeights, lengths);
   }
 
   public int frames() {
@@ -79,6 +95,10 @@ public final class ChunkPlan {
 
   int lead() {
     return lead;
+  }
+
+  @Nullable Lengths centredIn() {
+    return centredIn;
   }
 
   Padding padding() {

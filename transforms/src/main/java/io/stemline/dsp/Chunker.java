@@ -19,6 +19,32 @@ public final class Chunker {
 
   /** The next chunk, or null after the last. */
   public @Nullable Chunk next() throws IOException {
+    Lengths lengths = plan.centredIn();
+    return lengths == null ? nextPadded() : nextCentred(lengths);
+  }
+
+  private @Nullable Chunk nextCentred(Lengths lengths) throws IOException {
+    int widest = lengths.fitting(plan.frames());
+    long known = backlog.fillTo(Math.max(1, start + widest));
+    if (known == 0 || start >= known) {
+      return null;
+    }
+    int frames = (int) Math.min(plan.frames(), known - start);
+    int width = lengths.fitting(frames);
+    int margin = (width - frames) / 2;
+    float[][] samples = new float[channels][width];
+    long first = Math.max(0, start - margin);
+    long end = Math.min(known, start - margin + width);
+    if (end > first) {
+      backlog.copy(first, samples, (int) (first - (start - margin)), (int) (end - first));
+    }
+    int from = (int) Math.min(frames, Math.max(0, -start));
+    start += plan.hop();
+    backlog.release(start - widest / 2);
+    return new Chunk(samples, margin, margin + from, margin + frames);
+  }
+
+  private @Nullable Chunk nextPadded() throws IOException {
     boolean reflect = plan.padding() == Padding.REFLECT;
     int frames = plan.frames();
     long known = backlog.fillTo(Math.max(start + frames, reflect ? Math.max(1, 1 - start) : 1));
@@ -38,7 +64,7 @@ public final class Chunker {
     weigh(samples);
     start += plan.hop();
     backlog.release(reflect ? start - frames : start);
-    return new Chunk(samples, from, to);
+    return new Chunk(samples, 0, from, to);
   }
 
   private void mirror(float[][] samples, int from, int to, long length) {

@@ -66,22 +66,23 @@ public final class Stitcher implements AudioStream {
       Arrays.stream(sums).forEach(this::advance);
     }
     started = true;
-    finished = Math.min(chunk.to(), plan.hop());
-    position = Math.min(chunk.from(), finished);
+    int frames = chunk.to() - chunk.margin();
+    finished = Math.min(frames, plan.hop());
+    position = Math.min(chunk.from() - chunk.margin(), finished);
     float[] total = plan.totalWeights();
-    for (int i = 0; i < chunk.to(); i++) {
+    for (int i = 0; i < frames; i++) {
       weights[i] += total[i];
     }
     for (int c = 0; c < sums.length; c++) {
-      add(sums[c], chunk.samples()[c], chunk.to());
+      add(sums[c], chunk.samples()[c], chunk.margin(), frames);
     }
     return true;
   }
 
-  private void add(float[] sum, float[] samples, int frames) {
+  private void add(float[] sum, float[] samples, int margin, int frames) {
     float[] window = plan.addWeights();
     for (int i = 0; i < frames; i++) {
-      sum[i] += window[i] * samples[i];
+      sum[i] += window[i] * samples[margin + i];
     }
     for (int i = position; i < finished; i++) {
       sum[i] /= weights[i];

@@ -2,6 +2,7 @@ package io.stemline.families;
 
 import io.stemline.error.UsageException;
 import io.stemline.families.magnitude.MagnitudeFamily;
+import io.stemline.families.waveform.WaveformFamily;
 import io.stemline.family.Family;
 import io.stemline.family.Tuning;
 import io.stemline.model.ModelDescriptor;
@@ -12,7 +13,7 @@ import java.util.function.BiFunction;
 /** Finds a descriptor's family. */
 public final class Families {
   private static final Map<String, BiFunction<ModelDescriptor, Tuning, Family>> BY_NAME =
-      new TreeMap<>(Map.of("magnitude", MagnitudeFamily::new));
+      new TreeMap<>(Map.of("magnitude", MagnitudeFamily::new, "waveform", WaveformFamily::new));
 
   private Families() {}
 

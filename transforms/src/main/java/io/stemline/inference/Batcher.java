@@ -63,6 +63,10 @@ public final class Batcher implements Net {
 
   @Override
   public void run(Tensors single) {
+    if (!single.signature().equals(signature)) {
+      runAlone(single);
+      return;
+    }
     Request request = new Request(single, new CompletableFuture<>());
     synchronized (this) {
       if (closed) {
@@ -91,6 +95,18 @@ public final class Batcher implements Net {
       request.done().cancel(false);
     }
     device.close();
+  }
+
+  /** An item of another shape, such as a track's shorter last chunk, fits in no batch. */
+  private void runAlone(Tensors single) {
+    deviceFree.acquireUninterruptibly();
+    try {
+      InferenceStats.measure(device, single, 1);
+    } catch (DeviceMemoryException e) {
+      halve(1, e);
+    } finally {
+      deviceFree.release();
+    }
   }
 
   private void halve(int tooMany, DeviceMemoryException fault) {

@@ -74,8 +74,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
             "The descriptor needs %s to be FLOAT %s, but in %s it is %s. Check its host and stems."
                 .formatted(port.name(), port.shape(), graph, named.get().typeAndShape()));
       }
-      choices.add(
-          named.map(List::of).orElse(unnamed.stream().filter(t -> t.fits(port)).toList()));
+      choices.add(named.map(List::of).orElse(unnamed.stream().filter(t -> t.fits(port)).toList()));
     }
     List<Tensor> chosen = new ArrayList<>();
     if (!choose(choices, chosen)) {
@@ -106,8 +105,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
   private static boolean isBatched(List<Signature.Port> ports, List<Tensor> tensors) {
     return IntStream.range(0, ports.size())
         .allMatch(
-            i ->
-                ports.get(i).shape().indexOf(1L) == 0 && tensors.get(i).shape().indexOf(-1L) == 0);
+            i -> ports.get(i).shape().indexOf(1L) == 0 && tensors.get(i).shape().indexOf(-1L) == 0);
   }
 
   private static String shown(List<Signature.Port> ports) {

@@ -22,7 +22,6 @@ import java.util.function.IntFunction;
 /** An ONNX Runtime session. Each run uses only its caller's thread, which is fastest on a CPU. */
 public final class OnnxNet implements Net {
   private final Path graph;
-  private final Signature signature;
   private final Device device;
   private final GraphPorts.Binding binding;
   private final OrtSession session;
@@ -36,7 +35,6 @@ public final class OnnxNet implements Net {
   private OnnxNet(Path graph, Signature signature, Device device, OrtSession session)
       throws OrtException {
     this.graph = graph;
-    this.signature = signature;
     this.device = device;
     this.binding = portsOf(session).bind(signature, graph);
     this.session = session;
@@ -91,6 +89,7 @@ public final class OnnxNet implements Net {
       if (closed) {
         throw new CancellationException("the net is closed");
       }
+      Signature signature = tensors.signature();
       wrap(signature.inputs(), binding.inputs(), tensors::input, tensors.items(), inputs);
       wrap(signature.outputs(), binding.outputs(), tensors::output, tensors.items(), outputs);
       session.run(inputs, Set.of(), outputs, runOptions).close();

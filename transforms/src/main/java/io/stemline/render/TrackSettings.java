@@ -31,6 +31,10 @@ public record TrackSettings(
     @Nullable String remux)
     implements Serializable {
 
+  public TrackSettings {
+    engine.requireShiftable(separation.shifts());
+  }
+
   /** All of the model's stems, at its own settings. */
   public static TrackSettings of(Model model, Encoding encoding) {
     return new TrackSettings(

@@ -1,5 +1,6 @@
 package io.stemline.separation;
 
+import io.stemline.error.UsageException;
 import io.stemline.families.Families;
 import io.stemline.family.Family;
 import io.stemline.family.Tuning;
@@ -61,6 +62,17 @@ public record EngineSpec(
           Map.of("revision", member.model.descriptor().revision(), "settings", member.settings()));
     }
     return Map.of("members", each);
+  }
+
+  /** Refuses to average several passes of a net whose stems come in no fixed order. */
+  public void requireShiftable(int shifts) {
+    for (Model net : shifts > 1 ? nets() : List.<Model>of()) {
+      if (Families.of(net.descriptor(), tuning).needsAllStems()) {
+        throw new UsageException(
+            "--shifts cannot be used with %s, whose speakers come in no fixed order. Leave it out."
+                .formatted(net.id()));
+      }
+    }
   }
 
   /** The stems to estimate. There is always one, so that every engine has a net and a device. */

@@ -131,11 +131,6 @@ public final class NetEngine extends Engine {
 
   private AudioStream passes(
       AudioStream mixture, List<String> stems, int shifts, LongConsumer onNanos) {
-    if (shifts > 1 && family.needsAllStems()) {
-      throw new JobException(
-          "--shifts cannot be used with %s, whose stems come in no fixed order."
-              .formatted(descriptor().name()));
-    }
     List<String> made = family.needsAllStems() ? stems() : stems;
     List<Integer> indices = made.stream().map(stems()::indexOf).toList();
     List<AudioStream> copies = Tee.split(mixture, shifts);

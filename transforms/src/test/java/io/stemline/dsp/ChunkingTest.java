@@ -23,7 +23,7 @@ class ChunkingTest {
       @ForAll Padding padding)
       throws IOException {
     int hop = 1 + (hopOrMore - 1) % frames;
-    if (window == Window.HANN && hop == frames) {
+    if ((window == Window.HANN || window == Window.SQRT_HANN) && hop == frames) {
       assertThatThrownBy(() -> ChunkPlan.of(frames, hop, window, mode, padding))
           .hasMessageContaining("leaves gaps");
       return;
@@ -36,6 +36,37 @@ class ChunkingTest {
     for (int c = 0; c < 2; c++) {
       assertThat(rebuilt[c]).containsExactly(signal[c], within(2e-6f));
     }
+  }
+
+  @Property(seed = "1", tries = 500)
+  void centredChunksRebuildAnySignal(
+      @ForAll @IntRange(min = 1, max = 64) int frames,
+      @ForAll @IntRange(min = 1, max = 64) int hopOrMore,
+      @ForAll @IntRange(max = 100) int shift,
+      @ForAll @IntRange(max = 300) int length,
+      @ForAll @IntRange(min = 1, max = 90) int least,
+      @ForAll @IntRange(min = 1, max = 40) int step)
+      throws IOException {
+    int hop = 1 + (hopOrMore - 1) % frames;
+    ChunkPlan plan =
+        ChunkPlan.of(frames, hop, 0, Window.TRIANGULAR, OverlapAdd.PLAIN, Padding.ZERO)
+            .centred(new Lengths(least, step))
+            .shifted(shift);
+    float[][] signal = Signals.noise(1, length, 1, length);
+
+    assertThat(Signals.drain(roundTrip(signal, plan))[0]).containsExactly(signal[0], within(2e-6f));
+  }
+
+  @Example
+  void aShortLastChunkIsCentredWithTheSignalOnItsLeft() throws IOException {
+    ChunkPlan plan =
+        ChunkPlan.of(5, 5, 0, Window.TRIANGULAR, OverlapAdd.PLAIN, Padding.ZERO)
+            .centred(new Lengths(5, 1));
+    Chunker chunker = new Chunker(new ArrayStream(new float[][] {{1, 2, 3, 4, 5, 6, 7}}), plan);
+
+    assertThat(chunker.next().samples()[0]).containsExactly(1, 2, 3, 4, 5);
+    assertThat(chunker.next().samples()[0]).containsExactly(5, 6, 7, 0, 0);
+    assertThat(chunker.next()).isNull();
   }
 
   @Example

@@ -16,7 +16,8 @@ class GraphPortsTest {
   }
 
   private static GraphPorts.Binding bind(List<Port> ports, GraphPorts.Tensor... inputs) {
-    return new GraphPorts(List.of(inputs), List.of(tensor("aux", 3), tensor("out", -1, 8)), Map.of())
+    return new GraphPorts(
+            List.of(inputs), List.of(tensor("aux", 3), tensor("out", -1, 8)), Map.of())
         .bind(new Signature(ports, List.of(Y)), "net.onnx");
   }
 

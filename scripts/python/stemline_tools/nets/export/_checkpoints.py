@@ -1,0 +1,35 @@
+"""Reads a PyTorch file without running code from it."""
+
+import pickle
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+# Training scores are often stored as NumPy's scalars, under the name that NumPy 1 or 2 gives them.
+_SCALAR: Any = np.float64(0).__reduce__()[0]
+_HARMLESS = [
+    _SCALAR,
+    (_SCALAR, "numpy.core.multiarray.scalar"),
+    np.dtype,
+    np.dtypes.Float32DType,
+    np.dtypes.Float64DType,
+    torch.torch_version.TorchVersion,
+]
+
+
+def read(file: Path, keys: Sequence[str], classes: Sequence[object] = ()) -> dict[str, Any]:
+    """Returns the file's dictionary, which has `keys` and names no class beyond `classes`."""
+    try:
+        with torch.serialization.safe_globals([*_HARMLESS, *classes]):
+            content = torch.load(file, map_location="cpu", weights_only=True)
+    except (pickle.UnpicklingError, RuntimeError, EOFError, IndexError, KeyError) as error:
+        raise ValueError(
+            f"{file} is damaged, or holds more than a net's weights and settings. "
+            f"Save it anew with only {', '.join(keys)}."
+        ) from error
+    if not isinstance(content, dict) or not set(keys) <= set(content):
+        raise ValueError(f"{file} is of another kind: it must hold {', '.join(keys)}.")
+    return content

@@ -1,0 +1,90 @@
+"""Export a Conv-TasNet from a file that Asteroid serialised, such as pytorch_model.bin."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import torch
+from asteroid.models import ConvTasNet
+from torch import Tensor, nn
+from torch.nn import functional
+
+from stemline_tools.nets import descriptors
+from stemline_tools.nets.export import _checkpoints
+from stemline_tools.nets.export._waveform import trace
+
+CHUNK_S = 8
+OVERLAP = 0.5  # Speakers keep their order across any pause that is shorter than the overlap.
+
+
+class Levelled(nn.Module):
+    """[batch, 1, sample] to [batch, speaker, sample], at the level that Asteroid's own gives."""
+
+    def __init__(self, model: nn.Module) -> None:
+        super().__init__()
+        self.model = model
+
+    def forward(self, mix: Tensor) -> Tensor:
+        model = self.model
+        features = model.forward_encoder(mix)
+        made = model.forward_decoder(model.apply_masks(features, model.forward_masker(features)))
+        made = functional.pad(made, (0, model.encoder.stride))[:, :, : mix.shape[-1]]
+        level = made.abs().sum((1, 2), keepdim=True).clamp(min=1e-20)
+        return made * (mix.abs().sum((1, 2), keepdim=True) / level)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("checkpoint", metavar="FILE", type=Path)
+    parser.add_argument("--sample-rate", type=int, help="in Hz, for a file that does not say")
+    parser.add_argument(
+        "--speaker-scale",
+        choices=["mixture", "overlap"],
+        default="mixture",
+        help="what each chunk's speakers are scaled to (default: mixture)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> Path:
+    model = _load(arguments.checkpoint, arguments.sample_rate)
+    rate_hz, kernel = int(model.sample_rate), model.encoder.filterbank.kernel_size
+    graph = arguments.output / f"{arguments.name}.onnx"
+    example, other = torch.randn(1, 1, 40 * kernel), torch.randn(2, 1, 53 * kernel + 1)
+    # Asteroid would compile its helpers with TorchScript, which PyTorch no longer has.
+    with mock.patch("torch.jit.script", lambda function: function, create=True):
+        trace(Levelled(model), graph, [example], [other])
+    keys = {
+        "family": "waveform",
+        "sample_rate": rate_hz,
+        "channels": 1,
+        **_stems(model.masker.n_src),
+        "host": {
+            "chunk_samples": CHUNK_S * rate_hz,
+            "overlap": OVERLAP,
+            "window": "triangular",
+            "lengths": {"least": 2 * kernel, "step": 1},
+            "output_rank": 3,
+            "speaker_scale": arguments.speaker_scale,
+        },
+    }
+    return descriptors.write(descriptors.describe(arguments.name, graph, keys), arguments.output)
+
+
+def _stems(speakers: int) -> dict[str, Any]:
+    if speakers == 1:
+        return {"stems": ["speech", "noise"], "net_stems": ["speech"], "rest": "noise"}
+    return {"stems": [f"speaker{i + 1}" for i in range(speakers)], "rest": f"speaker{speakers}"}
+
+
+def _load(file: Path, rate_hz: int | None) -> nn.Module:
+    package = _checkpoints.read(file, ["model_name", "model_args", "state_dict"])
+    if package["model_name"] != "ConvTasNet":
+        raise ValueError(f"{file} holds a {package['model_name']}, and no ConvTasNet.")
+    if rate_hz is not None:
+        package["model_args"]["sample_rate"] = rate_hz
+    if not package["model_args"].get("sample_rate"):
+        raise ValueError(f"{file} does not say its sample rate. Give it with --sample-rate.")
+    try:
+        return ConvTasNet.from_pretrained(package).eval()
+    except (RuntimeError, TypeError) as error:
+        raise ValueError(f"the weights in {file} do not fit its settings: {error}") from error

@@ -1,0 +1,27 @@
+"""Export one HTDemucs net from a .th file, as Demucs's tools/export.py writes it."""
+
+import argparse
+from pathlib import Path
+
+from demucs.htdemucs import HTDemucs
+
+from stemline_tools.nets.export import _demucs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("checkpoint", metavar="FILE.th", type=Path)
+    parser.add_argument(
+        "--stft",
+        choices=["outside", "inside"],
+        default="outside",
+        help="where the graph has its STFT (default: outside, which is faster)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> Path:
+    model = _demucs.load(arguments.checkpoint)
+    if not isinstance(model, HTDemucs):
+        raise ValueError(
+            f"{arguments.checkpoint} holds a {type(model).__name__}. Export it with demucs-bag."
+        )
+    return _demucs.write(model, arguments.name, arguments.output, arguments.stft == "inside")
