@@ -2,6 +2,8 @@ package io.stemline.families;
 
 import io.stemline.error.UsageException;
 import io.stemline.families.magnitude.MagnitudeFamily;
+import io.stemline.families.spectral.SpectralFamily;
+import io.stemline.families.streaming.StreamingFamily;
 import io.stemline.families.waveform.WaveformFamily;
 import io.stemline.family.Family;
 import io.stemline.family.Tuning;
@@ -13,7 +15,12 @@ import java.util.function.BiFunction;
 /** Finds a descriptor's family. */
 public final class Families {
   private static final Map<String, BiFunction<ModelDescriptor, Tuning, Family>> BY_NAME =
-      new TreeMap<>(Map.of("magnitude", MagnitudeFamily::new, "waveform", WaveformFamily::new));
+      new TreeMap<>(
+          Map.of(
+              "magnitude", MagnitudeFamily::new,
+              "spectral", SpectralFamily::new,
+              "streaming", StreamingFamily::new,
+              "waveform", WaveformFamily::new));
 
   private Families() {}
 

@@ -79,7 +79,9 @@ public final class NetEngine extends Engine {
     OnnxNet net = OnnxNet.load(graph, family.signature(), device);
     Staffing staffing;
     try {
-      staffing = Staffing.of(device, cores, spec.batchSize(), model.name(), net.takesBatches());
+      // A state's first dimension need not be a batch, even where the graph leaves it free.
+      boolean batches = net.takesBatches() && !family.carriesState();
+      staffing = Staffing.of(device, cores, spec.batchSize(), model.name(), batches);
       staffing.requireRoom(model, family, Runtime.getRuntime().maxMemory());
     } catch (JobException e) {
       net.close();

@@ -1,0 +1,174 @@
+"""What the exporters of nets in MSST's package share: configurations, checkpoints and masks."""
+
+import argparse
+import pickle
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import torch
+import yaml
+from torch import Tensor, nn
+
+from stemline_tools.nets import descriptors
+
+Config = dict[str, Any]
+
+OPSET = 17
+LARGEST_GRAPH_BYTES = 2**31  # Protocol Buffers' limit.
+FADE_SHARE = 10  # MSST fades a tenth of a chunk at each end.
+
+
+class _Loader(yaml.SafeLoader):
+    """Safe but for tuples, which MSST's configurations mark with a tag of Python's."""
+
+
+_Loader.add_constructor(
+    "tag:yaml.org,2002:python/tuple", lambda loader, node: tuple(loader.construct_sequence(node))
+)
+
+
+class SumOfBands(nn.Module):
+    """Weights the bands' masks, [batch, frame, row, 2], and adds up the rows of each bin."""
+
+    def __init__(self, bins: Sequence[int], weights: Tensor) -> None:
+        super().__init__()
+        rows: list[list[int]] = [[] for _ in range(max(bins) + 1)]
+        for row, target in enumerate(bins):
+            rows[target].append(row)
+        # A scatter would add in no fixed order on a GPU. So each bin gathers its first row, then
+        # its second, and one that has run out of them takes row 0 with no weight.
+        depth = max(map(len, rows))
+        self.rows = torch.tensor([[*own, *[0] * (depth - len(own))] for own in rows]).T
+        real = torch.arange(depth)[:, None] < torch.tensor([len(own) for own in rows])
+        self.weights = (weights.float()[self.rows] * real)[..., None]
+
+    def forward(self, masks: Tensor) -> Tensor:
+        return sum(
+            masks.index_select(2, rows) * weights
+            for rows, weights in zip(self.rows, self.weights, strict=True)
+        )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("checkpoint", metavar="CHECKPOINT", type=Path)
+    parser.add_argument(
+        "--segment", type=float, metavar="SECONDS", help="a chunk's length, if not the net's own"
+    )
+
+
+def read_config(file: Path) -> Config:
+    try:
+        config = yaml.load(file.read_text(), _Loader)
+    except yaml.YAMLError as error:
+        raise ValueError(f"{file} is no plain YAML: {error}") from error
+    if not isinstance(config, dict):
+        raise ValueError(f"{file} is no configuration. Give the YAML file of the checkpoint.")
+    return config
+
+
+def setting(config: Config, *paths: str) -> Any:  # noqa: ANN401
+    """Returns the first of `paths`, such as audio.chunk_size, that the configuration has."""
+    for path in paths:
+        value: Any = config
+        for key in path.split("."):
+            value = value.get(key) if isinstance(value, dict) else None
+        if value is not None:
+            return value
+    raise ValueError(f"The configuration needs {' or '.join(paths)}.")
+
+
+def load(build: Callable[..., nn.Module], keys: Mapping[str, Any], checkpoint: Path) -> nn.Module:
+    """Builds a net, and gives it a checkpoint's weights without running any code from the file."""
+    try:
+        net = build(**keys)
+    except Exception as error:  # The constructors refuse with assertions and errors of their own.
+        raise ValueError(f"The configuration makes no {build.__name__}: {error!r}") from error
+    try:
+        state = torch.load(checkpoint, map_location="cpu", weights_only=True)
+    except (pickle.UnpicklingError, RuntimeError, EOFError, LookupError) as error:
+        raise ValueError(
+            f"{checkpoint} is damaged, or holds more than weights. If you trust it, save its"
+            " state_dict alone with torch.save, and export that."
+        ) from error
+    for wrapper in ("state", "state_dict", "model_state_dict"):
+        state = state.get(wrapper, state) if isinstance(state, dict) else {}
+    # Lightning keeps the net under `model`, beside its losses. DataParallel and torch.compile
+    # add a level of their own to the names.
+    if any(name.startswith("model.") for name in state):
+        state = {name: value for name, value in state.items() if name.startswith("model.")}
+    try:
+        net.load_state_dict(
+            {re.sub(r"^(model\.|module\.)+|_orig_mod\.", "", k): v for k, v in state.items()}
+        )
+    except RuntimeError as error:
+        raise ValueError(
+            f"{checkpoint} does not fit the configuration. Give the one that it was trained with."
+            f" {str(error)[:400]}"
+        ) from error
+    return net.eval()
+
+
+def chunk_samples(segment_s: float | None, own: int, rate_hz: int, fft_size: int, hop: int) -> int:
+    if segment_s is None:
+        return own
+    if not fft_size / rate_hz <= segment_s <= 60:
+        raise ValueError(f"--segment must be from {fft_size / rate_hz:.2f} to 60 seconds.")
+    return hop * round(segment_s * rate_hz / hop)
+
+
+def chunking(samples: int, num_overlap: int) -> dict[str, Any]:
+    """The `host` keys that cut and join a track as MSST does."""
+    if num_overlap < 1:
+        raise ValueError("inference.num_overlap must be 1 or more.")
+    return {
+        "chunk_samples": samples,
+        "overlap": 1 - 1 / num_overlap,
+        "fade": samples // FADE_SHARE,
+        "padding": "reflect_twice",
+    }
+
+
+def stem_keys(instruments: Sequence[str], estimated: Sequence[str]) -> dict[str, Any]:
+    """The descriptor's keys for a net that gives the `estimated` among `instruments`."""
+    made = [_stem_name(name) for name in estimated]
+    left = [name for name in map(_stem_name, instruments) if name not in made]
+    if len(made) > 1:
+        rest = "other" if "other" in made else made[-1]
+    else:
+        rest = left[0] if len(left) == 1 else "rest" if made == ["other"] else "other"
+    return {"stems": made if rest in made else [*made, rest], "rest": rest, "net_stems": made}
+
+
+def _stem_name(instrument: str) -> str:
+    return re.sub(r"[^a-z0-9_-]+", "_", str(instrument).lower()).strip("_-")
+
+
+def write(core: nn.Module, keys: Mapping[str, Any], arguments: argparse.Namespace) -> Path:
+    """Writes a spectral model whose `core` takes the interleaved layout and gives masks."""
+    if sum(weight.nbytes for weight in core.parameters()) >= LARGEST_GRAPH_BYTES:
+        raise ValueError("The net has over 2 GB of weights, more than one ONNX file holds.")
+    host = {"layout": "interleaved", "output": "mask", **keys["host"]}
+    frames = host["chunk_samples"] // host["fft_hop"] + 1
+    graph = arguments.output / f"{arguments.name}.onnx"
+    trace(core, (1, keys["channels"] * host["bins"], frames, 2), ("spec", "mask"), graph)
+    descriptor = descriptors.describe(
+        arguments.name, graph, {"family": "spectral", **keys, "host": host}
+    )
+    return descriptors.write(descriptor, arguments.output)
+
+
+def trace(net: nn.Module, shape: Sequence[int], ports: tuple[str, str], graph: Path) -> None:
+    """Writes the graph of a net with one input and one output, both with a free batch."""
+    with torch.no_grad():
+        torch.onnx.export(
+            net.eval(),
+            (torch.ones(*shape),),
+            graph,
+            input_names=[ports[0]],
+            output_names=[ports[1]],
+            dynamic_axes={port: {0: "batch"} for port in ports},
+            opset_version=OPSET,
+            dynamo=False,
+        )

@@ -1,0 +1,94 @@
+"""Export a BS-RoFormer or Mel-RoFormer from its checkpoint and its MSST configuration."""
+
+import argparse
+from pathlib import Path
+
+import torch
+from msst.models.bs_roformer import BSRoformer, MelBandRoformer
+from rotary_embedding_torch import RotaryEmbedding
+from torch import Tensor, nn
+
+from stemline_tools.nets.export import _msst
+
+
+class Core(nn.Module):
+    """A RoFormer between its transforms: [batch, row, frame, 2] to [batch, stem, row, frame, 2]."""
+
+    def __init__(self, net: nn.Module) -> None:
+        super().__init__()
+        self.net = net
+        self.mel = isinstance(net, MelBandRoformer)
+        if self.mel:
+            # Mel bands overlap, and a bin's mask is the mean over the bands that hold it.
+            rows = net.freq_indices
+            self.mean = _msst.SumOfBands(rows.tolist(), 1 / rows.bincount()[rows])
+        for module in net.modules():
+            if isinstance(module, RotaryEmbedding):
+                module.cache_if_possible = False  # A trace cannot follow writes to a cache.
+
+    def forward(self, spectrum: Tensor) -> Tensor:
+        if self.mel:
+            spectrum = spectrum.index_select(1, self.net.freq_indices)
+        x = self.net.band_split(spectrum.transpose(1, 2).flatten(2))
+        frames, bands, width = map(int, x.shape[1:])
+        earlier: list[Tensor] = []
+        for *linear, over_time, over_bands in self.net.layers:
+            for transformer in linear:
+                x = transformer(x.flatten(1, 2)).reshape(-1, frames, bands, width)
+            x = sum(earlier, x).transpose(1, 2)
+            x = over_time(x.reshape(-1, frames, width)).reshape(-1, bands, frames, width)
+            x = over_bands(x.transpose(1, 2).reshape(-1, bands, width))
+            x = x.reshape(-1, frames, bands, width)
+            if self.net.skip_connection:
+                earlier.append(x)
+        if not self.mel:
+            x = self.net.final_norm(x)
+        rows = int(spectrum.shape[1])
+        masks = [head(x).reshape(-1, frames, rows, 2) for head in self.net.mask_estimators]
+        if self.mel:
+            masks = [self.mean(mask) for mask in masks]
+        return torch.stack(masks, dim=1).transpose(2, 3)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _msst.add_arguments(parser)
+    parser.add_argument("--config", required=True, type=Path, help="the checkpoint's YAML file")
+
+
+def run(arguments: argparse.Namespace) -> Path:
+    config = _msst.read_config(arguments.config)
+    keys = _msst.setting(config, "model")
+    rate_hz = _msst.setting(config, "audio.sample_rate")
+    own_chunk = _msst.setting(config, "inference.chunk_size", "audio.chunk_size")
+    num_overlap = _msst.setting(config, "inference.num_overlap")
+    instruments = _msst.setting(config, "training.instruments")
+    mel = "num_bands" in keys or "sample_rate" in keys
+    net = _msst.load(MelBandRoformer if mel else BSRoformer, keys, arguments.checkpoint)
+
+    size, hop = net.stft_kwargs["n_fft"], net.stft_kwargs["hop_length"]
+    if net.stft_kwargs["win_length"] != size:
+        raise ValueError("Stemline runs only nets whose stft_win_length is their stft_n_fft.")
+    estimated = instruments
+    if net.num_stems != len(instruments):
+        estimated = [_msst.setting(config, "training.target_instrument")]
+    if net.num_stems != len(estimated):
+        raise ValueError(f"The net has {net.num_stems} stems, but its instruments are {estimated}.")
+    samples = _msst.chunk_samples(arguments.segment, own_chunk, rate_hz, size, hop)
+    return _msst.write(
+        Core(net),
+        {
+            "sample_rate": rate_hz,
+            "channels": net.audio_channels,
+            **_msst.stem_keys(instruments, estimated),
+            "standardise": bool(config["inference"].get("normalize")),
+            "host": {
+                "fft_size": size,
+                "fft_hop": hop,
+                "bins": size // 2 + 1,
+                **({"normalise": "size"} if net.stft_kwargs["normalized"] else {}),
+                "zero_output_bins": int(net.zero_dc),
+                **_msst.chunking(samples, num_overlap),
+            },
+        },
+        arguments,
+    )
