@@ -1,9 +1,13 @@
 package io.stemline.families.magnitude;
+import io.stemline.error.UsageException;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 import io.stemline.dsp.ChunkPlan;
 import io.stemline.dsp.OverlapAdd;
 import io.stemline.dsp.Padding;
-import io.stemline.dsp.Stft;
 import io.stemline.dsp.Window;
 import io.stemline.family.Family;
 import io.stemline.family.Tuning;
@@ -16,11 +20,13 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * Nets that estimate each stem's STFT magnitudes, as Spleeter's do: {@code x} [batch, channel,
- * frame, bin] to {@code y} [batch, stem, channel, frame, bin].
+ * Nets that estimate each stem's STFT magnitudes, as Spleeter's and Open-Unmix's do: {@code x}
+ * [batch, channel, frame, bin] to {@code y} [batch, stem, channel, frame, bin], or with bins before
+ * frames.
  *
  * <p>A chunk spans whole STFT frames and the hop is whole frames too, so that the chunks' frames
- * are those of one transform over the whole track, and their inverses simply add up.
+ * are those of one transform over the whole track, and their inverses simply add up. With a centred
+ * transform that holds for all but the frames that reach into a chunk's mirrored ends.
  */
 public final class MagnitudeFamily implements Family {
   /** In lengths of the model's own chunk. Memory grows with it, and quality does not. */
@@ -29,29 +35,56 @@ public final class MagnitudeFamily implements Family {
   private final ModelDescriptor descriptor;
   private final MagnitudeHost host;
   private final int chunkFrames;
+  private final int iterations;
   private final ChunkPlan chunks;
 
   public MagnitudeFamily(ModelDescriptor descriptor, Tuning tuning) {
     tuning.refuseDenoise(descriptor);
     this.descriptor = descriptor;
     this.host = Models.hostSettings(descriptor, MagnitudeHost.class);
+    if (host.graphStems(descriptor.netStems().size()) == 0) {
+      throw new UsageException(
+          "The descriptor %s has a residual, so its net_stems need the graph's stems and one more."
+              .formatted(descriptor.name()));
+    }
+    this.iterations = Objects.requireNonNullElse(tuning.wiener(), host.wienerIterations());
+    if (iterations < 0 || iterations > MagnitudeHost.MOST_ITERATIONS) {
+      throw new UsageException(
+          "--wiener is %d, but must be from 0 to %d."
+              .formatted(iterations, MagnitudeHost.MOST_ITERATIONS));
+    }
     int step = Objects.requireNonNullElse(host.frameMultiple(), host.chunkFrames());
     int own = host.chunkFrames() / step;
+    int least = (host.leastFrames() + step - 1) / step;
     int most = host.frameMultiple() == null ? 1 : LONGEST_CHUNK * own;
-    this.chunkFrames = step * tuning.segmentSteps(descriptor, step * host.fftHop(), own, 1, most);
-    Double overlap = tuning.overlap();
+    this.chunkFrames =
+        step * tuning.segmentSteps(descriptor, step * host.fftHop(), own, least, most);
+    try {
+      this.chunks = plan(host, chunkFrames, tuning.overlap());
+    } catch (IllegalArgumentException e) {
+      throw new UsageException(
+          "The chunks of %s cannot fade over so many samples. Lower --overlap or --segment."
+              .formatted(descriptor.name()),
+          e);
+    }
+  }
+
+  private static ChunkPlan plan(MagnitudeHost host, int frames, @Nullable Double overlap) {
+    // A centred chunk runs from its first frame's middle to its last one's.
+    int hops = host.centred() ? frames - 1 : frames;
     int hopFrames =
-        (int) Math.max(1, Math.round(chunkFrames * (1 - (overlap == null ? 0 : overlap))));
-    Stft stft = host.newStft();
-    this.chunks =
-        ChunkPlan.of(
-                stft.span(chunkFrames),
-                hopFrames * host.fftHop(),
-                host.fftSize(),
-                hopFrames == chunkFrames ? Window.RECTANGULAR : Window.LINEAR_FADE,
-                OverlapAdd.PLAIN,
-                Padding.ZERO)
-            .tapered(stft.taper(chunkFrames));
+        overlap == null
+            ? hops - Math.min(host.overlapFrames(), hops / 2)
+            : (int) Math.max(1, Math.round(hops * (1 - overlap)));
+    float[] taper = host.newStft().taper(frames);
+    return ChunkPlan.of(
+            taper.length - 2 * host.margin(),
+            hopFrames * host.fftHop(),
+            host.centred() ? 0 : host.fftSize(),
+            hopFrames == hops ? Window.RECTANGULAR : Window.LINEAR_FADE,
+            OverlapAdd.PLAIN,
+            Padding.ZERO)
+        .tapered(Arrays.copyOfRange(taper, host.margin(), taper.length - host.margin()));
   }
 
   @Override
@@ -62,14 +95,28 @@ public final class MagnitudeFamily implements Family {
   @Override
   public Signature signature() {
     int channels = descriptor.channels();
-    int stems = descriptor.netStems().size();
+    int stems = host.graphStems(descriptor.netStems().size());
+    boolean binsFirst = host.layout() == MagnitudeHost.Layout.BINS_FRAMES;
+    int rows = binsFirst ? host.bins() : chunkFrames;
+    int columns = binsFirst ? chunkFrames : host.bins();
     return new Signature(
-        List.of(Signature.Port.of("x", 1, channels, chunkFrames, host.bins())),
-        List.of(Signature.Port.of("y", 1, stems, channels, chunkFrames, host.bins())));
+        List.of(Signature.Port.of("x", 1, channels, rows, columns)),
+        List.of(Signature.Port.of("y", 1, stems, channels, rows, columns)));
   }
 
   @Override
   public ChunkSeparator newSeparator(Net net) {
-    return new MagnitudeSeparator(descriptor, host, chunkFrames, net, new Tensors(signature(), 1));
+    Spectrograms tensors =
+        new Spectrograms(new Tensors(signature(), 1), host, descriptor.channels(), chunkFrames);
+    return new MagnitudeSeparator(descriptor, host, iterations, net, tensors);
+  }
+
+  @Override
+  public Map<String, Object> settings() {
+    Map<String, Object> settings = new TreeMap<>(Family.super.settings());
+    if (iterations != host.wienerIterations()) {
+      settings.put("wiener", iterations);
+    }
+    return settings;
   }
 }

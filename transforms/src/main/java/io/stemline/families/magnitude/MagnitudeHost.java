@@ -8,25 +8,50 @@ import org.jspecify.annotations.Nullable;
 /**
  * The {@code host} settings of the magnitude family.
  *
+ * @param centred whether a chunk is transformed as PyTorch does it, with reflected padding
+ * @param layout the order of the tensors' last two dimensions; null for frames, then bins
  * @param bins how many of the lowest bins the net sees
  * @param chunkFrames STFT frames in a chunk
  * @param frameMultiple the net takes any multiple of this many frames; null if only {@code
  *     chunkFrames}
+ * @param overlapFrames the STFT hops that two chunks share
  * @param levelDb the RMS level, in dBFS, at which each chunk is fed; null to feed it as it is
  * @param maskExponent a stem's mask is its share of the estimates, each raised to this power
  * @param maskWeights multiply those powers, by stem; 1 where there is none
+ * @param softMask in place of {@code maskExponent}, Open-Unmix's choice: whether a stem is its
+ *     estimate's share of the mixture, or the estimate itself with the mixture's phase
  * @param highBand the mask above the net's bins
+ * @param residual whether the last of the net's stems is not in the graph, but starts as what the
+ *     others leave of the mixture
+ * @param wienerFrames STFT frames over which a stem is taken to keep its place between the channels
  */
 record MagnitudeHost(
     int fftSize,
     int fftHop,
+    boolean centred,
+    @Nullable Layout layout,
     int bins,
     int chunkFrames,
     @Nullable Integer frameMultiple,
+    int overlapFrames,
     @Nullable Double levelDb,
-    double maskExponent,
+    @Nullable Double maskExponent,
     @Nullable Map<String, Double> maskWeights,
-    HighBand highBand) {
+    @Nullable Boolean softMask,
+    @Nullable HighBand highBand,
+    boolean residual,
+    int wienerIterations,
+    @Nullable Integer wienerFrames) {
+
+  static final int MOST_ITERATIONS = 10;
+
+  /** Open-Unmix's. */
+  private static final int WIENER_FRAMES = 300;
+
+  enum Layout {
+    FRAMES_BINS,
+    BINS_FRAMES
+  }
 
   enum HighBand {
     ZERO,
@@ -46,12 +71,54 @@ record MagnitudeHost(
         || (frameMultiple != null && (frameMultiple < 1 || chunkFrames % frameMultiple != 0))) {
       throw new IllegalArgumentException("chunk_frames must be a multiple of frame_multiple");
     }
-    if (maskExponent != 1 && maskExponent != 1.5 && maskExponent != 2) {
+    if (centred && chunkFrames < leastCentredFrames(fftSize, fftHop)) {
+      throw new IllegalArgumentException(
+          "chunk_frames must be at least " + leastCentredFrames(fftSize, fftHop));
+    }
+    if (overlapFrames < 0 || overlapFrames > chunkFrames / 2) {
+      throw new IllegalArgumentException("overlap_frames must be from 0 to " + chunkFrames / 2);
+    }
+    if ((maskExponent == null) == (softMask == null)) {
+      throw new IllegalArgumentException("give either mask_exponent or soft_mask");
+    }
+    if (maskExponent != null && maskExponent != 1 && maskExponent != 1.5 && maskExponent != 2) {
       throw new IllegalArgumentException("mask_exponent must be 1, 1.5 or 2");
     }
-    if (highBand == null) {
+    if (maskExponent == null && maskWeights != null) {
+      throw new IllegalArgumentException("mask_weights needs mask_exponent");
+    }
+    if (highBand == null && bins <= fftSize / 2) {
       throw new IllegalArgumentException("high_band must be zero or mean");
     }
+    if (wienerIterations < 0 || wienerIterations > MOST_ITERATIONS) {
+      throw new IllegalArgumentException("wiener_iterations must be from 0 to " + MOST_ITERATIONS);
+    }
+    if (wienerFrames != null && wienerFrames < 1) {
+      throw new IllegalArgumentException("wiener_frames must be 1 or more");
+    }
+  }
+
+  /** A chunk has to be longer than the padding that mirrors it. */
+  private static int leastCentredFrames(int fftSize, int fftHop) {
+    return fftSize / 2 / fftHop + 2;
+  }
+
+  int leastFrames() {
+    return centred ? leastCentredFrames(fftSize, fftHop) : 1;
+  }
+
+  /** The samples that are mirrored at each end of a chunk. */
+  int margin() {
+    return centred ? fftSize / 2 : 0;
+  }
+
+  int wienerBlock() {
+    return wienerFrames == null ? WIENER_FRAMES : wienerFrames;
+  }
+
+  /** How many of a descriptor's net stems come out of the graph. */
+  int graphStems(int netStems) {
+    return residual ? netStems - 1 : netStems;
   }
 
   float maskWeight(String stem) {
