@@ -22,6 +22,7 @@ class Case:
     faults: Mapping[str, Callable[[Descriptor], None]] = field(default_factory=dict)
     # Where chunking must differ from the authors': a length whose difference is only reported.
     long_frames: int | None = None
+    long_descriptor: Path | None = None  # For that length, if it is not `descriptor`.
 
 
 # Builds a case in an empty folder. Each module of `cases` has CASES, a dict of these by name.

@@ -17,9 +17,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool net-fixtures", description=__doc__)
     parser.add_argument("modules", metavar="FAMILY", nargs="*", help=f"of {modules}; default: all")
     for name in parser.parse_args().modules or modules:
-        (FOLDER / name).mkdir(parents=True, exist_ok=True)
-        torch.manual_seed(0)
-        importlib.import_module(f"{cases.__name__}.{name}").write_fixtures(FOLDER / name)
+        module = importlib.import_module(f"{cases.__name__}.{name}")
+        if hasattr(module, "write_fixtures"):  # A built-in graph has no tiny form.
+            (FOLDER / name).mkdir(parents=True, exist_ok=True)
+            torch.manual_seed(0)
+            module.write_fixtures(FOLDER / name)
 
 
 if __name__ == "__main__":

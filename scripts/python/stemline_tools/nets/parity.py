@@ -70,6 +70,7 @@ def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[Verdi
     for clip, samples in clips.items():
         Audio(samples, case.rate_hz).write(scratch / f"{clip}.wav")
     models = [f"--model={file}" for file in (case.descriptor, *_with_faults(case))]
+    models += [f"--model={case.long_descriptor}"] if case.long_descriptor else []
     inputs = [scratch / f"{clip}.wav" for clip in clips]
     processes.run(
         [
@@ -106,6 +107,7 @@ def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[Verdi
             "dB",
         )
     if "long" in expected:
+        ours = ours.with_name(case.long_descriptor.stem) if case.long_descriptor else ours
         print(f"     {name}: over many chunks, {_worst_db(expected['long'], ours / 'long'):.1f} dB")
 
 

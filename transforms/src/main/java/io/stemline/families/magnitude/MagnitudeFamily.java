@@ -1,14 +1,10 @@
 package io.stemline.families.magnitude;
-import io.stemline.error.UsageException;
-import java.util.Arrays;
-import java.util.Map;
-import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
 import io.stemline.dsp.ChunkPlan;
 import io.stemline.dsp.OverlapAdd;
 import io.stemline.dsp.Padding;
 import io.stemline.dsp.Window;
+import io.stemline.error.UsageException;
 import io.stemline.family.Family;
 import io.stemline.family.Tuning;
 import io.stemline.inference.Net;
@@ -16,8 +12,12 @@ import io.stemline.inference.Signature;
 import io.stemline.inference.Tensors;
 import io.stemline.model.ModelDescriptor;
 import io.stemline.model.Models;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Nets that estimate each stem's STFT magnitudes, as Spleeter's and Open-Unmix's do: {@code x}

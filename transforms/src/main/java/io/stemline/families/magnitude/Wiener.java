@@ -90,7 +90,8 @@ final class Wiener {
   void filter(float[][][] mixture, int frames, float gain, Frame first, Frame last) {
     for (int from = 0; from < frames; from += powers.length) {
       int to = Math.min(frames, from + powers.length);
-      double unit = Math.max(1 / ((double) gain * gain), peak(mixture, from, to) / LOUDEST / LOUDEST);
+      double unit =
+          Math.max(1 / ((double) gain * gain), peak(mixture, from, to) / LOUDEST / LOUDEST);
       for (float[][] source : sources) {
         // A net's NaN in one chunk must not stay in mono's second channel for the next.
         Arrays.fill(source[1], 0);

@@ -1,0 +1,58 @@
+"""The built-in four-stem graph against Spleeter's code, on a checkpoint that TensorFlow writes."""
+
+import json
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from stemline_tools import processes, separators, spleeter_graph
+from stemline_tools.audio import Samples
+from stemline_tools.checks import CheckError
+from stemline_tools.nets import descriptors
+from stemline_tools.nets.case import Builder, Case
+
+PEER = Path(__file__).parents[1] / "spleeter_peer.py"
+
+
+def _built_in(name: str) -> descriptors.Descriptor:
+    return dict(json.loads((spleeter_graph.FOLDER / f"{name}.json").read_text()))
+
+
+def _four_stems(folder: Path) -> Case:
+    python = separators.install("spleeter") / "bin" / "python"
+
+    def spleeter(*words: str | Path) -> None:
+        processes.run([python, "-P", PEER, *words], separators.Spleeter.offline(folder))
+
+    def reference(samples: Samples) -> Mapping[str, Samples]:
+        np.save(folder / "mixture.npy", samples)
+        spleeter("separate", folder / "mixture.npy", folder / "stems.npz")
+        with np.load(folder / "stems.npz") as stems:
+            return dict(stems)
+
+    spleeter("seed")
+    checkpoint = folder / "4stems"
+    built_in = _built_in("spleeter-4stems")
+    size = (checkpoint / spleeter_graph.DATA_FILE).stat().st_size
+    if size != built_in["weights"]["bytes"]:
+        raise CheckError(f"TensorFlow wrote {size:,} bytes, unlike the published checkpoint.")
+    graph = Path(shutil.copy(spleeter_graph.FOLDER / built_in["graph"]["file"], checkpoint))
+    keys = {key: built_in[key] for key in ("family", "sample_rate", "channels", "stems", "rest")}
+    host = _built_in("spleeter-2stems-stock")["host"]
+    descriptor = descriptors.describe("seeded-4stems", graph, keys | {"host": host})
+    return Case(
+        descriptors.write(descriptor, checkpoint),
+        built_in["sample_rate"],
+        built_in["channels"],
+        2 * host["chunk_frames"] * host["fft_hop"] + 54_321,
+        reference,
+        faults={
+            "the stems in reverse": lambda d: d["stems"].reverse(),
+            "centred chunks": lambda d: d["host"].update(centred=True),
+        },
+    )
+
+
+CASES: dict[str, Builder] = {"spleeter-4stems": _four_stems}
