@@ -34,6 +34,7 @@ class Variant:
     unidirectional: bool = False
     chunk_frames: int = exporter.CHUNK_FRAMES
     wiener_frames: int = 300
+    precision: torch.dtype = torch.float32
 
 
 def _seed(net: OpenUnmix, targets: int) -> OpenUnmix:
@@ -111,8 +112,9 @@ def _case(
         descriptor["host"]["wiener_frames"] = variant.wiener_frames
 
     def reference(samples: Samples) -> Mapping[str, Samples]:
-        stems = authors.to_dict(authors(torch.from_numpy(samples.T)[None]))
-        return {stem: signal[0].T.numpy() for stem, signal in stems.items()}
+        mixture = torch.from_numpy(samples.T)[None].to(variant.precision)
+        stems = authors.to_dict(authors.to(variant.precision)(mixture))
+        return {stem: signal[0].T.float().numpy() for stem, signal in stems.items()}
 
     return Case(
         descriptors.write(descriptor, folder),
@@ -158,7 +160,11 @@ CASES: dict[str, Builder] = {
     "open-unmix-wiener-0": _builder(Variant(iterations=0)),
     "open-unmix-wiener-2": _builder(Variant(iterations=2), by_option=True),
     "open-unmix-soft-mask": _builder(Variant(soft_mask=True)),
-    "open-unmix-residual": _builder(Variant(targets=("drums", "vocals"), residual=True)),
+    # The authors' atan2 overwrites with 1 each bin of the mixture that is exactly 0, and their
+    # residual keeps it. In float32, a few bins of real music round to 0.
+    "open-unmix-residual": _builder(
+        Variant(targets=("drums", "vocals"), residual=True, precision=torch.float64)
+    ),
     "open-unmix-full": _full,
 }
 
