@@ -9,7 +9,7 @@ import os
 from pathlib import Path
 
 import numpy as np
-import tensorflow.compat.v1 as tf
+import tensorflow.compat.v1 as tf  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 from spleeter.model import EstimatorSpecBuilder, InputProviderFactory
 from spleeter.separator import Separator
