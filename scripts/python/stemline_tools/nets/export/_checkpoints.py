@@ -28,8 +28,8 @@ def read(file: Path, keys: Sequence[str], classes: Sequence[object] = ()) -> dic
     except (pickle.UnpicklingError, RuntimeError, EOFError, IndexError, KeyError) as error:
         raise ValueError(
             f"{file} is damaged, or holds more than a net's weights and settings. "
-            f"Save it anew with only {', '.join(keys)}."
+            f"Save it anew with only {', '.join(keys) or 'its state_dict'}."
         ) from error
     if not isinstance(content, dict) or not set(keys) <= set(content):
-        raise ValueError(f"{file} is of another kind: it must hold {', '.join(keys)}.")
+        raise ValueError(f"{file} is of another kind: it must hold {', '.join(keys) or 'weights'}.")
     return content

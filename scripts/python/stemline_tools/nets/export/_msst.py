@@ -1,8 +1,8 @@
 """What the exporters of nets in MSST's package share: configurations, checkpoints and masks."""
 
 import argparse
-import pickle
 import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import yaml
 from torch import Tensor, nn
 
 from stemline_tools.nets import descriptors
+from stemline_tools.nets.export import _checkpoints
 
 Config = dict[str, Any]
 
@@ -85,15 +86,9 @@ def load(build: Callable[..., nn.Module], keys: Mapping[str, Any], checkpoint: P
         net = build(**keys)
     except Exception as error:  # The constructors refuse with assertions and errors of their own.
         raise ValueError(f"The configuration makes no {build.__name__}: {error!r}") from error
-    try:
-        state = torch.load(checkpoint, map_location="cpu", weights_only=True)
-    except (pickle.UnpicklingError, RuntimeError, EOFError, LookupError) as error:
-        raise ValueError(
-            f"{checkpoint} is damaged, or holds more than weights. If you trust it, save its"
-            " state_dict alone with torch.save, and export that."
-        ) from error
+    state = _checkpoints.read(checkpoint, ())
     for wrapper in ("state", "state_dict", "model_state_dict"):
-        state = state.get(wrapper, state) if isinstance(state, dict) else {}
+        state = state.get(wrapper, state)
     # Lightning keeps the net under `model`, beside its losses. DataParallel and torch.compile
     # add a level of their own to the names.
     if any(name.startswith("model.") for name in state):
@@ -161,7 +156,9 @@ def write(core: nn.Module, keys: Mapping[str, Any], arguments: argparse.Namespac
 
 def trace(net: nn.Module, shape: Sequence[int], ports: tuple[str, str], graph: Path) -> None:
     """Writes the graph of a net with one input and one output, both with a free batch."""
-    with torch.no_grad():
+    with torch.no_grad(), warnings.catch_warnings():
+        # The tracer warns of each size that it fixes, and all but the batch are meant to be fixed.
+        warnings.simplefilter("ignore")
         torch.onnx.export(
             net.eval(),
             (torch.ones(*shape),),
