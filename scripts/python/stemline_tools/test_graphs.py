@@ -1,7 +1,8 @@
 """Write the tiny ONNX graphs that stand in for a trained model in the Java tests.
 
 tiny-bands.onnx gives bins 0..31 to stem 0 and bins 32..127 to stem 1. tiny-nan.onnx does the same,
-but answers with NaN for each window whose largest magnitude exceeds 50.
+but answers with NaN for each window whose largest magnitude exceeds 50. tiny-outside.onnx
+is tiny-bands.onnx with its masks in the file tiny-outside.data.
 """
 
 import argparse
@@ -18,9 +19,13 @@ LOW_BINS = 32
 NAN_ABOVE = 50.0
 
 
-def _write_bands(graph: Graph, x: str, path: Path) -> None:
+def _write_bands(graph: Graph, x: str, path: Path, data: Path | None = None) -> None:
     low = (np.arange(BINS) < LOW_BINS).astype(np.float32)
-    masks = [graph.constant("low", low), graph.constant("high", 1 - low)]
+    if data is None:
+        masks = [graph.constant("low", low), graph.constant("high", 1 - low)]
+    else:
+        data.write_bytes(np.stack([low, 1 - low]).astype("<f4").tobytes())
+        masks = [graph.external(f"mask_{i}", [BINS], data.name, 4 * BINS * i) for i in range(2)]
     graph.write(
         path,
         graph.stack([graph.node("Mul", x, mask) for mask in masks]),
@@ -41,6 +46,8 @@ def main() -> None:
     folder = parser.parse_args().output
 
     _write_bands(Graph("tiny-bands"), "x", folder / "tiny-bands.onnx")
+    outside = folder / "tiny-outside.onnx"
+    _write_bands(Graph("tiny-outside"), "x", outside, outside.with_suffix(".data"))
     graph = Graph("tiny-nan")
     _write_bands(graph, _nan_where_loud(graph), folder / "tiny-nan.onnx")
 

@@ -18,12 +18,13 @@ import picocli.CommandLine.Command;
     versionProvider = Versions.class,
     synopsisSubcommandLabel = "COMMAND",
     description = "Splits whole catalogs of audio into stems.",
-    subcommands = {SeparateCommand.class, DoctorCommand.class},
+    subcommands = {SeparateCommand.class, ModelsCommand.class, DoctorCommand.class},
     footer = {
       "",
       "Examples:",
       "  stemline separate song.mp3 --output out",
       "  stemline separate ~/Music --output out --flac",
+      "  stemline models list",
       "  stemline separate --help"
     })
 public final class Main {

@@ -1,4 +1,7 @@
 package io.stemline.cli;
+import io.stemline.registry.Pulls;
+import io.stemline.registry.Registry;
+import io.stemline.weights.WeightCache;
 
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogPart;
@@ -112,6 +115,18 @@ final class SeparateCommand implements Callable<Integer> {
             .map(job -> RunIds.forJob(job, startedAt, storage, output))
             .orElseGet(() -> RunIds.at(startedAt));
     Run run = new Run(runId, output, stores, policy);
-    return new SeparateJob(run, settings.stream().map(run::with).toList(), request, parts);
+    return new SeparateJob(
+        run, readied(settings, storage).stream().map(run::with).toList(), request, parts);
+  }
+
+  /** After all else is checked, since pinning a hash takes a download. */
+  private List<TrackSettings> readied(List<TrackSettings> settings, Storage storage) {
+    try (ProgressDisplay display = ProgressDisplay.on(spec.commandLine().getErr())) {
+      Registry registry = new Registry(storage, WeightCache.fromEnvironment(), display::say);
+      Pulls pulls = new Pulls(registry, display::download);
+      return settings.stream()
+          .map(model -> model.with(pulls.ready(model.engine(), options.dryRun)))
+          .toList();
+    }
   }
 }

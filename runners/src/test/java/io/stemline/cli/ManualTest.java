@@ -32,6 +32,19 @@ class ManualTest {
   }
 
   @Test
+  void everyOptionOfTheModelsCommandsIsInTheManual() throws IOException {
+    List<String> names =
+        new CommandLine(new ModelsCommand())
+            .getSubcommands().values().stream()
+                .flatMap(command -> command.getCommandSpec().options().stream())
+                .filter(option -> !option.usageHelp())
+                .flatMap(option -> Stream.of(option.names()))
+                .map(name -> "`" + name)
+                .toList();
+    assertThat(page("options.md")).contains(names);
+  }
+
+  @Test
   void everyErrorCodeIsInTheManual() throws IOException {
     assertThat(page("failures.md"))
         .contains(Stream.of(ErrorCode.values()).map(code -> "`" + code + "`").toList());

@@ -61,20 +61,6 @@ public final class OnnxNet implements Net {
     }
   }
 
-  /** What a graph declares. It is loaded for that, on the CPU and without optimising. */
-  public static GraphPorts inspect(Path graph) {
-    OrtEnvironment environment = OnnxRuntime.environment();
-    try (OrtSession.SessionOptions options = newOptions()) {
-      options.setOptimizationLevel(OrtSession.SessionOptions.OptLevel.NO_OPT);
-      options.addConfigEntry("session.disable_prepacking", "1");
-      try (OrtSession session = environment.createSession(graph.toString(), options)) {
-        return portsOf(session);
-      }
-    } catch (OrtException e) {
-      throw new JobException("ONNX Runtime cannot load " + graph + ": " + e.getMessage(), e);
-    }
-  }
-
   /** Whether the graph takes any number of items, and not just one. */
   public boolean takesBatches() {
     return binding.takesBatches();

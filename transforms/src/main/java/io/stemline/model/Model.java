@@ -1,4 +1,8 @@
 package io.stemline.model;
+import io.stemline.weights.Pins;
+import java.nio.file.Files;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 import io.stemline.error.Faults;
 import io.stemline.error.JobException;
@@ -25,11 +29,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * A descriptor, and where its graph is.
  *
- * @param folder the folder of a user's descriptor; null for a built-in model
+ * @param folder the folder of a descriptor that was named by its path; else null
  * @param members an ensemble's models, in its descriptor's order
  */
-public record Model(ModelDescriptor descriptor, @Nullable Location folder, List<Model> members)
+public record Model(
+    ModelDescriptor descriptor, Origin origin, @Nullable Location folder, List<Model> members)
     implements Serializable {
+
+  /** Where a descriptor comes from. */
+  public enum Origin {
+    BUILT_IN,
+    /** Kept by {@code models add}. Its files are in the cache, wherever a machine has that. */
+    ADDED,
+    FILE
+  }
+
   public String id() {
     return descriptor.name();
   }
@@ -40,11 +54,11 @@ public record Model(ModelDescriptor descriptor, @Nullable Location folder, List<
       return Sha256.of(members.stream().map(Model::sha256).collect(Collectors.joining()));
     }
     WeightFile weights = descriptor.weights();
-    return weights == null ? graph().sha256() : weights.sha256();
+    return weights == null ? graphId() : weights.sha256();
   }
 
   public boolean isBuiltIn() {
-    return folder == null;
+    return origin == Origin.BUILT_IN;
   }
 
   /** The hash of all in the descriptor that bears on the stems. */
@@ -56,7 +70,7 @@ public record Model(ModelDescriptor descriptor, @Nullable Location folder, List<
         List.of(descriptor.sampleRate(), descriptor.channels(), descriptor.standardise()));
     parts.put("stems", descriptor.netStems());
     parts.put("host", descriptor.host());
-    parts.put("graph", descriptor.isEnsemble() ? "" : graph().sha256());
+    parts.put("graph", descriptor.isEnsemble() ? "" : graphId());
     parts.put(
         "weights", descriptor.members().stream().map(ModelDescriptor.Member::weights).toList());
     parts.put(
@@ -67,14 +81,65 @@ public record Model(ModelDescriptor descriptor, @Nullable Location folder, List<
     return Sha256.of(Json.line(parts));
   }
 
-  private ModelDescriptor.Graph graph() {
-    return Objects.requireNonNull(descriptor.graph(), "an ensemble has no graph");
+  /** This model, or all that an ensemble is made of. */
+  public List<Model> nets() {
+    return descriptor.isEnsemble()
+        ? members.stream().flatMap(member -> member.nets().stream()).toList()
+        : List.of(this);
   }
 
-  /** Checks the model's files, fetching what is missing, and returns the local graph to load. */
+  /** The graph, if it has no hash yet. */
+  public Optional<Pins.Unhashed> unhashed() {
+    return Optional.ofNullable(descriptor.graph())
+        .filter(graph -> graph.sha256() == null)
+        .map(graph -> new Pins.Unhashed(graph.file(), graph.bytes(), graph.sources()));
+  }
+
+  /** This model with the hashes that {@code pins} gives for those of its nets that have none. */
+  public Model pinned(Function<Model, Optional<WeightFile>> pins) {
+    ModelDescriptor hashed =
+        unhashed()
+            .flatMap(unused -> pins.apply(this))
+            .map(file -> Descriptors.with(descriptor, "graph", ModelDescriptor.Graph.of(file)))
+            .orElse(descriptor);
+    return new Model(
+        hashed, origin, folder, members.stream().map(member -> member.pinned(pins)).toList());
+  }
+
+  /** The files with a known hash that this model's nets take from the cache. */
+  public List<WeightFile> cachedFiles() {
+    return nets().stream()
+        .flatMap(
+            net ->
+                Stream.concat(
+                    net.cachedGraph().stream(), Stream.ofNullable(net.descriptor.weights())))
+        .distinct()
+        .toList();
+  }
+
+  /** A net's graph, if it is a file on this machine now. */
+  public Optional<Path> localGraph(WeightCache cache) {
+    if (folder == null || !graph().sources().isEmpty()) {
+      return cachedGraph().filter(cache::has).map(cache::pathOf);
+    }
+    return Optional.of(folder.resolve(graph().file()))
+        .filter(Location::isLocal)
+        .map(Location::toPath)
+        .filter(Files::isRegularFile);
+  }
+
+  /** Checks a net's files, fetching what is missing, and returns the local graph to load. */
   public Path fetch(Storage storage, WeightCache cache, DownloadListener listener) {
+    if (unhashed().isPresent()) {
+      throw new JobException(
+          "The graph of %s has no hash yet. Run 'stemline models pull %s'.".formatted(id(), id()));
+    }
     try {
       WeightFile weights = descriptor.weights();
+      Optional<Path> cached = cachedGraph().map(graph -> cache.fetch(graph, listener));
+      if (weights == null && cached.isPresent()) {
+        return cached.get();
+      }
       if (weights == null && folder != null) {
         Location graph = folder.resolve(graph().file());
         if (!graph.isLocal()) {
@@ -83,24 +148,43 @@ public record Model(ModelDescriptor descriptor, @Nullable Location folder, List<
         requireHash(Sha256.of(graph.toPath()));
         return graph.toPath();
       }
-      byte[] graph = graphBytes(storage);
+      byte[] graph = cached.isPresent() ? Files.readAllBytes(cached.get()) : graphBytes(storage);
       requireHash(Sha256.of(graph));
       cache.fetch(Objects.requireNonNull(weights), listener);
-      return cache.putBeside(weights, graph().sha256() + ".onnx", graph);
+      return cache.putBeside(weights, graphId() + ".onnx", graph);
     } catch (IOException e) {
       throw new JobException(
-          "Cannot get the files of model " + id() + ": " + Faults.describe(e), e);
+          "Cannot get the files of model " + id() + ": " + Faults.describe(e),
+          e,
+          folder != null && !folder.isLocal() && WeightCache.mayPass(e));
     }
+  }
+
+  private ModelDescriptor.Graph graph() {
+    return Objects.requireNonNull(descriptor.graph(), "an ensemble has no graph");
+  }
+
+  /** The graph's hash. A member that is not run may have none, and its source stands in. */
+  private String graphId() {
+    String sha256 = graph().sha256();
+    return sha256 == null ? unhashed().orElseThrow().id() : sha256;
+  }
+
+  private Optional<WeightFile> cachedGraph() {
+    ModelDescriptor.Graph graph = graph();
+    return Optional.ofNullable(graph.sha256())
+        .filter(unused -> origin == Origin.ADDED || !graph.sources().isEmpty())
+        .map(sha256 -> new WeightFile(graph.file(), graph.bytes(), sha256, graph.sources()));
   }
 
   private Path cachedCopy(Location graph, Storage storage, WeightCache cache) throws IOException {
     long bytes =
         storage.stat(graph).orElseThrow(() -> new NoSuchFileException(graph.uri())).bytes();
     if (bytes == 0) {
-      throw new IOException(graph + " is empty");
+      throw new JobException("The graph " + graph + " is empty. Upload it again.");
     }
     return cache.copyOnce(
-        new WeightFile("graph.onnx", bytes, graph().sha256(), List.of()),
+        new WeightFile("graph.onnx", bytes, graphId(), List.of()),
         () -> Channels.newInputStream(storage.open(graph)));
   }
 

@@ -1,4 +1,9 @@
 package io.stemline.model;
+import com.fasterxml.jackson.annotation.JsonInclude;
+import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_DEFAULT;
+import io.stemline.weights.Source;
+import io.stemline.weights.Checkpoints;
+import java.util.Objects;
 
 import io.stemline.weights.WeightFile;
 import java.io.Serializable;
@@ -12,11 +17,13 @@ import org.jspecify.annotations.Nullable;
  * A model's JSON descriptor.
  *
  * @param revision rises only when the model's results change
+ * @param nonCommercial whether the licence of the weights forbids commercial use
+ * @param checked how Stemline was compared with the authors' code for this model; null if not
  * @param family how samples become tensors and back, or {@code ensemble}
  * @param rest the stem that takes whatever the others leave of the input, if one does
  * @param netStems the stems that the net gives, in its order; by default, all of {@code stems}
  * @param standardise whether the net gets the track with mean 0 and deviation 1, as in Demucs
- * @param graph the ONNX file, which lies beside the descriptor; an ensemble has none
+ * @param graph the ONNX file; an ensemble has none
  * @param weights the file that the graph's external data is in, if it has any
  * @param host the family's own settings: chunking, and the steps around the net
  * @param members the models that an ensemble averages
@@ -27,17 +34,20 @@ public record ModelDescriptor(
     int revision,
     String description,
     String licence,
+    @JsonInclude(NON_DEFAULT) boolean nonCommercial,
+    @Nullable PublishedSdr publishedSdr,
+    @Nullable Checked checked,
     String family,
-    int sampleRate,
-    int channels,
+    @JsonInclude(NON_DEFAULT) int sampleRate,
+    @JsonInclude(NON_DEFAULT) int channels,
     List<String> stems,
     @Nullable String rest,
     List<String> netStems,
-    boolean standardise,
+    @JsonInclude(NON_DEFAULT) boolean standardise,
     @Nullable Graph graph,
     @Nullable WeightFile weights,
-    Map<String, Object> host,
-    List<Member> members)
+    @JsonInclude(NON_DEFAULT) Map<String, Object> host,
+    @JsonInclude(NON_DEFAULT) List<Member> members)
     implements Serializable {
 
   public static final int FORMAT_VERSION = 1;
@@ -47,10 +57,54 @@ public record ModelDescriptor(
   /** Names of models and stems become folders and files. */
   private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9_.-]{0,63}");
 
-  /** An ONNX file and its hash. */
-  public record Graph(String file, String sha256) implements Serializable {
+  /** The weights with which Stemline's stems were compared with those of the authors' code. */
+  public enum Checked {
+    TRAINED,
+    RANDOM
+  }
+
+  /** Others' scores, in dB by stem, and who measured them on what. */
+  public record PublishedSdr(Map<String, Double> db, String source) implements Serializable {
+    public PublishedSdr {
+      require(
+          db != null && !db.isEmpty() && !db.containsValue(null) && source != null,
+          "published_sdr needs db, by stem, and a source");
+    }
+  }
+
+  /**
+   * An ONNX file, which lies beside the descriptor unless it has sources.
+   *
+   * @param sha256 null only for a download, which is then pinned when it is first pulled
+   * @param bytes 0 if not known
+   * @param megabytes the size to tell users, where the exact one is not known
+   */
+  public record Graph(
+      String file,
+      @Nullable String sha256,
+      @JsonInclude(NON_DEFAULT) long bytes,
+      @JsonInclude(NON_DEFAULT) int megabytes,
+      @JsonInclude(NON_DEFAULT) List<Source> sources)
+      implements Serializable {
     public Graph {
-      require(file != null && sha256 != null, "graph needs a file and a sha256");
+      sources = sources == null ? List.of() : sources;
+      require(
+          file != null && (sha256 != null || !sources.isEmpty()),
+          "graph needs a file, and a sha256 or sources");
+      require(bytes >= 0 && megabytes >= 0, "a graph's size cannot be negative");
+      require(sources.stream().allMatch(Objects::nonNull), "a source cannot be null");
+      Checkpoints.requireNone(file);
+      if (!sources.isEmpty()) {
+        WeightFile.requirePlainName(file);
+        if (sha256 != null) {
+          WeightFile.requireSha256(sha256);
+        }
+      }
+    }
+
+    /** The graph that is this file of the cache. */
+    public static Graph of(WeightFile file) {
+      return new Graph(file.name(), file.sha256(), file.bytes(), 0, file.sources());
     }
   }
 

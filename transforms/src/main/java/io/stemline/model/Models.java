@@ -1,84 +1,102 @@
 package io.stemline.model;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.DeserializationFeature;
-import com.fasterxml.jackson.databind.JsonMappingException;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.exc.UnrecognizedPropertyException;
 import io.stemline.error.Faults;
 import io.stemline.error.UsageException;
-import io.stemline.format.FormatVersion;
 import io.stemline.format.Json;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
+import io.stemline.weights.Checkpoints;
+import io.stemline.weights.WeightCache;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds a model by its name or by its descriptor's path. */
+/** Finds a model by its name, its name and revision, or its descriptor's path. */
 public final class Models {
   public static final String DEFAULT = "spleeter-2stems";
+
+  /** The built-in models that are listed. A bag's members are built in too. */
   public static final List<String> BUILT_IN = List.of(DEFAULT, "spleeter-2stems-stock");
 
   private static final int DEEPEST_ENSEMBLE = 4;
 
-  private Models() {}
+  private final Storage storage;
+  private final AddedModels added;
 
-  /** Reads a built-in descriptor, or a user's if {@code nameOrFile} ends in {@code .json}. */
+  public Models(Storage storage, AddedModels added) {
+    this.storage = storage;
+    this.added = added;
+  }
+
+  /** Looks among the built-in models, and those added to the environment's cache. */
   public static Model find(String nameOrFile, Storage storage) {
-    return find(nameOrFile, Location.parse("."), storage, 0);
+    return new Models(storage, new AddedModels(WeightCache.homeFromEnvironment())).find(nameOrFile);
   }
 
-  private static Model withMembers(
-      ModelDescriptor descriptor, @Nullable Location folder, Storage storage, int depth) {
-    if (depth > DEEPEST_ENSEMBLE) {
-      throw invalid(descriptor.name(), "it is among its own members", null);
-    }
-    List<Model> members = new ArrayList<>();
-    for (ModelDescriptor.Member role : descriptor.members()) {
-      Model member =
-          find(role.model(), folder == null ? Location.parse(".") : folder, storage, depth + 1);
-      if (!member.descriptor().stems().containsAll(role.weights().keySet())) {
-        throw invalid(
-            descriptor.name(),
-            "it weights %s of %s, whose stems are %s"
-                .formatted(role.weights().keySet(), member.id(), member.descriptor().stems()),
-            null);
-      }
-      members.add(member);
-    }
-    return new Model(descriptor, folder, members);
+  /** Reads {@code NAME}, {@code NAME@REVISION} or {@code FILE.json}. */
+  public Model find(String nameOrFile) {
+    return find(nameOrFile, Location.parse("."), 0);
   }
 
-  private static Model find(String nameOrFile, Location base, Storage storage, int depth) {
+  private Model find(String nameOrFile, Location base, int depth) {
     try {
-      if (BUILT_IN.contains(nameOrFile)) {
-        return withMembers(
-            parse(resource(nameOrFile + ".json").orElseThrow(), nameOrFile), null, storage, depth);
+      if (nameOrFile.endsWith(".json")) {
+        Location file = Location.parse(nameOrFile, base);
+        byte[] json = storage.read(file).orElseThrow(() -> new NoSuchFileException(file.uri()));
+        return complete(Descriptors.parse(json, file.uri()), Model.Origin.FILE, file.parent(), depth);
       }
-      if (!nameOrFile.endsWith(".json")) {
-        throw new UsageException(
-            "There is no model named %s. Use one of %s, or a descriptor FILE.json."
-                .formatted(nameOrFile, String.join(", ", BUILT_IN)));
+      ModelName name = ModelName.parse(nameOrFile).orElseThrow(() -> unknown(nameOrFile));
+      // First, so that a new release's built-in never takes the place of a user's model.
+      Optional<ModelDescriptor> own = added.find(name);
+      if (own.isPresent()) {
+        return complete(own.get(), Model.Origin.ADDED, null, depth);
       }
-      Location file = Location.parse(nameOrFile, base);
-      byte[] json = storage.read(file).orElseThrow(() -> new NoSuchFileException(file.uri()));
-      return withMembers(parse(json, file.uri()), file.parent(), storage, depth);
+      return builtIn(name);
     } catch (IOException | IllegalArgumentException e) {
       throw new UsageException("Cannot read the model's descriptor: " + Faults.describe(e), e);
     }
   }
 
+  /** All listed built-in models, in their present revisions. */
+  public List<Model> builtIn() {
+    return BUILT_IN.stream().map(name -> builtIn(new ModelName(name, null))).toList();
+  }
+
+  /** A superseded revision is the resource {@code NAME@REVISION.json}. */
+  private Model builtIn(ModelName name) {
+    ModelDescriptor found =
+        shipped(name.toString())
+            .or(() -> shipped(name.name()))
+            .orElseThrow(() -> unknown(name.toString()));
+    if (name.revision() != null && name.revision() != found.revision()) {
+      throw new UsageException(
+          "There is no %s. The latest is %s.".formatted(name, ModelName.of(found)));
+    }
+    List<Model> members =
+        found.members().stream()
+            .map(role -> builtIn(ModelName.parse(role.model()).orElseThrow()))
+            .toList();
+    return new Model(found, Model.Origin.BUILT_IN, null, members);
+  }
+
+  public static boolean isBuiltIn(String name) {
+    return shipped(name).isPresent();
+  }
+
+  /** The model of a descriptor that is no file yet, as if it lay in {@code folder}. */
+  public Model of(ModelDescriptor descriptor, Location folder) {
+    return complete(descriptor, Model.Origin.FILE, folder, 0);
+  }
+
   /** A family's settings from a descriptor's {@code host}. An unknown key is refused. */
   public static <T> T hostSettings(ModelDescriptor descriptor, Class<T> type) {
-    return strictly(Json.MAPPER.valueToTree(descriptor.host()), type, descriptor.name());
+    return Descriptors.strictly(
+        Json.MAPPER.valueToTree(descriptor.host()), type, descriptor.name());
   }
 
   static Optional<byte[]> resource(String name) throws IOException {
@@ -87,49 +105,45 @@ public final class Models {
     }
   }
 
-  private static ModelDescriptor parse(byte[] json, String origin) throws IOException {
+  private static Optional<ModelDescriptor> shipped(String name) {
     try {
-      JsonNode tree = Json.MAPPER.readTree(json);
-      FormatVersion.requireKnown(
-          tree.path("format_version").asInt(), ModelDescriptor.FORMAT_VERSION, origin);
-      return strictly(tree, ModelDescriptor.class, origin);
-    } catch (JsonProcessingException e) {
-      throw invalid(origin, "it is not JSON (line " + e.getLocation().getLineNr() + ")", e);
-    }
-  }
-
-  private static <T> T strictly(JsonNode tree, Class<T> type, String origin) {
-    if (!tree.isObject()) {
-      throw invalid(origin, "it is not a JSON object", null);
-    }
-    try {
-      return Json.MAPPER
-          .readerFor(type)
-          .with(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-          .readValue(tree);
-    } catch (UnrecognizedPropertyException e) {
-      throw invalid(
-          origin,
-          "the key %s is not one of %s".formatted(e.getPropertyName(), e.getKnownPropertyIds()),
-          e);
-    } catch (JsonMappingException e) {
-      String key =
-          e.getPath().stream()
-              .map(JsonMappingException.Reference::getFieldName)
-              .filter(Objects::nonNull)
-              .collect(Collectors.joining("."));
-      throw invalid(
-          origin,
-          e.getCause() instanceof IllegalArgumentException cause
-              ? String.valueOf(cause.getMessage())
-              : key + " has a value of the wrong kind",
-          e);
+      Optional<byte[]> json = resource(name + ".json");
+      return json.isEmpty() ? Optional.empty() : Optional.of(Descriptors.parse(json.get(), name));
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw new IllegalStateException("cannot read the built-in model " + name, e);
     }
   }
 
-  private static UsageException invalid(String origin, String why, @Nullable Exception cause) {
-    return new UsageException("The descriptor " + origin + " is not valid: " + why + ".", cause);
+  private Model complete(
+      ModelDescriptor descriptor, Model.Origin origin, @Nullable Location folder, int depth) {
+    if (depth > DEEPEST_ENSEMBLE) {
+      throw Descriptors.invalid(descriptor.name(), "it is among its own members", null);
+    }
+    List<Model> members = new ArrayList<>();
+    for (ModelDescriptor.Member role : descriptor.members()) {
+      Model member = find(role.model(), folder == null ? Location.parse(".") : folder, depth + 1);
+      if (!member.descriptor().stems().containsAll(role.weights().keySet())) {
+        throw Descriptors.invalid(
+            descriptor.name(),
+            "it weights %s of %s, whose stems are %s"
+                .formatted(role.weights().keySet(), member.id(), member.descriptor().stems()),
+            null);
+      }
+      members.add(member);
+    }
+    return new Model(descriptor, origin, folder, members);
+  }
+
+  private UsageException unknown(String word) {
+    Checkpoints.refuseName(word);
+    if (word.endsWith(".onnx")) {
+      return new UsageException(
+          "%s is a graph, and a model needs a descriptor too. Make one with 'stemline models add'."
+              .formatted(word));
+    }
+    List<String> names = Stream.concat(BUILT_IN.stream(), added.names().stream()).toList();
+    return new UsageException(
+        "There is no model named %s. Use one of %s, or a descriptor FILE.json."
+            .formatted(word, String.join(", ", names)));
   }
 }

@@ -47,6 +47,10 @@ public record TrackSettings(
         null);
   }
 
+  public TrackSettings with(EngineSpec other) {
+    return new TrackSettings(other, separation, encoding, clipMode, sampleRate, audioStream, remux);
+  }
+
   /** The rate at which the stems of an input are stored. */
   int stemRate(int inputRate) {
     return encoding.sampleRateFor(Objects.requireNonNullElse(sampleRate, inputRate));

@@ -37,6 +37,11 @@ public record EngineSpec(
     this(model, null, tuning, threads, DeviceChoice.AUTO, null);
   }
 
+  /** The same for another form of the model, such as one with its hashes pinned. */
+  public EngineSpec with(Model other) {
+    return new EngineSpec(other, wanted, tuning, threads, device, batchSize);
+  }
+
   /** The family of a model that is no ensemble. */
   public Family family() {
     return Families.of(model.descriptor(), tuning);

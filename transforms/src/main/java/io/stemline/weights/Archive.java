@@ -48,10 +48,10 @@ final class Archive {
           case ZIP -> readZip(archive, members, sink);
           case TAR_GZ -> readTar(archive, true, members, sink);
           case TAR -> readTar(archive, false, members, sink);
-          case OTHER -> throw new IOException("it is not a wheel, zip or tar archive");
+          case OTHER -> throw new LastingException("it is not a wheel, zip or tar archive");
         };
     if (!found) {
-      throw new IOException("it does not hold " + String.join(" or ", members));
+      throw new LastingException("it does not hold " + String.join(" or ", members));
     }
   }
 

@@ -56,10 +56,14 @@ final class PipDownload {
       String output = new String(Files.readAllBytes(log), StandardCharsets.UTF_8);
       // A version manager's shim, or a Python, can be there with no pip behind it.
       if (status != COMMAND_NOT_FOUND && !output.matches("(?s).*No module named '?pip.*")) {
-        throw new IOException("pip failed: " + lastLine(output));
+        // pip's verdict is the same for an outage as for a missing wheel, but it retries only one.
+        String failed = "pip failed: " + lastLine(output);
+        throw output.matches("(?s).*(Retrying|timed out|Connection).*")
+            ? new IOException(failed)
+            : new LastingException(failed);
       }
     }
-    throw new IOException("there is no pip on the PATH");
+    throw new LastingException("there is no pip on the PATH");
   }
 
   private Optional<Process> start(
@@ -130,7 +134,7 @@ final class PipDownload {
       return files
           .filter(file -> file.toString().endsWith(".whl"))
           .findFirst()
-          .orElseThrow(() -> new IOException("pip saved no wheel"));
+          .orElseThrow(() -> new LastingException("pip saved no wheel"));
     }
   }
 

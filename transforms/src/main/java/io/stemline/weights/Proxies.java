@@ -53,7 +53,7 @@ final class Proxies {
 
   /** Neither the value nor a cause is repeated, since they may hold a password. */
   private static IOException malformed(String name) {
-    return new IOException(name + " must have the form http://[user:password@]host:port");
+    return new LastingException(name + " must have the form http://[user:password@]host:port");
   }
 
   private static HttpURLConnection through(Matcher address, URI url) throws IOException {

@@ -50,10 +50,12 @@ public record Source(
     require(
         member == null || isInnerPath(member),
         "member must be a relative path inside the archive, not \"" + member + "\"");
+    Checkpoints.requireNone(url == null ? "" : url.replaceFirst("[?#].*", ""));
+    Checkpoints.requireNone(member == null ? "" : member);
   }
 
   /** The source for a message. A query is left out, since it may hold a token. */
-  String shown() {
+  public String shown() {
     return url == null ? "the PyPI wheel " + requirement : url.replaceFirst("[?#].*", "");
   }
 

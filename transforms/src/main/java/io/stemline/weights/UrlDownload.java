@@ -19,6 +19,7 @@ final class UrlDownload {
   private static final Duration READ_TIMEOUT = Duration.ofSeconds(30);
   private static final int MAX_REDIRECTS = 10;
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
+  private static final Set<Integer> BUSY = Set.of(408, 429);
   private static final int RANGE_NOT_SATISFIABLE = 416;
 
   private final Proxies proxies;
@@ -76,18 +77,18 @@ final class UrlDownload {
       connection.disconnect();
       url = redirect(url, Objects.requireNonNullElse(location, ""));
     }
-    throw new IOException("the server redirects more than " + MAX_REDIRECTS + " times");
+    throw new LastingException("the server redirects more than " + MAX_REDIRECTS + " times");
   }
 
   private static URI redirect(URI from, String location) throws IOException {
     try {
       URI to = from.resolve(location.replace(" ", "%20"));
       if (location.isEmpty() || !Source.isWebAddress(to.toString())) {
-        throw new IOException("the server redirects to something that is not http or https");
+        throw new LastingException("the server redirects to something that is not http or https");
       }
       return to;
     } catch (IllegalArgumentException e) {
-      throw new IOException("the server redirects to a malformed address", e);
+      throw new LastingException("the server redirects to a malformed address", e);
     }
   }
 
@@ -104,7 +105,10 @@ final class UrlDownload {
       return;
     }
     if (status != HttpURLConnection.HTTP_OK && status != HttpURLConnection.HTTP_PARTIAL) {
-      throw new IOException("the server answered HTTP " + status);
+      String answer = "the server answered HTTP " + status;
+      throw status >= 500 || BUSY.contains(status)
+          ? new IOException(answer)
+          : new LastingException(answer);
     }
     if (status == HttpURLConnection.HTTP_OK) {
       Files.deleteIfExists(partial);

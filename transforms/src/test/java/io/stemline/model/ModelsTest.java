@@ -1,4 +1,9 @@
 package io.stemline.model;
+import java.util.List;
+import io.stemline.families.Families;
+import io.stemline.inference.OnnxFile;
+import io.stemline.inference.Signature;
+import io.stemline.testing.Shared;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -20,14 +25,33 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ModelsTest {
   @TempDir Path folder;
 
+  private static List<Model> builtInNets(Path home) {
+    return new Models(new LocalStorage(), new AddedModels(home))
+        .builtIn().stream().flatMap(model -> model.nets().stream()).toList();
+  }
+
   @Test
-  void everyBuiltInDescriptorNamesItsOwnGraph() throws IOException {
-    for (String name : Models.BUILT_IN) {
-      ModelDescriptor descriptor = Models.find(name, new LocalStorage()).descriptor();
-      assertThat(descriptor.name()).isEqualTo(name);
-      assertThat(Sha256.of(Models.resource(descriptor.graph().file()).orElseThrow()))
-          .isEqualTo(descriptor.graph().sha256());
+  void everyBuiltInGraphIsDownloadedOrShippedAndFitsItsFamily() throws IOException {
+    for (Model net : builtInNets(folder)) {
+      Signature signature = Families.of(net.descriptor(), Tuning.NONE).signature();
+      ModelDescriptor.Graph graph = net.descriptor().graph();
+      if (graph.sources().isEmpty()) {
+        Path shipped = folder.resolve(graph.file());
+        Files.write(shipped, Models.resource(graph.file()).orElseThrow());
+        assertThat(Sha256.of(shipped)).isEqualTo(graph.sha256());
+        OnnxFile file = OnnxFile.read(shipped);
+        file.ports().bind(signature, shipped);
+        assertThat(file.dataFiles()).containsExactly(net.descriptor().weights().name());
+      } else {
+        assertThat(graph.sources().get(0).url()).startsWith("https://").endsWith(graph.file());
+      }
     }
+  }
+
+  @Test
+  void everyBuiltInIsInTheManual() throws IOException {
+    assertThat(Files.readString(Shared.inRepository("docs/models.md")))
+        .contains(Models.BUILT_IN.stream().map(name -> "`" + name + "`").toList());
   }
 
   @ParameterizedTest

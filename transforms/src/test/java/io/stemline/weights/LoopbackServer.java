@@ -13,12 +13,12 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
 /** An HTTP server on loopback that notes the range of each request. */
-final class LoopbackServer implements AutoCloseable {
-  final List<String> ranges = new CopyOnWriteArrayList<>();
+public final class LoopbackServer implements AutoCloseable {
+  public final List<String> ranges = new CopyOnWriteArrayList<>();
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final HttpServer server;
 
-  LoopbackServer() throws IOException {
+  public LoopbackServer() throws IOException {
     server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
     server.setExecutor(threads);
     server.start();
@@ -29,7 +29,7 @@ final class LoopbackServer implements AutoCloseable {
   }
 
   /** Answers {@code path} with the handler, and returns its URL. */
-  String on(String path, HttpHandler handler) {
+  public String on(String path, HttpHandler handler) {
     server.createContext(
         path,
         exchange -> {
@@ -42,12 +42,12 @@ final class LoopbackServer implements AutoCloseable {
     return "http://" + address() + path;
   }
 
-  String serving(String path, byte[] content) {
+  public String serving(String path, byte[] content) {
     return on(path, exchange -> send(exchange, content, content.length));
   }
 
   /** Answers as a file server does, but hangs up at the offset {@code cutAt}. */
-  static void send(HttpExchange exchange, byte[] content, int cutAt) throws IOException {
+  public static void send(HttpExchange exchange, byte[] content, int cutAt) throws IOException {
     String range = exchange.getRequestHeaders().getFirst("Range");
     int from = range == null ? 0 : Integer.parseInt(range.replaceAll("\\D", ""));
     if (from >= content.length) {

@@ -240,7 +240,7 @@ class UrlDownloadTest {
   }
 
   private void leave(String url, byte[] bytes) throws IOException {
-    CacheFolder folder = new CacheFolder(Weights.folderIn(home), Weights.from());
+    WorkFolder folder = new WorkFolder(Weights.folderIn(home));
     Files.write(folder.partialDownload(URI.create(url)), bytes);
   }
 

@@ -1,0 +1,178 @@
+package io.stemline.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.stemline.format.Json;
+import io.stemline.model.Model;
+import io.stemline.model.ModelDescriptor;
+import io.stemline.registry.Listing;
+import io.stemline.registry.Removal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** What the {@code models} commands print. */
+final class ModelReport {
+  private ModelReport() {}
+
+  /** Two tables, since one would be wider than a terminal. */
+  static String list(List<Listing> models) {
+    List<List<String>> kinds = new ArrayList<>();
+    List<List<String>> terms = new ArrayList<>();
+    List<String> sources = new ArrayList<>();
+    kinds.add(List.of("MODEL", "FAMILY", "SIZE", "CACHED", "CHECKED WITH", "STEMS"));
+    terms.add(List.of("MODEL", "LICENCE", "PUBLISHED SDR IN DB"));
+    for (Listing model : models) {
+      String name =
+          model.name() + (model.origin() == Model.Origin.ADDED ? "@" + model.revision() : "");
+      kinds.add(
+          List.of(
+              name,
+              model.family(),
+              size(model.megabytes()),
+              model.cached() ? "yes" : "no",
+              checked(model),
+              String.join(", ", model.stems())));
+      ModelDescriptor.PublishedSdr sdr = model.publishedSdr();
+      if (sdr != null && !sources.contains(sdr.source())) {
+        sources.add(sdr.source());
+      }
+      terms.add(
+          List.of(
+              name,
+              licence(model),
+              sdr == null ? "-" : scores(sdr) + " [" + (sources.indexOf(sdr.source()) + 1) + "]"));
+    }
+    StringBuilder text = new StringBuilder(table(kinds) + "\n" + table(terms) + "\n");
+    for (int i = 0; i < sources.size(); i++) {
+      text.append("[%d] %s%n".formatted(i + 1, sources.get(i)));
+    }
+    return text.toString();
+  }
+
+  static String show(Listing model, ModelDescriptor descriptor, boolean json) {
+    if (json) {
+      ObjectNode tree = Json.MAPPER.valueToTree(model);
+      return Json.pretty(tree.set("descriptor", Json.MAPPER.valueToTree(descriptor)));
+    }
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of("model", model.name() + "@" + model.revision()));
+    rows.add(List.of("about", model.description()));
+    if (model.revisions().size() > 1) {
+      rows.add(List.of("revisions", joined(model.revisions())));
+    }
+    String rest = descriptor.rest() == null ? "" : "; " + descriptor.rest() + " takes the rest";
+    rows.add(List.of("stems", joined(model.stems()) + rest));
+    rows.add(List.of("family", family(descriptor)));
+    String label = "host";
+    for (Map.Entry<String, Object> key : descriptor.host().entrySet()) {
+      Object value = key.getValue();
+      String shown = value instanceof String word ? word : Json.line(value);
+      rows.add(List.of(label, key.getKey() + "=" + shown));
+      label = "";
+    }
+    for (ModelDescriptor.Member member : descriptor.members()) {
+      rows.add(List.of("member", member.model() + " " + member.weights()));
+    }
+    rows.add(List.of("licence", licence(model)));
+    ModelDescriptor.PublishedSdr sdr = model.publishedSdr();
+    if (sdr != null) {
+      rows.add(List.of("SDR in dB", scores(sdr) + " (" + sdr.source() + ")"));
+    }
+    if (model.checked() != null) {
+      rows.add(List.of("checked", "against its authors' code, with " + checked(model)));
+    }
+    model.files().forEach(file -> rows.addAll(rowsOf(file)));
+    return table(rows);
+  }
+
+  static String pulled(Listing model, boolean supplied) {
+    List<String> missing =
+        model.files().stream().filter(file -> file.path() == null).map(Listing.File::name).toList();
+    return supplied && !missing.isEmpty()
+        ? "%s still lacks %s.%n".formatted(model.name(), joined(missing))
+        : "%s is ready. Run it with --model %s.%n".formatted(model.name(), model.name());
+  }
+
+  static String removed(String name, Removal removal) {
+    String freed = size(removal.freedBytes() / 1e6);
+    String kept =
+        removal.shared().isEmpty()
+            ? ""
+            : " Another model needs %s, which stays.".formatted(joined(removal.shared()));
+    if (!removal.revisions().isEmpty()) {
+      return "Removed %s, and freed %s.%s%n".formatted(joined(removal.revisions()), freed, kept);
+    }
+    return removal.freedBytes() == 0
+        ? "Nothing of %s was removed from the cache.%s%n".formatted(name, kept)
+        : "Removed the files of %s from the cache, and freed %s.%s%n".formatted(name, freed, kept);
+  }
+
+  private static List<List<String>> rowsOf(Listing.File file) {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of("file", file.name() + ", " + size(file.megabytes())));
+    String hash = Objects.requireNonNullElse(file.sha256(), "not known; pinned when first pulled");
+    rows.add(List.of("  SHA-256", hash + (file.pinned() ? " (pinned here)" : "")));
+    file.sources().forEach(source -> rows.add(List.of("  from", source)));
+    rows.add(List.of("  here", Objects.requireNonNullElse(file.path(), "not cached")));
+    return rows;
+  }
+
+  private static String family(ModelDescriptor descriptor) {
+    return descriptor.isEnsemble()
+        ? descriptor.family()
+        : "%s, %,d Hz, %s%s"
+            .formatted(
+                descriptor.family(),
+                descriptor.sampleRate(),
+                descriptor.channels() == 1 ? "mono" : "stereo",
+                descriptor.standardise() ? ", standardised" : "");
+  }
+
+  private static String checked(Listing model) {
+    ModelDescriptor.Checked how = model.checked();
+    return how == null ? "-" : how.name().toLowerCase(Locale.ROOT) + " weights";
+  }
+
+  private static String licence(Listing model) {
+    return model.licence() + (model.nonCommercial() ? "; non-commercial" : "");
+  }
+
+  private static String scores(ModelDescriptor.PublishedSdr sdr) {
+    return joined(
+        sdr.db().entrySet().stream()
+            .map(score -> "%s %.2f".formatted(score.getKey(), score.getValue()))
+            .toList());
+  }
+
+  private static String size(@Nullable Double megabytes) {
+    if (megabytes == null) {
+      return "unknown size";
+    }
+    return megabytes < 10 ? "%.1f MB".formatted(megabytes) : "%,.0f MB".formatted(megabytes);
+  }
+
+  private static String joined(List<?> words) {
+    return words.stream().map(String::valueOf).collect(Collectors.joining(", "));
+  }
+
+  private static String table(List<List<String>> rows) {
+    int[] widths = new int[rows.get(0).size()];
+    for (List<String> row : rows) {
+      for (int i = 0; i < widths.length; i++) {
+        widths[i] = Math.max(widths[i], row.get(i).length());
+      }
+    }
+    StringBuilder text = new StringBuilder();
+    for (List<String> row : rows) {
+      for (int i = 0; i < widths.length - 1; i++) {
+        text.append(row.get(i)).append(" ".repeat(widths[i] + 2 - row.get(i).length()));
+      }
+      text.append(row.get(widths.length - 1)).append('\n');
+    }
+    return text.toString();
+  }
+}

@@ -1,0 +1,162 @@
+package io.stemline.cli;
+
+import io.stemline.error.Faults;
+import io.stemline.error.UsageException;
+import io.stemline.format.Json;
+import io.stemline.model.AddedModels;
+import io.stemline.model.Model;
+import io.stemline.model.ModelName;
+import io.stemline.options.AddOptions;
+import io.stemline.options.StorageOptions;
+import io.stemline.registry.Additions;
+import io.stemline.registry.Listing;
+import io.stemline.registry.Pulls;
+import io.stemline.registry.Registry;
+import io.stemline.registry.Removal;
+import io.stemline.storage.LocalStorage;
+import io.stemline.storage.Location;
+import io.stemline.storage.StorageSettings;
+import io.stemline.weights.Checkpoints;
+import io.stemline.weights.WeightCache;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The command {@code models}. */
+@Command(
+    name = "models",
+    synopsisSubcommandLabel = "COMMAND",
+    description = "Lists, fetches, adds and removes models. They are kept in STEMLINE_HOME.",
+    footer = {
+      "",
+      "Examples:",
+      "  stemline models list",
+      "  stemline models pull htdemucs",
+      "  stemline models pull gtcrn --from gtcrn_simple.onnx",
+      "  stemline models add UVR-MDX-NET-Inst_HQ_4.onnx --name inst-hq-4",
+      "  stemline models remove inst-hq-4@1"
+    })
+final class ModelsCommand {
+  private static final String MODEL = "NAME, NAME@REVISION or a descriptor FILE.json.";
+
+  @CommandLine.Spec CommandLine.Model.CommandSpec spec;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "Show this help message and exit.")
+  boolean help;
+
+  @Command(name = "list", description = "Lists the built-in models and the added ones.")
+  void list(@Option(names = "--json", description = "Print the list as JSON.") boolean json) {
+    List<Listing> all = Listing.all(local());
+    out().print(json ? Json.pretty(all) : ModelReport.list(all));
+  }
+
+  @Command(name = "show", description = "Shows a model, its files and how it is run.")
+  void show(
+      @Parameters(paramLabel = "MODEL", description = MODEL) String name,
+      @Option(names = "--json", description = "Print it as JSON, with its descriptor.") boolean json,
+      @Mixin StorageOptions storageOptions) {
+    StorageSettings stores = storageOptions.settings();
+    try (StorageSettings.Lease unused = stores.lease()) {
+      Registry registry = new Registry(stores.open(), WeightCache.fromEnvironment(), err()::println);
+      Model model = registry.models().find(name);
+      Listing listing = Listing.of(model, registry);
+      out().print(ModelReport.show(listing, model.descriptor(), json));
+    }
+  }
+
+  @Command(
+      name = "pull",
+      description = "Fetches a model's files and checks them. Run it again to resume.")
+  void pull(
+      @Parameters(paramLabel = "MODEL", description = MODEL) String name,
+      @Option(
+              names = "--from",
+              paramLabel = "FILE",
+              description = "Take this file or archive, and download nothing. May repeat.")
+          @Nullable List<String> from,
+      @Mixin StorageOptions storageOptions)
+      throws IOException {
+    List<Location> supplied =
+        from == null ? List.of() : from.stream().map(ModelsCommand::localFile).toList();
+    StorageSettings stores = storageOptions.settings();
+    try (StorageSettings.Lease unused = stores.lease();
+        ProgressDisplay display = ProgressDisplay.on(err())) {
+      Registry registry = new Registry(stores.open(), WeightCache.fromEnvironment(), display::say);
+      Model model = registry.models().find(name);
+      Pulls pulls = new Pulls(registry, display::download);
+      if (supplied.isEmpty()) {
+        pulls.pull(model);
+      }
+      for (Location file : supplied) {
+        pulls.supply(model, file.toPath());
+      }
+      display.close();
+      out().print(ModelReport.pulled(Listing.of(model, registry), !supplied.isEmpty()));
+    }
+  }
+
+  @Command(
+      name = "add",
+      sortOptions = false,
+      description = "Keeps a model of your own under a name. It asks for what it cannot work out.")
+  void add(
+      @Parameters(paramLabel = "FILE", description = "An ONNX graph, or a descriptor FILE.json.")
+          String file,
+      @Mixin AddOptions options) {
+    Registry registry = local();
+    AddedModels.Kept kept;
+    try {
+      kept = new Additions(registry).add(localFile(file), options.answers());
+    } catch (IOException e) {
+      throw new UsageException("Cannot add %s: %s.".formatted(file, Faults.describe(e)), e);
+    }
+    ModelName name = ModelName.of(kept.descriptor());
+    Listing listing = Listing.of(registry.models().find(name.toString()), registry);
+    out().print(ModelReport.show(listing, kept.descriptor(), false));
+    String outcome = kept.isNew() ? "Added %s." : "Nothing has changed since %s.";
+    out().printf("%n" + outcome + " Run it with --model %s.%n", name, name.name());
+  }
+
+  @Command(
+      name = "remove",
+      description = "Removes an added model or one revision of it, or another model's cached files.")
+  void remove(@Parameters(paramLabel = "MODEL", description = MODEL) String name) {
+    out().print(ModelReport.removed(name, Removal.of(name, local())));
+  }
+
+  private Registry local() {
+    return new Registry(new LocalStorage(), WeightCache.fromEnvironment(), err()::println);
+  }
+
+  private static Location localFile(String word) {
+    Checkpoints.refuseName(word);
+    try {
+      Location file = Location.parse(word);
+      if (file.isLocal() && Files.isRegularFile(file.toPath())) {
+        return file;
+      }
+    } catch (IllegalArgumentException e) {
+      throw new UsageException(word + " is not a local file. Download it first.", e);
+    }
+    throw new UsageException("There is no local file " + word + ".");
+  }
+
+  private PrintWriter out() {
+    return spec.commandLine().getOut();
+  }
+
+  private PrintWriter err() {
+    return spec.commandLine().getErr();
+  }
+}

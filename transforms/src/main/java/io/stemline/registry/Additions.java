@@ -1,0 +1,201 @@
+package io.stemline.registry;
+
+import io.stemline.error.UsageException;
+import io.stemline.family.Tuning;
+import io.stemline.format.Sha256;
+import io.stemline.inference.GraphPorts;
+import io.stemline.model.AddedModels;
+import io.stemline.model.Descriptors;
+import io.stemline.model.Model;
+import io.stemline.model.ModelDescriptor;
+import io.stemline.model.ModelName;
+import io.stemline.model.Models;
+import io.stemline.separation.Engine;
+import io.stemline.separation.EngineSpec;
+import io.stemline.storage.Location;
+import io.stemline.weights.Checkpoints;
+import io.stemline.weights.WeightCache;
+import io.stemline.weights.WeightFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Describes a user's model, tries it, and keeps it with its files in the cache. */
+public record Additions(Registry registry) {
+  /** In the cache, so that one graph is kept once whatever it was called. */
+  private static final String GRAPH = "graph.onnx";
+
+  /** Adds a graph, or a descriptor with the graphs and members that lie beside it. */
+  public AddedModels.Kept add(Location file, Answers answers) throws IOException {
+    Checkpoints.refuse(file.toPath());
+    ModelDescriptor descriptor =
+        file.name().endsWith(".json") ? amend(file, answers) : describe(file, answers);
+    Model model = registry.models().of(descriptor, file.parent());
+    check(model);
+    return keep(model);
+  }
+
+  private ModelDescriptor amend(Location file, Answers answers) {
+    if (answers.like() != null) {
+      throw new UsageException("--like is for a graph. A descriptor says how its net is run.");
+    }
+    ModelDescriptor written = registry.models().find(file.uri()).descriptor();
+    return new Draft(answers).copyAll(written).finish(file.uri(), "");
+  }
+
+  private ModelDescriptor describe(Location file, Answers answers) throws IOException {
+    GraphPorts ports = Registry.read(file.toPath()).ports();
+    String sha256 = Sha256.of(file.toPath());
+    Draft draft =
+        new Draft(answers)
+            .set("format_version", ModelDescriptor.FORMAT_VERSION)
+            .set("name", nameFor(file))
+            .set("revision", 1)
+            .set("licence", "Not stated")
+            .set("graph", new ModelDescriptor.Graph(file.name(), sha256, 0, 0, List.of()));
+    Optional<ModelDescriptor> published =
+        registry.models().builtIn().stream()
+            .flatMap(model -> registry.withPins(model).nets().stream())
+            .filter(net -> net.descriptor().weights() == null && net.sha256().equals(sha256))
+            .map(Model::descriptor)
+            .findFirst();
+    published.ifPresent(
+        same -> draft.set("licence", same.licence()).set("non_commercial", same.nonCommercial()));
+    String kind;
+    if (answers.like() != null) {
+      Model like = registry.models().find(answers.like());
+      if (like.descriptor().isEnsemble()) {
+        throw new UsageException(
+            "--like needs a single net, such as %s, and %s is an ensemble."
+                .formatted(like.nets().get(0).id(), like.id()));
+      }
+      draft.runLike(like.descriptor());
+      kind = "a net like " + like.id();
+    } else if (published.isPresent()) {
+      draft.runLike(published.get());
+      kind = "the graph of " + published.get().name();
+    } else {
+      kind = recognise(file, ports, draft);
+    }
+    String known = "%s is %s.".formatted(file.name(), kind);
+    return draft.set("description", known).finish(file.uri(), known);
+  }
+
+  private static String recognise(Location file, GraphPorts ports, Draft draft) throws IOException {
+    Optional<UvrModel> uvr =
+        UvrModel.find(
+            UvrModel.hashOf(file.toPath()), ports.metadata().getOrDefault("model_name", ""));
+    return new Shapes(ports, draft)
+        .recognise(uvr)
+        .orElseThrow(
+            () ->
+                new UsageException(
+                    "Cannot tell what kind of net %s is: it %s. Name a model of its kind with --like, or write a descriptor, as docs/models.md shows."
+                        .formatted(file.name(), ports)));
+  }
+
+  private static String nameFor(Location file) {
+    String name =
+        file.name()
+            .replaceFirst("(?i)\\.onnx$", "")
+            .replaceAll("[^A-Za-z0-9_.-]+", "-")
+            .replaceFirst("^[_.-]+", "");
+    return name.substring(0, Math.min(64, name.length()));
+  }
+
+  /** Runs each net that is here on half a second of noise, which shows what shapes cannot. */
+  private void check(Model model) throws IOException {
+    if (model.origin() != Model.Origin.FILE) {
+      return;
+    }
+    if (Models.isBuiltIn(model.id()) || model.id().endsWith(".json")) {
+      throw new UsageException(
+          "The name %s is taken by a built-in model, or reads as a file. Choose another with --name."
+              .formatted(model.id()));
+    }
+    for (Model member : model.members()) {
+      check(member);
+    }
+    ModelDescriptor.Graph graph = model.descriptor().graph();
+    if (graph == null) {
+      return;
+    }
+    WeightCache cache = registry.cache();
+    registry.requireFit(model, Tuning.NONE);
+    for (WeightFile file : model.cachedFiles()) {
+      Path beside = beside(model, file.name());
+      if (Files.isRegularFile(beside) && !cache.has(file)) {
+        cache.supply(file, beside);
+      }
+    }
+    boolean awaitsDownload =
+        model.unhashed().isPresent()
+            || model.cachedFiles().stream()
+                .anyMatch(file -> !file.sources().isEmpty() && !cache.has(file));
+    if (!awaitsDownload) {
+      try (Engine engine = Engine.load(new EngineSpec(model, Tuning.NONE, 1), registry.storage())) {
+        engine.requireWorking();
+      }
+    }
+  }
+
+  private AddedModels.Kept keep(Model model) throws IOException {
+    ModelDescriptor descriptor = model.descriptor();
+    ModelDescriptor.Graph graph = descriptor.graph();
+    if (graph == null) {
+      return registry.added().keep(Descriptors.with(descriptor, "members", keepMembers(model)));
+    }
+    if (graph.sources().isEmpty()) {
+      Path file = beside(model, graph.file());
+      List<String> data = Registry.read(file).dataFiles();
+      if (descriptor.weights() == null && !data.isEmpty()) {
+        descriptor = Descriptors.with(descriptor, "weights", keepData(file, data));
+      }
+      descriptor = Descriptors.with(descriptor, "graph", ModelDescriptor.Graph.of(copy(file, GRAPH)));
+    }
+    return registry.added().keep(descriptor);
+  }
+
+  /** Members get their revisions, so that adding to one never changes the ensemble. */
+  private List<ModelDescriptor.Member> keepMembers(Model ensemble) throws IOException {
+    List<ModelDescriptor.Member> roles = new ArrayList<>();
+    for (int i = 0; i < ensemble.members().size(); i++) {
+      Model member = ensemble.members().get(i);
+      ModelDescriptor kept =
+          member.origin() == Model.Origin.FILE ? keep(member).descriptor() : member.descriptor();
+      roles.add(
+          new ModelDescriptor.Member(
+              ModelName.of(kept).toString(), ensemble.descriptor().members().get(i).weights()));
+    }
+    return roles;
+  }
+
+  private WeightFile keepData(Path graph, List<String> data) throws IOException {
+    if (data.size() > 1 || data.get(0).matches("\\..*|.*[/\\\\:].*")) {
+      throw new UsageException(
+          "%s has its weights in %s. Export it with them inside, or in one file beside it."
+              .formatted(graph, String.join(", ", data)));
+    }
+    return copy(graph.resolveSibling(data.get(0)), data.get(0));
+  }
+
+  private WeightFile copy(Path original, String name) throws IOException {
+    WeightFile file = new WeightFile(name, Files.size(original), Sha256.of(original), List.of());
+    if (!registry.cache().has(file)) {
+      registry.cache().supply(file, original);
+    }
+    return file;
+  }
+
+  private static Path beside(Model model, String name) {
+    Location folder = Objects.requireNonNull(model.folder());
+    if (!folder.isLocal()) {
+      throw new UsageException("Copy the files of %s here from %s first.".formatted(model.id(), folder));
+    }
+    return folder.resolve(name).toPath();
+  }
+}

@@ -1,0 +1,164 @@
+package io.stemline.registry;
+
+import io.stemline.error.UsageException;
+import io.stemline.families.Families;
+import io.stemline.family.Tuning;
+import io.stemline.format.Sha256;
+import io.stemline.inference.GraphPorts;
+import io.stemline.inference.OnnxFile;
+import io.stemline.inference.Signature;
+import io.stemline.model.Model;
+import io.stemline.model.ModelDescriptor;
+import io.stemline.separation.EngineSpec;
+import io.stemline.weights.Checkpoints;
+import io.stemline.weights.DownloadListener;
+import io.stemline.weights.Pins;
+import io.stemline.weights.WeightFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
+
+/** Gets models' files into the cache, and settles their hashes before a job relies on them. */
+public record Pulls(Registry registry, DownloadListener listener) {
+  /**
+   * Readies a model for a job: the nets that will run have hashes, which workers then insist on,
+   * and those whose graphs are here fit them. Members that will not run are never pinned, so that
+   * the fingerprint does not depend on what else the cache holds.
+   *
+   * @param dryRun whether to download and write nothing
+   */
+  public EngineSpec ready(EngineSpec spec, boolean dryRun) {
+    List<Model> running = spec.nets();
+    sayLicences(Stream.concat(Stream.of(spec.model()), running.stream()), !dryRun);
+    Model pinned =
+        spec.model()
+            .pinned(
+                net ->
+                    running.contains(net)
+                        ? Optional.of(dryRun ? knownPin(net) : pin(net))
+                        : Optional.empty());
+    EngineSpec ready = spec.with(pinned);
+    ready.nets().forEach(net -> registry.requireFit(net, spec.tuning()));
+    return ready;
+  }
+
+  /** Downloads whatever the cache lacks of a model. */
+  public void pull(Model model) {
+    sayLicences(Stream.concat(Stream.of(model), model.nets().stream()), true);
+    for (Model net : model.pinned(unhashed -> Optional.of(pin(unhashed))).nets()) {
+      net.fetch(registry.storage(), registry.cache(), listener);
+      registry.requireFit(net, Tuning.NONE);
+    }
+  }
+
+  /** Takes one of a model's files from {@code supplied}, and downloads nothing. */
+  public void supply(Model model, Path supplied) throws IOException {
+    Model known = registry.withPins(model);
+    String sha256 = Sha256.of(supplied);
+    Map<String, Runnable> byName = new LinkedHashMap<>();
+    for (WeightFile file : known.cachedFiles()) {
+      Runnable admit = () -> registry.cache().supply(file, supplied);
+      if (file.sha256().equals(sha256)) {
+        admit.run();
+        sayLicences(Stream.concat(Stream.of(model), model.nets().stream()), true);
+        return;
+      }
+      byName.put(file.name(), admit);
+    }
+    Checkpoints.refuse(supplied);
+    for (Model net : known.nets()) {
+      net.unhashed().ifPresent(file -> byName.put(file.name(), () -> pinFrom(net, supplied)));
+    }
+    if (byName.isEmpty()) {
+      throw new UsageException(model.id() + " reads its graph where it is, and needs no pulling.");
+    }
+    Runnable admit =
+        byName.size() == 1
+            ? byName.values().iterator().next()
+            : byName.get(String.valueOf(supplied.getFileName()));
+    if (admit == null) {
+      throw new UsageException(
+          "Cannot tell which file of %s %s is. Give it one of these names: %s."
+              .formatted(model.id(), supplied, String.join(", ", byName.keySet())));
+    }
+    admit.run();
+    sayLicences(Stream.concat(Stream.of(model), model.nets().stream()), true);
+  }
+
+  private WeightFile knownPin(Model net) {
+    return registry
+        .cache()
+        .pins()
+        .find(net.unhashed().orElseThrow())
+        .orElseThrow(
+            () ->
+                new UsageException(
+                    "The graph of %s has no known hash, so a dry run cannot tell what is done. Get it first with 'stemline models pull'."
+                        .formatted(net.id())));
+  }
+
+  private WeightFile pin(Model net) {
+    Pins pins = registry.cache().pins();
+    Pins.Unhashed file = net.unhashed().orElseThrow();
+    Signature signature = signatureOf(net);
+    Pins.Check fits = graph -> OnnxFile.read(graph).ports().bind(signature, file.name());
+    return pins.find(file).orElseGet(() -> warned(pins.download(file, fits, listener)));
+  }
+
+  private void pinFrom(Model net, Path supplied) {
+    GraphPorts ports = Registry.read(supplied).ports();
+    ports.bind(signatureOf(net), supplied);
+    warned(registry.cache().pins().supply(net.unhashed().orElseThrow(), supplied));
+  }
+
+  private static Signature signatureOf(Model net) {
+    return Families.of(net.descriptor(), Tuning.NONE).signature();
+  }
+
+  private WeightFile warned(WeightFile pinned) {
+    registry
+        .notices()
+        .accept(
+            "Warning: %s has no known hash, so nothing vouches for this copy. It is now pinned to SHA-256 %s, and any other will be refused."
+                .formatted(pinned.name(), pinned.sha256()));
+    return pinned;
+  }
+
+  /** Says once for each cache that a model is not for commercial use. A bag speaks for its nets. */
+  private void sayLicences(Stream<Model> models, boolean remember) {
+    Map<String, ModelDescriptor> byLicence = new LinkedHashMap<>();
+    models
+        .map(Model::descriptor)
+        .filter(ModelDescriptor::nonCommercial)
+        .forEach(model -> byLicence.putIfAbsent(model.licence(), model));
+    for (ModelDescriptor model : byLicence.values()) {
+      Path said = registry.cache().home().resolve("notices").resolve(model.name());
+      if (Files.exists(said)) {
+        continue;
+      }
+      registry
+          .notices()
+          .accept(
+              "Note: the weights of %s are not for commercial use. Licence: %s."
+                  .formatted(model.name(), model.licence()));
+      if (remember) {
+        remember(said);
+      }
+    }
+  }
+
+  private static void remember(Path said) {
+    try {
+      Files.createDirectories(said.getParent());
+      Files.write(said, new byte[0]);
+    } catch (IOException e) {
+      LoggerFactory.getLogger(Pulls.class).debug("The notice {} will be repeated", said, e);
+    }
+  }
+}

@@ -1,0 +1,51 @@
+package io.stemline.registry;
+
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
+import io.stemline.families.Families;
+import io.stemline.family.Tuning;
+import io.stemline.inference.OnnxFile;
+import io.stemline.inference.Signature;
+import io.stemline.model.AddedModels;
+import io.stemline.model.Model;
+import io.stemline.model.Models;
+import io.stemline.storage.Storage;
+import io.stemline.weights.WeightCache;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+
+/**
+ * The models that one cache knows.
+ *
+ * @param notices takes lines for the user that are no part of a command's result
+ */
+public record Registry(Storage storage, WeightCache cache, Consumer<String> notices) {
+  public AddedModels added() {
+    return new AddedModels(cache.home());
+  }
+
+  public Models models() {
+    return new Models(storage, added());
+  }
+
+  /** The model with the hashes that this cache has pinned so far. */
+  Model withPins(Model model) {
+    return model.pinned(net -> net.unhashed().flatMap(cache.pins()::find));
+  }
+
+  /** Refuses a net whose graph is on this machine, and does not fit its descriptor. */
+  void requireFit(Model net, Tuning tuning) {
+    Signature signature = Families.of(net.descriptor(), tuning).signature();
+    net.localGraph(cache).ifPresent(graph -> read(graph).ports().bind(signature, graph));
+  }
+
+  static OnnxFile read(Path graph) {
+    try {
+      return OnnxFile.read(graph);
+    } catch (IOException e) {
+      throw new JobException(
+          "Cannot use %s: %s. Get or export it again.".formatted(graph, Faults.describe(e)), e);
+    }
+  }
+}

@@ -1,0 +1,41 @@
+package io.stemline.weights;
+
+import io.stemline.error.JobException;
+import java.io.IOException;
+import java.net.UnknownHostException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.util.Objects;
+
+/** What was tried to get a file, for the one message when nothing worked. */
+final class Attempts {
+  private final StringBuilder lines = new StringBuilder();
+  private boolean outage;
+
+  void note(Object place, String fault) {
+    lines.append("  ").append(place).append(": ").append(fault).append('\n');
+  }
+
+  /** One source could not be reached, so that a later try may succeed. */
+  void noteOutage() {
+    outage = true;
+  }
+
+  JobException failure(String file, String advice) {
+    return new JobException(
+        "Cannot get the model's weights, " + file + ".\n" + lines + advice, null, outage);
+  }
+
+  static String reason(IOException e) {
+    if (e instanceof UnknownHostException) {
+      return "cannot find the host " + e.getMessage();
+    }
+    if (e instanceof AccessDeniedException) {
+      return "permission denied";
+    }
+    if (e instanceof FileAlreadyExistsException) {
+      return e.getMessage() + " is not a folder";
+    }
+    return Objects.requireNonNullElse(e.getMessage(), "it ends too early or cannot be read");
+  }
+}
