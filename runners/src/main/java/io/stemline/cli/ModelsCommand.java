@@ -64,11 +64,13 @@ final class ModelsCommand {
   @Command(name = "show", description = "Shows a model, its files and how it is run.")
   void show(
       @Parameters(paramLabel = "MODEL", description = MODEL) String name,
-      @Option(names = "--json", description = "Print it as JSON, with its descriptor.") boolean json,
+      @Option(names = "--json", description = "Print it as JSON, with its descriptor.")
+          boolean json,
       @Mixin StorageOptions storageOptions) {
     StorageSettings stores = storageOptions.settings();
     try (StorageSettings.Lease unused = stores.lease()) {
-      Registry registry = new Registry(stores.open(), WeightCache.fromEnvironment(), err()::println);
+      Registry registry =
+          new Registry(stores.open(), WeightCache.fromEnvironment(), err()::println);
       Model model = registry.models().find(name);
       Listing listing = Listing.of(model, registry);
       out().print(ModelReport.show(listing, model.descriptor(), json));
@@ -130,7 +132,8 @@ final class ModelsCommand {
 
   @Command(
       name = "remove",
-      description = "Removes an added model or one revision of it, or another model's cached files.")
+      description =
+          "Removes an added model or one revision of it, or another model's cached files.")
   void remove(@Parameters(paramLabel = "MODEL", description = MODEL) String name) {
     out().print(ModelReport.removed(name, Removal.of(name, local())));
   }

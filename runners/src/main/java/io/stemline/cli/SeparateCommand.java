@@ -1,7 +1,4 @@
 package io.stemline.cli;
-import io.stemline.registry.Pulls;
-import io.stemline.registry.Registry;
-import io.stemline.weights.WeightCache;
 
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogPart;
@@ -14,6 +11,8 @@ import io.stemline.options.StemOptions;
 import io.stemline.options.StorageOptions;
 import io.stemline.output.OutputLayout;
 import io.stemline.pipeline.SeparateJob;
+import io.stemline.registry.Pulls;
+import io.stemline.registry.Registry;
 import io.stemline.render.TrackSettings;
 import io.stemline.run.RunFile;
 import io.stemline.run.RunIds;
@@ -23,6 +22,7 @@ import io.stemline.storage.Storage;
 import io.stemline.storage.StorageSettings;
 import io.stemline.track.Run;
 import io.stemline.track.RunPolicy;
+import io.stemline.weights.WeightCache;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;

@@ -32,7 +32,10 @@ public final class StemOptions {
   @Option(
       names = {"-n", "--name", "--model"},
       paramLabel = "NAME|FILE.json",
-      description = "A model of 'models list', NAME@REVISION or a descriptor. May repeat. Default: " + Models.DEFAULT + ".")
+      description =
+          "A model of 'models list', NAME@REVISION or a descriptor. May repeat. Default: "
+              + Models.DEFAULT
+              + ".")
   List<String> models = new ArrayList<>();
 
   @Option(

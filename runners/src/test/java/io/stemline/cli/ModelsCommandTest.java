@@ -156,8 +156,7 @@ class ModelsCommandTest {
     models("add", resource("tiny-outside.onnx"), "--like", space.model()).expect(0);
     models("add", space.model()).expect(0);
     models("add", space.model(), "--stems=a,b").expect(0);
-    List<String> hashes =
-        List.of("tiny|" + Sha256.of(graph), "tiny-outside|" + Sha256.of(data));
+    List<String> hashes = List.of("tiny|" + Sha256.of(graph), "tiny-outside|" + Sha256.of(data));
     Scratch.remove(graph.getParent());
     System.setProperty(HOME, Files.move(root.resolve("home"), root.resolve("mount")).toString());
 

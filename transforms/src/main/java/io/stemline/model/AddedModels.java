@@ -81,8 +81,7 @@ public record AddedModels(Path home) {
     if (same.isPresent()) {
       return new Kept(same.get(), false);
     }
-    int last =
-        Stream.concat(numbers(name, KEPT), numbers(name, REMOVED)).reduce(0, Integer::max);
+    int last = Stream.concat(numbers(name, KEPT), numbers(name, REMOVED)).reduce(0, Integer::max);
     ModelDescriptor next =
         Descriptors.with(descriptor, "revision", Math.max(last + 1, descriptor.revision()));
     folder.put(next.revision() + KEPT, Json.pretty(next).getBytes(StandardCharsets.UTF_8));

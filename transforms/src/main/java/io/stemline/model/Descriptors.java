@@ -1,25 +1,17 @@
 package io.stemline.model;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.exc.UnrecognizedPropertyException;
-import io.stemline.error.Faults;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.error.UsageException;
 import io.stemline.format.FormatVersion;
 import io.stemline.format.Json;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.nio.file.NoSuchFileException;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 

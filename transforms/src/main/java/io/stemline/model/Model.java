@@ -1,8 +1,4 @@
 package io.stemline.model;
-import io.stemline.weights.Pins;
-import java.nio.file.Files;
-import java.util.function.Function;
-import java.util.stream.Stream;
 
 import io.stemline.error.Faults;
 import io.stemline.error.JobException;
@@ -11,11 +7,13 @@ import io.stemline.format.Sha256;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import io.stemline.weights.DownloadListener;
+import io.stemline.weights.Pins;
 import io.stemline.weights.WeightCache;
 import io.stemline.weights.WeightFile;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.channels.Channels;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
@@ -23,7 +21,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**

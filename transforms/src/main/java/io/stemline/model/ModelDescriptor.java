@@ -1,14 +1,15 @@
 package io.stemline.model;
-import com.fasterxml.jackson.annotation.JsonInclude;
-import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_DEFAULT;
-import io.stemline.weights.Source;
-import io.stemline.weights.Checkpoints;
-import java.util.Objects;
 
+import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_DEFAULT;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import io.stemline.weights.Checkpoints;
+import io.stemline.weights.Source;
 import io.stemline.weights.WeightFile;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;

@@ -21,7 +21,20 @@ public final class Models {
   public static final String DEFAULT = "spleeter-2stems";
 
   /** The built-in models that are listed. A bag's members are built in too. */
-  public static final List<String> BUILT_IN = List.of(DEFAULT, "spleeter-2stems-stock");
+  public static final List<String> BUILT_IN =
+      List.of(
+          DEFAULT,
+          "spleeter-2stems-stock",
+          "spleeter-4stems",
+          "htdemucs",
+          "htdemucs_ft",
+          "htdemucs_6s",
+          "UVR-MDX-NET-Voc_FT",
+          "Kim_Vocal_2",
+          "UVR-MDX-NET-Inst_HQ_3",
+          "UVR_MDXNET_KARA_2",
+          "mel_band_roformer_kim",
+          "gtcrn");
 
   private static final int DEEPEST_ENSEMBLE = 4;
 
@@ -48,7 +61,8 @@ public final class Models {
       if (nameOrFile.endsWith(".json")) {
         Location file = Location.parse(nameOrFile, base);
         byte[] json = storage.read(file).orElseThrow(() -> new NoSuchFileException(file.uri()));
-        return complete(Descriptors.parse(json, file.uri()), Model.Origin.FILE, file.parent(), depth);
+        return complete(
+            Descriptors.parse(json, file.uri()), Model.Origin.FILE, file.parent(), depth);
       }
       ModelName name = ModelName.parse(nameOrFile).orElseThrow(() -> unknown(nameOrFile));
       // First, so that a new release's built-in never takes the place of a user's model.

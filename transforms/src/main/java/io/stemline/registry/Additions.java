@@ -155,7 +155,8 @@ public record Additions(Registry registry) {
       if (descriptor.weights() == null && !data.isEmpty()) {
         descriptor = Descriptors.with(descriptor, "weights", keepData(file, data));
       }
-      descriptor = Descriptors.with(descriptor, "graph", ModelDescriptor.Graph.of(copy(file, GRAPH)));
+      descriptor =
+          Descriptors.with(descriptor, "graph", ModelDescriptor.Graph.of(copy(file, GRAPH)));
     }
     return registry.added().keep(descriptor);
   }
@@ -194,7 +195,8 @@ public record Additions(Registry registry) {
   private static Path beside(Model model, String name) {
     Location folder = Objects.requireNonNull(model.folder());
     if (!folder.isLocal()) {
-      throw new UsageException("Copy the files of %s here from %s first.".formatted(model.id(), folder));
+      throw new UsageException(
+          "Copy the files of %s here from %s first.".formatted(model.id(), folder));
     }
     return folder.resolve(name).toPath();
   }

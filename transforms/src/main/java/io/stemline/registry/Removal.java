@@ -67,7 +67,8 @@ public record Removal(List<ModelName> revisions, long freedBytes, List<String> s
   /** A user's ensemble only borrows its members. */
   private static Stream<Model> ownNets(Model model) {
     return model.isBuiltIn() || !model.descriptor().isEnsemble()
- ? model.nets().stream() : Stream.empty();
+        ? model.nets().stream()
+        : Stream.empty();
   }
 
   private static void requireNoMember(Model ensemble, List<ModelName> going) {

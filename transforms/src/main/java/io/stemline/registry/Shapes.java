@@ -52,8 +52,7 @@ record Shapes(GraphPorts graph, Draft draft) {
             ? "; its metadata says %d, but sherpa-onnx writes twice the bins there, right or not"
                 .formatted(stated("n_fft"))
             : "";
-    long size =
-        draft.need("fft_size", uvr.map(UvrModel::fftSize).orElse(0), "UVR's n_fft" + doubt);
+    long size = draft.need("fft_size", uvr.map(UvrModel::fftSize).orElse(0), "UVR's n_fft" + doubt);
     long hop = draft.need("fft_hop", MDX_HOP, HOP);
     draft.host("bins", in.get(2)).host("layout", "planes").host("output", "spectrum");
     draft.host("zero_input_bins", 3).host("chunk_samples", hop * (in.get(3) - 1));

@@ -8,7 +8,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
 
-/** Tells PyTorch's checkpoints, most of which are pickles and can run code, so as to refuse them. */
+/**
+ * Tells PyTorch's checkpoints, most of which are pickles and can run code, so as to refuse them.
+ */
 public final class Checkpoints {
   private static final Pattern NAME =
       Pattern.compile("(?is).*\\.(pt|pth|pth\\.tar|th|ckpt|chpt|pkl|pickle|safetensors)");

@@ -1,18 +1,13 @@
 package io.stemline.weights;
-import io.stemline.error.Faults;
-import io.stemline.storage.Retries;
-import java.security.cert.CertificateException;
 
+import io.stemline.error.Faults;
 import io.stemline.error.JobException;
+import io.stemline.storage.Retries;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.URI;
-import java.net.UnknownHostException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.security.cert.CertificateException;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -125,14 +120,16 @@ public final class WeightCache {
   public Path copyOnce(WeightFile file, Original original) throws IOException {
     CacheFolder folder = folderOf(file);
     if (!folder.holdsWeights()) {
-      folder.work().exclusively(
-          () -> {
-            if (!folder.holdsWeights()) {
-              try (InputStream content = original.open()) {
-                folder.admit(content);
-              }
-            }
-          });
+      folder
+          .work()
+          .exclusively(
+              () -> {
+                if (!folder.holdsWeights()) {
+                  try (InputStream content = original.open()) {
+                    folder.admit(content);
+                  }
+                }
+              });
     }
     return folder.weights();
   }
@@ -177,7 +174,8 @@ public final class WeightCache {
       }
     }
     Downloads.Order order =
-        new Downloads.Order(file.sources(), file.limitBytes(), folder.work(), folder::admitByMoving);
+        new Downloads.Order(
+            file.sources(), file.limitBytes(), folder.work(), folder::admitByMoving);
     if (!downloads.fetch(order, listener, tried)) {
       throw tried.failure(file.name(), advice(file, folder));
     }
@@ -216,5 +214,4 @@ public final class WeightCache {
             .formatted(file, Attempts.reason(e)),
         e);
   }
-
 }

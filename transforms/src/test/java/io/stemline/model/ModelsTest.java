@@ -1,22 +1,22 @@
 package io.stemline.model;
-import java.util.List;
-import io.stemline.families.Families;
-import io.stemline.inference.OnnxFile;
-import io.stemline.inference.Signature;
-import io.stemline.testing.Shared;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.families.Families;
 import io.stemline.family.Tuning;
 import io.stemline.format.Sha256;
+import io.stemline.inference.OnnxFile;
+import io.stemline.inference.Signature;
 import io.stemline.separation.Engine;
 import io.stemline.separation.EngineSpec;
 import io.stemline.storage.LocalStorage;
+import io.stemline.testing.Shared;
 import io.stemline.testing.TinyModels;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -71,7 +71,8 @@ class ShapesTest {
     byte[] bytes = new byte[10_240_001];
     bytes[0] = 1;
     // head -c 10240000 /dev/zero | md5sum
-    assertThat(UvrModel.hashOf(Files.write(folder.resolve("n"), bytes))).isEqualTo("596c35b949baf46b721744a13f76a258");
+    assertThat(UvrModel.hashOf(Files.write(folder.resolve("n"), bytes)))
+        .isEqualTo("596c35b949baf46b721744a13f76a258");
   }
 
   @Test
