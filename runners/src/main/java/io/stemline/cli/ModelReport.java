@@ -89,12 +89,12 @@ final class ModelReport {
     return table(rows);
   }
 
-  static String pulled(Listing model, boolean supplied) {
+  static String pulled(String name, Listing model, boolean supplied) {
     List<String> missing =
         model.files().stream().filter(file -> file.path() == null).map(Listing.File::name).toList();
     return supplied && !missing.isEmpty()
         ? "%s still lacks %s.%n".formatted(model.name(), joined(missing))
-        : "%s is ready. Run it with --model %s.%n".formatted(model.name(), model.name());
+        : "%s is ready. Run it with --model %s.%n".formatted(model.name(), name);
   }
 
   static String removed(String name, Removal removal) {

@@ -104,7 +104,7 @@ final class ModelsCommand {
         pulls.supply(model, file.toPath());
       }
       display.close();
-      out().print(ModelReport.pulled(Listing.of(model, registry), !supplied.isEmpty()));
+      out().print(ModelReport.pulled(name, Listing.of(model, registry), !supplied.isEmpty()));
     }
   }
 

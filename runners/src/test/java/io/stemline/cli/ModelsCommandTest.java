@@ -125,6 +125,11 @@ class ModelsCommandTest {
     assertThat(models("add", space.model(), "--rest=low").out()).contains("Added tiny@3");
 
     Path kept = Path.of(shown("tiny").at("/files/0/path").asText());
+    Files.move(kept, root.resolve("away"));
+    assertThat(models("pull", "tiny").expect(1).err()).contains("Share the STEMLINE_HOME");
+    models("pull", "tiny", "--from", graph).expect(0);
+    assertThat(kept).hasSameBinaryContentAs(graph);
+
     Files.writeString(root.resolve("home/added/tiny/3.json"), "{");
     assertThat(models("list").expect(0).err()).contains("tiny is left out");
     models("remove", "tiny").expect(0);

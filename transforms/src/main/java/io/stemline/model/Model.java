@@ -136,7 +136,7 @@ public record Model(
     }
     try {
       WeightFile weights = descriptor.weights();
-      Optional<Path> cached = cachedGraph().map(graph -> cache.fetch(graph, listener));
+      Optional<Path> cached = cachedGraph().map(graph -> fetch(graph, cache, listener));
       if (weights == null && cached.isPresent()) {
         return cached.get();
       }
@@ -150,13 +150,27 @@ public record Model(
       }
       byte[] graph = cached.isPresent() ? Files.readAllBytes(cached.get()) : graphBytes(storage);
       requireHash(Sha256.of(graph));
-      cache.fetch(Objects.requireNonNull(weights), listener);
+      fetch(Objects.requireNonNull(weights), cache, listener);
       return cache.putBeside(weights, graphId() + ".onnx", graph);
     } catch (IOException e) {
       throw new JobException(
           "Cannot get the files of model " + id() + ": " + Faults.describe(e),
           e,
           folder != null && !folder.isLocal() && WeightCache.mayPass(e));
+    }
+  }
+
+  private Path fetch(WeightFile file, WeightCache cache, DownloadListener listener) {
+    try {
+      return cache.fetch(file, listener);
+    } catch (JobException e) {
+      if (origin != Origin.ADDED || !file.sources().isEmpty()) {
+        throw e;
+      }
+      throw new JobException(
+          "The files of the added model %s are not in %s. Share the STEMLINE_HOME that it was added to with the workers, or add it there too.%n%s"
+              .formatted(id(), cache.home(), e.getMessage()),
+          e);
     }
   }
 

@@ -114,7 +114,7 @@ public record Additions(Registry registry) {
     }
     if (Models.isBuiltIn(model.id()) || model.id().endsWith(".json")) {
       throw new UsageException(
-          "The name %s is taken by a built-in model, or reads as a file. Choose another with --name."
+          "The name %s is taken by a built-in model, or reads as a file. Give another with --name, or in a member's descriptor."
               .formatted(model.id()));
     }
     for (Model member : model.members()) {
