@@ -171,7 +171,8 @@ class SpectralFamilyTest {
 
   private static double agreementDb(StoredCase net, Map<String, Object> host) throws IOException {
     Model model = net.model();
-    return net.agreementDb(new Model(with(net, host), model.origin(), model.folder(), List.of()), Tuning.NONE);
+    return net.agreementDb(
+        new Model(with(net, host), model.origin(), model.folder(), List.of()), Tuning.NONE);
   }
 
   private static ModelDescriptor with(StoredCase net, Map<String, Object> host) throws IOException {
