@@ -43,14 +43,10 @@ public final class Words {
   }
 
   public static List<String> prepare(CommandLine main, List<String> words) {
-    CommandLine sub = words.isEmpty() ? null : main.getSubcommands().get(words.get(0));
-    if (sub == null && !words.isEmpty() && !words.get(0).startsWith("-")) {
-      throw new UsageException(
-          "There is no command %s.%s The commands are %s."
-              .formatted(
-                  words.get(0),
-                  Nearest.hint(words.get(0), main.getSubcommands().keySet()),
-                  String.join(", ", main.getSubcommands().keySet())));
+    CommandLine sub = subcommand(main, words);
+    if (sub != null && !sub.getSubcommands().isEmpty()) {
+      subcommand(sub, words.subList(1, words.size()));
+      return words.size() == 1 ? List.of(words.get(0), "--help") : words;
     }
     if (sub == null || sub.getCommandSpec().findOption(CONFIG) == null) {
       return words;
@@ -61,6 +57,20 @@ public final class Words {
     return Stream.of(List.of(words.get(0)), prepared.options, List.of("--"), prepared.inputs)
         .flatMap(List::stream)
         .toList();
+  }
+
+  /** The command that the first word names, unless that is an option. An unknown one is refused. */
+  private static @Nullable CommandLine subcommand(CommandLine parent, List<String> words) {
+    if (words.isEmpty() || words.get(0).startsWith("-")) {
+      return null;
+    }
+    Set<String> known = parent.getSubcommands().keySet();
+    if (!known.contains(words.get(0))) {
+      throw new UsageException(
+          "There is no command %s.%s The commands are %s."
+              .formatted(words.get(0), Nearest.hint(words.get(0), known), String.join(", ", known)));
+    }
+    return parent.getSubcommands().get(words.get(0));
   }
 
   /** Words of the form {@code --name=value}: {@code later}, and those that it does not override. */

@@ -67,6 +67,12 @@ class ModelsCommandTest {
   }
 
   @Test
+  void aMissingOrMistypedCommandGetsHelp() {
+    assertThat(models().expect(0).out()).contains("pull", "remove");
+    assertThat(models("lst").expect(2).err()).contains("Did you mean list?");
+  }
+
+  @Test
   void aPublishedFileIsTakenFromDiskOnlyIfItIsRight() throws IOException {
     assertThat(models("pull", "gtcrn", "--from", graph).expect(1).err()).contains("is not gtcrn_");
     Path real = Shared.path("models/gtcrn_simple.onnx");
