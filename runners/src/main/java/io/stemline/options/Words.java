@@ -68,7 +68,8 @@ public final class Words {
     if (!known.contains(words.get(0))) {
       throw new UsageException(
           "There is no command %s.%s The commands are %s."
-              .formatted(words.get(0), Nearest.hint(words.get(0), known), String.join(", ", known)));
+              .formatted(
+                  words.get(0), Nearest.hint(words.get(0), known), String.join(", ", known)));
     }
     return parent.getSubcommands().get(words.get(0));
   }
