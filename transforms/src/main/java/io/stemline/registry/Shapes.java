@@ -75,10 +75,14 @@ record Shapes(GraphPorts graph, Draft draft) {
   }
 
   private Optional<String> magnitude(List<Long> in, List<Long> out) {
+    // Then the bins may come before the frames, as in Open-Unmix, whose host no shape tells.
+    if (in.get(3) < 1 || in.get(2) % 2 == 1) {
+      return Optional.empty();
+    }
     draft.set("family", "magnitude").set("channels", in.get(1)).netStems(out.get(1));
     draft.need("fft_size", 0, SIZE);
     draft.need("fft_hop", stated("hop_length"), HOP);
-    draft.need("bins", in.get(3), "how many of the lowest bins it takes");
+    draft.host("bins", in.get(3));
     draft.need("chunk_frames", in.get(2), "STFT frames in a chunk");
     draft.host("mask_exponent", 2).host("high_band", "zero");
     return Optional.of("a net that gives magnitudes, as Spleeter does");

@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -125,6 +126,13 @@ class ShapesTest {
     assertRunsLike(found, "gtcrn");
     assertThat(((List<?>) found.host().get("states")).get(0).toString())
         .contains("input=g", "output=g_out");
+  }
+
+  @Test
+  void anOpenUnmixIsNotTakenForASpleeter() {
+    GraphPorts graph = graph(tensor("x", -1, 2, 2049, -1), tensor("y", -1, 4, 2, 2049, -1));
+    Shapes shapes = new Shapes(graph, new Draft(answers(null, Map.of())));
+    assertThat(shapes.recognise(Optional.empty())).isEmpty();
   }
 
   @Test
