@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param rest the stem that takes whatever the others leave of the input, if one does
  * @param netStems the stems that the net gives, in its order; by default, all of {@code stems}
  * @param standardise whether the net gets the track with mean 0 and deviation 1, as in Demucs
+ * @param runMegabytes the memory to allow for one run of the net; 0 if that is little
  * @param graph the ONNX file; an ensemble has none
  * @param weights the file that the graph's external data is in, if it has any
  * @param host the family's own settings: chunking, and the steps around the net
@@ -45,6 +46,7 @@ public record ModelDescriptor(
     @Nullable String rest,
     List<String> netStems,
     @JsonInclude(NON_DEFAULT) boolean standardise,
+    @JsonInclude(NON_DEFAULT) int runMegabytes,
     @Nullable Graph graph,
     @Nullable WeightFile weights,
     @JsonInclude(NON_DEFAULT) Map<String, Object> host,
@@ -140,6 +142,7 @@ public record ModelDescriptor(
     members = members == null ? List.of() : members;
     require(formatVersion >= 1, "format_version is missing");
     require(isName(name), "name must be 1 to 64 letters, digits, dots, dashes or underscores");
+    require(runMegabytes >= 0, "run_megabytes must be 0 or more");
     require(revision >= 1, "revision must be 1 or more");
     require(description != null && licence != null, "description and licence are required");
     require(family != null, "family is missing");

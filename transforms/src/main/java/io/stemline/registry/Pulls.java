@@ -9,6 +9,7 @@ import io.stemline.inference.OnnxFile;
 import io.stemline.inference.Signature;
 import io.stemline.model.Model;
 import io.stemline.model.ModelDescriptor;
+import io.stemline.model.Models;
 import io.stemline.separation.EngineSpec;
 import io.stemline.weights.Checkpoints;
 import io.stemline.weights.DownloadListener;
@@ -20,6 +21,7 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
@@ -44,7 +46,10 @@ public record Pulls(Registry registry, DownloadListener listener) {
                         ? Optional.of(dryRun ? knownPin(net) : pin(net))
                         : Optional.empty());
     EngineSpec ready = spec.with(pinned);
-    ready.nets().forEach(net -> registry.requireFit(net, spec.tuning()));
+    for (Model net : ready.nets()) {
+      registry.requireFit(net, spec.tuning());
+      requireHashedData(net);
+    }
     return ready;
   }
 
@@ -73,7 +78,8 @@ public record Pulls(Registry registry, DownloadListener listener) {
     }
     Checkpoints.refuse(supplied);
     for (Model net : known.nets()) {
-      net.unhashed().ifPresent(file -> byName.put(file.name(), () -> pinFrom(net, supplied)));
+      net.unhashed()
+          .ifPresent(file -> byName.put(file.name(), () -> pinFrom(net, supplied, sha256)));
     }
     if (byName.isEmpty()) {
       throw new UsageException(model.id() + " reads its graph where it is, and needs no pulling.");
@@ -89,6 +95,32 @@ public record Pulls(Registry registry, DownloadListener listener) {
     }
     admit.run();
     sayLicences(Stream.concat(Stream.of(model), model.nets().stream()), true);
+  }
+
+  /** Data that no hash covers could change, and every track would still count as done. */
+  private void requireHashedData(Model net) {
+    Optional<Path> graph = net.localGraph(registry.cache());
+    if (net.descriptor().weights() == null
+        && graph.filter(file -> !Registry.read(file).dataFiles().isEmpty()).isPresent()) {
+      throw new UsageException(
+          "%s keeps its weights in another file, which its descriptor does not name. Run 'stemline models add' on the descriptor."
+              .formatted(graph.get()));
+    }
+  }
+
+  /** Nets of one kind have the same shapes, so only a name or a hash tells them apart. */
+  private void refuseAnotherModelsFile(Model net, Path supplied, String sha256) {
+    for (String name : Models.BUILT_IN) {
+      for (Model other : registry.withPins(registry.models().find(name)).nets()) {
+        ModelDescriptor.Graph graph = Objects.requireNonNull(other.descriptor().graph());
+        if (!other.id().equals(net.id())
+            && net.isBuiltIn()
+            && (sha256.equals(graph.sha256()) || supplied.endsWith(graph.file()))) {
+          throw new UsageException(
+              "%s is the file of %s, not of %s.".formatted(supplied, other.id(), net.id()));
+        }
+      }
+    }
   }
 
   private WeightFile knownPin(Model net) {
@@ -111,7 +143,8 @@ public record Pulls(Registry registry, DownloadListener listener) {
     return pins.find(file).orElseGet(() -> warned(pins.download(file, fits, listener)));
   }
 
-  private void pinFrom(Model net, Path supplied) {
+  private void pinFrom(Model net, Path supplied, String sha256) {
+    refuseAnotherModelsFile(net, supplied, sha256);
     GraphPorts ports = Registry.read(supplied).ports();
     ports.bind(signatureOf(net), supplied);
     warned(registry.cache().pins().supply(net.unhashed().orElseThrow(), supplied));

@@ -24,9 +24,13 @@ public abstract sealed class Engine implements AutoCloseable permits NetEngine, 
 
   /** Chooses the device on this machine, fetches the model's files if need be, and loads it. */
   public static Engine load(EngineSpec spec, Storage storage) {
+    return load(spec, storage, new Cores(spec.cores()));
+  }
+
+  static Engine load(EngineSpec spec, Storage storage, Cores cores) {
     return spec.model().descriptor().isEnsemble()
-        ? Ensemble.of(spec, storage)
-        : NetEngine.of(spec, storage);
+        ? Ensemble.of(spec, storage, cores)
+        : NetEngine.of(spec, storage, cores);
   }
 
   public final ModelDescriptor descriptor() {

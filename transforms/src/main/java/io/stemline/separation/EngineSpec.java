@@ -1,5 +1,6 @@
 package io.stemline.separation;
 
+import com.sun.management.OperatingSystemMXBean;
 import io.stemline.error.UsageException;
 import io.stemline.families.Families;
 import io.stemline.family.Family;
@@ -10,10 +11,12 @@ import io.stemline.inference.DeviceChoice;
 import io.stemline.model.Model;
 import io.stemline.model.ModelDescriptor;
 import java.io.Serializable;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,6 +81,21 @@ public record EngineSpec(
                 .formatted(net.id()));
       }
     }
+  }
+
+  /** The cores that the engine will use on this machine. An ensemble's members share them. */
+  int cores() {
+    int wantedCores =
+        Objects.requireNonNullElse(threads, Runtime.getRuntime().availableProcessors());
+    int runMegabytes =
+        nets().stream().mapToInt(net -> net.descriptor().runMegabytes()).max().orElse(0);
+    if (runMegabytes == 0) {
+      return wantedCores;
+    }
+    long memoryBytes =
+        ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+    // Each net keeps the memory of its busiest moment.
+    return Staffing.affordable(wantedCores, runMegabytes * nets().size(), memoryBytes);
   }
 
   /** The stems to estimate. There is always one, so that every engine has a net and a device. */

@@ -22,11 +22,12 @@ final class Ensemble extends Engine {
     this.stems = spec.estimated();
   }
 
-  static Ensemble of(EngineSpec spec, Storage storage) {
+  static Ensemble of(EngineSpec spec, Storage storage, Cores cores) {
     List<Member> members = new ArrayList<>();
     try {
       spec.members()
-          .forEach((role, member) -> members.add(new Member(Engine.load(member, storage), role)));
+          .forEach(
+              (role, member) -> members.add(new Member(Engine.load(member, storage, cores), role)));
     } catch (RuntimeException e) {
       members.forEach(member -> member.engine().close());
       throw e;

@@ -30,7 +30,6 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -68,26 +67,25 @@ public final class NetEngine extends Engine {
             });
   }
 
-  static NetEngine of(EngineSpec spec, Storage storage) {
+  static NetEngine of(EngineSpec spec, Storage storage, Cores cores) {
     Device device = Device.choose(spec.device());
     Family family = spec.family();
     ModelDescriptor model = spec.model().descriptor();
     Path graph =
         spec.model().fetch(storage, WeightCache.fromEnvironment(), DownloadListener.SILENT);
-    int cores =
-        Objects.requireNonNullElse(spec.threads(), Runtime.getRuntime().availableProcessors());
     OnnxNet net = OnnxNet.load(graph, family.signature(), device);
     Staffing staffing;
     try {
       // A state's first dimension need not be a batch, even where the graph leaves it free.
       boolean batches = net.takesBatches() && !family.carriesState();
-      staffing = Staffing.of(device, cores, spec.batchSize(), model.name(), batches);
+      staffing = Staffing.of(device, cores.count(), spec.batchSize(), model.name(), batches);
       staffing.requireRoom(model, family, Runtime.getRuntime().maxMemory());
     } catch (JobException e) {
       net.close();
       throw e;
     }
-    NetEngine engine = new NetEngine(model, family, net, staffing);
+    NetEngine engine =
+        new NetEngine(model, family, device.isGpu() ? net : cores.takingTurns(net), staffing);
     if (device.isGpu()) {
       engine.warmUp();
     }

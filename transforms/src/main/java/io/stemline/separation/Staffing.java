@@ -50,6 +50,12 @@ public record Staffing(Device device, int cores, int batchSize) {
     return new Staffing(device, cores, batchSize);
   }
 
+  /** How many of {@code cores} can run a net at once in half of the memory. */
+  static int affordable(int cores, int runMegabytes, long memoryBytes) {
+    long runs = memoryBytes / 2 / Math.max(1, runMegabytes * 1_000_000L);
+    return (int) Math.max(1, Math.min(cores, runs));
+  }
+
   /**
    * A thread stays with its chunk from the transform to the masks. So a GPU needs one for each
    * place in the batch that runs, in the batch that waits, and in one more that the cores work on.

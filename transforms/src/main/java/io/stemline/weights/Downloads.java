@@ -85,7 +85,7 @@ final class Downloads {
           throw e;
         }
       } finally {
-        Files.deleteIfExists(partial);
+        UrlDownload.discard(partial);
       }
     }
   }

@@ -41,7 +41,7 @@ final class UrlDownload {
     while (true) {
       long hadBytes = sizeOf(partial);
       try {
-        HttpURLConnection response = request(url, hadBytes);
+        HttpURLConnection response = request(url, hadBytes, versionOf(partial));
         try {
           receive(response, partial, limitBytes, what, listener);
           return;
@@ -57,7 +57,7 @@ final class UrlDownload {
   }
 
   /** Follows redirects itself, since the JDK's stay with one scheme and one proxy. */
-  private HttpURLConnection request(URI first, long fromByte) throws IOException {
+  private HttpURLConnection request(URI first, long fromByte, Path version) throws IOException {
     URI url = first;
     for (int hops = 0; hops <= MAX_REDIRECTS; hops++) {
       HttpURLConnection connection = proxies.connectionTo(url);
@@ -69,6 +69,9 @@ final class UrlDownload {
       connection.setRequestProperty("Accept-Encoding", "identity");
       if (fromByte > 0) {
         connection.setRequestProperty("Range", "bytes=" + fromByte + "-");
+        if (Files.exists(version)) {
+          connection.setRequestProperty("If-Range", Files.readString(version));
+        }
       }
       if (!REDIRECTS.contains(connection.getResponseCode())) {
         return connection;
@@ -111,7 +114,11 @@ final class UrlDownload {
           : new LastingException(answer);
     }
     if (status == HttpURLConnection.HTTP_OK) {
-      Files.deleteIfExists(partial);
+      discard(partial);
+      String etag = response.getHeaderField("ETag");
+      if (etag != null && etag.startsWith("\"")) {
+        Files.writeString(versionOf(partial), etag);
+      }
     }
     long bytes = sizeOf(partial);
     long lengthBytes = response.getContentLengthLong();
@@ -136,6 +143,16 @@ final class UrlDownload {
     if (bytes < totalBytes) {
       throw new IOException("the download was cut at " + bytes + " of " + totalBytes + " bytes");
     }
+  }
+
+  static void discard(Path partial) throws IOException {
+    Files.deleteIfExists(partial);
+    Files.deleteIfExists(versionOf(partial));
+  }
+
+  /** Holds the ETag that a download began with, so that it never goes on in another version. */
+  private static Path versionOf(Path partial) {
+    return partial.resolveSibling(partial.getFileName() + ".etag");
   }
 
   private static long sizeOf(Path file) throws IOException {

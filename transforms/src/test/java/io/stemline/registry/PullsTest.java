@@ -244,4 +244,12 @@ class PullsTest {
     assertThatThrownBy(() -> pulls().ready(spec, false))
         .hasMessageContainingAll("[1, 1, 64, 128]", "[any, 2, any, 128]");
   }
+
+  @Test
+  void oneNetOfABagIsNotPinnedToAnothersFile() throws IOException {
+    Path bass = Files.write(folder.resolve("htdemucs_ft_bass.onnx"), graph);
+    Model drums = machine("home").models().find("htdemucs_ft_drums");
+    assertThatThrownBy(() -> pulls().supply(drums, bass))
+        .hasMessageEndingWith("is the file of htdemucs_ft_bass, not of htdemucs_ft_drums.");
+  }
 }

@@ -109,6 +109,24 @@ class UrlDownloadTest {
     assertThat(server.ranges).containsExactly("all", "bytes=70000-", "bytes=70000-");
   }
 
+  @Test
+  void aDownloadIsResumedOnlyInTheVersionThatItBeganWith() {
+    AtomicInteger cutAt = new AtomicInteger(70_000);
+    List<String> conditions = new ArrayList<>();
+    String url =
+        server.on(
+            "/n",
+            exchange -> {
+              conditions.add(exchange.getRequestHeaders().getFirst("If-Range"));
+              exchange.getResponseHeaders().set("ETag", "\"first\"");
+              LoopbackServer.send(exchange, CONTENT, cutAt.get());
+            });
+    assertRefused(Weights.url(url), "cut at 70000");
+    cutAt.set(CONTENT.length);
+    cache.fetch(Weights.from(Weights.url(url)), SILENT);
+    assertThat(conditions).containsExactly(null, "\"first\"", "\"first\"");
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {1000, 200_000})
   void aWrongLeftoverIsDownloadedAfresh(int bytes) throws IOException {
