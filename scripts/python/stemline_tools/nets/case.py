@@ -23,6 +23,8 @@ class Case:
     # Where chunking must differ from the authors': a length whose difference is only reported.
     long_frames: int | None = None
     long_descriptor: Path | None = None  # For that length, if it is not `descriptor`.
+    # White noise added to the song, for a net whose answer in an empty band is set by rounding.
+    noise_rms: float = 0
 
 
 # Builds a case in an empty folder. Each module of `cases` has CASES, a dict of these by name.

@@ -66,7 +66,8 @@ def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[Verdi
     lengths = {"clip": case.frames} | ({"long": case.long_frames} if case.long_frames else {})
     if audio.frames < max(lengths.values()):
         raise CheckError(f"{song} is too short for {name}.")
-    clips = {clip: audio.samples[:frames].copy() for clip, frames in lengths.items()}
+    noise = case.noise_rms * torch.randn(audio.samples.shape).numpy()
+    clips = {clip: (audio.samples + noise)[:frames] for clip, frames in lengths.items()}
     for clip, samples in clips.items():
         Audio(samples, case.rate_hz).write(scratch / f"{clip}.wav")
     models = [f"--model={file}" for file in (case.descriptor, *_with_faults(case))]

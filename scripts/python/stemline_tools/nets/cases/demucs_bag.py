@@ -32,7 +32,10 @@ def _mdx(folder: Path) -> Case:
     save(HDemucs(STEMS, channels=8, multi_freqs=[0.1, 0.3]), folder, bands)
     descriptor = export(demucs_bag, "mdx", folder, folder / "bag.yaml", folder)
     faults = {"equal weights": _equal_weights}
-    return Case(descriptor, 44_100, 2, 450_001, reference("bag", folder), faults=faults)
+    # Random magnitudes are loud even above an MP3's band, where the mixture's phase is rounding
+    # error. There, Demucs agrees with itself at only 34 dB once its STFT is in double precision.
+    separate = reference("bag", folder)
+    return Case(descriptor, 44_100, 2, 450_001, separate, faults=faults, noise_rms=0.003)
 
 
 CASES: dict[str, Builder] = {"demucs-bag": _mdx}

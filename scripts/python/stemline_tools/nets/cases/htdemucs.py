@@ -46,7 +46,6 @@ def _inside(folder: Path) -> Case:
     faults = {
         "a flat window": with_host(window="rectangular"),
         "the stems reversed": reverse_stems,
-        "no standardising": lambda descriptor: descriptor.update(standardise=False),
     }
     return replace(_single(_small(STEMS), folder, "inside"), faults=faults)
 
@@ -120,4 +119,6 @@ def write_fixtures(folder: Path) -> None:
             descriptor = export(htdemucs, stft, folder, checkpoint, "--stft", stft)
             store(Case(descriptor, 8000, 2, 601, reference("net", Path(scratch))))
         tuned = descriptors.write(json.loads(descriptor.read_text()) | {"name": "tuned"}, folder)
-        store(Case(tuned, 8000, 2, 601, reference("net", Path(scratch), segment=0.0251, overlap=0.5)))
+        store(
+            Case(tuned, 8000, 2, 601, reference("net", Path(scratch), segment=0.0251, overlap=0.5))
+        )

@@ -16,6 +16,7 @@ from stemline_tools.nets import descriptors
 from stemline_tools.nets.export import _checkpoints
 from stemline_tools.nets.export._demucs_hybrid import Branches, WithStft
 from stemline_tools.nets.export._demucs_lengths import free_length
+from stemline_tools.nets.export._long_sums import short_sums
 from stemline_tools.nets.export._waveform import trace
 
 NETS = (Demucs, HDemucs, HTDemucs)
@@ -45,11 +46,12 @@ def write(model: nn.Module, name: str, folder: Path, stft_inside: bool = False) 
     """Writes `<name>.onnx` and its descriptor, and returns the latter."""
     graph = folder / f"{name}.onnx"
     length = int(model.samplerate * model.segment)
-    if isinstance(model, HTDemucs):
-        host = _trace_transformer(model, graph, length, stft_inside)
-    else:
-        with free_length():
-            host = (_trace_hybrid if isinstance(model, HDemucs) else _trace_time)(model, graph)
+    with short_sums():
+        if isinstance(model, HTDemucs):
+            host = _trace_transformer(model, graph, length, stft_inside)
+        else:
+            with free_length():
+                host = (_trace_hybrid if isinstance(model, HDemucs) else _trace_time)(model, graph)
     keys = {
         "family": "waveform",
         "sample_rate": model.samplerate,

@@ -12,6 +12,7 @@ from torch.nn import functional
 
 from stemline_tools.nets import descriptors
 from stemline_tools.nets.export import _checkpoints
+from stemline_tools.nets.export._long_sums import standardised
 from stemline_tools.nets.export._waveform import trace
 
 CHUNK_S = 8
@@ -50,8 +51,11 @@ def run(arguments: argparse.Namespace) -> Path:
     rate_hz, kernel = int(model.sample_rate), model.encoder.filterbank.kernel_size
     graph = arguments.output / f"{arguments.name}.onnx"
     example, other = torch.randn(1, 1, 40 * kernel), torch.randn(2, 1, 53 * kernel + 1)
-    # Asteroid would compile its helpers with TorchScript, which PyTorch no longer has.
-    with mock.patch("torch.jit.script", lambda function: function, create=True):
+    with (
+        # Asteroid would compile its helpers with TorchScript, which PyTorch no longer has.
+        mock.patch("torch.jit.script", lambda function: function, create=True),
+        mock.patch("asteroid.masknn.norms.z_norm", standardised),
+    ):
         trace(Levelled(model), graph, [example], [other])
     keys = {
         "family": "waveform",

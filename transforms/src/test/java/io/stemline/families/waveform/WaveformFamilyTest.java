@@ -25,6 +25,7 @@ import io.stemline.testing.TinyModels;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -75,6 +76,20 @@ class WaveformFamilyTest {
   @CsvSource({"window, '\"rectangular\"'", "old_padding, true"})
   void aWrongHostDoesNotMatch(String key, String json) throws IOException {
     assertThat(OUTSIDE.agreementDb(outsideWith(key, json), Tuning.NONE)).isLessThan(50);
+  }
+
+  @Test
+  void anOffsetOfTheWholeTrackPassesByTheNetIntoEveryStem() throws IOException {
+    float[][] input = Signals.noise(2, 601, 0.3, 1);
+    float[][] offset = new float[2][601];
+    Arrays.stream(offset).forEach(channel -> Arrays.fill(channel, 0.25f));
+    Model model = OUTSIDE.model();
+
+    float[][] plain = Engines.separate(model, Tuning.NONE, input, 8000, false).get("vocals");
+    float[][] moved =
+        Engines.separate(model, Tuning.NONE, Signals.sum(input, offset), 8000, false).get("vocals");
+
+    assertThat(Signals.snrDb(Signals.sum(plain, offset), moved)).isGreaterThan(80);
   }
 
   @ParameterizedTest
