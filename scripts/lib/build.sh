@@ -67,3 +67,20 @@ build_if_stale() {
     mv "$root/build/building" "$root/runners/target/$what.stamp"
   ) 9>"$root/build/build.lock"
 }
+
+class_archive=$root/runners/target/classes.jsa
+
+# Archives the classes that a small job loads, which later processes map in place of parsing them.
+# Java ignores an archive that does not fit, so a failure here costs only time.
+share_classes() {
+  [[ $class_archive -nt $root/runners/target/stemline-runners.jar || ${STEMLINE_SHARE_CLASSES:-1} == 0 ]] && return
+  local scratch
+  scratch=$(mktemp -d "$root/runners/target/warm-up.XXXXXX")
+  "$java" "$@" "-XX:ArchiveClassesAtExit=$scratch/classes.jsa" '-Xlog:cds*=off' \
+    -cp "$(class_path)" io.stemline.cli.Main \
+    separate "$root/conf/example/catalog.csv" --output "$scratch/out" --parallelism=1 --device=cpu \
+    --model "$root/conf/warm-up/bands.json" >"$root/build/warm-up.log" 2>&1 </dev/null || true
+  touch "$scratch/classes.jsa"
+  mv -f "$scratch/classes.jsa" "$class_archive"
+  rm -rf "$scratch"
+}

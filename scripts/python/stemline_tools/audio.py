@@ -47,11 +47,11 @@ def audio_files(folder: Path) -> list[Path]:
     return files
 
 
-def decode(path: Path, *options: str) -> Audio:
+def decode(path: Path, *options: str, stream: int = 0) -> Audio:
     """Decodes a file with the ffmpeg program, which is given `options` for its output."""
     if shutil.which("ffmpeg") is None:
         raise CheckError("The checks compare with the ffmpeg program. Put it on the PATH.")
-    source = ["-i", f"file:{path.resolve()}", "-map", "0:a:0"]
+    source = ["-i", f"file:{path.resolve()}", "-map", f"0:a:{stream}"]
     # The AU format allows an unknown length, so it can be written to a pipe.
     sink = [*options, "-c:a", "pcm_f32be", "-f", "au", "-"]
     result = subprocess.run(

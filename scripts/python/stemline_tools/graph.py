@@ -22,10 +22,14 @@ class Graph:
         self._name = name
         self._nodes: list[onnx.NodeProto] = []
         self._initialisers: list[TensorProto] = []
+        self._known: dict[str, str] = {}
 
     def node(self, op: str, *inputs: str, **attributes: float | str | Sequence[int]) -> str:
-        """Adds a node and returns the name of its output."""
-        output = f"{op.lower()}_{len(self._nodes)}"
+        """Returns the name of a node's output, and adds the node unless there is one like it."""
+        key = repr((op, inputs, attributes))
+        if key in self._known:
+            return self._known[key]
+        output = self._known[key] = f"{op.lower()}_{len(self._nodes)}"
         options: dict[str, Any] = dict(attributes)
         self._nodes.append(helper.make_node(op, inputs, [output], **options))
         return output
@@ -35,8 +39,17 @@ class Graph:
         self._initialisers.append(numpy_helper.from_array(value, name))
         return name
 
+    def shared(self, value: NDArray[np.generic]) -> str:
+        """Like `constant`, but equal values are stored once."""
+        key = repr((value.dtype, value.tolist()))
+        if key not in self._known:
+            self._known[key] = self.constant(f"c{len(self._initialisers)}", value)
+        return self._known[key]
+
     def external(self, name: str, shape: Sequence[int], file: str, offset_bytes: int) -> str:
         """Adds a float tensor that is stored in `file`, beside the graph."""
+        if any(tensor.name == name for tensor in self._initialisers):
+            return name
         tensor = TensorProto(
             name=name, dims=shape, data_type=TensorProto.FLOAT, data_location=TensorProto.EXTERNAL
         )

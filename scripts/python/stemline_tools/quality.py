@@ -1,12 +1,13 @@
 """Measure the default model's mean whole-track SDR, at the songs' own level and 30 dB below it.
 
 MULTITRACK_DIR has a folder for each song, with an audio file for each stem, one of them named
-vocals. The mixture is the sum of the stems, and the accompaniment is all but the vocals.
+vocals. The mixture is the sum of the stems, and the accompaniment is all but the vocals. A song may
+also be a MUSDB .mp4 file, whose five streams are the mixture, drums, bass, other and vocals.
 """
 
 import argparse
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 
@@ -14,16 +15,23 @@ import numpy as np
 
 from stemline_tools.audio import Audio, audio_files, decode, read_wav, sdr_db
 from stemline_tools.checks import CheckError, Verdict, at_least, conclude, under
-from stemline_tools.separators import STEMS, Stemline
+from stemline_tools.separators import STEMS, Separator, Stemline
 
 BARS_DB = {"vocals": 4.3, "accompaniment": 14.1}
 QUIETER_DB = 30
 DRIFT_BAR_DB = 0.1
 
 
-def _mix(song: Path, gain: float) -> tuple[Audio, Audio]:
+def _stems(song: Path, *options: str) -> list[tuple[str, Audio]]:
+    if song.is_dir():
+        return [(file.stem, decode(file, *options)) for file in audio_files(song)]
+    names = enumerate(("drums", "bass", "other", "vocals"), 1)
+    return [(name, decode(song, *options, stream=stream)) for stream, name in names]
+
+
+def _mix(song: Path, gain: float, rate_hz: int | None) -> tuple[Audio, Audio]:
     """Returns a song's mixture and its vocals, with shorter stems padded by silence."""
-    stems = [(file.stem, decode(file)) for file in audio_files(song)]
+    stems = _stems(song, *(["-ar", str(rate_hz)] if rate_hz else []))
     vocals = dict(stems).get("vocals")
     if vocals is None:
         raise CheckError(f"{song} has no audio file named vocals.")
@@ -37,36 +45,48 @@ def _mix(song: Path, gain: float) -> tuple[Audio, Audio]:
     return Audio(mixture, vocals.rate_hz), Audio(voice, vocals.rate_hz)
 
 
-def _mean_sdr_db(songs: Sequence[Path], gain_db: float) -> dict[str, float]:
-    stemline = Stemline(float32=True)
-    scores: dict[str, list[float]] = {stem: [] for stem in STEMS}
-    with tempfile.TemporaryDirectory(prefix="stemline-quality-") as name:
-        output = Path(name) / "out"
-        inputs = [Path(name) / f"{song.name}.wav" for song in songs]
+def mean_sdr_db(
+    folder: Path,
+    separators: Mapping[str, Separator],
+    gain_db: float = 0,
+    rate_hz: int | None = None,
+) -> dict[str, dict[str, float]]:
+    """Returns each program's mean over the folder's songs, by stem."""
+    songs = sorted(path for path in folder.iterdir() if path.is_dir() or path.suffix == ".mp4")
+    if not songs:
+        raise CheckError(f"{folder} must hold a folder of stems for each song, and holds none.")
+    with tempfile.TemporaryDirectory(prefix="stemline-quality-") as scratch:
+        inputs = [Path(scratch) / f"song-{index}.wav" for index in range(len(songs))]
         for song, path in zip(songs, inputs, strict=True):
-            mixture, vocals = _mix(song, 10 ** (gain_db / 20))
+            mixture, vocals = _mix(song, 10 ** (gain_db / 20), rate_hz)
             mixture.write(path)
             vocals.write(path.with_suffix(".vocals.wav"))
-        stemline.separate(inputs, output)
+        return {name: _score(separator, inputs) for name, separator in separators.items()}
+
+
+def _score(separator: Separator, inputs: Sequence[Path]) -> dict[str, float]:
+    scores: dict[str, list[float]] = {stem: [] for stem in STEMS}
+    with tempfile.TemporaryDirectory(prefix="stemline-quality-") as scratch:
+        output = Path(scratch) / "out"
+        separator.separate(inputs, output)
         for path in inputs:
             voice = read_wav(path.with_suffix(".vocals.wav")).samples
             references = {"vocals": voice, "accompaniment": read_wav(path).samples - voice}
             for stem, reference in references.items():
-                estimate = read_wav(stemline.stem_file(output, path, stem)).samples
-                scores[stem].append(sdr_db(reference, estimate))
-            figures = ", ".join(f"{stem} {scores[stem][-1]:.2f} dB" for stem in STEMS)
-            print(f"     {path.stem}, input at {gain_db:+g} dB: {figures}", flush=True)
+                estimate = read_wav(separator.stem_file(output, path, stem)).samples
+                # A peer may leave out the samples after its last whole frame.
+                missing = max(0, len(reference) - len(estimate))
+                whole = np.pad(estimate[: len(reference)], ((0, missing), (0, 0)))
+                scores[stem].append(sdr_db(reference, whole))
     return {stem: fmean(values) for stem, values in scores.items()}
 
 
 def _check(folder: Path) -> Iterator[Verdict]:
-    songs = sorted(path for path in folder.iterdir() if path.is_dir())
-    if not songs:
-        raise CheckError(f"{folder} must hold a folder of stems for each song, and holds none.")
-    loud = _mean_sdr_db(songs, 0)
+    default = {"default": Stemline(float32=True)}
+    loud = mean_sdr_db(folder, default)["default"]
     for stem in STEMS:
-        yield at_least(f"{stem}: mean SDR of {len(songs)} songs", loud[stem], BARS_DB[stem], "dB")
-    quiet = _mean_sdr_db(songs, -QUIETER_DB)
+        yield at_least(f"{stem}: mean SDR", loud[stem], BARS_DB[stem], "dB")
+    quiet = mean_sdr_db(folder, default, -QUIETER_DB)["default"]
     for stem in STEMS:
         drift_db = abs(quiet[stem] - loud[stem])
         yield under(f"{stem}: change when {QUIETER_DB} dB quieter", drift_db, DRIFT_BAR_DB, "dB")

@@ -4,7 +4,7 @@ import hashlib
 import subprocess
 import tempfile
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -32,16 +32,18 @@ class Separator(Protocol):
 class Stemline:
     model: str = DEFAULT_MODEL
     float32: bool = False
+    cores: int | None = None  # Linux alone can be held to some.
 
     def separate(self, songs: Sequence[Path], output: Path) -> Cost:
         # The default goes unnamed, so that the checks notice if another model takes its place.
         options = [] if self.model == DEFAULT_MODEL else ["--model", self.model]
         if self.float32:
             options.append("--float32")
-        return processes.run([LAUNCHER, "separate", *songs, "--output", output, *options])
+        pinned = ["taskset", "-c", f"0-{self.cores - 1}"] if self.cores else []
+        return processes.run([*pinned, LAUNCHER, "separate", *songs, "--output", output, *options])
 
     def stem_file(self, output: Path, song: Path, stem: str) -> Path:
-        return output / "stems" / self.model / song.stem / f"{stem}.wav"
+        return output / "stems" / Path(self.model).stem / song.stem / f"{stem}.wav"
 
 
 class Spleeter:
@@ -57,6 +59,7 @@ class Spleeter:
         venv = install("spleeter")
         self._python = venv / "bin" / "python"
         self._models = venv / "pretrained_models"
+        self.checkpoint = self._models / "2stems"
         if not self._models.is_dir():
             self._fetch_models()
 
@@ -95,7 +98,3 @@ def install(peer: str) -> Path:
     if result.returncode != 0:
         raise CheckError(f"{peer} could not be installed. See the message above.")
     return Path(result.stdout.removesuffix("\n"))
-
-
-# A peer is a Separator, a file in requirements/ and a line here.
-PEERS: dict[str, Callable[[], Separator]] = {"spleeter": Spleeter}

@@ -2,7 +2,8 @@
 
 tiny-bands.onnx gives bins 0..31 to stem 0 and bins 32..127 to stem 1. tiny-nan.onnx does the same,
 but answers with NaN for each window whose largest magnitude exceeds 50. tiny-outside.onnx
-is tiny-bands.onnx with its masks in the file tiny-outside.data.
+is tiny-bands.onnx with its masks in the file tiny-outside.data. The launcher warms up with a copy
+of tiny-bands.onnx in conf/warm-up.
 """
 
 import argparse
@@ -46,6 +47,7 @@ def main() -> None:
     folder = parser.parse_args().output
 
     _write_bands(Graph("tiny-bands"), "x", folder / "tiny-bands.onnx")
+    _write_bands(Graph("tiny-bands"), "x", ROOT / "conf/warm-up/bands.onnx")
     outside = folder / "tiny-outside.onnx"
     _write_bands(Graph("tiny-outside"), "x", outside, outside.with_suffix(".data"))
     graph = Graph("tiny-nan")

@@ -12,6 +12,7 @@ from stemline_tools.audio import Samples
 from stemline_tools.checks import CheckError
 from stemline_tools.nets import descriptors
 from stemline_tools.nets.case import Builder, Case
+from stemline_tools.spleeter_checkpoint import DATA_FILE
 
 PEER = Path(__file__).parents[1] / "spleeter_peer.py"
 
@@ -35,7 +36,7 @@ def _four_stems(folder: Path) -> Case:
     spleeter("seed")
     checkpoint = folder / "4stems"
     built_in = _built_in("spleeter-4stems")
-    size = (checkpoint / spleeter_graph.DATA_FILE).stat().st_size
+    size = (checkpoint / DATA_FILE).stat().st_size
     if size != built_in["weights"]["bytes"]:
         raise CheckError(f"TensorFlow wrote {size:,} bytes, unlike the published checkpoint.")
     graph = Path(shutil.copy(spleeter_graph.FOLDER / built_in["graph"]["file"], checkpoint))

@@ -55,7 +55,7 @@ class ArchitectureTest {
 
   @ParameterizedTest
   @CsvSource({
-    "org.bytedeco.., audio",
+    "org.bytedeco.., (audio|libav)",
     "ai.onnxruntime.., inference",
     "org.apache.parquet.., table"
   })

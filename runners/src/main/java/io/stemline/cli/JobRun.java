@@ -7,8 +7,10 @@ import io.stemline.flink.RunningJob;
 import io.stemline.flink.Submission;
 import io.stemline.format.Json;
 import io.stemline.model.Model;
+import io.stemline.monitor.Activity;
 import io.stemline.output.OutputClaim;
 import io.stemline.pipeline.SeparateJob;
+import io.stemline.pipeline.SingleFileJob;
 import io.stemline.run.RunFile;
 import io.stemline.separation.Engine;
 import io.stemline.separation.SharedEngines;
@@ -26,11 +28,22 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
 
 /** Takes a checked job to its end or its submission, and tells the user about it. */
 record JobRun(SeparateJob job, FlinkJob flink, PrintWriter out, PrintWriter err, boolean json) {
   private static final Duration REDRAW = Duration.ofMillis(200);
+
+  /** How long interrupted work gets to tidy up. */
+  private static final Duration GRACE = Duration.ofSeconds(4);
 
   /** Returns the exit status. */
   int execute(boolean dryRun) throws Exception {
@@ -60,23 +73,35 @@ record JobRun(SeparateJob job, FlinkJob flink, PrintWriter out, PrintWriter err,
     Run run = job.run();
     Storage storage = run.storage().open();
     List<SharedEngines.Lease> leases = new ArrayList<>();
+    ExecutorService side =
+        Executors.newSingleThreadExecutor(work -> new Thread(work, "stemline-job"));
     try (OutputClaim claim = OutputClaim.take(storage, run.output());
         ProgressDisplay display = ProgressDisplay.on(err)) {
-      for (RunSpec model : flink.isEmbedded() ? job.models() : List.<RunSpec>of()) {
-        leases.add(SharedEngines.lease(model.settings().engine(), run.storage()));
-        load(model, leases.get(leases.size() - 1), display);
+      List<RunSpec> here = flink.isEmbedded() ? job.models() : List.of();
+      here.forEach(
+          model -> leases.add(SharedEngines.lease(model.settings().engine(), run.storage())));
+      Optional<SingleFileJob> single =
+          flink.isOptional() ? SingleFileJob.of(job) : Optional.empty();
+      if (single.isPresent()) {
+        load(here, leases, display);
+        await(claim.startAs(run.id(), () -> side.submit(() -> runHere(single.get()))), display);
+      } else {
+        Future<Supplier<RunningJob>> ready = alongside(side, scratch);
+        load(here, leases, display);
+        RunningJob running = claim.startAs(run.id(), ready.get());
+        if (flink.submission().mode() == Submission.Mode.DETACHED) {
+          return submitted(running);
+        }
+        running.await(REDRAW, display::update);
       }
-      RunningJob running = claim.startAs(run.id(), flink.ready(job, scratch));
-      if (flink.submission().mode() == Submission.Mode.DETACHED) {
-        return submitted(running);
-      }
-      running.await(REDRAW, display::update);
     } catch (ExecutionException e) {
       // A run with too many failures has its run file, and ends as a failed job.
       if (storage.stat(run.output().runFile(run.id())).isEmpty()) {
         throw e;
       }
     } finally {
+      side.shutdownNow();
+      side.awaitTermination(GRACE.toMillis(), TimeUnit.MILLISECONDS);
       leases.forEach(SharedEngines.Lease::close);
     }
     RunFile result =
@@ -92,17 +117,44 @@ record JobRun(SeparateJob job, FlinkJob flink, PrintWriter out, PrintWriter err,
         : ExitStatus.TOO_MANY_FAILURES;
   }
 
+  /** Builds the graph while the models load. A cluster's client has its context in this thread. */
+  private Future<Supplier<RunningJob>> alongside(ExecutorService side, Path scratch) {
+    return flink.isEmbedded()
+        ? side.submit(() -> flink.ready(job, scratch))
+        : CompletableFuture.completedFuture(flink.ready(job, scratch));
+  }
+
+  private static boolean runHere(SingleFileJob single) throws IOException, InterruptedException {
+    single.run();
+    return true;
+  }
+
+  private void await(Future<?> work, ProgressDisplay display)
+      throws InterruptedException, ExecutionException {
+    while (true) {
+      try {
+        work.get(REDRAW.toMillis(), TimeUnit.MILLISECONDS);
+        return;
+      } catch (TimeoutException stillRunning) {
+        display.update(Activity.of(job.run().id()).counts());
+      }
+    }
+  }
+
   /**
    * Before the job, so that the user sees downloads, and a model that does not load starts none.
    */
-  private void load(RunSpec model, SharedEngines.Lease lease, ProgressDisplay display) {
-    for (Model net : model.settings().engine().nets()) {
-      net.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+  private void load(
+      List<RunSpec> models, List<SharedEngines.Lease> leases, ProgressDisplay display) {
+    for (int i = 0; i < models.size(); i++) {
+      for (Model net : models.get(i).settings().engine().nets()) {
+        net.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+      }
+      Engine engine = leases.get(i).engine();
+      display.say(
+          "Running %s on %s, because %s."
+              .formatted(models.get(i).model().id(), engine.device(), engine.deviceReason()));
     }
-    Engine engine = lease.engine();
-    display.say(
-        "Running %s on %s, because %s."
-            .formatted(model.model().id(), engine.device(), engine.deviceReason()));
   }
 
   private int submitted(RunningJob running) {

@@ -26,10 +26,12 @@ import org.apache.flink.configuration.Configuration;
 import org.apache.flink.core.execution.JobClient;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.util.CloseableIterator;
+import org.jspecify.annotations.Nullable;
 
 /** Hands one job to Flink. */
 public final class FlinkJob {
-  private final FlinkPipelineOptions options;
+  private final List<String> beamWords;
+  private @Nullable FlinkPipelineOptions options;
   private final Submission submission;
   private final boolean named;
   private final int cores;
@@ -41,19 +43,11 @@ public final class FlinkJob {
    * @throws UsageException for an option that Beam refuses
    */
   public FlinkJob(List<String> beamWords, int cores) {
-    try {
-      options =
-          PipelineOptionsFactory.fromArgs(beamWords.toArray(String[]::new))
-              .as(FlinkPipelineOptions.class);
-    } catch (IllegalArgumentException e) {
-      throw new UsageException("Beam refuses " + beamWords + ": " + Faults.describe(e), e);
-    }
-    if (options.isStreaming()) {
-      throw new UsageException("Stemline's jobs are batch jobs, and take no --streaming.");
-    }
-    options.setRunner(FlinkRunner.class);
-    options.setFasterCopy(true);
-    this.submission = Submission.of(options.getFlinkMaster(), options.getAttachedMode());
+    this.beamWords = beamWords;
+    this.submission =
+        beamWords.isEmpty()
+            ? Submission.of("[auto]", true)
+            : Submission.of(options().getFlinkMaster(), options().getAttachedMode());
     this.named = beamWords.stream().anyMatch(word -> word.startsWith("--jobName="));
     this.cores = cores;
   }
@@ -77,6 +71,11 @@ public final class FlinkJob {
     return submission;
   }
 
+  /** Whether the user has asked nothing of Beam or Flink, so that a job may do without them. */
+  public boolean isOptional() {
+    return isEmbedded() && beamWords.isEmpty();
+  }
+
   public boolean isEmbedded() {
     return submission.mode() == Submission.Mode.EMBEDDED;
   }
@@ -88,7 +87,7 @@ public final class FlinkJob {
   public Supplier<RunningJob> ready(SeparateJob job, Path scratch) {
     String runId = job.run().id();
     Workers workers = prepare(runId);
-    Pipeline pipeline = Pipeline.create(options);
+    Pipeline pipeline = Pipeline.create(options());
     ProgressTaps taps = new ProgressTaps(runId, job.addTo(pipeline, workers));
     StreamExecutionEnvironment environment = translate(pipeline, scratch);
     taps.attachTo(environment);
@@ -98,7 +97,7 @@ public final class FlinkJob {
   /** Runs the job's planning alone, and streams its decisions to this process. */
   public void dryRun(SeparateJob job, Path scratch, Consumer<Intent> consumer) throws Exception {
     Workers workers = prepare(job.run().id());
-    Pipeline pipeline = Pipeline.create(options);
+    Pipeline pipeline = Pipeline.create(options());
     Tap<Intent> tap = Tap.on("Collect", job.addDryRunTo(pipeline, workers));
     StreamExecutionEnvironment environment = translate(pipeline, scratch);
     try (CloseableIterator<WindowedValue<Intent>> values = tap.in(environment).collectAsync()) {
@@ -107,23 +106,44 @@ public final class FlinkJob {
     }
   }
 
+  /** Beam takes a while to set these up, and a job of one file never needs them. */
+  private FlinkPipelineOptions options() {
+    if (options != null) {
+      return options;
+    }
+    try {
+      options =
+          PipelineOptionsFactory.fromArgs(beamWords.toArray(String[]::new))
+              .as(FlinkPipelineOptions.class);
+    } catch (IllegalArgumentException e) {
+      throw new UsageException("Beam refuses " + beamWords + ": " + Faults.describe(e), e);
+    }
+    if (options.isStreaming()) {
+      throw new UsageException("Stemline's jobs are batch jobs, and take no --streaming.");
+    }
+    options.setRunner(FlinkRunner.class);
+    options.setFasterCopy(true);
+    return options;
+  }
+
   private Workers prepare(String runId) {
     if (!named) {
-      options.setJobName("stemline-" + runId);
+      options().setJobName("stemline-" + runId);
     }
-    if (options.getParallelism() < 1) {
-      options.setParallelism(submission.parallelism(cores));
+    if (options().getParallelism() < 1) {
+      options().setParallelism(submission.parallelism(cores));
     }
-    options.setMaxParallelism(Math.max(options.getMaxParallelism(), options.getParallelism()));
-    return new FlinkWorkers(options.getParallelism(), options.getMaxParallelism());
+    options()
+        .setMaxParallelism(Math.max(options().getMaxParallelism(), options().getParallelism()));
+    return new FlinkWorkers(options().getParallelism(), options().getMaxParallelism());
   }
 
   private StreamExecutionEnvironment translate(Pipeline pipeline, Path scratch) {
-    StreamExecutionEnvironment environment = FlinkTranslation.translate(pipeline, options);
+    StreamExecutionEnvironment environment = FlinkTranslation.translate(pipeline, options());
     Map<String, String> settings = new HashMap<>(FlinkSettings.forEveryJob());
     if (isEmbedded()) {
-      settings.putAll(FlinkSettings.embedded(options.getParallelism(), scratch));
-    } else if (options.getNumberOfExecutionRetries() < 0) {
+      settings.putAll(FlinkSettings.embedded(options().getParallelism(), scratch));
+    } else if (options().getNumberOfExecutionRetries() < 0) {
       settings.putAll(FlinkSettings.restarts());
     }
     environment.configure(Configuration.fromMap(settings));
@@ -135,7 +155,7 @@ public final class FlinkJob {
     PrintStream out = System.out;
     System.setOut(Submission.isFlinkClient() ? System.err : out);
     try {
-      return environment.executeAsync(options.getJobName());
+      return environment.executeAsync(options().getJobName());
     } catch (Exception e) {
       throw new JobException("Flink did not take the job: " + Faults.describe(Faults.root(e)), e);
     } finally {

@@ -14,6 +14,16 @@ import org.junit.jupiter.api.io.TempDir;
 /** The README's first command, with Deezer's trained weights. */
 class ExampleTest {
   @Test
+  void theFastModelSeparatesOneSongOfTheExample(@TempDir Path output) throws Exception {
+    Path song = Shared.inRepository("conf/example/mixtures/night-market.flac");
+    separate(song, "--output", output, "--model=spleeter-2stems-fast");
+    Path truth = Shared.inRepository("conf/example/references/night-market/vocals.flac");
+    Path vocals = output.resolve("stems/spleeter-2stems-fast/night-market/vocals.wav");
+    assertThat(Signals.snrDb(AudioFiles.read(truth).samples(), AudioFiles.read(vocals).samples()))
+        .isGreaterThan(6);
+  }
+
+  @Test
   void theDefaultModelSeparatesTheExample(@TempDir Path output) throws Exception {
     Cli cli = separate(Shared.inRepository("conf/example/catalog.csv"), "--output", output);
     assertThat(cli.out()).contains("3 separated");

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -66,6 +67,28 @@ class SeparateOnFlinkTest {
         .expect(0);
 
     assertThat(Cli.stemHashes(one)).hasSize(2 * TRACKS).isEqualTo(Cli.stemHashes(output));
+  }
+
+  @Test
+  void oneFileGivesTheSameStemsAndRowsWithoutFlink() throws Exception {
+    Path alone = folder.resolve("alone");
+    List<Object> words = List.of("separate", "-o", alone, "-n", model, "--json");
+    JsonNode run = Cli.run(words, catalog.resolve("t3.wav")).expect(0).json();
+    assertThat(run.at("/throughput/workers").asInt()).isEqualTo(1);
+    assertThat(run.at("/throughput/start_s").asDouble())
+        .isBetween(0.0, run.at("/throughput/wall_time_s").asDouble());
+    String stems = "SELECT stem, sha256, frames, lufs FROM stems WHERE track_id = 't3' ORDER BY 1";
+    assertThat(Cli.query(alone, stems)).hasSize(2).isEqualTo(Cli.query(output, stems));
+
+    assertThat(Cli.run(words, catalog.resolve("t3.wav")).json().at("/counts/skipped").asInt())
+        .isEqualTo(1);
+    assertThat(
+            Cli.run(words, catalog.resolve("notes.mp3"))
+                .expect(3)
+                .json()
+                .at("/errors/NOT_AUDIO")
+                .asInt())
+        .isEqualTo(1);
   }
 
   @Test

@@ -1,11 +1,11 @@
 package io.stemline.audio;
 
 import io.stemline.audio.container.FileBytes;
-import io.stemline.audio.libav.Libav;
 import io.stemline.dsp.AudioStream;
 import io.stemline.dsp.Excerpt;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
+import io.stemline.libav.Libav;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;

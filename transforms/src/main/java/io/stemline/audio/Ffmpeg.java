@@ -1,6 +1,6 @@
 package io.stemline.audio;
 
-import io.stemline.audio.libav.Libav;
+import io.stemline.libav.Libav;
 import org.bytedeco.ffmpeg.global.avutil;
 
 /** The FFmpeg that Stemline runs on. */

@@ -1,8 +1,8 @@
 package io.stemline.audio;
 
-import io.stemline.audio.libav.Libav;
-import io.stemline.audio.libav.Planes;
-import io.stemline.audio.libav.Swr;
+import io.stemline.libav.Libav;
+import io.stemline.libav.Planes;
+import io.stemline.libav.Swr;
 import java.util.Arrays;
 import org.bytedeco.ffmpeg.avutil.AVChannelLayout;
 import org.bytedeco.ffmpeg.avutil.AVFrame;

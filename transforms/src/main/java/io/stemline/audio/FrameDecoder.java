@@ -2,9 +2,9 @@ package io.stemline.audio;
 
 import io.stemline.audio.container.Container;
 import io.stemline.audio.container.FileBytes;
-import io.stemline.audio.libav.Libav;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
+import io.stemline.libav.Libav;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

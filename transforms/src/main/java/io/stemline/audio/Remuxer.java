@@ -2,7 +2,6 @@ package io.stemline.audio;
 
 import io.stemline.audio.container.FileBytes;
 import io.stemline.audio.container.Tags;
-import io.stemline.audio.libav.Libav;
 import io.stemline.audio.mux.Muxer;
 import io.stemline.audio.mux.Muxer.RefusedException;
 import io.stemline.audio.mux.SoundEncoder;
@@ -11,6 +10,7 @@ import io.stemline.audio.mux.VideoFormat;
 import io.stemline.dsp.AudioStream;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
+import io.stemline.libav.Libav;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;

@@ -1,9 +1,9 @@
 package io.stemline.audio;
 
-import io.stemline.audio.libav.Libav;
-import io.stemline.audio.libav.Planes;
-import io.stemline.audio.libav.Swr;
 import io.stemline.dsp.AudioStream;
+import io.stemline.libav.Libav;
+import io.stemline.libav.Planes;
+import io.stemline.libav.Swr;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.util.Arrays;

@@ -2,8 +2,8 @@ package io.stemline.audio;
 
 import io.stemline.audio.container.Container;
 import io.stemline.audio.container.FileBytes;
-import io.stemline.audio.libav.Libav;
 import io.stemline.audio.mux.VideoFormat;
+import io.stemline.libav.Libav;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;

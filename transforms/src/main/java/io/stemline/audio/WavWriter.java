@@ -7,11 +7,13 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.ShortBuffer;
 import java.nio.channels.SeekableByteChannel;
 
 /** Interleaves and quantises samples into a WAV file. */
 final class WavWriter implements FormatWriter {
   private static final int BUFFER_BYTES = 1 << 17;
+  private static final float ROUNDER = 3 << 22;
   private static final VarHandle SHORTS =
       MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.LITTLE_ENDIAN);
   private static final VarHandle FLOATS =
@@ -21,6 +23,9 @@ final class WavWriter implements FormatWriter {
   private final SeekableByteChannel channel;
   private final int frameBytes;
   private final byte[] buffer = new byte[BUFFER_BYTES];
+  private final ShortBuffer bufferShorts =
+      ByteBuffer.wrap(buffer).order(ByteOrder.LITTLE_ENDIAN).asShortBuffer();
+  private final short[] shorts = new short[BUFFER_BYTES / Short.BYTES];
   private int buffered;
   private long framesWritten;
   private boolean started;
@@ -41,10 +46,13 @@ final class WavWriter implements FormatWriter {
       for (int c = 0; c < header.channels(); c++) {
         int at = buffered + c * header.depth().bytes();
         switch (header.depth()) {
-          case INT16 -> putInt16(block[c], done, count, at);
+          case INT16 -> putInt16(block[c], done, count, c);
           case INT24 -> putInt24(block[c], done, count, at);
           case FLOAT32 -> putFloat32(block[c], done, count, at);
         }
+      }
+      if (header.depth() == Encoding.Depth.INT16) {
+        bufferShorts.put(buffered / Short.BYTES, shorts, 0, count * header.channels());
       }
       buffered += count * frameBytes;
       done += count;
@@ -52,9 +60,14 @@ final class WavWriter implements FormatWriter {
     framesWritten += frames;
   }
 
-  private void putInt16(float[] samples, int from, int count, int at) {
+  /** Adding the rounder leaves the nearest integer in a float's lowest bits, with no conversion. */
+  private void putInt16(float[] samples, int from, int count, int channel) {
+    int channels = header.channels();
+    int zero = Float.floatToRawIntBits(ROUNDER);
     for (int i = 0; i < count; i++) {
-      SHORTS.set(buffer, at + i * frameBytes, (short) quantise(samples[from + i], 1 << 15));
+      int bits = Float.floatToRawIntBits(samples[from + i] * (1 << 15) + ROUNDER);
+      shorts[i * channels + channel] =
+          (short) Math.max(zero + Short.MIN_VALUE, Math.min(zero + Short.MAX_VALUE, bits));
     }
   }
 

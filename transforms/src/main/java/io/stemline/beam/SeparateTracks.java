@@ -74,12 +74,10 @@ public final class SeparateTracks extends PTransform<PCollection<Task>, PCollect
       for (int i = 0; i < models.size(); i++) {
         RunSpec run = models.get(i);
         Supplier<Engine> engine = Objects.requireNonNull(leases).get(i)::engine;
-        List<Task> own =
-            tasks.stream().filter(task -> task.modelId().equals(run.model().id())).toList();
         attempt(
             storage ->
                 new Slot(run, storage, Retries.STANDARD, engine, worker)
-                    .workShare(own, out::output));
+                    .workShare(tasks, out::output));
       }
     }
 

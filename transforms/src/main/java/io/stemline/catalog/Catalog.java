@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -62,8 +63,7 @@ public final class Catalog {
   /** Streams a part's entries. A manifest's rows are not looked up, so they carry no file. */
   public static void read(CatalogPart part, Storage storage, Sink sink) throws IOException {
     if (part instanceof FilePart named) {
-      Location file = named.file().location();
-      sink.entry(FileEntries.of(file, file.parent()).withFile(named.file()));
+      sink.entry(entryOf(named));
     } else if (part instanceof FolderPart folder) {
       folder.selection().walk(storage, new FileEntries(folder.selection().root(), sink));
     } else if (part instanceof ManifestPart rows) {
@@ -71,5 +71,15 @@ public final class Catalog {
     } else {
       throw new IllegalStateException("no reader for " + part);
     }
+  }
+
+  /** The entry of a part that is one named file. */
+  public static Optional<CatalogEntry> onlyEntry(CatalogPart part) {
+    return part instanceof FilePart named ? Optional.of(entryOf(named)) : Optional.empty();
+  }
+
+  private static CatalogEntry entryOf(FilePart named) {
+    Location file = named.file().location();
+    return FileEntries.of(file, file.parent()).withFile(named.file());
   }
 }

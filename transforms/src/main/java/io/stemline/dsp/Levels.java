@@ -9,8 +9,20 @@ public final class Levels {
 
   /** The sum of squares of {@code samples[from..to)}. */
   public static double energy(float[] samples, int from, int to) {
-    double energy = 0;
-    for (int i = from; i < to; i++) {
+    // Four sums, because each addition would otherwise wait for the last.
+    double a = 0;
+    double b = 0;
+    double c = 0;
+    double d = 0;
+    int i = from;
+    for (; i + 3 < to; i += 4) {
+      a += (double) samples[i] * samples[i];
+      b += (double) samples[i + 1] * samples[i + 1];
+      c += (double) samples[i + 2] * samples[i + 2];
+      d += (double) samples[i + 3] * samples[i + 3];
+    }
+    double energy = a + b + c + d;
+    for (; i < to; i++) {
       energy += (double) samples[i] * samples[i];
     }
     return energy;

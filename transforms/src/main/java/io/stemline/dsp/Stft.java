@@ -1,22 +1,18 @@
 package io.stemline.dsp;
 
-import org.jtransforms.fft.FloatFFT_1D;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The short-time Fourier transform and its inverse, one frame at a time. A frame's spectrum is
  * {@code size / 2 + 1} bins, each a real and then an imaginary part. Not thread-safe.
  */
 public final class Stft {
-  static {
-    // JTransforms would spread large transforms over threads; ours are busy already.
-    org.visnow.jlargearrays.ConcurrencyUtils.setNumberOfThreads(1);
-  }
-
   private final int size;
   private final int hop;
   private final float[] window;
-  private final FloatFFT_1D fft;
   private final float[] work;
+  private final float[] sum;
+  private @Nullable RealFft fft;
 
   /** Frames of an even {@code size}, of which frame {@code t} starts at sample {@code t * hop}. */
   public Stft(int size, int hop, Window window) {
@@ -28,8 +24,8 @@ public final class Stft {
     this.size = size;
     this.hop = hop;
     this.window = window.weights(size, hop);
-    this.fft = new FloatFFT_1D(size);
     this.work = new float[size];
+    this.sum = new float[size];
   }
 
   public int bins() {
@@ -43,26 +39,22 @@ public final class Stft {
 
   /** Writes the spectrum of frame {@code t} of {@code signal}. */
   public void forward(float[] signal, int t, float[] spectrum) {
-    System.arraycopy(signal, t * hop, spectrum, 0, size);
+    // Loops whose arrays share one index are vectorised, so the frame is copied out first.
+    System.arraycopy(signal, t * hop, work, 0, size);
     for (int i = 0; i < size; i++) {
-      spectrum[i] *= window[i];
+      work[i] *= window[i];
     }
-    fft.realForward(spectrum);
-    // JTransforms keeps the top bin, which is real, in place of bin 0's imaginary part.
-    spectrum[size] = spectrum[1];
-    spectrum[size + 1] = 0;
-    spectrum[1] = 0;
+    fft().forward(work, spectrum);
   }
 
   /** Adds the windowed inverse of {@code spectrum} to {@code signal}, as its frame {@code t}. */
   public void addInverse(float[] spectrum, int t, float[] signal) {
-    System.arraycopy(spectrum, 0, work, 0, size);
-    work[1] = spectrum[size];
-    fft.realInverse(work, true);
-    int start = t * hop;
+    fft().inverse(spectrum, work);
+    System.arraycopy(signal, t * hop, sum, 0, size);
     for (int i = 0; i < size; i++) {
-      signal[start + i] += work[i] * window[i];
+      sum[i] += work[i] * window[i];
     }
+    System.arraycopy(sum, 0, signal, t * hop, size);
   }
 
   /** What a trip through both transforms multiplies the samples of {@code frames} frames by. */
@@ -74,5 +66,13 @@ public final class Stft {
       }
     }
     return taper;
+  }
+
+  /** Made when first used, so that planning loads no native library. */
+  private RealFft fft() {
+    if (fft == null) {
+      fft = RealFft.of(size);
+    }
+    return fft;
   }
 }

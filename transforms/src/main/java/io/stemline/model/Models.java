@@ -24,6 +24,7 @@ public final class Models {
   public static final List<String> BUILT_IN =
       List.of(
           DEFAULT,
+          "spleeter-2stems-fast",
           "spleeter-2stems-stock",
           "spleeter-4stems",
           "htdemucs",

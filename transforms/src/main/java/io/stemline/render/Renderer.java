@@ -79,7 +79,9 @@ public final class Renderer {
           name -> spool.replay(names.indexOf(name) * channels, channels, gain, listener::step);
       List<Rendition.Stem> stems = new ArrayList<>();
       for (String name : names) {
-        stems.add(encode(name, replay.apply(name), stemRate, decoder.tags(), scratch));
+        stems.add(
+            encode(
+                name, replay.apply(name), stemRate, gain * spool.peak(), decoder.tags(), scratch));
       }
       List<String> warnings = new ArrayList<>(decoder.warnings());
       Double askedS = excerpt.durationS();
@@ -129,7 +131,7 @@ public final class Renderer {
   }
 
   private Rendition.Stem encode(
-      String name, AudioStream stem, int rate, Map<String, String> tags, Path scratch)
+      String name, AudioStream stem, int rate, float peak, Map<String, String> tags, Path scratch)
       throws IOException {
     Encoding encoding = settings.encoding();
     Path file = scratch.resolve(name + "." + encoding.extension());
@@ -140,7 +142,7 @@ public final class Renderer {
     try (AudioEncoder encoder = AudioEncoder.create(file, encoding, rate, stem.channels(), tags)) {
       for (int count; (count = stem.read(block, 0, Spool.BLOCK_FRAMES)) > 0; ) {
         for (float[] channel : block) {
-          if (Levels.peak(channel, count) > ceiling) {
+          if (peak > ceiling) {
             clipped += Levels.clamp(channel, count, ceiling);
           }
         }

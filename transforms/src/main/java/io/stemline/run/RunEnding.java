@@ -112,6 +112,8 @@ public record RunEnding(Run run, List<RunSpec> models, RunRequest request, int w
             total.audioS,
             wallS,
             total.audioS / wallS,
+            (Math.min(total.firstStartMs, now.toEpochMilli()) - startedAt.toEpochMilli()) / 1e3,
+            total.ok == 0 ? 0 : (now.toEpochMilli() - total.lastEndMs) / 1e3,
             total.decodeS,
             total.inferS,
             total.encodeS,

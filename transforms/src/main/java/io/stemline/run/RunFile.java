@@ -67,11 +67,15 @@ public record RunFile(
    * Speed over the tracks that the run separated. The stages' seconds are summed over threads.
    *
    * @param timesRealTime seconds of audio for each second of the run
+   * @param startS from the command's start to the first track's: loading, and planning
+   * @param endS from the last track's end to the run's
    */
   public record Throughput(
       double audioS,
       double wallTimeS,
       double timesRealTime,
+      double startS,
+      double endS,
       double decodeS,
       double inferS,
       double encodeS,

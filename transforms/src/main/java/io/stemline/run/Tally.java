@@ -24,6 +24,8 @@ public final class Tally {
   double decodeS;
   double inferS;
   double encodeS;
+  long firstStartMs = Long.MAX_VALUE;
+  long lastEndMs;
 
   final Map<String, Long> errors = new TreeMap<>();
   final Map<String, Long> failedByModel = new TreeMap<>();
@@ -52,6 +54,8 @@ public final class Tally {
     decodeS += other.decodeS;
     inferS += other.inferS;
     encodeS += other.encodeS;
+    firstStartMs = Math.min(firstStartMs, other.firstStartMs);
+    lastEndMs = Math.max(lastEndMs, other.lastEndMs);
     other.errors.forEach((code, count) -> errors.merge(code, count, Long::sum));
     other.failedByModel.forEach((id, count) -> failedByModel.merge(id, count, Long::sum));
     other.examples.forEach(this::addExample);
@@ -69,6 +73,10 @@ public final class Tally {
         decodeS += Objects.requireNonNullElse(row.decodeS(), 0.0);
         inferS += Objects.requireNonNullElse(row.inferS(), 0.0);
         encodeS += Objects.requireNonNullElse(row.encodeS(), 0.0);
+        long endMs = row.finishedAt() / 1000;
+        long tookMs = Math.round(1e3 * Objects.requireNonNullElse(row.wallTimeS(), 0.0));
+        firstStartMs = Math.min(firstStartMs, endMs - tookMs);
+        lastEndMs = Math.max(lastEndMs, endMs);
         devices.add(String.valueOf(row.device()));
       }
       case SKIPPED -> skipped++;

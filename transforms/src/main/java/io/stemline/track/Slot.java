@@ -47,13 +47,15 @@ public final class Slot {
   }
 
   /**
-   * Gives {@code results} one for each task, on the calling thread. The slots that are at work in
-   * this JVM share out the tracks that the engine wants in flight.
+   * Gives {@code results} one for each task of this slot's model, on the calling thread. The slots
+   * that are at work in this JVM share out the tracks that the engine wants in flight.
    *
    * @throws JobException for a fault that every track would hit
    */
-  public void workShare(List<Task> tasks, Consumer<TrackResult> results)
+  public void workShare(List<Task> share, Consumer<TrackResult> results)
       throws InterruptedException {
+    List<Task> tasks =
+        share.stream().filter(task -> task.modelId().equals(run.model().id())).toList();
     if (tasks.isEmpty()) {
       return;
     }

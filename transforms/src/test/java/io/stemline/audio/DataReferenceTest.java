@@ -4,9 +4,9 @@ import static io.stemline.audio.Fixtures.text;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.stemline.audio.libav.Libav;
 import io.stemline.dsp.Excerpt;
 import io.stemline.error.TrackException;
+import io.stemline.libav.Libav;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;

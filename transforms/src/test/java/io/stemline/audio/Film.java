@@ -3,7 +3,7 @@ package io.stemline.audio;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stemline.audio.container.FileBytes;
-import io.stemline.audio.libav.Libav;
+import io.stemline.libav.Libav;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;

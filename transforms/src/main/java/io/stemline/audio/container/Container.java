@@ -1,8 +1,8 @@
 package io.stemline.audio.container;
 
-import io.stemline.audio.libav.Libav;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
+import io.stemline.libav.Libav;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;

@@ -1,6 +1,6 @@
 package io.stemline.audio.container;
 
-import io.stemline.audio.libav.Libav;
+import io.stemline.libav.Libav;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Locale;

@@ -1,7 +1,7 @@
 package io.stemline.audio.mux;
 
-import io.stemline.audio.libav.Callback;
-import io.stemline.audio.libav.Libav;
+import io.stemline.libav.Callback;
+import io.stemline.libav.Libav;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;

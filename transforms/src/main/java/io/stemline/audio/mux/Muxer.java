@@ -1,6 +1,6 @@
 package io.stemline.audio.mux;
 
-import io.stemline.audio.libav.Libav;
+import io.stemline.libav.Libav;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;

@@ -1,4 +1,4 @@
-package io.stemline.audio.libav;
+package io.stemline.libav;
 
 import java.nio.FloatBuffer;
 import org.bytedeco.ffmpeg.global.avutil;

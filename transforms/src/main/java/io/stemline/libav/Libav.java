@@ -1,4 +1,4 @@
-package io.stemline.audio.libav;
+package io.stemline.libav;
 
 import io.stemline.error.JobException;
 import java.nio.charset.StandardCharsets;

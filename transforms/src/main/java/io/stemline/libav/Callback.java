@@ -1,4 +1,4 @@
-package io.stemline.audio.libav;
+package io.stemline.libav;
 
 import java.util.function.Supplier;
 import org.bytedeco.javacpp.FunctionPointer;

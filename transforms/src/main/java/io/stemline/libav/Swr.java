@@ -1,4 +1,4 @@
-package io.stemline.audio.libav;
+package io.stemline.libav;
 
 import org.bytedeco.ffmpeg.avutil.AVChannelLayout;
 import org.bytedeco.ffmpeg.global.avutil;

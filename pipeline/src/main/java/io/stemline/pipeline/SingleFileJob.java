@@ -1,0 +1,69 @@
+package io.stemline.pipeline;
+
+import io.stemline.catalog.Catalog;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.monitor.Activity;
+import io.stemline.plan.Planner;
+import io.stemline.run.MetricsPart;
+import io.stemline.run.RunEnding;
+import io.stemline.run.Tally;
+import io.stemline.separation.SharedEngines;
+import io.stemline.storage.Retries;
+import io.stemline.storage.Storage;
+import io.stemline.track.Run;
+import io.stemline.track.RunSpec;
+import io.stemline.track.Slot;
+import io.stemline.track.Task;
+import io.stemline.track.TrackResult;
+import io.stemline.track.Worker;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The steps of a {@link SeparateJob} for one named file, with no runner. A lone track uses every
+ * core anyway, and takes less time than a runner needs to start.
+ */
+public record SingleFileJob(SeparateJob job, CatalogEntry entry) {
+  public static Optional<SingleFileJob> of(SeparateJob job) {
+    Run run = job.run();
+    boolean plain =
+        job.parts().size() == 1
+            && !run.index().isWorthwhile()
+            && run.policy().retryFailed() == null;
+    return plain
+        ? Catalog.onlyEntry(job.parts().get(0)).map(entry -> new SingleFileJob(job, entry))
+        : Optional.empty();
+  }
+
+  /** Writes the stems, the tables and the run file. */
+  public void run() throws IOException, InterruptedException {
+    Run run = job.run();
+    Storage storage = run.storage().open();
+    List<Task> tasks = new ArrayList<>();
+    List<TrackResult> results = new ArrayList<>();
+    Planner.Sink sink = new Planner.Sink(tasks::add, results::add, other -> {});
+    Planner.plan(job.models(), storage, List.of(entry), List.of(), sink);
+    tasks.forEach(task -> Activity.of(run.id()).plan(task.work()));
+    for (RunSpec model : job.models()) {
+      try (SharedEngines.Lease lease =
+          SharedEngines.lease(model.settings().engine(), run.storage())) {
+        new Slot(model, storage, Retries.STANDARD, lease::engine, Worker.here(0))
+            .workShare(tasks, results::add);
+      }
+    }
+    new RunEnding(run, job.models(), job.request(), 1).finish(tabled(results));
+  }
+
+  private Tally tabled(List<TrackResult> results) {
+    try (MetricsPart tables = new MetricsPart(job.run())) {
+      for (TrackResult result : results) {
+        tables.add(result);
+      }
+      return tables.publish();
+    } catch (IOException e) {
+      throw job.run().policy().scratchFault(e);
+    }
+  }
+}

@@ -1,0 +1,183 @@
+"""Time Stemline and its peers on the same songs, and measure what the speed costs in SDR.
+
+The programs take turns. A time is the median of the repeats, and memory is the highest.
+"""
+
+import argparse
+import itertools
+import os
+import platform
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from stemline_tools import quality
+from stemline_tools.audio import Audio, audio_files, decode
+from stemline_tools.benchmark import demucs
+from stemline_tools.benchmark.race import Entrant, Songs, race
+from stemline_tools.benchmark.sherpa import Sherpa
+from stemline_tools.checks import Verdict, at_least, conclude, under
+from stemline_tools.separators import Separator, Spleeter, Stemline
+
+FAST = "spleeter-2stems-fast"
+STOCK = "spleeter-2stems-stock"
+SPLEETER_SONGS = 2  # It is several times slower than the rest.
+DEMUCS_CLIP_S = 46  # Eight chunks.
+
+
+@dataclass(frozen=True)
+class Setting:
+    folder: Path
+    count: int
+    repeats: int
+    references: list[Path]
+    scratch: Path
+
+    def copies(self, count: int, rate_hz: int | None = None) -> Songs:
+        """The folder's songs in turn: as they are, or as WAV files at `rate_hz`."""
+        folder = Path(tempfile.mkdtemp(dir=self.scratch))
+        durations_s = {}
+        for song in audio_files(self.folder)[:count]:
+            audio = decode(song, *(["-ar", str(rate_hz)] if rate_hz else []))
+            source = folder / f"{song.name}.wav" if rate_hz else song
+            if rate_hz:
+                audio.write(source)
+            durations_s[source] = audio.duration_s
+        copies = {}
+        for index, song in zip(range(count), itertools.cycle(durations_s), strict=False):
+            copy = shutil.copyfile(song, folder / f"song-{index:03}{song.suffix}")
+            copies[copy] = durations_s[song]
+        return copies
+
+
+def catalog(setting: Setting) -> Iterator[Verdict]:
+    """Both models against sherpa-onnx and Spleeter."""
+    songs = setting.copies(setting.count)
+    entrants = {
+        "default": Entrant(Stemline(), songs),
+        "fast": Entrant(Stemline(FAST), songs),
+        "sherpa-onnx": Entrant(Sherpa(), songs),
+        "spleeter": Entrant(Spleeter(), dict(itertools.islice(songs.items(), SPLEETER_SONGS))),
+    }
+    results = race(entrants, setting.repeats)
+    peer = max(results["sherpa-onnx"].speed, results["spleeter"].speed)
+    yield at_least(
+        "the default against the fastest peer", results["default"].speed / peer, 1.7, "x"
+    )
+    yield at_least("the fast model against that peer", results["fast"].speed / peer, 3, "x")
+    yield under("the default's peak memory", results["default"].peak_gb, 1.5, "GB")
+
+
+def one_song(setting: Setting) -> Iterator[Verdict]:
+    """One song from a cold process, against Spleeter."""
+    song = setting.copies(1)
+    entrants = {"default": Entrant(Stemline(), song), "spleeter": Entrant(Spleeter(), song)}
+    results = race(entrants, setting.repeats)
+    yield at_least(
+        "one song against Spleeter", results["default"].speed / results["spleeter"].speed, 2, "x"
+    )
+
+
+def scaling(setting: Setting) -> Iterator[Verdict]:
+    """Two cores against one, and 48 kHz against 44.1, on WAV copies of a fifth of the songs."""
+    count = max(2, setting.count // 5)
+    songs = setting.copies(count, 44_100)
+    entrants = {
+        "two cores": Entrant(Stemline(cores=2), songs),
+        "one core": Entrant(Stemline(cores=1), songs),
+        "48 kHz": Entrant(Stemline(cores=2), setting.copies(count, 48_000)),
+    }
+    speeds = {name: result.speed for name, result in race(entrants, setting.repeats).items()}
+    yield at_least("two cores against one", speeds["two cores"] / speeds["one core"], 1.8, "x")
+    yield under(
+        "the time at 48 kHz against 44.1", speeds["two cores"] / speeds["48 kHz"], 1.15, "x"
+    )
+
+
+def htdemucs(setting: Setting) -> Iterator[Verdict]:
+    """HTDemucs at its published size, against PyTorch on the same seeded weights."""
+    folder = Path(tempfile.mkdtemp(dir=setting.scratch))
+    song = decode(audio_files(setting.folder)[0], "-ar", "44100", "-ac", "2")
+    audio = Audio(song.samples[: DEMUCS_CLIP_S * song.rate_hz], song.rate_hz)
+    audio.write(folder / "clip.wav")
+    clip = {folder / "clip.wav": audio.duration_s}
+    peer = demucs.Demucs(folder)
+    entrants = {
+        "stemline": Entrant(Stemline(str(peer.descriptor)), clip, demucs.STEMS),
+        "demucs": Entrant(peer, clip, demucs.STEMS),
+    }
+    results = race(entrants, setting.repeats)
+    yield at_least(
+        "HTDemucs against PyTorch", results["stemline"].speed / results["demucs"].speed, 1.2, "x"
+    )
+
+
+def sdr(setting: Setting) -> Iterator[Verdict]:
+    """The mean whole-track SDR of the same programs, on each folder of --references."""
+    separators: dict[str, Separator] = {
+        "default": Stemline(float32=True),
+        "fast": Stemline(FAST, float32=True),
+        "stock": Stemline(STOCK, float32=True),
+        "sherpa-onnx": Sherpa(),
+    }
+    for folder in setting.references:
+        scores = quality.mean_sdr_db(folder, separators, rate_hz=Spleeter.RATE_HZ)
+        for name, by_stem in scores.items():
+            print(f"     {folder.name}, {name}:", *(f"{k} {v:.2f} dB" for k, v in by_stem.items()))
+        for stem, ours in scores["default"].items():
+            best = max(scores["stock"][stem], scores["sherpa-onnx"][stem])
+            yield at_least(
+                f"{folder.name}: the default's {stem} over the peers'", ours - best, 0, "dB"
+            )
+        loss_db = scores["stock"]["vocals"] - scores["fast"]["vocals"]
+        yield under(f"{folder.name}: the fast model's vocals under stock's", loss_db, 0.3, "dB")
+
+
+PARTS: dict[str, Callable[[Setting], Iterator[Verdict]]] = {
+    part.__name__.replace("_", "-"): part for part in (catalog, one_song, scaling, htdemucs, sdr)
+}
+
+
+def _check(arguments: argparse.Namespace) -> Iterator[Verdict]:
+    print(f"{os.cpu_count()} {platform.machine()} CPUs")
+    for name in arguments.part or PARTS:
+        print(f"{name}: {PARTS[name].__doc__}", flush=True)
+        with tempfile.TemporaryDirectory(prefix="stemline-benchmark-") as scratch:
+            setting = Setting(
+                arguments.folder,
+                arguments.songs,
+                arguments.repeats,
+                arguments.references,
+                Path(scratch),
+            )
+            yield from PARTS[name](setting)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="scripts/tool benchmark",
+        description=__doc__,
+        epilog="\n".join(f"{name:<10}{part.__doc__}" for name, part in PARTS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("folder", metavar="SONGS_DIR", type=Path, help="the songs to copy")
+    parser.add_argument("--songs", type=int, default=60, help="copies in all (default: 60)")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each (default: 3)")
+    parser.add_argument("--part", action="append", choices=PARTS, help="default: all")
+    parser.add_argument(
+        "--references",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="DIR",
+        help="songs with stems, as scripts/tool quality takes them",
+    )
+    arguments = parser.parse_args()
+    if min(arguments.songs, arguments.repeats) < 1:
+        parser.error("--songs and --repeats must be at least 1")
+    conclude(lambda: _check(arguments))
+
+
+main()
