@@ -30,7 +30,8 @@ count_cores() {
 # Java reads its arguments in the locale's encoding, and would mangle names under LANG=C.
 use_utf8() {
   if [[ $(locale charmap 2>/dev/null) != UTF-8 ]]; then
-    [[ $(uname) == Darwin ]] && export LC_ALL=en_US.UTF-8 || export LC_ALL=C.UTF-8
+    export LC_ALL=C.UTF-8
+    if [[ $(uname) == Darwin ]]; then LC_ALL=en_US.UTF-8; fi
   fi
 }
 

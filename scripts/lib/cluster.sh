@@ -100,7 +100,7 @@ start_s3() {
 }
 
 serve_s3() {
-  "$java" -XX:+UseSerialGC -XX:MaxRAMPercentage=50 -DLOG_LEVEL=error \
+  "${java:?}" -XX:+UseSerialGC -XX:MaxRAMPercentage=50 -DLOG_LEVEL=error \
     -cp "$root/transforms/target/s3proxy/s3proxy.jar" \
     "$root/transforms/src/test/resources/io/stemline/testing/IndexedS3Proxy.java" \
     "$s3_port" "$s3_key" "$(<"$dir/s3.secret")" stemline < <(tail -f /dev/null)
