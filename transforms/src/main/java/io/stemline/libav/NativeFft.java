@@ -52,10 +52,13 @@ public final class NativeFft {
   }
 
   public void run(float[] from, int fromCount, float[] to, int toCount) {
-    inputFloats.put(0, from, 0, fromCount);
-    function.call(context, output, input, strideBytes);
-    outputFloats.get(0, to, 0, toCount);
-    Reference.reachabilityFence(this);
+    try {
+      inputFloats.put(0, from, 0, fromCount);
+      function.call(context, output, input, strideBytes);
+      outputFloats.get(0, to, 0, toCount);
+    } finally {
+      Reference.reachabilityFence(this);
+    }
   }
 
   private static FloatPointer aligned(int floats) {
