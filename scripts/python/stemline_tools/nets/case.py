@@ -18,6 +18,7 @@ class Case:
     frames: int  # Several chunks and a ragged end, unless `long_frames` is given.
     reference: Callable[[Samples], Mapping[str, Samples]]  # The authors' whole separation.
     options: Sequence[str] = ()
+    environment: Mapping[str, str] = field(default_factory=dict)
     # Changes to the descriptor, by name, each of which the comparison has to notice.
     faults: Mapping[str, Callable[[Descriptor], None]] = field(default_factory=dict)
     # Where chunking must differ from the authors': a length whose difference is only reported.

@@ -84,7 +84,8 @@ def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[Verdi
             "--no-exact-sum",
             *models,
             *case.options,
-        ]
+        ],
+        case.environment,
     )
     ours = scratch / "stems" / json.loads(case.descriptor.read_text())["name"]
 

@@ -1,5 +1,6 @@
 """The built-in four-stem graph against Spleeter's code, on a checkpoint that TensorFlow writes."""
 
+import hashlib
 import json
 import shutil
 from collections.abc import Mapping
@@ -42,13 +43,19 @@ def _four_stems(folder: Path) -> Case:
     graph = Path(shutil.copy(spleeter_graph.FOLDER / built_in["graph"]["file"], checkpoint))
     keys = {key: built_in[key] for key in ("family", "sample_rate", "channels", "stems", "rest")}
     host = _built_in("spleeter-2stems-stock")["host"]
-    descriptor = descriptors.describe("seeded-4stems", graph, keys | {"host": host})
+    sha256 = hashlib.sha256((checkpoint / DATA_FILE).read_bytes()).hexdigest()
+    cached = folder / "home/models" / sha256
+    cached.mkdir(parents=True)
+    shutil.copy(checkpoint / DATA_FILE, cached)
+    keys |= {"host": host, "weights": {"name": DATA_FILE, "sha256": sha256}}
+    descriptor = descriptors.describe("seeded-4stems", graph, keys)
     return Case(
         descriptors.write(descriptor, checkpoint),
         built_in["sample_rate"],
         built_in["channels"],
         2 * host["chunk_frames"] * host["fft_hop"] + 54_321,
         reference,
+        environment={"STEMLINE_HOME": str(folder / "home")},
         faults={
             "the stems in reverse": lambda d: d["stems"].reverse(),
             "centred chunks": lambda d: d["host"].update(centred=True),
