@@ -8,6 +8,7 @@ import io.stemline.flink.FlinkJob;
 import io.stemline.flink.Submission;
 import io.stemline.options.RunOptions;
 import io.stemline.options.StorageOptions;
+import io.stemline.output.JobNote;
 import io.stemline.output.OutputLayout;
 import io.stemline.pipeline.CatalogJob;
 import io.stemline.recipe.RecipeFile;
@@ -92,11 +93,12 @@ abstract class JobCommand implements Callable<Integer> {
             options.maxFailures(),
             startedAt,
             Versions.all());
+    String freshId = RunIds.at(startedAt);
     String runId =
         submission
             .fixedJobId()
-            .map(job -> RunIds.forJob(job, startedAt, storage, output))
-            .orElseGet(() -> RunIds.at(startedAt));
+            .map(job -> JobNote.runIdFor(job, freshId, storage, output))
+            .orElse(freshId);
     Run run = new Run(runId, own.command(), output, stores, policy);
     List<RunSpec> models = own.sources().get().stream().map(run::with).toList();
     if (models.stream().map(RunSpec::modelId).distinct().count() < models.size()) {

@@ -46,7 +46,8 @@ final class ModelReport {
               licence(model),
               sdr == null ? "-" : scores(sdr) + " [" + (sources.indexOf(sdr.source()) + 1) + "]"));
     }
-    StringBuilder text = new StringBuilder(table(kinds) + "\n" + table(terms) + "\n");
+    StringBuilder text =
+        new StringBuilder(TextTable.aligned(kinds) + "\n" + TextTable.aligned(terms) + "\n");
     for (int i = 0; i < sources.size(); i++) {
       text.append("[%d] %s%n".formatted(i + 1, sources.get(i)));
     }
@@ -86,7 +87,7 @@ final class ModelReport {
       rows.add(List.of("checked", "against its authors' code, with " + checked(model)));
     }
     model.files().forEach(file -> rows.addAll(rowsOf(file)));
-    return table(rows);
+    return TextTable.aligned(rows);
   }
 
   static String pulled(String name, Listing model, boolean supplied) {
@@ -157,22 +158,5 @@ final class ModelReport {
 
   private static String joined(List<?> words) {
     return words.stream().map(String::valueOf).collect(Collectors.joining(", "));
-  }
-
-  private static String table(List<List<String>> rows) {
-    int[] widths = new int[rows.get(0).size()];
-    for (List<String> row : rows) {
-      for (int i = 0; i < widths.length; i++) {
-        widths[i] = Math.max(widths[i], row.get(i).length());
-      }
-    }
-    StringBuilder text = new StringBuilder();
-    for (List<String> row : rows) {
-      for (int i = 0; i < widths.length - 1; i++) {
-        text.append(row.get(i)).append(" ".repeat(widths[i] + 2 - row.get(i).length()));
-      }
-      text.append(row.get(widths.length - 1)).append('\n');
-    }
-    return text.toString();
   }
 }

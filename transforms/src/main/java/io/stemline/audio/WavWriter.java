@@ -2,6 +2,7 @@ package io.stemline.audio;
 
 import static io.stemline.audio.mux.SoundEncoder.quantise;
 
+import io.stemline.storage.Buffers;
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -88,25 +89,19 @@ final class WavWriter implements FormatWriter {
   private void flush() throws IOException {
     if (!started) {
       // Zeros hold the header's place, so that an unfinished file does not pass for audio.
-      writeFully(ByteBuffer.allocate(header.bytes(0).remaining()));
+      Buffers.drain(ByteBuffer.allocate(header.bytes(0).remaining()), channel);
       started = true;
     }
-    writeFully(ByteBuffer.wrap(buffer, 0, buffered));
+    Buffers.drain(ByteBuffer.wrap(buffer, 0, buffered), channel);
     buffered = 0;
   }
 
   @Override
   public void finish() throws IOException {
     flush();
-    writeFully(ByteBuffer.allocate((int) (framesWritten * frameBytes % 2)));
+    Buffers.drain(ByteBuffer.allocate((int) (framesWritten * frameBytes % 2)), channel);
     channel.position(0);
-    writeFully(header.bytes(framesWritten));
-  }
-
-  private void writeFully(ByteBuffer bytes) throws IOException {
-    while (bytes.hasRemaining()) {
-      channel.write(bytes);
-    }
+    Buffers.drain(header.bytes(framesWritten), channel);
   }
 
   @Override

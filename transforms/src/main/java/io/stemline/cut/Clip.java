@@ -187,7 +187,6 @@ public record Clip(List<String> stems, int rate, long frames, Supplier<AudioStre
     }
   }
 
-  /** A float holds no finer step beside 384 than a 16-bit sample does, so adding that rounds. */
   private static void scale(float[] samples, int count, float gain, Encoding.Depth depth) {
     if (depth == Encoding.Depth.INT24) {
       for (int i = 0; i < count; i++) {
@@ -195,7 +194,7 @@ public record Clip(List<String> stems, int rate, long frames, Supplier<AudioStre
       }
     } else if (depth == Encoding.Depth.INT16) {
       for (int i = 0; i < count; i++) {
-        samples[i] = samples[i] * gain + 384f - 384f;
+        samples[i] = samples[i] * gain + ClipFlac.ROUNDER - ClipFlac.ROUNDER;
       }
     } else if (gain != 1) {
       Levels.scale(samples, count, gain);

@@ -1,5 +1,6 @@
 package io.stemline.cut;
 
+import io.stemline.storage.Buffers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
@@ -18,8 +19,6 @@ record PackEnd(FileChannel pack, List<Cuts.Piece> pieces) implements Members {
   @Override
   public void add(String name, ByteBuffer content) throws IOException {
     pieces.add(new Cuts.Piece(name, pack.position(), content.remaining()));
-    while (content.hasRemaining()) {
-      pack.write(content);
-    }
+    Buffers.drain(content, pack);
   }
 }

@@ -1,7 +1,7 @@
 package io.stemline.guard;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import io.stemline.format.Json;
+import io.stemline.format.Notes;
 import io.stemline.format.Sha256;
 import io.stemline.output.Fingerprint;
 import io.stemline.storage.Location;
@@ -156,14 +156,9 @@ public final class CrashGuard {
   private Optional<Deaths> read(String trackId) throws IOException {
     Optional<byte[]> json =
         suspects(trackId) ? retries.call(() -> storage.read(noteOf(trackId))) : Optional.empty();
-    try {
-      return json.isEmpty()
-          ? Optional.empty()
-          : Optional.of(Json.MAPPER.readValue(json.get(), Deaths.class));
-    } catch (JsonProcessingException e) {
-      LOG.warn("{} is damaged, and is passed over", noteOf(trackId), e);
-      return Optional.empty();
-    }
+    return json.flatMap(
+        note ->
+            Notes.parse(note, noteOf(trackId), Deaths.class, Deaths.FORMAT_VERSION, "fingerprint"));
   }
 
   private void write(Location file, Deaths note) throws IOException {

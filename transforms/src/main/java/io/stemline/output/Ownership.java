@@ -40,7 +40,7 @@ public final class Ownership {
             .read(output.owner())
             .map(id -> new String(id, StandardCharsets.UTF_8))
             .orElse(runId);
-    if (!owner.equals(runId)) {
+    if (!owner.equals(runId) && !JobNote.standsFor(owner, runId, storage, output)) {
       throw new JobException(
           "Run %s has taken over %s, and will finish what this run has not."
               .formatted(owner, output.root()));

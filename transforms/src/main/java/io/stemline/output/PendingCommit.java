@@ -1,7 +1,6 @@
 package io.stemline.output;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import io.stemline.format.Json;
+import io.stemline.format.Notes;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import java.io.IOException;
@@ -19,13 +18,11 @@ record PendingCommit(int formatVersion, Holder holder, Set<String> files) {
   static final int FORMAT_VERSION = 1;
 
   static Optional<PendingCommit> read(Storage storage, Location folder) throws IOException {
-    Optional<byte[]> json = storage.read(folder.resolve(FILE_NAME));
-    try {
-      return json.isEmpty()
-          ? Optional.empty()
-          : Optional.of(Json.MAPPER.readValue(json.get(), PendingCommit.class));
-    } catch (JsonProcessingException damaged) {
-      return Optional.empty();
-    }
+    Location file = folder.resolve(FILE_NAME);
+    return storage
+        .read(file)
+        .flatMap(
+            json ->
+                Notes.parse(json, file, PendingCommit.class, FORMAT_VERSION, "holder", "files"));
   }
 }

@@ -27,7 +27,8 @@ public final class LibrarySettings {
   /**
    * Finds the model, and settles its hashes.
    *
-   * @param format a format's name, with {@code _24} or {@code _FLOAT} for its depth
+   * @param format the name of a {@code StemFormat}. That is public, and so cannot carry an internal
+   *     type.
    * @param cores 0 for all
    * @throws IllegalArgumentException if an option is wrong
    */
@@ -62,11 +63,11 @@ public final class LibrarySettings {
   }
 
   private static Encoding encoding(String format) {
-    Encoding.Depth wide = format.endsWith("_24") ? Encoding.Depth.INT24 : null;
-    return Encoding.of(
-        Encoding.Format.valueOf(format.replaceFirst("_.*", "")),
-        format.endsWith("_FLOAT") ? Encoding.Depth.FLOAT32 : wide,
-        null,
-        null);
+    return switch (format) {
+      case "WAV_24" -> Encoding.wav(Encoding.Depth.INT24);
+      case "WAV_FLOAT" -> Encoding.wav(Encoding.Depth.FLOAT32);
+      case "FLAC_24" -> Encoding.of(Encoding.Format.FLAC, Encoding.Depth.INT24, null, null);
+      default -> Encoding.of(Encoding.Format.valueOf(format), null, null, null);
+    };
   }
 }

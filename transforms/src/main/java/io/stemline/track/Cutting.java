@@ -7,7 +7,6 @@ import io.stemline.format.Json;
 import io.stemline.format.Sha256;
 import io.stemline.output.OutputLayout;
 import io.stemline.recipe.Recipe;
-import io.stemline.separation.EngineSpec;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import io.stemline.storage.StoredFile;
@@ -31,23 +30,8 @@ public record Cutting(Recipe recipe) implements StemSource {
   }
 
   @Override
-  public String sha256() {
-    return "";
-  }
-
-  @Override
-  public int revision() {
-    return 1;
-  }
-
-  @Override
   public Map<String, Object> describe() {
     return Cutter.describe(recipe);
-  }
-
-  @Override
-  public Optional<EngineSpec> engine() {
-    return Optional.empty();
   }
 
   @Override

@@ -8,7 +8,6 @@ import io.stemline.error.TrackException;
 import io.stemline.format.Json;
 import io.stemline.format.Sha256;
 import io.stemline.recording.Recording;
-import io.stemline.separation.EngineSpec;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import io.stemline.storage.StoredFile;
@@ -16,7 +15,6 @@ import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 
 /** Another tool's stems, as {@code FOLDER/TRACK_ID/STEM.EXT}. They are scored where they lie. */
@@ -37,23 +35,8 @@ public record Estimates(Location folder) implements StemSource {
   }
 
   @Override
-  public String sha256() {
-    return "";
-  }
-
-  @Override
-  public int revision() {
-    return 1;
-  }
-
-  @Override
   public Map<String, Object> describe() {
     return Map.of("estimates", folder.uri());
-  }
-
-  @Override
-  public Optional<EngineSpec> engine() {
-    return Optional.empty();
   }
 
   @Override

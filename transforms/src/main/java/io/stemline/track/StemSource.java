@@ -19,15 +19,21 @@ public sealed interface StemSource extends Serializable permits ModelSource, Est
   String act();
 
   /** The hash of the weights; empty where they are not known. */
-  String sha256();
+  default String sha256() {
+    return "";
+  }
 
-  int revision();
+  default int revision() {
+    return 1;
+  }
 
   /** Every setting that changes the stems, and no other. */
   Map<String, Object> describe();
 
   /** The engine that has to be loaded, if any. */
-  Optional<EngineSpec> engine();
+  default Optional<EngineSpec> engine() {
+    return Optional.empty();
+  }
 
   /** A track's input, with a version that changes whenever anything that is read for it does. */
   StoredFile versioned(StoredFile input, CatalogEntry entry, String trackId, Storage storage)

@@ -113,6 +113,17 @@ class SeparateAudioTest {
   }
 
   @Test
+  void anExcludedFolderIsNotListed() throws IOException {
+    for (String name : List.of("a.wav", "out/stems/a/low.wav")) {
+      AudioFiles.write(folder.resolve(name), Signals.noise(1, 500, 0.2, 1), TinyModels.RATE);
+    }
+    Pipeline pipeline = Pipeline.create();
+    ListAudio list = ListAudio.from(folder.toString()).excluding(folder.resolve("out").toString());
+    assertRows(pipeline.apply(list).successes(), input -> input.id, "a");
+    assertThat(pipeline.run().waitUntilFinish()).isEqualTo(PipelineResult.State.DONE);
+  }
+
+  @Test
   void aListedFileNeverReplacesAnotherOfItsName() throws IOException {
     for (String album : List.of("first", "second")) {
       Path song =

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.names.FileNames;
-import io.stemline.dsp.Excerpt;
 import io.stemline.dsp.Levels;
 import io.stemline.format.Json;
 import io.stemline.recording.Recording;
@@ -14,13 +13,13 @@ import io.stemline.render.Rendition;
 import io.stemline.storage.LocalStorage;
 import io.stemline.storage.Location;
 import io.stemline.testing.AudioFiles;
+import io.stemline.testing.Entries;
 import io.stemline.testing.Recipes;
 import io.stemline.testing.Signals;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -53,21 +52,7 @@ class CutterTest {
   }
 
   private Cuts cut(String keys) throws IOException {
-    String input = (mixture == null ? Location.of(folder.resolve("in")) : mixture).uri();
-    CatalogEntry entry =
-        new CatalogEntry(
-            "a",
-            false,
-            input,
-            Excerpt.WHOLE,
-            null,
-            null,
-            stems,
-            mixture == null,
-            Map.of(),
-            List.of(),
-            null,
-            null);
+    CatalogEntry entry = Entries.withStems(mixture, folder.resolve("in"), stems);
     rendition =
         new Cutter(Recipes.of(keys), entry, folder, (seconds, share) -> {})
             .cut(new LocalStorage(), "id");

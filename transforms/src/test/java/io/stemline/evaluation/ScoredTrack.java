@@ -1,13 +1,13 @@
 package io.stemline.evaluation;
 
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.dsp.Excerpt;
 import io.stemline.recording.Recording;
 import io.stemline.recording.Takes;
 import io.stemline.storage.LocalStorage;
 import io.stemline.storage.Location;
 import io.stemline.storage.Retries;
 import io.stemline.testing.AudioFiles;
+import io.stemline.testing.Entries;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -49,21 +49,7 @@ final class ScoredTrack {
   }
 
   Scorer.Result score() throws IOException {
-    String input = (mixture == null ? Location.of(folder) : mixture).uri();
-    CatalogEntry entry =
-        new CatalogEntry(
-            "a",
-            false,
-            input,
-            Excerpt.WHOLE,
-            null,
-            null,
-            references,
-            mixture == null,
-            Map.of(),
-            List.of(),
-            null,
-            null);
+    CatalogEntry entry = Entries.withStems(mixture, folder, references);
     List<String> all = offered == null ? List.copyOf(estimates.keySet()) : offered;
     try (Takes takes = new Takes(new LocalStorage(), Retries.STANDARD, folder, seconds -> {})) {
       return Scorer.score(

@@ -1,6 +1,7 @@
 package io.stemline.track;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.stemline.audio.Encoding;
@@ -134,6 +135,16 @@ class TrackOutputTest {
     assertThat(result.track().warnings()).anyMatch(warning -> warning.contains("mixed down"));
     assertThat(result.stems().get(0).energyShare()).isGreaterThan(0.99);
     assertThat(result.stems().get(0).rmsDb()).isCloseTo(-12.04, within(0.1));
+  }
+
+  @Test
+  void aNewerReleasesUnfinishedTrackIsRefusedAndKept() throws Exception {
+    Task task = bench.task("a");
+    Path note = Files.createDirectories(bench.output("a")).resolve("_pending.json");
+    Files.writeString(note, "{\"format_version\": 2}");
+
+    assertThatThrownBy(() -> bench.one(task)).hasMessageContaining("has format version 2");
+    assertThat(note).hasContent("{\"format_version\": 2}");
   }
 
   @Test

@@ -20,15 +20,17 @@ public final class ClipFlac {
   /** What each block but the last must have. */
   public static final int BLOCK_FRAMES = 4096;
 
+  /**
+   * A float's steps beside this are a 16-bit sample's: a sum is rounded, and its bits count them.
+   */
+  public static final float ROUNDER = 384;
+
   private static final int DEPTH = 16;
   private static final int HEADER_BYTES = 64;
   private static final List<Integer> RATE_CODES =
       List.of(
           0, 88_200, 176_400, 192_000, 8000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000,
           96_000);
-
-  /** A float's steps beside this are those of 16 bits, so the sum's bits count them. */
-  private static final float ROUNDER = 384;
 
   private static final int LEFT = 0;
   private static final int RIGHT = 1;

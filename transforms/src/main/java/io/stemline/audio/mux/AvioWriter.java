@@ -3,8 +3,8 @@ package io.stemline.audio.mux;
 import io.stemline.libav.Callback;
 import io.stemline.libav.HeldFault;
 import io.stemline.libav.Libav;
+import io.stemline.storage.Buffers;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -54,9 +54,7 @@ final class AvioWriter implements AutoCloseable {
   private int write(BytePointer source, int count) {
     try {
       channel.position(position);
-      for (ByteBuffer bytes = source.capacity(count).asByteBuffer(); bytes.hasRemaining(); ) {
-        channel.write(bytes);
-      }
+      Buffers.drain(source.capacity(count).asByteBuffer(), channel);
       position += count;
       size = Math.max(size, position);
       return count;

@@ -3,17 +3,16 @@ package io.stemline.catalog.csv;
 import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.catalog.manifest.TextManifest;
 import io.stemline.catalog.names.Blanks;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.Quoted;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextRecords;
-import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /**
@@ -22,20 +21,10 @@ import java.util.stream.IntStream;
  * @param maxCells the columns, and the empty cells with which the writer ends every row
  */
 record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int maxCells)
-    implements Manifest {
+    implements TextManifest {
   @Override
-  public Location location() {
-    return range.file().location();
-  }
-
-  @Override
-  public void split(long partBytes, Storage storage, Consumer<Manifest> parts) throws IOException {
-    range.split(
-        partBytes,
-        storage,
-        syntax(),
-        record -> true,
-        piece -> parts.accept(new CsvManifest(piece, dialect, columns, maxCells)));
+  public Manifest over(TextRange piece) {
+    return new CsvManifest(piece, dialect, columns, maxCells);
   }
 
   @Override
@@ -103,7 +92,8 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
         && cells.stream().filter(FileNames::isMedia).count() == 1;
   }
 
-  private TextRecords.Syntax syntax() {
+  @Override
+  public TextRecords.Syntax syntax() {
     return new TextRecords.Syntax(dialect.encoding(), dialect.delimiter(), this::hidesRow);
   }
 

@@ -3,19 +3,18 @@ package io.stemline.catalog.forms;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.NoRowsException;
+import io.stemline.catalog.manifest.TextManifest;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextHead;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextRecords;
-import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.Consumer;
 
 /** Lines of a JSON Lines manifest. Each is an object, and has its own set of keys. */
-record JsonLines(TextRange range, TextEncoding encoding) implements Manifest {
+record JsonLines(TextRange range, TextEncoding encoding) implements TextManifest {
   static Manifest inspect(TextHead head, Storage storage) throws IOException {
     List<Line> lines = Line.sample(head).stream().filter(JsonLines::isRow).toList();
     if (lines.isEmpty()) {
@@ -51,18 +50,13 @@ record JsonLines(TextRange range, TextEncoding encoding) implements Manifest {
   }
 
   @Override
-  public Location location() {
-    return range.file().location();
+  public Manifest over(TextRange piece) {
+    return new JsonLines(piece, encoding);
   }
 
   @Override
-  public void split(long partBytes, Storage storage, Consumer<Manifest> parts) throws IOException {
-    range.split(
-        partBytes,
-        storage,
-        TextRecords.Syntax.lines(encoding),
-        record -> true,
-        piece -> parts.accept(new JsonLines(piece, encoding)));
+  public TextRecords.Syntax syntax() {
+    return TextRecords.Syntax.lines(encoding);
   }
 
   @Override
@@ -70,7 +64,7 @@ record JsonLines(TextRange range, TextEncoding encoding) implements Manifest {
     JsonRows objects = new JsonRows(location());
     range.read(
         storage,
-        TextRecords.Syntax.lines(encoding),
+        syntax(),
         record -> {
           Line line = Line.of(encoding, record);
           if (isRow(line)) {

@@ -6,22 +6,21 @@ import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestPaths;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.NoRowsException;
+import io.stemline.catalog.manifest.TextManifest;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.Quoted;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextHead;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextRecords;
-import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /** Lines of a plain list, each of which is a path. */
-record PathList(TextRange range, TextEncoding encoding) implements Manifest {
+record PathList(TextRange range, TextEncoding encoding) implements TextManifest {
   private static final Pattern SEPARATOR = Pattern.compile("[\t,;|]");
 
   static Manifest inspect(TextHead head, Storage storage) throws IOException {
@@ -51,18 +50,13 @@ record PathList(TextRange range, TextEncoding encoding) implements Manifest {
   }
 
   @Override
-  public Location location() {
-    return range.file().location();
+  public Manifest over(TextRange piece) {
+    return new PathList(piece, encoding);
   }
 
   @Override
-  public void split(long partBytes, Storage storage, Consumer<Manifest> parts) throws IOException {
-    range.split(
-        partBytes,
-        storage,
-        TextRecords.Syntax.lines(encoding),
-        record -> true,
-        piece -> parts.accept(new PathList(piece, encoding)));
+  public TextRecords.Syntax syntax() {
+    return TextRecords.Syntax.lines(encoding);
   }
 
   @Override
@@ -70,7 +64,7 @@ record PathList(TextRange range, TextEncoding encoding) implements Manifest {
     Columns columns = Columns.of(location(), List.of("uri"), List.of(), '.');
     range.read(
         storage,
-        TextRecords.Syntax.lines(encoding),
+        syntax(),
         record -> {
           Line line = Line.of(encoding, record);
           if (isRow(line)) {

@@ -4,12 +4,12 @@ import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.NoRowsException;
+import io.stemline.catalog.manifest.TextManifest;
 import io.stemline.catalog.names.Blanks;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextHead;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextRecords;
-import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -19,7 +19,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Lines of an M3U playlist: paths, each perhaps after an {@code #EXTINF} line with its title. */
-record Playlist(TextRange range, TextEncoding encoding) implements Manifest {
+record Playlist(TextRange range, TextEncoding encoding) implements TextManifest {
   private static final String INFO = "#EXTINF:";
   private static final List<String> STREAM_TAGS =
       List.of("#EXT-X-TARGETDURATION", "#EXT-X-STREAM-INF");
@@ -41,18 +41,18 @@ record Playlist(TextRange range, TextEncoding encoding) implements Manifest {
   }
 
   @Override
-  public Location location() {
-    return range.file().location();
+  public Manifest over(TextRange piece) {
+    return new Playlist(piece, encoding);
   }
 
   @Override
-  public void split(long partBytes, Storage storage, Consumer<Manifest> parts) throws IOException {
-    range.split(
-        partBytes,
-        storage,
-        TextRecords.Syntax.lines(encoding),
-        record -> isPath(Line.of(encoding, record)),
-        piece -> parts.accept(new Playlist(piece, encoding)));
+  public TextRecords.Syntax syntax() {
+    return TextRecords.Syntax.lines(encoding);
+  }
+
+  @Override
+  public boolean mayEnd(TextRecords.Raw record) {
+    return isPath(Line.of(encoding, record));
   }
 
   @Override
@@ -68,7 +68,7 @@ record Playlist(TextRange range, TextEncoding encoding) implements Manifest {
         };
     range.read(
         storage,
-        TextRecords.Syntax.lines(encoding),
+        syntax(),
         record -> {
           Line line = Line.of(encoding, record);
           if (isPath(line)) {
@@ -85,7 +85,7 @@ record Playlist(TextRange range, TextEncoding encoding) implements Manifest {
   }
 
   private boolean hasPath(TextHead head) throws IOException {
-    TextRecords records = head.records(TextRecords.Syntax.lines(encoding));
+    TextRecords records = head.records(syntax());
     TextRecords.Raw record = records.next();
     while (record != null && !isPath(Line.of(encoding, record))) {
       record = records.next();

@@ -1,9 +1,7 @@
 package io.stemline.dataset.store;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.format.FormatVersion;
 import io.stemline.format.Json;
+import io.stemline.format.Notes;
 import io.stemline.output.OutputLayout;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
@@ -12,7 +10,6 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
  * The record of a batch's files. It is written before them, so that they can be found and removed,
@@ -34,16 +31,12 @@ record BatchNote(int formatVersion, String fingerprint, String runId, Map<String
 
   /** One that is damaged counts as none. */
   static Optional<BatchNote> read(Storage storage, Location file) throws IOException {
-    Optional<byte[]> json = storage.read(file);
-    try {
-      JsonNode tree = Json.MAPPER.readTree(json.orElse(new byte[0]));
-      FormatVersion.requireKnown(tree.path("format_version").asInt(), FORMAT_VERSION, file);
-      return Stream.of("fingerprint", "run_id", "files").allMatch(tree::hasNonNull)
-          ? Optional.of(Json.MAPPER.treeToValue(tree, BatchNote.class))
-          : Optional.empty();
-    } catch (JsonProcessingException damaged) {
-      return Optional.empty();
-    }
+    return storage
+        .read(file)
+        .flatMap(
+            json ->
+                Notes.parse(
+                    json, file, BatchNote.class, FORMAT_VERSION, "fingerprint", "run_id", "files"));
   }
 
   void write(Storage storage, Location file) throws IOException {

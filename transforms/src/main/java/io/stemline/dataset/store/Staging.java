@@ -4,6 +4,7 @@ import io.stemline.cut.Members;
 import io.stemline.dataset.example.Blend;
 import io.stemline.dataset.example.ExampleMaker;
 import io.stemline.recipe.Recipe;
+import io.stemline.storage.Buffers;
 import io.stemline.storage.Storage;
 import io.stemline.table.ExampleRow;
 import io.stemline.table.Table;
@@ -51,7 +52,7 @@ final class Staging {
         onExample.run();
       }
       if (tar != null) {
-        write(tar, ByteBuffer.allocate(2 * RECORD_BYTES));
+        Buffers.drain(ByteBuffer.allocate(2 * RECORD_BYTES), tar);
       }
     }
     files.put(Table.INDEX.name() + "/" + batch.name() + ".parquet", index);
@@ -77,9 +78,9 @@ final class Staging {
       byte[] header = new byte[RECORD_BYTES];
       entry.writeEntryHeader(
           header, ZipEncodingHelper.getZipEncoding(StandardCharsets.US_ASCII), true);
-      write(tar, ByteBuffer.wrap(header));
+      Buffers.drain(ByteBuffer.wrap(header), tar);
       append(tar, content, bytes);
-      write(tar, ByteBuffer.allocate(Math.floorMod(-bytes, RECORD_BYTES)));
+      Buffers.drain(ByteBuffer.allocate(Math.floorMod(-bytes, RECORD_BYTES)), tar);
     };
   }
 
@@ -89,19 +90,13 @@ final class Staging {
     return FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
   }
 
-  private static void write(FileChannel file, ByteBuffer bytes) throws IOException {
-    while (bytes.hasRemaining()) {
-      file.write(bytes);
-    }
-  }
-
   private void append(FileChannel file, ReadableByteChannel content, long bytes)
       throws IOException {
     for (long left = bytes; left > 0; left -= buffer.limit()) {
       if (content.read(buffer.clear().limit((int) Math.min(left, buffer.capacity()))) < 0) {
         throw new EOFException("a track's cuts are shorter than their description says");
       }
-      write(file, buffer.flip());
+      Buffers.drain(buffer.flip(), file);
     }
   }
 }

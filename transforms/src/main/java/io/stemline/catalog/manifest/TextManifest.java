@@ -1,0 +1,33 @@
+package io.stemline.catalog.manifest;
+
+import io.stemline.catalog.text.TextRange;
+import io.stemline.catalog.text.TextRecords;
+import io.stemline.storage.Location;
+import io.stemline.storage.Storage;
+import java.io.IOException;
+import java.util.function.Consumer;
+
+/** A manifest whose rows are records of text, so that a part of it is a range of its bytes. */
+public interface TextManifest extends Manifest {
+  TextRange range();
+
+  TextRecords.Syntax syntax();
+
+  /** The same form, for a part of the range. */
+  Manifest over(TextRange piece);
+
+  /** Whether a part may end after this record. */
+  default boolean mayEnd(TextRecords.Raw record) {
+    return true;
+  }
+
+  @Override
+  default Location location() {
+    return range().file().location();
+  }
+
+  @Override
+  default void split(long partBytes, Storage storage, Consumer<Manifest> parts) throws IOException {
+    range().split(partBytes, storage, syntax(), this::mayEnd, piece -> parts.accept(over(piece)));
+  }
+}

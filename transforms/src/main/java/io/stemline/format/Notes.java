@@ -1,0 +1,28 @@
+package io.stemline.format;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Reads the small records that jobs leave for each other, which a kill may have damaged. */
+public final class Notes {
+  private Notes() {}
+
+  /**
+   * One that is damaged, or lacks one of {@code keys}, counts as none. One of a newer format stops
+   * the job, since what it stands for would be misjudged.
+   */
+  public static <T> Optional<T> parse(
+      byte[] json, Object file, Class<T> type, int newestKnown, String... keys) {
+    try {
+      JsonNode tree = Json.MAPPER.readTree(json);
+      FormatVersion.requireKnown(tree.path("format_version").asInt(), newestKnown, file);
+      return Stream.of(keys).allMatch(tree::hasNonNull)
+          ? Optional.of(Json.MAPPER.treeToValue(tree, type))
+          : Optional.empty();
+    } catch (IOException damaged) {
+      return Optional.empty();
+    }
+  }
+}
