@@ -1,6 +1,7 @@
 package io.stemline.pipeline;
 
 import io.stemline.beam.steps.DescribePlan;
+import io.stemline.beam.steps.FailureGate;
 import io.stemline.beam.steps.FinishRun;
 import io.stemline.beam.steps.GatherStems;
 import io.stemline.beam.steps.KeepFailed;
@@ -21,7 +22,7 @@ import io.stemline.catalog.layout.Multitracks;
 import io.stemline.dataset.store.Batch;
 import io.stemline.dataset.store.Card;
 import io.stemline.plan.Intent;
-import io.stemline.recipe.RecipeFile;
+import io.stemline.recipe.Recipe;
 import io.stemline.run.RunEnding;
 import io.stemline.run.RunRequest;
 import io.stemline.run.Tally;
@@ -42,7 +43,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param parts the request's inputs, checked and classified
  * @param multitracks how the files make up tracks, if they are reference stems
- * @param recipe set for a dataset
+ * @param card set for a dataset
  */
 public record CatalogJob(
     Run run,
@@ -50,7 +51,7 @@ public record CatalogJob(
     RunRequest request,
     List<CatalogPart> parts,
     @Nullable Multitracks multitracks,
-    @Nullable RecipeFile recipe) {
+    @Nullable Card card) {
   /** The points of the graph at which a runner can count the work that is planned and done. */
   public record Flow(
       PCollection<Task> toDo,
@@ -66,19 +67,18 @@ public record CatalogJob(
     PCollection<TrackResult> results =
         PCollectionList.of(plan.settled()).and(separated).apply(Flatten.pCollections());
     PCollectionList<Tally> tallies = PCollectionList.of(catalog.tallies());
-    if (recipe != null) {
-      SplitTracks.Dealt dealt =
-          results.apply(SplitTracks.by(recipe.recipe(), models.get(0), workers));
-      PCollection<Batch> batches =
-          dealt.examples().apply(ShuffleExamples.by(recipe.recipe(), workers));
+    if (card != null) {
+      Recipe recipe = card.recipe().recipe();
+      FailureGate gate = card.renews() ? new FailureGate(results, request.maxFailures()) : null;
+      SplitTracks.Dealt dealt = results.apply(SplitTracks.by(recipe, models.get(0), workers));
+      PCollection<Batch> batches = dealt.examples().apply(ShuffleExamples.by(recipe, workers));
       tallies =
           tallies
               .and(dealt.tallies())
-              .and(batches.apply(WriteBatches.to(run, recipe.recipe(), workers)));
+              .and(batches.apply(WriteBatches.to(run, recipe, workers, gate)));
       results = dealt.results();
     }
     tallies = tallies.and(results.apply(WriteMetrics.to(run, workers)));
-    Card card = recipe == null ? null : new Card(run.output(), recipe, request.limit() != null);
     RunEnding ending = new RunEnding(run, models, request, workers.count(), card);
     if (ending.renewsIndex()) {
       tallies = tallies.and(results.apply(WriteIndex.to(run, workers, plan.others())));

@@ -52,7 +52,7 @@ record Health(Database database) {
         SELECT model, kind, count(*) AS tracks, min(track_id, %d) AS examples FROM (
           SELECT model, track_id, unnest([
             CASE WHEN coalesce(max(rms_db), -999) < -60 THEN 'silent'
-              WHEN count(*) > 1 AND max(energy_share) >= 0.999 THEN 'one stem is the mixture' END,
+              WHEN count(*) > 1 AND max(energy_share) >= 0.999 THEN 'unseparated' END,
             CASE WHEN max(clipped_samples) > 0 THEN 'clipped' END]) AS kind
           FROM stems GROUP BY model, track_id)
         WHERE kind IS NOT NULL GROUP BY ALL ORDER BY ALL

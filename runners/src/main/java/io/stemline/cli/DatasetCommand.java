@@ -5,12 +5,14 @@ import io.stemline.error.UsageException;
 import io.stemline.options.DatasetOptions;
 import io.stemline.options.Ranges;
 import io.stemline.recipe.RecipeFile;
+import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import io.stemline.track.Cutting;
 import io.stemline.track.Run;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -21,6 +23,7 @@ import picocli.CommandLine.Parameters;
     mixinStandardHelpOptions = true,
     versionProvider = Versions.class,
     sortOptions = false,
+    modelTransformer = DatasetCommand.WithoutRetry.class,
     customSynopsis = "stemline dataset INPUT... --output OUT --recipe FILE.yaml",
     description =
         "Turns multitracks or separated stems into a training set. Run it again to resume.",
@@ -38,6 +41,17 @@ final class DatasetCommand extends JobCommand {
 
   @Mixin DatasetOptions datasetOptions;
 
+  /** The option is still parsed, so that it can be refused with the reason. */
+  static final class WithoutRetry implements CommandLine.IModelTransformer {
+    @Override
+    public CommandLine.Model.CommandSpec transform(CommandLine.Model.CommandSpec command) {
+      CommandLine.Model.OptionSpec retry = command.findOption("--retry-failed");
+      return retry.hidden()
+          ? command
+          : command.remove(retry).addOption(retry.toBuilder().hidden(true).build());
+    }
+  }
+
   @Override
   Request request(List<String> earlierWords, Storage storage) throws IOException {
     if (options.policy().retryFailed() != null) {
@@ -45,15 +59,13 @@ final class DatasetCommand extends JobCommand {
           "A dataset is made from all of its tracks. Leave out --retry-failed: failures are tried again anyway.");
     }
     RecipeFile recipe = datasetOptions.recipe(storage);
-    new Card(options.output(), recipe, options.limit() != null)
-        .requireHarmless(
-            inputs.stream().map(input -> Ranges.location("INPUT", input)).toList(), storage);
+    List<Location> places = inputs.stream().map(input -> Ranges.location("INPUT", input)).toList();
     return new Request(
         Run.Command.DATASET,
         inputs,
         datasetOptions.words(),
         () -> List.of(new Cutting(recipe.recipe())),
         datasetOptions.multitracks(),
-        recipe);
+        Card.forRun(options.output(), recipe, options.limit() != null, places, storage));
   }
 }

@@ -39,13 +39,13 @@ final class DoctorCommand implements Callable<Integer> {
   /** What an hour of stereo needs in scratch space, as two spooled and two encoded stems. */
   private static final long HOUR_BYTES = 4_000_000_000L;
 
-  private enum State {
+  enum State {
     OK,
     NOTE,
     FAIL
   }
 
-  private record Finding(String check, State state, String detail) {}
+  record Finding(String check, State state, String detail) {}
 
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
@@ -67,8 +67,8 @@ final class DoctorCommand implements Callable<Integer> {
   public Integer call() {
     DeviceChoice choice = DeviceChoice.parse(device);
     String libraries =
-        "Build on this machine, with glibc 2.28 or later, and let programs run from $TMPDIR and"
-            + " ~/.javacpp.";
+        "Build on this machine, with the libraries of docs/install.md, and let programs run from"
+            + " $TMPDIR and ~/.javacpp.";
     check("java", DoctorCommand::java, "Install a JDK 17.");
     check("ffmpeg", () -> ok(Ffmpeg.version()), libraries);
     check("onnxruntime", () -> ok(OnnxRuntime.version()), libraries);
@@ -77,7 +77,7 @@ final class DoctorCommand implements Callable<Integer> {
     check("scratch", this::scratch, "Name a folder that you can write to with --scratch.");
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
-      out.print(Json.pretty(findings));
+      out.print(Json.pretty(Map.of("findings", findings)));
     } else {
       findings.forEach(
           found ->

@@ -3,6 +3,7 @@ package io.stemline.cli;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.catalog.layout.Multitracks;
+import io.stemline.dataset.store.Card;
 import io.stemline.error.UsageException;
 import io.stemline.flink.FlinkJob;
 import io.stemline.flink.Submission;
@@ -11,7 +12,6 @@ import io.stemline.options.StorageOptions;
 import io.stemline.output.JobNote;
 import io.stemline.output.OutputLayout;
 import io.stemline.pipeline.CatalogJob;
-import io.stemline.recipe.RecipeFile;
 import io.stemline.run.RunFile;
 import io.stemline.run.RunIds;
 import io.stemline.run.RunRequest;
@@ -47,7 +47,7 @@ abstract class JobCommand implements Callable<Integer> {
       List<String> words,
       Supplier<List<StemSource>> sources,
       @Nullable Multitracks multitracks,
-      @Nullable RecipeFile recipe) {}
+      @Nullable Card card) {}
 
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
@@ -106,7 +106,7 @@ abstract class JobCommand implements Callable<Integer> {
           "Two of %s have one name, and would share a folder. Rename one."
               .formatted(models.stream().map(RunSpec::modelId).toList()));
     }
-    return new CatalogJob(run, models, request, parts, own.multitracks(), own.recipe());
+    return new CatalogJob(run, models, request, parts, own.multitracks(), own.card());
   }
 
   private Optional<RunFile> retried(@Nullable String runId, Storage storage, OutputLayout output)

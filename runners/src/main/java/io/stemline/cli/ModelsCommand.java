@@ -22,6 +22,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -58,7 +59,7 @@ final class ModelsCommand {
   @Command(name = "list", description = "Lists the built-in models and the added ones.")
   void list(@Option(names = "--json", description = "Print the list as JSON.") boolean json) {
     List<Listing> all = Listing.all(local());
-    out().print(json ? Json.pretty(all) : ModelReport.list(all));
+    out().print(json ? Json.pretty(Map.of("models", all)) : ModelReport.list(all));
   }
 
   @Command(name = "show", description = "Shows a model, its files and how it is run.")

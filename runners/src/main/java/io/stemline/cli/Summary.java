@@ -19,15 +19,16 @@ final class Summary {
     OutputLayout output = new OutputLayout(new Location(run.output()));
     List<String> lines = new ArrayList<>();
     Map<String, Map<String, Long>> dataset = run.dataset();
+    boolean cuts = run.command().equals("dataset");
     String models =
         run.models().stream().map(RunFile.ModelUsed::id).collect(Collectors.joining(" and "));
     lines.add(
         "%s%s: %,d %s, %,d already done, %,d failed."
             .formatted(
                 count(counts.inputs(), "input"),
-                dataset == null ? " with " + models : "",
+                cuts ? "" : " with " + models,
                 counts.ok(),
-                dataset == null ? run.command() + "d" : "cut",
+                cuts ? "cut" : run.command() + "d",
                 counts.skipped(),
                 counts.failed()));
     if (counts.ok() > 0) {
@@ -53,14 +54,17 @@ final class Summary {
           "%s with warnings: see the tracks table's warnings column."
               .formatted(count(counts.warned(), "input")));
     }
-    run.examples().forEach(example -> lines.add("  " + printable(example)));
-    if (counts.failed() > run.examples().size()) {
+    run.errorExamples().forEach(example -> lines.add("  " + printable(example)));
+    if (counts.failed() > run.errorExamples().size()) {
       lines.add(
           "  and %,d more in the tracks table. By code: %s"
-              .formatted(counts.failed() - run.examples().size(), run.errors()));
+              .formatted(counts.failed() - run.errorExamples().size(), run.errors()));
     }
-    if (dataset == null) {
+    if (!cuts) {
       run.models().forEach(model -> lines.add("  stems    " + shortened(output.stems(model.id()))));
+    } else if (dataset == null) {
+      lines.add(
+          "The dataset is left as it was. To go on without those tracks, raise --max-failures.");
     } else {
       lines.add("Examples: " + listed(dataset.getOrDefault("examples", Map.of())));
       lines.add("Segments dropped: " + listed(dataset.getOrDefault("dropped_segments", Map.of())));

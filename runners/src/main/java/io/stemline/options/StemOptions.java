@@ -13,10 +13,7 @@ import io.stemline.separation.StemChoice;
 import io.stemline.separation.StemPlan;
 import io.stemline.storage.Storage;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -170,15 +167,11 @@ public final class StemOptions {
   /** The settings for each model, checked against it. */
   public List<TrackSettings> settings(
       Storage storage, @Nullable Integer threads, DeviceOptions device) {
-    Map<String, TrackSettings> byId = new LinkedHashMap<>();
-    for (String name : new LinkedHashSet<>(models.isEmpty() ? List.of(Models.DEFAULT) : models)) {
-      Model model = Models.find(name, storage);
-      if (byId.put(model.id(), settings(model, threads, device)) != null) {
-        throw new UsageException(
-            "Two of the models are named " + model.id() + ", and would share a folder.");
-      }
-    }
-    return List.copyOf(byId.values());
+    return (models.isEmpty() ? List.of(Models.DEFAULT) : models)
+        .stream()
+            .distinct()
+            .map(name -> settings(Models.find(name, storage), threads, device))
+            .toList();
   }
 
   private TrackSettings settings(Model found, @Nullable Integer threads, DeviceOptions device) {

@@ -158,13 +158,23 @@ class DatasetTest {
     assertThat(shards(space.out())).isEqualTo(before).hasSize(4);
     assertThat(Files.getLastModifiedTime(kept)).isEqualTo(written);
     assertThat(dataset(space.in(), space.out(), keys, "--limit=1").expect(2).err())
-        .contains("by a sample");
+        .contains("whole dataset");
 
-    dataset(
-            space.in(),
-            space.out(),
-            BASE + "splits: {test: 0, validation: 1}, output: {layout: folders}")
-        .expect(3);
+    // With a broken track over the limit, not even another recipe touches it.
+    String folders = BASE + "splits: {test: 0, validation: 1}, output: {layout: folders}";
+    String summary = Files.readString(space.out().resolve("dataset.json"));
+    assertThat(dataset(space.in(), space.out(), folders).expect(3).out())
+        .contains("left as it was");
+    assertThat(shards(space.out())).isEqualTo(before);
+    assertThat(space.out().resolve("validation")).doesNotExist();
+    assertThat(space.out().resolve("dataset.json")).hasContent(summary);
+
+    Files.delete(space.out().resolve("dataset.json"));
+    assertThat(dataset(space.in(), space.out(), keys, "--limit=1").expect(2).err())
+        .contains("unfinished dataset");
+    Files.writeString(space.out().resolve("dataset.json"), summary);
+
+    dataset(space.in(), space.out(), folders, "--max-failures=25%").expect(0);
 
     assertThat(shards(space.out())).isEmpty();
     assertThat(index(space.out(), "SELECT split, count(*) FROM index GROUP BY ALL"))
@@ -177,6 +187,20 @@ class DatasetTest {
                 .list())
         .containsExactlyInAnyOrder(
             "mixture.flac", "vocals.flac", "accompaniment.flac", "example.json");
+  }
+
+  @Test
+  void rowsThatShareANoiseAreNotOneSong() throws Exception {
+    add("a", 1);
+    Path manifest =
+        Files.writeString(
+            space.in().resolve("all.csv"),
+            "uri,id,ref_noise,ref_speech,set\n,one,a/bass.wav,a/vocals.wav,train\n,two,a/bass.wav,a/drums.wav,test\n");
+
+    dataset(manifest, space.out(), "audio: {sample_rate: 8000}, splits: {column: set}").expect(0);
+
+    assertThat(index(space.out(), "SELECT track_id, split FROM index ORDER BY 1"))
+        .containsExactly("one|train", "two|test");
   }
 
   @Test

@@ -96,7 +96,7 @@ class EvaluateTest {
             "short|BAD_REFERENCE",
             "unestimated|INPUT_NOT_FOUND",
             "uneven|BAD_REFERENCE");
-    assertThat(run.get("examples").toString())
+    assertThat(run.get("error_examples").toString())
         .contains("low.wav has 11999 frames", "differ in length", "no stems to score in");
 
     tracks.estimate("peer/unestimated", 10);

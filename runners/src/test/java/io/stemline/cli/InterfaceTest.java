@@ -5,14 +5,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
 import io.stemline.error.ErrorCode;
 import io.stemline.format.Json;
+import io.stemline.plan.Intent;
 import io.stemline.recipe.Recipe;
+import io.stemline.registry.Listing;
 import io.stemline.report.Report;
 import io.stemline.run.RunFile;
+import io.stemline.table.Status;
 import io.stemline.table.Table;
 import io.stemline.testing.Shared;
 import java.lang.reflect.Executable;
+import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
@@ -45,7 +50,10 @@ class InterfaceTest {
 
   private static Stream<String> java() {
     return new ClassFileImporter()
-        .withImportOption(location -> !location.contains("test")).importPackages(API).stream()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .withImportOption(location -> !location.contains("-tests.jar"))
+            .importPackages(API)
+            .stream()
             .filter(type -> API.contains(type.getPackageName()))
             .<Class<?>>map(type -> type.reflect())
             .filter(type -> Modifier.isPublic(type.getModifiers()))
@@ -127,8 +135,18 @@ class InterfaceTest {
     if (type instanceof ParameterizedType generic && generic.getRawType() == List.class) {
       return keys(path + "[]", generic.getActualTypeArguments()[0]);
     }
+    if (type instanceof Class<?> choice && choice.isEnum()) {
+      return Stream.of(choice.getEnumConstants())
+          .map(value -> "key " + path + " " + Json.line(value));
+    }
     if (!(type instanceof Class<?> record && record.isRecord())) {
-      return Stream.of("key " + path);
+      // Only what the JSON shows, so that a count may grow from an int to a long.
+      String kind =
+          type.getTypeName()
+              .replaceAll("java\\.\\w+\\.", "")
+              .toLowerCase(Locale.ROOT)
+              .replaceAll("\\b(int|long)\\b", "integer");
+      return Stream.of("key " + path + " " + kind);
     }
     return Stream.of(record.getRecordComponents())
         .flatMap(
@@ -141,13 +159,21 @@ class InterfaceTest {
                     part.getGenericType()));
   }
 
-  private static Stream<String> recipeKeys(String path, JsonNode schema) {
+  private static Stream<String> exitStatuses() throws IllegalAccessException {
+    List<String> lines = new ArrayList<>();
+    for (Field status : ExitStatus.class.getDeclaredFields()) {
+      lines.add("exit %s %s".formatted(status.get(null), status.getName()));
+    }
+    return lines.stream();
+  }
+
+  private static Stream<String> schemaKeys(String path, JsonNode schema) {
     return schema.path("properties").properties().stream()
         .flatMap(
             key ->
                 Stream.concat(
                     Stream.of("key " + path + "." + key.getKey()),
-                    recipeKeys(path + "." + key.getKey(), key.getValue())));
+                    schemaKeys(path + "." + key.getKey(), key.getValue())));
   }
 
   @Test
@@ -161,7 +187,16 @@ class InterfaceTest {
                 Stream.of(ErrorCode.values()).map(code -> "code " + code),
                 keys("run", RunFile.class),
                 keys("report", Report.class),
-                recipeKeys(
+                keys("dry_run.inputs[]", Intent.class),
+                keys("doctor.findings[]", DoctorCommand.Finding.class),
+                keys("models.models[]", Listing.class),
+                keys("tracks.status", Status.class),
+                exitStatuses(),
+                schemaKeys(
+                    "descriptor",
+                    Json.MAPPER.readTree(
+                        Shared.inRepository("docs/descriptor.schema.json").toFile())),
+                schemaKeys(
                     "recipe", Json.MAPPER.readTree(Recipe.class.getResource("recipe.schema.json"))))
             .flatMap(lines -> lines)
             .collect(Collectors.toCollection(TreeSet::new));

@@ -60,7 +60,7 @@ class ModelsCommandTest {
         .containsPattern("htdemucs_ft +ensemble +1,264 MB +no +random weights")
         .containsPattern("htdemucs +Research only.*non-commercial .*vocals 8.53 \\[1]")
         .contains("[1] StemSplit");
-    assertThat(models("list", "--json").json().get(0).get("cached").asBoolean(true)).isFalse();
+    assertThat(models("list", "--json").json().at("/models/0/cached").asBoolean(true)).isFalse();
     assertThat(models("show", "htdemucs_ft").out()).contains("pinned when first pulled");
     assertThat(models("show", "gtcrn@2").expect(2).err()).contains("The latest is gtcrn@1");
     assertThat(root.resolve("home")).doesNotExist();

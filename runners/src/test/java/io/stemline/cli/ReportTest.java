@@ -177,9 +177,9 @@ class ReportTest {
               .json();
 
       assertThat(report.get("suspects").findValuesAsText("kind"))
-          .containsExactly("clipped", "one stem is the mixture", "silent");
+          .containsExactly("clipped", "silent", "unseparated");
       assertThat(report.get("suspects").findValues("examples"))
-          .hasToString("[[\"loud\"], [\"hum\"], [\"hushed\"]]");
+          .hasToString("[[\"loud\"], [\"hushed\"], [\"hum\"]]");
       assertThat(report.get("models").findValuesAsText("model")).hasSize(3).doesNotContain("tiny");
       assertThat(Files.readString(folder.resolve("p.html"))).doesNotContain("\"note\":");
     }

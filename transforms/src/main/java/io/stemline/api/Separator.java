@@ -35,7 +35,8 @@ import java.util.concurrent.RejectedExecutionException;
  *
  * <p>Stems have the input's length, and its rate if their format takes that. A separation throws
  * {@link CancellationException} if its {@link Progress} cancels it, its thread is interrupted, or
- * the model is freed. Files are put in place only once all are made.
+ * the model is freed. Files are put in place only once all are made, one by one: an interrupt or a
+ * fault just then may leave some.
  */
 public final class Separator implements AutoCloseable {
   private static final int BLOCK_FRAMES = 16_384;
@@ -66,6 +67,7 @@ public final class Separator implements AutoCloseable {
                 options.device(),
                 options.cores(),
                 FILES));
+    Scratch.sweep(Scratch.root(null));
     boolean loaded = false;
     try {
       separator.lease.engine();
@@ -119,7 +121,7 @@ public final class Separator implements AutoCloseable {
   }
 
   /** As {@link #separate(float[][], int, Progress)}, with nobody to follow it. */
-  public Map<String, float[][]> separate(float[][] samples, int sampleRate) throws IOException {
+  public SeparatedSamples separate(float[][] samples, int sampleRate) throws IOException {
     return separate(samples, sampleRate, share -> true);
   }
 
@@ -128,11 +130,10 @@ public final class Separator implements AutoCloseable {
    *
    * @param samples as {@code [channel][frame]}, in one or two channels
    * @param sampleRate in Hz, from 1,000 to 768,000
-   * @return each stem's samples in the same shape, by its name
    * @throws IllegalArgumentException for another shape or rate, or a sample that is not finite
    * @throws IOException if the model fails
    */
-  public Map<String, float[][]> separate(float[][] samples, int sampleRate, Progress progress)
+  public SeparatedSamples separate(float[][] samples, int sampleRate, Progress progress)
       throws IOException {
     requireUsable(samples, sampleRate);
     Follower follower = new Follower(progress);
@@ -154,7 +155,7 @@ public final class Separator implements AutoCloseable {
         int first = stems.size() * samples.length;
         stems.put(stem, Arrays.copyOfRange(all, first, first + samples.length));
       }
-      return stems;
+      return new SeparatedSamples(stems);
     } catch (IOException | JobException | RejectedExecutionException e) {
       throw explained(e, "the samples");
     }
@@ -196,12 +197,12 @@ public final class Separator implements AutoCloseable {
         .allMatch(channel -> Float.isFinite(Levels.peak(channel, channel.length)));
   }
 
-  private static IOException explained(Exception fault, String input) {
+  private IOException explained(Exception fault, String input) {
     // An interrupt surfaces as all kinds of faults, none of which is the input's.
     if (Thread.currentThread().isInterrupted()) {
       throw new CancellationException("The separation was interrupted.");
     }
-    if (fault instanceof RejectedExecutionException) {
+    if (fault instanceof RejectedExecutionException || (closed && fault instanceof JobException)) {
       throw new CancellationException("The separator was closed.");
     }
     if (fault instanceof TrackException own) {

@@ -39,16 +39,20 @@ public final class AudioInput {
   /** Passed on to its stems as they are. */
   public final Map<String, String> labels;
 
-  /** With all of its fields. */
+  /** What was guessed or repaired in reading its manifest. Its stems repeat them. */
+  public final List<String> warnings;
+
+  // Not public, so that it can gain fields.
   @SchemaCreate
-  public AudioInput(
+  AudioInput(
       String id,
       boolean idIsChosen,
       String uri,
       double offsetS,
       @Nullable Double durationS,
       Map<String, String> references,
-      Map<String, String> labels) {
+      Map<String, String> labels,
+      List<String> warnings) {
     this.id = id;
     this.idIsChosen = idIsChosen;
     this.uri = uri;
@@ -56,11 +60,27 @@ public final class AudioInput {
     this.durationS = durationS;
     this.references = Map.copyOf(references);
     this.labels = Map.copyOf(labels);
+    this.warnings = List.copyOf(warnings);
   }
 
   /** A whole recording, under an id that you choose. */
   public static AudioInput of(String id, String uri) {
-    return new AudioInput(id, true, uri, 0, null, Map.of(), Map.of());
+    return new AudioInput(id, true, uri, 0, null, Map.of(), Map.of(), List.of());
+  }
+
+  /** A copy that takes only a stretch, in seconds. With no {@code length} it runs to the end. */
+  public AudioInput withExcerpt(double offset, @Nullable Double length) {
+    return new AudioInput(id, idIsChosen, uri, offset, length, references, labels, warnings);
+  }
+
+  /** A copy with these locations of reference stems, by name. */
+  public AudioInput withReferences(Map<String, String> stems) {
+    return new AudioInput(id, idIsChosen, uri, offsetS, durationS, stems, labels, warnings);
+  }
+
+  /** A copy with these labels. */
+  public AudioInput withLabels(Map<String, String> values) {
+    return new AudioInput(id, idIsChosen, uri, offsetS, durationS, references, values, warnings);
   }
 
   @Override
@@ -80,6 +100,13 @@ public final class AudioInput {
 
   private List<?> fields() {
     return Arrays.asList(
-        id, idIsChosen, uri, offsetS, durationS, new TreeMap<>(references), new TreeMap<>(labels));
+        id,
+        idIsChosen,
+        uri,
+        offsetS,
+        durationS,
+        new TreeMap<>(references),
+        new TreeMap<>(labels),
+        warnings);
   }
 }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** An input that gave no stems, and why. */
 @DefaultSchema(JavaFieldSchema.class)
 public final class FailedInput {
-  /** The input, which can be tried again as it is. */
+  /** The input. Of a manifest's bad row it has only what could be read, so do not run that. */
   public final AudioInput input;
 
   /** One of the manual's error codes, such as {@code NOT_AUDIO}. */
@@ -22,9 +22,9 @@ public final class FailedInput {
   /** Whether the same input may succeed another time. */
   public final boolean retryable;
 
-  /** With all of its fields. */
+  // Not public, so that it can gain fields.
   @SchemaCreate
-  public FailedInput(AudioInput input, String code, String message, boolean retryable) {
+  FailedInput(AudioInput input, String code, String message, boolean retryable) {
     this.input = input;
     this.code = code;
     this.message = message;

@@ -31,6 +31,7 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
   private static final long serialVersionUID = 1L;
   private static final TupleTag<AudioInput> INPUTS = new TupleTag<>("inputs") {};
 
+  private static final String NOTHING = "/dev/null";
   private final List<String> inputs;
   private final String excluded;
   private final StorageSettings storage;
@@ -46,11 +47,18 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
    * applied.
    */
   public static ListAudio from(String... inputs) {
-    return new ListAudio(List.of(inputs), "/dev/null", new StorageSettings());
+    return new ListAudio(List.of(inputs), NOTHING, new StorageSettings());
   }
 
-  /** Passes over this folder, as is needed for an output that lies inside an input. */
+  /**
+   * Passes over this folder, as is needed for an output that lies inside an input.
+   *
+   * @throws IllegalStateException if one is excluded already
+   */
   public ListAudio excluding(String folder) {
+    if (!excluded.equals(NOTHING)) {
+      throw new IllegalStateException("Only one folder can be excluded, and " + excluded + " is.");
+    }
     return new ListAudio(inputs, folder, storage);
   }
 

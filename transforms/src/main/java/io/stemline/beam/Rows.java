@@ -36,7 +36,8 @@ final class Rows {
         excerpt.offsetS(),
         excerpt.durationS(),
         references,
-        entry.labels());
+        entry.labels(),
+        entry.warnings());
   }
 
   /**
@@ -72,14 +73,17 @@ final class Rows {
         references,
         summed,
         input.labels,
-        List.of(),
+        input.warnings,
         null,
         null);
   }
 
   static FailedInput failureOf(AudioInput input, Failure failure) {
     return new FailedInput(
-        input, failure.code().name(), failure.message(input.uri), failure.code().retryable());
+        input,
+        failure.code().name(),
+        failure.message(input.uri.isEmpty() ? input.id : input.uri),
+        failure.code().retryable());
   }
 
   static FailedInput failureOf(AudioInput input, TrackRow row) {

@@ -50,9 +50,9 @@ public final class SeparatedStem {
   /** Whether an earlier run had made it. */
   public final boolean reused;
 
-  /** With all of its fields. */
+  // Not public, so that it can gain fields.
   @SchemaCreate
-  public SeparatedStem(
+  SeparatedStem(
       AudioInput input,
       String trackId,
       String modelId,

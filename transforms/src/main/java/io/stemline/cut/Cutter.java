@@ -201,10 +201,10 @@ public final class Cutter {
     for (Chunk chunk = chunker.next(); chunk != null; chunk = chunker.next(), number++) {
       long start = (long) number * hop;
       reached(start + chunk.to(), hintS);
-      if (ended) {
+      // A segment after the one that reaches the end would hold nothing new.
+      if (ended || (number > 0 && chunk.to() + hop <= length)) {
         continue;
       }
-      // A segment after the one that reaches the end would hold nothing new.
       ended = chunk.to() < length;
       if (!ended || Objects.requireNonNull(recipe.segments()).padLast()) {
         add(

@@ -1,5 +1,6 @@
 package io.stemline.cut;
 
+import io.stemline.catalog.names.StemNames;
 import io.stemline.recipe.Recipe;
 import java.io.IOException;
 import java.util.Map;
@@ -11,7 +12,7 @@ record Sieve(Recipe.Filters filters) {
   /** The first filter that drops a clip, if any does. */
   Optional<String> fault(Clip clip, Loudness levels) throws IOException {
     for (Map.Entry<String, Double> least : filters.minActiveShare().entrySet()) {
-      if (levels.activeShare().getOrDefault(least.getKey(), 0.0) < least.getValue()) {
+      if (activity(least.getKey(), levels) < least.getValue()) {
         return Optional.of("activity");
       }
     }
@@ -22,5 +23,17 @@ record Sieve(Recipe.Filters filters) {
     }
     Double most = filters.maxClippedShare();
     return most != null && clip.clippedShare() > most ? Optional.of("clipping") : Optional.empty();
+  }
+
+  /** A track that keeps its own stems may spell the name another way. */
+  private static double activity(String stem, Loudness levels) {
+    Map<String, Double> shares = levels.activeShare();
+    return shares.containsKey(stem)
+        ? shares.get(stem)
+        : shares.entrySet().stream()
+            .filter(own -> StemNames.meaning(own.getKey()).equals(StemNames.meaning(stem)))
+            .mapToDouble(Map.Entry::getValue)
+            .max()
+            .orElse(0);
   }
 }

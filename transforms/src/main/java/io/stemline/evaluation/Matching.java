@@ -124,7 +124,9 @@ final class Matching {
                 || Stream.of("drums", "bass", StemNames.OTHER)
                     .allMatch(stem -> referenceOf(stem).isPresent()))
             && parts.stream().allMatch(part -> StemNames.allBut(part).isEmpty());
-    boolean surelyAbsent = StemNames.isCore(left) && parts.stream().allMatch(StemNames::isKnown);
+    boolean inOther = parts.size() == 2 && referenceOf(StemNames.OTHER).isPresent();
+    boolean surelyAbsent =
+        StemNames.isCore(left) && !inOther && parts.stream().allMatch(StemNames::isKnown);
     if (whole && (!leftOut.isEmpty() || surelyAbsent)) {
       return less(sum(parts), leftOut);
     }
@@ -139,7 +141,12 @@ final class Matching {
     // Beside a single reference, it is all of the others.
     List<String> joined =
         own.isPresent() ? unpaired(offered, references, references.size() == 2) : List.of();
-    List<String> within = unpaired(references, offered, false);
+    // A few instruments beside a mixture need not be all that it holds.
+    boolean whole =
+        own.isPresent()
+            || summed
+            || Stream.of("vocals", "drums", "bass").allMatch(core -> referenceOf(core).isPresent());
+    List<String> within = whole ? unpaired(references, offered, false) : List.of();
     if (!made.containsAll(joined)) {
       notes.add("%s cannot be scored without %s".formatted(stem, String.join(" and ", joined)));
       return;

@@ -37,7 +37,8 @@ public final class Libav {
       throw new JobException(
           "FFmpeg's libraries could not be loaded ("
               + e.getMessage()
-              + "). Build Stemline for this platform, and check that ~/.javacpp can be written.",
+              + "). Build Stemline for this platform, and check that ~/.javacpp can be written."
+              + " Linux needs glibc 2.35 and libudev1, and on ARM libva2, libva-drm2 and libdrm2.",
           e);
     }
     loaded = true;

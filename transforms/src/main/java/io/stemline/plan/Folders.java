@@ -45,6 +45,8 @@ public final class Folders {
     Map<List<String>, Marker> copies = new HashMap<>();
     known.stream()
         .filter(copy -> copy.modelId().equals(run.modelId()))
+        // A newer one is read from its file, and refused there.
+        .filter(copy -> copy.marker().formatVersion() <= Marker.FORMAT_VERSION)
         .forEach(copy -> copies.put(List.of(copy.trackId(), copy.version()), copy.marker()));
     Folders folders = new Folders(run, storage);
     Map<String, Future<TrackFolder>> reading = new HashMap<>();

@@ -8,6 +8,8 @@ import java.util.Set;
 
 /** What a recipe must keep to between its keys, which a schema cannot say. */
 final class RecipeRules {
+  private static final long MOST_BINS = 1 << 25;
+
   private RecipeRules() {}
 
   /** Throws {@link IllegalArgumentException} with a clause that says what is wrong. */
@@ -27,6 +29,17 @@ final class RecipeRules {
             || (features.hop() <= features.fftSize()
                 && features.fftSize() < 2 * recipe.segmentFrames()),
         "features.fft_size must be at least the hop, and under two segments");
+    require(
+        features == null
+            || (recipe.segmentFrames() / features.hop() + 1L)
+                    * (features.fftSize() / 2 + 1)
+                    * audio.channels()
+                <= MOST_BINS,
+        "a segment's spectrogram would take over 128 MB: raise features.hop, or shorten the segments");
+    Augment augment = recipe.augment();
+    require(
+        augment == null || augment.noise() == null || recipe.rest() != null,
+        "augment.noise needs rest, the stem that takes the noise");
     Recipe.Filters filters = recipe.filters();
     require(
         filters.minLufs() == null

@@ -1,7 +1,6 @@
 package io.stemline.render;
 
 import io.stemline.audio.Encoding;
-import io.stemline.family.Tuning;
 import io.stemline.format.Json;
 import io.stemline.model.Model;
 import io.stemline.separation.EngineSpec;
@@ -34,18 +33,6 @@ public record TrackSettings(
 
   public TrackSettings {
     engine.requireShiftable(separation.shifts());
-  }
-
-  /** All of the model's stems, at its own settings. */
-  public static TrackSettings of(Model model, Encoding encoding) {
-    return new TrackSettings(
-        new EngineSpec(model, Tuning.NONE, null),
-        new Separation(StemPlan.of(model.descriptor()), 1),
-        encoding,
-        ClipMode.RESCALE,
-        null,
-        null,
-        null);
   }
 
   public TrackSettings with(EngineSpec other) {

@@ -19,7 +19,7 @@ public record FailureLimit(double value, boolean percent) implements Serializabl
         "--max-failures is " + text + ", but must be a count, or a percentage from 0% to 100%.");
   }
 
-  boolean allows(long failed, long inputs) {
+  public boolean allows(long failed, long inputs) {
     return percent ? failed * 100.0 <= value * inputs : failed <= value;
   }
 

@@ -31,6 +31,9 @@ public record RunEnding(
   public interface Epilogue extends Serializable {
     void write(Map<String, Map<String, Long>> counts, Storage storage) throws IOException;
 
+    /** Whether it would replace a finished one, which a run with too many failures leaves alone. */
+    boolean renews();
+
     /** Those of the output that the run writes to, beside the tables and its work. */
     List<String> folders();
   }
@@ -61,13 +64,17 @@ public record RunEnding(
       run.index().replace(storage, total.indexParts);
     }
     abandonUploads(storage);
-    if (epilogue != null) {
+    boolean allowed =
+        request.maxFailures().allows(total.mostFailed(), total.rows() / models.size());
+    Map<String, Map<String, Long>> dataset = null;
+    if (epilogue != null && (allowed || !epilogue.renews())) {
       if (total.failed > 0) {
         total.countUnder("dropped_tracks", "failed", total.failed);
       }
-      epilogue.write(total.dataset, storage);
+      dataset = total.dataset;
+      epilogue.write(dataset, storage);
     }
-    RunFile file = describe(total, Instant.now());
+    RunFile file = describe(total, allowed, dataset, Instant.now());
     storage.write(
         run.output().runFile(run.id()), Json.pretty(file).getBytes(StandardCharsets.UTF_8));
     return file;
@@ -91,7 +98,8 @@ public record RunEnding(
         source.id(), source.revision(), source.sha256(), source.describe(), part.settingsSha256());
   }
 
-  private RunFile describe(Tally total, Instant now) {
+  private RunFile describe(
+      Tally total, boolean allowed, @Nullable Map<String, Map<String, Long>> dataset, Instant now) {
     Instant startedAt = request.startedAt();
     FailureLimit maxFailures = request.maxFailures();
     double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
@@ -100,9 +108,7 @@ public record RunEnding(
         RunFile.FORMAT_VERSION,
         run.id(),
         run.command().name().toLowerCase(Locale.ROOT),
-        maxFailures.allows(total.mostFailed(), total.rows() / models.size())
-            ? RunFile.Outcome.DONE
-            : RunFile.Outcome.TOO_MANY_FAILURES,
+        allowed ? RunFile.Outcome.DONE : RunFile.Outcome.TOO_MANY_FAILURES,
         startedAt.truncatedTo(ChronoUnit.MILLIS).toString(),
         now.truncatedTo(ChronoUnit.MILLIS).toString(),
         request.inputs(),
@@ -134,6 +140,6 @@ public record RunEnding(
             total.encodeS,
             workers,
             List.copyOf(total.devices)),
-        epilogue == null ? null : total.dataset);
+        dataset);
   }
 }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * The file {@code runs/<run_id>.json}, written last, and also what {@code --json} prints.
  *
  * @param errors counts of failed inputs by error code
- * @param examples the messages of a few of them
+ * @param errorExamples the messages of a few of them
  * @param dataset a dataset's counts, by what is counted and then by split or by name
  */
 public record RunFile(
@@ -36,7 +36,7 @@ public record RunFile(
     Map<String, String> versions,
     Counts counts,
     Map<String, Long> errors,
-    List<String> examples,
+    List<String> errorExamples,
     Throughput throughput,
     @Nullable Map<String, Map<String, Long>> dataset) {
 

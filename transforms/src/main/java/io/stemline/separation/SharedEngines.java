@@ -37,6 +37,11 @@ public final class SharedEngines {
       return shared.engine();
     }
 
+    /** Whether its engine was loaded, and no lease holds it any more. */
+    public boolean isFreed() {
+      return shared.isFreed();
+    }
+
     @Override
     public void close() {
       if (closed.compareAndSet(false, true)) {
@@ -83,12 +88,19 @@ public final class SharedEngines {
       synchronized (this) {
         if (engine != null) {
           engine.close();
-          // Direct buffers, and on a session cluster the classes of earlier jobs, go only in a
-          // full collection, which a roomy heap may never need.
-          System.gc();
         }
       }
       return true;
+    }
+
+    boolean isFreed() {
+      // Counted first, so as not to wait for a load that another lease has begun.
+      if (leases.get() > 0) {
+        return false;
+      }
+      synchronized (this) {
+        return engine != null;
+      }
     }
 
     synchronized Engine engine() {

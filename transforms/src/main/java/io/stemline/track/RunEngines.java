@@ -28,5 +28,10 @@ public final class RunEngines implements AutoCloseable {
   @Override
   public void close() {
     leases.values().forEach(SharedEngines.Lease::close);
+    if (leases.values().stream().anyMatch(SharedEngines.Lease::isFreed)) {
+      // Direct buffers, and on a session cluster the classes of earlier jobs, go only in a full
+      // collection, which a roomy heap may never need.
+      System.gc();
+    }
   }
 }

@@ -115,12 +115,15 @@ public final class Slot {
   private CrashGuard newGuard() {
     RunPolicy policy = run.policy();
     try {
+      // The library has no option for a retry, so each of its runs is one.
       return new CrashGuard(
           storage,
           retries,
           run.output().work("attempts/" + run.modelId()),
           run.runId(),
-          policy.force() || policy.retryFailed() != null);
+          policy.force()
+              || policy.retryFailed() != null
+              || run.whole().command() == Run.Command.LIBRARY);
     } catch (IOException e) {
       throw run.output().unwritable(e);
     }

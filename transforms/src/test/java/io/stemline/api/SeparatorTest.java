@@ -52,7 +52,7 @@ class SeparatorTest {
 
     Map<String, Path> files =
         separator.separate(song, folder.resolve("new/stems"), shares::add).files();
-    Map<String, float[][]> stems = separator.separate(SONG, RATE);
+    Map<String, float[][]> stems = separator.separate(SONG, RATE).samples();
 
     assertThat(stems).containsOnlyKeys(separator.stems()).containsOnlyKeys("low", "high");
     assertThat(Signals.snrDb(LOW, stems.get("low"))).isGreaterThan(30);
@@ -94,6 +94,18 @@ class SeparatorTest {
     assertThat(Thread.interrupted()).isTrue();
     assertThat(stems).doesNotExist();
     assertThat(separator.separate(song, stems).files()).hasSize(2);
+  }
+
+  @Test
+  void closingItCancelsTheSeparationsThatAreUnderWay() {
+    Progress closing =
+        share -> {
+          separator.close();
+          return true;
+        };
+
+    assertThatThrownBy(() -> separator.separate(SONG, RATE, closing))
+        .isInstanceOf(CancellationException.class);
   }
 
   @Test

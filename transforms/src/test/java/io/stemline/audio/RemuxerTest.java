@@ -12,6 +12,7 @@ import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
 import io.stemline.testing.Signals;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -135,5 +136,12 @@ class RemuxerTest {
     MemoryChannel video = new MemoryChannel(bytes("late.mkv"));
     assertThatThrownBy(() -> remux(video, silence(), folder.resolve("missing")))
         .isInstanceOf(NoSuchFileException.class);
+  }
+
+  @Test
+  void rawVideoKeepsTheOrderOfItsColours(@TempDir Path folder) throws IOException {
+    // QuickTime's code for 24 bits of blue, green and red.
+    assertThat(Files.readString(remux(bytes("raw.avi"), folder), StandardCharsets.ISO_8859_1))
+        .contains("24BG");
   }
 }

@@ -1,6 +1,7 @@
 package io.stemline.beam;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stemline.api.SeparationOptions;
 import io.stemline.testing.AudioFiles;
@@ -10,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.testing.PAssert;
@@ -17,6 +19,7 @@ import org.apache.beam.sdk.transforms.Create;
 import org.apache.beam.sdk.transforms.MapElements;
 import org.apache.beam.sdk.transforms.SerializableFunction;
 import org.apache.beam.sdk.values.PCollection;
+import org.apache.beam.sdk.values.TypeDescriptor;
 import org.apache.beam.sdk.values.TypeDescriptors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -113,6 +116,40 @@ class SeparateAudioTest {
   }
 
   @Test
+  void anInputsExcerptLabelsAndWarningsReachItsStems() throws IOException {
+    AudioFiles.write(
+        folder.resolve("a.wav"), Signals.noise(1, 2 * TinyModels.RATE, 0.2, 1), TinyModels.RATE);
+    Path manifest = Files.writeString(folder.resolve("all.csv"), "uri,genre\na.wav\n");
+    Pipeline pipeline = Pipeline.create();
+    WithFailedInputs<SeparatedStem> made =
+        pipeline
+            .apply(ListAudio.from(manifest.toString()))
+            .successes()
+            .apply(
+                MapElements.into(TypeDescriptor.of(AudioInput.class))
+                    .via(
+                        input ->
+                            input
+                                .withExcerpt(0.5, 1.0)
+                                .withLabels(Map.of("set", "x"))
+                                .withReferences(Map.of())))
+            .apply(separate());
+
+    String expected = "1.0 {set=x} true";
+    assertRows(
+        made.successes(),
+        stem ->
+            stem.durationS
+                + " "
+                + stem.input.labels
+                + " "
+                + stem.warnings.get(0).contains("taken as empty"),
+        expected,
+        expected);
+    assertThat(pipeline.run().waitUntilFinish()).isEqualTo(PipelineResult.State.DONE);
+  }
+
+  @Test
   void anExcludedFolderIsNotListed() throws IOException {
     for (String name : List.of("a.wav", "out/stems/a/low.wav")) {
       AudioFiles.write(folder.resolve(name), Signals.noise(1, 500, 0.2, 1), TinyModels.RATE);
@@ -120,6 +157,7 @@ class SeparateAudioTest {
     Pipeline pipeline = Pipeline.create();
     ListAudio list = ListAudio.from(folder.toString()).excluding(folder.resolve("out").toString());
     assertRows(pipeline.apply(list).successes(), input -> input.id, "a");
+    assertThatThrownBy(() -> list.excluding("another")).isInstanceOf(IllegalStateException.class);
     assertThat(pipeline.run().waitUntilFinish()).isEqualTo(PipelineResult.State.DONE);
   }
 

@@ -72,7 +72,9 @@ class CutterTest {
   @CsvSource({
     "1, 1, false, 2, 1",
     "1, 1, true, 3, 0",
-    "1, 0.5, false, 4, 1",
+    "1, 0.5, false, 4, 0",
+    "1, 0.5, true, 4, 0",
+    "1, 0.625, true, 4, 0",
     "0.5, 1, false, 3, 0",
     "3, 3, false, 0, 1",
     "2.5, 2.5, true, 1, 0"
@@ -214,5 +216,45 @@ class CutterTest {
         .isGreaterThan(75);
     assertThat(rendition.warnings()).containsExactly("the stem S02 (Drums) is absent");
     assertThat(cuts.kin()).startsWith("score abc");
+  }
+
+  @Test
+  void namesThatDoNotFitAFileStayApart() throws IOException {
+    String band = "TheScarletBrand_LesFleursDuMal_STEM_0";
+    stem(band + "1", A).stem(band + "2", B).stem("lead guitar", B);
+    stems.put("人声", stems.get(band + "1"));
+    stems.put("鼓声", stems.get(band + "2"));
+
+    assertThat(cut(AUDIO + "seed: 0").stems())
+        .hasSize(5)
+        .contains("lead_guitar")
+        .allMatch(name -> name.matches("[\\w-]{1,31}"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"other, no_other", "vocals, accompaniment"})
+  void aStemAndAllTheRestAreTheSongThoughOneIsNamedOther(String one, String rest)
+      throws IOException {
+    stem("other", Signals.noise(1, 20_000, 0.1, 3)).stem(one, A).stem(rest, B);
+
+    assertThat(
+            Signals.snrDb(
+                Signals.sum(A, B), samples(cut(AUDIO + "seed: 0").cuts().get(0), "mixture")))
+        .isGreaterThan(75);
+  }
+
+  @Test
+  void aStemThatMayLackOneOfItsSourcesSaysSo() throws IOException {
+    stem("mixture", Signals.sum(A, B)).stem("drums", A);
+    cut(AUDIO + "stems: {rhythm: [drums, bass, congas]}, rest: other");
+
+    assertThat(rendition.warnings())
+        .containsExactly("its stems do not tell bass apart from the rest, so rhythm may lack it");
+  }
+
+  @Test
+  void aFilterFindsAStemByItsMeaning() throws IOException {
+    assertThat(stem("Voice", A).cut(AUDIO + "filters: {min_active_share: {vocals: 0.5}}").cuts())
+        .hasSize(1);
   }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stemline.cut.Cuts;
 import io.stemline.cut.Loudness;
+import io.stemline.cut.source.Sources;
 import io.stemline.dataset.example.Blend;
 import io.stemline.dataset.example.Example;
 import io.stemline.dataset.example.Order;
@@ -207,5 +208,20 @@ class SplitsTest {
                     warnings::add)
                 .split())
         .isEqualTo(Split.VALIDATION);
+  }
+
+  @Test
+  void songsOfOneNameInTwoNamedSplitsAreBothKept() {
+    List<Track> tracks =
+        Stream.of("train", "test")
+            .map(
+                id ->
+                    new Track(
+                        id,
+                        Map.of("split", id),
+                        List.of(Sources.LIKE_NAMED + "CD1/01", "audio " + id)))
+            .toList();
+
+    assertThat(splits(tracks)).isEqualTo(Map.of("train", Split.TRAIN, "test", Split.TEST));
   }
 }

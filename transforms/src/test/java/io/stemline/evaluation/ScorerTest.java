@@ -233,4 +233,23 @@ class ScorerTest {
     assertThat(track.estimate("vocals", estimate).score().hardestS().get("vocals"))
         .isBetween(35.0, 41.0);
   }
+
+  @Test
+  void oneInstrumentBesideAMixtureIsNoReferenceForOther() throws IOException {
+    track.mixture(Signals.sum(A, Signals.sum(B, C))).reference("vocals", A).reference("piano", B);
+    track
+        .estimate("vocals", noisy(A))
+        .estimate("drums", SILENCE)
+        .estimate("other", Signals.sum(B, C));
+
+    assertThat(track.score().scores()).containsOnlyKeys("vocals");
+  }
+
+  @Test
+  void drumsMayBeInsideAnOtherThatStandsBesideOneReference() throws IOException {
+    track.reference("vocals", A).reference("other", Signals.sum(B, C));
+
+    assertThat(track.estimate("no_drums", Signals.sum(A, B)).score().warnings())
+        .containsExactly("there is no reference for no_drums");
+  }
 }

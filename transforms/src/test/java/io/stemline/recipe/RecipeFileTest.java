@@ -70,6 +70,8 @@ class RecipeFileTest {
           rest: other                                         | rest needs stems
           augment: {remix: 1}                                 | need segments
           segments: {length_s: 1}, augment: {gain: {range: [3, -3]}} | augment.gain.range must go from low to high
+          segments: {length_s: 1}, augment: {noise: {range: [3, 9]}} | augment.noise needs rest
+          segments: {length_s: 60}, features: {kind: magnitude, fft_size: 8192, hop: 16} | over 128 MB
           splits: {test: 0.6, validation: 0.6}                | more than 1
           stems: {a: [b]}, filters: {min_active_share: {c: 1}} | names c, but the stems are [a]
           seed: 1, seed: 2                                    | repeats a key

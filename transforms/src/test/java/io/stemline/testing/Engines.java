@@ -2,11 +2,14 @@ package io.stemline.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stemline.audio.Encoding;
 import io.stemline.dsp.ArrayStream;
 import io.stemline.dsp.AudioStream;
 import io.stemline.dsp.Levels;
 import io.stemline.family.Tuning;
 import io.stemline.model.Model;
+import io.stemline.render.ClipMode;
+import io.stemline.render.TrackSettings;
 import io.stemline.separation.Engine;
 import io.stemline.separation.EngineSpec;
 import io.stemline.separation.Mixture;
@@ -88,5 +91,17 @@ public final class Engines {
       }
       return stems;
     }
+  }
+
+  /** All of the model's stems, at its own settings. */
+  public static TrackSettings settings(Model model, Encoding encoding) {
+    return new TrackSettings(
+        new EngineSpec(model, Tuning.NONE, null),
+        new Separation(StemPlan.of(model.descriptor()), 1),
+        encoding,
+        ClipMode.RESCALE,
+        null,
+        null,
+        null);
   }
 }

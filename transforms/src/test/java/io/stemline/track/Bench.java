@@ -16,6 +16,7 @@ import io.stemline.storage.Storage;
 import io.stemline.storage.StorageSettings;
 import io.stemline.storage.StoredFile;
 import io.stemline.testing.AudioFiles;
+import io.stemline.testing.Engines;
 import io.stemline.testing.Signals;
 import io.stemline.testing.TinyModels;
 import java.io.IOException;
@@ -44,7 +45,7 @@ final class Bench {
   Bench(Path folder) throws IOException {
     this.folder = folder;
     this.settings =
-        TrackSettings.of(
+        Engines.settings(
             TinyModels.read(TinyModels.bands(folder.resolve("model"))),
             Encoding.wav(Encoding.Depth.INT16));
     this.policy = new RunPolicy(false, null, 600, folder.resolve("scratch").toString());

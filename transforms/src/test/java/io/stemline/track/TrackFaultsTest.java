@@ -15,11 +15,11 @@ import io.stemline.output.OutputLayout;
 import io.stemline.output.Ownership;
 import io.stemline.output.TrackFolder;
 import io.stemline.render.ClipMode;
-import io.stemline.render.TrackSettings;
 import io.stemline.storage.Retries;
 import io.stemline.storage.Storage;
 import io.stemline.table.Status;
 import io.stemline.table.TrackRow;
+import io.stemline.testing.Engines;
 import io.stemline.testing.Signals;
 import io.stemline.testing.SpyStorage;
 import io.stemline.testing.TinyModels;
@@ -170,7 +170,7 @@ class TrackFaultsTest {
   @Test
   void nanFromTheModelFailsOnlyTheTrackThatCausesIt() throws Exception {
     bench.settings =
-        TrackSettings.of(
+        Engines.settings(
             TinyModels.read(TinyModels.nanWhenLoud(bench.folder)), bench.settings.encoding());
 
     List<TrackResult> results =
@@ -189,7 +189,7 @@ class TrackFaultsTest {
     Path descriptor = TinyModels.nanWhenLoud(bench.folder);
     Files.writeString(
         descriptor, Files.readString(descriptor).replace("\"bins\"", "\"level_db\": 40, \"bins\""));
-    bench.settings = TrackSettings.of(TinyModels.read(descriptor), bench.settings.encoding());
+    bench.settings = Engines.settings(TinyModels.read(descriptor), bench.settings.encoding());
     Task task = bench.task("a");
 
     assertThatThrownBy(() -> bench.work(task))

@@ -12,6 +12,7 @@ import io.stemline.render.TrackSettings;
 import io.stemline.storage.LocalStorage;
 import io.stemline.table.StemRow;
 import io.stemline.testing.AudioFiles;
+import io.stemline.testing.Engines;
 import io.stemline.testing.Shared;
 import io.stemline.testing.Signals;
 import io.stemline.testing.SpyStorage;
@@ -177,7 +178,7 @@ class TrackOutputTest {
   @Test
   void theDefaultSettingsKeepTheirHash() {
     TrackSettings defaults =
-        TrackSettings.of(
+        Engines.settings(
             Models.find(Models.DEFAULT, new LocalStorage()),
             Encoding.of(Encoding.Format.WAV, null, null, null));
 

@@ -45,8 +45,11 @@ public final class Muxer implements Closeable {
     format.flags(format.flags() | flags);
     // An encoder's delay lies before zero, and must stay there.
     format.avoid_negative_ts(AVFormatContext.AVFMT_AVOID_NEG_TS_DISABLED);
-    // MP4 keeps Dolby Vision and spherical video only at this level.
-    format.strict_std_compliance(avcodec.FF_COMPLIANCE_UNOFFICIAL);
+    // MP4 keeps Dolby Vision and spherical video only at this level, at which QuickTime would
+    // not name the order of raw video's colours.
+    if (!container.equals("mov")) {
+      format.strict_std_compliance(avcodec.FF_COMPLIANCE_UNOFFICIAL);
+    }
   }
 
   AVFormatContext format() {

@@ -22,6 +22,7 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
+import org.jspecify.annotations.Nullable;
 
 /** Stores a dataset's batches, and removes those that only earlier runs had. */
 public final class WriteBatches extends PTransform<PCollection<Batch>, PCollection<Tally>> {
@@ -34,14 +35,19 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
   private final Recipe recipe;
   private final Workers workers;
 
-  private WriteBatches(Run run, Recipe recipe, Workers workers) {
+  private final transient @Nullable FailureGate gate;
+
+  private WriteBatches(Run run, Recipe recipe, Workers workers, @Nullable FailureGate gate) {
+    this.gate = gate;
     this.run = run;
     this.recipe = recipe;
     this.workers = workers;
   }
 
-  public static WriteBatches to(Run run, Recipe recipe, Workers workers) {
-    return new WriteBatches(run, recipe, workers);
+  /** With a {@code gate} that is shut, it stores and removes nothing. */
+  public static WriteBatches to(
+      Run run, Recipe recipe, Workers workers, @Nullable FailureGate gate) {
+    return new WriteBatches(run, recipe, workers, gate);
   }
 
   @Override
@@ -49,8 +55,8 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     Coder<KV<String, Boolean>> names = KvCoder.of(StringUtf8Coder.of(), BooleanCoder.of());
     Coder<Tally> tallies = new JsonCoder<>(Tally.class);
     PCollectionTuple written =
-        batches.apply(
-            "Put", ParDo.of(new Put(this)).withOutputTags(TALLIES, TupleTagList.of(LIVE)));
+        gated("MayPut", batches)
+            .apply("Put", ParDo.of(new Put(this)).withOutputTags(TALLIES, TupleTagList.of(LIVE)));
     PCollection<KV<String, Boolean>> found =
         batches
             .getPipeline()
@@ -60,7 +66,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     // It gives nothing, and is among the tallies so that the run ends only after it.
     PCollection<Tally> pruned =
         PCollectionList.of(written.get(LIVE).setCoder(names))
-            .and(found)
+            .and(gated("MayPrune", found))
             .apply("Names", Flatten.pCollections())
             .apply(GroupByKey.create())
             .apply("Prune", ParDo.of(new Prune(this)))
@@ -68,6 +74,10 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     return PCollectionList.of(written.get(TALLIES).setCoder(tallies))
         .and(pruned)
         .apply("Tallies", Flatten.pCollections());
+  }
+
+  private <T> PCollection<T> gated(String name, PCollection<T> all) {
+    return gate == null ? all : gate.pass(name, all);
   }
 
   abstract static class InFolder<I, O> extends Step<I, O> {

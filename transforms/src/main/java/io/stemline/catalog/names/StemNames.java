@@ -91,7 +91,7 @@ public final class StemNames {
   public static List<String> parts(Collection<String> names) {
     List<String> single = names.stream().filter(name -> allBut(name).isEmpty()).toList();
     Optional<String> rest = names.stream().filter(name -> allBut(name).isPresent()).findFirst();
-    if (rest.isEmpty() || single.stream().anyMatch(name -> meaning(name).equals(OTHER))) {
+    if (rest.isEmpty() || areWhole(single)) {
       return single;
     }
     String left = allBut(rest.get()).orElseThrow();

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +37,9 @@ public record Sources(
     Map<String, String> labels,
     List<String> kin,
     List<String> warnings) {
+  /** Starts a key that unrelated songs may share. It chooses a split, and proves no kinship. */
+  public static final String LIKE_NAMED = "input ";
+
   /** One source. {@code traits} are its entry in Slakh's metadata, if it has one. */
   public record Part(String name, Recording recording, Map<String, String> traits) {}
 
@@ -64,13 +68,18 @@ public record Sources(
     if (parts.isEmpty()) {
       throw new TrackException(ErrorCode.BAD_REFERENCE, "it has no stems");
     }
+    // A row's sum is named for one of its files, which may be a noise that many rows share.
+    List<Location> files =
+        entry.summed() && entry.manifestUri() != null
+            ? parts.stream().map(part -> part.recording().location()).toList()
+            : List.of(entry.input());
     return new Sources(
         parts,
         whole ? null : entry.mixture(null).get(0),
         null,
-        entry.inputUri(),
+        files.stream().map(Location::uri).collect(Collectors.joining(" + ")),
         Map.of(),
-        entry.excerpt().isWhole() ? List.of() : List.of(kinOf(entry.input())),
+        entry.excerpt().isWhole() ? List.of() : List.of(kinOf(files)),
         List.of());
   }
 
@@ -90,7 +99,7 @@ public record Sources(
         stems.put(stem.stem(), Recording.at(marker.locate(stem, folder.location())));
       }
     }
-    List<String> kin = List.of(kinOf(new Location(marker.inputUri())));
+    List<String> kin = List.of(kinOf(List.of(new Location(marker.inputUri()))));
     return new Sources(
         partsOf(stems),
         null,
@@ -110,7 +119,9 @@ public record Sources(
   }
 
   /** By the last two names alone, so that it holds when the catalog moves. */
-  private static String kinOf(Location input) {
-    return "input " + input.parent().name() + "/" + FileNames.withoutExtension(input.name());
+  private static String kinOf(List<Location> inputs) {
+    return inputs.stream()
+        .map(input -> input.parent().name() + "/" + FileNames.withoutExtension(input.name()))
+        .collect(Collectors.joining(" + ", LIKE_NAMED, ""));
   }
 }

@@ -3,6 +3,7 @@ package io.stemline.cut.source;
 import io.stemline.catalog.names.StemNames;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.TrackException;
+import io.stemline.format.Sha256;
 import io.stemline.recipe.Recipe;
 import io.stemline.recording.Recording;
 import java.util.ArrayList;
@@ -46,9 +47,8 @@ public final class Submix {
       remainder[p] += p == count - 1 ? 1 : -1;
     }
     for (String stem : gains.keySet()) {
-      if (isEmpty(stem) && !stem.equals(recipe.rest())) {
-        requireAbsent(stem, left, sources);
-        warnings.add("it has no source for " + stem + ", which is silent");
+      if (!stem.equals(recipe.rest())) {
+        judge(stem, left, sources);
       }
     }
     if (gains.keySet().stream().allMatch(this::isEmpty)) {
@@ -76,33 +76,54 @@ public final class Submix {
   }
 
   /** Silence would be a wrong label if one of the stem's sources may be inside another. */
-  private void requireAbsent(String stem, Optional<String> left, Sources sources)
-      throws TrackException {
-    boolean hasOther =
-        sources.parts().stream()
-            .anyMatch(part -> StemNames.meaning(part.name()).equals(StemNames.OTHER));
-    for (String wanted : Objects.requireNonNull(recipe.stems()).getOrDefault(stem, List.of())) {
-      boolean inOther = hasOther && (!StemNames.isCore(wanted) || sources.parts().size() == 2);
-      boolean hidden =
-          left.isPresent()
-              ? !left.get().equals(StemNames.meaning(wanted))
-              : inOther || sources.mixture() != null;
-      if (hidden && StemNames.allBut(wanted).isEmpty()) {
-        throw new TrackException(
-            ErrorCode.BAD_REFERENCE, "its stems do not tell " + wanted + " apart from the rest");
+  private void judge(String stem, Optional<String> left, Sources sources) throws TrackException {
+    Map<String, List<String>> stems = Objects.requireNonNullElse(recipe.stems(), Map.of());
+    for (String wanted : stems.getOrDefault(stem, List.of())) {
+      if (mayBeHidden(wanted, left, sources)) {
+        String clause = "its stems do not tell " + wanted + " apart from the rest";
+        if (isEmpty(stem)) {
+          throw new TrackException(ErrorCode.BAD_REFERENCE, clause);
+        }
+        // A list may name many rare sources, of which a track has few.
+        if (StemNames.isCore(wanted)) {
+          warnings.add(clause + ", so " + stem + " may lack it");
+        }
       }
     }
+    if (isEmpty(stem)) {
+      warnings.add("it has no source for " + stem + ", which is silent");
+    }
+  }
+
+  private static boolean mayBeHidden(String wanted, Optional<String> left, Sources sources) {
+    List<String> present =
+        sources.parts().stream().map(part -> StemNames.meaning(part.name())).toList();
+    String meaning = StemNames.meaning(wanted);
+    if (present.contains(meaning) || StemNames.allBut(wanted).isPresent()) {
+      return false;
+    }
+    boolean inOther =
+        present.contains(StemNames.OTHER) && (!StemNames.isCore(wanted) || present.size() == 2);
+    return left.isPresent() ? !left.get().equals(meaning) : inOther || sources.mixture() != null;
   }
 
   private boolean isEmpty(String stem) {
     return Arrays.equals(gains.get(stem), new float[count]);
   }
 
+  /** Names that lose a letter or a digit get a hash, so that two never become one stem. */
+  private static String ownName(String name) {
+    String fit = StemNames.fitForFiles(name);
+    return fit.length() == name.length() && name.chars().allMatch(letter -> letter < 128)
+        ? fit
+        : fit.substring(0, Math.min(fit.length(), 22)) + "-" + Sha256.of(name).substring(0, 8);
+  }
+
   /** The gains of the stem that takes a source; null if none does. */
   private float @Nullable [] rowOf(String name, Map<String, String> traits) {
     Map<String, List<String>> stems = recipe.stems();
     if (stems == null) {
-      String stem = StemNames.fitForFiles(name);
+      String stem = ownName(name);
       // WebDataset ignores the case of a member's name.
       String taken = gains.keySet().stream().filter(stem::equalsIgnoreCase).findAny().orElse(stem);
       return gains.computeIfAbsent(taken, unused -> new float[count]);

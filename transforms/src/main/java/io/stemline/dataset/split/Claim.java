@@ -1,5 +1,6 @@
 package io.stemline.dataset.split;
 
+import io.stemline.cut.source.Sources;
 import io.stemline.recipe.Recipe;
 import io.stemline.recipe.Split;
 import io.stemline.storage.Location;
@@ -66,6 +67,7 @@ public record Claim(String trackId, Split split, boolean named, List<String> kin
     double place = (recipe.hash("split", kin.iterator().next()) >>> 11) * 0x1p-53;
     boolean heldOut = named.equals(Optional.of(Split.TRAIN)) && place >= 1 - splits.holdOut();
     Split split = heldOut ? Split.VALIDATION : named.orElseGet(() -> at(place, splits));
+    kin.removeIf(key -> key.startsWith(Sources.LIKE_NAMED));
     return new Claim(trackId, split, named.isPresent(), List.copyOf(kin));
   }
 

@@ -22,8 +22,12 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Describes a finished dataset, for people in {@code card.md} and then for programs. */
-public record Card(OutputLayout output, RecipeFile recipe, boolean sample)
+/**
+ * Describes a finished dataset, for people in {@code card.md} and then for programs.
+ *
+ * @param renews whether the output held a finished dataset when the run began
+ */
+public record Card(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews)
     implements RunEnding.Epilogue {
   private static final int FORMAT_VERSION = 1;
   private static final String CARD = "card.md";
@@ -47,7 +51,19 @@ public record Card(OutputLayout output, RecipeFile recipe, boolean sample)
   }
 
   /** Refuses an output in which this run would destroy something. */
-  public void requireHarmless(List<Location> inputs, Storage storage) throws IOException {
+  public static Card forRun(
+      OutputLayout output,
+      RecipeFile recipe,
+      boolean sample,
+      List<Location> inputs,
+      Storage storage)
+      throws IOException {
+    Card card = new Card(output, recipe, sample, storage.stat(summaryIn(output)).isPresent());
+    card.requireHarmless(inputs, storage);
+    return card;
+  }
+
+  private void requireHarmless(List<Location> inputs, Storage storage) throws IOException {
     Location root = output.root();
     for (Location input : inputs) {
       if (input.equals(root) || FOLDERS.contains(input.below(root).orElse("").split("/", -1)[0])) {
@@ -64,6 +80,14 @@ public record Card(OutputLayout output, RecipeFile recipe, boolean sample)
     Location file = summaryIn(output);
     Optional<byte[]> json = storage.read(file);
     if (json.isEmpty()) {
+      if (sample) {
+        storage.list(
+            BatchNote.folder(output),
+            note -> {
+              throw refusal(
+                  "--limit would replace the unfinished dataset in " + root + " by a sample");
+            });
+      }
       return;
     }
     JsonNode summary;

@@ -129,7 +129,7 @@ class WaveformFamilyTest {
   void shiftsAreWrongUsageForSpeakers() {
     Model model = SPEAKERS.model();
     TrackSettings plain =
-        TrackSettings.of(model, Encoding.of(Encoding.Format.WAV, null, null, null));
+        Engines.settings(model, Encoding.of(Encoding.Format.WAV, null, null, null));
 
     assertThatThrownBy(
             () ->

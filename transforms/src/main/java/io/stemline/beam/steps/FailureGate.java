@@ -1,0 +1,68 @@
+package io.stemline.beam.steps;
+
+import io.stemline.run.FailureLimit;
+import io.stemline.table.Status;
+import io.stemline.track.TrackResult;
+import org.apache.beam.sdk.transforms.Count;
+import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.beam.sdk.transforms.Filter;
+import org.apache.beam.sdk.transforms.ParDo;
+import org.apache.beam.sdk.transforms.View;
+import org.apache.beam.sdk.values.PCollection;
+import org.apache.beam.sdk.values.PCollectionView;
+
+/** Lets elements pass only if a run's failures are within its limit. */
+public final class FailureGate {
+  private final PCollectionView<Boolean> open;
+
+  /** Adds the steps that count {@code results} to their pipeline. */
+  public FailureGate(PCollection<TrackResult> results, FailureLimit limit) {
+    PCollectionView<Long> failed =
+        results
+            .apply("Failed", Filter.by(result -> result.track().status() == Status.FAILED))
+            .apply("CountFailed", Count.globally())
+            .apply("ViewFailed", View.asSingleton());
+    open =
+        results
+            .apply("CountAll", Count.globally())
+            .apply("Judge", ParDo.of(new Judge(failed, limit)).withSideInputs(failed))
+            .apply("ViewJudged", View.asSingleton());
+  }
+
+  <T> PCollection<T> pass(String name, PCollection<T> all) {
+    return all.apply(name, ParDo.of(new Pass<T>(open)).withSideInputs(open))
+        .setCoder(all.getCoder());
+  }
+
+  static final class Judge extends DoFn<Long, Boolean> {
+    private static final long serialVersionUID = 1L;
+    private final PCollectionView<Long> failed;
+    private final FailureLimit limit;
+
+    Judge(PCollectionView<Long> failed, FailureLimit limit) {
+      this.failed = failed;
+      this.limit = limit;
+    }
+
+    @ProcessElement
+    public void judge(ProcessContext context) {
+      context.output(limit.allows(context.sideInput(failed), context.element()));
+    }
+  }
+
+  static final class Pass<T> extends DoFn<T, T> {
+    private static final long serialVersionUID = 1L;
+    private final PCollectionView<Boolean> open;
+
+    Pass(PCollectionView<Boolean> open) {
+      this.open = open;
+    }
+
+    @ProcessElement
+    public void pass(ProcessContext context) {
+      if (context.sideInput(open)) {
+        context.output(context.element());
+      }
+    }
+  }
+}
