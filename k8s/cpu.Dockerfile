@@ -5,6 +5,12 @@ COPY . .
 RUN --mount=type=cache,target=/root/.m2 mvn -B -DskipTests -DskipRelease package
 
 FROM flink:2.1.3-scala_2.12-java17
+# FFmpeg needs glibc 2.35 (Ubuntu 22.04) or later and libudev, and on ARM also libva and libdrm.
+# Ubuntu drops superseded versions of a package, so a pinned one would break the build.
+# hadolint ignore=DL3008
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends libdrm2 libudev1 libva-drm2 libva2 \
+  && rm -rf /var/lib/apt/lists/*
 # Flink keeps its recovery data on S3 through this plugin. The entry point cannot enable it, since
 # the root file system is read-only.
 RUN mkdir /opt/flink/plugins/s3-fs-presto \

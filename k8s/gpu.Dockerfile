@@ -12,6 +12,12 @@ RUN mkdir /opt/flink/plugins/s3-fs-presto \
 
 # ONNX Runtime needs CUDA 12 and cuDNN 9. The driver comes from the node.
 FROM nvidia/cuda:12.8.1-cudnn-runtime-ubuntu24.04
+# FFmpeg needs glibc 2.35 (Ubuntu 22.04) or later and libudev, and on ARM also libva and libdrm.
+# Ubuntu drops superseded versions of a package, so a pinned one would break the build.
+# hadolint ignore=DL3008
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends libdrm2 libudev1 libva-drm2 libva2 \
+  && rm -rf /var/lib/apt/lists/*
 RUN groupadd --gid 9999 flink \
   && useradd --no-log-init --uid 9999 --gid flink --home-dir /opt/flink flink
 COPY --from=flink /opt/java/openjdk /opt/java/openjdk

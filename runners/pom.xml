@@ -81,6 +81,16 @@
         <directory>src/main/resources</directory>
         <filtering>true</filtering>
       </resource>
+      <!-- The notices, for stemline.jar: it holds FFmpeg, and the images copy nothing else. -->
+      <resource>
+        <directory>${project.basedir}/..</directory>
+        <targetPath>META-INF</targetPath>
+        <includes><include>THIRD-PARTY.md</include></includes>
+      </resource>
+      <resource>
+        <directory>src/archive/licences</directory>
+        <targetPath>META-INF/licences</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>

@@ -21,6 +21,8 @@ from stemline_tools.repository import ROOT
 
 TARGET = ROOT / "runners" / "target"
 EXAMPLE = ROOT / "conf" / "example"
+LICENCES = ROOT / "runners" / "src" / "archive" / "licences"
+NOTICES = ("THIRD-PARTY.md", *(f"licences/{text.name}" for text in LICENCES.glob("*.txt")))
 PROVIDED = ("org/apache/flink/", "org/apache/logging/", "org/slf4j/Logger", "com/esotericsoftware/")
 POM = """<project>
   <modelVersion>4.0.0</modelVersion>
@@ -50,12 +52,7 @@ def _archive(work: Path, song: Path) -> Iterator[Verdict]:
     yield under("the archive", archive.stat().st_size / 1e6, 400, "MB")
     processes.run(["tar", "xzf", archive, "-C", work])
     home = work / archive.name.removesuffix(".tar.gz")
-    wanted = (
-        "THIRD-PARTY.md",
-        "licences/LGPL-3.txt",
-        "completion/stemline.bash",
-        "conf/example/catalog.csv",
-    )
+    wanted = (*NOTICES, "completion/stemline.bash", "conf/example/catalog.csv")
     yield exactly(
         "notices, completion and example in it",
         sum((home / name).is_file() for name in wanted),
@@ -77,10 +74,14 @@ def _archive(work: Path, song: Path) -> Iterator[Verdict]:
     yield exactly("stems from the archive, with no Maven", len(sounding), 2)
 
 
-def _flink_jar() -> Verdict:
+def _flink_jar() -> Iterator[Verdict]:
     with zipfile.ZipFile(TARGET / "stemline.jar") as jar:
-        classes = [name for name in jar.namelist() if name.endswith(".class")]
-    return exactly(
+        names = jar.namelist()
+    yield exactly(
+        "notices in the jar", sum(f"META-INF/{name}" in names for name in NOTICES), len(NOTICES)
+    )
+    classes = [name for name in names if name.endswith(".class")]
+    yield exactly(
         f"of {len(classes):,} classes in the jar, Flink provides",
         sum(name.startswith(PROVIDED) for name in classes),
         0,
@@ -144,7 +145,7 @@ def _library(work: Path, song: Path) -> Iterator[Verdict]:
 def _check(song: Path) -> Iterator[Verdict]:
     with tempfile.TemporaryDirectory(prefix="stemline release ") as name:
         yield from _archive(Path(name), song)
-        yield _flink_jar()
+        yield from _flink_jar()
         yield from _library(Path(name), song)
 
 
