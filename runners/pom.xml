@@ -213,10 +213,8 @@
                   <arguments>
                     <argument>-classpath</argument>
                     <classpath/>
-                    <argument>picocli.AutoComplete</argument>
-                    <argument>--force</argument>
-                    <argument>--completionScript=${project.build.directory}/stemline.bash</argument>
-                    <argument>io.stemline.cli.Main</argument>
+                    <argument>io.stemline.cli.Completion</argument>
+                    <argument>${project.build.directory}/stemline.bash</argument>
                   </arguments>
                 </configuration>
               </execution>

@@ -72,6 +72,25 @@ def _archive(work: Path, song: Path) -> Iterator[Verdict]:
     )
     sounding = [stem for stem in work.glob("out/stems/**/*.wav") if read_wav(stem).samples.any()]
     yield exactly("stems from the archive, with no Maven", len(sounding), 2)
+    for typed, whole in (("--format fl", "--format flac"), ("conf/ex", "conf/example/")):
+        yield Verdict(f"a tab completes {typed} to {whole}", whole in _completed(home, typed))
+
+
+def _completed(home: Path, typed: str) -> str:
+    """What an interactive Bash shows after a tab. It runs a function in the command's place."""
+    keys = (
+        f"stemline() {{ :; }}; source completion/stemline.bash\nstemline separate {typed}\t\nexit\n"
+    )
+    return subprocess.run(
+        ["bash", "--norc", "-i"],
+        input=keys,
+        cwd=home,
+        env={"PATH": os.environ["PATH"], "HISTFILE": ""},
+        capture_output=True,
+        text=True,
+        check=False,
+        start_new_session=True,
+    ).stderr
 
 
 def _flink_jar() -> Iterator[Verdict]:

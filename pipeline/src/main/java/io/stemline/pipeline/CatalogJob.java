@@ -75,7 +75,7 @@ public record CatalogJob(
       tallies =
           tallies
               .and(dealt.tallies())
-              .and(batches.apply(WriteBatches.to(run, recipe, workers, gate)));
+              .and(batches.apply(WriteBatches.to(run, card, workers, gate)));
       results = dealt.results();
     }
     tallies = tallies.and(results.apply(WriteMetrics.to(run, workers)));

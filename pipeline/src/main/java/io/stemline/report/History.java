@@ -26,7 +26,10 @@ final class History {
   /** Newest first. */
   private final Map<OutputLayout, List<RunFile>> runs = new LinkedHashMap<>();
 
+  private final boolean runsAreNamed;
+
   History(Storage storage, ReportRequest request) throws IOException {
+    runsAreNamed = !request.runIds().isEmpty();
     Set<String> named = new HashSet<>(request.runIds());
     Stream.of(request.baseline(), request.since()).filter(Objects::nonNull).forEach(named::add);
     for (OutputLayout output : request.outputs()) {
@@ -107,7 +110,15 @@ final class History {
    */
   List<Entry> counterparts(List<Entry> entries, String runId) {
     List<Entry> then = ofRun(runId);
-    List<Entry> others = entries.stream().filter(now -> !now.latestRunId().equals(runId)).toList();
+    // A model that was retired before that run has not changed since.
+    List<Entry> others =
+        entries.stream()
+            .filter(
+                now ->
+                    runsAreNamed
+                        ? !now.latestRunId().equals(runId)
+                        : now.latestRunId().compareTo(runId) > 0)
+            .toList();
     boolean replaced =
         then.size() == 1
             && others.stream().noneMatch(now -> now.modelId().equals(then.get(0).modelId()));

@@ -23,6 +23,10 @@ import java.util.Map;
 
 /** Copies the columns that a report uses from runs' Parquet files to tables of the database. */
 final class Loader {
+  /** These two failures may have the id of a track that is done. */
+  private static final String OWNS_ITS_ID =
+      "coalesce(error_code, '') NOT IN ('DUPLICATE_ID', 'BAD_MANIFEST_ROW')";
+
   private static final String FILES =
       "read_parquet(?, union_by_name = true, hive_partitioning = false)";
 
@@ -89,10 +93,10 @@ final class Loader {
         INSERT INTO %1$stracks
         SELECT ?, ?, run_id, track_id, status = 'failed', error_code, error_message, len(warnings) > 0,
           duration_s, wall_time_s
-        FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ?) USING (track_id)
+        FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ? AND %3$s) USING (track_id)
         WHERE model_id = ? AND NOT (? AND status = 'failed')
         """
-            .formatted(prefix, FILES),
+            .formatted(prefix, FILES, OWNS_ITS_ID),
         entry.label(),
         layer,
         pattern(entry.output().table(Table.TRACKS.name(), runId)),
@@ -104,10 +108,10 @@ final class Loader {
         INSERT INTO %1$sstems
         SELECT ?, track_id, stem, rms_db, energy_share, clipped_samples, sdr_median, isr_median,
           sir_median, sar_median, sdr, si_sdr
-        FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ? AND layer < ?) USING (track_id)
+        FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ? AND layer < ? AND %3$s) USING (track_id)
         WHERE model_id = ?
         """
-            .formatted(prefix, FILES),
+            .formatted(prefix, FILES, OWNS_ITS_ID),
         entry.label(),
         pattern(entry.output().table(Table.STEMS.name(), runId)),
         entry.label(),

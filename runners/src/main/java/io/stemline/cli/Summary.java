@@ -21,7 +21,9 @@ final class Summary {
     Map<String, Map<String, Long>> dataset = run.dataset();
     boolean cuts = run.command().equals("dataset");
     String models =
-        run.models().stream().map(RunFile.ModelUsed::id).collect(Collectors.joining(" and "));
+        run.models().stream()
+            .map(RunFile.ModelUsed::id)
+            .collect(Collectors.joining(run.models().size() > 2 ? ", " : " and "));
     lines.add(
         "%s%s: %,d %s, %,d already done, %,d failed."
             .formatted(
@@ -47,7 +49,9 @@ final class Summary {
               .formatted(count(counts.scored(), "result"), shortened(output.root())));
     }
     if (counts.passedOver() > 0) {
-      lines.add("Passed over %s without media.".formatted(count(counts.passedOver(), "file")));
+      lines.add(
+          "Passed over %s: no media, or not matched."
+              .formatted(count(counts.passedOver(), "file")));
     }
     if (counts.warned() > 0) {
       lines.add(
@@ -80,7 +84,7 @@ final class Summary {
     return counts.isEmpty()
         ? "none."
         : counts.entrySet().stream()
-            .map(count -> "%,d %s".formatted(count.getValue(), count.getKey()))
+            .map(count -> "%s %,d".formatted(count.getKey(), count.getValue()))
             .collect(Collectors.joining(", ", "", "."));
   }
 

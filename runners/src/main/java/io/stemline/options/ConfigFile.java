@@ -6,10 +6,8 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
 import io.stemline.error.Faults;
 import io.stemline.error.UsageException;
+import io.stemline.format.Yaml;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -52,14 +50,9 @@ final class ConfigFile {
 
   private static String text(String file) throws IOException {
     byte[] bytes = Files.readAllBytes(Path.of(file));
-    boolean wide = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe;
     try {
-      return (wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8)
-          .newDecoder()
-          .decode(ByteBuffer.wrap(bytes))
-          .toString()
-          .replaceFirst("^\uFEFF", "");
-    } catch (CharacterCodingException e) {
+      return Yaml.decode(bytes);
+    } catch (IllegalArgumentException e) {
       throw new UsageException(file + " is not UTF-8. Save it as UTF-8.", e);
     }
   }

@@ -98,7 +98,7 @@ class DatasetTest {
     Path other = space.root().resolve("other");
 
     assertThat(dataset(space.in(), space.out(), keys, "--parallelism=1").expect(0).out())
-        .contains("3 test, 24 train", "5 length");
+        .contains("test 3, train 24", "length 5");
     dataset(space.in(), other, keys, "--parallelism=4").expect(0);
 
     assertThat(shards(other))
@@ -195,12 +195,12 @@ class DatasetTest {
     Path manifest =
         Files.writeString(
             space.in().resolve("all.csv"),
-            "uri,id,ref_noise,ref_speech,set\n,one,a/bass.wav,a/vocals.wav,train\n,two,a/bass.wav,a/drums.wav,test\n");
+            "uri,ref_noise,ref_speech,set\n,a/bass.wav,a/vocals.wav,train\n,a/bass.wav,a/drums.wav,test\n");
 
     dataset(manifest, space.out(), "audio: {sample_rate: 8000}, splits: {column: set}").expect(0);
 
-    assertThat(index(space.out(), "SELECT track_id, split FROM index ORDER BY 1"))
-        .containsExactly("one|train", "two|test");
+    assertThat(index(space.out(), "SELECT split, track_id LIKE 'a/bass~%' FROM index ORDER BY 1"))
+        .containsExactly("test|true", "train|true");
   }
 
   @Test
@@ -258,5 +258,16 @@ class DatasetTest {
                 .err())
         .contains(mine + " is in the way");
     assertThat(mine).hasContent("mine");
+  }
+
+  @Test
+  void aSampleThatWasInterruptedIsResumed() throws IOException {
+    add("a", 1);
+    dataset(space.in(), space.out(), BASE + "seed: 1", "--limit=1").expect(0);
+    Files.delete(space.out().resolve("dataset.json"));
+
+    dataset(space.in(), space.out(), BASE + "seed: 1", "--limit=1").expect(0);
+
+    assertThat(space.out().resolve("dataset.json")).exists();
   }
 }

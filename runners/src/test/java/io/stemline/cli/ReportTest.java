@@ -189,4 +189,25 @@ class ReportTest {
   void aFolderWithNoRunIsAUsageError() {
     assertThat(Cli.run("report", space.in()).expect(2).err()).contains("no finished run");
   }
+
+  @Test
+  void neitherARetriedDuplicateNorARetiredModelSpoilsAComparison(@TempDir Path folder)
+      throws IOException {
+    Workspace own = Workspace.at(folder);
+    Multitrack tracks = new Multitrack(own);
+    tracks.add("a");
+    tracks.estimate("retired/a", 3);
+    tracks.estimate("base/a", 10);
+    tracks.evaluate("--estimates", folder.resolve("retired")).expect(0);
+    String base =
+        tracks.evaluate("--estimates", folder.resolve("base")).json().get("run_id").asText();
+    Path manifest =
+        Files.writeString(
+            folder.resolve("all.csv"),
+            "uri,id,offset_s,ref_low,ref_high\n,a,,in/a/low.wav,in/a/high.wav\n,a,0.1,in/a/low.wav,in/a/high.wav\n");
+    String run = own.separate(manifest, "--json").expect(3).json().get("run_id").asText();
+    own.separate("--retry-failed", run).expect(3);
+
+    Cli.run("report", own.out(), "--baseline", base).expect(0);
+  }
 }

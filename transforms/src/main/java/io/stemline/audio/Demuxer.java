@@ -91,7 +91,7 @@ final class Demuxer implements AutoCloseable {
     AVDictionary options = Libav.dictionary(settings);
     // No protocol has this name, so a demuxer that follows a reference opens nothing.
     avutil.av_dict_set(options, "protocol_whitelist", "none", 0);
-    if (extent.understated()) {
+    if (extent.understated() && container.is("wav")) {
       avutil.av_dict_set(options, "ignore_length", "1", 0);
     }
     if (container.is("wav")) {

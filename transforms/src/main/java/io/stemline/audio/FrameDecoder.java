@@ -8,6 +8,7 @@ import io.stemline.libav.Libav;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.List;
 import org.bytedeco.ffmpeg.avcodec.AVCodec;
 import org.bytedeco.ffmpeg.avcodec.AVCodecContext;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
@@ -102,7 +103,11 @@ final class FrameDecoder implements AutoCloseable {
     // These decoders give one frame for each packet, at once.
     padded = demuxer.container().is("mov") && name.matches("aac|mp3|e?ac3|opus");
     if (demuxer.extent().understated()) {
-      warnings.note("the header states too short a length, so the file was read to its end");
+      warnings.note(
+          "the header states too short a length, so %s",
+          demuxer.container().is("wav")
+              ? "the file was read to its end"
+              : "what follows it is left out");
     }
   }
 
@@ -207,6 +212,9 @@ final class FrameDecoder implements AutoCloseable {
         demuxer.container().is("wav", "w64", "aiff")
             && Libav.text(codec.codec().name()).matches("pcm_[suf]\\d+([lb]e)?")
             && codec.block_align() == frameBytes
+            // FFmpeg seeks by the header's byte rate, which some writers get wrong.
+            && List.of(0L, Byte.SIZE * frameBytes * sampleRate)
+                .contains(demuxer.stream().codecpar().bit_rate())
             && !demuxer.extent().cutShort()
             && !demuxer.extent().understated();
     long statedFrames = Math.round(demuxer.statedDurationS() * sampleRate);

@@ -55,6 +55,11 @@ public record CatalogEntry(
         : List.of(new Recording(input(), stream, file));
   }
 
+  /** The files of a sum, which its name alone does not tell from another's. Else none. */
+  public List<Location> addends() {
+    return summed ? mixture(null).stream().map(Recording::location).toList() : List.of();
+  }
+
   public CatalogEntry withId(String other) {
     return new CatalogEntry(
         other,

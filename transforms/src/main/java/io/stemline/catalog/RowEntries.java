@@ -51,8 +51,12 @@ final class RowEntries {
     faults.addAll(referenceFaults);
     // The faults of single cells are mere echoes when the row itself is broken.
     String fault = row.fault() != null ? row.fault() : String.join("; ", faults);
+    String derivedId =
+        summed
+            ? TrackIds.derivedOfSum(references, folder, excerpt)
+            : derivedId(row, input, excerpt);
     return new CatalogEntry(
-        explicitId != null ? explicitId : derivedId(row, input, excerpt),
+        explicitId != null ? explicitId : derivedId,
         explicitId != null,
         input != null ? input.uri() : Quoted.plain(row.cell(columns.uri())),
         excerpt,

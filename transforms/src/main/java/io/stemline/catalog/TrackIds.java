@@ -8,10 +8,12 @@ import io.stemline.recording.Recording;
 import io.stemline.storage.Location;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /** Track ids: relative paths that stay inside the output and fit both file systems and S3 keys. */
 public final class TrackIds {
@@ -39,7 +41,9 @@ public final class TrackIds {
   public static String suffixed(CatalogEntry entry) {
     // No location holds a NUL, so a name cannot pass for another name's excerpt.
     String excerpt = entry.excerpt().isWhole() ? "" : "\0" + mark(entry.excerpt());
-    return withHash(entry.id(), entry.inputUri() + excerpt);
+    String parts =
+        entry.addends().stream().map(part -> "\0" + part.uri()).collect(Collectors.joining());
+    return withHash(entry.id(), entry.inputUri() + excerpt + parts);
   }
 
   /** The id of an input that has no explicit one, and was named by way of {@code root}. */
@@ -50,6 +54,24 @@ public final class TrackIds {
             .orElseGet(
                 () -> input.isLocal() ? input.path().substring(1) : input.bucket() + input.path());
     return safe(FileNames.withoutExtension(path) + mark(excerpt));
+  }
+
+  /**
+   * The same for a sum. One that is named for a file, such as a noise that many rows share, is told
+   * apart by the ids of all its files.
+   */
+  static String derivedOfSum(Map<String, Recording> references, Location root, Excerpt excerpt) {
+    Location name = nameOfSum(references);
+    String id = derived(name, root, excerpt);
+    List<Location> files =
+        new TreeMap<>(references).values().stream().map(Recording::location).toList();
+    return files.contains(name)
+        ? withHash(
+            id,
+            files.stream()
+                .map(file -> derived(file, root, excerpt))
+                .collect(Collectors.joining("\0")))
+        : id;
   }
 
   /** The text if it is a valid id; otherwise a likeness of it, told apart by the text's hash. */

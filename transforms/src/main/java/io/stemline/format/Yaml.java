@@ -5,7 +5,9 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
-import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.StandardCharsets;
 import org.yaml.snakeyaml.LoaderOptions;
 
 /** Reads YAML, and so JSON too. */
@@ -21,12 +23,28 @@ public final class Yaml {
    */
   public static JsonNode parse(byte[] text) {
     try {
-      return MAPPER.readTree(text);
+      return MAPPER.readTree(decode(text));
     } catch (JsonProcessingException e) {
       int line = e.getLocation() == null ? 1 : e.getLocation().getLineNr();
       throw new IllegalArgumentException("it is not YAML, or repeats a key, near line " + line, e);
-    } catch (IOException e) {
-      throw new IllegalArgumentException("it is not text in UTF-8", e);
+    }
+  }
+
+  /**
+   * Text in UTF-8, or in UTF-16 with a byte-order mark.
+   *
+   * @throws IllegalArgumentException with a clause, for any other
+   */
+  public static String decode(byte[] bytes) {
+    boolean wide = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe;
+    try {
+      return (wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8)
+          .newDecoder()
+          .decode(ByteBuffer.wrap(bytes))
+          .toString()
+          .replaceFirst("^\uFEFF", "");
+    } catch (CharacterCodingException e) {
+      throw new IllegalArgumentException("it is not UTF-8; save it as UTF-8", e);
     }
   }
 

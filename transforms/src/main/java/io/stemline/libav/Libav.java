@@ -1,6 +1,9 @@
 package io.stemline.libav;
 
 import io.stemline.error.JobException;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -72,9 +75,18 @@ public final class Libav {
     for (AVDictionaryEntry entry = avutil.av_dict_iterate(dictionary, null);
         entry != null;
         entry = avutil.av_dict_iterate(dictionary, entry)) {
-      entries.putIfAbsent(text(entry.key()), text(entry.value()));
+      entries.putIfAbsent(text(entry.key()), tag(entry.value().getStringBytes()));
     }
     return entries;
+  }
+
+  /** FFmpeg hands on a WAV file's tags as they are, and Windows writes them in its code page. */
+  private static String tag(byte[] bytes) {
+    try {
+      return StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException notUtf8) {
+      return new String(bytes, Charset.forName("windows-1252"));
+    }
   }
 
   /** A new dictionary in the keys' order, which the caller frees or hands over. */

@@ -25,10 +25,18 @@ public record JobNote(
     try {
       String last =
           read(storage, output).filter(n -> n.jobId.equals(jobId)).map(JobNote::runId).orElse(null);
-      if (last != null && storage.stat(output.runFile(last)).isEmpty()) {
+      boolean finished = last != null && storage.stat(output.runFile(last)).isPresent();
+      // Once another run has had the output, the old id would sort before that run's.
+      boolean superseded =
+          storage
+              .read(output.owner())
+              .map(id -> new String(id, StandardCharsets.UTF_8))
+              .filter(owner -> last != null && owner.compareTo(last) > 0)
+              .isPresent();
+      if (last != null && !finished && !superseded) {
         return last;
       }
-      JobNote note = new JobNote(FORMAT_VERSION, jobId, freshId, last);
+      JobNote note = new JobNote(FORMAT_VERSION, jobId, freshId, superseded ? null : last);
       storage.write(output.work("job"), Json.line(note).getBytes(StandardCharsets.UTF_8));
       return freshId;
     } catch (IOException e) {

@@ -4,6 +4,7 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.TrackIds;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.Failure;
+import io.stemline.error.Outage;
 import io.stemline.error.TrackException;
 import io.stemline.output.Holder;
 import io.stemline.output.KnownMarker;
@@ -51,6 +52,7 @@ public final class Planner {
   private final Storage storage;
   private final Folders folders;
   private final Sink sink;
+  private final Outage outage = new Outage();
   private final Set<String> judged = new HashSet<>();
 
   private Planner(RunSpec run, Storage storage, Folders folders, Sink sink) {
@@ -163,7 +165,9 @@ public final class Planner {
     Map<List<Object>, List<CatalogEntry>> byInput = new LinkedHashMap<>();
     for (CatalogEntry entry : entries.stream().sorted(BY_CLAIM).toList()) {
       byInput
-          .computeIfAbsent(List.of(entry.inputUri(), entry.excerpt()), unused -> new ArrayList<>())
+          .computeIfAbsent(
+              List.of(entry.inputUri(), entry.excerpt(), entry.addends()),
+              unused -> new ArrayList<>())
           .add(entry);
     }
     List<CatalogEntry> distinct = new ArrayList<>();
@@ -196,9 +200,12 @@ public final class Planner {
     try {
       input = Retries.STANDARD.call(() -> run.source().versioned(file, entry, id, storage));
     } catch (IOException e) {
-      fail(id, entry, TrackException.reading(e).failure());
+      Failure failure = TrackException.reading(e).failure();
+      outage.noteInput(entry.inputUri(), failure);
+      fail(id, entry, failure);
       return;
     }
+    outage.noteInput(entry.inputUri(), null);
     judged.add(id);
     Verdict verdict = Verdict.of(run, input, entry, state);
     if (verdict == Verdict.DONE) {

@@ -10,7 +10,6 @@ import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.io.Serializable;
-import java.nio.charset.StandardCharsets;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
@@ -38,7 +37,7 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
       include(tree, file.parent(), storage);
       Recipe recipe = Json.MAPPER.convertValue(tree, Recipe.class);
       RecipeRules.check(recipe);
-      return new RecipeFile(recipe, new String(bytes, StandardCharsets.UTF_8));
+      return new RecipeFile(recipe, Yaml.decode(bytes));
     } catch (IllegalArgumentException e) {
       throw new UsageException(
           "The recipe %s is not valid: %s.".formatted(file, e.getMessage()), e);

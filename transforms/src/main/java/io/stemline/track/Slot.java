@@ -1,18 +1,18 @@
 package io.stemline.track;
 
-import io.stemline.error.ErrorCode;
 import io.stemline.error.Faults;
 import io.stemline.error.JobException;
+import io.stemline.error.Outage;
 import io.stemline.guard.CrashGuard;
 import io.stemline.separation.Engine;
 import io.stemline.storage.Retries;
 import io.stemline.storage.Storage;
-import io.stemline.table.TrackRow;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletionService;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorCompletionService;
@@ -25,9 +25,6 @@ import java.util.function.Supplier;
 
 /** Works through one subtask's share of the tasks, with as many in flight as the engine can use. */
 public final class Slot {
-  /** So many in a row are an outage, and no longer faults of single inputs. */
-  private static final int OUTAGE = 25;
-
   private static final Duration GRACE = Duration.ofSeconds(5);
 
   private final RunSpec run;
@@ -35,7 +32,7 @@ public final class Slot {
   private final Retries retries;
   private final Supplier<Engine> engine;
   private final Worker worker;
-  private int unavailableInARow;
+  private final Outage outage = new Outage();
 
   public Slot(
       RunSpec run, Storage storage, Retries retries, Supplier<Engine> engine, Worker worker) {
@@ -101,7 +98,7 @@ public final class Slot {
           var unused = finished.submit(() -> processor.process(task));
         }
         TrackResult result = finished.take().get();
-        requireNoOutage(result.track());
+        outage.note(result.track().errorCode(), result.track().errorMessage());
         results.accept(result);
       }
     } catch (ExecutionException e) {
@@ -115,7 +112,7 @@ public final class Slot {
   private CrashGuard newGuard() {
     RunPolicy policy = run.policy();
     try {
-      // The library has no option for a retry, so each of its runs is one.
+      // Where there is no option for a retry, each run is one.
       return new CrashGuard(
           storage,
           retries,
@@ -123,21 +120,9 @@ public final class Slot {
           run.runId(),
           policy.force()
               || policy.retryFailed() != null
-              || run.whole().command() == Run.Command.LIBRARY);
+              || Set.of(Run.Command.LIBRARY, Run.Command.DATASET).contains(run.whole().command()));
     } catch (IOException e) {
       throw run.output().unwritable(e);
-    }
-  }
-
-  private void requireNoOutage(TrackRow row) {
-    unavailableInARow =
-        row.errorCode() == ErrorCode.STORAGE_UNAVAILABLE ? unavailableInARow + 1 : 0;
-    if (unavailableInARow == OUTAGE) {
-      throw new JobException(
-          "%d inputs in a row could not be read. The last was %s"
-              .formatted(OUTAGE, row.errorMessage()),
-          null,
-          true);
     }
   }
 }

@@ -28,6 +28,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.DoubleConsumer;
@@ -109,6 +110,11 @@ record TrackAttempt(
             Markers.Effort effort = new Markers.Effort(worker, device, attempts.get(), wallTimeS);
             return Markers.of(run, task, rendition, place, sizes, effort);
           };
+      if (folder.location().isLocal() && folder.marker() == null) {
+        // A namesake may have been at work at the same time.
+        Optional<Marker> since = retries.call(() -> Marker.read(storage, folder.location()));
+        TrackProcessor.requireOwnFolder(task, since.orElse(null));
+      }
       Holder holder = new Holder(task.entry().inputUri(), task.entry().excerpt());
       return store(
           () -> folder.commit(storage, retries, ownership, holder, rendition.files(), marker));

@@ -110,7 +110,7 @@ final class TrackProcessor {
   }
 
   /** On a file system that ignores letter case, two ids can name one folder. */
-  private static void requireOwnFolder(Task task, @Nullable Marker old) throws TrackException {
+  static void requireOwnFolder(Task task, @Nullable Marker old) throws TrackException {
     String holder = old == null ? task.trackId() : old.track().trackId();
     if (!holder.equals(task.trackId()) && holder.equalsIgnoreCase(task.trackId())) {
       throw new TrackException(ErrorCode.DUPLICATE_ID, "its id names the same folder as " + holder);

@@ -101,15 +101,18 @@ class SeparateAudioTest {
                     AudioInput.of("x", b),
                     AudioInput.of("x", a),
                     AudioInput.of("x", a),
+                    AudioInput.of("sum", "").withReferences(Map.of("high", a, "low", a)),
+                    AudioInput.of("sum", "").withReferences(Map.of("high", a, "low", b)),
                     AudioInput.of("../y", a),
                     AudioInput.of("z", "")))
             .apply(separate());
 
-    assertRows(made.successes(), stem -> stem.input.uri, a, a);
+    assertRows(made.successes(), stem -> stem.input.uri, a, a, "", "");
     assertRows(
         made.failures(),
         failure -> failure.input.id + " " + failure.code,
         "x DUPLICATE_ID",
+        "sum DUPLICATE_ID",
         "../y BAD_MANIFEST_ROW",
         "z BAD_MANIFEST_ROW");
     assertThat(pipeline.run().waitUntilFinish()).isEqualTo(PipelineResult.State.DONE);

@@ -20,6 +20,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -256,5 +257,14 @@ class CutterTest {
   void aFilterFindsAStemByItsMeaning() throws IOException {
     assertThat(stem("Voice", A).cut(AUDIO + "filters: {min_active_share: {vocals: 0.5}}").cuts())
         .hasSize(1);
+  }
+
+  @Test
+  void anAccompanimentGivesWayToAWholeBandWhateverTheVoiceIsCalled() throws IOException {
+    List.of("lead", "drums", "bass", "other", "synth", "instrumental")
+        .forEach(name -> stems.put(name, Recording.at(Location.of(folder.resolve("in/lead.wav")))));
+
+    assertThat(stem("lead", A).cut(AUDIO + "seed: 0").stems())
+        .containsExactly("bass", "drums", "lead", "other", "synth");
   }
 }

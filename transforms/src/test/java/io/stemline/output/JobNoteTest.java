@@ -72,6 +72,16 @@ class JobNoteTest {
   }
 
   @Test
+  void anUnfinishedRunsIdIsNotUsedAgainAfterALaterRun() throws IOException {
+    submit("job", "1");
+    try (OutputClaim claim = OutputClaim.take(storage, output)) {
+      claim.startAs("2", () -> true);
+    }
+    assertThat(submit("job", "3")).isEqualTo("3");
+    assertThat(mayWrite("1")).isFalse();
+  }
+
+  @Test
   void aDamagedNoteIsReplacedAndANewerOneRefused() throws IOException {
     storage.write(output.work("job"), "{half".getBytes(StandardCharsets.UTF_8));
     assertThat(submit("job", "first")).isEqualTo("first");

@@ -9,6 +9,7 @@ import io.stemline.storage.LocalStorage;
 import io.stemline.storage.Location;
 import io.stemline.testing.Shared;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -117,5 +118,16 @@ class RecipeFileTest {
     assertThat(new TreeMap<>(recipe.splits().listed()).values())
         .containsExactly(Split.OMITTED, Split.TEST, Split.TRAIN, Split.VALIDATION, Split.TEST);
     assertThat(recipe.splits().scores()).isEqualTo(Map.of("Track00002", "bb", "Track00003", "bb"));
+  }
+
+  @Test
+  void utf16IsReadAndACodePageIsNamedAsTheFault() throws IOException {
+    String text = "format_version: 1 # Café";
+    Path file = Files.writeString(folder.resolve("r.yaml"), text, StandardCharsets.UTF_16);
+    assertThat(RecipeFile.read(Location.of(file), new LocalStorage()).text()).isEqualTo(text);
+
+    Files.writeString(file, text, StandardCharsets.ISO_8859_1);
+    assertThatThrownBy(() -> RecipeFile.read(Location.of(file), new LocalStorage()))
+        .hasMessageContaining("save it as UTF-8");
   }
 }

@@ -25,11 +25,18 @@ public record Extent(long end, boolean cutShort, boolean understated) {
       bytes.holdIfSmall();
       return oggLink(bytes, start);
     } else if (container.is("wav") && bytes.matches(start, "RIFF")) {
-      return waveData(bytes, start);
+      return waveData(bytes, start, false);
     } else if (container.is("wav") && bytes.matches(start + 12, "ds64")) {
       // A recording that was streamed or broken off never had its lengths filled in.
       boolean unfinished = bytes.matches(start + 20, "\0".repeat(2 * Long.BYTES));
-      return new Extent(bytes.size(), false, unfinished);
+      return unfinished ? new Extent(bytes.size(), false, true) : waveData(bytes, start, true);
+    } else if (container.is("aiff")) {
+      long end =
+          start + 8 + Integer.toUnsignedLong(Integer.reverseBytes((int) bytes.uint32(start + 4)));
+      return new Extent(
+          bytes.size(),
+          false,
+          !isName(bytes, end + end % 2) && samplesFollow(bytes, end, end + end % 2));
     }
     long length = bytes.size() - start;
     boolean cutShort = false;
@@ -70,32 +77,39 @@ public record Extent(long end, boolean cutShort, boolean understated) {
     return new Extent(bytes.size(), !finished, false);
   }
 
-  private static Extent waveData(FileBytes bytes, long start) throws IOException {
+  private static Extent waveData(FileBytes bytes, long start, boolean rf64) throws IOException {
     long position = start + 12;
     while (isChunk(bytes, position) && !bytes.matches(position, "data")) {
       long size = bytes.uint32(position + 4);
       position += 8 + size + size % 2;
     }
-    long size = bytes.uint32(position + 4);
-    if (!bytes.matches(position, "data") || size == 0) {
+    long size = rf64 ? uint64(bytes, start + 28) : bytes.uint32(position + 4);
+    if (!bytes.matches(position, "data") || size <= 0) {
       return new Extent(bytes.size(), false, false);
     }
     long end = position + 8 + size;
-    if (end > bytes.size()) {
+    if (size > bytes.size() - position - 8) {
       return new Extent(bytes.size(), size < PLACEHOLDER_BYTES, false);
     }
     // Bytes inside the outer chunk are metadata, however odd, and so is a short trailer.
-    long outerEnd = start + 8 + bytes.uint32(start + 4);
+    long outerEnd = start + 8 + (rf64 ? uint64(bytes, start + 20) : bytes.uint32(start + 4));
     long padded = end + size % 2;
     boolean understated =
-        bytes.size() - end > 512
-            && (outerEnd <= padded || !isName(bytes, padded))
-            && !isChunk(bytes, end)
-            && !isChunk(bytes, padded)
-            && !bytes.isTag(end)
-            && !bytes.isTag(padded)
-            && !isPadding(bytes, end);
+        (outerEnd <= padded || !isName(bytes, padded)) && samplesFollow(bytes, end, padded);
     return new Extent(bytes.size(), false, understated);
+  }
+
+  private static boolean samplesFollow(FileBytes bytes, long end, long padded) throws IOException {
+    return bytes.size() - end > 512
+        && !isChunk(bytes, end)
+        && !isChunk(bytes, padded)
+        && !bytes.isTag(end)
+        && !bytes.isTag(padded)
+        && !isPadding(bytes, end);
+  }
+
+  private static long uint64(FileBytes bytes, long position) throws IOException {
+    return bytes.uint32(position) | bytes.uint32(position + 4) << Integer.SIZE;
   }
 
   /** Some recorders fill the file up to a block's end with zeros. */

@@ -1,6 +1,7 @@
 package io.stemline.beam.steps;
 
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.error.Outage;
 import io.stemline.plan.InputLookup;
 import io.stemline.storage.StorageSettings;
 import java.io.IOException;
@@ -14,6 +15,7 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
+import org.jspecify.annotations.Nullable;
 
 /** Gives each manifest row its input's size and version: on S3, from listings of ranges of keys. */
 public final class LookUpInputs
@@ -56,18 +58,21 @@ public final class LookUpInputs
 
   static final class Local extends Step<CatalogEntry, CatalogEntry> {
     private static final long serialVersionUID = 1L;
+    private transient @Nullable Outage outage;
 
     Local(StorageSettings storage, Workers workers) {
       super(storage, workers);
     }
 
     @ProcessElement
-    public void lookUp(@Element CatalogEntry entry, MultiOutputReceiver out)
-        throws IOException, InterruptedException {
+    public void lookUp(@Element CatalogEntry entry, MultiOutputReceiver out) {
       if (!InputLookup.isNeeded(entry)) {
         out.get(KNOWN).output(entry);
       } else if (entry.input().isLocal()) {
-        attempt(storage -> out.get(KNOWN).output(InputLookup.one(entry, storage)));
+        CatalogEntry found = InputLookup.one(entry, storage());
+        outage = outage == null ? new Outage() : outage;
+        outage.noteInput(found.inputUri(), found.failure());
+        out.get(KNOWN).output(found);
       } else {
         out.get(REMOTE).output(entry);
       }

@@ -1,8 +1,8 @@
 package io.stemline.beam.steps;
 
 import io.stemline.dataset.store.Batch;
+import io.stemline.dataset.store.Card;
 import io.stemline.dataset.store.DatasetFolder;
-import io.stemline.recipe.Recipe;
 import io.stemline.run.Tally;
 import io.stemline.track.Run;
 import java.io.IOException;
@@ -32,22 +32,21 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
   private static final TupleTag<KV<String, Boolean>> LIVE = new TupleTag<>("live");
 
   private final Run run;
-  private final Recipe recipe;
+  private final Card card;
   private final Workers workers;
 
   private final transient @Nullable FailureGate gate;
 
-  private WriteBatches(Run run, Recipe recipe, Workers workers, @Nullable FailureGate gate) {
+  private WriteBatches(Run run, Card card, Workers workers, @Nullable FailureGate gate) {
     this.gate = gate;
     this.run = run;
-    this.recipe = recipe;
+    this.card = card;
     this.workers = workers;
   }
 
   /** With a {@code gate} that is shut, it stores and removes nothing. */
-  public static WriteBatches to(
-      Run run, Recipe recipe, Workers workers, @Nullable FailureGate gate) {
-    return new WriteBatches(run, recipe, workers, gate);
+  public static WriteBatches to(Run run, Card card, Workers workers, @Nullable FailureGate gate) {
+    return new WriteBatches(run, card, workers, gate);
   }
 
   @Override
@@ -83,17 +82,17 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
   abstract static class InFolder<I, O> extends Step<I, O> {
     private static final long serialVersionUID = 1L;
 
-    final Recipe recipe;
+    final Card card;
     private final Run run;
 
     InFolder(WriteBatches transform) {
       super(transform.run.storage(), transform.workers);
       this.run = transform.run;
-      this.recipe = transform.recipe;
+      this.card = transform.card;
     }
 
     final void use(Consumer<DatasetFolder> work) throws IOException, InterruptedException {
-      attempt(storage -> work.accept(new DatasetFolder(run, recipe, storage)));
+      attempt(storage -> work.accept(new DatasetFolder(run, card, storage)));
     }
   }
 
@@ -108,7 +107,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     public void put(@Element Batch batch, MultiOutputReceiver out)
         throws IOException, InterruptedException {
       use(folder -> folder.put(batch));
-      out.get(TALLIES).output(batch.tally(recipe));
+      out.get(TALLIES).output(batch.tally(card.recipe().recipe()));
       out.get(LIVE).output(KV.of(batch.name(), true));
     }
   }

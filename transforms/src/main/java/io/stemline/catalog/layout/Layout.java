@@ -10,7 +10,10 @@ import java.util.List;
 
 /** Which of the files in folders of stems belong to one track, and which stem each is. */
 public enum Layout {
-  /** As {@link #STEMS} for a file in a folder with a stem's name, and else as {@link #TRACKS}. */
+  /**
+   * As {@link #STEMS} if the folder has a stem's name and the file has none, else as {@link
+   * #TRACKS}.
+   */
   AUTO,
   /** {@code TRACK/STEM.wav}. */
   TRACKS,

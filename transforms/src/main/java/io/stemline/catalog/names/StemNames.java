@@ -91,7 +91,15 @@ public final class StemNames {
   public static List<String> parts(Collection<String> names) {
     List<String> single = names.stream().filter(name -> allBut(name).isEmpty()).toList();
     Optional<String> rest = names.stream().filter(name -> allBut(name).isPresent()).findFirst();
-    if (rest.isEmpty() || areWhole(single)) {
+    boolean band =
+        single.stream()
+            .map(StemNames::meaning)
+            .toList()
+            .containsAll(List.of("drums", "bass", OTHER));
+    // Without these, they may be only some of what the rest holds.
+    if (rest.isEmpty()
+        || (band && allBut(rest.get()).equals(Optional.of(VOCALS)))
+        || areWhole(single)) {
       return single;
     }
     String left = allBut(rest.get()).orElseThrow();

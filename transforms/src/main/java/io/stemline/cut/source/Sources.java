@@ -68,10 +68,11 @@ public record Sources(
     if (parts.isEmpty()) {
       throw new TrackException(ErrorCode.BAD_REFERENCE, "it has no stems");
     }
-    // A row's sum is named for one of its files, which may be a noise that many rows share.
+    // A row's sum may be named for one of its files, which may be a noise that many rows share.
     List<Location> files =
-        entry.summed() && entry.manifestUri() != null
-            ? parts.stream().map(part -> part.recording().location()).toList()
+        entry.references().values().stream()
+                .anyMatch(stem -> entry.summed() && stem.location().equals(entry.input()))
+            ? entry.addends()
             : List.of(entry.input());
     return new Sources(
         parts,

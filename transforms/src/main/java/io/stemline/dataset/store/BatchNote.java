@@ -16,9 +16,11 @@ import java.util.Optional;
  * and again after them, which says that they are whole.
  *
  * @param fingerprint of the recipe and the examples; empty until the files are whole
+ * @param sample whether a run with {@code --limit} wrote it
  * @param files their sizes, by their paths from the dataset's root
  */
-record BatchNote(int formatVersion, String fingerprint, String runId, Map<String, Long> files) {
+record BatchNote(
+    int formatVersion, String fingerprint, String runId, boolean sample, Map<String, Long> files) {
   static final int FORMAT_VERSION = 1;
 
   static Location folder(OutputLayout output) {

@@ -84,8 +84,12 @@ public record Card(OutputLayout output, RecipeFile recipe, boolean sample, boole
         storage.list(
             BatchNote.folder(output),
             note -> {
-              throw refusal(
-                  "--limit would replace the unfinished dataset in " + root + " by a sample");
+              if (BatchNote.read(storage, note.location())
+                  .filter(batch -> !batch.sample())
+                  .isPresent()) {
+                throw refusal(
+                    "--limit would replace the unfinished dataset in " + root + " by a sample");
+              }
             });
       }
       return;

@@ -35,13 +35,15 @@ public final class DatasetFolder {
 
   private final Run run;
   private final Recipe recipe;
+  private final boolean sample;
   private final Storage storage;
   private final Ownership ownership;
   private final Location root;
 
-  public DatasetFolder(Run run, Recipe recipe, Storage storage) {
+  public DatasetFolder(Run run, Card card, Storage storage) {
     this.run = run;
-    this.recipe = recipe;
+    this.recipe = card.recipe().recipe();
+    this.sample = card.sample();
     this.storage = storage;
     this.ownership = run.ownership(storage);
     this.root = run.output().root();
@@ -102,14 +104,15 @@ public final class DatasetFolder {
       begin();
       Map<String, Long> sizes = new TreeMap<>();
       Stream.concat(old.stream(), fresh.keySet().stream()).forEach(path -> sizes.put(path, 0L));
-      new BatchNote(BatchNote.FORMAT_VERSION, "", run.id(), sizes).write(storage, file);
+      new BatchNote(BatchNote.FORMAT_VERSION, "", run.id(), sample, sizes).write(storage, file);
       delete(old.stream().filter(path -> !fresh.containsKey(path)).toList());
       sizes.clear();
       for (Map.Entry<String, Path> made : fresh.entrySet()) {
         sizes.put(made.getKey(), storage.put(made.getValue(), root.resolve(made.getKey())).bytes());
       }
       ownership.require();
-      new BatchNote(BatchNote.FORMAT_VERSION, fingerprint, run.id(), sizes).write(storage, file);
+      new BatchNote(BatchNote.FORMAT_VERSION, fingerprint, run.id(), sample, sizes)
+          .write(storage, file);
     }
   }
 
