@@ -32,7 +32,9 @@ class AudioChangesTest {
   }
 
   private float[][] changed(String keys) throws IOException {
-    Augment augment = Recipes.of("segments: {length_s: 1}, augment: {" + keys + "}").augment();
+    Augment augment =
+        Recipes.of("stems: {a: [a]}, rest: b, segments: {length_s: 1}, augment: {" + keys + "}")
+            .augment();
     float[][] result =
         new AudioChanges(augment, List.of("a", "b"), RATE, changes).apply(stems(), RATE);
     return Signals.resized(result, RATE);
@@ -82,7 +84,7 @@ class AudioChangesTest {
   }
 
   @Test
-  void noiseIsSoFarBelowTheMixtureAndInTheLastStem() throws IOException {
+  void noiseIsSoFarBelowTheMixtureAndInTheRest() throws IOException {
     float[][] clean = Signals.resized(stems(), RATE);
     float[][] result = changed("noise: {range: [30, 30]}");
 
