@@ -94,12 +94,14 @@ final class Loader {
         SELECT ?, ?, run_id, track_id, status = 'failed', error_code, error_message, len(warnings) > 0,
           duration_s, wall_time_s
         FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ? AND %3$s) USING (track_id)
+          ANTI JOIN (FROM %1$stracks WHERE model = ?) USING (track_id, error_code)
         WHERE model_id = ? AND NOT (? AND status = 'failed')
         """
             .formatted(prefix, FILES, OWNS_ITS_ID),
         entry.label(),
         layer,
         pattern(entry.output().table(Table.TRACKS.name(), runId)),
+        entry.label(),
         entry.label(),
         entry.modelId(),
         retried);

@@ -115,6 +115,8 @@ class ModelsCommandTest {
             + " --host=chunk_frames=64";
     assertThat(models("add", graph, List.of(answers.split(" ", -1))).expect(0).out())
         .contains("Added tiny-bands@1", "high takes the rest");
+    assertThat(models("add", graph, List.of(answers.split(" ", -1))).expect(0).out())
+        .contains("Nothing has changed");
   }
 
   @Test

@@ -207,7 +207,9 @@ class ReportTest {
             "uri,id,offset_s,ref_low,ref_high\n,a,,in/a/low.wav,in/a/high.wav\n,a,0.1,in/a/low.wav,in/a/high.wav\n");
     String run = own.separate(manifest, "--json").expect(3).json().get("run_id").asText();
     own.separate("--retry-failed", run).expect(3);
+    own.separate("--retry-failed", run).expect(3);
 
-    Cli.run("report", own.out(), "--baseline", base).expect(0);
+    JsonNode report = Cli.run("report", own.out(), "--baseline", base, "--json").expect(0).json();
+    assertThat(report.get("failures").findValuesAsText("tracks")).containsExactly("1");
   }
 }

@@ -112,6 +112,19 @@ class ResumeTest {
   }
 
   @Test
+  void retryFailedTakesWhatLayBehindAFolderThatCouldNotBeRead() throws Exception {
+    Path elsewhere = space.root().resolve("unmounted");
+    Files.createSymbolicLink(space.in().resolve("disk.wav"), elsewhere);
+    String runId = space.separate(space.in(), "--json").expect(3).json().get("run_id").asText();
+    Files.delete(space.in().resolve("disk.wav"));
+    space.add("disk.wav/album/late.wav");
+
+    Cli.run("separate", "-o", space.out(), "--retry-failed", runId).expect(0);
+
+    assertThat(space.rows()).containsExactly("disk.wav/album/late|ok");
+  }
+
+  @Test
   void aSecondRunIsRefusedWhileTheFirstHoldsTheOutput() {
     try (OutputClaim first =
         OutputClaim.take(new LocalStorage(), new OutputLayout(Location.of(space.out())))) {

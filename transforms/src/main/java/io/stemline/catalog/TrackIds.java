@@ -1,6 +1,7 @@
 package io.stemline.catalog;
 
 import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.names.StemNames;
 import io.stemline.catalog.names.Utf8;
 import io.stemline.dsp.Excerpt;
 import io.stemline.format.Sha256;
@@ -23,15 +24,18 @@ public final class TrackIds {
 
   private TrackIds() {}
 
-  /**
-   * The first reference names a sum of references: by its folder, if the file is named for its
-   * stem.
-   */
+  /** A sum's folder, if all its files lie there under their stems' names. Else its first file. */
   public static Location nameOfSum(Map<String, Recording> references) {
-    Map.Entry<String, Recording> first = new TreeMap<>(references).firstEntry();
-    Location file = first.getValue().location();
-    String name = FileNames.withoutExtension(file.name());
-    return name.equalsIgnoreCase(first.getKey()) ? file.parent() : file;
+    Location first = new TreeMap<>(references).firstEntry().getValue().location();
+    for (Map.Entry<String, Recording> stem : references.entrySet()) {
+      Location file = stem.getValue().location();
+      String name = FileNames.withoutExtension(file.name());
+      if (!file.parent().equals(first.parent())
+          || !StemNames.meaning(name).equals(StemNames.meaning(stem.getKey()))) {
+        return first;
+      }
+    }
+    return first.parent();
   }
 
   /**
@@ -48,12 +52,14 @@ public final class TrackIds {
 
   /** The id of an input that has no explicit one, and was named by way of {@code root}. */
   static String derived(Location input, Location root, Excerpt excerpt) {
-    String path =
-        input
-            .below(root)
-            .orElseGet(
-                () -> input.isLocal() ? input.path().substring(1) : input.bucket() + input.path());
-    return safe(FileNames.withoutExtension(path) + mark(excerpt));
+    return safe(FileNames.withoutExtension(pathOf(input, root)) + mark(excerpt));
+  }
+
+  private static String pathOf(Location input, Location root) {
+    return input
+        .below(root)
+        .orElseGet(
+            () -> input.isLocal() ? input.path().substring(1) : input.bucket() + input.path());
   }
 
   /**
@@ -62,16 +68,15 @@ public final class TrackIds {
    */
   static String derivedOfSum(Map<String, Recording> references, Location root, Excerpt excerpt) {
     Location name = nameOfSum(references);
-    String id = derived(name, root, excerpt);
     List<Location> files =
         new TreeMap<>(references).values().stream().map(Recording::location).toList();
     return files.contains(name)
         ? withHash(
-            id,
+            derived(name, root, excerpt),
             files.stream()
                 .map(file -> derived(file, root, excerpt))
                 .collect(Collectors.joining("\0")))
-        : id;
+        : safe(pathOf(name, root) + mark(excerpt));
   }
 
   /** The text if it is a valid id; otherwise a likeness of it, told apart by the text's hash. */

@@ -75,9 +75,14 @@ public record AddedModels(Path home) {
 
   private Kept keep(ModelDescriptor descriptor, WorkFolder folder) throws IOException {
     String name = descriptor.name();
+    // As text, since a number of the host may be a long in one and an int in the other.
     Optional<ModelDescriptor> same =
         find(new ModelName(name, null))
-            .filter(last -> last.equals(Descriptors.with(descriptor, "revision", last.revision())));
+            .filter(
+                last ->
+                    Json.line(last)
+                        .equals(
+                            Json.line(Descriptors.with(descriptor, "revision", last.revision()))));
     if (same.isPresent()) {
       return new Kept(same.get(), false);
     }

@@ -12,12 +12,15 @@ import io.stemline.track.Task;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The inputs that failed in a run, as sorted hashes. An input is known by its id and URI, and also
- * by its manifest's line, so that a row that has been corrected since is tried too.
+ * by its manifest's line, so that a row that has been corrected since is tried too. A folder that
+ * could not be listed stands for all below it, and a manifest that broke off for all of its rows.
  */
 public final class FailedInputs implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -46,6 +49,9 @@ public final class FailedInputs implements Serializable {
                         row.manifestUri(),
                         row.manifestLine())
                     .forEach(hashes);
+                if (row.manifestUri() == null || row.inputUri().equals(row.manifestUri())) {
+                  hashes.add(keyOfAllIn(row.modelId(), row.inputUri()));
+                }
               }
             });
       }
@@ -56,24 +62,45 @@ public final class FailedInputs implements Serializable {
   public boolean has(Task task) {
     CatalogEntry entry = task.entry();
     return hasAny(
-        keys(
-            task.modelId(),
-            task.trackId(),
-            entry.inputUri(),
-            entry.manifestUri(),
-            entry.manifestLine()));
+            keys(
+                task.modelId(),
+                task.trackId(),
+                entry.inputUri(),
+                entry.manifestUri(),
+                entry.manifestLine()))
+        || isInAFailedPlace(task.modelId(), entry.inputUri(), entry.manifestUri());
   }
 
   public boolean has(TrackRow row) {
     return hasAny(
-        keys(row.modelId(), row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine()));
+            keys(
+                row.modelId(),
+                row.trackId(),
+                row.inputUri(),
+                row.manifestUri(),
+                row.manifestLine()))
+        || isInAFailedPlace(row.modelId(), row.inputUri(), row.manifestUri());
+  }
+
+  private boolean isInAFailedPlace(String modelId, String inputUri, @Nullable String manifestUri) {
+    Stream<String> places =
+        manifestUri != null
+            ? Stream.of(manifestUri)
+            : IntStream.range(0, inputUri.length())
+                .filter(at -> inputUri.charAt(at) == '/')
+                .mapToObj(at -> inputUri.substring(0, at));
+    return hasAny(places.mapToLong(place -> keyOfAllIn(modelId, place)));
+  }
+
+  private static long keyOfAllIn(String modelId, String place) {
+    return Sha256.asLong(modelId + '\0' + place);
   }
 
   private boolean hasAny(LongStream keys) {
     return keys.anyMatch(key -> Arrays.binarySearch(hashes, key) >= 0);
   }
 
-  private static java.util.stream.LongStream keys(
+  private static LongStream keys(
       String modelId,
       String trackId,
       String inputUri,

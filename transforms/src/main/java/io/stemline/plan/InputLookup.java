@@ -3,7 +3,6 @@ package io.stemline.plan;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.Failure;
-import io.stemline.error.Outage;
 import io.stemline.error.TrackException;
 import io.stemline.recording.Recording;
 import io.stemline.storage.Location;
@@ -47,10 +46,7 @@ public final class InputLookup {
         .collect(Collectors.groupingBy(Location::bucket, Collectors.toSet()))
         .values()
         .forEach(files -> lookup.statAll(files, storage));
-    List<CatalogEntry> completed = entries.stream().map(lookup::completed).toList();
-    Outage outage = new Outage();
-    completed.forEach(entry -> outage.noteInput(entry.inputUri(), entry.failure()));
-    return completed;
+    return entries.stream().map(lookup::completed).toList();
   }
 
   private static Stream<Location> filesOf(CatalogEntry entry) {

@@ -19,7 +19,15 @@ final class Draft {
   /** The keys that say how a net is run. */
   private static final List<String> WORKING =
       List.of(
-          "family", "sample_rate", "channels", "stems", "rest", "net_stems", "standardise", "host");
+          "family",
+          "sample_rate",
+          "channels",
+          "stems",
+          "rest",
+          "net_stems",
+          "standardise",
+          "host",
+          "run_megabytes");
 
   private final ObjectNode tree = Json.MAPPER.createObjectNode();
   private final Map<String, String> questions = new LinkedHashMap<>();

@@ -9,6 +9,9 @@ import java.util.Optional;
 /** Tells a net's kind from its tensors, and fills in what they and its metadata give away. */
 record Shapes(GraphPorts graph, Draft draft) {
   private static final int MUSIC_RATE = 44_100;
+  // Estimates of one run's memory, as in the built-in descriptors.
+  private static final int LARGE_MEGABYTES = 1500;
+  private static final int ROFORMER_MEGABYTES = 3000;
   private static final int MDX_HOP = 1024;
   private static final int DEMUCS_CHUNK = 343_980;
   private static final List<String> DEMUCS_STEMS =
@@ -56,7 +59,7 @@ record Shapes(GraphPorts graph, Draft draft) {
     long hop = draft.need("fft_hop", MDX_HOP, HOP);
     draft.host("bins", in.get(2)).host("layout", "planes").host("output", "spectrum");
     draft.host("zero_input_bins", 3).host("chunk_samples", hop * (in.get(3) - 1));
-    draft.host("trim", size / 2);
+    draft.host("trim", size / 2).set("run_megabytes", LARGE_MEGABYTES);
     return Optional.of(uvr.isPresent() ? "an MDX-Net that UVR lists" : "an MDX-Net");
   }
 
@@ -65,7 +68,10 @@ record Shapes(GraphPorts graph, Draft draft) {
     int channels = in.get(1) % 2 == 0 ? 2 : 1;
     long bins = in.get(1) / channels;
     draft.set("family", "spectral").set("channels", channels).netStems(out.get(1));
-    draft.host("fft_size", 2 * (bins - 1)).host("bins", bins);
+    draft
+        .host("fft_size", 2 * (bins - 1))
+        .host("bins", bins)
+        .set("run_megabytes", ROFORMER_MEGABYTES);
     long hop = draft.need("fft_hop", stated("hop_length"), HOP + ", often 441 or 512");
     long samples =
         in.get(2) > 0 ? hop * (in.get(2) - 1) : draft.need("chunk_samples", 0, "a chunk's length");
@@ -106,7 +112,10 @@ record Shapes(GraphPorts graph, Draft draft) {
     if (samples != DEMUCS_CHUNK || channels != 2) {
       return Optional.of("a net from samples to samples");
     }
-    draft.set("sample_rate", MUSIC_RATE).set("standardise", true);
+    draft
+        .set("sample_rate", MUSIC_RATE)
+        .set("standardise", true)
+        .set("run_megabytes", LARGE_MEGABYTES);
     if (out.get(1) == 4 || out.get(1) == 6) {
       draft.nameStems(DEMUCS_STEMS.subList(0, out.get(1).intValue()));
     }

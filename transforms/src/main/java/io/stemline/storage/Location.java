@@ -2,9 +2,11 @@ package io.stemline.storage;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
+import java.io.IOException;
 import java.io.Serializable;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -13,6 +15,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * A file or folder: an absolute local path, or {@code s3a://bucket/key}. The text is literal. No
@@ -32,7 +35,7 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
 
   /** A local path's location, whatever the process's locale. */
   public static Location of(Path path) {
-    return new Location(normalPath(path.toUri().getPath()));
+    return new Location(normalPath(path.toUri().getPath(), true));
   }
 
   /** Reads users' text, relative to the working folder. */
@@ -53,13 +56,13 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
     Matcher scheme = SCHEME.matcher(text);
     if (!scheme.find()) {
       return text.startsWith("/")
-          ? new Location(normalPath(text))
-          : base.withPath(normalPath(base.path() + "/" + text));
+          ? new Location(normalPath(text, true))
+          : base.withPath(normalPath(base.path() + "/" + text, base.isLocal()));
     }
     String rest = text.substring(scheme.end());
     return switch (scheme.group(1).toLowerCase(Locale.ROOT)) {
       case "s3", "s3a" -> parseS3(rest);
-      case "file" -> new Location(normalPath(filePath(rest)));
+      case "file" -> new Location(normalPath(filePath(rest), true));
       default ->
           throw new IllegalArgumentException(
               scheme.group() + " is not supported; use a local path or s3a://");
@@ -74,7 +77,7 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
       throw new IllegalArgumentException(
           "an S3 location is s3a://bucket/key, with no credentials or port in it");
     }
-    return new Location(S3A + bucket).withPath(normalPath(bucketAndKey.substring(slash)));
+    return new Location(S3A + bucket).withPath(normalPath(bucketAndKey.substring(slash), false));
   }
 
   /** A file URI is the one form with escapes. One that does not parse is taken as typed. */
@@ -87,16 +90,34 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
     }
   }
 
-  private static String normalPath(String path) {
+  private static String normalPath(String path, boolean local) {
     Deque<String> names = new ArrayDeque<>();
     for (String name : path.split("/", -1)) {
       if (name.equals("..")) {
+        if (local) {
+          followLink(names);
+        }
         names.pollLast();
       } else if (!name.isEmpty() && !name.equals(".")) {
         names.add(name);
       }
     }
     return "/" + String.join("/", names);
+  }
+
+  /** The folder above a link is the one above its target. */
+  private static void followLink(Deque<String> names) {
+    Path folder = new Location("/" + String.join("/", names)).toPath();
+    if (Files.isSymbolicLink(folder)) {
+      try {
+        String real = of(folder.toRealPath()).path();
+        names.clear();
+        Stream.of(real.split("/", -1)).filter(name -> !name.isEmpty()).forEach(names::add);
+      } catch (IOException broken) {
+        // It leads nowhere, and so neither does the path.
+        names.add("..");
+      }
+    }
   }
 
   public boolean isLocal() {

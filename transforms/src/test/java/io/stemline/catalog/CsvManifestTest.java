@@ -270,4 +270,35 @@ class CsvManifestTest {
   private Path save(String text, String charset) throws IOException {
     return Files.writeString(temp.resolve("m.csv"), text, Charset.forName(charset));
   }
+
+  @Test
+  void aSumIsNamedForItsFolderOrElseForAllOfItsFiles() throws IOException {
+    String rows =
+        ",Vol.1/noise.wav,Vol.1/clean.wav\n,cafe/noise.wav,s/1.wav\n,cafe/noise.wav,s/2.wav\n";
+    List<String> ids =
+        Found.in(Files.writeString(temp.resolve("m.csv"), "uri,ref_noise,ref_speech\n" + rows))
+            .ids();
+
+    assertThat(ids).hasSize(3).doesNotHaveDuplicates().startsWith("Vol.1");
+    assertThat(ids.subList(1, 3)).allMatch(id -> id.matches("cafe/noise~[0-9a-f]{10}"));
+  }
+
+  @Test
+  void twoStrayQuotesHideNoRowOfSums() throws IOException {
+    String rows = ",n.wav,1.wav,\"He said\n,n.wav,2.wav,go\n,n.wav,3.wav,home.\"\n";
+    Path manifest =
+        Files.writeString(temp.resolve("m.csv"), "uri,ref_noise,ref_speech,text\n" + rows);
+
+    assertThat(Found.in(manifest).entries()).hasSize(3);
+  }
+
+  @Test
+  void twoDotsAfterALinkLeadWhereTheSystemSays() throws IOException {
+    Path lists = Files.createDirectories(temp.resolve("corpus/lists"));
+    Files.writeString(lists.resolve("m.csv"), "uri\n../audio/1.wav\n");
+    Path link = Files.createSymbolicLink(temp.resolve("lists"), lists);
+
+    assertThat(Found.in(link.resolve("m.csv")).entries().get(0).input())
+        .isEqualTo(Location.of(temp.toRealPath().resolve("corpus/audio/1.wav")));
+  }
 }

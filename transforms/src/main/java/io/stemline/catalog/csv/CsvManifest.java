@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Rows of a CSV or TSV manifest whose head {@link CsvHead} has understood.
@@ -106,7 +107,11 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
             .lines()
             .map(line -> dialect.cut(line.replace("\"", "")))
             .filter(cells -> cells.size() >= columns.names().size())
-            .filter(cells -> FileNames.isMedia(cells.get(columns.uri())))
+            .filter(
+                cells ->
+                    Stream.concat(Stream.of(columns.uri()), columns.references().values().stream())
+                        .map(cells::get)
+                        .anyMatch(FileNames::isMedia))
             .count()
         > 1;
   }
