@@ -32,7 +32,7 @@ public record TrackSettings(
     implements Serializable {
 
   public TrackSettings {
-    engine.requireShiftable(separation.shifts());
+    engine.requireAverageable(separation.shifts());
   }
 
   public TrackSettings with(EngineSpec other) {

@@ -72,13 +72,13 @@ public record EngineSpec(
     return Map.of("members", each);
   }
 
-  /** Refuses to average several passes of a net whose stems come in no fixed order. */
-  public void requireShiftable(int shifts) {
-    for (Model net : shifts > 1 ? nets() : List.<Model>of()) {
+  /** Refuses to average passes or members if a net's stems come in no fixed order. */
+  public void requireAverageable(int shifts) {
+    for (Model net : shifts > 1 || nets().size() > 1 ? nets() : List.<Model>of()) {
       if (Families.of(net.descriptor(), tuning).needsAllStems()) {
         throw new UsageException(
-            "--shifts cannot be used with %s, whose speakers come in no fixed order. Leave it out."
-                .formatted(net.id()));
+            "%s cannot be used with %s, whose speakers come in no fixed order. Leave it out."
+                .formatted(shifts > 1 ? "--shifts" : "A second member", net.id()));
       }
     }
   }

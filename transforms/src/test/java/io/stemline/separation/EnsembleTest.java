@@ -3,12 +3,16 @@ package io.stemline.separation;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.audio.Encoding;
 import io.stemline.error.UsageException;
 import io.stemline.family.Tuning;
+import io.stemline.format.Json;
 import io.stemline.inference.DeviceChoice;
+import io.stemline.model.Descriptors;
 import io.stemline.model.Model;
 import io.stemline.testing.Engines;
 import io.stemline.testing.Signals;
+import io.stemline.testing.StoredCase;
 import io.stemline.testing.TinyModels;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -90,5 +94,29 @@ class EnsembleTest {
     assertThatThrownBy(() -> ensemble(members))
         .isInstanceOf(UsageException.class)
         .hasMessageContaining(message);
+  }
+
+  @Test
+  void speakersOfTwoNetsAreNotAveraged() throws IOException {
+    StoredCase net = StoredCase.of("conv_tasnet", "mixture");
+    Files.copy(net.folder().resolve("mixture.onnx"), folder.resolve("mixture.onnx"));
+    for (String name : List.of("one", "two")) {
+      Files.writeString(
+          folder.resolve(name + ".json"),
+          Json.line(Descriptors.with(net.model().descriptor(), "name", name)));
+    }
+    Path pair =
+        Files.writeString(
+            folder.resolve("pair.json"),
+            """
+            {"format_version": 1, "name": "pair", "revision": 1, "description": "", "licence": "",
+             "family": "ensemble", "stems": ["speaker1", "speaker2"], "members": [
+               {"model": "one.json", "weights": {"speaker1": 1, "speaker2": 1}},
+               {"model": "two.json", "weights": {"speaker1": 1, "speaker2": 1}}]}
+            """);
+
+    assertThatThrownBy(
+            () -> Engines.settings(TinyModels.read(pair), Encoding.wav(Encoding.Depth.INT16)))
+        .hasMessageContaining("no fixed order");
   }
 }
