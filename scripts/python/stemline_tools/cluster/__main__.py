@@ -1,6 +1,7 @@
 """Run scenarios on a local Flink cluster and S3 server. With none named, it runs s3-to-s3."""
 
 import argparse
+import signal
 from collections.abc import Callable, Iterator, Sequence
 
 from stemline_tools.checks import Verdict, conclude
@@ -44,6 +45,8 @@ def main() -> None:
         names = list(SCENARIOS)
     if unknown := set(names) - set(SCENARIOS):
         parser.error(f"there is no scenario {', '.join(unknown)}")
+    # A shell's background jobs ignore it, and so would the submitters that scenarios interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     conclude(lambda: _check(names))
 
 
