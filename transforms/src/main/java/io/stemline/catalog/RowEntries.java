@@ -51,12 +51,10 @@ final class RowEntries {
     faults.addAll(referenceFaults);
     // The faults of single cells are mere echoes when the row itself is broken.
     String fault = row.fault() != null ? row.fault() : String.join("; ", faults);
-    String derivedId =
-        summed
-            ? TrackIds.derivedOfSum(references, folder, excerpt)
-            : derivedId(row, input, excerpt);
     return new CatalogEntry(
-        explicitId != null ? explicitId : derivedId,
+        explicitId != null
+            ? explicitId
+            : derivedId(row, input, summed ? references : Map.of(), excerpt),
         explicitId != null,
         input != null ? input.uri() : Quoted.plain(row.cell(columns.uri())),
         excerpt,
@@ -133,8 +131,14 @@ final class RowEntries {
     return fault.isEmpty() ? id : null;
   }
 
-  private String derivedId(ManifestRow row, @Nullable Location input, Excerpt excerpt) {
-    return input != null ? TrackIds.derived(input, folder, excerpt) : lineId(manifest, row.line());
+  private String derivedId(
+      ManifestRow row, @Nullable Location input, Map<String, Recording> addends, Excerpt excerpt) {
+    if (input == null) {
+      return lineId(manifest, row.line());
+    }
+    return addends.isEmpty()
+        ? TrackIds.derived(input, folder, excerpt)
+        : TrackIds.derivedOfSum(input, addends, folder, excerpt);
   }
 
   private Map<String, Recording> references(ManifestRow row, List<String> faults) {

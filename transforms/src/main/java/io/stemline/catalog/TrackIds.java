@@ -66,8 +66,8 @@ public final class TrackIds {
    * The same for a sum. One that is named for a file, such as a noise that many rows share, is told
    * apart by the ids of all its files.
    */
-  static String derivedOfSum(Map<String, Recording> references, Location root, Excerpt excerpt) {
-    Location name = nameOfSum(references);
+  static String derivedOfSum(
+      Location name, Map<String, Recording> references, Location root, Excerpt excerpt) {
     List<Location> files =
         new TreeMap<>(references).values().stream().map(Recording::location).toList();
     return files.contains(name)

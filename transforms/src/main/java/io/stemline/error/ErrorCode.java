@@ -15,7 +15,9 @@ public enum ErrorCode {
   MODEL_OUTPUT_INVALID(false, "Try another model, or check this one on the input."),
   OUTPUT_REFUSED(false, "Give the track another id, or remove what is in the way."),
   TIMEOUT(true, "Run it again, with a larger --timeout if the machine is slow."),
-  WORKER_CRASHED(true, "Check the file and the worker's memory, then use --retry-failed."),
+  WORKER_CRASHED(
+      true,
+      "Check the file and the worker's memory, then use --retry-failed, or make the dataset again."),
   STORAGE_UNAVAILABLE(true, "Run the job again once the storage answers."),
   INTERNAL_ERROR(false, "Report it, with the run's log.");
 

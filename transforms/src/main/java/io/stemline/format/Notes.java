@@ -4,9 +4,13 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Reads the small records that jobs leave for each other, which a kill may have damaged. */
 public final class Notes {
+  private static final Logger LOG = LoggerFactory.getLogger(Notes.class);
+
   private Notes() {}
 
   /**
@@ -18,11 +22,13 @@ public final class Notes {
     try {
       JsonNode tree = Json.MAPPER.readTree(json);
       FormatVersion.requireKnown(tree.path("format_version").asInt(), newestKnown, file);
-      return Stream.of(keys).allMatch(tree::hasNonNull)
-          ? Optional.of(Json.MAPPER.treeToValue(tree, type))
-          : Optional.empty();
-    } catch (IOException damaged) {
-      return Optional.empty();
+      if (Stream.of(keys).allMatch(tree::hasNonNull)) {
+        return Optional.of(Json.MAPPER.treeToValue(tree, type));
+      }
+      LOG.warn("{} is incomplete, and counts as missing", file);
+    } catch (IOException e) {
+      LOG.warn("{} is damaged, and counts as missing", file, e);
     }
+    return Optional.empty();
   }
 }

@@ -5,8 +5,6 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.StandardCharsets;
 import org.yaml.snakeyaml.LoaderOptions;
 
@@ -37,15 +35,9 @@ public final class Yaml {
    */
   public static String decode(byte[] bytes) {
     boolean wide = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe;
-    try {
-      return (wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8)
-          .newDecoder()
-          .decode(ByteBuffer.wrap(bytes))
-          .toString()
-          .replaceFirst("^\uFEFF", "");
-    } catch (CharacterCodingException e) {
-      throw new IllegalArgumentException("it is not UTF-8; save it as UTF-8", e);
-    }
+    return StrictText.of(bytes, wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8)
+        .orElseThrow(() -> new IllegalArgumentException("it is not UTF-8; save it as UTF-8"))
+        .replaceFirst("^\uFEFF", "");
   }
 
   private static ObjectMapper mapper() {

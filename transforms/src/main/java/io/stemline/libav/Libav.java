@@ -1,8 +1,7 @@
 package io.stemline.libav;
 
 import io.stemline.error.JobException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
+import io.stemline.format.StrictText;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
@@ -82,11 +81,8 @@ public final class Libav {
 
   /** FFmpeg hands on a WAV file's tags as they are, and Windows writes them in its code page. */
   private static String tag(byte[] bytes) {
-    try {
-      return StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-    } catch (CharacterCodingException notUtf8) {
-      return new String(bytes, Charset.forName("windows-1252"));
-    }
+    return StrictText.of(bytes, StandardCharsets.UTF_8)
+        .orElseGet(() -> new String(bytes, Charset.forName("windows-1252")));
   }
 
   /** A new dictionary in the keys' order, which the caller frees or hands over. */

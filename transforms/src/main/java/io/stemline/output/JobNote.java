@@ -28,9 +28,7 @@ public record JobNote(
       boolean finished = last != null && storage.stat(output.runFile(last)).isPresent();
       // Once another run has had the output, the old id would sort before that run's.
       boolean superseded =
-          storage
-              .read(output.owner())
-              .map(id -> new String(id, StandardCharsets.UTF_8))
+          Ownership.ownerOf(storage, output)
               .filter(owner -> last != null && owner.compareTo(last) > 0)
               .isPresent();
       if (last != null && !finished && !superseded) {

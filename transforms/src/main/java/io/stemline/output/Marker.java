@@ -1,10 +1,8 @@
 package io.stemline.output;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.dsp.Excerpt;
-import io.stemline.format.FormatVersion;
-import io.stemline.format.Json;
+import io.stemline.format.Notes;
 import io.stemline.recording.Recording;
 import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
@@ -18,10 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The record, written last, that a track's folder is complete.
@@ -45,7 +40,9 @@ public record Marker(
   public static final String FILE_NAME = "_stemline.json";
   public static final int FORMAT_VERSION = 1;
 
-  private static final Logger LOG = LoggerFactory.getLogger(Marker.class);
+  private static final String[] NEEDED = {
+    "input_uri", "excerpt", "fingerprint", "track", "stems", "files"
+  };
 
   public Marker {
     mixes = Objects.requireNonNullElse(mixes, List.of());
@@ -84,22 +81,9 @@ public record Marker(
   /** The marker in a track's folder. One that is damaged counts as none. */
   public static Optional<Marker> read(Storage storage, Location folder) throws IOException {
     Location file = folder.resolve(FILE_NAME);
-    Optional<byte[]> bytes = storage.read(file);
-    if (bytes.isEmpty()) {
-      return Optional.empty();
-    }
-    try {
-      JsonNode tree = Json.MAPPER.readTree(bytes.get());
-      FormatVersion.requireKnown(tree.path("format_version").asInt(), FORMAT_VERSION, file);
-      if (Stream.of("input_uri", "excerpt", "fingerprint", "track", "stems", "files")
-          .allMatch(tree::hasNonNull)) {
-        return Optional.of(Json.MAPPER.treeToValue(tree, Marker.class));
-      }
-      LOG.warn("{} is incomplete, and the track counts as not done", file);
-    } catch (IOException e) {
-      LOG.warn("{} is damaged, and the track counts as not done", file, e);
-    }
-    return Optional.empty();
+    return storage
+        .read(file)
+        .flatMap(json -> Notes.parse(json, file, Marker.class, FORMAT_VERSION, NEEDED));
   }
 
   /** Whether these are the stems of that stretch of that input, in whatever state it was. */

@@ -5,6 +5,7 @@ import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -29,17 +30,18 @@ public final class Ownership {
     this.askAgainAt = nanoClock.getAsLong();
   }
 
+  /** The id of the run that claimed the output last. */
+  static Optional<String> ownerOf(Storage storage, OutputLayout output) throws IOException {
+    return storage.read(output.owner()).map(id -> new String(id, StandardCharsets.UTF_8));
+  }
+
   /** Stops the job if another run owns the output now. */
   public void require() throws IOException {
     long now = nanoClock.getAsLong();
     if (runId == null || now - askAgainAt < 0) {
       return;
     }
-    String owner =
-        storage
-            .read(output.owner())
-            .map(id -> new String(id, StandardCharsets.UTF_8))
-            .orElse(runId);
+    String owner = ownerOf(storage, output).orElse(runId);
     if (!owner.equals(runId) && !JobNote.standsFor(owner, runId, storage, output)) {
       throw new JobException(
           "Run %s has taken over %s, and will finish what this run has not."

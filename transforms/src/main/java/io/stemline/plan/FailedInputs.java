@@ -61,25 +61,26 @@ public final class FailedInputs implements Serializable {
 
   public boolean has(Task task) {
     CatalogEntry entry = task.entry();
-    return hasAny(
-            keys(
-                task.modelId(),
-                task.trackId(),
-                entry.inputUri(),
-                entry.manifestUri(),
-                entry.manifestLine()))
-        || isInAFailedPlace(task.modelId(), entry.inputUri(), entry.manifestUri());
+    return has(
+        task.modelId(),
+        task.trackId(),
+        entry.inputUri(),
+        entry.manifestUri(),
+        entry.manifestLine());
   }
 
   public boolean has(TrackRow row) {
-    return hasAny(
-            keys(
-                row.modelId(),
-                row.trackId(),
-                row.inputUri(),
-                row.manifestUri(),
-                row.manifestLine()))
-        || isInAFailedPlace(row.modelId(), row.inputUri(), row.manifestUri());
+    return has(row.modelId(), row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine());
+  }
+
+  private boolean has(
+      String modelId,
+      String trackId,
+      String inputUri,
+      @Nullable String manifestUri,
+      @Nullable Long line) {
+    return hasAny(keys(modelId, trackId, inputUri, manifestUri, line))
+        || isInAFailedPlace(modelId, inputUri, manifestUri);
   }
 
   private boolean isInAFailedPlace(String modelId, String inputUri, @Nullable String manifestUri) {

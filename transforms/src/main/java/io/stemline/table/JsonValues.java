@@ -5,10 +5,10 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.DecimalNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.stemline.format.StrictText;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -134,13 +134,10 @@ final class JsonValues {
         || meaning instanceof LogicalTypeAnnotation.IntervalLogicalTypeAnnotation) {
       return NODES.textNode(type.stringifier().stringify(value));
     }
-    try {
-      // Some writers do not mark their text as text.
-      return NODES.textNode(
-          StandardCharsets.UTF_8.newDecoder().decode(value.toByteBuffer()).toString());
-    } catch (CharacterCodingException e) {
-      return NODES.objectNode().put("bytes", value.length());
-    }
+    // Some writers do not mark their text as text.
+    return StrictText.of(value.getBytes(), StandardCharsets.UTF_8)
+        .<JsonNode>map(NODES::textNode)
+        .orElseGet(() -> NODES.objectNode().put("bytes", value.length()));
   }
 
   /** Nanoseconds of the day, then the Julian day. */

@@ -27,6 +27,15 @@ public record Run(
     LIBRARY
   }
 
+  /** Whether a track that an earlier run gave up for its crashes gets a fresh start. */
+  public boolean pardonsCrashes() {
+    return switch (command) {
+      case SEPARATE, EVALUATE -> policy.force() || policy.retryFailed() != null;
+      // Where there is no option for a retry, each run is one.
+      case DATASET, LIBRARY -> true;
+    };
+  }
+
   /** This run's work with one model. */
   public RunSpec with(StemSource source) {
     return new RunSpec(this, source, Sha256.of(Json.line(source.describe())));

@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletionService;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorCompletionService;
@@ -110,17 +109,13 @@ public final class Slot {
   }
 
   private CrashGuard newGuard() {
-    RunPolicy policy = run.policy();
     try {
-      // Where there is no option for a retry, each run is one.
       return new CrashGuard(
           storage,
           retries,
           run.output().work("attempts/" + run.modelId()),
           run.runId(),
-          policy.force()
-              || policy.retryFailed() != null
-              || Set.of(Run.Command.LIBRARY, Run.Command.DATASET).contains(run.whole().command()));
+          run.whole().pardonsCrashes());
     } catch (IOException e) {
       throw run.output().unwritable(e);
     }

@@ -52,7 +52,8 @@ class ShapesTest {
     ModelDescriptor known = Models.find(builtIn, new LocalStorage()).descriptor();
     assertThat(found)
         .usingRecursiveComparison()
-        .comparingOnlyFields("family", "sampleRate", "channels", "rest", "standardise")
+        .comparingOnlyFields(
+            "family", "sampleRate", "channels", "rest", "standardise", "runMegabytes")
         .isEqualTo(known);
     assertThat(found.netStems()).isEqualTo(known.netStems());
     assertThat(Families.of(found, Tuning.NONE).settings())

@@ -3,18 +3,22 @@ package io.stemline.track;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.audio.Encoding;
 import io.stemline.dsp.Excerpt;
 import io.stemline.error.ErrorCode;
 import io.stemline.error.JobException;
 import io.stemline.format.Json;
 import io.stemline.output.Holder;
+import io.stemline.output.KnownMarker;
 import io.stemline.output.Marker;
 import io.stemline.output.OutputClaim;
 import io.stemline.output.OutputLayout;
 import io.stemline.output.Ownership;
 import io.stemline.output.TrackFolder;
+import io.stemline.plan.Folders;
 import io.stemline.render.ClipMode;
+import io.stemline.storage.Location;
 import io.stemline.storage.Retries;
 import io.stemline.storage.Storage;
 import io.stemline.table.Status;
@@ -30,6 +34,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -138,6 +143,39 @@ class TrackFaultsTest {
     bench.one(task);
     assertThat(bench.output("a").toFile().list())
         .containsExactlyInAnyOrder("low.wav", "high.wav", "_stemline.json");
+  }
+
+  @Test
+  void aFolderThatAnIdInAnotherCaseTookMeanwhileIsLeftAlone() throws Exception {
+    bench.one(bench.task("a"));
+    byte[] stem = Files.readAllBytes(bench.output("a/low.wav"));
+    Path aside = Files.move(bench.output("a"), bench.folder.resolve("aside"));
+    bench.storage =
+        new SpyStorage(
+            (operation, file) -> {
+              if (operation.equals("open") && Files.exists(aside)) {
+                Files.move(aside, bench.output("A"));
+              }
+            });
+
+    TrackRow row = bench.one(bench.task("A")).track();
+
+    assertThat(row.errorCode()).isEqualTo(ErrorCode.DUPLICATE_ID);
+    assertThat(bench.output("A/low.wav")).hasBinaryContent(stem);
+  }
+
+  @Test
+  void aCopyOfANewerMarkerIsRefusedLikeTheMarker() throws Exception {
+    bench.one(bench.task("a"));
+    Location file = Location.of(bench.output("a/_stemline.json"));
+    ObjectNode newer =
+        ((ObjectNode) Json.MAPPER.readTree(file.toPath().toFile())).put("format_version", 99);
+    String version = bench.storage.write(file, Json.MAPPER.writeValueAsBytes(newer)).version();
+    KnownMarker copy =
+        new KnownMarker("a", "a", version, Json.MAPPER.treeToValue(newer, Marker.class));
+
+    assertThatThrownBy(() -> Folders.survey(bench.run(), bench.storage, Set.of("a"), List.of(copy)))
+        .hasMessageContaining("has format version 99");
   }
 
   @Test

@@ -30,8 +30,7 @@ public final class FailureGate {
   }
 
   <T> PCollection<T> pass(String name, PCollection<T> all) {
-    return all.apply(name, ParDo.of(new Pass<T>(open)).withSideInputs(open))
-        .setCoder(all.getCoder());
+    return KeepWhere.apply(name, all, open, (isOpen, element) -> isOpen);
   }
 
   static final class Judge extends DoFn<Long, Boolean> {
@@ -47,22 +46,6 @@ public final class FailureGate {
     @ProcessElement
     public void judge(ProcessContext context) {
       context.output(limit.allows(context.sideInput(failed), context.element()));
-    }
-  }
-
-  static final class Pass<T> extends DoFn<T, T> {
-    private static final long serialVersionUID = 1L;
-    private final PCollectionView<Boolean> open;
-
-    Pass(PCollectionView<Boolean> open) {
-      this.open = open;
-    }
-
-    @ProcessElement
-    public void pass(ProcessContext context) {
-      if (context.sideInput(open)) {
-        context.output(context.element());
-      }
     }
   }
 }

@@ -3,15 +3,11 @@ package io.stemline.beam.steps;
 import io.stemline.plan.FailedInputs;
 import io.stemline.track.Run;
 import java.io.IOException;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Impulse;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
-import org.apache.beam.sdk.transforms.SerializableBiFunction;
 import org.apache.beam.sdk.transforms.View;
-import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionView;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Narrows a plan to the inputs that failed in an earlier run. It comes after planning, because ids
@@ -43,18 +39,10 @@ public final class KeepFailed extends PTransform<PlanWork.Plan, PlanWork.Plan> {
             .apply("ReadFailed", ParDo.of(new ReadFailed(run, earlierRunId, workers)))
             .apply(View.asSingleton());
     return new PlanWork.Plan(
-        keep("ToDo", plan.toDo(), failed, FailedInputs::has),
-        keep("Settled", plan.settled(), failed, (set, result) -> set.has(result.track())),
+        KeepWhere.apply("ToDo", plan.toDo(), failed, FailedInputs::has),
+        KeepWhere.apply(
+            "Settled", plan.settled(), failed, (set, result) -> set.has(result.track())),
         plan.others());
-  }
-
-  private static <T> PCollection<T> keep(
-      String name,
-      PCollection<T> all,
-      PCollectionView<FailedInputs> failed,
-      SerializableBiFunction<FailedInputs, T, Boolean> test) {
-    return all.apply(name, ParDo.of(new Keep<>(failed, test)).withSideInputs(failed))
-        .setCoder(all.getCoder());
   }
 
   static final class ReadFailed extends Step<byte[], FailedInputs> {
@@ -72,30 +60,6 @@ public final class KeepFailed extends PTransform<PlanWork.Plan, PlanWork.Plan> {
     @ProcessElement
     public void read(OutputReceiver<FailedInputs> out) throws IOException, InterruptedException {
       attempt(storage -> out.output(FailedInputs.of(storage, run.output(), runId)));
-    }
-  }
-
-  static final class Keep<T> extends DoFn<T, T> {
-    private static final long serialVersionUID = 1L;
-
-    private final PCollectionView<FailedInputs> view;
-    private final SerializableBiFunction<FailedInputs, T, Boolean> test;
-    private transient @Nullable FailedInputs failed;
-
-    Keep(
-        PCollectionView<FailedInputs> view, SerializableBiFunction<FailedInputs, T, Boolean> test) {
-      this.view = view;
-      this.test = test;
-    }
-
-    @ProcessElement
-    public void keep(ProcessContext context) {
-      if (failed == null) {
-        failed = context.sideInput(view);
-      }
-      if (test.apply(failed, context.element())) {
-        context.output(context.element());
-      }
     }
   }
 }

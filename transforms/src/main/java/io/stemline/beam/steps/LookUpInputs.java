@@ -65,17 +65,21 @@ public final class LookUpInputs
     }
 
     @ProcessElement
-    public void lookUp(@Element CatalogEntry entry, MultiOutputReceiver out) {
+    public void lookUp(@Element CatalogEntry entry, MultiOutputReceiver out)
+        throws IOException, InterruptedException {
       if (!InputLookup.isNeeded(entry)) {
         out.get(KNOWN).output(entry);
       } else if (entry.input().isLocal()) {
-        CatalogEntry found = InputLookup.one(entry, storage());
-        outage = outage == null ? new Outage() : outage;
-        outage.noteInput(found.inputUri(), found.failure());
-        out.get(KNOWN).output(found);
+        attempt(storage -> out.get(KNOWN).output(noted(InputLookup.one(entry, storage))));
       } else {
         out.get(REMOTE).output(entry);
       }
+    }
+
+    private CatalogEntry noted(CatalogEntry found) {
+      outage = outage == null ? new Outage() : outage;
+      outage.noteInput(found.inputUri(), found.failure());
+      return found;
     }
   }
 

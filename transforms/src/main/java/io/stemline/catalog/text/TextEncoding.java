@@ -1,9 +1,8 @@
 package io.stemline.catalog.text;
 
 import io.stemline.catalog.names.Quoted;
+import io.stemline.format.StrictText;
 import java.io.Serializable;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
@@ -107,10 +106,6 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
   }
 
   private static @Nullable String strictly(byte[] bytes, String name) {
-    try {
-      return Charset.forName(name).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-    } catch (CharacterCodingException e) {
-      return null;
-    }
+    return StrictText.of(bytes, Charset.forName(name)).orElse(null);
   }
 }

@@ -58,12 +58,14 @@ public record Card(OutputLayout output, RecipeFile recipe, boolean sample, boole
       List<Location> inputs,
       Storage storage)
       throws IOException {
-    Card card = new Card(output, recipe, sample, storage.stat(summaryIn(output)).isPresent());
-    card.requireHarmless(inputs, storage);
+    Optional<byte[]> summary = storage.read(summaryIn(output));
+    Card card = new Card(output, recipe, sample, summary.isPresent());
+    card.requireHarmless(inputs, summary, storage);
     return card;
   }
 
-  private void requireHarmless(List<Location> inputs, Storage storage) throws IOException {
+  private void requireHarmless(List<Location> inputs, Optional<byte[]> json, Storage storage)
+      throws IOException {
     Location root = output.root();
     for (Location input : inputs) {
       if (input.equals(root) || FOLDERS.contains(input.below(root).orElse("").split("/", -1)[0])) {
@@ -78,7 +80,6 @@ public record Card(OutputLayout output, RecipeFile recipe, boolean sample, boole
       throw refusal(card + " is not Stemline's, and would be replaced");
     }
     Location file = summaryIn(output);
-    Optional<byte[]> json = storage.read(file);
     if (json.isEmpty()) {
       if (sample) {
         storage.list(
