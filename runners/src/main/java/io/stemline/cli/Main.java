@@ -3,6 +3,7 @@ package io.stemline.cli;
 import io.stemline.error.JobException;
 import io.stemline.flink.Submission;
 import io.stemline.options.Words;
+import io.stemline.storage.StorageSettings;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -43,6 +44,10 @@ public final class Main {
   public static void main(String[] args) {
     boolean ownProcess = !Submission.isCalledByFlink();
     if (ownProcess || Submission.isFlinkClient()) {
+      if (!ownProcess) {
+        // Never closed: Hadoop logs its shutdown, which Flink's client would print on stdout.
+        StorageSettings.Lease unused = new StorageSettings().lease();
+      }
       Interrupts.forwardTo(Thread.currentThread());
       int status = run(utf8(System.out), utf8(System.err), args);
       if (ownProcess || status != ExitStatus.DONE) {
