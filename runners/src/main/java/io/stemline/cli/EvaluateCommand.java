@@ -9,7 +9,6 @@ import io.stemline.track.StemSource;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,13 +42,13 @@ final class EvaluateCommand extends ModelCommand {
     StemOptions stems = stemOptions.over(earlierWords);
     ScoreOptions scores = scoreOptions.over(earlierWords);
     List<Estimates> estimates = scores.estimates(storage);
-    Supplier<List<StemSource>> models =
-        estimates.isEmpty() || stems.namesModel() ? models(stems, storage) : List::of;
+    List<StemSource> models =
+        estimates.isEmpty() || stems.namesModel() ? models(stems, storage) : List.of();
     return new Request(
         Run.Command.EVALUATE,
         inputs,
         Stream.concat(stems.words().stream(), scores.words().stream()).toList(),
-        () -> Stream.concat(models.get().stream(), estimates.stream()).toList(),
+        Stream.concat(models.stream(), estimates.stream()).toList(),
         scores.multitracks(),
         null);
   }

@@ -27,8 +27,8 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
@@ -39,13 +39,13 @@ abstract class JobCommand implements Callable<Integer> {
    * What a command's own options come to.
    *
    * @param words those options, as the run file keeps them
-   * @param sources asked for after all else is checked, since that may take a download
+   * @param sources as they were named, before any download
    */
   record Request(
       Run.Command command,
       List<String> inputs,
       List<String> words,
-      Supplier<List<StemSource>> sources,
+      List<StemSource> sources,
       @Nullable Multitracks multitracks,
       @Nullable Card card) {}
 
@@ -56,6 +56,16 @@ abstract class JobCommand implements Callable<Integer> {
 
   /** {@code earlierWords} are those of the run that is retried, which apply unless overridden. */
   abstract Request request(List<String> earlierWords, Storage storage) throws IOException;
+
+  /** The run whose failures are all that this one takes. */
+  @Nullable String retryFailed() {
+    return null;
+  }
+
+  /** Readies the sources for a job. It comes after all checks, since it may take a download. */
+  List<StemSource> ready(List<StemSource> sources, Storage storage) {
+    return sources;
+  }
 
   @Override
   public final Integer call() throws Exception {
@@ -76,9 +86,14 @@ abstract class JobCommand implements Callable<Integer> {
     Instant startedAt = Instant.now();
     Storage storage = stores.open();
     OutputLayout output = options.output();
-    RunPolicy policy = options.policy();
+    RunPolicy policy = options.policy(retryFailed());
     Optional<RunFile> earlier = retried(policy.retryFailed(), storage, output);
     Request own = request(earlier.map(RunFile::options).orElse(List.of()), storage);
+    List<String> names = own.sources().stream().map(StemSource::id).toList();
+    if (Set.copyOf(names).size() < names.size()) {
+      throw new UsageException(
+          "Two of %s have one name, and would share a folder. Rename one.".formatted(names));
+    }
     List<String> wanted =
         own.inputs().isEmpty() ? earlier.map(RunFile::inputs).orElse(List.of()) : own.inputs();
     if (wanted.isEmpty()) {
@@ -100,12 +115,7 @@ abstract class JobCommand implements Callable<Integer> {
             .map(job -> JobNote.runIdFor(job, freshId, storage, output))
             .orElse(freshId);
     Run run = new Run(runId, own.command(), output, stores, policy);
-    List<RunSpec> models = own.sources().get().stream().map(run::with).toList();
-    if (models.stream().map(RunSpec::modelId).distinct().count() < models.size()) {
-      throw new UsageException(
-          "Two of %s have one name, and would share a folder. Rename one."
-              .formatted(models.stream().map(RunSpec::modelId).toList()));
-    }
+    List<RunSpec> models = ready(own.sources(), storage).stream().map(run::with).toList();
     return new CatalogJob(run, models, request, parts, own.multitracks(), own.card());
   }
 

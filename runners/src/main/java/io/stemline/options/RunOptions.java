@@ -16,7 +16,6 @@ public final class RunOptions {
       names = {"-o", "--out", "--output"},
       required = true,
       paramLabel = "OUT",
-      order = 0,
       description = "The folder for stems, tables and run files.")
   String output = "";
 
@@ -33,13 +32,6 @@ public final class RunOptions {
       paramLabel = "N",
       description = "Take a sample of N inputs, the same on every run.")
   @Nullable Integer limit;
-
-  @Option(
-      names = "--retry-failed",
-      paramLabel = "RUN_ID",
-      description =
-          "Take only that run's failures. Its inputs and stem options apply unless given.")
-  @Nullable String retryFailed;
 
   @Option(
       names = "--max-failures",
@@ -87,7 +79,8 @@ public final class RunOptions {
     return new OutputLayout(Ranges.location("--output", output));
   }
 
-  public RunPolicy policy() {
+  /** With the run whose failures are to be tried again, if the command has one. */
+  public RunPolicy policy(@Nullable String retryFailed) {
     if (!(timeoutS > 0)) {
       throw new UsageException("--timeout is " + timeoutS + ", but must be above 0.");
     }
@@ -95,14 +88,14 @@ public final class RunOptions {
       throw new UsageException(
           "--retry-failed takes a run's id: the name of a file in OUT/runs, less .json.");
     }
+    if (limit != null && retryFailed != null) {
+      throw new UsageException("--limit and --retry-failed exclude each other.");
+    }
     return new RunPolicy(force, retryFailed, timeoutS, scratch);
   }
 
   public @Nullable Integer limit() {
     Ranges.require("--limit", limit, 1, 1_000_000);
-    if (limit != null && retryFailed != null) {
-      throw new UsageException("--limit and --retry-failed exclude each other.");
-    }
     return limit;
   }
 

@@ -2,6 +2,8 @@ package io.stemline.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.stemline.format.Json;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Shared;
 import io.stemline.testing.Signals;
@@ -59,6 +61,21 @@ class OptionsTest {
 
     assertThat(cli.expect(2).err()).contains(message).doesNotContain("Exception");
     assertThat(space.out()).doesNotExist();
+  }
+
+  @Test
+  void twoModelsOfOneNameAreRefusedBeforeTheirWeightsAreSought() throws Exception {
+    ObjectNode twin = (ObjectNode) Json.MAPPER.readTree(space.model().toFile());
+    twin.putObject("graph")
+        .put("file", "absent.onnx")
+        .putArray("sources")
+        .addObject()
+        .put("kind", "url")
+        .put("url", "http://127.0.0.1:1/absent.onnx");
+    Path file = Files.writeString(space.root().resolve("twin.json"), twin.toString());
+
+    assertThat(space.separate(track, "--model", file).expect(2).err())
+        .contains("Two of [tiny, tiny] have one name");
   }
 
   @Test
