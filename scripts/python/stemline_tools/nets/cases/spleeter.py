@@ -22,24 +22,30 @@ def _built_in(name: str) -> descriptors.Descriptor:
     return dict(json.loads((spleeter_graph.FOLDER / f"{name}.json").read_text()))
 
 
-def _four_stems(folder: Path) -> Case:
+def _spleeter(folder: Path, *arguments: str | Path) -> None:
     python = separators.install("spleeter") / "bin" / "python"
+    processes.run([python, "-P", PEER, *arguments], separators.Spleeter.offline(folder))
 
-    def spleeter(*words: str | Path) -> None:
-        processes.run([python, "-P", PEER, *words], separators.Spleeter.offline(folder))
 
+def seeded_checkpoint(folder: Path) -> Path:
+    """Has TensorFlow write a four-stem checkpoint below `folder`, and returns its data file."""
+    _spleeter(folder, "seed")
+    data = folder / "4stems" / DATA_FILE
+    size = data.stat().st_size
+    if size != _built_in("spleeter-4stems")["weights"]["bytes"]:
+        raise CheckError(f"TensorFlow wrote {size:,} bytes, unlike the published checkpoint.")
+    return data
+
+
+def _four_stems(folder: Path) -> Case:
     def reference(samples: Samples) -> Mapping[str, Samples]:
         np.save(folder / "mixture.npy", samples)
-        spleeter("separate", folder / "mixture.npy", folder / "stems.npz")
+        _spleeter(folder, "separate", folder / "mixture.npy", folder / "stems.npz")
         with np.load(folder / "stems.npz") as stems:
             return dict(stems)
 
-    spleeter("seed")
-    checkpoint = folder / "4stems"
+    checkpoint = seeded_checkpoint(folder).parent
     built_in = _built_in("spleeter-4stems")
-    size = (checkpoint / DATA_FILE).stat().st_size
-    if size != built_in["weights"]["bytes"]:
-        raise CheckError(f"TensorFlow wrote {size:,} bytes, unlike the published checkpoint.")
     graph = Path(shutil.copy(spleeter_graph.FOLDER / built_in["graph"]["file"], checkpoint))
     keys = {key: built_in[key] for key in ("family", "sample_rate", "channels", "stems", "rest")}
     host = _built_in("spleeter-2stems-stock")["host"]

@@ -1,0 +1,1 @@
+"""Graphs with the architecture, size and export of the published files, and seeded weights."""
