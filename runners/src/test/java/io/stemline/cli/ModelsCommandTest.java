@@ -57,11 +57,12 @@ class ModelsCommandTest {
   void theListTellsOfEachModel() throws IOException {
     assertThat(models("list").expect(0).out())
         .containsPattern("spleeter-2stems +magnitude +79 MB +no +trained weights +vocals, acc")
-        .containsPattern("htdemucs_ft +ensemble +1,264 MB +no +random weights")
+        .containsPattern("htdemucs_ft +ensemble +1,266 MB +no +random weights")
         .containsPattern("htdemucs +Research only.*non-commercial .*vocals 8.53 \\[1]")
         .contains("[1] StemSplit");
     assertThat(models("list", "--json").json().at("/models/0/cached").asBoolean(true)).isFalse();
-    assertThat(models("show", "htdemucs_ft").out()).contains("pinned when first pulled");
+    assertThat(models("show", "htdemucs_ft").out())
+        .contains("f76b68af36066e38885b369299b5032a861038f9b49da5aa6cf1c31cfa69cf27");
     assertThat(models("show", "gtcrn@2").expect(2).err()).contains("The latest is gtcrn@1");
     assertThat(root.resolve("home")).doesNotExist();
   }

@@ -8,6 +8,7 @@ import io.stemline.storage.Location;
 import io.stemline.storage.Storage;
 import io.stemline.weights.DownloadListener;
 import io.stemline.weights.Pins;
+import io.stemline.weights.Source;
 import io.stemline.weights.WeightCache;
 import io.stemline.weights.WeightFile;
 import java.io.IOException;
@@ -20,8 +21,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,13 @@ import org.jspecify.annotations.Nullable;
 public record Model(
     ModelDescriptor descriptor, Origin origin, @Nullable Location folder, List<Model> members)
     implements Serializable {
+
+  /** The built-in models that release 0.1.0 downloaded from {@link #FORMER_FOLDER} with no hash. */
+  private static final Set<String> FORMERLY_UNHASHED =
+      Set.of("htdemucs_ft_drums", "htdemucs_ft_bass", "htdemucs_ft_other", "htdemucs_ft_vocals");
+
+  private static final String FORMER_FOLDER =
+      "https://huggingface.co/StemSplitio/htdemucs-ft-onnx/resolve/main/";
 
   /** Where a descriptor comes from. */
   public enum Origin {
@@ -95,15 +104,29 @@ public record Model(
         .map(graph -> new Pins.Unhashed(graph.file(), graph.bytes(), graph.sources()));
   }
 
-  /** This model with the hashes that {@code pins} gives for those of its nets that have none. */
-  public Model pinned(Function<Model, Optional<WeightFile>> pins) {
-    ModelDescriptor hashed =
-        unhashed()
-            .flatMap(unused -> pins.apply(this))
-            .map(file -> Descriptors.with(descriptor, "graph", ModelDescriptor.Graph.of(file)))
-            .orElse(descriptor);
-    return new Model(
-        hashed, origin, folder, members.stream().map(member -> member.pinned(pins)).toList());
+  /**
+   * This net as it was first released. If its hash was added later, that form has no hash and the
+   * former address, from which stored pins and fingerprints are derived.
+   */
+  public Model asFirstReleased() {
+    if (!isBuiltIn() || !FORMERLY_UNHASHED.contains(id())) {
+      return this;
+    }
+    Source source = new Source(Source.Kind.URL, FORMER_FOLDER + graph().file(), null, null, null);
+    return with(new ModelDescriptor.Graph(graph().file(), null, 0, 0, List.of(source)));
+  }
+
+  /** This net with {@code file} as its graph, unless its graph has that hash already. */
+  public Model pinnedTo(WeightFile file) {
+    return file.sha256().equals(graph().sha256()) ? this : with(ModelDescriptor.Graph.of(file));
+  }
+
+  /** This model with {@code change} applied to each of its {@link #nets}. */
+  public Model mapNets(UnaryOperator<Model> change) {
+    return descriptor.isEnsemble()
+        ? new Model(
+            descriptor, origin, folder, members.stream().map(m -> m.mapNets(change)).toList())
+        : change.apply(this);
   }
 
   /** The files with a known hash that this model's nets take from the cache. */
@@ -172,6 +195,10 @@ public record Model(
               .formatted(id(), cache.home(), e.getMessage()),
           e);
     }
+  }
+
+  private Model with(ModelDescriptor.Graph graph) {
+    return new Model(Descriptors.with(descriptor, "graph", graph), origin, folder, members);
   }
 
   private ModelDescriptor.Graph graph() {

@@ -105,7 +105,7 @@ public record Listing(
               graph.file(),
               megabytes(local.map(path -> path.toFile().length()).orElse(stated)),
               graph.sha256(),
-              published.unhashed().isPresent() && graph.sha256() != null,
+              !graph.equals(published.descriptor().graph()),
               local.map(Path::toString).orElse(null),
               graph.sources().stream().map(Source::shown).toList()));
     }

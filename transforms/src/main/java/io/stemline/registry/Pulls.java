@@ -9,7 +9,6 @@ import io.stemline.inference.OnnxFile;
 import io.stemline.inference.Signature;
 import io.stemline.model.Model;
 import io.stemline.model.ModelDescriptor;
-import io.stemline.model.Models;
 import io.stemline.separation.EngineSpec;
 import io.stemline.weights.Checkpoints;
 import io.stemline.weights.DownloadListener;
@@ -21,7 +20,6 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
@@ -30,8 +28,9 @@ import org.slf4j.LoggerFactory;
 public record Pulls(Registry registry, DownloadListener listener) {
   /**
    * Readies a model for a job: the nets that will run have hashes, which workers then insist on,
-   * and those whose graphs are here fit them. Members that will not run are never pinned, so that
-   * the fingerprint does not depend on what else the cache holds.
+   * and those whose graphs are here fit them. Members that will not run stay as they were first
+   * released, so that the fingerprint depends neither on what else the cache holds nor on hashes
+   * that a later release added.
    *
    * @param dryRun whether to download and write nothing
    */
@@ -40,11 +39,7 @@ public record Pulls(Registry registry, DownloadListener listener) {
     sayLicences(Stream.concat(Stream.of(spec.model()), running.stream()), !dryRun);
     Model pinned =
         spec.model()
-            .pinned(
-                net ->
-                    running.contains(net)
-                        ? Optional.of(dryRun ? knownPin(net) : pin(net))
-                        : Optional.empty());
+            .mapNets(net -> running.contains(net) ? hashed(net, dryRun) : net.asFirstReleased());
     EngineSpec ready = spec.with(pinned);
     for (Model net : ready.nets()) {
       registry.requireFit(net, spec.tuning());
@@ -56,7 +51,7 @@ public record Pulls(Registry registry, DownloadListener listener) {
   /** Downloads whatever the cache lacks of a model. */
   public void pull(Model model) {
     sayLicences(Stream.concat(Stream.of(model), model.nets().stream()), true);
-    for (Model net : model.pinned(unhashed -> Optional.of(pin(unhashed))).nets()) {
+    for (Model net : model.mapNets(each -> hashed(each, false)).nets()) {
       net.fetch(registry.storage(), registry.cache(), listener);
       registry.requireFit(net, Tuning.NONE);
     }
@@ -78,8 +73,7 @@ public record Pulls(Registry registry, DownloadListener listener) {
     }
     Checkpoints.refuse(supplied);
     for (Model net : known.nets()) {
-      net.unhashed()
-          .ifPresent(file -> byName.put(file.name(), () -> pinFrom(net, supplied, sha256)));
+      net.unhashed().ifPresent(file -> byName.put(file.name(), () -> pinFrom(net, supplied)));
     }
     if (byName.isEmpty()) {
       throw new UsageException(model.id() + " reads its graph where it is, and needs no pulling.");
@@ -108,19 +102,20 @@ public record Pulls(Registry registry, DownloadListener listener) {
     }
   }
 
-  /** Nets of one kind have the same shapes, so only a name or a hash tells them apart. */
-  private void refuseAnotherModelsFile(Model net, Path supplied, String sha256) {
-    for (String name : Models.BUILT_IN) {
-      for (Model other : registry.withPins(registry.models().find(name)).nets()) {
-        ModelDescriptor.Graph graph = Objects.requireNonNull(other.descriptor().graph());
-        if (!other.id().equals(net.id())
-            && net.isBuiltIn()
-            && (sha256.equals(graph.sha256()) || supplied.endsWith(graph.file()))) {
-          throw new UsageException(
-              "%s is the file of %s, not of %s.".formatted(supplied, other.id(), net.id()));
-        }
-      }
+  /** The net with the hash that this cache uses for its graph. */
+  private Model hashed(Model net, boolean dryRun) {
+    if (net.unhashed().isPresent()) {
+      return net.pinnedTo(dryRun ? knownPin(net) : pin(net));
     }
+    Model pinned = registry.withPins(net);
+    if (!pinned.equals(net)) {
+      registry
+          .notices()
+          .accept(
+              "Warning: %s is pinned to SHA-256 %s, but the published file has %s. The pinned file is used. To switch, run 'stemline models remove %s'; finished tracks are then redone."
+                  .formatted(net.id(), pinned.sha256(), net.sha256(), net.id()));
+    }
+    return pinned;
   }
 
   private WeightFile knownPin(Model net) {
@@ -143,8 +138,7 @@ public record Pulls(Registry registry, DownloadListener listener) {
     return pins.find(file).orElseGet(() -> warned(pins.download(file, fits, listener)));
   }
 
-  private void pinFrom(Model net, Path supplied, String sha256) {
-    refuseAnotherModelsFile(net, supplied, sha256);
+  private void pinFrom(Model net, Path supplied) {
     GraphPorts ports = Registry.read(supplied).ports();
     ports.bind(signatureOf(net), supplied);
     warned(registry.cache().pins().supply(net.unhashed().orElseThrow(), supplied));

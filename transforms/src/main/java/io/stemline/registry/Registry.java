@@ -29,9 +29,15 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
     return new Models(storage, added());
   }
 
-  /** The model with the hashes that this cache has pinned so far. */
+  /** The model with the hashes that this cache has pinned so far. A pin overrides a later hash. */
   Model withPins(Model model) {
-    return model.pinned(net -> net.unhashed().flatMap(cache.pins()::find));
+    return model.mapNets(
+        net ->
+            net.asFirstReleased()
+                .unhashed()
+                .flatMap(cache.pins()::find)
+                .map(net::pinnedTo)
+                .orElse(net));
   }
 
   /** Refuses a net whose graph is on this machine, and does not fit its descriptor. */

@@ -56,7 +56,7 @@ public record Removal(List<ModelName> revisions, long freedBytes, List<String> s
           keeps = true;
         }
       }
-      Optional<Pins.Unhashed> unhashed = net.unhashed();
+      Optional<Pins.Unhashed> unhashed = net.asFirstReleased().unhashed();
       if (unhashed.isPresent() && !keeps) {
         freedBytes += registry.cache().pins().forget(unhashed.get());
       }

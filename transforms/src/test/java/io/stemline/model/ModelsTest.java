@@ -13,6 +13,7 @@ import io.stemline.separation.EngineSpec;
 import io.stemline.storage.LocalStorage;
 import io.stemline.testing.Shared;
 import io.stemline.testing.TinyModels;
+import io.stemline.weights.WeightFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -45,6 +46,20 @@ class ModelsTest {
       } else {
         assertThat(graph.sources().get(0).url()).startsWith("https://").endsWith(graph.file());
       }
+    }
+  }
+
+  @Test
+  void everyBuiltInFileHasAHashAndComesFromACommitOrARelease() {
+    for (Model net : builtInNets(folder)) {
+      assertThat(net.unhashed()).as(net.id()).isEmpty();
+      assertThat(net.cachedFiles())
+          .flatMap(WeightFile::sources)
+          .filteredOn(source -> source.url() != null)
+          .isNotEmpty()
+          .allSatisfy(
+              source ->
+                  assertThat(source.url()).containsPattern("/[0-9a-f]{40}/|/releases/download/"));
     }
   }
 

@@ -246,10 +246,11 @@ class PullsTest {
   }
 
   @Test
-  void oneNetOfABagIsNotPinnedToAnothersFile() throws IOException {
+  void aBuiltInNetTakesNoFileButThePublishedOne() throws IOException {
     Path bass = Files.write(folder.resolve("htdemucs_ft_bass.onnx"), graph);
     Model drums = machine("home").models().find("htdemucs_ft_drums");
     assertThatThrownBy(() -> pulls().supply(drums, bass))
-        .hasMessageEndingWith("is the file of htdemucs_ft_bass, not of htdemucs_ft_drums.");
+        .hasMessageContainingAll("is not htdemucs_ft_drums.onnx", "316446953 bytes");
+    assertThat(keptFiles()).isEmpty();
   }
 }
