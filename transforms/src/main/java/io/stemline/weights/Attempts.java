@@ -1,11 +1,14 @@
 package io.stemline.weights;
 
+import io.stemline.error.Faults;
 import io.stemline.error.JobException;
 import java.io.IOException;
 import java.net.UnknownHostException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
+import java.security.cert.CertificateException;
 import java.util.Objects;
+import javax.net.ssl.SSLException;
 
 /** What was tried to get a file, for the one message when nothing worked. */
 final class Attempts {
@@ -29,6 +32,10 @@ final class Attempts {
   static String reason(IOException e) {
     if (e instanceof UnknownHostException) {
       return "cannot find the host " + e.getMessage();
+    }
+    if (e instanceof SSLException && Faults.find(e, CertificateException.class).isPresent()) {
+      return "the server's certificate is not trusted (%s). If a private authority signed it, set SSL_CERT_FILE to that authority's PEM file"
+          .formatted(e.getMessage());
     }
     if (e instanceof AccessDeniedException) {
       return "permission denied";

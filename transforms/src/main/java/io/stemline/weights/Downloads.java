@@ -21,12 +21,14 @@ final class Downloads {
   record Order(List<Source> sources, long limitBytes, WorkFolder folder, Receiver receiver) {}
 
   private final List<Source.Kind> allowed;
+  private final HuggingFace hub;
   private final UrlDownload web;
   private final PipDownload pip;
 
   Downloads(Map<String, String> environment) {
     this.allowed = CacheSettings.downloads(environment);
-    this.web = new UrlDownload(new Proxies(environment));
+    this.hub = new HuggingFace(environment);
+    this.web = new UrlDownload(environment);
     this.pip = new PipDownload(environment);
   }
 
@@ -39,8 +41,10 @@ final class Downloads {
 
   /** Returns whether the receiver took a file. */
   boolean fetch(Order order, DownloadListener listener, Attempts tried) throws IOException {
-    for (Source source : inOrder(order.sources())) {
+    for (Source published : inOrder(order.sources())) {
+      Source source = published;
       try {
+        source = hub.mirrored(published);
         download(source, order, listener);
         return true;
       } catch (IOException e) {

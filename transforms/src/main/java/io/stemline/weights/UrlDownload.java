@@ -10,7 +10,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 
 /** Downloads over HTTP, going on from where an earlier try stopped. It does not check hashes. */
@@ -20,17 +22,22 @@ final class UrlDownload {
   private static final int MAX_REDIRECTS = 10;
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
   private static final Set<Integer> BUSY = Set.of(408, 429);
+  private static final Set<Integer> DENIED = Set.of(401, 403);
   private static final int RANGE_NOT_SATISFIABLE = 416;
 
   private final Proxies proxies;
+  private final Certificates certificates;
+  private final HuggingFace hub;
   private final Duration readTimeout;
 
-  UrlDownload(Proxies proxies) {
-    this(proxies, READ_TIMEOUT);
+  UrlDownload(Map<String, String> environment) {
+    this(environment, READ_TIMEOUT);
   }
 
-  UrlDownload(Proxies proxies, Duration readTimeout) {
-    this.proxies = proxies;
+  UrlDownload(Map<String, String> environment, Duration readTimeout) {
+    this.proxies = new Proxies(environment);
+    this.certificates = new Certificates(environment);
+    this.hub = new HuggingFace(environment);
     this.readTimeout = readTimeout;
   }
 
@@ -61,6 +68,11 @@ final class UrlDownload {
     URI url = first;
     for (int hops = 0; hops <= MAX_REDIRECTS; hops++) {
       HttpURLConnection connection = proxies.connectionTo(url);
+      certificates.applyTo(connection);
+      if (hops == 0) {
+        hub.authorization(url)
+            .ifPresent(value -> connection.setRequestProperty("Authorization", value));
+      }
       connection.setInstanceFollowRedirects(false);
       connection.setConnectTimeout((int) CONNECT_TIMEOUT.toMillis());
       connection.setReadTimeout((int) readTimeout.toMillis());
@@ -73,7 +85,13 @@ final class UrlDownload {
           connection.setRequestProperty("If-Range", Files.readString(version));
         }
       }
-      if (!REDIRECTS.contains(connection.getResponseCode())) {
+      int status = connection.getResponseCode();
+      Optional<String> advice = hub.accessAdvice(first, hops > 0);
+      if (DENIED.contains(status) && advice.isPresent()) {
+        connection.disconnect();
+        throw new LastingException("the server answered HTTP " + status + ". " + advice.get());
+      }
+      if (!REDIRECTS.contains(status)) {
         return connection;
       }
       String location = connection.getHeaderField("Location");

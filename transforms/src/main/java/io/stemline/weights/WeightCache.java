@@ -24,7 +24,8 @@ public final class WeightCache {
   /**
    * A cache in {@code home}.
    *
-   * @param environment gives {@code STEMLINE_DOWNLOADS}, the proxies, and pip's whole environment
+   * @param environment gives {@code STEMLINE_DOWNLOADS}, the proxies, {@code HF_ENDPOINT}, {@code
+   *     HF_TOKEN}, {@code SSL_CERT_FILE}, and pip's whole environment
    */
   public WeightCache(Path home, Map<String, String> environment) {
     this.home = home.toAbsolutePath();

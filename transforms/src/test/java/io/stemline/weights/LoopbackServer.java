@@ -3,6 +3,8 @@ package io.stemline.weights;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -11,17 +13,33 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import javax.net.ssl.SSLContext;
 
-/** An HTTP server on loopback that notes the range of each request. */
+/** An HTTP or HTTPS server on loopback that notes the range and authorization of each request. */
 public final class LoopbackServer implements AutoCloseable {
   public final List<String> ranges = new CopyOnWriteArrayList<>();
+  final List<String> authorizations = new CopyOnWriteArrayList<>();
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final HttpServer server;
 
   public LoopbackServer() throws IOException {
-    server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+    this(HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0));
+  }
+
+  private LoopbackServer(HttpServer server) {
+    this.server = server;
     server.setExecutor(threads);
     server.start();
+  }
+
+  static LoopbackServer https(SSLContext context) throws IOException {
+    HttpsServer server = HttpsServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+    server.setHttpsConfigurator(new HttpsConfigurator(context));
+    return new LoopbackServer(server);
+  }
+
+  String origin() {
+    return (server instanceof HttpsServer ? "https://" : "http://") + address();
   }
 
   String address() {
@@ -36,14 +54,26 @@ public final class LoopbackServer implements AutoCloseable {
           try (exchange) {
             ranges.add(
                 Objects.requireNonNullElse(exchange.getRequestHeaders().getFirst("Range"), "all"));
+            authorizations.add(
+                Objects.requireNonNullElse(
+                    exchange.getRequestHeaders().getFirst("Authorization"), "none"));
             handler.handle(exchange);
           }
         });
-    return "http://" + address() + path;
+    return origin() + path;
   }
 
   public String serving(String path, byte[] content) {
     return on(path, exchange -> send(exchange, content, content.length));
+  }
+
+  String redirecting(String path, String to) {
+    return on(
+        path,
+        exchange -> {
+          exchange.getResponseHeaders().add("Location", to);
+          exchange.sendResponseHeaders(302, -1);
+        });
   }
 
   /** Answers as a file server does, but hangs up at the offset {@code cutAt}. */
