@@ -1,6 +1,7 @@
 """Write the example catalog: three synthesised clips, their reference stems and catalog.csv.
 
-Each mixture is exactly the sum of its two references.
+Each mixture is exactly the sum of its two references. The folder `parts` holds the drums and the
+bass of each accompaniment for `stemline models check`. The catalog does not list them.
 """
 
 import argparse
@@ -76,12 +77,17 @@ CLIPS = (
 )
 
 
-def _master(stereo: Signal, clip: Clip) -> NDArray[np.int32]:
-    """Returns a stem in the clip's rate and channels, in 16-bit steps."""
+def _convert(stereo: Signal, clip: Clip) -> Signal:
+    """Returns a sound in the clip's rate and channels."""
     sound = stereo if clip.channels == 2 else stereo.mean(axis=1, keepdims=True)
-    sound = signal.resample_poly(sound, clip.rate_hz, RATE_HZ, axis=0)
+    return np.asarray(signal.resample_poly(sound, clip.rate_hz, RATE_HZ, axis=0))
+
+
+def _master(part: Signal, stem: Signal, clip: Clip) -> NDArray[np.int32]:
+    """Returns all or part of a stem in 16-bit steps, with the gain that sets the stem's level."""
+    sound = _convert(part, clip)
     left_s = np.arange(len(sound))[::-1, None] / clip.rate_hz
-    sound *= np.minimum(1, left_s / FADE_OUT_S) * STEM_RMS / rms(sound)
+    sound *= np.minimum(1, left_s / FADE_OUT_S) * STEM_RMS / rms(_convert(stem, clip))
     return STEP * np.rint(sound * 2**15 / STEP).astype(np.int32)
 
 
@@ -93,17 +99,23 @@ def _write(path: Path, samples: NDArray[np.int32], rate_hz: int) -> None:
 
 
 def _write_clip(clip: Clip, folder: Path, random: np.random.Generator) -> dict[str, str]:
-    """Writes a clip's three files and returns its row of the catalog."""
+    """Writes a clip's files and returns its row of the catalog."""
     sung = voice.sing(clip.score, random)
+    vocals = np.column_stack([sung, sung])
+    parts = band.play(clip.score, random)
+    backing = np.sum(list(parts.values()), axis=0)
     stems = {
-        "vocals": _master(np.column_stack([sung, sung]), clip),
-        "accompaniment": _master(band.play(clip.score, random), clip),
+        "vocals": _master(vocals, vocals, clip),
+        "accompaniment": _master(backing, backing, clip),
     }
     row = {"uri": f"mixtures/{clip.id}.flac", "id": clip.id}
     _write(folder / row["uri"], stems["vocals"] + stems["accompaniment"], clip.rate_hz)
     for name, samples in stems.items():
         row[f"ref_{name}"] = f"references/{clip.id}/{name}.flac"
         _write(folder / row[f"ref_{name}"], samples, clip.rate_hz)
+    for name in ("drums", "bass"):
+        samples = _master(parts[name], backing, clip)
+        _write(folder / f"parts/{clip.id}/{name}.flac", samples, clip.rate_hz)
     return row | {"genre": clip.score.style}
 
 

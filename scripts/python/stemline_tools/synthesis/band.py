@@ -14,7 +14,8 @@ from stemline_tools.synthesis.score import (
     times_s,
 )
 
-Hit = tuple[Signal, float]  # A mono sound, and its place from 0 (left) to 1 (right).
+PARTS = ("keys", "bass", "drums")
+Hit = tuple[str, Signal, float]  # A part, a mono sound, and its place from 0 (left) to 1 (right).
 
 
 def _string(pitch: int, duration_s: float, decay_s: float, partials: int) -> Signal:
@@ -50,28 +51,29 @@ def _hits(score: Score, eighth: int, random: np.random.Generator) -> Iterator[Hi
     chord = score.chords[bar % len(score.chords)]
     beat_s = score.beat_s
     if score.style == "ballad":
-        yield 0.5 * _string(chord[step % len(chord)], 3 * beat_s, 1.0, 10), 0.3 + 0.05 * step
+        pitch = chord[step % len(chord)]
+        yield "keys", 0.5 * _string(pitch, 3 * beat_s, 1.0, 10), 0.3 + 0.05 * step
         if step % 4 == 0:
-            yield 0.6 * _string(chord[0] - 12, 2 * beat_s, 1.5, 8), 0.5
+            yield "bass", 0.6 * _string(chord[0] - 12, 2 * beat_s, 1.5, 8), 0.5
         return
     dance = score.style == "dance"
     if step in ((1, 3, 5, 7) if dance else (0, 3, 6)):
         for place, pitch in zip(np.linspace(0.2, 0.8, len(chord)), chord, strict=True):
-            yield 0.3 * _string(pitch, beat_s * (0.6 if dance else 1.5), 0.8, 10), place
-    yield 0.5 * _string(chord[0] - 24, beat_s / 2, 0.6, 6), 0.5
-    yield 0.12 * _hi_hat(random), 0.65
+            yield "keys", 0.3 * _string(pitch, beat_s * (0.6 if dance else 1.5), 0.8, 10), place
+    yield "bass", 0.5 * _string(chord[0] - 24, beat_s / 2, 0.6, 6), 0.5
+    yield "drums", 0.12 * _hi_hat(random), 0.65
     if step % (2 if dance else 4) == 0:
-        yield 1.2 * _kick(), 0.5
+        yield "drums", 1.2 * _kick(), 0.5
     if step % 4 == 2:
-        yield 0.6 * _snare(random), 0.5
+        yield "drums", 0.6 * _snare(random), 0.5
 
 
-def play(score: Score, random: np.random.Generator) -> Signal:
-    """Returns the backing, in stereo."""
-    backing = np.zeros((score.frames, 2))
+def play(score: Score, random: np.random.Generator) -> dict[str, Signal]:
+    """Returns each of PARTS, in stereo."""
+    parts = {part: np.zeros((score.frames, 2)) for part in PARTS}
     for eighth in range(int(2 * score.duration_s / score.beat_s)):
-        rest = backing[frames_of(eighth * score.beat_s / 2) :]
-        for sound, place in _hits(score, eighth, random):
+        for part, sound, place in _hits(score, eighth, random):
+            rest = parts[part][frames_of(eighth * score.beat_s / 2) :]
             gains = random.uniform(0.85, 1) * np.sqrt([1 - place, place])
             rest[: len(sound)] += np.outer(sound[: len(rest)], gains)
-    return backing
+    return parts
