@@ -1,7 +1,7 @@
 package io.stemline.score;
 
 /** Scores that are sums over the samples of all channels. One that is undefined is not finite. */
-final class WaveformScores {
+public final class WaveformScores {
   /** What torch-l1-snr adds to a mean magnitude, and to a mean square. */
   static final double L1_FLOOR = 1e-3;
 
@@ -17,7 +17,7 @@ final class WaveformScores {
   private double referenceMagnitude;
   private double errorMagnitude;
 
-  void add(float[] reference, float[] estimate, float[] mixture, int from, int to) {
+  public void add(float[] reference, float[] estimate, float[] mixture, int from, int to) {
     for (int i = from; i < to; i++) {
       double s = reference[i];
       double y = estimate[i];
@@ -38,7 +38,7 @@ final class WaveformScores {
     return errorEnergy;
   }
 
-  double sdr() {
+  public double sdr() {
     return db(referenceEnergy / errorEnergy);
   }
 
@@ -46,7 +46,7 @@ final class WaveformScores {
     return scaleInvariant(estimateAlong, estimateEnergy);
   }
 
-  double siSdrGain() {
+  public double siSdrGain() {
     return siSdr() - scaleInvariant(mixtureAlong, mixtureEnergy);
   }
 
