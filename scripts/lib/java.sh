@@ -52,6 +52,7 @@ launch() {
     -XX:Tier4InvocationThreshold=100000 -XX:Tier4CompileThreshold=300000 -XX:Tier4BackEdgeThreshold=200000
     -Duser.language=en -Duser.country=US
     "-Dlog4j2.configurationFile=$root/conf/log4j2.properties"
+    "-Dstemline.example=$root/conf/example"
     "-Djava.io.tmpdir=${TMPDIR:-/tmp}"
   )
   # Without a limit, glibc keeps freed native memory in an arena for each thread.

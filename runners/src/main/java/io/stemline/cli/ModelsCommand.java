@@ -1,18 +1,24 @@
 package io.stemline.cli;
 
+import io.stemline.check.ExampleClip;
+import io.stemline.check.ModelCheck;
 import io.stemline.error.Faults;
 import io.stemline.error.UsageException;
+import io.stemline.family.Tuning;
 import io.stemline.format.Json;
 import io.stemline.model.AddedModels;
 import io.stemline.model.Model;
 import io.stemline.model.ModelName;
 import io.stemline.options.AddOptions;
+import io.stemline.options.DeviceOptions;
 import io.stemline.options.StorageOptions;
 import io.stemline.registry.Additions;
 import io.stemline.registry.Listing;
 import io.stemline.registry.Pulls;
 import io.stemline.registry.Registry;
 import io.stemline.registry.Removal;
+import io.stemline.separation.EngineSpec;
+import io.stemline.separation.StemPlan;
 import io.stemline.storage.LocalStorage;
 import io.stemline.storage.Location;
 import io.stemline.storage.StorageSettings;
@@ -34,13 +40,15 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "models",
     synopsisSubcommandLabel = "COMMAND",
-    description = "Lists, fetches, adds and removes models. They are kept in STEMLINE_HOME.",
+    description =
+        "Lists, fetches, checks, adds and removes models. They are kept in STEMLINE_HOME.",
     footer = {
       "",
       "Examples:",
       "  stemline models list",
       "  stemline models pull htdemucs",
       "  stemline models pull gtcrn --from gtcrn_simple.onnx",
+      "  stemline models check htdemucs",
       "  stemline models add UVR-MDX-NET-Inst_HQ_4.onnx --name inst-hq-4",
       "  stemline models remove inst-hq-4@1"
     })
@@ -106,6 +114,33 @@ final class ModelsCommand {
       }
       display.close();
       out().print(ModelReport.pulled(name, Listing.of(model, registry), !supplied.isEmpty()));
+    }
+  }
+
+  @Command(
+      name = "check",
+      description = "Runs a model on the example clips, and shows its speed, memory and SDR.")
+  void check(
+      @Parameters(paramLabel = "MODEL", description = MODEL) String name,
+      @Option(names = "--json", description = "Print the result as JSON.") boolean json,
+      @Mixin DeviceOptions device,
+      @Mixin StorageOptions storageOptions)
+      throws InterruptedException {
+    StorageSettings stores = storageOptions.settings();
+    try (StorageSettings.Lease unused = stores.lease();
+        ProgressDisplay display = ProgressDisplay.on(err())) {
+      Registry registry = new Registry(stores.open(), WeightCache.fromEnvironment(), display::say);
+      Model model = registry.models().find(name);
+      List<String> wanted = StemPlan.of(model.descriptor()).needed(model.descriptor().stems());
+      EngineSpec engine =
+          new EngineSpec(model, wanted, Tuning.NONE, null, device.device(), device.batchSize());
+      List<ExampleClip> clips = ExampleClip.all();
+      EngineSpec ready = new Pulls(registry, display::download).ready(engine, false);
+      for (Model net : ready.nets()) {
+        net.fetch(registry.storage(), registry.cache(), display::download);
+      }
+      ModelCheck result = ModelCheck.run(ready, registry.storage(), clips, display::say);
+      out().print(json ? Json.pretty(result) : CheckReport.of(result));
     }
   }
 

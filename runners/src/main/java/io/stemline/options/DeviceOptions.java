@@ -20,11 +20,11 @@ public final class DeviceOptions {
       description = "Chunks in one run of the net. Default: 8 on a GPU, 1 on a CPU.")
   @Nullable Integer batchSize;
 
-  DeviceChoice device() {
+  public DeviceChoice device() {
     return DeviceChoice.parse(device);
   }
 
-  @Nullable Integer batchSize() {
+  public @Nullable Integer batchSize() {
     Ranges.require("--batch-size", batchSize, 1, LARGEST_BATCH);
     return batchSize;
   }

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import io.stemline.check.ModelCheck;
 import io.stemline.error.ErrorCode;
 import io.stemline.format.Json;
 import io.stemline.plan.Intent;
@@ -190,6 +191,7 @@ class InterfaceTest {
                 keys("dry_run.inputs[]", Intent.class),
                 keys("doctor.findings[]", DoctorCommand.Finding.class),
                 keys("models.models[]", Listing.class),
+                keys("check", ModelCheck.class),
                 keys("tracks.status", Status.class),
                 exitStatuses(),
                 schemaKeys(
