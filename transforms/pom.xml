@@ -77,6 +77,12 @@
       <version>3.25.5</version>
     </dependency>
     <dependency>
+      <!-- The Java classes of onnx.proto. -->
+      <groupId>org.tribuo</groupId>
+      <artifactId>tribuo-util-onnx</artifactId>
+      <version>4.3.2</version>
+    </dependency>
+    <dependency>
       <groupId>io.airlift</groupId>
       <artifactId>aircompressor</artifactId>
       <version>2.0.2</version>

@@ -149,7 +149,7 @@ record JobRun(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter err, 
         for (Model net : spec.get().nets()) {
           net.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
         }
-        Engine engine = engines.of(model);
+        Engine engine = engines.of(model, display::say);
         display.say(
             "Running %s on %s, because %s."
                 .formatted(model.modelId(), engine.device(), engine.deviceReason()));

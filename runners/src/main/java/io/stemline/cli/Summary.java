@@ -37,7 +37,7 @@ final class Summary {
       lines.add(
           String.format(
               Locale.ROOT,
-              "%s of audio in %s%s, %.1fx real time.",
+              "%s of audio in %s%s, %." + (speed.timesRealTime() < 1 ? 2 : 1) + "fx real time.",
               time(speed.audioS()),
               time(speed.wallTimeS()),
               speed.devices().isEmpty() ? "" : " on " + String.join(" and ", speed.devices()),

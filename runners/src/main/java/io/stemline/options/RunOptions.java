@@ -42,7 +42,9 @@ public final class RunOptions {
   @Option(
       names = "--timeout",
       paramLabel = "SECONDS",
-      description = "The time that a track may take for each minute of its audio. Default: 1200.")
+      description =
+          "The time that a track may take for each minute of its audio, not counting the model's"
+              + " time. Default: 1200.")
   double timeoutS = RunPolicy.DEFAULT.timeoutS();
 
   @Option(

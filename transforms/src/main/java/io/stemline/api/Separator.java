@@ -138,8 +138,15 @@ public final class Separator implements AutoCloseable {
     requireUsable(samples, sampleRate);
     Follower follower = new Follower(progress);
     int frames = samples[0].length;
+    Mixture.Observer observer =
+        new Mixture.Observer() {
+          @Override
+          public void scanned(double seconds) {
+            follower.scanned(seconds, seconds * sampleRate / frames);
+          }
+        };
     try (AudioStream stream =
-        settings.separation().apply(engine(), Mixture.of(samples, sampleRate))) {
+        settings.separation().apply(engine(), Mixture.of(samples, sampleRate, observer))) {
       float[][] all = new float[stream.channels()][frames];
       for (long done = 0; done < frames; done += BLOCK_FRAMES) {
         follower.decoded(0, (double) done / frames);

@@ -54,7 +54,7 @@ public record ModelCheck(
     String model = spec.model().id();
     try (ProcessMemory.Sampler memory = ProcessMemory.sample(bytes -> {})) {
       long start = System.nanoTime();
-      try (Engine engine = Engine.load(spec, storage)) {
+      try (Engine engine = Engine.load(spec, storage, notices)) {
         double loadS = secondsSince(start);
         notices.accept(
             "Running %s on %s, because %s."

@@ -1,13 +1,19 @@
 package io.stemline.dsp;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.function.LongConsumer;
 
 /** The mean and the sample standard deviation of a whole signal's mono mix. */
 public record Moments(double mean, double deviation) {
   private static final int BLOCK_FRAMES = 16_384;
 
-  /** Reads a stream to its end, and closes it. */
-  public static Moments of(AudioStream stream) throws IOException {
+  /**
+   * Reads a stream to its end, and closes it.
+   *
+   * @param onFrames gets the frames read so far after each block, and may throw to cancel
+   */
+  public static Moments of(AudioStream stream, LongConsumer onFrames) throws IOException {
     try (stream) {
       float[][] block = new float[stream.channels()][BLOCK_FRAMES];
       double sum = 0;
@@ -23,6 +29,10 @@ public record Moments(double mean, double deviation) {
           sum += mono;
           squares += mono * mono;
         }
+        if (Thread.currentThread().isInterrupted()) {
+          throw new InterruptedIOException("interrupted while measuring the level");
+        }
+        onFrames.accept(frames + count);
       }
       double mean = sum / Math.max(1, frames);
       return new Moments(

@@ -14,7 +14,7 @@ public enum ErrorCode {
       false, "Give the track the reference stems that are needed, each of its mixture's length."),
   MODEL_OUTPUT_INVALID(false, "Try another model, or check this one on the input."),
   OUTPUT_REFUSED(false, "Give the track another id, or remove what is in the way."),
-  TIMEOUT(true, "Run it again, with a larger --timeout if the machine is slow."),
+  TIMEOUT(true, "Run it again, with a larger --timeout if its storage is slow."),
   WORKER_CRASHED(
       true,
       "Check the file and the worker's memory, then use --retry-failed, or make the dataset again."),

@@ -6,6 +6,7 @@ import io.stemline.inference.Net;
 import io.stemline.inference.Signature;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** A kind of model, set up for one descriptor and one tuning. */
 public interface Family {
@@ -45,6 +46,19 @@ public interface Family {
    */
   default boolean needsAllStems() {
     return false;
+  }
+
+  /** Whether every run has exactly the shapes of {@link #signature}. */
+  default boolean hasFixedShapes() {
+    return true;
+  }
+
+  /**
+   * The same model, for its graph after the STFT of a hybrid Demucs has been taken out. The spectra
+   * are its second input and its second output. Empty if this family cannot compute them.
+   */
+  default Optional<Family> withExternalStft(int fftSize) {
+    return Optional.empty();
   }
 
   default Sequel newSequel() {

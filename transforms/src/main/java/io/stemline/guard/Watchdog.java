@@ -11,13 +11,16 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 
-/** A limit on the time for one track, which grows with the audio that has been read. */
+/** A limit on the time of one track's own work, which grows with the audio that has been read. */
 public final class Watchdog {
   /** How long interrupted work gets to tidy up before it is left to itself. */
   private static final Duration GRACE = Duration.ofSeconds(2);
 
   private final double secondsPerMinute;
   private volatile double decodedS;
+  private long countedNanos;
+  private long lastReadingNanos = System.nanoTime();
+  private boolean paused;
 
   /** Allows {@code secondsPerMinute} for each minute of audio that has been started. */
   public Watchdog(double secondsPerMinute) {
@@ -26,6 +29,19 @@ public final class Watchdog {
 
   public synchronized void decoded(double seconds) {
     decodedS = Math.max(decodedS, seconds);
+  }
+
+  /** Stops or restarts the clock, for a wait that is not the track's own work. */
+  public synchronized void setPaused(boolean newPaused) {
+    readClockS();
+    paused = newPaused;
+  }
+
+  private synchronized double readClockS() {
+    long now = System.nanoTime();
+    countedNanos += paused ? 0 : now - lastReadingNanos;
+    lastReadingNanos = now;
+    return countedNanos / 1e9;
   }
 
   /**
@@ -37,18 +53,17 @@ public final class Watchdog {
     FutureTask<T> result = new FutureTask<>(work::run);
     Thread thread = new Thread(result, "stemline-track");
     thread.setDaemon(true);
-    long start = System.nanoTime();
     thread.start();
     try {
       while (!result.isDone()) {
         double allowedS = secondsPerMinute * (1 + Math.floor(decodedS / 60));
-        double leftS = allowedS - (System.nanoTime() - start) / 1e9;
+        double leftS = allowedS - readClockS();
         if (leftS <= 0) {
           throw new TrackException(
               ErrorCode.TIMEOUT,
               String.format(
                   Locale.ROOT,
-                  "it took over %.0f s, with %.0f s of audio read",
+                  "its own work took over %.0f s, with %.0f s of audio read",
                   allowedS,
                   decodedS));
         }

@@ -3,6 +3,8 @@ package io.stemline.inference;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.WireFormat;
+import io.stemline.error.Faults;
+import io.stemline.error.JobException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -20,8 +22,15 @@ import java.util.TreeSet;
  * library, so a machine that only submits jobs can do it. The field numbers are onnx.proto's.
  *
  * @param dataFiles the files that hold its external data
+ * @param scatters the number of its ScatterND nodes
  */
-public record OnnxFile(GraphPorts ports, List<String> dataFiles) {
+public record OnnxFile(GraphPorts ports, List<String> dataFiles, int scatters) {
+  /**
+   * Constant folding keeps a whole copy of a tensor for each scatter into it. The published
+   * HTDemucs has 684, and takes 4.8 GB to load that way.
+   */
+  public static final int MOST_FOLDED_SCATTERS = 64;
+
   private static final List<String> TYPES =
       List.of(
           "UNDEFINED FLOAT UINT8 INT8 UINT16 INT16 INT32 INT64 STRING BOOL FLOAT16 DOUBLE"
@@ -33,6 +42,16 @@ public record OnnxFile(GraphPorts ports, List<String> dataFiles) {
       return new Reader(CodedInputStream.newInstance(in)).model();
     } catch (InvalidProtocolBufferException e) {
       throw new IOException("it is not an ONNX graph, or not a whole one", e);
+    }
+  }
+
+  /** As {@link #read}, but stops the job if the file cannot be read. */
+  public static OnnxFile require(Path graph) {
+    try {
+      return read(graph);
+    } catch (IOException e) {
+      throw new JobException(
+          "Cannot use %s: %s. Get or export it again.".formatted(graph, Faults.describe(e)), e);
     }
   }
 
@@ -53,6 +72,7 @@ public record OnnxFile(GraphPorts ports, List<String> dataFiles) {
     private final Set<String> constants = new HashSet<>();
     private final Set<String> dataFiles = new TreeSet<>();
     private boolean hasOpset;
+    private int scatters;
     private String name = "";
     private String type = "";
 
@@ -71,15 +91,21 @@ public record OnnxFile(GraphPorts ports, List<String> dataFiles) {
       if (!hasOpset || inputs.isEmpty() || outputs.isEmpty()) {
         throw new InvalidProtocolBufferException("no graph");
       }
-      return new OnnxFile(new GraphPorts(inputs, outputs, metadata), List.copyOf(dataFiles));
+      return new OnnxFile(
+          new GraphPorts(inputs, outputs, metadata), List.copyOf(dataFiles), scatters);
     }
 
     private void graph() throws IOException {
       message(
           tag ->
-              on(tag, bytes(5), this::initializer)
+              on(tag, bytes(1), this::node)
+                  || on(tag, bytes(5), this::initializer)
                   || on(tag, bytes(11), () -> inputs.add(tensor()))
                   || on(tag, bytes(12), () -> outputs.add(tensor())));
+    }
+
+    private void node() throws IOException {
+      each(4, () -> scatters += in.readString().equals("ScatterND") ? 1 : 0);
     }
 
     private void initializer() throws IOException {

@@ -18,9 +18,22 @@ import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.IntFunction;
+import org.slf4j.LoggerFactory;
 
-/** An ONNX Runtime session. Each run uses only its caller's thread, which is fastest on a CPU. */
+/** An ONNX Runtime session. */
 public final class OnnxNet implements Net {
+  /**
+   * How a session uses the CPU.
+   *
+   * @param threads the threads of each run; one run on each core is faster than one on all
+   * @param foldConstants see {@link OnnxFile#MOST_FOLDED_SCATTERS}
+   * @param reuseBuffers whether a freed tensor is kept for the next one of its shape, which is
+   *     faster, but can double the peak memory
+   */
+  public record Settings(int threads, boolean foldConstants, boolean reuseBuffers) {
+    public static final Settings DEFAULT = new Settings(1, true, true);
+  }
+
   private final Path graph;
   private final Device device;
   private final GraphPorts.Binding binding;
@@ -50,13 +63,18 @@ public final class OnnxNet implements Net {
 
   /** Loads a graph, and stops the job unless it takes and gives what {@code signature} says. */
   public static OnnxNet load(Path graph, Signature signature, Device device) {
+    return load(graph, signature, device, Settings.DEFAULT);
+  }
+
+  /** The same, with settings for the CPU. */
+  public static OnnxNet load(Path graph, Signature signature, Device device, Settings settings) {
     OrtEnvironment environment = OnnxRuntime.environment();
     // The options must outlive their session.
     OrtSession.SessionOptions options = new OrtSession.SessionOptions();
     OrtSession session = null;
     try {
       try {
-        configure(options, device);
+        configure(options, device, settings);
         session = environment.createSession(graph.toString(), options);
         return new OnnxNet(graph, signature, device, options, session);
       } catch (OrtException | RuntimeException e) {
@@ -71,13 +89,28 @@ public final class OnnxNet implements Net {
     }
   }
 
-  /** Whether the graph takes any number of items, and not just one. */
-  public boolean takesBatches() {
-    return binding.takesBatches();
-  }
-
   @Override
   public void run(Tensors tensors) {
+    run(tensors, runOptions);
+  }
+
+  /**
+   * Frees the memory that earlier runs have left for later ones. No run may be in progress.
+   *
+   * @param tensors any that fit the graph; their values do not matter
+   */
+  public void releaseMemory(Tensors tensors) {
+    // The runtime shrinks its arena only after a run, but a run that is cancelled at once will do.
+    try (OrtSession.RunOptions shrink = new OrtSession.RunOptions()) {
+      shrink.addRunConfigEntry("memory.enable_memory_arena_shrinkage", "cpu:0");
+      shrink.setTerminate(true);
+      run(tensors, shrink);
+    } catch (OrtException | JobException | CancellationException expected) {
+      LoggerFactory.getLogger(OnnxNet.class).debug("Released the memory of {}", graph, expected);
+    }
+  }
+
+  private void run(Tensors tensors, OrtSession.RunOptions how) {
     Map<String, OnnxTensor> inputs = new HashMap<>();
     Map<String, OnnxTensor> outputs = new HashMap<>();
     life.readLock().lock();
@@ -88,7 +121,7 @@ public final class OnnxNet implements Net {
       Signature signature = tensors.signature();
       wrap(signature.inputs(), binding.inputs(), tensors::input, tensors.items(), inputs);
       wrap(signature.outputs(), binding.outputs(), tensors::output, tensors.items(), outputs);
-      session.run(inputs, Set.of(), outputs, runOptions).close();
+      session.run(inputs, Set.of(), outputs, how).close();
     } catch (OrtException e) {
       if (device.isGpu() && Cuda.isOutOfMemory(e)) {
         throw new DeviceMemoryException(e);
@@ -129,14 +162,28 @@ public final class OnnxNet implements Net {
         : new JobException(failed + cause.getMessage(), cause);
   }
 
-  private static void configure(OrtSession.SessionOptions options, Device device)
+  private static void configure(OrtSession.SessionOptions options, Device device, Settings settings)
       throws OrtException {
-    options.setIntraOpNumThreads(1);
+    options.setIntraOpNumThreads(settings.threads());
     options.setInterOpNumThreads(1);
     options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
     Integer gpu = device.gpu();
     if (gpu != null) {
       Cuda.addTo(options, gpu);
+      return;
+    }
+    options.addConfigEntry("session.intra_op.allow_spinning", "0");
+    // The pattern is one more block for each run, in addition to what the first run has left.
+    options.setMemoryPatternOptimization(false);
+    if (!settings.reuseBuffers()) {
+      // The Java API has no switch for buffer reuse, but parallel execution turns it off. Each run
+      // then takes a thread from the inter-op pool, whose size includes the caller.
+      options.setExecutionMode(OrtSession.SessionOptions.ExecutionMode.PARALLEL);
+      options.setInterOpNumThreads(Runtime.getRuntime().availableProcessors() + 1);
+      options.addConfigEntry("session.inter_op.allow_spinning", "0");
+    }
+    if (!settings.foldConstants()) {
+      options.addConfigEntry("optimization.disable_specified_optimizers", "ConstantFolding");
     }
   }
 

@@ -2,12 +2,19 @@ package io.stemline.inference;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * The tensors that a net takes and gives for one item. Items are batched only if every port's first
  * dimension is 1, and free in the graph. A streaming net's state may have any shape.
  */
 public record Signature(List<Port> inputs, List<Port> outputs) {
+  /** The bytes of all tensors of one item. */
+  public long bytes() {
+    return Float.BYTES
+        * Stream.concat(inputs.stream(), outputs.stream()).mapToLong(Port::size).sum();
+  }
+
   /** One float tensor of a graph. */
   public record Port(String name, List<Long> shape) {
     public static Port of(String name, long... shape) {

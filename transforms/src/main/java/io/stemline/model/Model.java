@@ -206,7 +206,7 @@ public record Model(
   }
 
   /** The graph's hash. A member that is not run may have none, and its source stands in. */
-  private String graphId() {
+  public String graphId() {
     String sha256 = graph().sha256();
     return sha256 == null ? unhashed().orElseThrow().id() : sha256;
   }

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param rest the stem that takes whatever the others leave of the input, if one does
  * @param netStems the stems that the net gives, in its order; by default, all of {@code stems}
  * @param standardise whether the net gets the track with mean 0 and deviation 1, as in Demucs
- * @param runMegabytes the memory to allow for one run of the net; 0 if that is little
+ * @param runMegabytes the least memory to reserve for each run; 0 to rely on the measurement
  * @param graph the ONNX file; an ensemble has none
  * @param weights the file that the graph's external data is in, if it has any
  * @param host the family's own settings: chunking, and the steps around the net

@@ -4,6 +4,7 @@ import io.stemline.error.UsageException;
 import io.stemline.family.Tuning;
 import io.stemline.format.Sha256;
 import io.stemline.inference.GraphPorts;
+import io.stemline.inference.OnnxFile;
 import io.stemline.model.AddedModels;
 import io.stemline.model.Descriptors;
 import io.stemline.model.Model;
@@ -48,7 +49,7 @@ public record Additions(Registry registry) {
   }
 
   private ModelDescriptor describe(Location file, Answers answers) throws IOException {
-    GraphPorts ports = Registry.read(file.toPath()).ports();
+    GraphPorts ports = OnnxFile.require(file.toPath()).ports();
     String sha256 = Sha256.of(file.toPath());
     Draft draft =
         new Draft(answers)
@@ -137,7 +138,9 @@ public record Additions(Registry registry) {
             || model.cachedFiles().stream()
                 .anyMatch(file -> !file.sources().isEmpty() && !cache.has(file));
     if (!awaitsDownload) {
-      try (Engine engine = Engine.load(new EngineSpec(model, Tuning.NONE, 1), registry.storage())) {
+      try (Engine engine =
+          Engine.load(
+              new EngineSpec(model, Tuning.NONE, null), registry.storage(), registry.notices())) {
         engine.requireWorking();
       }
     }
@@ -151,7 +154,7 @@ public record Additions(Registry registry) {
     }
     if (graph.sources().isEmpty()) {
       Path file = beside(model, graph.file());
-      List<String> data = Registry.read(file).dataFiles();
+      List<String> data = OnnxFile.require(file).dataFiles();
       if (descriptor.weights() == null && !data.isEmpty()) {
         descriptor = Descriptors.with(descriptor, "weights", keepData(file, data));
       }

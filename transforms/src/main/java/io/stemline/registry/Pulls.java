@@ -95,7 +95,7 @@ public record Pulls(Registry registry, DownloadListener listener) {
   private void requireHashedData(Model net) {
     Optional<Path> graph = net.localGraph(registry.cache());
     if (net.descriptor().weights() == null
-        && graph.filter(file -> !Registry.read(file).dataFiles().isEmpty()).isPresent()) {
+        && graph.filter(file -> !OnnxFile.require(file).dataFiles().isEmpty()).isPresent()) {
       throw new UsageException(
           "%s keeps its weights in another file, which its descriptor does not name. Run 'stemline models add' on the descriptor."
               .formatted(graph.get()));
@@ -139,7 +139,7 @@ public record Pulls(Registry registry, DownloadListener listener) {
   }
 
   private void pinFrom(Model net, Path supplied) {
-    GraphPorts ports = Registry.read(supplied).ports();
+    GraphPorts ports = OnnxFile.require(supplied).ports();
     ports.bind(signatureOf(net), supplied);
     warned(registry.cache().pins().supply(net.unhashed().orElseThrow(), supplied));
   }

@@ -1,7 +1,5 @@
 package io.stemline.registry;
 
-import io.stemline.error.Faults;
-import io.stemline.error.JobException;
 import io.stemline.families.Families;
 import io.stemline.family.Tuning;
 import io.stemline.inference.OnnxFile;
@@ -11,8 +9,6 @@ import io.stemline.model.Model;
 import io.stemline.model.Models;
 import io.stemline.storage.Storage;
 import io.stemline.weights.WeightCache;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.util.function.Consumer;
 
 /**
@@ -43,15 +39,7 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
   /** Refuses a net whose graph is on this machine, and does not fit its descriptor. */
   void requireFit(Model net, Tuning tuning) {
     Signature signature = Families.of(net.descriptor(), tuning).signature();
-    net.localGraph(cache).ifPresent(graph -> read(graph).ports().bind(signature, graph));
-  }
-
-  static OnnxFile read(Path graph) {
-    try {
-      return OnnxFile.read(graph);
-    } catch (IOException e) {
-      throw new JobException(
-          "Cannot use %s: %s. Get or export it again.".formatted(graph, Faults.describe(e)), e);
-    }
+    net.localGraph(cache)
+        .ifPresent(graph -> OnnxFile.require(graph).ports().bind(signature, graph));
   }
 }

@@ -56,6 +56,9 @@ public record Removal(List<ModelName> revisions, long freedBytes, List<String> s
           keeps = true;
         }
       }
+      if (!keeps) {
+        freedBytes += registry.cache().removePrepared(registry.withPins(net).graphId());
+      }
       Optional<Pins.Unhashed> unhashed = net.asFirstReleased().unhashed();
       if (unhashed.isPresent() && !keeps) {
         freedBytes += registry.cache().pins().forget(unhashed.get());

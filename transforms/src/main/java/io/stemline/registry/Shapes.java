@@ -10,8 +10,6 @@ import java.util.Optional;
 record Shapes(GraphPorts graph, Draft draft) {
   private static final int MUSIC_RATE = 44_100;
   // Estimates of one run's memory, as in the built-in descriptors.
-  private static final int LARGE_MEGABYTES = 1500;
-  private static final int ROFORMER_MEGABYTES = 3000;
   private static final int MDX_HOP = 1024;
   private static final int DEMUCS_CHUNK = 343_980;
   private static final List<String> DEMUCS_STEMS =
@@ -59,7 +57,7 @@ record Shapes(GraphPorts graph, Draft draft) {
     long hop = draft.need("fft_hop", MDX_HOP, HOP);
     draft.host("bins", in.get(2)).host("layout", "planes").host("output", "spectrum");
     draft.host("zero_input_bins", 3).host("chunk_samples", hop * (in.get(3) - 1));
-    draft.host("trim", size / 2).set("run_megabytes", LARGE_MEGABYTES);
+    draft.host("trim", size / 2);
     return Optional.of(uvr.isPresent() ? "an MDX-Net that UVR lists" : "an MDX-Net");
   }
 
@@ -68,10 +66,7 @@ record Shapes(GraphPorts graph, Draft draft) {
     int channels = in.get(1) % 2 == 0 ? 2 : 1;
     long bins = in.get(1) / channels;
     draft.set("family", "spectral").set("channels", channels).netStems(out.get(1));
-    draft
-        .host("fft_size", 2 * (bins - 1))
-        .host("bins", bins)
-        .set("run_megabytes", ROFORMER_MEGABYTES);
+    draft.host("fft_size", 2 * (bins - 1)).host("bins", bins);
     long hop = draft.need("fft_hop", stated("hop_length"), HOP + ", often 441 or 512");
     long samples =
         in.get(2) > 0 ? hop * (in.get(2) - 1) : draft.need("chunk_samples", 0, "a chunk's length");
@@ -112,10 +107,7 @@ record Shapes(GraphPorts graph, Draft draft) {
     if (samples != DEMUCS_CHUNK || channels != 2) {
       return Optional.of("a net from samples to samples");
     }
-    draft
-        .set("sample_rate", MUSIC_RATE)
-        .set("standardise", true)
-        .set("run_megabytes", LARGE_MEGABYTES);
+    draft.set("sample_rate", MUSIC_RATE).set("standardise", true);
     if (out.get(1) == 4 || out.get(1) == 6) {
       draft.nameStems(DEMUCS_STEMS.subList(0, out.get(1).intValue()));
     }

@@ -27,7 +27,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 
 /** Separates inputs into files, in two passes: through the model to a spool, and from there. */
@@ -39,7 +38,18 @@ public final class Renderer {
 
     /** So many seconds are decoded, which is this share of the whole as far as is known. */
     void decoded(double seconds, double share);
+
+    /** The same for the pass that measures the level first, which is a small part of the work. */
+    default void scanned(double seconds, double share) {
+      step();
+      decoded(0, SCAN_FRACTION * share);
+    }
+
+    /** The work begins or ends a wait for the model. */
+    default void waiting(boolean waiting) {}
   }
+
+  private static final double SCAN_FRACTION = 0.02;
 
   private final TrackSettings settings;
   private final Storage storage;
@@ -66,10 +76,9 @@ public final class Renderer {
       int rate = decoder.sampleRate();
       int channels = input.channels();
       int stemRate = settings.stemRate(rate);
-      LongAdder modelNanos = new LongAdder();
       Mixture.Replay again = () -> RecordingSum.open(storage, parts, excerpt);
       AudioStream separated =
-          settings.separation().apply(engine, new Mixture(input, rate, again, modelNanos::add));
+          settings.separation().apply(engine, new Mixture(input, rate, again, input));
       fill(spool, Resampler.of(separated, rate, stemRate), listener);
 
       long start = System.nanoTime();
@@ -97,8 +106,7 @@ public final class Renderer {
       remux(parts.get(0), excerpt, replay, stemRate, scratch, warnings)
           .ifPresent(video -> files.put(String.valueOf(video.getFileName()), video));
       Rendition.Stages stages =
-          new Rendition.Stages(
-              input.decodeS(), modelNanos.sum() / 1e9, (System.nanoTime() - start) / 1e9);
+          new Rendition.Stages(input.decodeS(), input.modelS(), (System.nanoTime() - start) / 1e9);
       return new Rendition(
           rate, decoder.sourceChannels(), input.frames(), gain, stems, files, warnings, stages);
     }

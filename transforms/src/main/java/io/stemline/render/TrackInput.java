@@ -5,14 +5,17 @@ import io.stemline.dsp.Excerpt;
 import io.stemline.error.TrackException;
 import io.stemline.recording.Recording;
 import io.stemline.recording.RecordingSum;
+import io.stemline.separation.Mixture;
 import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 
-/** A track's decoded input. It counts and times what passes. */
-final class TrackInput implements AudioStream {
+/** A track's decoded input. It counts and times the work on it, and tells the listener. */
+final class TrackInput implements AudioStream, Mixture.Observer {
   private final RecordingSum source;
   private final Renderer.Listener listener;
+  private final LongAdder modelNanos = new LongAdder();
   private long frames;
   private long nanos;
 
@@ -36,6 +39,10 @@ final class TrackInput implements AudioStream {
     return nanos / 1e9;
   }
 
+  double modelS() {
+    return modelNanos.sum() / 1e9;
+  }
+
   @Override
   public int channels() {
     return source.channels();
@@ -49,8 +56,27 @@ final class TrackInput implements AudioStream {
     frames += count;
     double seconds = (double) frames / source.sampleRate();
     listener.step();
-    listener.decoded(seconds, Math.min(1, seconds / source.durationHintS().orElse(seconds + 60)));
+    listener.decoded(seconds, fractionAt(seconds));
     return count;
+  }
+
+  @Override
+  public void scanned(double seconds) {
+    listener.scanned(seconds, fractionAt(seconds));
+  }
+
+  @Override
+  public void waiting(boolean waiting) {
+    listener.waiting(waiting);
+  }
+
+  @Override
+  public void separated(long chunkNanos) {
+    modelNanos.add(chunkNanos);
+  }
+
+  private double fractionAt(double seconds) {
+    return Math.min(1, seconds / source.durationHintS().orElse(seconds + 60));
   }
 
   @Override

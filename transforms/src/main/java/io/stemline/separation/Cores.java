@@ -2,7 +2,6 @@ package io.stemline.separation;
 
 import io.stemline.inference.Net;
 import io.stemline.inference.Tensors;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.Semaphore;
 
 /** The cores of one engine. However many nets it has, each core runs one of them at a time. */
@@ -23,12 +22,7 @@ final class Cores {
     return new Net() {
       @Override
       public void run(Tensors tensors) {
-        try {
-          free.acquire();
-        } catch (InterruptedException e) {
-          Thread.currentThread().interrupt();
-          throw new CancellationException("the engine is closed");
-        }
+        Waits.interruptibly(free::acquire);
         try {
           net.run(tensors);
         } finally {

@@ -5,32 +5,54 @@ import io.stemline.dsp.Levels;
 import io.stemline.error.JobException;
 import io.stemline.model.ModelDescriptor;
 import io.stemline.storage.Storage;
+import io.stemline.weights.WeightCache;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import org.slf4j.LoggerFactory;
 
 /** A loaded model, for any number of tracks at once: one net, or an ensemble of other engines. */
 public abstract sealed class Engine implements AutoCloseable permits NetEngine, Ensemble {
   private final ModelDescriptor descriptor;
   private final Staffing staffing;
+  private final Semaphore admissions;
   private final AtomicInteger workingSlots = new AtomicInteger();
 
   Engine(ModelDescriptor descriptor, Staffing staffing) {
     this.descriptor = descriptor;
     this.staffing = staffing;
+    this.admissions = new Semaphore(staffing.mostTracks(), true);
   }
 
-  /** Chooses the device on this machine, fetches the model's files if need be, and loads it. */
+  /** As {@link #load(EngineSpec, Storage, Consumer)}, with the notices in the log. */
   public static Engine load(EngineSpec spec, Storage storage) {
-    return load(spec, storage, new Cores(spec.cores()));
+    return load(spec, storage, Engine::log);
   }
 
-  static Engine load(EngineSpec spec, Storage storage, Cores cores) {
+  /**
+   * Chooses the device on this machine, fetches the model's files if need be, and loads it.
+   *
+   * @param notices takes lines for the user, such as why the first load is slow
+   */
+  public static Engine load(EngineSpec spec, Storage storage, Consumer<String> notices) {
+    WeightCache cache = WeightCache.fromEnvironment();
+    return load(
+        spec,
+        new LoadContext(storage, cache, new Cores(spec.cores()), MemoryBudget.PROCESS, notices));
+  }
+
+  static Engine load(EngineSpec spec, LoadContext context) {
     return spec.model().descriptor().isEnsemble()
-        ? Ensemble.of(spec, storage, cores)
-        : NetEngine.of(spec, storage, cores);
+        ? Ensemble.of(spec, context)
+        : NetEngine.of(spec, context);
+  }
+
+  static void log(String notice) {
+    LoggerFactory.getLogger(Engine.class).warn("{}", notice);
   }
 
   public final ModelDescriptor descriptor() {
@@ -50,6 +72,18 @@ public abstract sealed class Engine implements AutoCloseable permits NetEngine, 
   /** How many tracks keep the device supplied, over all slots of this JVM. */
   public final int tracksInFlight() {
     return staffing.tracks();
+  }
+
+  /** Permission to work on one track, until it is closed. */
+  public interface Admission extends AutoCloseable {
+    @Override
+    void close();
+  }
+
+  /** Waits until the model can serve one more track, however many slots ask. */
+  public final Admission admitTrack() {
+    Waits.interruptibly(admissions::acquire);
+    return admissions::release;
   }
 
   /** Counts a slot among those that share {@link #tracksInFlight}, until it closes its seat. */

@@ -1,6 +1,5 @@
 package io.stemline.separation;
 
-import com.sun.management.OperatingSystemMXBean;
 import io.stemline.error.UsageException;
 import io.stemline.families.Families;
 import io.stemline.family.Family;
@@ -11,7 +10,6 @@ import io.stemline.inference.DeviceChoice;
 import io.stemline.model.Model;
 import io.stemline.model.ModelDescriptor;
 import java.io.Serializable;
-import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -83,19 +81,9 @@ public record EngineSpec(
     }
   }
 
-  /** The cores that the engine will use on this machine. An ensemble's members share them. */
+  /** The cores that the engine may use on this machine. An ensemble's members share them. */
   int cores() {
-    int wantedCores =
-        Objects.requireNonNullElse(threads, Runtime.getRuntime().availableProcessors());
-    int runMegabytes =
-        nets().stream().mapToInt(net -> net.descriptor().runMegabytes()).max().orElse(0);
-    if (runMegabytes == 0) {
-      return wantedCores;
-    }
-    long memoryBytes =
-        ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
-    // Each net keeps the memory of its busiest moment.
-    return Staffing.affordable(wantedCores, runMegabytes * nets().size(), memoryBytes);
+    return Objects.requireNonNullElse(threads, Runtime.getRuntime().availableProcessors());
   }
 
   /** The stems to estimate. There is always one, so that every engine has a net and a device. */

@@ -4,9 +4,9 @@ import io.stemline.dsp.AudioStream;
 import io.stemline.dsp.Mixer;
 import io.stemline.dsp.Tee;
 import io.stemline.model.ModelDescriptor;
-import io.stemline.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 
 /** Weighted means of other models' stems. Only the members that a wanted stem needs are loaded. */
@@ -17,17 +17,23 @@ final class Ensemble extends Engine {
   private final List<String> stems;
 
   private Ensemble(EngineSpec spec, List<Member> members) {
-    super(spec.model().descriptor(), members.get(0).engine().staffing());
+    super(spec.model().descriptor(), narrowest(members));
     this.members = members;
     this.stems = spec.estimated();
   }
 
-  static Ensemble of(EngineSpec spec, Storage storage, Cores cores) {
+  private static Staffing narrowest(List<Member> members) {
+    return members.stream()
+        .map(member -> member.engine().staffing())
+        .min(Comparator.comparingInt(Staffing::cores))
+        .orElseThrow();
+  }
+
+  static Ensemble of(EngineSpec spec, LoadContext context) {
     List<Member> members = new ArrayList<>();
     try {
       spec.members()
-          .forEach(
-              (role, member) -> members.add(new Member(Engine.load(member, storage, cores), role)));
+          .forEach((role, member) -> members.add(new Member(Engine.load(member, context), role)));
     } catch (RuntimeException e) {
       members.forEach(member -> member.engine().close());
       throw e;

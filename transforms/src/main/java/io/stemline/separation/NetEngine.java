@@ -10,19 +10,12 @@ import io.stemline.dsp.Moments;
 import io.stemline.dsp.Stitcher;
 import io.stemline.dsp.Tee;
 import io.stemline.error.Faults;
-import io.stemline.error.JobException;
 import io.stemline.family.Family;
-import io.stemline.inference.Device;
 import io.stemline.inference.Net;
-import io.stemline.inference.OnnxNet;
 import io.stemline.inference.Tensors;
 import io.stemline.model.ModelDescriptor;
-import io.stemline.storage.Storage;
-import io.stemline.weights.DownloadListener;
-import io.stemline.weights.WeightCache;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -34,8 +27,9 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.LongConsumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -45,13 +39,21 @@ public final class NetEngine extends Engine {
   private final Family family;
   private final ChunkPlan chunks;
   private final Net net;
+  private final StallDetector stalls;
   private final ExecutorService pool;
   private final ThreadLocal<Family.ChunkSeparator> separators;
   private final AtomicInteger openStreams = new AtomicInteger();
 
   /** Takes over {@code net}, which runs on the device of {@code staffing}. */
   public NetEngine(ModelDescriptor descriptor, Family family, Net net, Staffing staffing) {
+    this(descriptor, family, net, staffing, new StallDetector());
+  }
+
+  /** The same for a net whose runs {@code stalls} watches. */
+  NetEngine(
+      ModelDescriptor descriptor, Family family, Net net, Staffing staffing, StallDetector stalls) {
     super(descriptor, staffing);
+    this.stalls = stalls;
     this.family = family;
     this.chunks = family.chunks();
     this.net = staffing.share(net, family.signature());
@@ -67,26 +69,16 @@ public final class NetEngine extends Engine {
             });
   }
 
-  static NetEngine of(EngineSpec spec, Storage storage, Cores cores) {
-    Device device = Device.choose(spec.device());
-    Family family = spec.family();
-    ModelDescriptor model = spec.model().descriptor();
-    Path graph =
-        spec.model().fetch(storage, WeightCache.fromEnvironment(), DownloadListener.SILENT);
-    OnnxNet net = OnnxNet.load(graph, family.signature(), device);
-    Staffing staffing;
-    try {
-      // A state's first dimension need not be a batch, even where the graph leaves it free.
-      boolean batches = net.takesBatches() && !family.carriesState();
-      staffing = Staffing.of(device, cores.count(), spec.batchSize(), model.name(), batches);
-      staffing.requireRoom(model, family, Runtime.getRuntime().maxMemory());
-    } catch (JobException e) {
-      net.close();
-      throw e;
-    }
+  static NetEngine of(EngineSpec spec, LoadContext context) {
+    NetLoader.Loaded loaded = new NetLoader(spec, context).load();
     NetEngine engine =
-        new NetEngine(model, family, device.isGpu() ? net : cores.takingTurns(net), staffing);
-    if (device.isGpu()) {
+        new NetEngine(
+            spec.model().descriptor(),
+            loaded.family(),
+            loaded.net(),
+            loaded.staffing(),
+            loaded.stalls());
+    if (loaded.staffing().device().isGpu()) {
       engine.warmUp();
     }
     return engine;
@@ -117,20 +109,26 @@ public final class NetEngine extends Engine {
         samples ->
             Mixer.rechannel(
                 Resampler.of(samples, mixture.sampleRate(), model.sampleRate()), channels, fed);
+    // This pass comes first, so that no other stream is left open if it fails.
+    Moments moments = model.standardise() ? momentsOf(mixture, feed) : null;
     AudioStream flow = feed.apply(mixture.samples());
-    if (model.standardise()) {
-      Moments moments = Moments.of(feed.apply(mixture.again().open()));
-      flow =
-          moments.restore(passes(moments.standardise(flow), stems, shifts, mixture.onModelNanos()));
-    } else {
-      flow = passes(flow, stems, shifts, mixture.onModelNanos());
-    }
+    flow =
+        moments == null
+            ? passes(flow, stems, shifts, mixture.observer())
+            : moments.restore(passes(moments.standardise(flow), stems, shifts, mixture.observer()));
     return Resampler.of(
         Mixer.rechannel(flow, fed, channels), model.sampleRate(), mixture.sampleRate());
   }
 
+  private Moments momentsOf(Mixture mixture, UnaryOperator<AudioStream> feed) throws IOException {
+    double rate = descriptor().sampleRate();
+    try (AudioStream samples = mixture.again().open()) {
+      return Moments.of(feed.apply(samples), frames -> mixture.observer().scanned(frames / rate));
+    }
+  }
+
   private AudioStream passes(
-      AudioStream mixture, List<String> stems, int shifts, LongConsumer onNanos) {
+      AudioStream mixture, List<String> stems, int shifts, Mixture.Observer observer) {
     List<String> made = family.needsAllStems() ? stems() : stems;
     List<Integer> indices = made.stream().map(stems()::indexOf).toList();
     List<AudioStream> copies = Tee.split(mixture, shifts);
@@ -141,7 +139,7 @@ public final class NetEngine extends Engine {
           chunks.shifted((int) ((long) descriptor().sampleRate() * pass / (2L * shifts)));
       passes.add(
           new Stitcher(
-              new Lookahead(copies.get(pass), plan, indices, onNanos),
+              new Lookahead(copies.get(pass), plan, indices, observer),
               plan,
               made.size() * mixture.channels()));
     }
@@ -169,17 +167,17 @@ public final class NetEngine extends Engine {
     private final AudioStream mixture;
     private final Chunker chunker;
     private final List<Integer> stems;
-    private final LongConsumer onNanos;
+    private final Mixture.Observer observer;
     private final Family.Sequel sequel = family.newSequel();
     private final Map<Integer, Family.ChunkSeparator> ownByChannel = new HashMap<>();
     private final Deque<Pending> pending = new ArrayDeque<>();
     private boolean closed;
 
-    Lookahead(AudioStream mixture, ChunkPlan plan, List<Integer> stems, LongConsumer onNanos) {
+    Lookahead(AudioStream mixture, ChunkPlan plan, List<Integer> stems, Mixture.Observer observer) {
       this.mixture = mixture;
       this.chunker = new Chunker(mixture, plan);
       this.stems = stems;
-      this.onNanos = onNanos;
+      this.observer = observer;
       openStreams.incrementAndGet();
     }
 
@@ -196,7 +194,9 @@ public final class NetEngine extends Engine {
         pending.add(new Pending(chunk, pool.submit(() -> separate(chunk))));
       }
       Pending first = pending.poll();
-      return first == null ? null : sequel.next(first.mixture(), await(first.separated()));
+      return first == null
+          ? null
+          : sequel.next(first.mixture(), await(first.separated(), observer));
     }
 
     @Override
@@ -221,7 +221,7 @@ public final class NetEngine extends Engine {
           System.arraycopy(made, s * step, separated, s * channels + first, step);
         }
       }
-      onNanos.accept(System.nanoTime() - start);
+      observer.separated(System.nanoTime() - start);
       return chunk.with(separated);
     }
 
@@ -232,14 +232,25 @@ public final class NetEngine extends Engine {
     }
   }
 
-  private static Chunk await(Future<Chunk> chunk) throws InterruptedIOException {
+  /** The wait is the model's time and not the track's, unless the model has stalled. */
+  private Chunk await(Future<Chunk> chunk, Mixture.Observer observer)
+      throws InterruptedIOException {
     try {
-      return chunk.get();
+      while (true) {
+        observer.waiting(!stalls.isStalled());
+        try {
+          return chunk.get(1, TimeUnit.SECONDS);
+        } catch (TimeoutException notYet) {
+          // The next pass asks again whether the model has stalled.
+        }
+      }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("interrupted while waiting for the model");
     } catch (ExecutionException e) {
       throw Faults.unchecked(e);
+    } finally {
+      observer.waiting(false);
     }
   }
 }

@@ -8,7 +8,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,7 +35,12 @@ public final class SharedEngines {
 
     /** The engine. The first caller loads it, and the others wait. */
     public Engine engine() {
-      return shared.engine();
+      return engine(Engine::log);
+    }
+
+    /** The same. If this call loads the engine, {@code notices} takes lines for the user. */
+    public Engine engine(Consumer<String> notices) {
+      return shared.engine(notices);
     }
 
     /** Whether its engine was loaded, and no lease holds it any more. */
@@ -52,10 +58,10 @@ public final class SharedEngines {
   }
 
   public static Lease lease(EngineSpec spec, StorageSettings storage) {
-    return lease(spec.key(), () -> Engine.load(spec, storage.open()));
+    return lease(spec.key(), notices -> Engine.load(spec, storage.open(), notices));
   }
 
-  static Lease lease(String key, Supplier<Engine> loader) {
+  static Lease lease(String key, Function<Consumer<String>, Engine> loader) {
     Shared shared =
         BY_KEY.compute(key, (unused, old) -> (old == null ? new Shared(loader) : old).retain());
     return new Lease(key, Objects.requireNonNull(shared));
@@ -67,11 +73,11 @@ public final class SharedEngines {
   }
 
   private static final class Shared {
-    private final Supplier<Engine> loader;
+    private final Function<Consumer<String>, Engine> loader;
     private final AtomicInteger leases = new AtomicInteger();
     private @Nullable Engine engine;
 
-    Shared(Supplier<Engine> loader) {
+    Shared(Function<Consumer<String>, Engine> loader) {
       this.loader = loader;
     }
 
@@ -103,12 +109,12 @@ public final class SharedEngines {
       }
     }
 
-    synchronized Engine engine() {
+    synchronized Engine engine(Consumer<String> notices) {
       if (leases.get() == 0) {
         throw new CancellationException("the model is no longer leased");
       }
       if (engine == null) {
-        engine = loader.get();
+        engine = loader.apply(notices);
         LOADS.incrementAndGet();
         LOG.info(
             "Loaded model {} on {}, because {}",

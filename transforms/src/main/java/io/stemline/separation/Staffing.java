@@ -50,10 +50,14 @@ public record Staffing(Device device, int cores, int batchSize) {
     return new Staffing(device, cores, batchSize);
   }
 
-  /** How many of {@code cores} can run a net at once in half of the memory. */
-  static int affordable(int cores, int runMegabytes, long memoryBytes) {
-    long runs = memoryBytes / 2 / Math.max(1, runMegabytes * 1_000_000L);
-    return (int) Math.max(1, Math.min(cores, runs));
+  /** The same on no more cores than the memory has room for. */
+  Staffing limitedTo(int runs) {
+    if (runs >= cores) {
+      return this;
+    }
+    String reason =
+        "%s; the memory has room for %d of its %d cores".formatted(device.reason(), runs, cores);
+    return new Staffing(new Device(device.gpu(), reason), runs, batchSize);
   }
 
   /**
@@ -67,6 +71,11 @@ public record Staffing(Device device, int cores, int batchSize) {
   /** Enough that batches fill from short tracks too, while other tracks are being encoded. */
   int tracks() {
     return device.isGpu() ? Math.max(4, 2 * batchSize) : batchSize;
+  }
+
+  /** The most tracks in progress. Each thread can serve one, while another is read or written. */
+  int mostTracks() {
+    return 2 * threads();
   }
 
   /** The net as the threads call it, one chunk at a time. */

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 
 /** A claim on the engines of a run's models. Each is loaded when it is first asked for. */
 public final class RunEngines implements AutoCloseable {
@@ -23,6 +24,11 @@ public final class RunEngines implements AutoCloseable {
   /** The engine of a model that has one. */
   public Engine of(RunSpec run) {
     return Objects.requireNonNull(leases.get(run.modelId())).engine();
+  }
+
+  /** The same. If this call loads the engine, {@code notices} takes lines for the user. */
+  public Engine of(RunSpec run, Consumer<String> notices) {
+    return Objects.requireNonNull(leases.get(run.modelId())).engine(notices);
   }
 
   @Override

@@ -38,6 +38,17 @@ record Supervision(RunPolicy policy, CrashGuard.Attempt attempt, TrackProgress p
             watchdog.decoded(seconds);
             progress.decoded(seconds, share);
           }
+
+          @Override
+          public void scanned(double seconds, double share) {
+            watchdog.decoded(seconds);
+            Renderer.Listener.super.scanned(seconds, share);
+          }
+
+          @Override
+          public void waiting(boolean waiting) {
+            watchdog.setPaused(waiting);
+          }
         };
     try {
       return watchdog.watch(() -> step.run(listener));

@@ -96,8 +96,10 @@ final class TrackProcessor {
       return folder;
     }
     requireOwnFolder(task, folder.marker());
-    try (CrashGuard.Attempt attempt =
-        guard.begin(task.trackId(), run.fingerprintOf(task.input()))) {
+    boolean separates = verdict != Verdict.UNSCORED && run.source().engine().isPresent();
+    // A track that is still waiting for its turn must not become a suspect if the worker dies.
+    try (Engine.Admission unused = separates ? engine.get().admitTrack() : () -> {};
+        CrashGuard.Attempt attempt = guard.begin(task.trackId(), run.fingerprintOf(task.input()))) {
       attempts.set(attempt.deaths());
       if (attempt.convicted()) {
         throw new TrackException(

@@ -149,6 +149,22 @@ public final class WeightCache {
     }
   }
 
+  /** The folder for what is derived from a graph: its optimized forms, and its measurements. */
+  public WorkFolder preparedFolder(String graphSha256) {
+    // The hash comes from a descriptor, so it must not be able to name another folder.
+    return new WorkFolder(home.resolve("prepared").resolve(graphSha256.replaceAll("\\W", "_")));
+  }
+
+  /** Empties {@link #preparedFolder}. Returns the bytes freed. */
+  public long removePrepared(String graphSha256) {
+    WorkFolder folder = preparedFolder(graphSha256);
+    try {
+      return folder.empty();
+    } catch (IOException e) {
+      throw cannotWrite(folder.path(), e);
+    }
+  }
+
   CacheFolder folderOf(WeightFile file) {
     return new CacheFolder(home.resolve("models").resolve(file.sha256()), file);
   }

@@ -56,7 +56,7 @@ public record WorkFolder(Path path) {
   }
 
   /** A new folder that lasts until the lock is given up. */
-  Path newScratch() throws IOException {
+  public Path newScratch() throws IOException {
     return Files.createDirectory(path.resolve(SCRATCH + UUID.randomUUID()));
   }
 
@@ -90,7 +90,7 @@ public record WorkFolder(Path path) {
   }
 
   /** Removes all but the lock, which others may be waiting for. Returns the bytes freed. */
-  long empty() throws IOException {
+  public long empty() throws IOException {
     if (!Files.isDirectory(path)) {
       return 0;
     }
@@ -110,7 +110,7 @@ public record WorkFolder(Path path) {
   }
 
   /** Flushes first, so that a power cut cannot leave the name without the content. */
-  static void publish(Path draft, Path target) throws IOException {
+  public static void publish(Path draft, Path target) throws IOException {
     try (FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE)) {
       channel.force(true);
     }

@@ -19,16 +19,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 class BatchSizeTest {
-  @ParameterizedTest
-  @CsvSource({"8, 1500, 8, 2", "8, 1500, 64, 8", "8, 3000, 2, 1"})
-  void aLargeNetRunsOnNoMoreCoresThanHalfOfTheMemoryHolds(int cores, int runMb, long gb, int used) {
-    assertThat(Staffing.affordable(cores, runMb, gb * 1_000_000_000)).isEqualTo(used);
-  }
-
   private static final Device GPU = new Device(0, "of the test");
 
   @TempDir Path folder;

@@ -69,7 +69,9 @@ public final class Engines {
         AudioStream stems =
             new Separation(StemPlan.of(model.descriptor()), 1)
                 .apply(
-                    engine, new Mixture(source, rate, () -> new ArrayStream(input), nanos -> {}))) {
+                    engine,
+                    new Mixture(
+                        source, rate, () -> new ArrayStream(input), new Mixture.Observer() {}))) {
       stems.read(new float[stems.channels()][block], 0, block);
       assertThat(Signals.drain(source)[0].length)
           .as("frames not yet read")

@@ -12,6 +12,7 @@ import io.stemline.inference.Signature;
 import io.stemline.model.ModelDescriptor;
 import io.stemline.model.Models;
 import java.util.Objects;
+import java.util.Optional;
 
 /** Nets from samples to samples. Chunks are cut and weighted as Demucs does it. */
 public final class WaveformFamily implements Family {
@@ -25,16 +26,22 @@ public final class WaveformFamily implements Family {
   private static final int MOST_SPEAKERS = 8;
 
   private final ModelDescriptor descriptor;
+  private final Tuning tuning;
   private final WaveformHost host;
   private final WaveformPorts ports;
   private final ChunkPlan chunks;
   private final int longestInput;
 
   public WaveformFamily(ModelDescriptor descriptor, Tuning tuning) {
+    this(descriptor, tuning, Models.hostSettings(descriptor, WaveformHost.class));
+  }
+
+  private WaveformFamily(ModelDescriptor descriptor, Tuning tuning, WaveformHost host) {
     tuning.refuseWiener(descriptor);
     tuning.refuseDenoise(descriptor);
     this.descriptor = descriptor;
-    this.host = Models.hostSettings(descriptor, WaveformHost.class);
+    this.tuning = tuning;
+    this.host = host;
     this.ports = new WaveformPorts(host, descriptor.channels(), descriptor.netStems().size());
     double overlap = Objects.requireNonNullElse(tuning.overlap(), host.overlap());
     requireFit(overlap);
@@ -65,6 +72,18 @@ public final class WaveformFamily implements Family {
   @Override
   public boolean needsAllStems() {
     return host.speakerScale() != null;
+  }
+
+  @Override
+  public boolean hasFixedShapes() {
+    return host.lengths() == null;
+  }
+
+  @Override
+  public Optional<Family> withExternalStft(int fftSize) {
+    return host.fftSize() == null
+        ? Optional.of(new WaveformFamily(descriptor, tuning, host.withFftSize(fftSize)))
+        : Optional.empty();
   }
 
   @Override

@@ -67,6 +67,11 @@ record WaveformHost(
     }
   }
 
+  WaveformHost withFftSize(int size) {
+    return new WaveformHost(
+        chunkSamples, overlap, window, lengths, inputRank, outputRank, size, false, speakerScale);
+  }
+
   private static void require(boolean condition, String otherwise) {
     if (!condition) {
       throw new IllegalArgumentException(otherwise);

@@ -1,0 +1,170 @@
+package io.stemline.separation;
+
+import io.stemline.error.Faults;
+import io.stemline.family.Family;
+import io.stemline.format.Json;
+import io.stemline.format.Sha256;
+import io.stemline.inference.OnnxFile;
+import io.stemline.inference.OnnxNet;
+import io.stemline.inference.OnnxRuntime;
+import io.stemline.inference.Tensors;
+import io.stemline.model.ModelDescriptor;
+import io.stemline.optimizer.Optimizer;
+import io.stemline.weights.WorkFolder;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The work that is done once for a graph on the CPU: it is optimized, the result is checked against
+ * the original, and the memory of the graph that will run is measured.
+ *
+ * @param folder keeps the result
+ */
+record GraphPreparation(
+    ModelDescriptor model,
+    Family family,
+    int batchSize,
+    Path original,
+    LoadContext context,
+    WorkFolder folder) {
+
+  /** Returns what the folder holds, after preparing the graph if need be. */
+  PreparedGraph get() throws IOException {
+    if (stored().isEmpty()) {
+      folder.exclusively(
+          () -> {
+            // Another process may have held the lock, and done the work.
+            if (stored().isEmpty()) {
+              folder.put(key() + ".json", Json.pretty(prepare()).getBytes(StandardCharsets.UTF_8));
+            }
+          });
+    }
+    return stored().orElseThrow(() -> new IOException(recordFile() + " cannot be read back"));
+  }
+
+  Path optimizedFile() {
+    return folder.path().resolve(key() + ".onnx");
+  }
+
+  Path recordFile() {
+    return folder.path().resolve(key() + ".json");
+  }
+
+  /**
+   * The settings for the original graph.
+   *
+   * @param needsOptimizing whether the optimizer tried to rewrite it, so that it is probably large
+   */
+  OnnxNet.Settings originalSettings(int threads, boolean needsOptimizing) throws IOException {
+    boolean fold = OnnxFile.read(original).scatters() <= OnnxFile.MOST_FOLDED_SCATTERS;
+    return new OnnxNet.Settings(threads, fold, !needsOptimizing);
+  }
+
+  /** The graph's own hash is the name of the folder. */
+  private String key() {
+    String run = Json.line(List.of(family.signature(), batchSize, isOptimizable()));
+    return "onnxruntime-%s-v%d-%s"
+        .formatted(OnnxRuntime.version(), Optimizer.VERSION, Sha256.of(run).substring(0, 12));
+  }
+
+  /** Graphs with external weights, such as Stemline's own Spleeters, are run as they are. */
+  private boolean isOptimizable() {
+    return batchSize == 1
+        && model.weights() == null
+        && family.hasFixedShapes()
+        && !family.carriesState();
+  }
+
+  private Optional<PreparedGraph> stored() throws IOException {
+    return PreparedGraph.read(recordFile())
+        .filter(found -> !found.isOptimized() || found.optimizedBytes() == sizeOf(optimizedFile()));
+  }
+
+  private PreparedGraph prepare() throws IOException {
+    try {
+      boolean optimizable = isOptimizable() && OnnxFile.read(original).dataFiles().isEmpty();
+      Optional<PreparedGraph> optimized = optimizable ? optimize() : Optional.empty();
+      return optimized.isPresent() ? optimized.get() : measureOriginal(null);
+    } catch (MemoryBudget.ShortageException | CancellationException e) {
+      throw e;
+    } catch (RuntimeException e) {
+      // If the fault lies with the original graph, measuring it fails too, and says why.
+      return measureOriginal("optimizing it failed (%s)".formatted(Faults.describe(e)));
+    }
+  }
+
+  /** Empty if there is nothing to optimize. */
+  private Optional<PreparedGraph> optimize() throws IOException {
+    Optimizer optimizer = new Optimizer(original, family.signature());
+    Optional<Family> hybrid = optimizer.denseStftSize().flatMap(family::withExternalStft);
+    hybrid.ifPresent(found -> optimizer.removeStft(found.signature()));
+    Path draft = folder.newScratch().resolve(optimizedFile().getFileName());
+    if (!optimizer.write(draft, folder.newScratch())) {
+      return Optional.empty();
+    }
+    context
+        .notices()
+        .accept(
+            "Checking the optimized graph of %s against the original. This happens once, and may take a few minutes."
+                .formatted(model.name()));
+    SelfCheck check = new SelfCheck(model, family);
+    Family rewritten = hybrid.orElse(family);
+    int threads = context.cores().count();
+    Footprint footprint =
+        trial(draft)
+            .run(
+                draft,
+                rewritten.signature(),
+                new OnnxNet.Settings(threads, true, true),
+                net -> check.separate(rewritten, net));
+    String subject = "The one-time check of %s against its original graph".formatted(model.name());
+    // The runtime holds the weights twice while it parses them.
+    context.memory().requireRoom(subject, new Footprint(2 * Files.size(original), 0, 0));
+    new Trial(context.memory(), subject, optimizer.largestTensorBytes())
+        .run(
+            original,
+            family.signature(),
+            originalSettings(threads, true),
+            net -> check.separate(family, net));
+    Optional<String> rejection = check.rejection(optimizer.correctsRounding());
+    if (rejection.isPresent()) {
+      return Optional.of(measureOriginal(rejection.get()));
+    }
+    long bytes = sizeOf(draft);
+    WorkFolder.publish(Optimizer.dataFile(draft), Optimizer.dataFile(optimizedFile()));
+    WorkFolder.publish(draft, optimizedFile());
+    Integer fftSize = hybrid.isPresent() ? optimizer.denseStftSize().orElseThrow() : null;
+    return Optional.of(
+        new PreparedGraph(PreparedGraph.FORMAT_VERSION, footprint, bytes, fftSize, null));
+  }
+
+  private PreparedGraph measureOriginal(@Nullable String rejection) throws IOException {
+    Footprint footprint =
+        trial(original)
+            .run(
+                original,
+                family.signature(),
+                originalSettings(context.cores().count(), rejection != null),
+                net -> net.run(new Tensors(family.signature(), batchSize)));
+    return new PreparedGraph(PreparedGraph.FORMAT_VERSION, footprint, 0, null, rejection);
+  }
+
+  /** A load cannot be stopped, so there must be room for the weights before it begins. */
+  private Trial trial(Path graph) {
+    String subject = "The model " + model.name();
+    long weightBytes = sizeOf(graph) + (model.weights() == null ? 0 : model.weights().bytes());
+    context.memory().requireRoom(subject, new Footprint(weightBytes, 0, 0));
+    return new Trial(context.memory(), subject, 0);
+  }
+
+  /** A missing file counts as empty. */
+  private static long sizeOf(Path graph) {
+    return graph.toFile().length() + Optimizer.dataFile(graph).toFile().length();
+  }
+}

@@ -1,0 +1,36 @@
+package io.stemline.separation;
+
+import io.stemline.format.Notes;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the cache knows about a graph, for one shape of its tensors and one runtime version.
+ *
+ * @param optimizedBytes the size of the optimized files; 0 if the original graph is to be run
+ * @param fftSize the size of the STFT that was taken out of the optimized graph, if any
+ * @param rejection why an optimized graph is not used, if one was attempted
+ */
+record PreparedGraph(
+    int formatVersion,
+    Footprint footprint,
+    long optimizedBytes,
+    @Nullable Integer fftSize,
+    @Nullable String rejection) {
+  static final int FORMAT_VERSION = 1;
+
+  /** Empty if the file is missing or damaged. */
+  static Optional<PreparedGraph> read(Path file) throws IOException {
+    return Files.isRegularFile(file)
+        ? Notes.parse(
+            Files.readAllBytes(file), file, PreparedGraph.class, FORMAT_VERSION, "footprint")
+        : Optional.empty();
+  }
+
+  boolean isOptimized() {
+    return optimizedBytes > 0;
+  }
+}

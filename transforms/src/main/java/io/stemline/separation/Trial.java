@@ -1,0 +1,54 @@
+package io.stemline.separation;
+
+import io.stemline.inference.Device;
+import io.stemline.inference.Net;
+import io.stemline.inference.OnnxNet;
+import io.stemline.inference.Signature;
+import io.stemline.libav.ProcessMemory;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+
+/**
+ * Loads a graph and runs it once, to measure its memory. The run is stopped before it reaches the
+ * memory limit. No other network may run meanwhile.
+ *
+ * @param subject names the work at the start of a message
+ * @param stepBytes what one operator may allocate, since a run can stop only between operators
+ */
+record Trial(MemoryBudget memory, String subject, long stepBytes) {
+  private static final Device CPU = new Device(null, "its memory is being measured");
+
+  Footprint run(Path graph, Signature signature, OnnxNet.Settings settings, Consumer<Net> work) {
+    ProcessMemory.trim();
+    long before = ProcessMemory.residentBytes();
+    long available = memory.availableBytes();
+    try (ProcessMemory.Sampler loading = ProcessMemory.sample(bytes -> {});
+        OnnxNet net = OnnxNet.load(graph, signature, CPU, settings)) {
+      long loadPeak = loading.peakBytes();
+      ProcessMemory.trim();
+      long loaded = ProcessMemory.residentBytes();
+      AtomicBoolean stopped = new AtomicBoolean();
+      try (ProcessMemory.Sampler running =
+          ProcessMemory.sample(
+              bytes -> {
+                if (bytes - before + stepBytes > available && !stopped.getAndSet(true)) {
+                  net.close();
+                }
+              })) {
+        try {
+          work.accept(net);
+        } catch (RuntimeException e) {
+          if (stopped.get()) {
+            throw memory.shortage(subject, running.peakBytes() - before + stepBytes, available);
+          }
+          throw e;
+        }
+        return new Footprint(
+            loadPeak - before,
+            Math.max(0, loaded - before),
+            Math.max(0, running.peakBytes() - loaded));
+      }
+    }
+  }
+}
