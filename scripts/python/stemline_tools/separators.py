@@ -33,6 +33,9 @@ class Stemline:
     model: str = DEFAULT_MODEL
     float32: bool = False
     cores: int | None = None  # Linux alone can be held to some.
+    options: tuple[str, ...] = ()
+    home: Path | None = None
+    claimed_cores: int | None = None  # What the JVM is told, whatever the machine has.
 
     def separate(self, songs: Sequence[Path], output: Path) -> Cost:
         # The default goes unnamed, so that the checks notice if another model takes its place.
@@ -40,7 +43,11 @@ class Stemline:
         if self.float32:
             options.append("--float32")
         pinned = ["taskset", "-c", f"0-{self.cores - 1}"] if self.cores else []
-        return processes.run([*pinned, LAUNCHER, "separate", *songs, "--output", output, *options])
+        environment = {"STEMLINE_HOME": str(self.home)} if self.home else {}
+        if self.claimed_cores:
+            environment["STEMLINE_JAVA_OPTS"] = f"-XX:ActiveProcessorCount={self.claimed_cores}"
+        arguments = [*songs, "--output", output, *options, *self.options]
+        return processes.run([*pinned, LAUNCHER, "separate", *map(str, arguments)], environment)
 
     def stem_file(self, output: Path, song: Path, stem: str) -> Path:
         return output / "stems" / Path(self.model).stem / song.stem / f"{stem}.wav"

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stemline_tools import quality
-from stemline_tools.audio import Audio, audio_files, decode
-from stemline_tools.benchmark import big_report, demucs, segments
+from stemline_tools.audio import audio_files, decode
+from stemline_tools.benchmark import big_report, every_model, large_models, segments
 from stemline_tools.benchmark.race import Entrant, Songs, race
 from stemline_tools.benchmark.sherpa import Sherpa
 from stemline_tools.checks import Verdict, at_least, conclude, under
@@ -24,7 +24,6 @@ from stemline_tools.separators import Separator, Spleeter, Stemline
 FAST = "spleeter-2stems-fast"
 STOCK = "spleeter-2stems-stock"
 SPLEETER_SONGS = 2  # It is several times slower than the rest.
-DEMUCS_CLIP_S = 46  # Eight chunks.
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,11 @@ class Setting:
     repeats: int
     references: list[Path]
     scratch: Path
+    home: Path | None
+    gtcrn: Path | None
+
+    def cache(self) -> Path:
+        return self.home or self.scratch / "home"
 
     def copies(self, count: int, rate_hz: int | None = None) -> Songs:
         """The folder's songs in turn: as they are, or as WAV files at `rate_hz`."""
@@ -100,21 +104,28 @@ def resampling(setting: Setting) -> Iterator[Verdict]:
 
 
 def htdemucs(setting: Setting) -> Iterator[Verdict]:
-    """HTDemucs at its published size, against PyTorch on the same seeded weights."""
-    folder = Path(tempfile.mkdtemp(dir=setting.scratch))
-    song = decode(audio_files(setting.folder)[0], "-ar", "44100", "-ac", "2")
-    audio = Audio(song.samples[: DEMUCS_CLIP_S * song.rate_hz], song.rate_hz)
-    audio.write(folder / "clip.wav")
-    clip = {folder / "clip.wav": audio.duration_s}
-    peer = demucs.Demucs(folder)
-    entrants = {
-        "stemline": Entrant(Stemline(str(peer.descriptor)), clip, demucs.STEMS),
-        "demucs": Entrant(peer, clip, demucs.STEMS),
-    }
-    results = race(entrants, setting.repeats)
-    yield at_least(
-        "HTDemucs against PyTorch", results["stemline"].speed / results["demucs"].speed, 1.2, "x"
-    )
+    """HTDemucs as its publisher exports it, against Demucs on the same seeded weights."""
+    return large_models.htdemucs(setting.folder, setting.repeats, setting.scratch)
+
+
+def mdx(setting: Setting) -> Iterator[Verdict]:
+    """A full-size MDX-Net, against audio-separator on the same graph and overlap."""
+    return large_models.mdx(setting.folder, setting.repeats, setting.scratch)
+
+
+def roformer(setting: Setting) -> Iterator[Verdict]:
+    """A full-size Mel-Band RoFormer, against MSST on the same seeded weights and overlap."""
+    return large_models.roformer(setting.folder, setting.repeats, setting.scratch)
+
+
+def models(setting: Setting) -> Iterator[Verdict]:
+    """The speed and memory of every built-in model, on 44 s of audio."""
+    return every_model.speeds(setting.folder, setting.cache(), setting.gtcrn, setting.scratch)
+
+
+def memory_limit(setting: Setting) -> Iterator[Verdict]:
+    """Every built-in model on short clips. Runs only when named, and under a limit of 8 GB."""
+    return every_model.under_limit(setting.cache(), setting.gtcrn)
 
 
 def sdr(setting: Setting) -> Iterator[Verdict]:
@@ -151,13 +162,26 @@ def dataset(setting: Setting) -> Iterator[Verdict]:
 
 PARTS: dict[str, Callable[[Setting], Iterator[Verdict]]] = {
     part.__name__.replace("_", "-"): part
-    for part in (catalog, one_song, scaling, resampling, htdemucs, sdr, report, dataset)
+    for part in (
+        catalog,
+        one_song,
+        scaling,
+        resampling,
+        htdemucs,
+        mdx,
+        roformer,
+        models,
+        memory_limit,
+        sdr,
+        report,
+        dataset,
+    )
 }
 
 
 def _check(arguments: argparse.Namespace) -> Iterator[Verdict]:
     print(f"{os.cpu_count()} {platform.machine()} CPUs")
-    for name in arguments.part or PARTS:
+    for name in arguments.part or [name for name in PARTS if name != "memory-limit"]:
         print(f"{name}: {PARTS[name].__doc__}", flush=True)
         with tempfile.TemporaryDirectory(prefix="stemline-benchmark-") as scratch:
             setting = Setting(
@@ -166,6 +190,8 @@ def _check(arguments: argparse.Namespace) -> Iterator[Verdict]:
                 arguments.repeats,
                 arguments.references,
                 Path(scratch),
+                arguments.home,
+                arguments.gtcrn,
             )
             yield from PARTS[name](setting)
 
@@ -174,7 +200,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         prog="scripts/tool benchmark",
         description=__doc__,
-        epilog="\n".join(f"{name:<12}{part.__doc__}" for name, part in PARTS.items()),
+        epilog="\n".join(f"{name:<14}{part.__doc__}" for name, part in PARTS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("folder", metavar="SONGS_DIR", type=Path, help="the songs to copy")
@@ -189,6 +215,13 @@ def main() -> None:
         metavar="DIR",
         help="songs with stems, as scripts/tool quality takes them",
     )
+    parser.add_argument(
+        "--home",
+        type=Path,
+        metavar="DIR",
+        help="the model cache of the parts models and memory-limit (default: an empty one)",
+    )
+    parser.add_argument("--gtcrn", type=Path, metavar="FILE", help="gtcrn_simple.onnx, for them")
     arguments = parser.parse_args()
     if min(arguments.songs, arguments.repeats) < 1:
         parser.error("--songs and --repeats must be at least 1")

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import shutil
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from stemline_tools.repository import ROOT
 from stemline_tools.separators import STEMS, Separator
 
 WARM_UP = ROOT / "conf/example/mixtures/morning-train.flac"
+WARM_UP_S = 3
 LENGTH_TOLERANCE_S = 0.1  # Programs differ in how they trim a codec's padding.
 
 Songs = Mapping[Path, float]  # Each with its duration in seconds.
@@ -27,6 +29,7 @@ class Entrant:
     separator: Separator
     songs: Songs
     stems: tuple[str, ...] = STEMS
+    output: Path | None = None  # Where to keep the stems of the last run.
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,11 @@ class Result:
         return f"{time} {self.speed:6.1f}x real time {self.peak_gb:5.2f} GB"
 
 
-def _measure(entrant: Entrant, songs: Songs) -> Cost:
+def measure(entrant: Entrant, songs: Songs) -> Cost:
     """Separates into an empty folder, and makes sure that every stem is there in full."""
     with tempfile.TemporaryDirectory(prefix="stemline-benchmark-") as name:
-        output = Path(name) / "out"
+        output = entrant.output or Path(name) / "out"
+        shutil.rmtree(output, ignore_errors=True)
         os.sync()  # So that no program pays for what the last one wrote.
         cost = entrant.separator.separate(list(songs), output)
         for song, stem in itertools.product(songs, entrant.stems):
@@ -62,12 +66,14 @@ def _measure(entrant: Entrant, songs: Songs) -> Cost:
 
 def race(entrants: Mapping[str, Entrant], repeats: int) -> dict[str, Result]:
     """Each program first separates a short clip untimed, which builds it and fills its caches."""
-    clip = {WARM_UP: decode(WARM_UP).duration_s}
-    for entrant in {entrant.separator: entrant for entrant in entrants.values()}.values():
-        _measure(entrant, clip)
+    with tempfile.TemporaryDirectory(prefix="stemline-benchmark-") as scratch:
+        clip = Path(scratch, "warm-up.wav")
+        decode(WARM_UP, "-t", str(WARM_UP_S)).write(clip)
+        for entrant in {entrant.separator: entrant for entrant in entrants.values()}.values():
+            measure(entrant, {clip: WARM_UP_S})
     costs: dict[str, list[Cost]] = {name: [] for name in entrants}
     for repeat, (name, entrant) in itertools.product(range(repeats), entrants.items()):
-        costs[name].append(_measure(entrant, entrant.songs))
+        costs[name].append(measure(entrant, entrant.songs))
         print(f"     run {repeat + 1}: {name}, {costs[name][-1].wall_time_s:.1f} s", flush=True)
     results = {
         name: Result(

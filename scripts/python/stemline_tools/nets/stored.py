@@ -1,6 +1,7 @@
 """Stores what a reference makes of a short input, for the Java tests' StoredCase."""
 
 import numpy as np
+import onnx
 import torch
 
 from stemline_tools.audio import Audio
@@ -18,3 +19,21 @@ def store(case: Case) -> None:
     for name, signal in {"input": samples, **stems}.items():
         file = case.descriptor.with_name(f"{case.descriptor.stem}-{name}.wav")
         Audio(signal, case.rate_hz).write(file)
+
+
+def shorten_names(model: onnx.ModelProto) -> onnx.ModelProto:
+    """Inner names are most of a tiny graph's size."""
+    ports = [port.name for port in (*model.graph.input, *model.graph.output)]
+    names: dict[str, str] = {name: name for name in ("", *ports)}
+
+    def short(name: str) -> str:
+        return names.setdefault(name, str(len(names)))
+
+    for node in model.graph.node:
+        node.name = ""
+        node.input[:] = map(short, list(node.input))
+        node.output[:] = map(short, list(node.output))
+    for tensor in model.graph.initializer:
+        tensor.name = short(tensor.name)
+    del model.graph.value_info[:]
+    return model

@@ -70,20 +70,7 @@ def store_small(case: Case) -> None:
     options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
     options.optimized_model_filepath = str(graph)
     onnxruntime.InferenceSession(graph.read_bytes(), options)
-    model = onnx.load(graph)
-    ports = [port.name for port in (*model.graph.input, *model.graph.output)]
-    names: dict[str, str] = {name: name for name in ("", *ports)}
-
-    def short(name: str) -> str:
-        return names.setdefault(name, str(len(names)))
-
-    for node in model.graph.node:
-        node.name = ""
-        node.input[:] = map(short, list(node.input))
-        node.output[:] = map(short, list(node.output))
-    for tensor in model.graph.initializer:
-        tensor.name = short(tensor.name)
-    del model.graph.value_info[:]
+    model = stored.shorten_names(onnx.load(graph))
     standard = [opset for opset in model.opset_import if not opset.domain]
     del model.opset_import[:]
     model.opset_import.extend(standard)

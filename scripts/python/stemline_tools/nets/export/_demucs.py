@@ -54,7 +54,6 @@ def write(model: nn.Module, name: str, folder: Path, stft_inside: bool = False) 
                 host = (_trace_hybrid if isinstance(model, HDemucs) else _trace_time)(model, graph)
     keys = {
         "family": "waveform",
-        "run_megabytes": 1500,
         "sample_rate": model.samplerate,
         "channels": model.audio_channels,
         **stems_of(model),

@@ -149,7 +149,7 @@ def write(core: nn.Module, keys: Mapping[str, Any], arguments: argparse.Namespac
     graph = arguments.output / f"{arguments.name}.onnx"
     trace(core, (1, keys["channels"] * host["bins"], frames, 2), ("spec", "mask"), graph)
     descriptor = descriptors.describe(
-        arguments.name, graph, {"family": "spectral", "run_megabytes": 3000, **keys, "host": host}
+        arguments.name, graph, {"family": "spectral", **keys, "host": host}
     )
     return descriptors.write(descriptor, arguments.output)
 

@@ -15,9 +15,7 @@ from stemline_tools.nets.descriptors import Descriptor
 OPSET = 17
 
 
-def export(model: nn.Module, samples: int, graph: Path) -> None:
-    """Writes the graph of a model, and leaves the model patched."""
-    patched = patch_htdemucs_for_onnx(model)
+def export(patched: nn.Module, samples: int, graph: Path) -> None:
     exporter._export_one(patched, graph, n_samples=samples, opset=OPSET, verbose=False)
 
 
@@ -34,4 +32,4 @@ def write(descriptor: Descriptor, graph: Path) -> None:
     )
     checkpoint = save(model, graph.parent, descriptor["name"])
     # The checkpoint is in half precision, and the graph must hold the same rounded weights.
-    export(load_model(checkpoint), descriptor["host"]["chunk_samples"], graph)
+    export(patch_htdemucs_for_onnx(load_model(checkpoint)), descriptor["host"]["chunk_samples"], graph)

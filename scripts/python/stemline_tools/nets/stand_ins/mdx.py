@@ -15,12 +15,12 @@ CALIBRATION_CLIP = ROOT / "conf/example/mixtures/morning-train.flac"
 CALIBRATION_FRAMES = 64
 
 
-def write(descriptor: Descriptor, graph: Path, blocks: int = 11, growth: int = 48) -> None:
+def write(descriptor: Descriptor, graph: Path) -> None:
     host = descriptor["host"]
     size, hop, bins = host["fft_size"], host["fft_hop"], host["bins"]
     frames = host["chunk_samples"] // hop + 1
     shape = {"dim_c": 4, "dim_f": bins, "dim_t": frames}
-    layers = {"num_blocks": blocks, "l": 3, "g": growth, "k": 3, "bn": 8, "bias": False}
+    layers = {"num_blocks": 11, "l": 3, "g": 48, "k": 3, "bn": 8, "bias": False}
     net = ConvTDFNet("", 0, "rmsprop", n_fft=size, hop_length=hop, overlap=0, **shape, **layers)
     with torch.no_grad():
         _calibrate(net, size, hop, bins)
@@ -40,7 +40,9 @@ def _calibrate(net: nn.Module, size: int, hop: int, bins: int) -> None:
     """Sets the batch norms from loud music, so that random weights neither vanish nor overflow."""
     clip = torch.from_numpy(decode(CALIBRATION_CLIP, "-ar", "44100", "-ac", "2").samples.T.copy())
     window = torch.hann_window(size)
-    spectrum = torch.stft(4 * clip / clip.abs().max(), size, hop, window=window, return_complex=True)
+    spectrum = torch.stft(
+        4 * clip / clip.abs().max(), size, hop, window=window, return_complex=True
+    )
     planes = torch.view_as_real(spectrum[:, :bins, :CALIBRATION_FRAMES]).permute(0, 3, 1, 2)
     for module in net.modules():
         if isinstance(module, nn.BatchNorm2d):
