@@ -56,7 +56,8 @@ public record AddedModels(Path home) {
       return all;
     }
     if (!all.contains(wanted)) {
-      throw new UsageException("There is no %s. Use one of %s.".formatted(wanted, all));
+      String known = String.join(", ", all.stream().map(ModelName::toString).toList());
+      throw new UsageException("There is no %s. Use one of %s.".formatted(wanted, known));
     }
     return List.of(wanted);
   }

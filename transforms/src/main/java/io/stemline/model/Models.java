@@ -158,7 +158,7 @@ public final class Models {
     }
     List<String> names = Stream.concat(BUILT_IN.stream(), added.names().stream()).toList();
     return new UsageException(
-        "There is no model named %s. Use one of %s, or a descriptor FILE.json."
+        "There is no model named '%s'. Use one of %s, or a descriptor FILE.json."
             .formatted(word, String.join(", ", names)));
   }
 }

@@ -115,8 +115,10 @@ public record Additions(Registry registry) {
     }
     if (Models.isBuiltIn(model.id()) || model.id().endsWith(".json")) {
       throw new UsageException(
-          "The name %s is taken by a built-in model, or reads as a file. Give another with --name, or in a member's descriptor."
-              .formatted(model.id()));
+          "The name %s %s. Choose another with --name, or in the descriptor of an ensemble member."
+              .formatted(
+                  model.id(),
+                  Models.isBuiltIn(model.id()) ? "is taken by a built-in model" : "ends in .json"));
     }
     for (Model member : model.members()) {
       check(member);

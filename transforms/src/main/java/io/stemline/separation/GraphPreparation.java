@@ -12,12 +12,16 @@ import io.stemline.model.ModelDescriptor;
 import io.stemline.optimizer.Optimizer;
 import io.stemline.weights.WorkFolder;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import java.util.zip.CRC32;
+import java.util.zip.CheckedInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,15 +40,22 @@ record GraphPreparation(
 
   /** Returns what the folder holds, after preparing the graph if need be. */
   PreparedGraph get() throws IOException {
-    if (stored().isEmpty()) {
-      folder.exclusively(
-          () -> {
-            // Another process may have held the lock, and done the work.
-            if (stored().isEmpty()) {
-              folder.put(key() + ".json", Json.pretty(prepare()).getBytes(StandardCharsets.UTF_8));
-            }
-          });
+    Optional<PreparedGraph> cached = stored();
+    if (cached.isPresent()) {
+      return cached.get();
     }
+    folder.exclusively(
+        () -> {
+          // Another process may have held the lock, and done the work.
+          if (stored().isEmpty()) {
+            if (Files.deleteIfExists(recordFile())) {
+              context
+                  .notices()
+                  .accept("Note: the cached graph of %s is damaged.".formatted(model.name()));
+            }
+            folder.put(key() + ".json", Json.pretty(prepare()).getBytes(StandardCharsets.UTF_8));
+          }
+        });
     return stored().orElseThrow(() -> new IOException(recordFile() + " cannot be read back"));
   }
 
@@ -82,8 +93,14 @@ record GraphPreparation(
   }
 
   private Optional<PreparedGraph> stored() throws IOException {
-    return PreparedGraph.read(recordFile())
-        .filter(found -> !found.isOptimized() || found.optimizedBytes() == sizeOf(optimizedFile()));
+    Optional<PreparedGraph> found = PreparedGraph.read(recordFile());
+    if (found.isEmpty() || !found.get().isOptimized()) {
+      return found;
+    }
+    boolean intact =
+        found.get().optimizedBytes() == sizeOf(optimizedFile())
+            && found.get().optimizedCrc32() == crc32Of(optimizedFile());
+    return intact ? found : Optional.empty();
   }
 
   private PreparedGraph prepare() throws IOException {
@@ -137,11 +154,12 @@ record GraphPreparation(
       return Optional.of(measureOriginal(rejection.get()));
     }
     long bytes = sizeOf(draft);
+    long crc32 = crc32Of(draft);
     WorkFolder.publish(Optimizer.dataFile(draft), Optimizer.dataFile(optimizedFile()));
     WorkFolder.publish(draft, optimizedFile());
     Integer fftSize = hybrid.isPresent() ? optimizer.denseStftSize().orElseThrow() : null;
     return Optional.of(
-        new PreparedGraph(PreparedGraph.FORMAT_VERSION, footprint, bytes, fftSize, null));
+        new PreparedGraph(PreparedGraph.FORMAT_VERSION, footprint, bytes, crc32, fftSize, null));
   }
 
   private PreparedGraph measureOriginal(@Nullable String rejection) throws IOException {
@@ -152,7 +170,7 @@ record GraphPreparation(
                 family.signature(),
                 originalSettings(context.cores().count(), rejection != null),
                 net -> net.run(new Tensors(family.signature(), batchSize)));
-    return new PreparedGraph(PreparedGraph.FORMAT_VERSION, footprint, 0, null, rejection);
+    return new PreparedGraph(PreparedGraph.FORMAT_VERSION, footprint, 0, 0, null, rejection);
   }
 
   /** A load cannot be stopped, so there must be room for the weights before it begins. */
@@ -161,6 +179,16 @@ record GraphPreparation(
     long weightBytes = sizeOf(graph) + (model.weights() == null ? 0 : model.weights().bytes());
     context.memory().requireRoom(subject, new Footprint(weightBytes, 0, 0));
     return new Trial(context.memory(), subject, 0);
+  }
+
+  private static long crc32Of(Path graph) throws IOException {
+    CRC32 crc = new CRC32();
+    for (Path file : List.of(graph, Optimizer.dataFile(graph))) {
+      try (InputStream in = new CheckedInputStream(Files.newInputStream(file), crc)) {
+        in.transferTo(OutputStream.nullOutputStream());
+      }
+    }
+    return crc.getValue();
   }
 
   /** A missing file counts as empty. */

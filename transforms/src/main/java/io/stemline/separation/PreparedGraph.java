@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What the cache knows about a graph, for one shape of its tensors and one runtime version.
  *
  * @param optimizedBytes the size of the optimized files; 0 if the original graph is to be run
+ * @param optimizedCrc32 the checksum of those files, which detects a damaged cache
  * @param fftSize the size of the STFT that was taken out of the optimized graph, if any
  * @param rejection why an optimized graph is not used, if one was attempted
  */
@@ -18,6 +19,7 @@ record PreparedGraph(
     int formatVersion,
     Footprint footprint,
     long optimizedBytes,
+    long optimizedCrc32,
     @Nullable Integer fftSize,
     @Nullable String rejection) {
   static final int FORMAT_VERSION = 1;

@@ -6,6 +6,7 @@ import io.stemline.inference.OnnxNet;
 import io.stemline.inference.Signature;
 import io.stemline.libav.ProcessMemory;
 import java.nio.file.Path;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
@@ -28,17 +29,22 @@ record Trial(MemoryBudget memory, String subject, long stepBytes) {
       long loadPeak = loading.peakBytes();
       ProcessMemory.trim();
       long loaded = ProcessMemory.residentBytes();
+      Thread caller = Thread.currentThread();
       AtomicBoolean stopped = new AtomicBoolean();
       try (ProcessMemory.Sampler running =
           ProcessMemory.sample(
               bytes -> {
-                if (bytes - before + stepBytes > available && !stopped.getAndSet(true)) {
+                boolean full = bytes - before + stepBytes > available;
+                if ((full || caller.isInterrupted()) && !stopped.getAndSet(true)) {
                   net.close();
                 }
               })) {
         try {
           work.accept(net);
         } catch (RuntimeException e) {
+          if (caller.isInterrupted()) {
+            throw new CancellationException("interrupted");
+          }
           if (stopped.get()) {
             throw memory.shortage(subject, running.peakBytes() - before + stepBytes, available);
           }

@@ -3,6 +3,7 @@ package io.stemline.weights;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.HttpURLConnection;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -27,7 +28,7 @@ final class Certificates {
   private final String file;
 
   Certificates(Map<String, String> environment) {
-    this.file = environment.getOrDefault("SSL_CERT_FILE", "");
+    this.file = environment.getOrDefault("SSL_CERT_FILE", "").strip();
   }
 
   /** The file is read only here, so that a bad one stops nothing but HTTPS downloads. */
@@ -57,9 +58,14 @@ final class Certificates {
 
   private Collection<? extends Certificate> bundle() throws LastingException {
     try {
+      // PEM is ASCII, so this removes a byte order mark, and the zero bytes of UTF-16.
+      byte[] pem =
+          Files.readString(Path.of(file), StandardCharsets.ISO_8859_1)
+              .replaceAll("[^\\x01-\\x7f]", "")
+              .getBytes(StandardCharsets.US_ASCII);
       Collection<? extends Certificate> certificates =
           CertificateFactory.getInstance("X.509")
-              .generateCertificates(new ByteArrayInputStream(Files.readAllBytes(Path.of(file))));
+              .generateCertificates(new ByteArrayInputStream(pem));
       if (certificates.isEmpty()) {
         throw new CertificateException("it is empty");
       }

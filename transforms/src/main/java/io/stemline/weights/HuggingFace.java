@@ -26,7 +26,8 @@ final class HuggingFace {
       return source;
     }
     if (!Source.isWebAddress(endpoint) || endpoint.matches(".*[?#].*")) {
-      throw new LastingException("HF_ENDPOINT must have the form http[s]://host[:port][/path]");
+      throw new LastingException(
+          "HF_ENDPOINT must have the form http[s]://host[:port][/path], with spaces written as %20");
     }
     return new Source(
         source.kind(),

@@ -79,7 +79,10 @@ class GraphPreparationTest {
       Files.writeString(cached(suffix).get(0), "{");
       assertThat(separate(PUBLISHED.model())).isDeepEqualTo(first);
     }
-    assertThat(notices).hasSize(3);
+    Path weights = cached(".data").get(0);
+    Files.write(weights, new byte[(int) Files.size(weights)]);
+    assertThat(separate(PUBLISHED.model())).isDeepEqualTo(first);
+    assertThat(notices).filteredOn(notice -> notice.contains("is damaged")).hasSize(3);
   }
 
   @Test

@@ -20,6 +20,8 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CertificatesTest {
   private static final String PASSWORD = "password";
@@ -84,6 +86,13 @@ class CertificatesTest {
     WeightFile file = Weights.from(Weights.url(site.server().origin() + "/hub/net.bin"));
     assertThat(new WeightCache(home, environment).fetch(file, SILENT)).hasBinaryContent(CONTENT);
     assertThat(site.server().authorizations).containsExactly("Bearer hf_secret", "none");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE"})
+  void aBundleWithAByteOrderMarkIsRead(String charset) throws IOException {
+    Path bundle = Files.write(home.resolve("bom.pem"), ("\uFEFF" + site.pem()).getBytes(charset));
+    assertThat(fetch(site.url(), bundle + "\r")).hasBinaryContent(CONTENT);
   }
 
   @Test
