@@ -21,6 +21,7 @@ LOG_LINES_SHOWN = 20
 class Cost:
     wall_time_s: float
     peak_rss_bytes: int  # Of the sum over the processes, so a page that they share counts in each.
+    log: str
 
 
 def _rss_bytes(root: psutil.Process) -> int:
@@ -51,8 +52,9 @@ def run(command: Sequence[str | Path], environment: Mapping[str, str] | None = N
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(SAMPLE_EVERY_S)
         wall_time_s = time.perf_counter() - start_s
-        if process.returncode != 0:
-            log.seek(0)
-            tail = "".join(log.readlines()[-LOG_LINES_SHOWN:])
-            raise CheckError(f"{command[0]} exited with {process.returncode}:\n{tail}")
-    return Cost(wall_time_s, peak_rss_bytes)
+        log.seek(0)
+        lines = log.readlines()
+    if process.returncode != 0:
+        tail = "".join(lines[-LOG_LINES_SHOWN:])
+        raise CheckError(f"{command[0]} exited with {process.returncode}:\n{tail}")
+    return Cost(wall_time_s, peak_rss_bytes, "".join(lines))

@@ -47,7 +47,11 @@ class Stemline:
         if self.claimed_cores:
             environment["STEMLINE_JAVA_OPTS"] = f"-XX:ActiveProcessorCount={self.claimed_cores}"
         arguments = [*songs, "--output", output, *options, *self.options]
-        return processes.run([*pinned, LAUNCHER, "separate", *map(str, arguments)], environment)
+        cost = processes.run([*pinned, LAUNCHER, "separate", *map(str, arguments)], environment)
+        # The fallback gives correct stems, and would hide a broken optimizer from every check.
+        if "runs its original graph" in cost.log:
+            raise CheckError(f"The optimized graph was rejected:\n{cost.log}")
+        return cost
 
     def stem_file(self, output: Path, song: Path, stem: str) -> Path:
         return output / "stems" / Path(self.model).stem / song.stem / f"{stem}.wav"

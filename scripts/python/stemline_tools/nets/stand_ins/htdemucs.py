@@ -32,4 +32,6 @@ def write(descriptor: Descriptor, graph: Path) -> None:
     )
     checkpoint = save(model, graph.parent, descriptor["name"])
     # The checkpoint is in half precision, and the graph must hold the same rounded weights.
-    export(patch_htdemucs_for_onnx(load_model(checkpoint)), descriptor["host"]["chunk_samples"], graph)
+    export(
+        patch_htdemucs_for_onnx(load_model(checkpoint)), descriptor["host"]["chunk_samples"], graph
+    )

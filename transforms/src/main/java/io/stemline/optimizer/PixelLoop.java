@@ -95,7 +95,7 @@ final class PixelLoop {
 
   /** Appends the loop to the graph. */
   PixelTable finish(int height, int width) {
-    body.outputs.add(Protos.port(value));
+    body.outputs.add(Protos.floatPort(value, 2));
     String stacked = graph.newName();
     graph.addScan(body, scanned, List.of(stacked));
     int count = pixels.count();

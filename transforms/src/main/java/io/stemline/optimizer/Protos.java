@@ -12,6 +12,7 @@ import com.google.protobuf.UnsafeByteOperations;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
@@ -117,6 +118,17 @@ final class Protos {
 
   static ValueInfoProto floatPort(String name, List<Long> shape) {
     return typedPort(name, DataType.FLOAT_VALUE, shape);
+  }
+
+  /** Declares only the rank, which a Scan's result needs and cannot infer before opset 14. */
+  static ValueInfoProto floatPort(String name, int rank) {
+    ValueInfoProto.Builder port = floatPort(name, Collections.nCopies(rank, 1L)).toBuilder();
+    port.getTypeBuilder()
+        .getTensorTypeBuilder()
+        .getShapeBuilder()
+        .getDimBuilderList()
+        .forEach(TensorShapeProto.Dimension.Builder::clear);
+    return port.build();
   }
 
   static ValueInfoProto portOf(TensorProto constant) {

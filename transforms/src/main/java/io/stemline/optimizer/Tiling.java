@@ -172,7 +172,7 @@ final class Tiling {
         String tensor = node.getOutput(output);
         node.setOutput(output, nameSlice(tensor, slices, inBody));
         if (exported.contains(tensor)) {
-          body.outputs.add(Protos.port(node.getOutput(output)));
+          body.outputs.add(Protos.floatPort(node.getOutput(output), graph.shape(tensor).length));
           results.put(graph.newName(), tensor);
         }
       }

@@ -224,7 +224,7 @@ class OptimizerTest {
     ModelProto model =
         ModelProto.newBuilder()
             .setIrVersion(8)
-            .addOpsetImport(OperatorSetIdProto.newBuilder().setVersion(17))
+            .addOpsetImport(OperatorSetIdProto.newBuilder().setVersion(13))
             .setGraph(graph.toProto().addAllInitializer(graph.usedConstants()))
             .build();
     return Files.write(Files.createTempFile(folder, "original", ".onnx"), model.toByteArray());
