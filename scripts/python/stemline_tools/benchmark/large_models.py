@@ -17,6 +17,8 @@ from stemline_tools.separators import Separator, Stemline
 STAND_INS = ROOT / "build/stand-ins"
 VOCAL_STEMS = ("vocals", "instrumental")
 MDX_OVERLAP = 0.25  # audio-separator's default.
+# Random weights give peaks above full scale, which Demucs clips even in float files.
+CLIP_GAIN = 0.25
 
 
 def stand_in(model: str) -> Path:
@@ -30,7 +32,7 @@ def stand_in(model: str) -> Path:
 def clip(folder: Path, duration_s: int, scratch: Path, noise_level: float = 0) -> Songs:
     """The start of the folder's first song, as a WAV file."""
     song = decode(audio_files(folder)[0], "-ar", "44100", "-ac", "2")
-    samples = song.samples[: duration_s * song.rate_hz]
+    samples = CLIP_GAIN * song.samples[: duration_s * song.rate_hz]
     noise = np.random.default_rng(0).normal(0, noise_level, samples.shape)
     audio = Audio(samples + noise.astype(samples.dtype), song.rate_hz)
     file = scratch / f"clip-{duration_s}.wav"

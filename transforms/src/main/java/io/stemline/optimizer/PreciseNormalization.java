@@ -8,7 +8,7 @@ import java.util.stream.LongStream;
 /**
  * Computes the mean and variance of long instance norms in two levels. ONNX Runtime adds millions
  * of float32 values in sequence and loses the third digit. For HTDemucs, whose group norms are
- * exported in this form, that limits the agreement with PyTorch to about 45 dB.
+ * exported in this form, that limits the agreement with PyTorch to 50 to 60 dB.
  */
 final class PreciseNormalization {
   private final Graph graph;
