@@ -24,7 +24,7 @@
       <outputDirectory>completion</outputDirectory>
     </file>
     <file>
-      <source>../transforms/src/main/resources/io/stemline/recipe/recipe.schema.json</source>
+      <source>../transforms/src/main/resources/io/stemline/dataset/recipe/recipe.schema.json</source>
       <outputDirectory>conf/recipes</outputDirectory>
     </file>
   </files>

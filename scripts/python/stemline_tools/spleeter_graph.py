@@ -22,7 +22,7 @@ from stemline_tools.graph import Graph
 from stemline_tools.repository import ROOT
 from stemline_tools.spleeter_checkpoint import CHANNELS, CHECKPOINTS, DEPTH, Checkpoint
 
-FOLDER = ROOT / "transforms/src/main/resources/io/stemline/model"
+FOLDER = ROOT / "transforms/src/main/resources/io/stemline/separation/model"
 PHASES = tuple(itertools.product((0, 1), repeat=2))
 NORM_EPSILON = 1e-3
 

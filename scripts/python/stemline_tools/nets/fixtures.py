@@ -9,7 +9,7 @@ import torch
 from stemline_tools.nets import cases
 from stemline_tools.repository import ROOT
 
-FOLDER = ROOT / "transforms/src/test/resources/io/stemline/families"
+FOLDER = ROOT / "transforms/src/test/resources/io/stemline/separation/family"
 
 
 def main() -> None:

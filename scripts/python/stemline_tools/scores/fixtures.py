@@ -14,7 +14,7 @@ from stemline_tools.repository import ROOT
 from stemline_tools.scores import peers
 from stemline_tools.scores.museval_command import Scores, medians
 
-FILE = ROOT / "transforms/src/test/resources/io/stemline/evaluation/scores.json"
+FILE = ROOT / "transforms/src/test/resources/io/stemline/scoring/scores.json"
 TWO = ("morning-train/vocals", "morning-train/accompaniment")
 RATE_HZ = 44_100
 

@@ -1,35 +1,35 @@
 package io.stemline.pipeline;
 
+import io.stemline.beam.steps.AssignSplits;
 import io.stemline.beam.steps.DescribePlan;
 import io.stemline.beam.steps.FailureGate;
+import io.stemline.beam.steps.FilterFailedInputs;
 import io.stemline.beam.steps.FinishRun;
-import io.stemline.beam.steps.GatherStems;
-import io.stemline.beam.steps.KeepFailed;
+import io.stemline.beam.steps.GroupMultitracks;
 import io.stemline.beam.steps.LookUpInputs;
 import io.stemline.beam.steps.PlanWork;
+import io.stemline.beam.steps.ProcessTracks;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.SampleCatalog;
-import io.stemline.beam.steps.SeparateTracks;
 import io.stemline.beam.steps.ShuffleExamples;
-import io.stemline.beam.steps.SplitTracks;
 import io.stemline.beam.steps.Workers;
 import io.stemline.beam.steps.WriteBatches;
 import io.stemline.beam.steps.WriteIndex;
 import io.stemline.beam.steps.WriteMetrics;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
-import io.stemline.catalog.layout.Multitracks;
+import io.stemline.catalog.multitrack.MultitrackGrouper;
+import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.store.Batch;
-import io.stemline.dataset.store.Card;
-import io.stemline.plan.Intent;
-import io.stemline.recipe.Recipe;
-import io.stemline.run.RunEnding;
-import io.stemline.run.RunRequest;
-import io.stemline.run.Tally;
-import io.stemline.track.Run;
-import io.stemline.track.RunSpec;
-import io.stemline.track.Task;
-import io.stemline.track.TrackResult;
+import io.stemline.dataset.store.DatasetCard;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
+import io.stemline.job.Task;
+import io.stemline.job.TrackResult;
+import io.stemline.job.plan.DryRunRow;
+import io.stemline.job.summary.RunFinalizer;
+import io.stemline.job.summary.RunRequest;
+import io.stemline.job.summary.RunTotals;
 import java.util.List;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.transforms.Flatten;
@@ -47,11 +47,11 @@ import org.jspecify.annotations.Nullable;
  */
 public record CatalogJob(
     Run run,
-    List<RunSpec> models,
+    List<ModelRun> models,
     RunRequest request,
     List<CatalogPart> parts,
-    @Nullable Multitracks multitracks,
-    @Nullable Card card) {
+    @Nullable MultitrackGrouper multitracks,
+    @Nullable DatasetCard card) {
   /** The points of the graph at which a runner can count the work that is planned and done. */
   public record Flow(
       PCollection<Task> toDo,
@@ -60,17 +60,16 @@ public record CatalogJob(
 
   /** Adds the job's graph to an empty pipeline. */
   public Flow addTo(Pipeline pipeline, Workers workers) {
-    ReadCatalog.Catalogued catalog =
-        pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
+    ReadCatalog.Result catalog = pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
     PlanWork.Plan plan = plan(catalog.entries(), workers);
-    PCollection<TrackResult> separated = plan.toDo().apply(SeparateTracks.with(models, workers));
+    PCollection<TrackResult> separated = plan.toDo().apply(ProcessTracks.with(models, workers));
     PCollection<TrackResult> results =
         PCollectionList.of(plan.settled()).and(separated).apply(Flatten.pCollections());
-    PCollectionList<Tally> tallies = PCollectionList.of(catalog.tallies());
+    PCollectionList<RunTotals> tallies = PCollectionList.of(catalog.tallies());
     if (card != null) {
       Recipe recipe = card.recipe().recipe();
       FailureGate gate = card.renews() ? new FailureGate(results, request.maxFailures()) : null;
-      SplitTracks.Dealt dealt = results.apply(SplitTracks.by(recipe, models.get(0), workers));
+      AssignSplits.Result dealt = results.apply(AssignSplits.by(recipe, models.get(0), workers));
       PCollection<Batch> batches = dealt.examples().apply(ShuffleExamples.by(recipe, workers));
       tallies =
           tallies
@@ -79,8 +78,8 @@ public record CatalogJob(
       results = dealt.results();
     }
     tallies = tallies.and(results.apply(WriteMetrics.to(run, workers)));
-    RunEnding ending = new RunEnding(run, models, request, workers.count(), card);
-    if (ending.renewsIndex()) {
+    RunFinalizer ending = new RunFinalizer(run, models, request, workers.count(), card);
+    if (ending.rewritesIndex()) {
       tallies = tallies.and(results.apply(WriteIndex.to(run, workers, plan.others())));
     }
     tallies.apply(FinishRun.with(ending, workers));
@@ -88,16 +87,15 @@ public record CatalogJob(
   }
 
   /** Adds only the steps that decide what to do. They write nothing. */
-  public PCollection<Intent> addDryRunTo(Pipeline pipeline, Workers workers) {
-    ReadCatalog.Catalogued catalog =
-        pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
+  public PCollection<DryRunRow> addDryRunTo(Pipeline pipeline, Workers workers) {
+    ReadCatalog.Result catalog = pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
     return Pipeline.applyTransform(plan(catalog.entries(), workers), new DescribePlan(models));
   }
 
   private PlanWork.Plan plan(PCollection<CatalogEntry> catalog, Workers workers) {
     Integer limit = request.limit();
     PCollection<CatalogEntry> entries =
-        multitracks == null ? catalog : catalog.apply(GatherStems.into(multitracks));
+        multitracks == null ? catalog : catalog.apply(GroupMultitracks.into(multitracks));
     if (limit != null) {
       entries = entries.apply(SampleCatalog.to(limit));
     }
@@ -110,6 +108,6 @@ public record CatalogJob(
     String earlier = run.policy().retryFailed();
     return earlier == null
         ? plan
-        : Pipeline.applyTransform(plan, KeepFailed.in(earlier, run, workers));
+        : Pipeline.applyTransform(plan, FilterFailedInputs.in(earlier, run, workers));
   }
 }

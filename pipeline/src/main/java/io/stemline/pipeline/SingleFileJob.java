@@ -2,13 +2,13 @@ package io.stemline.pipeline;
 
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.plan.DirectWork;
-import io.stemline.run.MetricsPart;
-import io.stemline.run.RunEnding;
-import io.stemline.run.Tally;
-import io.stemline.track.Run;
-import io.stemline.track.RunEngines;
-import io.stemline.track.TrackResult;
+import io.stemline.job.Run;
+import io.stemline.job.RunEngines;
+import io.stemline.job.TrackResult;
+import io.stemline.job.plan.LocalExecutor;
+import io.stemline.job.summary.MetricsWriter;
+import io.stemline.job.summary.RunFinalizer;
+import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -35,19 +35,19 @@ public record SingleFileJob(CatalogJob job, CatalogEntry entry) {
     Run run = job.run();
     List<TrackResult> results;
     try (RunEngines engines = new RunEngines(job.models())) {
-      results = DirectWork.on(job.models(), List.of(entry), engines, run.storage().open());
+      results = LocalExecutor.run(job.models(), List.of(entry), engines, run.storage().open());
     }
-    new RunEnding(run, job.models(), job.request(), 1, null).finish(tabled(results));
+    new RunFinalizer(run, job.models(), job.request(), 1, null).finish(tabled(results));
   }
 
-  private Tally tabled(List<TrackResult> results) {
-    try (MetricsPart tables = new MetricsPart(job.run())) {
+  private RunTotals tabled(List<TrackResult> results) {
+    try (MetricsWriter tables = new MetricsWriter(job.run())) {
       for (TrackResult result : results) {
         tables.add(result);
       }
       return tables.publish();
     } catch (IOException e) {
-      throw job.run().policy().scratchFault(e);
+      throw job.run().policy().scratchError(e);
     }
   }
 }

@@ -1,7 +1,7 @@
 package io.stemline.report;
 
-import io.stemline.error.JobException;
-import io.stemline.format.Json;
+import io.stemline.core.error.JobException;
+import io.stemline.core.serialization.Json;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package io.stemline.report;
 
-import io.stemline.run.RunFile;
+import io.stemline.job.summary.RunFile;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package io.stemline.report;
 
-import io.stemline.output.OutputLayout;
+import io.stemline.job.output.OutputLayout;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package io.stemline.cli;
 
-import io.stemline.check.ModelCheck;
-import io.stemline.evaluation.StemCheck;
+import io.stemline.scoring.StemCheck;
+import io.stemline.scoring.check.ModelCheck;
 import java.util.List;
 
 /** What {@code models check} prints. */

@@ -1,6 +1,6 @@
 package io.stemline.cli;
 
-import io.stemline.model.Models;
+import io.stemline.separation.model.Models;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,13 +1,13 @@
 package io.stemline.cli;
 
-import io.stemline.dataset.store.Card;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.dataset.recipe.RecipeFile;
+import io.stemline.dataset.store.DatasetCard;
+import io.stemline.job.Run;
+import io.stemline.job.SegmentOperation;
 import io.stemline.options.DatasetOptions;
-import io.stemline.options.Ranges;
-import io.stemline.recipe.RecipeFile;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.track.Cutting;
-import io.stemline.track.Run;
+import io.stemline.options.OptionValidation;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,13 +41,14 @@ final class DatasetCommand extends JobCommand {
   @Override
   Request request(List<String> earlierWords, Storage storage) throws IOException {
     RecipeFile recipe = datasetOptions.recipe(storage);
-    List<Location> places = inputs.stream().map(input -> Ranges.location("INPUT", input)).toList();
+    List<Location> places =
+        inputs.stream().map(input -> OptionValidation.location("INPUT", input)).toList();
     return new Request(
         Run.Command.DATASET,
         inputs,
-        datasetOptions.words(),
-        List.of(new Cutting(recipe.recipe())),
+        datasetOptions.arguments(),
+        List.of(new SegmentOperation(recipe.recipe())),
         datasetOptions.multitracks(),
-        Card.forRun(options.output(), recipe, options.limit() != null, places, storage));
+        DatasetCard.forRun(options.output(), recipe, options.limit() != null, places, storage));
   }
 }

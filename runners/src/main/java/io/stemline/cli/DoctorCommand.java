@@ -1,18 +1,18 @@
 package io.stemline.cli;
 
-import io.stemline.audio.Ffmpeg;
-import io.stemline.error.Faults;
-import io.stemline.error.JobException;
-import io.stemline.error.UsageException;
-import io.stemline.format.Json;
-import io.stemline.inference.Device;
-import io.stemline.inference.DeviceChoice;
-import io.stemline.inference.OnnxRuntime;
-import io.stemline.model.Models;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Scratch;
-import io.stemline.weights.WeightCache;
-import io.stemline.weights.WeightFile;
+import io.stemline.audio.codec.FfmpegVersion;
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Scratch;
+import io.stemline.separation.model.Models;
+import io.stemline.separation.onnx.Device;
+import io.stemline.separation.onnx.DeviceChoice;
+import io.stemline.separation.onnx.OnnxRuntime;
+import io.stemline.separation.weights.WeightCache;
+import io.stemline.separation.weights.WeightFile;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.FileStore;
@@ -70,7 +70,7 @@ final class DoctorCommand implements Callable<Integer> {
         "Build on this machine, with the libraries of docs/install.md, and let programs run from"
             + " $TMPDIR and ~/.javacpp.";
     check("java", DoctorCommand::java, "Install a JDK 17.");
-    check("ffmpeg", () -> ok(Ffmpeg.version()), libraries);
+    check("ffmpeg", () -> ok(FfmpegVersion.version()), libraries);
     check("onnxruntime", () -> ok(OnnxRuntime.version()), libraries);
     check("device", () -> device(choice), libraries);
     check("cache", DoctorCommand::cache, "Set STEMLINE_HOME to a folder that you can write to.");
@@ -95,9 +95,9 @@ final class DoctorCommand implements Callable<Integer> {
       Map.Entry<State, String> result = check.call();
       findings.add(new Finding(name, result.getKey(), result.getValue()));
     } catch (UsageException | JobException e) {
-      findings.add(new Finding(name, State.FAIL, Faults.describe(e)));
+      findings.add(new Finding(name, State.FAIL, Exceptions.describe(e)));
     } catch (Exception | LinkageError e) {
-      findings.add(new Finding(name, State.FAIL, Faults.describe(e) + ". " + remedy));
+      findings.add(new Finding(name, State.FAIL, Exceptions.describe(e) + ". " + remedy));
     }
   }
 

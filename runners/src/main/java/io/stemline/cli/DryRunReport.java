@@ -1,7 +1,7 @@
 package io.stemline.cli;
 
-import io.stemline.format.Json;
-import io.stemline.plan.Intent;
+import io.stemline.core.serialization.Json;
+import io.stemline.job.plan.DryRunRow;
 import java.io.PrintWriter;
 import java.util.HashMap;
 import java.util.List;
@@ -22,7 +22,7 @@ final class DryRunReport {
     this.json = json;
   }
 
-  void add(Intent intent) {
+  void add(DryRunRow intent) {
     String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
     counts.merge(intent.action(), 1L, Long::sum);
     out.print(

@@ -1,11 +1,11 @@
 package io.stemline.cli;
 
+import io.stemline.core.storage.Storage;
+import io.stemline.job.Run;
+import io.stemline.job.ScoreOperation;
+import io.stemline.job.TrackOperation;
 import io.stemline.options.ScoreOptions;
 import io.stemline.options.StemOptions;
-import io.stemline.storage.Storage;
-import io.stemline.track.Estimates;
-import io.stemline.track.Run;
-import io.stemline.track.StemSource;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
       "  stemline evaluate musdb18hq/test -o out --estimates separated/htdemucs",
       "  stemline report out"
     })
-final class EvaluateCommand extends ModelCommand {
+final class EvaluateCommand extends SeparationCommand {
   @Parameters(
       paramLabel = "INPUT",
       description = "A folder or glob of stems, a .stem.mp4 file, or a manifest with ref_ columns.")
@@ -39,15 +39,15 @@ final class EvaluateCommand extends ModelCommand {
 
   @Override
   Request request(List<String> earlierWords, Storage storage) throws IOException {
-    StemOptions stems = stemOptions.over(earlierWords);
-    ScoreOptions scores = scoreOptions.over(earlierWords);
-    List<Estimates> estimates = scores.estimates(storage);
-    List<StemSource> models =
-        estimates.isEmpty() || stems.namesModel() ? models(stems, storage) : List.of();
+    StemOptions stems = stemOptions.overriding(earlierWords);
+    ScoreOptions scores = scoreOptions.overriding(earlierWords);
+    List<ScoreOperation> estimates = scores.estimates(storage);
+    List<TrackOperation> models =
+        estimates.isEmpty() || stems.hasModel() ? models(stems, storage) : List.of();
     return new Request(
         Run.Command.EVALUATE,
         inputs,
-        Stream.concat(stems.words().stream(), scores.words().stream()).toList(),
+        Stream.concat(stems.arguments().stream(), scores.arguments().stream()).toList(),
         Stream.concat(models.stream(), estimates.stream()).toList(),
         scores.multitracks(),
         null);

@@ -1,8 +1,8 @@
 package io.stemline.cli;
 
-import io.stemline.error.Faults;
-import io.stemline.error.JobException;
-import io.stemline.error.UsageException;
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
 import java.io.PrintWriter;
 import java.util.Optional;
 import org.slf4j.LoggerFactory;
@@ -20,7 +20,8 @@ final class ExitStatus {
   private ExitStatus() {}
 
   static int report(Throwable fault, PrintWriter err) {
-    if (Interrupts.received() || Faults.find(fault, InterruptedException.class).isPresent()) {
+    if (InterruptHandler.received()
+        || Exceptions.find(fault, InterruptedException.class).isPresent()) {
       err.println("stemline: interrupted. Finished tracks are kept; run it again to go on.");
       return INTERRUPTED;
     }
@@ -39,18 +40,18 @@ final class ExitStatus {
   }
 
   private static String explain(Throwable fault) {
-    Optional<JobException> known = Faults.find(fault, JobException.class);
+    Optional<JobException> known = Exceptions.find(fault, JobException.class);
     if (known.isPresent()) {
       return String.valueOf(known.get().getMessage());
     }
 
-    Optional<LinkageError> broken = Faults.find(fault, LinkageError.class);
+    Optional<LinkageError> broken = Exceptions.find(fault, LinkageError.class);
     if (broken.isPresent()) {
       return "A library is missing or of the wrong version (%s). Build again with 'mvn clean', and run 'stemline doctor'."
-          .formatted(Faults.describe(broken.get()));
+          .formatted(Exceptions.describe(broken.get()));
     }
     return "The job could not finish: "
-        + Faults.describe(Faults.root(fault))
+        + Exceptions.describe(Exceptions.rootCause(fault))
         + ". Finished tracks are kept. Run it again with STEMLINE_LOG=info to see more.";
   }
 }

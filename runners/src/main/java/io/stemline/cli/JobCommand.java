@@ -2,26 +2,26 @@ package io.stemline.cli;
 
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogPart;
-import io.stemline.catalog.layout.Multitracks;
-import io.stemline.dataset.store.Card;
-import io.stemline.error.UsageException;
+import io.stemline.catalog.multitrack.MultitrackGrouper;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StorageSettings;
+import io.stemline.dataset.store.DatasetCard;
 import io.stemline.flink.FlinkJob;
 import io.stemline.flink.Submission;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
+import io.stemline.job.RunPolicy;
+import io.stemline.job.TrackOperation;
+import io.stemline.job.output.JobRecord;
+import io.stemline.job.output.OutputLayout;
+import io.stemline.job.summary.RunFile;
+import io.stemline.job.summary.RunIds;
+import io.stemline.job.summary.RunRequest;
 import io.stemline.options.RunOptions;
 import io.stemline.options.StorageOptions;
-import io.stemline.output.JobNote;
-import io.stemline.output.OutputLayout;
 import io.stemline.pipeline.CatalogJob;
-import io.stemline.run.RunFile;
-import io.stemline.run.RunIds;
-import io.stemline.run.RunRequest;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StorageSettings;
-import io.stemline.track.Run;
-import io.stemline.track.RunPolicy;
-import io.stemline.track.RunSpec;
-import io.stemline.track.StemSource;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
@@ -45,9 +45,9 @@ abstract class JobCommand implements Callable<Integer> {
       Run.Command command,
       List<String> inputs,
       List<String> words,
-      List<StemSource> sources,
-      @Nullable Multitracks multitracks,
-      @Nullable Card card) {}
+      List<TrackOperation> sources,
+      @Nullable MultitrackGrouper multitracks,
+      @Nullable DatasetCard card) {}
 
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
@@ -63,7 +63,7 @@ abstract class JobCommand implements Callable<Integer> {
   }
 
   /** Readies the sources for a job. It comes after all checks, since it may take a download. */
-  List<StemSource> ready(List<StemSource> sources, Storage storage) {
+  List<TrackOperation> prepare(List<TrackOperation> sources, Storage storage) {
     return sources;
   }
 
@@ -75,7 +75,7 @@ abstract class JobCommand implements Callable<Integer> {
     StorageSettings stores = storageOptions.settings();
     CommandLine line = spec.commandLine();
     try (StorageSettings.Lease unused = stores.lease()) {
-      return new JobRun(
+      return new JobRunner(
               job(stores, flink.submission()), flink, line.getOut(), line.getErr(), options.json)
           .execute(options.dryRun);
     }
@@ -89,7 +89,7 @@ abstract class JobCommand implements Callable<Integer> {
     RunPolicy policy = options.policy(retryFailed());
     Optional<RunFile> earlier = retried(policy.retryFailed(), storage, output);
     Request own = request(earlier.map(RunFile::options).orElse(List.of()), storage);
-    List<String> names = own.sources().stream().map(StemSource::id).toList();
+    List<String> names = own.sources().stream().map(TrackOperation::id).toList();
     if (Set.copyOf(names).size() < names.size()) {
       throw new UsageException(
           "Two of %s have one name, and would share a folder. Rename one.".formatted(names));
@@ -112,10 +112,10 @@ abstract class JobCommand implements Callable<Integer> {
     String runId =
         submission
             .fixedJobId()
-            .map(job -> JobNote.runIdFor(job, freshId, storage, output))
+            .map(job -> JobRecord.runIdFor(job, freshId, storage, output))
             .orElse(freshId);
     Run run = new Run(runId, own.command(), output, stores, policy);
-    List<RunSpec> models = ready(own.sources(), storage).stream().map(run::with).toList();
+    List<ModelRun> models = prepare(own.sources(), storage).stream().map(run::with).toList();
     return new CatalogJob(run, models, request, parts, own.multitracks(), own.card());
   }
 

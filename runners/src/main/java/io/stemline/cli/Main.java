@@ -1,9 +1,9 @@
 package io.stemline.cli;
 
-import io.stemline.error.JobException;
+import io.stemline.core.error.JobException;
+import io.stemline.core.storage.StorageSettings;
 import io.stemline.flink.Submission;
-import io.stemline.options.Words;
-import io.stemline.storage.StorageSettings;
+import io.stemline.options.ArgumentPreprocessor;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -48,7 +48,7 @@ public final class Main {
         // Never closed: Hadoop logs its shutdown, which Flink's client would print on stdout.
         StorageSettings.Lease unused = new StorageSettings().lease();
       }
-      Interrupts.forwardTo(Thread.currentThread());
+      InterruptHandler.forwardTo(Thread.currentThread());
       int status = run(utf8(System.out), utf8(System.err), args);
       if (ownProcess || status != ExitStatus.DONE) {
         System.exit(status);
@@ -93,7 +93,8 @@ public final class Main {
                   return ExitStatus.report(fault, err);
                 });
     try {
-      return commandLine.execute(Words.prepare(commandLine, List.of(args)).toArray(String[]::new));
+      return commandLine.execute(
+          ArgumentPreprocessor.prepare(commandLine, List.of(args)).toArray(String[]::new));
     } catch (RuntimeException | LinkageError | OutOfMemoryError e) {
       return ExitStatus.report(e, err);
     } finally {

@@ -1,11 +1,11 @@
 package io.stemline.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.stemline.format.Json;
-import io.stemline.model.Model;
-import io.stemline.model.ModelDescriptor;
-import io.stemline.registry.Listing;
-import io.stemline.registry.Removal;
+import io.stemline.core.serialization.Json;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.model.ModelDescriptor;
+import io.stemline.separation.registry.ModelInfo;
+import io.stemline.separation.registry.ModelRemoval;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -19,13 +19,13 @@ final class ModelReport {
   private ModelReport() {}
 
   /** Two tables, since one would be wider than a terminal. */
-  static String list(List<Listing> models) {
+  static String list(List<ModelInfo> models) {
     List<List<String>> kinds = new ArrayList<>();
     List<List<String>> terms = new ArrayList<>();
     List<String> sources = new ArrayList<>();
     kinds.add(List.of("MODEL", "FAMILY", "SIZE", "CACHED", "CHECKED WITH", "STEMS"));
     terms.add(List.of("MODEL", "LICENCE", "PUBLISHED SDR IN DB"));
-    for (Listing model : models) {
+    for (ModelInfo model : models) {
       String name =
           model.name() + (model.origin() == Model.Origin.ADDED ? "@" + model.revision() : "");
       kinds.add(
@@ -54,7 +54,7 @@ final class ModelReport {
     return text.toString();
   }
 
-  static String show(Listing model, ModelDescriptor descriptor, boolean json) {
+  static String show(ModelInfo model, ModelDescriptor descriptor, boolean json) {
     if (json) {
       ObjectNode tree = Json.MAPPER.valueToTree(model);
       return Json.pretty(tree.set("descriptor", Json.MAPPER.valueToTree(descriptor)));
@@ -90,15 +90,18 @@ final class ModelReport {
     return TextTable.aligned(rows);
   }
 
-  static String pulled(String name, Listing model, boolean supplied) {
+  static String pulled(String name, ModelInfo model, boolean supplied) {
     List<String> missing =
-        model.files().stream().filter(file -> file.path() == null).map(Listing.File::name).toList();
+        model.files().stream()
+            .filter(file -> file.path() == null)
+            .map(ModelInfo.File::name)
+            .toList();
     return supplied && !missing.isEmpty()
         ? "%s still lacks %s.%n".formatted(model.name(), joined(missing))
         : "%s is ready. Run it with --model %s.%n".formatted(model.name(), name);
   }
 
-  static String removed(String name, Removal removal) {
+  static String removed(String name, ModelRemoval removal) {
     String freed = size(removal.freedBytes() / 1e6);
     String kept =
         removal.shared().isEmpty()
@@ -112,7 +115,7 @@ final class ModelReport {
         : "Removed the files of %s from the cache, and freed %s.%s%n".formatted(name, freed, kept);
   }
 
-  private static List<List<String>> rowsOf(Listing.File file) {
+  private static List<List<String>> rowsOf(ModelInfo.File file) {
     List<List<String>> rows = new ArrayList<>();
     rows.add(List.of("file", file.name() + ", " + size(file.megabytes())));
     String hash = Objects.requireNonNullElse(file.sha256(), "not known; pinned when first pulled");
@@ -133,12 +136,12 @@ final class ModelReport {
                 descriptor.standardise() ? ", standardised" : "");
   }
 
-  private static String checked(Listing model) {
+  private static String checked(ModelInfo model) {
     ModelDescriptor.Checked how = model.checked();
     return how == null ? "-" : how.name().toLowerCase(Locale.ROOT) + " weights";
   }
 
-  private static String licence(Listing model) {
+  private static String licence(ModelInfo model) {
     return model.licence() + (model.nonCommercial() ? "; non-commercial" : "");
   }
 

@@ -1,29 +1,29 @@
 package io.stemline.cli;
 
-import io.stemline.check.ExampleClip;
-import io.stemline.check.ModelCheck;
-import io.stemline.error.Faults;
-import io.stemline.error.UsageException;
-import io.stemline.family.Tuning;
-import io.stemline.format.Json;
-import io.stemline.model.AddedModels;
-import io.stemline.model.Model;
-import io.stemline.model.ModelName;
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StorageSettings;
 import io.stemline.options.AddOptions;
 import io.stemline.options.DeviceOptions;
 import io.stemline.options.StorageOptions;
-import io.stemline.registry.Additions;
-import io.stemline.registry.Listing;
-import io.stemline.registry.Pulls;
-import io.stemline.registry.Registry;
-import io.stemline.registry.Removal;
-import io.stemline.separation.EngineSpec;
-import io.stemline.separation.StemPlan;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.StorageSettings;
-import io.stemline.weights.Checkpoints;
-import io.stemline.weights.WeightCache;
+import io.stemline.scoring.check.ExampleClip;
+import io.stemline.scoring.check.ModelCheck;
+import io.stemline.separation.engine.EngineSpec;
+import io.stemline.separation.engine.StemPlan;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.AddedModels;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.model.ModelName;
+import io.stemline.separation.registry.ModelDownloader;
+import io.stemline.separation.registry.ModelImporter;
+import io.stemline.separation.registry.ModelInfo;
+import io.stemline.separation.registry.ModelRemoval;
+import io.stemline.separation.registry.Registry;
+import io.stemline.separation.weights.CheckpointDetector;
+import io.stemline.separation.weights.WeightCache;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -66,7 +66,7 @@ final class ModelsCommand {
 
   @Command(name = "list", description = "Lists the built-in models and the added ones.")
   void list(@Option(names = "--json", description = "Print the list as JSON.") boolean json) {
-    List<Listing> all = Listing.all(local());
+    List<ModelInfo> all = ModelInfo.all(local());
     out().print(json ? Json.pretty(Map.of("models", all)) : ModelReport.list(all));
   }
 
@@ -81,7 +81,7 @@ final class ModelsCommand {
       Registry registry =
           new Registry(stores.open(), WeightCache.fromEnvironment(), err()::println);
       Model model = registry.models().find(name);
-      Listing listing = Listing.of(model, registry);
+      ModelInfo listing = ModelInfo.of(model, registry);
       out().print(ModelReport.show(listing, model.descriptor(), json));
     }
   }
@@ -105,15 +105,15 @@ final class ModelsCommand {
         ProgressDisplay display = ProgressDisplay.on(err())) {
       Registry registry = new Registry(stores.open(), WeightCache.fromEnvironment(), display::say);
       Model model = registry.models().find(name);
-      Pulls pulls = new Pulls(registry, display::download);
+      ModelDownloader pulls = new ModelDownloader(registry, display::download);
       if (supplied.isEmpty()) {
         pulls.pull(model);
       }
       for (Location file : supplied) {
-        pulls.supply(model, file.toPath());
+        pulls.importFile(model, file.toPath());
       }
       display.close();
-      out().print(ModelReport.pulled(name, Listing.of(model, registry), !supplied.isEmpty()));
+      out().print(ModelReport.pulled(name, ModelInfo.of(model, registry), !supplied.isEmpty()));
     }
   }
 
@@ -133,10 +133,11 @@ final class ModelsCommand {
       Model model = registry.models().find(name);
       List<String> wanted = StemPlan.of(model.descriptor()).needed(model.descriptor().stems());
       EngineSpec engine =
-          new EngineSpec(model, wanted, Tuning.NONE, null, device.device(), device.batchSize());
+          new EngineSpec(
+              model, wanted, InferenceOptions.NONE, null, device.device(), device.batchSize());
       List<ExampleClip> clips = ExampleClip.all();
-      EngineSpec ready = new Pulls(registry, display::download).ready(engine, false);
-      for (Model net : ready.nets()) {
+      EngineSpec ready = new ModelDownloader(registry, display::download).resolve(engine, false);
+      for (Model net : ready.networks()) {
         net.fetch(registry.storage(), registry.cache(), display::download);
       }
       ModelCheck result = ModelCheck.run(ready, registry.storage(), clips, display::say);
@@ -155,12 +156,12 @@ final class ModelsCommand {
     Registry registry = local();
     AddedModels.Kept kept;
     try {
-      kept = new Additions(registry).add(localFile(file), options.answers());
+      kept = new ModelImporter(registry).add(localFile(file), options.overrides());
     } catch (IOException e) {
-      throw new UsageException("Cannot add %s: %s.".formatted(file, Faults.describe(e)), e);
+      throw new UsageException("Cannot add %s: %s.".formatted(file, Exceptions.describe(e)), e);
     }
     ModelName name = ModelName.of(kept.descriptor());
-    Listing listing = Listing.of(registry.models().find(name.toString()), registry);
+    ModelInfo listing = ModelInfo.of(registry.models().find(name.toString()), registry);
     out().print(ModelReport.show(listing, kept.descriptor(), false));
     String outcome = kept.isNew() ? "Added %s." : "Nothing has changed since %s.";
     out().printf("%n" + outcome + " Run it with --model %s.%n", name, name.name());
@@ -171,7 +172,7 @@ final class ModelsCommand {
       description =
           "Removes an added model or one revision of it, or another model's cached files.")
   void remove(@Parameters(paramLabel = "MODEL", description = MODEL) String name) {
-    out().print(ModelReport.removed(name, Removal.of(name, local())));
+    out().print(ModelReport.removed(name, ModelRemoval.of(name, local())));
   }
 
   private Registry local() {
@@ -179,7 +180,7 @@ final class ModelsCommand {
   }
 
   private static Location localFile(String word) {
-    Checkpoints.refuseName(word);
+    CheckpointDetector.rejectName(word);
     try {
       Location file = Location.parse(word);
       if (file.isLocal() && Files.isRegularFile(file.toPath())) {

@@ -1,6 +1,6 @@
 package io.stemline.cli;
 
-import io.stemline.monitor.Activity;
+import io.stemline.job.progress.RunProgress;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.function.LongSupplier;
@@ -49,7 +49,7 @@ final class ProgressDisplay implements AutoCloseable {
     pauseNanos = 0;
   }
 
-  void update(Activity.Counts counts) {
+  void update(RunProgress.Counts counts) {
     if (!working) {
       workStartedAt = nanoClock.getAsLong();
       working = counts.audioS() > 0;

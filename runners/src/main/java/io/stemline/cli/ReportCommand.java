@@ -1,19 +1,19 @@
 package io.stemline.cli;
 
-import io.stemline.error.Faults;
-import io.stemline.error.JobException;
-import io.stemline.format.Json;
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Scratch;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StorageSettings;
+import io.stemline.job.RunPolicy;
 import io.stemline.options.ReportOptions;
 import io.stemline.options.StorageOptions;
 import io.stemline.report.Report;
+import io.stemline.report.ReportBuilder;
 import io.stemline.report.ReportRequest;
-import io.stemline.report.Reporting;
-import io.stemline.report.page.Page;
-import io.stemline.storage.Location;
-import io.stemline.storage.Scratch;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StorageSettings;
-import io.stemline.track.RunPolicy;
+import io.stemline.report.page.ReportPage;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -57,15 +57,16 @@ final class ReportCommand implements Callable<Integer> {
     Storage storage = stores.open();
     try (StorageSettings.Lease unused = stores.lease();
         Scratch scratch = RunPolicy.DEFAULT.newScratch();
-        Reporting tables = new Reporting(request, storage, scratch.folder())) {
+        ReportBuilder tables = new ReportBuilder(request, storage, scratch.folder())) {
       Report report = tables.report();
       spec.commandLine().getOut().print(options.json ? Json.pretty(report) : ReportText.of(report));
       if (html.isPresent()) {
-        write(html.get(), Page.of(report, tables, storage, scratch.folder()), storage);
+        write(html.get(), ReportPage.of(report, tables, storage, scratch.folder()), storage);
       }
       return report.passes() ? ExitStatus.DONE : ExitStatus.FLOOR_MISSED;
     } catch (IOException e) {
-      throw new JobException("Cannot make the report: " + Faults.describe(Faults.root(e)) + ".", e);
+      throw new JobException(
+          "Cannot make the report: " + Exceptions.describe(Exceptions.rootCause(e)) + ".", e);
     }
   }
 
@@ -74,7 +75,7 @@ final class ReportCommand implements Callable<Integer> {
       storage.write(file, page.getBytes(StandardCharsets.UTF_8));
     } catch (IOException e) {
       throw new JobException(
-          "Cannot write the page %s: %s.".formatted(file, Faults.describe(e)), e);
+          "Cannot write the page %s: %s.".formatted(file, Exceptions.describe(e)), e);
     }
     spec.commandLine().getOut().flush();
     spec.commandLine().getErr().println("The page is " + Summary.shortened(file));

@@ -1,8 +1,8 @@
 package io.stemline.cli;
 
+import io.stemline.core.storage.Storage;
+import io.stemline.job.Run;
 import io.stemline.options.StemOptions;
-import io.stemline.storage.Storage;
-import io.stemline.track.Run;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -25,14 +25,14 @@ import picocli.CommandLine.Parameters;
       "  stemline separate clip.mp4 -o out --mix karaoke=mixture-vocals --remux karaoke",
       "  stemline separate --config conf/jobs/karaoke.yaml"
     })
-final class SeparateCommand extends ModelCommand {
+final class SeparateCommand extends SeparationCommand {
   @Parameters(paramLabel = "INPUT", description = "A media file, folder, glob or manifest.")
   List<String> inputs = new ArrayList<>();
 
   @Override
   Request request(List<String> earlierWords, Storage storage) {
-    StemOptions stems = stemOptions.over(earlierWords);
+    StemOptions stems = stemOptions.overriding(earlierWords);
     return new Request(
-        Run.Command.SEPARATE, inputs, stems.words(), models(stems, storage), null, null);
+        Run.Command.SEPARATE, inputs, stems.arguments(), models(stems, storage), null, null);
   }
 }

@@ -1,8 +1,8 @@
 package io.stemline.cli;
 
-import io.stemline.output.OutputLayout;
-import io.stemline.run.RunFile;
-import io.stemline.storage.Location;
+import io.stemline.core.storage.Location;
+import io.stemline.job.output.OutputLayout;
+import io.stemline.job.summary.RunFile;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -34,14 +34,19 @@ final class Summary {
                 counts.skipped(),
                 counts.failed()));
     if (counts.ok() > 0) {
+      double workS = Math.max(0.001, speed.wallTimeS() - speed.startS() - speed.endS());
+      double timesRealTime = speed.audioS() / workS;
       lines.add(
           String.format(
               Locale.ROOT,
-              "%s of audio in %s%s, %." + (speed.timesRealTime() < 1 ? 2 : 1) + "fx real time.",
+              "Processed %s of audio in %s%s, %." + (timesRealTime < 1 ? 2 : 1) + "fx real time.",
               time(speed.audioS()),
-              time(speed.wallTimeS()),
+              time(workS),
               speed.devices().isEmpty() ? "" : " on " + String.join(" and ", speed.devices()),
-              speed.timesRealTime()));
+              timesRealTime));
+      lines.add(
+          "The job took %s, including %s to start and %s to finish."
+              .formatted(time(speed.wallTimeS()), time(speed.startS()), time(speed.endS())));
     }
     if (counts.scored() > 0) {
       lines.add(

@@ -1,12 +1,12 @@
 package io.stemline.flink;
 
 import io.stemline.beam.steps.Workers;
-import io.stemline.error.Faults;
-import io.stemline.error.JobException;
-import io.stemline.error.UsageException;
-import io.stemline.monitor.Activity;
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
+import io.stemline.job.plan.DryRunRow;
+import io.stemline.job.progress.RunProgress;
 import io.stemline.pipeline.CatalogJob;
-import io.stemline.plan.Intent;
 import java.io.PrintStream;
 import java.lang.reflect.Method;
 import java.nio.file.Path;
@@ -86,23 +86,23 @@ public final class FlinkJob {
    * Builds the job, and returns what starts it. An embedded cluster keeps its own files in {@code
    * scratch}.
    */
-  public Supplier<RunningJob> ready(CatalogJob job, Path scratch) {
+  public Supplier<RunningJob> prepare(CatalogJob job, Path scratch) {
     String runId = job.run().id();
     Workers workers = prepare(runId);
     Pipeline pipeline = Pipeline.create(options());
     ProgressTaps taps = new ProgressTaps(runId, job.addTo(pipeline, workers));
     StreamExecutionEnvironment environment = translate(pipeline, scratch);
     taps.attachTo(environment);
-    return () -> new RunningJob(execute(environment), isEmbedded() ? Activity.of(runId) : null);
+    return () -> new RunningJob(execute(environment), isEmbedded() ? RunProgress.of(runId) : null);
   }
 
   /** Runs the job's planning alone, and streams its decisions to this process. */
-  public void dryRun(CatalogJob job, Path scratch, Consumer<Intent> consumer) throws Exception {
+  public void dryRun(CatalogJob job, Path scratch, Consumer<DryRunRow> consumer) throws Exception {
     Workers workers = prepare(job.run().id());
     Pipeline pipeline = Pipeline.create(options());
-    Tap<Intent> tap = Tap.on("Collect", job.addDryRunTo(pipeline, workers));
+    Tap<DryRunRow> tap = Tap.on("Collect", job.addDryRunTo(pipeline, workers));
     StreamExecutionEnvironment environment = translate(pipeline, scratch);
-    try (CloseableIterator<WindowedValue<Intent>> values = tap.in(environment).collectAsync()) {
+    try (CloseableIterator<WindowedValue<DryRunRow>> values = tap.in(environment).collectAsync()) {
       execute(environment);
       values.forEachRemaining(value -> consumer.accept(value.getValue()));
     }
@@ -118,7 +118,7 @@ public final class FlinkJob {
           PipelineOptionsFactory.fromArgs(beamWords.toArray(String[]::new))
               .as(FlinkPipelineOptions.class);
     } catch (IllegalArgumentException e) {
-      throw new UsageException("Beam refuses " + beamWords + ": " + Faults.describe(e), e);
+      throw new UsageException("Beam refuses " + beamWords + ": " + Exceptions.describe(e), e);
     }
     if (options.isStreaming()) {
       throw new UsageException("Stemline's jobs are batch jobs, and take no --streaming.");
@@ -164,7 +164,8 @@ public final class FlinkJob {
     try {
       return environment.executeAsync(options().getJobName());
     } catch (Exception e) {
-      throw new JobException("Flink did not take the job: " + Faults.describe(Faults.root(e)), e);
+      throw new JobException(
+          "Flink did not take the job: " + Exceptions.describe(Exceptions.rootCause(e)), e);
     } finally {
       System.setOut(out);
     }

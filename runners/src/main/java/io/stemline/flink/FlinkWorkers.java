@@ -1,7 +1,7 @@
 package io.stemline.flink;
 
 import io.stemline.beam.steps.Workers;
-import io.stemline.error.JobException;
+import io.stemline.core.error.JobException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.beam.runners.flink.adapter.FlinkKey;
@@ -37,7 +37,7 @@ record FlinkWorkers(int count, int maxParallelism) implements Workers {
   }
 
   @Override
-  public RuntimeException fatal(JobException fault) {
+  public RuntimeException nonRetryable(JobException fault) {
     return new SuppressRestartsException(fault);
   }
 }

@@ -1,13 +1,13 @@
 package io.stemline.flink;
 
-import io.stemline.inference.InferenceStats;
-import io.stemline.monitor.Activity;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.job.Task;
+import io.stemline.job.TrackResult;
+import io.stemline.job.progress.RunProgress;
 import io.stemline.pipeline.CatalogJob;
-import io.stemline.separation.SharedEngines;
-import io.stemline.table.Status;
-import io.stemline.table.TrackRow;
-import io.stemline.track.Task;
-import io.stemline.track.TrackResult;
+import io.stemline.separation.engine.SharedEngines;
+import io.stemline.separation.onnx.InferenceStats;
 import java.util.EnumMap;
 import java.util.Locale;
 import java.util.Map;
@@ -52,7 +52,7 @@ final class ProgressTaps {
   }
 
   /** Reads the counts back from a running job's accumulators. */
-  static Activity.Counts counts(Map<String, Object> accumulators) {
+  static RunProgress.Counts counts(Map<String, Object> accumulators) {
     ToDoubleFunction<String> value = name -> (Double) accumulators.getOrDefault(name, 0.0);
     long ok = (long) value.applyAsDouble(nameOf(Status.OK));
     long skipped = (long) value.applyAsDouble(nameOf(Status.SKIPPED));
@@ -62,7 +62,7 @@ final class ProgressTaps {
     double work = value.applyAsDouble(PLANNED_WORK);
     // The work is an estimate, so it is done only when the rows are.
     double done = ok + skipped + failed < planned ? Math.min(audioS, 0.99 * work) : work;
-    return new Activity.Counts(planned, ok, skipped, failed, audioS, work, done, 0);
+    return new RunProgress.Counts(planned, ok, skipped, failed, audioS, work, done, 0);
   }
 
   private static String nameOf(Status status) {
@@ -85,7 +85,7 @@ final class ProgressTaps {
     final void plan(double work) {
       accumulator(PLANNED).add(1);
       accumulator(PLANNED_WORK).add(work);
-      Activity.of(runId).plan(work);
+      RunProgress.of(runId).plan(work);
     }
   }
 
@@ -135,7 +135,7 @@ final class ProgressTaps {
       accumulator(nameOf(row.status())).add(1);
       if (byPlanner) {
         plan(0);
-        Activity.of(runId).finish(row.status());
+        RunProgress.of(runId).finish(row.status());
       } else if (row.durationS() != null) {
         accumulator(AUDIO).add(row.durationS());
       }

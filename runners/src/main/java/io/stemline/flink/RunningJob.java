@@ -1,6 +1,6 @@
 package io.stemline.flink;
 
-import io.stemline.monitor.Activity;
+import io.stemline.job.progress.RunProgress;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -23,13 +23,13 @@ public final class RunningJob {
   private static final Duration ASK_EVERY = Duration.ofSeconds(2);
 
   private final JobClient client;
-  private final @Nullable Activity here;
-  private volatile Activity.Counts reported = new Activity.Counts(0, 0, 0, 0, 0, 0, 0, 0);
+  private final @Nullable RunProgress here;
+  private volatile RunProgress.Counts reported = new RunProgress.Counts(0, 0, 0, 0, 0, 0, 0, 0);
   private CompletableFuture<?> asking = CompletableFuture.completedFuture(true);
   private long askAgainAt = System.nanoTime();
 
   /** {@code here} is the job's activity if it runs in this process. */
-  RunningJob(JobClient client, @Nullable Activity here) {
+  RunningJob(JobClient client, @Nullable RunProgress here) {
     this.client = client;
     this.here = here;
   }
@@ -39,7 +39,7 @@ public final class RunningJob {
   }
 
   /** Waits for the job's end, and passes on its fault. An interrupt cancels the job. */
-  public void await(Duration pause, Consumer<Activity.Counts> progress)
+  public void await(Duration pause, Consumer<RunProgress.Counts> progress)
       throws InterruptedException, ExecutionException {
     CountDownLatch ended = new CountDownLatch(1);
     CompletableFuture<?> end =
@@ -55,7 +55,7 @@ public final class RunningJob {
     end.get();
   }
 
-  private Activity.Counts counts() {
+  private RunProgress.Counts counts() {
     if (here != null) {
       return here.counts();
     }

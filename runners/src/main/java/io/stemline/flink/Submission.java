@@ -1,8 +1,8 @@
 package io.stemline.flink;
 
-import io.stemline.error.Faults;
-import io.stemline.error.JobException;
-import io.stemline.error.UsageException;
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -120,7 +120,7 @@ public final class Submission {
               .formatted(
                   configuration.get(RestOptions.ADDRESS),
                   configuration.get(RestOptions.PORT),
-                  Faults.describe(Faults.root(e))),
+                  Exceptions.describe(Exceptions.rootCause(e))),
           e);
     }
   }

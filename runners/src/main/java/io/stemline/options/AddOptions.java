@@ -1,6 +1,6 @@
 package io.stemline.options;
 
-import io.stemline.registry.Answers;
+import io.stemline.separation.registry.ModelOverrides;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -58,8 +58,8 @@ public final class AddOptions {
   @Option(names = "--non-commercial", description = "The licence forbids commercial use.")
   boolean nonCommercial;
 
-  public Answers answers() {
-    return new Answers(
+  public ModelOverrides overrides() {
+    return new ModelOverrides(
         name, like, stems, rest, sampleRate, standardise, host, licence, nonCommercial);
   }
 }

@@ -4,9 +4,9 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
-import io.stemline.error.Faults;
-import io.stemline.error.UsageException;
-import io.stemline.format.Yaml;
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Yaml;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -44,7 +44,7 @@ final class ConfigFile {
           "%s is not valid YAML, or repeats a key, near line %d."
               .formatted(file, e.getLocation() == null ? 1 : e.getLocation().getLineNr()));
     } catch (IOException e) {
-      throw new UsageException("Cannot read the config file: " + Faults.describe(e), e);
+      throw new UsageException("Cannot read the config file: " + Exceptions.describe(e), e);
     }
   }
 

@@ -1,9 +1,9 @@
 package io.stemline.options;
 
-import io.stemline.catalog.layout.Layout;
-import io.stemline.catalog.layout.Multitracks;
-import io.stemline.recipe.RecipeFile;
-import io.stemline.storage.Storage;
+import io.stemline.catalog.multitrack.MultitrackGrouper;
+import io.stemline.catalog.multitrack.MultitrackLayout;
+import io.stemline.core.storage.Storage;
+import io.stemline.dataset.recipe.RecipeFile;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -19,20 +19,20 @@ public final class DatasetOptions {
   String recipe = "";
 
   @Option(names = "--layout", paramLabel = "LAYOUT", description = ScoreOptions.LAYOUTS)
-  Layout layout = Layout.AUTO;
+  MultitrackLayout layout = MultitrackLayout.AUTO;
 
   public RecipeFile recipe(Storage storage) throws IOException {
-    return RecipeFile.read(Ranges.location("--recipe", recipe), storage);
+    return RecipeFile.read(OptionValidation.location("--recipe", recipe), storage);
   }
 
-  public Multitracks multitracks() {
-    return new Multitracks(layout, true);
+  public MultitrackGrouper multitracks() {
+    return new MultitrackGrouper(layout, true);
   }
 
   /** These options, as words that mean the same in any folder. */
-  public List<String> words() {
+  public List<String> arguments() {
     return List.of(
-        "--recipe=" + Ranges.location("--recipe", recipe),
+        "--recipe=" + OptionValidation.location("--recipe", recipe),
         "--layout=" + layout.name().toLowerCase(Locale.ROOT));
   }
 }

@@ -1,6 +1,6 @@
 package io.stemline.options;
 
-import io.stemline.inference.DeviceChoice;
+import io.stemline.separation.onnx.DeviceChoice;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -25,7 +25,7 @@ public final class DeviceOptions {
   }
 
   public @Nullable Integer batchSize() {
-    Ranges.require("--batch-size", batchSize, 1, LARGEST_BATCH);
+    OptionValidation.require("--batch-size", batchSize, 1, LARGEST_BATCH);
     return batchSize;
   }
 }

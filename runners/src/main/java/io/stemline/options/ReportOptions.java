@@ -1,9 +1,9 @@
 package io.stemline.options;
 
-import io.stemline.error.UsageException;
-import io.stemline.output.OutputLayout;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
+import io.stemline.job.output.OutputLayout;
 import io.stemline.report.ReportRequest;
-import io.stemline.storage.Location;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -68,7 +68,7 @@ public final class ReportOptions {
   public boolean json;
 
   public Optional<Location> html() {
-    return Optional.ofNullable(html).map(text -> Ranges.location("--html", text));
+    return Optional.ofNullable(html).map(text -> OptionValidation.location("--html", text));
   }
 
   public ReportRequest request(List<String> outputs) {
@@ -90,7 +90,7 @@ public final class ReportOptions {
     }
     return new ReportRequest(
         outputs.stream()
-            .map(text -> new OutputLayout(Ranges.location("OUT", text)))
+            .map(text -> new OutputLayout(OptionValidation.location("OUT", text)))
             .distinct()
             .toList(),
         runs,

@@ -1,9 +1,9 @@
 package io.stemline.options;
 
-import io.stemline.error.UsageException;
-import io.stemline.output.OutputLayout;
-import io.stemline.run.FailureLimit;
-import io.stemline.track.RunPolicy;
+import io.stemline.core.error.UsageException;
+import io.stemline.job.RunPolicy;
+import io.stemline.job.output.OutputLayout;
+import io.stemline.job.summary.FailureLimit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -74,11 +74,11 @@ public final class RunOptions {
       description = "Flink's subtasks. Beam's other options pass through too.")
   @Nullable Integer parallelism;
 
-  @Option(names = Words.BEAM, hidden = true)
+  @Option(names = ArgumentPreprocessor.BEAM, hidden = true)
   List<String> beam = new ArrayList<>();
 
   public OutputLayout output() {
-    return new OutputLayout(Ranges.location("--output", output));
+    return new OutputLayout(OptionValidation.location("--output", output));
   }
 
   /** With the run whose failures are to be tried again, if the command has one. */
@@ -97,7 +97,7 @@ public final class RunOptions {
   }
 
   public @Nullable Integer limit() {
-    Ranges.require("--limit", limit, 1, 1_000_000);
+    OptionValidation.require("--limit", limit, 1, 1_000_000);
     return limit;
   }
 
@@ -106,13 +106,13 @@ public final class RunOptions {
   }
 
   public @Nullable Integer jobs() {
-    Ranges.require("--jobs", jobs, 1, 1024);
+    OptionValidation.require("--jobs", jobs, 1, 1024);
     return jobs;
   }
 
   /** The words for Beam. */
   public List<String> beam() {
-    Ranges.require("--parallelism", parallelism, 1, 32_768);
+    OptionValidation.require("--parallelism", parallelism, 1, 32_768);
     return parallelism == null
         ? beam
         : Stream.concat(beam.stream(), Stream.of("--parallelism=" + parallelism)).toList();

@@ -1,11 +1,11 @@
 package io.stemline.options;
 
-import io.stemline.catalog.layout.Layout;
-import io.stemline.catalog.layout.Multitracks;
-import io.stemline.error.UsageException;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.track.Estimates;
+import io.stemline.catalog.multitrack.MultitrackGrouper;
+import io.stemline.catalog.multitrack.MultitrackLayout;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.ScoreOperation;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -27,36 +27,37 @@ public final class ScoreOptions {
   List<String> estimates = new ArrayList<>();
 
   @Option(names = "--layout", paramLabel = "LAYOUT", description = LAYOUTS)
-  @Nullable Layout layout;
+  @Nullable MultitrackLayout layout;
 
-  /** These options, and for those that were not given, an earlier run's {@link #words}. */
-  public ScoreOptions over(List<String> earlier) {
-    return Words.parse(new ScoreOptions(), Words.merge(earlier, words()));
+  /** These options, and for those that were not given, an earlier run's {@link #arguments}. */
+  public ScoreOptions overriding(List<String> earlier) {
+    return ArgumentPreprocessor.parse(
+        new ScoreOptions(), ArgumentPreprocessor.merge(earlier, arguments()));
   }
 
   /** Those of these options that were given, as words that mean the same in any folder. */
-  public List<String> words() {
+  public List<String> arguments() {
     return Stream.concat(
             estimates.stream()
-                .map(folder -> "--estimates=" + Ranges.location("--estimates", folder)),
+                .map(folder -> "--estimates=" + OptionValidation.location("--estimates", folder)),
             Stream.ofNullable(layout)
                 .map(given -> "--layout=" + given.name().toLowerCase(Locale.ROOT)))
         .toList();
   }
 
-  public List<Estimates> estimates(Storage storage) throws IOException {
-    List<Estimates> found = new ArrayList<>();
+  public List<ScoreOperation> estimates(Storage storage) throws IOException {
+    List<ScoreOperation> found = new ArrayList<>();
     for (String text : new LinkedHashSet<>(estimates)) {
-      Location folder = Ranges.location("--estimates", text);
+      Location folder = OptionValidation.location("--estimates", text);
       if (!storage.isFolder(folder)) {
         throw new UsageException("--estimates names " + folder + ", which is no folder.");
       }
-      found.add(new Estimates(folder));
+      found.add(new ScoreOperation(folder));
     }
     return found;
   }
 
-  public Multitracks multitracks() {
-    return new Multitracks(layout == null ? Layout.AUTO : layout, false);
+  public MultitrackGrouper multitracks() {
+    return new MultitrackGrouper(layout == null ? MultitrackLayout.AUTO : layout, false);
   }
 }

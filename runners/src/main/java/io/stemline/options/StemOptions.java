@@ -1,17 +1,17 @@
 package io.stemline.options;
 
-import io.stemline.audio.Encoding;
-import io.stemline.error.UsageException;
-import io.stemline.family.Tuning;
-import io.stemline.model.Model;
-import io.stemline.model.Models;
-import io.stemline.render.ClipMode;
-import io.stemline.render.TrackSettings;
-import io.stemline.separation.EngineSpec;
-import io.stemline.separation.Separation;
-import io.stemline.separation.StemChoice;
-import io.stemline.separation.StemPlan;
-import io.stemline.storage.Storage;
+import io.stemline.audio.codec.Encoding;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Storage;
+import io.stemline.separation.engine.EngineSpec;
+import io.stemline.separation.engine.Separation;
+import io.stemline.separation.engine.StemPlan;
+import io.stemline.separation.engine.StemSelection;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.model.Models;
+import io.stemline.separation.render.ClipMode;
+import io.stemline.separation.render.TrackSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -142,25 +142,28 @@ public final class StemOptions {
       description = "Write every stem as the net made it, though they then do not add up.")
   boolean noExactSum;
 
-  /** These options, and for those that were not given, an earlier run's {@link #words}. */
-  public StemOptions over(List<String> earlier) {
-    return earlier.isEmpty() ? this : Words.parse(new StemOptions(), Words.merge(earlier, words()));
+  /** These options, and for those that were not given, an earlier run's {@link #arguments}. */
+  public StemOptions overriding(List<String> earlier) {
+    return earlier.isEmpty()
+        ? this
+        : ArgumentPreprocessor.parse(
+            new StemOptions(), ArgumentPreprocessor.merge(earlier, arguments()));
   }
 
   /** Those of these options that were given, as words that mean the same in any folder. */
-  public List<String> words() {
+  public List<String> arguments() {
     List<String> words = new ArrayList<>();
     for (CommandLine.Model.OptionSpec option : spec.options()) {
       String name = option.names()[option.names().length - 1];
       for (String value : option.originalStringValues()) {
         boolean isPath = name.equals("--model") && value.endsWith(".json");
-        words.add(name + "=" + (isPath ? Ranges.location(name, value) : value));
+        words.add(name + "=" + (isPath ? OptionValidation.location(name, value) : value));
       }
     }
     return words;
   }
 
-  public boolean namesModel() {
+  public boolean hasModel() {
     return !models.isEmpty();
   }
 
@@ -175,12 +178,12 @@ public final class StemOptions {
   }
 
   private TrackSettings settings(Model found, @Nullable Integer threads, DeviceOptions device) {
-    Ranges.require("--shifts", shifts, 0, MOST_SHIFTS);
-    Ranges.require("--wiener", wiener, 0, 10);
-    Ranges.require("--sample-rate", sampleRate, 8000, 384_000);
-    Ranges.require("--audio-stream", audioStream, 0, 999);
+    OptionValidation.require("--shifts", shifts, 0, MOST_SHIFTS);
+    OptionValidation.require("--wiener", wiener, 0, 10);
+    OptionValidation.require("--sample-rate", sampleRate, 8000, 384_000);
+    OptionValidation.require("--audio-stream", audioStream, 0, 999);
     StemPlan plan =
-        new StemChoice(stems, twoStems, mixes, remux, !noExactSum).planFor(found.descriptor());
+        new StemSelection(stems, twoStems, mixes, remux, !noExactSum).planFor(found.descriptor());
     Encoding encoding = encoding();
     if (sampleRate != null && encoding.sampleRateFor(sampleRate) != sampleRate) {
       throw new UsageException(
@@ -191,7 +194,7 @@ public final class StemOptions {
         new EngineSpec(
             found,
             plan.needed(found.descriptor().stems()),
-            new Tuning(segmentS, overlap, wiener, denoise),
+            new InferenceOptions(segmentS, overlap, wiener, denoise),
             threads,
             device.device(),
             device.batchSize()),

@@ -1,7 +1,7 @@
 package io.stemline.options;
 
-import io.stemline.error.UsageException;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.StorageSettings;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.ArrayList;

@@ -3,8 +3,8 @@ package io.stemline.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.format.Json;
-import io.stemline.format.Sha256;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.serialization.Sha256;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;

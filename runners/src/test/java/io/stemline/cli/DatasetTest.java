@@ -2,8 +2,8 @@ package io.stemline.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.format.Json;
-import io.stemline.format.Sha256;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.serialization.Sha256;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Recipes;
 import io.stemline.testing.Signals;

@@ -6,16 +6,16 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import io.stemline.check.ModelCheck;
-import io.stemline.error.ErrorCode;
-import io.stemline.format.Json;
-import io.stemline.plan.Intent;
-import io.stemline.recipe.Recipe;
-import io.stemline.registry.Listing;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.Table;
+import io.stemline.core.serialization.Json;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.job.plan.DryRunRow;
+import io.stemline.job.summary.RunFile;
 import io.stemline.report.Report;
-import io.stemline.run.RunFile;
-import io.stemline.table.Status;
-import io.stemline.table.Table;
+import io.stemline.scoring.check.ModelCheck;
+import io.stemline.separation.registry.ModelInfo;
 import io.stemline.testing.Shared;
 import java.lang.reflect.Executable;
 import java.lang.reflect.Field;
@@ -188,9 +188,9 @@ class InterfaceTest {
                 Stream.of(ErrorCode.values()).map(code -> "code " + code),
                 keys("run", RunFile.class),
                 keys("report", Report.class),
-                keys("dry_run.inputs[]", Intent.class),
+                keys("dry_run.inputs[]", DryRunRow.class),
                 keys("doctor.findings[]", DoctorCommand.Finding.class),
-                keys("models.models[]", Listing.class),
+                keys("models.models[]", ModelInfo.class),
                 keys("check", ModelCheck.class),
                 keys("tracks.status", Status.class),
                 exitStatuses(),

@@ -2,8 +2,8 @@ package io.stemline.cli;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.stemline.error.JobException;
-import io.stemline.error.UsageException;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
 import org.junit.jupiter.api.Test;
 
 class MainTest {

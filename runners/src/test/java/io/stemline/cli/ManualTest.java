@@ -2,8 +2,8 @@ package io.stemline.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.error.ErrorCode;
-import io.stemline.table.Table;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.parquet.Table;
 import io.stemline.testing.Shared;
 import java.io.IOException;
 import java.nio.file.Files;

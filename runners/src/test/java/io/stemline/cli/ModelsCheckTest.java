@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.check.ExampleClip;
+import io.stemline.scoring.check.ExampleClip;
 import io.stemline.testing.Shared;
 import io.stemline.testing.TinyModels;
 import java.io.IOException;

@@ -3,8 +3,8 @@ package io.stemline.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.format.Sha256;
-import io.stemline.storage.Scratch;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Scratch;
 import io.stemline.testing.Shared;
 import io.stemline.testing.TinyModels;
 import java.io.IOException;

@@ -2,7 +2,7 @@ package io.stemline.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.storage.Location;
+import io.stemline.core.storage.Location;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;

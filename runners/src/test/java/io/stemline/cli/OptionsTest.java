@@ -3,7 +3,7 @@ package io.stemline.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.stemline.format.Json;
+import io.stemline.core.serialization.Json;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Shared;
 import io.stemline.testing.Signals;
@@ -106,7 +106,8 @@ class OptionsTest {
 
   @Test
   void aVideoIsRemuxedWithAMixAndAnInputWithoutAPictureGetsAWarning() throws Exception {
-    Path video = Shared.inRepository("transforms/src/test/resources/io/stemline/audio/late.mkv");
+    Path video =
+        Shared.inRepository("transforms/src/test/resources/io/stemline/audio/codec/late.mkv");
 
     space.separate(track, video, "--stems=low", "--mix=all=low+high", "--remux=all").expect(0);
 

@@ -3,9 +3,9 @@ package io.stemline.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StorageSettings;
 import io.stemline.testing.FaultyProxy;
 import io.stemline.testing.S3Server;
 import java.io.IOException;

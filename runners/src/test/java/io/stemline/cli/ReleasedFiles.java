@@ -1,8 +1,8 @@
 package io.stemline.cli;
 
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StorageSettings;
 import io.stemline.testing.S3Server;
 import java.io.IOException;
 import java.nio.file.Files;

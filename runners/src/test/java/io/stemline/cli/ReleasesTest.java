@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.stemline.format.Json;
-import io.stemline.storage.Location;
-import io.stemline.storage.StoredFile;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StoredFile;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Shared;
 import io.stemline.testing.Signals;

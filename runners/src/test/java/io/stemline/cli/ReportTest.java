@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.error.ErrorCode;
-import io.stemline.format.Json;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.serialization.Json;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.S3Server;
 import io.stemline.testing.Shared;

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.output.OutputClaim;
-import io.stemline.output.OutputLayout;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.job.output.OutputLayout;
+import io.stemline.job.output.OutputLock;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -126,8 +126,8 @@ class ResumeTest {
 
   @Test
   void aSecondRunIsRefusedWhileTheFirstHoldsTheOutput() {
-    try (OutputClaim first =
-        OutputClaim.take(new LocalStorage(), new OutputLayout(Location.of(space.out())))) {
+    try (OutputLock first =
+        OutputLock.acquire(new LocalStorage(), new OutputLayout(Location.of(space.out())))) {
       assertThat(space.separate(space.in()).expect(1).err()).contains("Another run is writing");
     }
     space.separate(space.in()).expect(0);
@@ -140,8 +140,8 @@ class ResumeTest {
     space.separate(space.in(), "--device=cuda").expect(1);
     assertThat(owner).hasContent("detached");
 
-    try (OutputClaim claim =
-        OutputClaim.take(new LocalStorage(), new OutputLayout(Location.of(space.out())))) {
+    try (OutputLock claim =
+        OutputLock.acquire(new LocalStorage(), new OutputLayout(Location.of(space.out())))) {
       assertThatThrownBy(() -> claim.startAs("refused", List.of().iterator()::next))
           .isInstanceOf(NoSuchElementException.class);
     }

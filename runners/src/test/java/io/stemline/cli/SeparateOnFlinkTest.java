@@ -3,8 +3,8 @@ package io.stemline.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stemline.format.Sha256;
-import io.stemline.separation.SharedEngines;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.separation.engine.SharedEngines;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Signals;
 import io.stemline.testing.TinyModels;

@@ -1,7 +1,7 @@
 package io.stemline.cli;
 
-import io.stemline.audio.AudioEncoder;
-import io.stemline.audio.Encoding;
+import io.stemline.audio.codec.AudioEncoder;
+import io.stemline.audio.codec.Encoding;
 import io.stemline.testing.Recipes;
 import io.stemline.testing.Signals;
 import io.stemline.testing.TinyModels;

@@ -1,7 +1,7 @@
 package io.stemline.cli;
 
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Signals;
 import io.stemline.testing.TinyModels;

@@ -3,8 +3,8 @@ package io.stemline.options;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.stemline.error.UsageException;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.StorageSettings;
 import java.util.Map;
 import org.apache.beam.sdk.util.SerializableUtils;
 import org.junit.jupiter.api.Test;

@@ -1,6 +1,6 @@
 package io.stemline.api;
 
-import io.stemline.error.TrackException;
+import io.stemline.core.error.TrackException;
 import java.io.IOException;
 
 /** One input cannot be separated. The {@link Separator} stays usable for others. */

@@ -1,6 +1,6 @@
 package io.stemline.api;
 
-import io.stemline.model.Models;
+import io.stemline.separation.model.Models;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Objects;

@@ -1,25 +1,25 @@
 package io.stemline.api;
 
-import io.stemline.audio.AudioLimits;
-import io.stemline.dsp.AudioStream;
-import io.stemline.dsp.Excerpt;
-import io.stemline.dsp.Levels;
-import io.stemline.error.ErrorCode;
-import io.stemline.error.JobException;
-import io.stemline.error.TrackException;
-import io.stemline.recording.Recording;
-import io.stemline.render.LibrarySettings;
-import io.stemline.render.Renderer;
-import io.stemline.render.Rendition;
-import io.stemline.render.TrackSettings;
-import io.stemline.separation.Engine;
-import io.stemline.separation.Mixture;
-import io.stemline.separation.SharedEngines;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Scratch;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StorageSettings;
+import io.stemline.audio.codec.AudioLimits;
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.dsp.Levels;
+import io.stemline.audio.recording.Recording;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.TrackException;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Scratch;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StorageSettings;
+import io.stemline.separation.engine.Engine;
+import io.stemline.separation.engine.Mixture;
+import io.stemline.separation.engine.SharedEngines;
+import io.stemline.separation.render.LibrarySettings;
+import io.stemline.separation.render.RenderedTrack;
+import io.stemline.separation.render.Renderer;
+import io.stemline.separation.render.TrackSettings;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -101,15 +101,15 @@ public final class Separator implements AutoCloseable {
    * @throws IOException for any other, such as a full disk
    */
   public SeparatedFiles separate(Path input, Path folder, Progress progress) throws IOException {
-    Follower follower = new Follower(progress);
+    ProgressAdapter follower = new ProgressAdapter(progress);
     List<Recording> mixture = List.of(Recording.at(Location.of(input)));
     try (Scratch scratch = Scratch.create(Scratch.root(null))) {
-      Rendition made =
+      RenderedTrack made =
           new Renderer(settings, FILES, engine())
               .render(mixture, Excerpt.WHOLE, scratch.folder(), follower);
       follower.end();
       Map<String, Path> files = new LinkedHashMap<>();
-      for (Rendition.Stem stem : made.stems()) {
+      for (RenderedTrack.Stem stem : made.stems()) {
         Path file = folder.resolve(stem.fileName());
         FILES.put(scratch.folder().resolve(stem.fileName()), Location.of(file));
         files.put(stem.name(), file);
@@ -136,7 +136,7 @@ public final class Separator implements AutoCloseable {
   public SeparatedSamples separate(float[][] samples, int sampleRate, Progress progress)
       throws IOException {
     requireUsable(samples, sampleRate);
-    Follower follower = new Follower(progress);
+    ProgressAdapter follower = new ProgressAdapter(progress);
     int frames = samples[0].length;
     Mixture.Observer observer =
         new Mixture.Observer() {

@@ -1,10 +1,5 @@
-/**
- * Media bytes to samples and back: decoding, resampling and encoding. Every call into FFmpeg's
- * libraries is made here or in a package below.
- */
+/** Decoding, encoding and signal processing. Audio flows through these packages as streams. */
 @Internal
-@NullMarked
 package io.stemline.audio;
 
 import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

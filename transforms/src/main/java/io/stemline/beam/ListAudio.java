@@ -4,10 +4,10 @@ import io.stemline.beam.steps.StorageFn;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
-import io.stemline.error.Failure;
-import io.stemline.error.UsageException;
-import io.stemline.storage.Location;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.error.Failure;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StorageSettings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
@@ -81,20 +81,20 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
     PCollectionTuple read =
         begin
             .apply(Create.of(parts).withCoder(coder))
-            .apply("Split", ParDo.of(new Cut(storage)))
+            .apply("Split", ParDo.of(new SplitFn(storage)))
             .setCoder(coder)
             .apply(Redistribute.arbitrarily())
             .apply(
                 "Read",
-                ParDo.of(new Read(storage))
+                ParDo.of(new ReadFn(storage))
                     .withOutputTags(INPUTS, TupleTagList.of(WithFailedInputs.FAILURES)));
     return new WithFailedInputs<>(read, INPUTS);
   }
 
-  static final class Cut extends StorageFn<CatalogPart, CatalogPart> {
+  static final class SplitFn extends StorageFn<CatalogPart, CatalogPart> {
     private static final long serialVersionUID = 1L;
 
-    Cut(StorageSettings storage) {
+    SplitFn(StorageSettings storage) {
       super(storage);
     }
 
@@ -105,10 +105,10 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
     }
   }
 
-  static final class Read extends StorageFn<CatalogPart, AudioInput> {
+  static final class ReadFn extends StorageFn<CatalogPart, AudioInput> {
     private static final long serialVersionUID = 1L;
 
-    Read(StorageSettings storage) {
+    ReadFn(StorageSettings storage) {
       super(storage);
     }
 
@@ -122,15 +122,15 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
             public void entry(CatalogEntry entry) {
               Failure failure = entry.failure();
               if (failure == null) {
-                out.get(INPUTS).output(Rows.inputOf(entry));
+                out.get(INPUTS).output(RowConverter.inputOf(entry));
               } else {
                 out.get(WithFailedInputs.FAILURES)
-                    .output(Rows.failureOf(Rows.inputOf(entry), failure));
+                    .output(RowConverter.failureOf(RowConverter.inputOf(entry), failure));
               }
             }
 
             @Override
-            public void passedOver(Location file) {}
+            public void skipped(Location file) {}
           });
     }
   }

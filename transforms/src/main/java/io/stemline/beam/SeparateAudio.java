@@ -3,25 +3,25 @@ package io.stemline.beam;
 import io.stemline.api.SeparationOptions;
 import io.stemline.beam.steps.StorageFn;
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.error.ErrorCode;
-import io.stemline.error.Failure;
-import io.stemline.output.OutputLayout;
-import io.stemline.plan.DirectWork;
-import io.stemline.plan.InputLookup;
-import io.stemline.render.LibrarySettings;
-import io.stemline.render.TrackSettings;
-import io.stemline.run.RunIds;
-import io.stemline.storage.Location;
-import io.stemline.storage.Scratch;
-import io.stemline.storage.StorageSettings;
-import io.stemline.table.Status;
-import io.stemline.table.TrackRow;
-import io.stemline.track.ModelSource;
-import io.stemline.track.Run;
-import io.stemline.track.RunEngines;
-import io.stemline.track.RunPolicy;
-import io.stemline.track.RunSpec;
-import io.stemline.track.TrackResult;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Failure;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Scratch;
+import io.stemline.core.storage.StorageSettings;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
+import io.stemline.job.RunEngines;
+import io.stemline.job.RunPolicy;
+import io.stemline.job.SeparateOperation;
+import io.stemline.job.TrackResult;
+import io.stemline.job.output.OutputLayout;
+import io.stemline.job.plan.InputLookup;
+import io.stemline.job.plan.LocalExecutor;
+import io.stemline.job.summary.RunIds;
+import io.stemline.separation.render.LibrarySettings;
+import io.stemline.separation.render.TrackSettings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Instant;
@@ -118,19 +118,19 @@ public final class SeparateAudio
             .apply(GroupByKey.create())
             .apply(
                 "Separate",
-                ParDo.of(new Separate(run.with(new ModelSource(settings))))
+                ParDo.of(new SeparateFn(run.with(new SeparateOperation(settings))))
                     .withOutputTags(STEMS, TupleTagList.of(WithFailedInputs.FAILURES)));
     return new WithFailedInputs<>(made, STEMS);
   }
 
-  static final class Separate extends StorageFn<KV<String, Iterable<AudioInput>>, SeparatedStem> {
+  static final class SeparateFn extends StorageFn<KV<String, Iterable<AudioInput>>, SeparatedStem> {
     private static final long serialVersionUID = 1L;
 
-    private final RunSpec run;
+    private final ModelRun run;
     private transient @Nullable RunEngines engines;
 
-    Separate(RunSpec run) {
-      super(run.whole().storage());
+    SeparateFn(ModelRun run) {
+      super(run.run().storage());
       this.run = run;
     }
 
@@ -151,20 +151,22 @@ public final class SeparateAudio
       List<CatalogEntry> entries = new ArrayList<>();
       for (int i = 0; i < inputs.size(); i++) {
         try {
-          entries.add(InputLookup.one(Rows.entryOf(inputs.get(i), i), storage()));
+          entries.add(InputLookup.one(RowConverter.entryOf(inputs.get(i), i), storage()));
         } catch (IllegalArgumentException e) {
           Failure failure = new Failure(ErrorCode.BAD_MANIFEST_ROW, String.valueOf(e.getMessage()));
-          out.get(WithFailedInputs.FAILURES).output(Rows.failureOf(inputs.get(i), failure));
+          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(inputs.get(i), failure));
         }
       }
       for (TrackResult result :
-          DirectWork.on(List.of(run), entries, Objects.requireNonNull(engines), storage())) {
+          LocalExecutor.run(List.of(run), entries, Objects.requireNonNull(engines), storage())) {
         TrackRow row = result.track();
         AudioInput input = inputs.get(Objects.requireNonNull(row.manifestLine()).intValue());
         if (row.status() == Status.FAILED) {
-          out.get(WithFailedInputs.FAILURES).output(Rows.failureOf(input, row));
+          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(input, row));
         }
-        result.stems().forEach(stem -> out.get(STEMS).output(Rows.stemOf(input, row, stem)));
+        result
+            .stems()
+            .forEach(stem -> out.get(STEMS).output(RowConverter.stemOf(input, row, stem)));
       }
     }
 

@@ -1,9 +1,9 @@
 package io.stemline.catalog;
 
-import io.stemline.error.ErrorCode;
-import io.stemline.error.UsageException;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.util.LinkedHashSet;
@@ -26,7 +26,7 @@ public final class Catalog {
     void entry(CatalogEntry entry);
 
     /** A file that is no input, or a folder that was not entered. */
-    void passedOver(Location location);
+    void skipped(Location location);
   }
 
   /**
@@ -39,7 +39,7 @@ public final class Catalog {
     Set<CatalogPart> parts = new LinkedHashSet<>();
     for (String input : inputs) {
       try {
-        parts.addAll(new Input(input, output, storage).parts());
+        parts.addAll(new InputArgument(input, output, storage).parts());
       } catch (AccessDeniedException e) {
         throw new UsageException(
             "Access to the input " + input + " is denied. " + ErrorCode.ACCESS_DENIED.remedy(), e);

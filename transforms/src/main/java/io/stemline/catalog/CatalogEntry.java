@@ -1,14 +1,14 @@
 package io.stemline.catalog;
 
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.names.StemNames;
-import io.stemline.dsp.Excerpt;
-import io.stemline.error.ErrorCode;
-import io.stemline.error.Failure;
-import io.stemline.format.Json;
-import io.stemline.format.Sha256;
-import io.stemline.recording.Recording;
-import io.stemline.storage.Location;
-import io.stemline.storage.StoredFile;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Failure;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StoredFile;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;

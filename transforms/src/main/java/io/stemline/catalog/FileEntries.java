@@ -1,16 +1,16 @@
 package io.stemline.catalog;
 
-import io.stemline.catalog.forms.ManifestForms;
-import io.stemline.catalog.walk.Findings;
-import io.stemline.dsp.Excerpt;
-import io.stemline.error.Failure;
-import io.stemline.storage.Location;
-import io.stemline.storage.StoredFile;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.catalog.formats.ManifestFormats;
+import io.stemline.catalog.listing.ListingVisitor;
+import io.stemline.core.error.Failure;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StoredFile;
 import java.util.List;
 import java.util.Map;
 
 /** Makes entries of what a walk finds below {@code root}. */
-record FileEntries(Location root, Catalog.Sink sink) implements Findings {
+record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
   /** The entry for a whole file that no manifest describes. */
   static CatalogEntry of(Location input, Location root) {
     return entry(TrackIds.derived(input, root, Excerpt.WHOLE), input);
@@ -19,7 +19,7 @@ record FileEntries(Location root, Catalog.Sink sink) implements Findings {
   @Override
   public void file(StoredFile file) {
     // A manifest that a glob matches is a part of its own.
-    if (!ManifestForms.claims(file.location().name())) {
+    if (!ManifestFormats.isManifest(file.location().name())) {
       sink.entry(of(file.location(), root).withFile(file));
     }
   }
@@ -31,13 +31,13 @@ record FileEntries(Location root, Catalog.Sink sink) implements Findings {
 
   @Override
   public void unlisted(Location folder, Failure failure) {
-    String id = TrackIds.safe(folder.below(root).orElse(folder.name()));
+    String id = TrackIds.sanitize(folder.below(root).orElse(folder.name()));
     sink.entry(entry(id, folder).withFailure(failure));
   }
 
   @Override
-  public void passedOver(Location location) {
-    sink.passedOver(location);
+  public void skipped(Location location) {
+    sink.skipped(location);
   }
 
   private static CatalogEntry entry(String id, Location input) {

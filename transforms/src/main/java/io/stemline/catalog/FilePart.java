@@ -1,6 +1,6 @@
 package io.stemline.catalog;
 
-import io.stemline.storage.StoredFile;
+import io.stemline.core.storage.StoredFile;
 
 /** A media file that was named directly. */
 record FilePart(StoredFile file) implements CatalogPart {}

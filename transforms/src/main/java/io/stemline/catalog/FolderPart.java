@@ -1,6 +1,6 @@
 package io.stemline.catalog;
 
-import io.stemline.catalog.walk.Selection;
+import io.stemline.catalog.listing.FileSelection;
 
 /** The files of a folder or a glob. */
-record FolderPart(Selection selection) implements CatalogPart {}
+record FolderPart(FileSelection selection) implements CatalogPart {}

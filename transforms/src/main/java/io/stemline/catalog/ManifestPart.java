@@ -3,7 +3,7 @@ package io.stemline.catalog;
 import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
-import io.stemline.storage.Storage;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 
 /** Some or all of a manifest's rows. */
@@ -18,7 +18,7 @@ record ManifestPart(Manifest manifest) implements CatalogPart {
           }
 
           @Override
-          public void lost(String clause, long firstLine) {
+          public void unreadable(String clause, long firstLine) {
             sink.entry(RowEntries.lost(manifest.location(), firstLine, clause));
           }
         });

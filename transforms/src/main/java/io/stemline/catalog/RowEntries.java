@@ -1,17 +1,17 @@
 package io.stemline.catalog;
 
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestPaths;
 import io.stemline.catalog.manifest.ManifestRow;
-import io.stemline.catalog.manifest.Seconds;
-import io.stemline.catalog.names.Blanks;
-import io.stemline.catalog.names.Quoted;
-import io.stemline.dsp.Excerpt;
-import io.stemline.error.ErrorCode;
-import io.stemline.error.Failure;
-import io.stemline.recording.Recording;
-import io.stemline.storage.Location;
+import io.stemline.catalog.manifest.SecondsParser;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.names.Whitespace;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Failure;
+import io.stemline.core.storage.Location;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -56,7 +56,7 @@ final class RowEntries {
             ? explicitId
             : derivedId(row, input, summed ? references : Map.of(), excerpt),
         explicitId != null,
-        input != null ? input.uri() : Quoted.plain(row.cell(columns.uri())),
+        input != null ? input.uri() : SafeText.plain(row.cell(columns.uri())),
         excerpt,
         manifest.uri(),
         row.line(),
@@ -86,7 +86,7 @@ final class RowEntries {
   }
 
   private static String lineId(Location manifest, long line) {
-    return TrackIds.safe(manifest.name() + "@line" + line);
+    return TrackIds.sanitize(manifest.name() + "@line" + line);
   }
 
   private @Nullable Location location(ManifestRow row, int column, List<String> faults) {
@@ -114,7 +114,7 @@ final class RowEntries {
       return null;
     }
     try {
-      return Seconds.parse(Blanks.strip(row.cell(column)), columns.decimalMark());
+      return SecondsParser.parse(Whitespace.strip(row.cell(column)), columns.decimalMark());
     } catch (IllegalArgumentException e) {
       faults.add(describe(row, column) + " " + e.getMessage());
       return null;
@@ -123,10 +123,10 @@ final class RowEntries {
 
   private @Nullable String explicitId(ManifestRow row, List<String> faults) {
     String id = row.cell(columns.id());
-    if (Blanks.strip(id).isEmpty()) {
+    if (Whitespace.strip(id).isEmpty()) {
       return null;
     }
-    Optional<String> fault = TrackIds.fault(id);
+    Optional<String> fault = TrackIds.validationError(id);
     fault.ifPresent(clause -> faults.add(describe(row, columns.id()) + " " + clause));
     return fault.isEmpty() ? id : null;
   }
@@ -162,9 +162,9 @@ final class RowEntries {
 
   private String describe(ManifestRow row, int column) {
     return "the "
-        + Quoted.plain(columns.names().get(column))
+        + SafeText.plain(columns.names().get(column))
         + " "
-        + Quoted.value(row.cell(column));
+        + SafeText.value(row.cell(column));
   }
 
   private String at(ManifestRow row, String clause) {
@@ -172,6 +172,6 @@ final class RowEntries {
   }
 
   private static boolean isAbsent(String cell) {
-    return ABSENT.contains(Blanks.strip(cell).toLowerCase(Locale.ROOT));
+    return ABSENT.contains(Whitespace.strip(cell).toLowerCase(Locale.ROOT));
   }
 }

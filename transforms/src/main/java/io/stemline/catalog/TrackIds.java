@@ -1,12 +1,12 @@
 package io.stemline.catalog;
 
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.StemNames;
 import io.stemline.catalog.names.Utf8;
-import io.stemline.dsp.Excerpt;
-import io.stemline.format.Sha256;
-import io.stemline.recording.Recording;
-import io.stemline.storage.Location;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Location;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -31,7 +31,7 @@ public final class TrackIds {
       Location file = stem.getValue().location();
       String name = FileNames.withoutExtension(file.name());
       if (!file.parent().equals(first.parent())
-          || !StemNames.meaning(name).equals(StemNames.meaning(stem.getKey()))) {
+          || !StemNames.canonicalName(name).equals(StemNames.canonicalName(stem.getKey()))) {
         return first;
       }
     }
@@ -42,7 +42,7 @@ public final class TrackIds {
    * The id that an entry takes when another input holds its own: that id, {@code ~}, and 10 hex
    * digits of the SHA-256 of its URI and excerpt. An id near the length limits is cut to make room.
    */
-  public static String suffixed(CatalogEntry entry) {
+  public static String withHashSuffix(CatalogEntry entry) {
     // No location holds a NUL, so a name cannot pass for another name's excerpt.
     String excerpt = entry.excerpt().isWhole() ? "" : "\0" + mark(entry.excerpt());
     String parts =
@@ -52,7 +52,7 @@ public final class TrackIds {
 
   /** The id of an input that has no explicit one, and was named by way of {@code root}. */
   static String derived(Location input, Location root, Excerpt excerpt) {
-    return safe(FileNames.withoutExtension(pathOf(input, root)) + mark(excerpt));
+    return sanitize(FileNames.withoutExtension(pathOf(input, root)) + mark(excerpt));
   }
 
   private static String pathOf(Location input, Location root) {
@@ -76,24 +76,26 @@ public final class TrackIds {
             files.stream()
                 .map(file -> derived(file, root, excerpt))
                 .collect(Collectors.joining("\0")))
-        : safe(pathOf(name, root) + mark(excerpt));
+        : sanitize(pathOf(name, root) + mark(excerpt));
   }
 
   /** The text if it is a valid id; otherwise a likeness of it, told apart by the text's hash. */
-  public static String safe(String text) {
-    if (fault(text).isEmpty()) {
+  public static String sanitize(String text) {
+    if (validationError(text).isEmpty()) {
       return text;
     }
     StringJoiner likeness = new StringJoiner("/");
     for (String segment : text.split("/", -1)) {
       likeness.add(
-          isName(segment) ? Utf8.cut(segment.replaceAll("\\p{Cc}", "_"), MAX_SEGMENT_BYTES) : "_");
+          isName(segment)
+              ? Utf8.truncate(segment.replaceAll("\\p{Cc}", "_"), MAX_SEGMENT_BYTES)
+              : "_");
     }
     return withHash(likeness.toString(), text);
   }
 
   /** Why the text cannot be an id, as a clause that follows it. */
-  public static Optional<String> fault(String id) {
+  public static Optional<String> validationError(String id) {
     if (id.chars().anyMatch(Character::isISOControl)) {
       return Optional.of("holds a control character");
     }
@@ -117,10 +119,10 @@ public final class TrackIds {
 
   private static String withHash(String id, String hashed) {
     String suffix = "~" + Sha256.of(hashed).substring(0, HASH_DIGITS);
-    String start = Utf8.cut(id, MAX_BYTES - suffix.length());
+    String start = Utf8.truncate(id, MAX_BYTES - suffix.length());
     int name = start.lastIndexOf('/') + 1;
     return start.substring(0, name)
-        + Utf8.cut(start.substring(name), MAX_SEGMENT_BYTES - suffix.length())
+        + Utf8.truncate(start.substring(name), MAX_SEGMENT_BYTES - suffix.length())
         + suffix;
   }
 

@@ -1,7 +1,5 @@
-/** Separates a stream of samples into stems, on the one engine that a JVM keeps for each model. */
+/** Models, from their descriptors and weights to the rendered stems of one track. */
 @Internal
-@NullMarked
 package io.stemline.separation;
 
 import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

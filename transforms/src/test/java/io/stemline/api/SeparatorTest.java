@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stemline.catalog.names.FileNames;
-import io.stemline.separation.SharedEngines;
+import io.stemline.separation.engine.SharedEngines;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Signals;
 import io.stemline.testing.TinyModels;

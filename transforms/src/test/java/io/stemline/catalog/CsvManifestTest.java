@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
-import io.stemline.catalog.forms.ManifestForms;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
+import io.stemline.catalog.formats.ManifestFormats;
 import io.stemline.catalog.manifest.Manifest;
-import io.stemline.dsp.Excerpt;
-import io.stemline.error.JobException;
-import io.stemline.error.UsageException;
-import io.stemline.recording.Recording;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -260,7 +260,7 @@ class CsvManifestTest {
 
   private static Manifest resolve(Path manifest) throws IOException {
     Storage storage = new LocalStorage();
-    return ManifestForms.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage);
+    return ManifestFormats.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage);
   }
 
   private Found read(String text) throws IOException {

@@ -3,8 +3,8 @@ package io.stemline.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.stemline.error.UsageException;
-import io.stemline.storage.Location;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -62,7 +62,7 @@ class DamagedManifestTest {
         assertThat(entries)
             .as("case %s, %s", i, name)
             .isNotEmpty()
-            .allMatch(e -> TrackIds.fault(e.id()).isEmpty());
+            .allMatch(e -> TrackIds.validationError(e.id()).isEmpty());
         boolean failed = entries.stream().anyMatch(e -> e.failure() != null);
         if (!failed && (name.endsWith(".gz") || name.endsWith(".parquet"))) {
           assertThat(entries).as("case %s, %s", i, name).hasSize(20);

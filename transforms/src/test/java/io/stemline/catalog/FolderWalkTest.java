@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
-import io.stemline.error.ErrorCode;
-import io.stemline.error.UsageException;
-import io.stemline.storage.Location;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -41,7 +41,7 @@ class FolderWalkTest {
     touch("out/stems/m/a/vocals.wav");
     Found found = walk("out");
     assertThat(found.ids()).containsExactlyInAnyOrder("a/01", "b/01");
-    assertThat(found.passedOver())
+    assertThat(found.skipped())
         .extracting(Location::name)
         .containsExactlyInAnyOrder("cover.jpg", ".DS_Store", "._01.mp3", "a.cue", ".git", "out");
   }
@@ -61,7 +61,7 @@ class FolderWalkTest {
     Files.createSymbolicLink(temp.resolve("music/results"), temp.resolve("out/stems"));
     Found found = walk("../out");
     assertThat(found.ids()).containsExactlyInAnyOrder("a/1", "linked/2");
-    assertThat(found.passedOver())
+    assertThat(found.skipped())
         .extracting(Location::name)
         .containsExactlyInAnyOrder("back", "up", "results");
   }

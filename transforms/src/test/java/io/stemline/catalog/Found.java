@@ -1,15 +1,15 @@
 package io.stemline.catalog;
 
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
 /** All that a catalog's three steps give for one input. */
-record Found(List<CatalogEntry> entries, List<Location> passedOver) implements Catalog.Sink {
+record Found(List<CatalogEntry> entries, List<Location> skipped) implements Catalog.Sink {
   static Found in(Path input) throws IOException {
     return in(Location.of(input), Location.of(input.resolveSibling("out")), new LocalStorage());
   }
@@ -40,7 +40,7 @@ record Found(List<CatalogEntry> entries, List<Location> passedOver) implements C
   }
 
   @Override
-  public void passedOver(Location location) {
-    passedOver.add(location);
+  public void skipped(Location location) {
+    skipped.add(location);
   }
 }

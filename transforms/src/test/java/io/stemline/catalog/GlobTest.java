@@ -3,10 +3,10 @@ package io.stemline.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.stemline.error.UsageException;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

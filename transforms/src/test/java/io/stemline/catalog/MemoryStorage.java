@@ -1,8 +1,8 @@
 package io.stemline.catalog;
 
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StoredFile;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
-import io.stemline.dsp.Excerpt;
-import io.stemline.error.UsageException;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;

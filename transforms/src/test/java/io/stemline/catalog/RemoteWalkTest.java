@@ -2,10 +2,10 @@ package io.stemline.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StoredFile;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -36,7 +36,7 @@ class RemoteWalkTest {
     assertThat(storage.listings).containsExactly("all of s3a://b/music");
     for (Found found : List.of(flat, Found.in(MUSIC, MUSIC.resolve("out"), storage))) {
       assertThat(found.ids()).containsExactlyInAnyOrder("1", "a/b/c/2");
-      assertThat(found.passedOver())
+      assertThat(found.skipped())
           .extracting(Location::name)
           .containsExactlyInAnyOrder("cover.jpg", "._3.mp3", ".git", "out");
     }

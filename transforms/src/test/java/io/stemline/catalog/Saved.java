@@ -1,9 +1,9 @@
 package io.stemline.catalog;
 
-import io.stemline.catalog.forms.ManifestForms;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.catalog.formats.ManifestFormats;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -48,7 +48,7 @@ final class Saved {
   static List<CatalogPart> parts(Path manifest, long partBytes) throws IOException {
     Storage storage = new LocalStorage();
     List<CatalogPart> parts = new ArrayList<>();
-    ManifestForms.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage)
+    ManifestFormats.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage)
         .split(partBytes, storage, part -> parts.add(new ManifestPart(part)));
     return parts;
   }

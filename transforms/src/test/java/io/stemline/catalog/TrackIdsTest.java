@@ -2,8 +2,8 @@ package io.stemline.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.dsp.Excerpt;
-import io.stemline.storage.Location;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.core.storage.Location;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
@@ -36,8 +36,8 @@ class TrackIdsTest {
   @Test
   void theSuffixIsTheStartOfTheUrisDigest() {
     // printf /music/x.wav | sha256sum
-    assertThat(TrackIds.suffixed(entry("x", Excerpt.WHOLE))).isEqualTo("x~63d155b252");
-    assertThat(TrackIds.suffixed(entry("x", new Excerpt(1, null))))
+    assertThat(TrackIds.withHashSuffix(entry("x", Excerpt.WHOLE))).isEqualTo("x~63d155b252");
+    assertThat(TrackIds.withHashSuffix(entry("x", new Excerpt(1, null))))
         .matches("x~[0-9a-f]{10}")
         .isNotEqualTo("x~63d155b252");
   }
@@ -56,15 +56,15 @@ class TrackIdsTest {
   @Test
   void anIdAtTheLimitsIsKept() {
     String id = "a".repeat(240) + "/" + "b".repeat(218) + "/" + "c".repeat(240);
-    assertThat(TrackIds.safe(id)).isEqualTo(id);
-    assertSafe(TrackIds.suffixed(entry(id, Excerpt.WHOLE)));
+    assertThat(TrackIds.sanitize(id)).isEqualTo(id);
+    assertSafe(TrackIds.withHashSuffix(entry(id, Excerpt.WHOLE)));
   }
 
   @Property(seed = "7", tries = 300)
   void everyIdStaysInsideTheOutputAndTheLimits(@ForAll("texts") String text) {
-    String id = TrackIds.safe(text);
+    String id = TrackIds.sanitize(text);
     assertSafe(id);
-    assertSafe(TrackIds.suffixed(entry(id, Excerpt.WHOLE)));
+    assertSafe(TrackIds.withHashSuffix(entry(id, Excerpt.WHOLE)));
   }
 
   @Provide

@@ -1,9 +1,9 @@
 package io.stemline.catalog;
 
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StoredFile;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.AccessDeniedException;

@@ -2,16 +2,16 @@ package io.stemline.dataset;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.cut.Cuts;
-import io.stemline.cut.Loudness;
-import io.stemline.cut.source.Sources;
-import io.stemline.dataset.example.Blend;
+import io.stemline.core.storage.Location;
 import io.stemline.dataset.example.Example;
-import io.stemline.dataset.example.Order;
-import io.stemline.dataset.split.Claim;
-import io.stemline.recipe.Recipe;
-import io.stemline.recipe.Split;
-import io.stemline.storage.Location;
+import io.stemline.dataset.example.RemixPlan;
+import io.stemline.dataset.example.ShuffleOrder;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.dataset.recipe.Split;
+import io.stemline.dataset.segment.Loudness;
+import io.stemline.dataset.segment.SegmentIndex;
+import io.stemline.dataset.source.TrackSources;
+import io.stemline.dataset.split.SplitAssignment;
 import io.stemline.testing.Recipes;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -67,10 +67,10 @@ class SplitsTest {
 
   private static Map<String, Split> splits(List<Track> tracks) {
     Map<String, Split> kept = new HashMap<>();
-    Map<String, List<Claim>> byKey = new HashMap<>();
+    Map<String, List<SplitAssignment>> byKey = new HashMap<>();
     for (Track track : tracks) {
-      Claim claim =
-          Claim.of(
+      SplitAssignment claim =
+          SplitAssignment.of(
               RECIPE, track.id(), new Location("/a"), track.labels(), track.kin(), warning -> {});
       if (claim.split() != Split.OMITTED) {
         kept.put(track.id(), claim.split());
@@ -79,7 +79,9 @@ class SplitsTest {
             .forEach(key -> byKey.computeIfAbsent(key, unused -> new ArrayList<>()).add(claim));
       }
     }
-    byKey.values().forEach(claims -> Claim.settle(claims, (loser, rival) -> kept.remove(loser)));
+    byKey
+        .values()
+        .forEach(claims -> SplitAssignment.resolve(claims, (loser, rival) -> kept.remove(loser)));
     return kept;
   }
 
@@ -99,14 +101,14 @@ class SplitsTest {
                     new Location("/pack"),
                     "",
                     List.of("a", "b"),
-                    new Cuts.Cut(n, n, 1, 1, sounding, List.of()));
+                    new SegmentIndex.Segment(n, n, 1, 1, sounding, List.of()));
             ranges
-                .computeIfAbsent(Order.rangeOf(RECIPE, example), unused -> new ArrayList<>())
+                .computeIfAbsent(ShuffleOrder.rangeOf(RECIPE, example), unused -> new ArrayList<>())
                 .add(example);
           }
         });
-    Order order =
-        new Order(
+    ShuffleOrder order =
+        new ShuffleOrder(
             RECIPE,
             ranges.keySet().stream()
                 .collect(
@@ -132,7 +134,7 @@ class SplitsTest {
     int remixed = 0;
     for (Map.Entry<String, List<Example>> shard : shards(splits(tracks)).entrySet()) {
       assertThat(shard.getValue()).hasSizeLessThanOrEqualTo(16);
-      for (Blend blend : Blend.among(RECIPE, shard.getValue())) {
+      for (RemixPlan blend : RemixPlan.among(RECIPE, shard.getValue())) {
         remixed += blend.lenders().size();
         assertThat(blend.lenders().isEmpty() || shard.getKey().startsWith("train")).isTrue();
         Stream.concat(Stream.of(blend.example()), blend.lenders().values().stream())
@@ -189,17 +191,20 @@ class SplitsTest {
     Location named = new Location("/musdb/train/a/mixture.wav");
     List<String> kin = List.of("x");
 
-    assertThat(Claim.of(recipe, "train/a", named, Map.of("Set", "dev"), kin, warnings::add).split())
+    assertThat(
+            SplitAssignment.of(recipe, "train/a", named, Map.of("Set", "dev"), kin, warnings::add)
+                .split())
         .isEqualTo(Split.VALIDATION);
-    assertThat(Claim.of(recipe, "train/b/c/a", deep, Map.of(), kin, warnings::add).split())
+    assertThat(
+            SplitAssignment.of(recipe, "train/b/c/a", deep, Map.of(), kin, warnings::add).split())
         .isEqualTo(Split.TRAIN);
-    assertThat(Claim.of(recipe, "a", named, Map.of(), kin, warnings::add).split())
+    assertThat(SplitAssignment.of(recipe, "a", named, Map.of(), kin, warnings::add).split())
         .isEqualTo(Split.TRAIN);
-    assertThat(Claim.of(recipe, "train", deep, Map.of(), kin, warnings::add).split())
+    assertThat(SplitAssignment.of(recipe, "train", deep, Map.of(), kin, warnings::add).split())
         .isEqualTo(Split.TEST);
     assertThat(warnings).containsExactly("nothing names its split, so that was chosen by its hash");
     assertThat(
-            Claim.of(
+            SplitAssignment.of(
                     Recipes.of("splits: {by_folder: true, hold_out: 1}"),
                     "a",
                     named,
@@ -219,7 +224,7 @@ class SplitsTest {
                     new Track(
                         id,
                         Map.of("split", id),
-                        List.of(Sources.LIKE_NAMED + "CD1/01", "audio " + id)))
+                        List.of(TrackSources.LIKE_NAMED + "CD1/01", "audio " + id)))
             .toList();
 
     assertThat(splits(tracks)).isEqualTo(Map.of("train", Split.TRAIN, "test", Split.TEST));

@@ -1,9 +1,9 @@
 package io.stemline.testing;
 
-import io.stemline.audio.AudioDecoder;
-import io.stemline.audio.AudioEncoder;
-import io.stemline.audio.Encoding;
-import io.stemline.dsp.Excerpt;
+import io.stemline.audio.codec.AudioDecoder;
+import io.stemline.audio.codec.AudioEncoder;
+import io.stemline.audio.codec.Encoding;
+import io.stemline.audio.dsp.Excerpt;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

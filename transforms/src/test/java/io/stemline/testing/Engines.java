@@ -2,21 +2,21 @@ package io.stemline.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.audio.Encoding;
-import io.stemline.dsp.ArrayStream;
-import io.stemline.dsp.AudioStream;
-import io.stemline.dsp.Levels;
-import io.stemline.family.Tuning;
-import io.stemline.model.Model;
-import io.stemline.render.ClipMode;
-import io.stemline.render.TrackSettings;
-import io.stemline.separation.Engine;
-import io.stemline.separation.EngineSpec;
-import io.stemline.separation.Mixture;
-import io.stemline.separation.Separation;
-import io.stemline.separation.StemChoice;
-import io.stemline.separation.StemPlan;
-import io.stemline.storage.LocalStorage;
+import io.stemline.audio.codec.Encoding;
+import io.stemline.audio.dsp.ArrayStream;
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Levels;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.separation.engine.Engine;
+import io.stemline.separation.engine.EngineSpec;
+import io.stemline.separation.engine.Mixture;
+import io.stemline.separation.engine.Separation;
+import io.stemline.separation.engine.StemPlan;
+import io.stemline.separation.engine.StemSelection;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.render.ClipMode;
+import io.stemline.separation.render.TrackSettings;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -29,7 +29,8 @@ public final class Engines {
 
   /** The stems by name, as the model makes them or, with {@code exactSum}, adding up. */
   public static Map<String, float[][]> separate(
-      Model model, Tuning tuning, float[][] input, int rate, boolean exactSum) throws IOException {
+      Model model, InferenceOptions tuning, float[][] input, int rate, boolean exactSum)
+      throws IOException {
     return separate(model, tuning, input, rate, exactSum, 2);
   }
 
@@ -42,8 +43,8 @@ public final class Engines {
   public static void assertPromises(Model model, int rate, int chunkFrames) throws IOException {
     for (int frames : new int[] {1, chunkFrames - 1, chunkFrames, 2 * chunkFrames + 1}) {
       float[][] input = Signals.noise(1 + frames % 2, frames, 0.3, frames);
-      Map<String, float[][]> stems = separate(model, Tuning.NONE, input, rate, true, 3);
-      Map<String, float[][]> alone = separate(model, Tuning.NONE, input, rate, true, 1);
+      Map<String, float[][]> stems = separate(model, InferenceOptions.NONE, input, rate, true, 3);
+      Map<String, float[][]> alone = separate(model, InferenceOptions.NONE, input, rate, true, 1);
       stems.forEach(
           (name, stem) ->
               assertThat(stem).hasDimensions(input.length, frames).isDeepEqualTo(alone.get(name)));
@@ -52,7 +53,7 @@ public final class Engines {
     }
     for (float[][] input :
         List.of(new float[2][chunkFrames], Signals.tone(2, chunkFrames, rate, 440, 0.5))) {
-      assertThat(separate(model, Tuning.NONE, input, rate, false).values())
+      assertThat(separate(model, InferenceOptions.NONE, input, rate, false).values())
           .allMatch(
               stem -> Arrays.stream(stem).allMatch(c -> Float.isFinite(Levels.peak(c, c.length))));
     }
@@ -65,7 +66,8 @@ public final class Engines {
     int bound = 6 * chunkFrames + 4 * block;
     float[][] input = Signals.noise(2, 3 * bound, 0.3, 1);
     AudioStream source = new ArrayStream(input);
-    try (Engine engine = Engine.load(new EngineSpec(model, Tuning.NONE, 2), new LocalStorage());
+    try (Engine engine =
+            Engine.load(new EngineSpec(model, InferenceOptions.NONE, 2), new LocalStorage());
         AudioStream stems =
             new Separation(StemPlan.of(model.descriptor()), 1)
                 .apply(
@@ -80,10 +82,15 @@ public final class Engines {
   }
 
   private static Map<String, float[][]> separate(
-      Model model, Tuning tuning, float[][] input, int rate, boolean exactSum, int threads)
+      Model model,
+      InferenceOptions tuning,
+      float[][] input,
+      int rate,
+      boolean exactSum,
+      int threads)
       throws IOException {
     StemPlan plan =
-        new StemChoice(List.of(), null, List.of(), null, exactSum).planFor(model.descriptor());
+        new StemSelection(List.of(), null, List.of(), null, exactSum).planFor(model.descriptor());
     try (Engine engine = Engine.load(new EngineSpec(model, tuning, threads), new LocalStorage())) {
       float[][] all = Signals.drain(new Separation(plan, 1).apply(engine, Mixture.of(input, rate)));
       Map<String, float[][]> stems = new LinkedHashMap<>();
@@ -98,7 +105,7 @@ public final class Engines {
   /** All of the model's stems, at its own settings. */
   public static TrackSettings settings(Model model, Encoding encoding) {
     return new TrackSettings(
-        new EngineSpec(model, Tuning.NONE, null),
+        new EngineSpec(model, InferenceOptions.NONE, null),
         new Separation(StemPlan.of(model.descriptor()), 1),
         encoding,
         ClipMode.RESCALE,

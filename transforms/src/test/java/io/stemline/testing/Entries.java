@@ -1,9 +1,9 @@
 package io.stemline.testing;
 
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.dsp.Excerpt;
-import io.stemline.recording.Recording;
-import io.stemline.storage.Location;
+import io.stemline.core.storage.Location;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

@@ -1,10 +1,10 @@
 package io.stemline.testing;
 
-import io.stemline.recipe.Recipe;
-import io.stemline.recipe.RecipeFile;
-import io.stemline.storage.LocalStorage;
-import io.stemline.storage.Location;
-import io.stemline.storage.Scratch;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Scratch;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.dataset.recipe.RecipeFile;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

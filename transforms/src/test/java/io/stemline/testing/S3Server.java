@@ -1,6 +1,6 @@
 package io.stemline.testing;
 
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.storage.StorageSettings;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

@@ -2,7 +2,7 @@ package io.stemline.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.dsp.AudioStream;
+import io.stemline.audio.dsp.AudioStream;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Random;

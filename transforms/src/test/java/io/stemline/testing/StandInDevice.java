@@ -1,8 +1,8 @@
 package io.stemline.testing;
 
-import io.stemline.inference.DeviceMemoryException;
-import io.stemline.inference.Net;
-import io.stemline.inference.Tensors;
+import io.stemline.separation.onnx.DeviceMemoryException;
+import io.stemline.separation.onnx.Network;
+import io.stemline.separation.onnx.Tensors;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,8 +12,8 @@ import java.util.concurrent.locks.LockSupport;
  * A device with a GPU's timing: one batch at a time, at a fixed cost and a little for each place in
  * it, filled or not. The caller is parked meanwhile, and {@code net} supplies the numbers.
  */
-public final class StandInDevice implements Net {
-  private final Net net;
+public final class StandInDevice implements Network {
+  private final Network net;
   private final Duration perBatch;
   private final Duration perItem;
   private final int room;
@@ -21,7 +21,7 @@ public final class StandInDevice implements Net {
   private Duration busy = Duration.ZERO;
 
   /** A device whose memory holds {@code room} items. */
-  public StandInDevice(Net net, Duration perBatch, Duration perItem, int room) {
+  public StandInDevice(Network net, Duration perBatch, Duration perItem, int room) {
     this.net = net;
     this.perBatch = perBatch;
     this.perItem = perItem;

@@ -2,8 +2,8 @@ package io.stemline.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stemline.family.Tuning;
-import io.stemline.model.Model;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.Model;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -17,7 +17,9 @@ public record StoredCase(Path folder, String name) {
   /** The case {@code name} among those of one module of {@code nets/cases}. */
   public static StoredCase of(String module, String name) {
     return new StoredCase(
-        Shared.inRepository("transforms/src/test/resources/io/stemline/families/" + module), name);
+        Shared.inRepository(
+            "transforms/src/test/resources/io/stemline/separation/family/" + module),
+        name);
   }
 
   public Path descriptor() {
@@ -29,7 +31,7 @@ public record StoredCase(Path folder, String name) {
   }
 
   /** The worst stem's agreement with the stored one, in dB. */
-  public double agreementDb(Model model, Tuning tuning) throws IOException {
+  public double agreementDb(Model model, InferenceOptions tuning) throws IOException {
     AudioFiles.Decoded input = AudioFiles.read(folder.resolve(name + "-input.wav"));
     Map<String, float[][]> stems =
         Engines.separate(model, tuning, input.samples(), input.sampleRate(), false);
@@ -42,6 +44,6 @@ public record StoredCase(Path folder, String name) {
   }
 
   public void assertMatches() throws IOException {
-    assertThat(agreementDb(model(), Tuning.NONE)).as(name).isGreaterThan(MATCH_DB);
+    assertThat(agreementDb(model(), InferenceOptions.NONE)).as(name).isGreaterThan(MATCH_DB);
   }
 }

@@ -1,9 +1,9 @@
 package io.stemline.testing;
 
-import io.stemline.format.Sha256;
-import io.stemline.model.Model;
-import io.stemline.model.Models;
-import io.stemline.storage.LocalStorage;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.model.Models;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -1,8 +1,8 @@
 package io.stemline.audio.container;
 
-import io.stemline.libav.Callback;
-import io.stemline.libav.HeldFault;
-import io.stemline.libav.Libav;
+import io.stemline.audio.ffmpeg.CallbackException;
+import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.audio.ffmpeg.NativeCallback;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -23,15 +23,15 @@ public final class AvioReader implements AutoCloseable {
 
   // All readers share one pair of callbacks, which finds its reader by the opaque pointer.
   private static final Map<Long, AvioReader> OPEN = new ConcurrentHashMap<>();
-  private static final Callback<Read> READ = new Callback<>(Read::new);
-  private static final Callback<Seek> SEEK = new Callback<>(Seek::new);
+  private static final NativeCallback<Read> READ = new NativeCallback<>(Read::new);
+  private static final NativeCallback<Seek> SEEK = new NativeCallback<>(Seek::new);
 
   private final FileBytes bytes;
   private final long start;
   private final long length;
   private final Pointer key;
   private final AVIOContext context;
-  private final HeldFault failure = new HeldFault();
+  private final CallbackException failure = new CallbackException();
   private long position;
 
   public AvioReader(FileBytes bytes, long start, long end) {
@@ -69,7 +69,7 @@ public final class AvioReader implements AutoCloseable {
       position += count;
       return count;
     } catch (IOException | RuntimeException | Error e) {
-      return failure.hold(e);
+      return failure.capture(e);
     }
   }
 

@@ -1,8 +1,8 @@
 package io.stemline.audio.container;
 
-import io.stemline.error.ErrorCode;
-import io.stemline.error.TrackException;
-import io.stemline.libav.Libav;
+import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -104,7 +104,7 @@ public record Container(AVInputFormat demuxer, String name, boolean certain, lon
   }
 
   /** The fault of a file that this container's demuxer or decoder gives up on. */
-  public TrackException unreadable(String cause) {
+  public TrackException unreadableError(String cause) {
     return certain ? new TrackException(ErrorCode.CORRUPT_AUDIO, cause) : unknown();
   }
 

@@ -28,7 +28,7 @@ public final class FileBytes {
   }
 
   /** Keeps a file of modest size in memory, so that a second pass costs the storage nothing. */
-  public void holdIfSmall() throws IOException {
+  public void cacheIfSmall() throws IOException {
     if (size <= MAX_HELD_BYTES && window.limit() < size) {
       ByteBuffer whole = ByteBuffer.allocate((int) size);
       read(0, whole);
@@ -52,7 +52,7 @@ public final class FileBytes {
   }
 
   /** Whether {@code e} came from the channel, and so says nothing about the file's content. */
-  public boolean threw(IOException e) {
+  public boolean hasThrown(IOException e) {
     return e.equals(failure);
   }
 

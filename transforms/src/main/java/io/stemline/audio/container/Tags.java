@@ -1,6 +1,6 @@
 package io.stemline.audio.container;
 
-import io.stemline.libav.Libav;
+import io.stemline.audio.ffmpeg.Libav;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Locale;
@@ -28,7 +28,7 @@ public final class Tags {
   public static Map<String, String> read(@Nullable AVDictionary... sources) {
     Map<String, String> tags = new TreeMap<>();
     for (AVDictionary source : sources) {
-      for (Map.Entry<String, String> tag : lasting(Libav.entries(source)).entrySet()) {
+      for (Map.Entry<String, String> tag : portable(Libav.entries(source)).entrySet()) {
         if (tags.size() < MAX_TAGS) {
           tags.putIfAbsent(tag.getKey().toLowerCase(Locale.ROOT), tag.getValue());
         }
@@ -38,7 +38,7 @@ public final class Tags {
   }
 
   /** Those of {@code tags} that stay true when the sound changes. */
-  public static Map<String, String> lasting(Map<String, String> tags) {
+  public static Map<String, String> portable(Map<String, String> tags) {
     Map<String, String> kept = new LinkedHashMap<>(tags);
     kept.keySet().removeIf(key -> key.contains("=") || TECHNICAL.matcher(key).matches());
     kept.values().removeIf(value -> value.length() > MAX_TAG_CHARS);

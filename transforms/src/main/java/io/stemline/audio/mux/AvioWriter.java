@@ -1,9 +1,9 @@
 package io.stemline.audio.mux;
 
-import io.stemline.libav.Callback;
-import io.stemline.libav.HeldFault;
-import io.stemline.libav.Libav;
-import io.stemline.storage.Buffers;
+import io.stemline.audio.ffmpeg.CallbackException;
+import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.audio.ffmpeg.NativeCallback;
+import io.stemline.core.storage.Buffers;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.Map;
@@ -22,13 +22,13 @@ final class AvioWriter implements AutoCloseable {
 
   // All writers share one pair of callbacks, which finds its writer by the opaque pointer.
   private static final Map<Long, AvioWriter> OPEN = new ConcurrentHashMap<>();
-  private static final Callback<Write> WRITE = new Callback<>(Write::new);
-  private static final Callback<Seek> SEEK = new Callback<>(Seek::new);
+  private static final NativeCallback<Write> WRITE = new NativeCallback<>(Write::new);
+  private static final NativeCallback<Seek> SEEK = new NativeCallback<>(Seek::new);
 
   private final SeekableByteChannel channel;
   private final Pointer key = Libav.allocated(avutil.av_malloc(1));
   private final AVIOContext context;
-  private final HeldFault failure = new HeldFault();
+  private final CallbackException failure = new CallbackException();
   private long position;
   private long size;
 
@@ -59,7 +59,7 @@ final class AvioWriter implements AutoCloseable {
       size = Math.max(size, position);
       return count;
     } catch (IOException | RuntimeException | Error e) {
-      return failure.hold(e);
+      return failure.capture(e);
     }
   }
 

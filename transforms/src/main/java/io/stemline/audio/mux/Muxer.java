@@ -1,6 +1,6 @@
 package io.stemline.audio.mux;
 
-import io.stemline.libav.Libav;
+import io.stemline.audio.ffmpeg.Libav;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;

@@ -1,6 +1,6 @@
 package io.stemline.audio.mux;
 
-import io.stemline.libav.Libav;
+import io.stemline.audio.ffmpeg.Libav;
 import java.io.IOException;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
@@ -41,7 +41,7 @@ public final class StreamCopy {
   public StreamCopy(Muxer muxer, AVStream source, long originMs, boolean clockRestarts) {
     this.muxer = muxer;
     this.source = source;
-    this.picture = VideoFormat.isPicture(source);
+    this.picture = VideoFormat.isVideo(source);
     this.clockRestarts = clockRestarts && picture;
     shiftS = -originMs / 1000.0;
     target = muxer.addStream(Libav.entries(source.metadata()));
@@ -61,7 +61,7 @@ public final class StreamCopy {
     target.sample_aspect_ratio(codec.sample_aspect_ratio());
   }
 
-  public boolean isPicture() {
+  public boolean isVideo() {
     return picture;
   }
 

@@ -25,13 +25,13 @@ public enum VideoFormat {
   }
 
   /** Whether a stream is a moving picture, which cover art is not. */
-  public static boolean isPicture(AVStream stream) {
+  public static boolean isVideo(AVStream stream) {
     return stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_VIDEO
         && (stream.disposition() & avformat.AV_DISPOSITION_ATTACHED_PIC) == 0;
   }
 
   /** Whether a stream is a picture, subtitle or attachment that can be copied into this format. */
-  public boolean holds(AVStream stream) {
+  public boolean supports(AVStream stream) {
     AVCodecParameters parameters = stream.codecpar();
     if (parameters.codec_type() == avutil.AVMEDIA_TYPE_ATTACHMENT) {
       return this == MKV;
@@ -39,15 +39,15 @@ public enum VideoFormat {
     // At this level Matroska also admits the codecs of AVI.
     int level = avcodec.FF_COMPLIANCE_UNOFFICIAL;
     int id = parameters.codec_id();
-    return (isPicture(stream) || parameters.codec_type() == avutil.AVMEDIA_TYPE_SUBTITLE)
+    return (isVideo(stream) || parameters.codec_type() == avutil.AVMEDIA_TYPE_SUBTITLE)
         && id != avcodec.AV_CODEC_ID_NONE
         && avformat.avformat_query_codec(avformat.av_guess_format(muxer, null, null), id, level)
             > 0;
   }
 
   /** How this format stores a sound of that rate. The result may have another rate. */
-  public SoundEncoder.Settings sound(int sampleRate, int channels) {
-    return new SoundEncoder.Settings(codec, codec.sampleRateFor(sampleRate), channels, kbps, null);
+  public StreamEncoder.Settings audioSettings(int sampleRate, int channels) {
+    return new StreamEncoder.Settings(codec, codec.sampleRateFor(sampleRate), channels, kbps, null);
   }
 
   /** FFmpeg's name for the container. */

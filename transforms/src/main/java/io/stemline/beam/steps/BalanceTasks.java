@@ -1,7 +1,7 @@
 package io.stemline.beam.steps;
 
-import io.stemline.plan.Balancer;
-import io.stemline.track.Task;
+import io.stemline.job.Task;
+import io.stemline.job.plan.TaskBalancer;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -80,7 +80,7 @@ final class BalanceTasks
     @ProcessElement
     public void assign(
         @Element KV<Integer, Iterable<Task>> round, OutputReceiver<KV<Integer, Task>> out) {
-      List<Task> tasks = Step.listOf(round.getValue());
+      List<Task> tasks = JobFn.listOf(round.getValue());
       Map<Integer, Integer> keys = new HashMap<>();
       BiConsumer<Integer, Task> send =
           (worker, task) ->
@@ -90,7 +90,7 @@ final class BalanceTasks
       int first = round.getKey();
       for (List<Task> ofModel :
           tasks.stream().collect(Collectors.groupingBy(Task::modelId)).values()) {
-        Balancer.assign(ofModel, workers.count(), first++, send);
+        TaskBalancer.assign(ofModel, workers.count(), first++, send);
       }
     }
   }

@@ -1,9 +1,9 @@
 package io.stemline.beam.steps;
 
-import io.stemline.plan.Intent;
-import io.stemline.track.RunSpec;
-import io.stemline.track.Task;
-import io.stemline.track.TrackResult;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Task;
+import io.stemline.job.TrackResult;
+import io.stemline.job.plan.DryRunRow;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Objects;
@@ -16,19 +16,19 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.TypeDescriptor;
 
 /** Turns a plan into words, for a dry run. */
-public final class DescribePlan extends PTransform<PlanWork.Plan, PCollection<Intent>> {
+public final class DescribePlan extends PTransform<PlanWork.Plan, PCollection<DryRunRow>> {
   private static final long serialVersionUID = 1L;
 
   private final HashMap<String, String> acts = new HashMap<>();
 
-  public DescribePlan(List<RunSpec> models) {
-    models.forEach(run -> acts.put(run.modelId(), run.source().act()));
+  public DescribePlan(List<ModelRun> models) {
+    models.forEach(run -> acts.put(run.modelId(), run.operation().verb()));
   }
 
   @Override
-  public PCollection<Intent> expand(PlanWork.Plan plan) {
-    TypeDescriptor<Intent> type = TypeDescriptor.of(Intent.class);
-    Coder<Intent> coder = new JsonCoder<>(Intent.class);
+  public PCollection<DryRunRow> expand(PlanWork.Plan plan) {
+    TypeDescriptor<DryRunRow> type = TypeDescriptor.of(DryRunRow.class);
+    Coder<DryRunRow> coder = new JsonCoder<>(DryRunRow.class);
     return PCollectionList.of(
             plan.toDo()
                 .apply(
@@ -36,13 +36,14 @@ public final class DescribePlan extends PTransform<PlanWork.Plan, PCollection<In
                     MapElements.into(type)
                         .via(
                             (Task task) ->
-                                Intent.of(task, Objects.requireNonNull(acts.get(task.modelId())))))
+                                DryRunRow.of(
+                                    task, Objects.requireNonNull(acts.get(task.modelId())))))
                 .setCoder(coder))
         .and(
             plan.settled()
                 .apply(
                     "Settled",
-                    MapElements.into(type).via((TrackResult result) -> Intent.of(result)))
+                    MapElements.into(type).via((TrackResult result) -> DryRunRow.of(result)))
                 .setCoder(coder))
         .apply(Flatten.pCollections());
   }

@@ -1,8 +1,8 @@
 package io.stemline.beam.steps;
 
-import io.stemline.run.FailureLimit;
-import io.stemline.table.Status;
-import io.stemline.track.TrackResult;
+import io.stemline.core.parquet.Status;
+import io.stemline.job.TrackResult;
+import io.stemline.job.summary.FailureLimit;
 import org.apache.beam.sdk.transforms.Count;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Filter;
@@ -25,20 +25,20 @@ public final class FailureGate {
     open =
         results
             .apply("CountAll", Count.globally())
-            .apply("Judge", ParDo.of(new Judge(failed, limit)).withSideInputs(failed))
+            .apply("Judge", ParDo.of(new CheckFailureLimitFn(failed, limit)).withSideInputs(failed))
             .apply("ViewJudged", View.asSingleton());
   }
 
   <T> PCollection<T> pass(String name, PCollection<T> all) {
-    return KeepWhere.apply(name, all, open, (isOpen, element) -> isOpen);
+    return FilterWithSideInput.apply(name, all, open, (isOpen, element) -> isOpen);
   }
 
-  static final class Judge extends DoFn<Long, Boolean> {
+  static final class CheckFailureLimitFn extends DoFn<Long, Boolean> {
     private static final long serialVersionUID = 1L;
     private final PCollectionView<Long> failed;
     private final FailureLimit limit;
 
-    Judge(PCollectionView<Long> failed, FailureLimit limit) {
+    CheckFailureLimitFn(PCollectionView<Long> failed, FailureLimit limit) {
       this.failed = failed;
       this.limit = limit;
     }

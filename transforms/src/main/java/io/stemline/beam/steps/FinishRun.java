@@ -1,9 +1,9 @@
 package io.stemline.beam.steps;
 
-import io.stemline.error.JobException;
-import io.stemline.run.RunEnding;
-import io.stemline.run.RunFile;
-import io.stemline.run.Tally;
+import io.stemline.core.error.JobException;
+import io.stemline.job.summary.RunFile;
+import io.stemline.job.summary.RunFinalizer;
+import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
@@ -20,43 +20,43 @@ import org.apache.beam.sdk.values.PDone;
 import org.jspecify.annotations.Nullable;
 
 /** Adds up all tallies, once every one of them exists, and ends the run with the total. */
-public final class FinishRun extends PTransform<PCollectionList<Tally>, PDone> {
+public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDone> {
   private static final long serialVersionUID = 1L;
 
-  private final RunEnding ending;
+  private final RunFinalizer ending;
   private final Workers workers;
 
-  private FinishRun(RunEnding ending, Workers workers) {
+  private FinishRun(RunFinalizer ending, Workers workers) {
     this.ending = ending;
     this.workers = workers;
   }
 
-  public static FinishRun with(RunEnding ending, Workers workers) {
+  public static FinishRun with(RunFinalizer ending, Workers workers) {
     return new FinishRun(ending, workers);
   }
 
   @Override
-  public PDone expand(PCollectionList<Tally> tallies) {
+  public PDone expand(PCollectionList<RunTotals> tallies) {
     tallies
         .apply(Flatten.pCollections())
         .apply("AddUp", ParDo.of(new AddUp()))
-        .setCoder(new JsonCoder<>(Tally.class))
+        .setCoder(new JsonCoder<>(RunTotals.class))
         .apply("Together", WithKeys.of(0))
-        .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(Tally.class)))
+        .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(RunTotals.class)))
         .apply(GroupByKey.create())
         .apply("Finish", ParDo.of(new Finish(ending, workers)));
     return PDone.in(tallies.getPipeline());
   }
 
   /** So that the one worker that ends the run gets a tally for each bundle, and not each track. */
-  static final class AddUp extends DoFn<Tally, Tally> {
+  static final class AddUp extends DoFn<RunTotals, RunTotals> {
     private static final long serialVersionUID = 1L;
 
-    private transient @Nullable Tally sum;
+    private transient @Nullable RunTotals sum;
 
     @ProcessElement
-    public void add(@Element Tally tally) {
-      sum = sum == null ? new Tally() : sum;
+    public void add(@Element RunTotals tally) {
+      sum = sum == null ? new RunTotals() : sum;
       sum.add(tally);
     }
 
@@ -69,20 +69,20 @@ public final class FinishRun extends PTransform<PCollectionList<Tally>, PDone> {
     }
   }
 
-  static final class Finish extends Step<KV<Integer, Iterable<Tally>>, Void> {
+  static final class Finish extends JobFn<KV<Integer, Iterable<RunTotals>>, Void> {
     private static final long serialVersionUID = 1L;
 
-    private final RunEnding ending;
+    private final RunFinalizer ending;
 
-    Finish(RunEnding ending, Workers workers) {
+    Finish(RunFinalizer ending, Workers workers) {
       super(ending.run().storage(), workers);
       this.ending = ending;
     }
 
     @ProcessElement
-    public void finish(@Element KV<Integer, Iterable<Tally>> tallies)
+    public void finish(@Element KV<Integer, Iterable<RunTotals>> tallies)
         throws IOException, InterruptedException {
-      Tally total = new Tally();
+      RunTotals total = new RunTotals();
       tallies.getValue().forEach(total::add);
       attempt(
           storage -> {

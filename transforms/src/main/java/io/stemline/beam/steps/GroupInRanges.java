@@ -1,6 +1,6 @@
 package io.stemline.beam.steps;
 
-import io.stemline.format.Sha256;
+import io.stemline.core.serialization.Sha256;
 import java.util.Arrays;
 import java.util.List;
 import java.util.TreeSet;

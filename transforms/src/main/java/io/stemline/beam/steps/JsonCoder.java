@@ -1,6 +1,6 @@
 package io.stemline.beam.steps;
 
-import io.stemline.format.Json;
+import io.stemline.core.serialization.Json;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

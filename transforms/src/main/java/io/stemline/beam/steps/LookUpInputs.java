@@ -1,9 +1,9 @@
 package io.stemline.beam.steps;
 
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.error.Outage;
-import io.stemline.plan.InputLookup;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.error.OutageDetector;
+import io.stemline.core.storage.StorageSettings;
+import io.stemline.job.plan.InputLookup;
 import java.io.IOException;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.transforms.Flatten;
@@ -56,9 +56,9 @@ public final class LookUpInputs
         .apply(Flatten.pCollections());
   }
 
-  static final class Local extends Step<CatalogEntry, CatalogEntry> {
+  static final class Local extends JobFn<CatalogEntry, CatalogEntry> {
     private static final long serialVersionUID = 1L;
-    private transient @Nullable Outage outage;
+    private transient @Nullable OutageDetector outage;
 
     Local(StorageSettings storage, Workers workers) {
       super(storage, workers);
@@ -77,13 +77,13 @@ public final class LookUpInputs
     }
 
     private CatalogEntry noted(CatalogEntry found) {
-      outage = outage == null ? new Outage() : outage;
-      outage.noteInput(found.inputUri(), found.failure());
+      outage = outage == null ? new OutageDetector() : outage;
+      outage.recordInput(found.inputUri(), found.failure());
       return found;
     }
   }
 
-  static final class Remote extends Step<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> {
+  static final class Remote extends JobFn<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
     Remote(StorageSettings storage, Workers workers) {

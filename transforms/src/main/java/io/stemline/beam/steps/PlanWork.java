@@ -1,15 +1,15 @@
 package io.stemline.beam.steps;
 
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.error.JobException;
-import io.stemline.output.KnownMarker;
-import io.stemline.output.MarkerIndex;
-import io.stemline.plan.Planner;
-import io.stemline.storage.Location;
-import io.stemline.track.Run;
-import io.stemline.track.RunSpec;
-import io.stemline.track.Task;
-import io.stemline.track.TrackResult;
+import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Location;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
+import io.stemline.job.Task;
+import io.stemline.job.TrackResult;
+import io.stemline.job.output.IndexedMarker;
+import io.stemline.job.output.MarkerIndex;
+import io.stemline.job.plan.Planner;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -38,7 +38,7 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
   private static final long serialVersionUID = 1L;
   private static final TupleTag<Task> TO_DO = new TupleTag<>("toDo");
   private static final TupleTag<TrackResult> SETTLED = new TupleTag<>("settled");
-  private static final TupleTag<KnownMarker> OTHERS = new TupleTag<>("others");
+  private static final TupleTag<IndexedMarker> OTHERS = new TupleTag<>("others");
 
   /**
    * What a run has before it.
@@ -47,8 +47,8 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
    * @param others what the index knows of tracks outside this catalog
    */
   public record Plan(
-      PCollection<Task> toDo, PCollection<TrackResult> settled, PCollection<KnownMarker> others)
-      implements Bundle {
+      PCollection<Task> toDo, PCollection<TrackResult> settled, PCollection<IndexedMarker> others)
+      implements CollectionGroup {
     @Override
     public List<PCollection<?>> members() {
       return List.of(toDo, settled, others);
@@ -56,24 +56,24 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
   }
 
   /** Something that is known about an id: an entry that asks for it, or a marker from the index. */
-  record Fact(@Nullable CatalogEntry entry, @Nullable KnownMarker known) {
+  record Fact(@Nullable CatalogEntry entry, @Nullable IndexedMarker known) {
     String id() {
       return entry != null ? entry.id() : Objects.requireNonNull(known).askedId();
     }
   }
 
-  private final List<RunSpec> models;
+  private final List<ModelRun> models;
   private final Workers workers;
   private final boolean withIndex;
 
-  private PlanWork(List<RunSpec> models, Workers workers, boolean withIndex) {
+  private PlanWork(List<ModelRun> models, Workers workers, boolean withIndex) {
     this.models = models;
     this.workers = workers;
     this.withIndex = withIndex;
   }
 
   /** Plans from listings of the output and, if {@code withIndex}, its {@link MarkerIndex}. */
-  public static PlanWork against(List<RunSpec> models, Workers workers, boolean withIndex) {
+  public static PlanWork against(List<ModelRun> models, Workers workers, boolean withIndex) {
     return new PlanWork(models, workers, withIndex);
   }
 
@@ -87,7 +87,7 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
                 MapElements.into(TypeDescriptor.of(Fact.class)).via(entry -> new Fact(entry, null)))
             .setCoder(coder);
     if (withIndex) {
-      Run run = models.get(0).whole();
+      Run run = models.get(0).run();
       PCollection<Fact> known =
           entries
               .getPipeline()
@@ -103,15 +103,15 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
             .apply(new GroupInRanges<>(Fact::id))
             .apply(
                 "Judge",
-                ParDo.of(new Judge(models, workers))
+                ParDo.of(new PlanFn(models, workers))
                     .withOutputTags(TO_DO, TupleTagList.of(SETTLED).and(OTHERS)));
     return new Plan(
         planned.get(TO_DO).setCoder(new JsonCoder<>(Task.class)),
         planned.get(SETTLED).setCoder(new JsonCoder<>(TrackResult.class)),
-        planned.get(OTHERS).setCoder(new JsonCoder<>(KnownMarker.class)));
+        planned.get(OTHERS).setCoder(new JsonCoder<>(IndexedMarker.class)));
   }
 
-  static final class FindIndex extends Step<byte[], String> {
+  static final class FindIndex extends JobFn<byte[], String> {
     private static final long serialVersionUID = 1L;
 
     private final MarkerIndex index;
@@ -127,7 +127,7 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
     }
   }
 
-  static final class ReadIndex extends Step<String, Fact> {
+  static final class ReadIndex extends JobFn<String, Fact> {
     private static final long serialVersionUID = 1L;
 
     ReadIndex(Run run, Workers workers) {
@@ -144,16 +144,16 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
     }
   }
 
-  static final class Judge extends Step<KV<Integer, Iterable<Fact>>, Task> {
+  static final class PlanFn extends JobFn<KV<Integer, Iterable<Fact>>, Task> {
     private static final long serialVersionUID = 1L;
 
     /** A range is held in memory. It is a hundred times its usual size only if one id fills it. */
     private static final int MOST_FACTS = 100_000;
 
-    private final List<RunSpec> models;
+    private final List<ModelRun> models;
 
-    Judge(List<RunSpec> models, Workers workers) {
-      super(models.get(0).whole().storage(), workers);
+    PlanFn(List<ModelRun> models, Workers workers) {
+      super(models.get(0).run().storage(), workers);
       this.models = models;
     }
 
@@ -164,7 +164,7 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
       for (Fact fact : range.getValue()) {
         facts.add(fact);
         if (facts.size() > MOST_FACTS) {
-          throw workers.fatal(crowded(facts));
+          throw workers.nonRetryable(crowded(facts));
         }
       }
       Planner.Sink sink =

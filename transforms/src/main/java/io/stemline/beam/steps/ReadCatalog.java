@@ -3,9 +3,9 @@ package io.stemline.beam.steps;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
-import io.stemline.run.Tally;
-import io.stemline.storage.Location;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StorageSettings;
+import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -28,14 +28,14 @@ import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
 
 /** Lists folders and reads manifests on the workers. */
-public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued> {
+public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   private static final long serialVersionUID = 1L;
   private static final TupleTag<CatalogEntry> ENTRIES = new TupleTag<>("entries");
-  private static final TupleTag<Tally> TALLIES = new TupleTag<>("tallies");
+  private static final TupleTag<RunTotals> TALLIES = new TupleTag<>("tallies");
 
   /** The entries, and counts of the files that were passed over. */
-  public record Catalogued(PCollection<CatalogEntry> entries, PCollection<Tally> tallies)
-      implements Bundle {
+  public record Result(PCollection<CatalogEntry> entries, PCollection<RunTotals> tallies)
+      implements CollectionGroup {
     @Override
     public List<PCollection<?>> members() {
       return List.of(entries, tallies);
@@ -58,7 +58,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
   }
 
   @Override
-  public Catalogued expand(PBegin begin) {
+  public Result expand(PBegin begin) {
     Coder<CatalogPart> coder = SerializableCoder.of(CatalogPart.class);
     PCollectionTuple read =
         begin
@@ -70,12 +70,12 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
                 "Read",
                 ParDo.of(new Read(storage, workers))
                     .withOutputTags(ENTRIES, TupleTagList.of(TALLIES)));
-    return new Catalogued(
+    return new Result(
         read.get(ENTRIES).setCoder(new JsonCoder<>(CatalogEntry.class)),
-        read.get(TALLIES).setCoder(new JsonCoder<>(Tally.class)));
+        read.get(TALLIES).setCoder(new JsonCoder<>(RunTotals.class)));
   }
 
-  static final class Split extends Step<byte[], KV<Integer, CatalogPart>> {
+  static final class Split extends JobFn<byte[], KV<Integer, CatalogPart>> {
     private static final long serialVersionUID = 1L;
 
     private final List<CatalogPart> parts;
@@ -99,7 +99,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
     }
   }
 
-  static final class Read extends Step<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
+  static final class Read extends JobFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
     Read(StorageSettings storage, Workers workers) {
@@ -118,7 +118,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
             }
 
             @Override
-            public void passedOver(Location file) {
+            public void skipped(Location file) {
               passedOver.incrementAndGet();
             }
           };
@@ -126,7 +126,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Catalogued
         attempt(storage -> Catalog.read(part, storage, sink));
       }
       // Also when it is zero: the run ends on its tallies, and there must be at least one.
-      out.get(TALLIES).output(Tally.ofPassedOver(passedOver.get()));
+      out.get(TALLIES).output(RunTotals.ofSkippedFiles(passedOver.get()));
     }
   }
 }

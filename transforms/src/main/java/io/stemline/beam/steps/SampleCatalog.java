@@ -1,7 +1,7 @@
 package io.stemline.beam.steps;
 
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.format.Sha256;
+import io.stemline.core.serialization.Sha256;
 import java.util.List;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.MapElements;

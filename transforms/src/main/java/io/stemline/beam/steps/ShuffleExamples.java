@@ -1,10 +1,10 @@
 package io.stemline.beam.steps;
 
-import io.stemline.dataset.example.Blend;
 import io.stemline.dataset.example.Example;
-import io.stemline.dataset.example.Order;
+import io.stemline.dataset.example.RemixPlan;
+import io.stemline.dataset.example.ShuffleOrder;
+import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.store.Batch;
-import io.stemline.recipe.Recipe;
 import java.util.HashMap;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -58,7 +58,7 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
         examples
             .apply(
                 "Range",
-                WithKeys.<Integer, Example>of(example -> Order.rangeOf(given, example))
+                WithKeys.<Integer, Example>of(example -> ShuffleOrder.rangeOf(given, example))
                     .withKeyType(TypeDescriptors.integers()))
             .setCoder(KvCoder.of(VarIntCoder.of(), examples.getCoder()));
     PCollectionView<List<KV<Integer, Long>>> counts =
@@ -74,29 +74,30 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
                 MapElements.into(TypeDescriptor.of(Batch.class))
                     .via(
                         (KV<Integer, Iterable<Placed>> shard) ->
-                            blended(given, Step.listOf(shard.getValue()))))
+                            blended(given, JobFn.listOf(shard.getValue()))))
             .setCoder(coder);
-    if (recipe.output().layout() == Recipe.Form.SHARDS) {
+    if (recipe.output().layout() == Recipe.Format.SHARDS) {
       return shards;
     }
     return shards
         .apply(
             "Folders",
             FlatMapElements.into(
-                    TypeDescriptors.kvs(TypeDescriptors.strings(), TypeDescriptor.of(Blend.class)))
+                    TypeDescriptors.kvs(
+                        TypeDescriptors.strings(), TypeDescriptor.of(RemixPlan.class)))
                 .via(
                     (Batch shard) ->
                         shard.blends().stream()
                             .map(blend -> KV.of(Batch.ofFolder(given, blend.example()), blend))
                             .toList()))
-        .setCoder(KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(Blend.class)))
+        .setCoder(KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(RemixPlan.class)))
         .apply("ByTrack", GroupByKey.create())
         .apply(
             "Name",
             FlatMapElements.into(TypeDescriptor.of(Batch.class))
                 .via(
-                    (KV<String, Iterable<Blend>> alike) ->
-                        Batch.inFolders(given, Step.listOf(alike.getValue()))))
+                    (KV<String, Iterable<RemixPlan>> alike) ->
+                        Batch.inFolders(given, JobFn.listOf(alike.getValue()))))
         .setCoder(coder)
         .apply("Spread", Redistribute.arbitrarily());
   }
@@ -104,7 +105,7 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
   private static Batch blended(Recipe recipe, List<Placed> shard) {
     return new Batch(
         shard.get(0).shard(),
-        Blend.among(recipe, shard.stream().map(Placed::example).toList()),
+        RemixPlan.among(recipe, shard.stream().map(Placed::example).toList()),
         null);
   }
 
@@ -115,7 +116,7 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
     private final Workers workers;
     private final PCollectionView<List<KV<Integer, Long>>> counts;
     private final HashMap<Integer, Integer> keys = new HashMap<>();
-    private transient @Nullable Order order;
+    private transient @Nullable ShuffleOrder order;
 
     Place(Recipe recipe, Workers workers, PCollectionView<List<KV<Integer, Long>>> counts) {
       this.recipe = recipe;
@@ -127,14 +128,14 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
     public void place(ProcessContext context) {
       if (order == null) {
         order =
-            new Order(
+            new ShuffleOrder(
                 recipe,
                 context.sideInput(counts).stream()
                     .collect(Collectors.toMap(KV::getKey, KV::getValue)));
       }
       order.place(
           context.element().getKey(),
-          Step.listOf(context.element().getValue()),
+          JobFn.listOf(context.element().getValue()),
           (shard, example) ->
               context.output(KV.of(keyOf(shard.serial()), new Placed(shard.name(), example))));
     }

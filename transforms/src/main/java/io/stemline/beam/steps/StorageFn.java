@@ -1,7 +1,7 @@
 package io.stemline.beam.steps;
 
-import io.stemline.storage.Storage;
-import io.stemline.storage.StorageSettings;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StorageSettings;
 import java.io.IOException;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package io.stemline.beam.steps;
 
-import io.stemline.error.JobException;
+import io.stemline.core.error.JobException;
 import java.io.Serializable;
 
 /** What the transforms need to know of a runner's parallel workers. */
@@ -14,5 +14,5 @@ public interface Workers extends Serializable {
   int current();
 
   /** Wraps a fault so that the runner ends the job, and does not try again. */
-  RuntimeException fatal(JobException fault);
+  RuntimeException nonRetryable(JobException fault);
 }

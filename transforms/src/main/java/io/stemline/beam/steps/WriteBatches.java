@@ -1,10 +1,10 @@
 package io.stemline.beam.steps;
 
 import io.stemline.dataset.store.Batch;
-import io.stemline.dataset.store.Card;
+import io.stemline.dataset.store.DatasetCard;
 import io.stemline.dataset.store.DatasetFolder;
-import io.stemline.run.Tally;
-import io.stemline.track.Run;
+import io.stemline.job.Run;
+import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.coders.BooleanCoder;
@@ -25,19 +25,19 @@ import org.apache.beam.sdk.values.TupleTagList;
 import org.jspecify.annotations.Nullable;
 
 /** Stores a dataset's batches, and removes those that only earlier runs had. */
-public final class WriteBatches extends PTransform<PCollection<Batch>, PCollection<Tally>> {
+public final class WriteBatches extends PTransform<PCollection<Batch>, PCollection<RunTotals>> {
   private static final long serialVersionUID = 1L;
 
-  private static final TupleTag<Tally> TALLIES = new TupleTag<>("tallies");
+  private static final TupleTag<RunTotals> TALLIES = new TupleTag<>("tallies");
   private static final TupleTag<KV<String, Boolean>> LIVE = new TupleTag<>("live");
 
   private final Run run;
-  private final Card card;
+  private final DatasetCard card;
   private final Workers workers;
 
   private final transient @Nullable FailureGate gate;
 
-  private WriteBatches(Run run, Card card, Workers workers, @Nullable FailureGate gate) {
+  private WriteBatches(Run run, DatasetCard card, Workers workers, @Nullable FailureGate gate) {
     this.gate = gate;
     this.run = run;
     this.card = card;
@@ -45,17 +45,19 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
   }
 
   /** With a {@code gate} that is shut, it stores and removes nothing. */
-  public static WriteBatches to(Run run, Card card, Workers workers, @Nullable FailureGate gate) {
+  public static WriteBatches to(
+      Run run, DatasetCard card, Workers workers, @Nullable FailureGate gate) {
     return new WriteBatches(run, card, workers, gate);
   }
 
   @Override
-  public PCollection<Tally> expand(PCollection<Batch> batches) {
+  public PCollection<RunTotals> expand(PCollection<Batch> batches) {
     Coder<KV<String, Boolean>> names = KvCoder.of(StringUtf8Coder.of(), BooleanCoder.of());
-    Coder<Tally> tallies = new JsonCoder<>(Tally.class);
+    Coder<RunTotals> tallies = new JsonCoder<>(RunTotals.class);
     PCollectionTuple written =
         gated("MayPut", batches)
-            .apply("Put", ParDo.of(new Put(this)).withOutputTags(TALLIES, TupleTagList.of(LIVE)));
+            .apply(
+                "Put", ParDo.of(new WriteFn(this)).withOutputTags(TALLIES, TupleTagList.of(LIVE)));
     PCollection<KV<String, Boolean>> found =
         batches
             .getPipeline()
@@ -63,7 +65,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
             .apply("List", ParDo.of(new Find(this)))
             .setCoder(names);
     // It gives nothing, and is among the tallies so that the run ends only after it.
-    PCollection<Tally> pruned =
+    PCollection<RunTotals> pruned =
         PCollectionList.of(written.get(LIVE).setCoder(names))
             .and(gated("MayPrune", found))
             .apply("Names", Flatten.pCollections())
@@ -79,10 +81,10 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     return gate == null ? all : gate.pass(name, all);
   }
 
-  abstract static class InFolder<I, O> extends Step<I, O> {
+  abstract static class InFolder<I, O> extends JobFn<I, O> {
     private static final long serialVersionUID = 1L;
 
-    final Card card;
+    final DatasetCard card;
     private final Run run;
 
     InFolder(WriteBatches transform) {
@@ -96,10 +98,10 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     }
   }
 
-  static final class Put extends InFolder<Batch, Tally> {
+  static final class WriteFn extends InFolder<Batch, RunTotals> {
     private static final long serialVersionUID = 1L;
 
-    Put(WriteBatches transform) {
+    WriteFn(WriteBatches transform) {
       super(transform);
     }
 
@@ -126,7 +128,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     }
   }
 
-  static final class Prune extends InFolder<KV<String, Iterable<Boolean>>, Tally> {
+  static final class Prune extends InFolder<KV<String, Iterable<Boolean>>, RunTotals> {
     private static final long serialVersionUID = 1L;
 
     Prune(WriteBatches transform) {

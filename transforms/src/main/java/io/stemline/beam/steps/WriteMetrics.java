@@ -1,15 +1,16 @@
 package io.stemline.beam.steps;
 
-import io.stemline.run.MetricsPart;
-import io.stemline.run.Tally;
-import io.stemline.track.Run;
-import io.stemline.track.TrackResult;
+import io.stemline.job.Run;
+import io.stemline.job.TrackResult;
+import io.stemline.job.summary.MetricsWriter;
+import io.stemline.job.summary.RunTotals;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.PCollection;
 
 /** Writes results to the two Parquet tables, in a few large files, and counts them. */
-public final class WriteMetrics extends PTransform<PCollection<TrackResult>, PCollection<Tally>> {
+public final class WriteMetrics
+    extends PTransform<PCollection<TrackResult>, PCollection<RunTotals>> {
   private static final long serialVersionUID = 1L;
 
   private final Run run;
@@ -25,9 +26,9 @@ public final class WriteMetrics extends PTransform<PCollection<TrackResult>, PCo
   }
 
   @Override
-  public PCollection<Tally> expand(PCollection<TrackResult> results) {
+  public PCollection<RunTotals> expand(PCollection<TrackResult> results) {
     return results
-        .apply("Write", ParDo.of(new WriteParts<TrackResult>(run, workers, MetricsPart::new)))
-        .setCoder(new JsonCoder<>(Tally.class));
+        .apply("Write", ParDo.of(new WriteParts<TrackResult>(run, workers, MetricsWriter::new)))
+        .setCoder(new JsonCoder<>(RunTotals.class));
   }
 }

@@ -1,9 +1,9 @@
 package io.stemline.beam.steps;
 
-import io.stemline.run.Part;
-import io.stemline.run.Tally;
-import io.stemline.storage.Retries;
-import io.stemline.track.Run;
+import io.stemline.core.storage.Retries;
+import io.stemline.job.Run;
+import io.stemline.job.summary.PartWriter;
+import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import java.io.Serializable;
 import org.apache.beam.sdk.transforms.windowing.GlobalWindow;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * tally for each part, which names its files. Files that no tally names are removed at the run's
  * end.
  */
-final class WriteParts<T> extends Step<T, Tally> {
+final class WriteParts<T> extends JobFn<T, RunTotals> {
   private static final long serialVersionUID = 1L;
 
   /** About 100 MB of tables. */
@@ -22,12 +22,12 @@ final class WriteParts<T> extends Step<T, Tally> {
 
   /** Starts a part in scratch space. */
   interface Opener<T> extends Serializable {
-    Part<T> open(Run run) throws IOException;
+    PartWriter<T> open(Run run) throws IOException;
   }
 
   private final Run run;
   private final Opener<T> opener;
-  private transient @Nullable Part<T> part;
+  private transient @Nullable PartWriter<T> part;
   private transient long count;
 
   WriteParts(Run run, Workers workers, Opener<T> opener) {
@@ -37,11 +37,11 @@ final class WriteParts<T> extends Step<T, Tally> {
   }
 
   @ProcessElement
-  public void write(@Element T value, OutputReceiver<Tally> out)
+  public void write(@Element T value, OutputReceiver<RunTotals> out)
       throws IOException, InterruptedException {
     inScratch(
         () -> {
-          Part<T> open = part == null ? opener.open(run) : part;
+          PartWriter<T> open = part == null ? opener.open(run) : part;
           part = open;
           open.add(value);
           if (++count == VALUES_IN_A_PART) {
@@ -52,7 +52,7 @@ final class WriteParts<T> extends Step<T, Tally> {
 
   @FinishBundle
   public void finish(FinishBundleContext context) throws IOException, InterruptedException {
-    Part<T> open = part;
+    PartWriter<T> open = part;
     if (open != null) {
       inScratch(
           () ->
@@ -68,7 +68,7 @@ final class WriteParts<T> extends Step<T, Tally> {
     }
   }
 
-  private Tally publish(Part<T> open) throws IOException {
+  private RunTotals publish(PartWriter<T> open) throws IOException {
     part = null;
     count = 0;
     return open.publish();
@@ -80,7 +80,7 @@ final class WriteParts<T> extends Step<T, Tally> {
           try {
             step.run();
           } catch (IOException e) {
-            throw run.policy().scratchFault(e);
+            throw run.policy().scratchError(e);
           }
         });
   }

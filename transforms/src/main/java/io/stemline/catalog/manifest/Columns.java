@@ -1,10 +1,10 @@
 package io.stemline.catalog.manifest;
 
-import io.stemline.catalog.names.Blanks;
 import io.stemline.catalog.names.FileNames;
-import io.stemline.catalog.names.Quoted;
-import io.stemline.error.UsageException;
-import io.stemline.storage.Location;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.names.Whitespace;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
 import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -38,7 +38,7 @@ public record Columns(
   private static final Pattern REFERENCE = Pattern.compile("ref([_ -])(.+)");
   private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{N}]+");
 
-  public static boolean namesUri(String name) {
+  public static boolean hasUriColumn(String name) {
     return URI_NAMES.contains(key(name));
   }
 
@@ -58,7 +58,7 @@ public record Columns(
     Map<String, Integer> references = new LinkedHashMap<>();
     Map<String, Integer> labels = new LinkedHashMap<>();
     for (int column = 0; column < names.size(); column++) {
-      String name = Blanks.strip(names.get(column));
+      String name = Whitespace.strip(names.get(column));
       Matcher stem = REFERENCE.matcher(name.toLowerCase(Locale.ROOT));
       // "Ref Vocals" names a reference stem, and "Ref No" a label.
       if (stem.matches() && (stem.group(1).equals("_") || holdsMedia(sample, column))) {
@@ -73,7 +73,7 @@ public record Columns(
       }
     }
     char mark =
-        Seconds.decimalMark(
+        SecondsParser.decimalMark(
             Stream.concat(cells(sample, offset), cells(sample, duration)), usualMark);
     return new Columns(List.copyOf(names), uri, id, offset, duration, mark, references, labels);
   }
@@ -82,7 +82,7 @@ public record Columns(
     return new UsageException(
         ("The manifest %s has no column that names the inputs. Its columns are %s. Name one of"
                 + " them uri (or path, file, url or audio).")
-            .formatted(manifest, Quoted.values(names)));
+            .formatted(manifest, SafeText.values(names)));
   }
 
   private static int uriColumn(Location manifest, List<String> names, List<List<String>> sample) {
@@ -91,7 +91,7 @@ public record Columns(
       return exact;
     }
     List<Integer> named =
-        IntStream.range(0, names.size()).filter(i -> namesUri(names.get(i))).boxed().toList();
+        IntStream.range(0, names.size()).filter(i -> hasUriColumn(names.get(i))).boxed().toList();
     if (named.isEmpty()) {
       throw noUriColumn(manifest, names);
     }
@@ -100,7 +100,7 @@ public record Columns(
     if (likely.size() != 1) {
       throw new UsageException(
           "In the manifest %s, any of the columns %s may name the inputs. Rename the right one uri."
-              .formatted(manifest, Quoted.values(named.stream().map(names::get).toList())));
+              .formatted(manifest, SafeText.values(named.stream().map(names::get).toList())));
     }
     return likely.get(0);
   }
@@ -117,7 +117,7 @@ public record Columns(
   private static UsageException repeated(Location manifest, List<String> names, String name) {
     return new UsageException(
         "The manifest %s has the column %s twice. Its columns are %s. Rename or remove one."
-            .formatted(manifest, Quoted.value(name), Quoted.values(names)));
+            .formatted(manifest, SafeText.value(name), SafeText.values(names)));
   }
 
   private static boolean holdsMedia(List<List<String>> sample, int column) {

@@ -1,7 +1,7 @@
 package io.stemline.catalog.manifest;
 
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.function.Consumer;
@@ -13,7 +13,7 @@ public interface Manifest extends Serializable {
     void row(Columns columns, ManifestRow row);
 
     /** Rows that cannot be read at all. The clause says which, and why. */
-    void lost(String clause, long firstLine);
+    void unreadable(String clause, long firstLine);
   }
 
   Location location();

@@ -1,12 +1,12 @@
 package io.stemline.catalog.manifest;
 
-import io.stemline.catalog.names.Blanks;
 import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.names.Whitespace;
+import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextEncoding;
-import io.stemline.catalog.text.TextHead;
-import io.stemline.catalog.text.TextRecords;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.catalog.text.TextSample;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.util.HashSet;
@@ -28,9 +28,9 @@ public final class ManifestPaths {
    */
   public static Location locate(String cell, Location folder) {
     // A name may start with a blank, but blanks after the extension show a padded value.
-    boolean padded = !FileNames.isMedia(cell) && FileNames.isMedia(Blanks.strip(cell));
-    String text = padded ? Blanks.strip(cell) : cell;
-    if (Blanks.strip(text).isEmpty()) {
+    boolean padded = !FileNames.isMedia(cell) && FileNames.isMedia(Whitespace.strip(cell));
+    String text = padded ? Whitespace.strip(cell) : cell;
+    if (Whitespace.strip(text).isEmpty()) {
       throw new IllegalArgumentException("every row needs a path");
     }
     if (WINDOWS_ROOT.matcher(text).lookingAt()) {
@@ -51,14 +51,14 @@ public final class ManifestPaths {
    * @param pathOf a record's path under an encoding; empty if it has none
    */
   public static TextEncoding provenEncoding(
-      TextHead head,
-      TextRecords records,
-      BiFunction<TextEncoding, TextRecords.Raw, String> pathOf,
+      TextSample head,
+      RecordScanner records,
+      BiFunction<TextEncoding, RecordScanner.Raw, String> pathOf,
       Storage storage)
       throws IOException {
     TextEncoding usual = head.encoding();
     int probes = usual.codePage() == null ? 0 : CODE_PAGE_PROBES;
-    for (TextRecords.Raw record = records.next();
+    for (RecordScanner.Raw record = records.next();
         record != null && probes > 0;
         record = records.next()) {
       TextEncoding.Decoded decoded = usual.decode(record.bytes());

@@ -1,7 +1,7 @@
 package io.stemline.catalog.manifest;
 
-import io.stemline.error.UsageException;
-import io.stemline.storage.Location;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
 
 /** A manifest without rows, which is a mistake unless it is one of many that a glob matches. */
 public final class NoRowsException extends RuntimeException {
@@ -11,7 +11,7 @@ public final class NoRowsException extends RuntimeException {
     super("The manifest " + manifest + " " + predicate);
   }
 
-  public UsageException refusal() {
+  public UsageException toUsageException() {
     return new UsageException(String.valueOf(getMessage()), this);
   }
 }

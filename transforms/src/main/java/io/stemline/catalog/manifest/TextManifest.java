@@ -1,9 +1,9 @@
 package io.stemline.catalog.manifest;
 
+import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextRange;
-import io.stemline.catalog.text.TextRecords;
-import io.stemline.storage.Location;
-import io.stemline.storage.Storage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.util.function.Consumer;
 
@@ -11,13 +11,13 @@ import java.util.function.Consumer;
 public interface TextManifest extends Manifest {
   TextRange range();
 
-  TextRecords.Syntax syntax();
+  RecordScanner.Syntax syntax();
 
   /** The same form, for a part of the range. */
   Manifest over(TextRange piece);
 
   /** Whether a part may end after this record. */
-  default boolean mayEnd(TextRecords.Raw record) {
+  default boolean mayEnd(RecordScanner.Raw record) {
     return true;
   }
 

@@ -43,16 +43,16 @@ public final class StemNames {
   private StemNames() {}
 
   /** One spelling for all names of the same thing, such as "Instrumental" and "no_vocals". */
-  public static String meaning(String name) {
+  public static String canonicalName(String name) {
     String plain = plain(name);
     return MIXTURES.contains(plain) ? MIXTURE : SYNONYMS.getOrDefault(plain, plain);
   }
 
   /** The one stem that this one leaves out, if it is all of the others. */
-  public static Optional<String> allBut(String name) {
-    String meaning = meaning(name);
+  public static Optional<String> allExcept(String name) {
+    String meaning = canonicalName(name);
     if (meaning.startsWith(ALL_BUT)) {
-      return Optional.of(meaning(meaning.substring(ALL_BUT.length())));
+      return Optional.of(canonicalName(meaning.substring(ALL_BUT.length())));
     }
     return meaning.equals(ACCOMPANIMENT) ? Optional.of(VOCALS) : Optional.empty();
   }
@@ -68,7 +68,7 @@ public final class StemNames {
 
   /** Whether no four-stem split counts it as part of {@code other}. */
   public static boolean isCore(String name) {
-    return CORE.contains(meaning(name));
+    return CORE.contains(canonicalName(name));
   }
 
   /** Whether its number is arbitrary, as in {@code s1} and {@code speaker_2}. */
@@ -79,44 +79,45 @@ public final class StemNames {
   /** Whether a file or folder of this name is surely a stem or a mixture, and no track. */
   public static boolean isKnown(String name) {
     return isCore(name)
-        || USUAL.contains(meaning(name))
+        || USUAL.contains(canonicalName(name))
         || isMixture(name)
         || isSpeaker(name)
-        || allBut(name).filter(left -> isCore(left) || USUAL.contains(left)).isPresent();
+        || allExcept(name).filter(left -> isCore(left) || USUAL.contains(left)).isPresent();
   }
 
   /**
    * Those of a track's stems that hold each of its sounds once: no accompaniment beside its parts.
    */
   public static List<String> parts(Collection<String> names) {
-    List<String> single = names.stream().filter(name -> allBut(name).isEmpty()).toList();
-    Optional<String> rest = names.stream().filter(name -> allBut(name).isPresent()).findFirst();
+    List<String> single = names.stream().filter(name -> allExcept(name).isEmpty()).toList();
+    Optional<String> rest = names.stream().filter(name -> allExcept(name).isPresent()).findFirst();
     boolean band =
         single.stream()
-            .map(StemNames::meaning)
+            .map(StemNames::canonicalName)
             .toList()
             .containsAll(List.of("drums", "bass", OTHER));
     // Without these, they may be only some of what the rest holds.
     if (rest.isEmpty()
-        || (band && allBut(rest.get()).equals(Optional.of(VOCALS)))
-        || areWhole(single)) {
+        || (band && allExcept(rest.get()).equals(Optional.of(VOCALS)))
+        || coverMixture(single)) {
       return single;
     }
-    String left = allBut(rest.get()).orElseThrow();
+    String left = allExcept(rest.get()).orElseThrow();
     // Where the stem that is left out goes by no known name, it is among the unknown ones.
-    boolean named = names.stream().anyMatch(name -> meaning(name).equals(left));
+    boolean named = names.stream().anyMatch(name -> canonicalName(name).equals(left));
     return names.stream()
         .filter(
             name ->
-                name.equals(rest.get()) || (named ? meaning(name).equals(left) : !isKnown(name)))
+                name.equals(rest.get())
+                    || (named ? canonicalName(name).equals(left) : !isKnown(name)))
         .toList();
   }
 
   /** Whether these are all four parts of a song, or a stem and all the rest. */
-  public static boolean areWhole(Collection<String> names) {
-    Set<String> meanings = names.stream().map(StemNames::meaning).collect(Collectors.toSet());
+  public static boolean coverMixture(Collection<String> names) {
+    Set<String> meanings = names.stream().map(StemNames::canonicalName).collect(Collectors.toSet());
     return (meanings.containsAll(CORE) && meanings.contains(OTHER))
-        || names.stream().anyMatch(name -> allBut(name).filter(meanings::contains).isPresent());
+        || names.stream().anyMatch(name -> allExcept(name).filter(meanings::contains).isPresent());
   }
 
   /** Up to 31 ASCII letters, digits, dashes and underscores. */

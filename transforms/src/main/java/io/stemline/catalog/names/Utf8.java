@@ -10,7 +10,7 @@ public final class Utf8 {
   private Utf8() {}
 
   /** The longest start of the text that has at most so many UTF-8 bytes, in whole characters. */
-  public static String cut(String text, int maxBytes) {
+  public static String truncate(String text, int maxBytes) {
     CharBuffer characters = CharBuffer.wrap(text);
     StandardCharsets.UTF_8
         .newEncoder()

@@ -1,7 +1,7 @@
 package io.stemline.catalog.text;
 
-import io.stemline.catalog.names.Quoted;
-import io.stemline.format.StrictText;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.core.serialization.StrictText;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.Arrays;
@@ -102,7 +102,7 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
       return new Decoded(legacy, invalid + " and was read as " + codePage + advice, null);
     }
     return new Decoded(
-        lossy, null, invalid + ": " + Quoted.value(lossy) + "; save the manifest as UTF-8");
+        lossy, null, invalid + ": " + SafeText.value(lossy) + "; save the manifest as UTF-8");
   }
 
   private static @Nullable String strictly(byte[] bytes, String name) {

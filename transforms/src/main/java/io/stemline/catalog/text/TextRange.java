@@ -1,8 +1,8 @@
 package io.stemline.catalog.text;
 
-import io.stemline.error.JobException;
-import io.stemline.storage.Storage;
-import io.stemline.storage.StoredFile;
+import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -32,8 +32,8 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
   public void split(
       long partBytes,
       Storage storage,
-      TextRecords.Syntax syntax,
-      Predicate<TextRecords.Raw> mayEnd,
+      RecordScanner.Syntax syntax,
+      Predicate<RecordScanner.Raw> mayEnd,
       Consumer<TextRange> parts)
       throws IOException {
     long start = startByte;
@@ -41,8 +41,8 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
     if (endByte - start > partBytes) {
       try (SeekableByteChannel channel = storage.open(file.location());
           InputStream in = open(channel)) {
-        TextRecords records = records(in, syntax);
-        for (TextRecords.Raw record = records.next();
+        RecordScanner records = records(in, syntax);
+        for (RecordScanner.Raw record = records.next();
             record != null && endByte - start > partBytes;
             record = records.next()) {
           long wanted = gzip ? Math.max(partBytes, start / GZIP_PASSES) : partBytes;
@@ -62,16 +62,16 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
   /** If the text breaks off, {@code lost} gets a clause that says so, and the first lost line. */
   public void read(
       Storage storage,
-      TextRecords.Syntax syntax,
-      Consumer<TextRecords.Raw> whole,
+      RecordScanner.Syntax syntax,
+      Consumer<RecordScanner.Raw> whole,
       ObjLongConsumer<String> lost)
       throws IOException {
     try (SeekableByteChannel channel = storage.open(file.location());
         InputStream in = open(channel)) {
-      TextRecords records = records(in, syntax);
+      RecordScanner records = records(in, syntax);
       while (records.position() < endByte) {
         long line = records.line();
-        TextRecords.Raw record = records.next();
+        RecordScanner.Raw record = records.next();
         String damage = in instanceof GzipText text ? text.damage() : null;
         // Half a row may look whole, as when "125" is cut to "12".
         if (damage != null && (record == null || !record.hasLineEnd())) {
@@ -101,15 +101,15 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
         : Channels.newInputStream(channel.position(startByte));
   }
 
-  private TextRecords records(InputStream in, TextRecords.Syntax syntax) throws IOException {
+  private RecordScanner records(InputStream in, RecordScanner.Syntax syntax) throws IOException {
     // Text that ends before the start gives no record, and reading reports that.
     if (gzip && in.skip(startByte) < startByte) {
-      return new TextRecords(
+      return new RecordScanner(
           new TextWindow(InputStream.nullInputStream(), syntax.encoding(), startByte),
           syntax,
           firstLine);
     }
-    return new TextRecords(new TextWindow(in, syntax.encoding(), startByte), syntax, firstLine);
+    return new RecordScanner(new TextWindow(in, syntax.encoding(), startByte), syntax, firstLine);
   }
 
   private JobException changed() {

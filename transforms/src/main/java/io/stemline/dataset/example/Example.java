@@ -1,12 +1,12 @@
 package io.stemline.dataset.example;
 
-import io.stemline.cut.Cuts;
-import io.stemline.format.Sha256;
-import io.stemline.recipe.Augment;
-import io.stemline.recipe.Recipe;
-import io.stemline.recipe.Split;
-import io.stemline.storage.Location;
-import io.stemline.table.TrackRow;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Location;
+import io.stemline.dataset.recipe.Augment;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.dataset.recipe.Split;
+import io.stemline.dataset.segment.SegmentIndex;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -27,17 +27,17 @@ public record Example(
     Location pack,
     String packId,
     List<String> stems,
-    Cuts.Cut cut) {
+    SegmentIndex.Segment cut) {
   private static final int READABLE = 36;
 
   /** All that a track gives, whose cuts are in {@code folder}. */
   public static Stream<Example> of(
-      Recipe recipe, TrackRow track, Location folder, Cuts cuts, Split split) {
+      Recipe recipe, TrackRow track, Location folder, SegmentIndex cuts, Split split) {
     Augment augment = split == Split.TRAIN ? recipe.augment() : null;
     int copies = augment == null ? 1 : augment.copies();
     String name = nameOf(track.trackId());
     Stream.Builder<Example> examples = Stream.builder();
-    for (Cuts.Cut cut : cuts.cuts()) {
+    for (SegmentIndex.Segment cut : cuts.cuts()) {
       for (int copy = 0; copy < copies; copy++) {
         String key =
             String.format(
@@ -49,7 +49,7 @@ public record Example(
                 track.trackId(),
                 track.inputUri(),
                 cuts.madeBy(),
-                folder.resolve(Cuts.PACK_NAME),
+                folder.resolve(SegmentIndex.PACK_NAME),
                 cuts.id(),
                 cuts.stems(),
                 cut));

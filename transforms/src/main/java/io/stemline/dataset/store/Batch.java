@@ -1,10 +1,10 @@
 package io.stemline.dataset.store;
 
-import io.stemline.dataset.example.Blend;
+import io.stemline.core.serialization.Sha256;
 import io.stemline.dataset.example.Example;
-import io.stemline.format.Sha256;
-import io.stemline.recipe.Recipe;
-import io.stemline.run.Tally;
+import io.stemline.dataset.example.RemixPlan;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.job.summary.RunTotals;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param folder the name of its one example's folder, if that is not the example's key
  */
-public record Batch(String name, List<Blend> blends, @Nullable String folder) {
+public record Batch(String name, List<RemixPlan> blends, @Nullable String folder) {
   /** What an example shares with those whose folders have to be named together with its own. */
   public static String ofFolder(Recipe recipe, Example example) {
     return recipe.segments() == null
@@ -29,7 +29,7 @@ public record Batch(String name, List<Blend> blends, @Nullable String folder) {
   /**
    * A batch for each track. A whole one's folder has its name, unless another has that name too.
    */
-  public static List<Batch> inFolders(Recipe recipe, List<Blend> blends) {
+  public static List<Batch> inFolders(Recipe recipe, List<RemixPlan> blends) {
     Example first = blends.get(0).example();
     if (recipe.segments() == null && blends.size() == 1) {
       return List.of(new Batch(ofFolder(recipe, first), blends, lastName(first)));
@@ -44,13 +44,13 @@ public record Batch(String name, List<Blend> blends, @Nullable String folder) {
   }
 
   /** What it adds to a run's counts. */
-  public Tally tally(Recipe recipe) {
-    Tally tally = new Tally();
+  public RunTotals tally(Recipe recipe) {
+    RunTotals tally = new RunTotals();
     String split = blends.get(0).example().split().label();
     tally.countUnder("examples", split, blends.size());
     tally.countUnder(
         "frames", split, blends.stream().mapToLong(blend -> blend.example().cut().frames()).sum());
-    if (recipe.output().layout() == Recipe.Form.SHARDS) {
+    if (recipe.output().layout() == Recipe.Format.SHARDS) {
       tally.countUnder("shards", split, 1);
     }
     return tally;
@@ -58,7 +58,7 @@ public record Batch(String name, List<Blend> blends, @Nullable String folder) {
 
   /** Where an example goes, from the dataset's root. */
   String placeOf(Recipe recipe, Example example) {
-    return recipe.output().layout() == Recipe.Form.SHARDS
+    return recipe.output().layout() == Recipe.Format.SHARDS
         ? "shards/" + name + ".tar"
         : example.split().label() + "/" + Objects.requireNonNullElse(folder, example.key());
   }

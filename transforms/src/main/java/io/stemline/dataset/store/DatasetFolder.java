@@ -2,17 +2,17 @@ package io.stemline.dataset.store;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.catalog.names.FileNames;
-import io.stemline.error.JobException;
-import io.stemline.format.Json;
-import io.stemline.format.Sha256;
-import io.stemline.monitor.Activity;
-import io.stemline.output.Ownership;
-import io.stemline.recipe.Recipe;
-import io.stemline.storage.Location;
-import io.stemline.storage.Retries;
-import io.stemline.storage.Scratch;
-import io.stemline.storage.Storage;
-import io.stemline.track.Run;
+import io.stemline.core.error.JobException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Scratch;
+import io.stemline.core.storage.Storage;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.job.Run;
+import io.stemline.job.output.OwnershipCheck;
+import io.stemline.job.progress.RunProgress;
 import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
@@ -37,10 +37,10 @@ public final class DatasetFolder {
   private final Recipe recipe;
   private final boolean sample;
   private final Storage storage;
-  private final Ownership ownership;
+  private final OwnershipCheck ownership;
   private final Location root;
 
-  public DatasetFolder(Run run, Card card, Storage storage) {
+  public DatasetFolder(Run run, DatasetCard card, Storage storage) {
     this.run = run;
     this.recipe = card.recipe().recipe();
     this.sample = card.sample();
@@ -54,7 +54,7 @@ public final class DatasetFolder {
     storing(
         () ->
             storage.list(
-                BatchNote.folder(run.output()),
+                BatchRecord.folder(run.output()),
                 file -> {
                   if (file.location().name().endsWith(".json")) {
                     names.accept(FileNames.withoutExtension(file.location().name()));
@@ -67,28 +67,29 @@ public final class DatasetFolder {
     ObjectNode making = Json.MAPPER.valueToTree(recipe);
     making.remove("splits");
     String fingerprint = Sha256.of(Json.line(List.of(REVISION, making, batch)));
-    Location file = BatchNote.of(run.output(), batch.name());
+    Location file = BatchRecord.of(run.output(), batch.name());
     storing(
         () -> {
-          Optional<BatchNote> old = BatchNote.read(storage, file);
+          Optional<BatchRecord> old = BatchRecord.read(storage, file);
           boolean done =
               old.isPresent()
                   && old.get().fingerprint().equals(fingerprint)
                   && (!run.policy().force() || old.get().runId().equals(run.id()))
                   && old.get().isWholeIn(storage, root);
           if (!done) {
-            replace(batch, fingerprint, file, old.map(BatchNote::files).orElse(Map.of()).keySet());
+            replace(
+                batch, fingerprint, file, old.map(BatchRecord::files).orElse(Map.of()).keySet());
           }
         });
   }
 
   /** Removes a batch that the dataset no longer has. */
   public void remove(String batch) {
-    Location file = BatchNote.of(run.output(), batch);
+    Location file = BatchRecord.of(run.output(), batch);
     storing(
         () -> {
           begin();
-          delete(BatchNote.read(storage, file).map(BatchNote::files).orElse(Map.of()).keySet());
+          delete(BatchRecord.read(storage, file).map(BatchRecord::files).orElse(Map.of()).keySet());
           storage.delete(file);
         });
   }
@@ -97,21 +98,21 @@ public final class DatasetFolder {
       throws IOException {
     try (Scratch scratch = run.policy().newScratch()) {
       Map<String, Path> fresh =
-          new Staging(recipe, scratch.folder())
-              .make(batch, storage, Activity.of(run.id())::makeExample);
+          new StagedBatch(recipe, scratch.folder())
+              .make(batch, storage, RunProgress.of(run.id())::makeExample);
       requireFree(
           fresh.keySet().stream().filter(path -> !old.contains(path)).map(root::resolve).toList());
       begin();
       Map<String, Long> sizes = new TreeMap<>();
       Stream.concat(old.stream(), fresh.keySet().stream()).forEach(path -> sizes.put(path, 0L));
-      new BatchNote(BatchNote.FORMAT_VERSION, "", run.id(), sample, sizes).write(storage, file);
+      new BatchRecord(BatchRecord.FORMAT_VERSION, "", run.id(), sample, sizes).write(storage, file);
       delete(old.stream().filter(path -> !fresh.containsKey(path)).toList());
       sizes.clear();
       for (Map.Entry<String, Path> made : fresh.entrySet()) {
         sizes.put(made.getKey(), storage.put(made.getValue(), root.resolve(made.getKey())).bytes());
       }
       ownership.require();
-      new BatchNote(BatchNote.FORMAT_VERSION, fingerprint, run.id(), sample, sizes)
+      new BatchRecord(BatchRecord.FORMAT_VERSION, fingerprint, run.id(), sample, sizes)
           .write(storage, file);
     }
   }
@@ -128,7 +129,7 @@ public final class DatasetFolder {
   /** A dataset that is being changed does not claim to be whole. */
   private void begin() throws IOException {
     ownership.require();
-    storage.delete(Card.summaryIn(run.output()));
+    storage.delete(DatasetCard.summaryIn(run.output()));
   }
 
   private void delete(Collection<String> paths) throws IOException {

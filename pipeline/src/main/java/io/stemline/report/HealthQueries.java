@@ -1,0 +1,86 @@
+package io.stemline.report;
+
+import io.stemline.core.error.ErrorCode;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** What the tables say without references: counts, failures, odd tracks and drift. */
+record HealthQueries(Database database) {
+  private static final int EXAMPLES = 5;
+
+  private record Counted(String model, String code, long tracks, String example) {}
+
+  List<Report.Model> models() throws IOException {
+    return database.query(
+        Report.Model.class,
+        """
+        SELECT model, count(*) FILTER (NOT failed) AS done, count(*) FILTER (failed) AS failed,
+          count(*) FILTER (warned) AS warned, coalesce(sum(duration_s), 0) AS audio_s,
+          sum(wall_time_s) / sum(duration_s) AS rtf
+        FROM tracks GROUP BY model ORDER BY model
+        """);
+  }
+
+  List<Report.Failures> failures() throws IOException {
+    String sql =
+        """
+        SELECT model, error_code AS code, count(*) AS tracks, min(error_message) AS example
+        FROM tracks WHERE failed GROUP BY ALL ORDER BY tracks DESC, model, code
+        """;
+    List<Report.Failures> failures = new ArrayList<>();
+    for (Counted row : database.query(Counted.class, sql)) {
+      // A later release may have written a code that this one lacks.
+      String remedy =
+          Stream.of(ErrorCode.values())
+              .filter(code -> code.name().equals(row.code()))
+              .map(ErrorCode::remedy)
+              .collect(Collectors.joining());
+      String example = row.example().replaceFirst(" ?" + Pattern.quote(remedy) + "$", "");
+      failures.add(new Report.Failures(row.model(), row.code(), row.tracks(), example, remedy));
+    }
+    return failures;
+  }
+
+  List<Report.Suspects> suspects() throws IOException {
+    return database.query(
+        Report.Suspects.class,
+        """
+        SELECT model, kind, count(*) AS tracks, min(track_id, %d) AS examples FROM (
+          SELECT model, track_id, unnest([
+            CASE WHEN coalesce(max(rms_db), -999) < -60 THEN 'silent'
+              WHEN count(*) > 1 AND max(energy_share) >= 0.999 THEN 'unseparated' END,
+            CASE WHEN max(clipped_samples) > 0 THEN 'clipped' END]) AS kind
+          FROM stems GROUP BY model, track_id)
+        WHERE kind IS NOT NULL GROUP BY ALL ORDER BY ALL
+        """
+            .formatted(EXAMPLES));
+  }
+
+  /** Against the table {@code past_stems}, which holds {@code past}. */
+  List<Report.Drift> drift(List<ModelResults> past) throws IOException {
+    List<Report.Drift> drift = new ArrayList<>();
+    for (ModelResults entry : past) {
+      drift.addAll(
+          database.query(
+              Report.Drift.class,
+              """
+              SELECT model, stem, ? AS since, avg(was.energy_share) AS share_before,
+                avg(now.energy_share) AS share_now, median(was.rms_db) AS rms_db_before,
+                median(now.rms_db) AS rms_db_now,
+                count(*) FILTER (now.model = was.model
+                  AND abs(coalesce(now.rms_db, -999) - coalesce(was.rms_db, -999)) > 1) AS moved
+              FROM (FROM stems WHERE model = ?) AS now
+              FULL JOIN (FROM past_stems WHERE model = ?) AS was USING (model, track_id, stem)
+              GROUP BY 1, 2 ORDER BY stem <> 'vocals', stem
+              """,
+              entry.latestRunId(),
+              entry.label(),
+              entry.label()));
+    }
+    return drift;
+  }
+}

@@ -1,0 +1,51 @@
+package io.stemline.cli;
+
+import java.lang.reflect.Proxy;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Turns Ctrl-C and SIGTERM into an interrupt. Java's own way is to run shutdown hooks at once, and
+ * ONNX Runtime's would free the runtime under the threads that are still in it.
+ */
+final class InterruptHandler {
+  /** If the command has not ended by then, or at a second signal, the process just ends. */
+  private static final Duration GRACE = Duration.ofSeconds(8);
+
+  private static final AtomicBoolean RECEIVED = new AtomicBoolean();
+
+  private InterruptHandler() {}
+
+  static boolean received() {
+    return RECEIVED.get();
+  }
+
+  static void forwardTo(Thread command) {
+    // By reflection, because the compiler's warning about sun.misc cannot be suppressed.
+    try {
+      Class<?> signal = Class.forName("sun.misc.Signal");
+      Class<?> handler = Class.forName("sun.misc.SignalHandler");
+      Object forward =
+          Proxy.newProxyInstance(
+              InterruptHandler.class.getClassLoader(),
+              new Class<?>[] {handler},
+              (proxy, method, arguments) -> {
+                if (!RECEIVED.getAndSet(true)) {
+                  command.interrupt();
+                  command.join(GRACE.toMillis());
+                }
+                Runtime.getRuntime().halt(ExitStatus.INTERRUPTED);
+                return null;
+              });
+      for (String name : List.of("INT", "TERM")) {
+        signal
+            .getMethod("handle", signal, handler)
+            .invoke(null, signal.getConstructor(String.class).newInstance(name), forward);
+      }
+    } catch (ReflectiveOperationException e) {
+      LoggerFactory.getLogger(InterruptHandler.class).debug("Signals keep their usual meaning", e);
+    }
+  }
+}

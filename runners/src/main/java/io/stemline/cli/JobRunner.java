@@ -1,0 +1,171 @@
+package io.stemline.cli;
+
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Scratch;
+import io.stemline.core.storage.Storage;
+import io.stemline.flink.FlinkJob;
+import io.stemline.flink.RunningJob;
+import io.stemline.flink.Submission;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
+import io.stemline.job.RunEngines;
+import io.stemline.job.RunPolicy;
+import io.stemline.job.output.OutputLock;
+import io.stemline.job.progress.RunProgress;
+import io.stemline.job.summary.RunFile;
+import io.stemline.pipeline.CatalogJob;
+import io.stemline.pipeline.SingleFileJob;
+import io.stemline.separation.engine.Engine;
+import io.stemline.separation.engine.EngineSpec;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.weights.WeightCache;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+
+/** Takes a checked job to its end or its submission, and tells the user about it. */
+record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter err, boolean json) {
+  private static final Duration REDRAW = Duration.ofMillis(200);
+
+  /** How long interrupted work gets to tidy up. */
+  private static final Duration GRACE = Duration.ofSeconds(4);
+
+  /** Returns the exit status. */
+  int execute(boolean dryRun) throws Exception {
+    // The workers' scratch folder need not exist on a machine that only submits.
+    RunPolicy here = flink.isEmbedded() ? job.run().policy() : RunPolicy.DEFAULT;
+    Scratch.sweep(here.scratchRoot());
+    try (Scratch scratch = here.newScratch()) {
+      return dryRun ? dryRun(scratch.folder()) : separate(scratch.folder());
+    } finally {
+      if (InterruptHandler.received()) {
+        Scratch.removeOwn(here.scratchRoot());
+      }
+    }
+  }
+
+  private int dryRun(Path scratch) throws Exception {
+    if (flink.submission().mode() == Submission.Mode.DETACHED) {
+      throw new UsageException("--dry-run prints its result, so it cannot be detached.");
+    }
+    DryRunReport report = new DryRunReport(out, json, job.models().size() > 1);
+    flink.dryRun(job, scratch, report::add);
+    report.end();
+    return ExitStatus.DONE;
+  }
+
+  private int separate(Path scratch) throws IOException, InterruptedException, ExecutionException {
+    Run run = job.run();
+    Storage storage = run.storage().open();
+    List<ModelRun> here = flink.isEmbedded() ? job.models() : List.of();
+    RunEngines engines = new RunEngines(here);
+    ExecutorService side =
+        Executors.newSingleThreadExecutor(work -> new Thread(work, "stemline-job"));
+    try (OutputLock claim = OutputLock.acquire(storage, run.output());
+        ProgressDisplay display = ProgressDisplay.on(err)) {
+      Optional<SingleFileJob> single =
+          flink.isOptional() ? SingleFileJob.of(job) : Optional.empty();
+      if (single.isPresent()) {
+        load(here, engines, display);
+        await(claim.startAs(run.id(), () -> side.submit(() -> runHere(single.get()))), display);
+      } else {
+        Future<Supplier<RunningJob>> ready = alongside(side, scratch);
+        load(here, engines, display);
+        RunningJob running = claim.startAs(run.id(), ready.get());
+        if (flink.submission().mode() == Submission.Mode.DETACHED) {
+          return submitted(running);
+        }
+        running.await(REDRAW, display::update);
+      }
+    } catch (ExecutionException e) {
+      // A run with too many failures has its run file, and ends as a failed job.
+      if (storage.stat(run.output().runFile(run.id())).isEmpty()) {
+        throw e;
+      }
+    } finally {
+      side.shutdownNow();
+      side.awaitTermination(GRACE.toMillis(), TimeUnit.MILLISECONDS);
+      engines.close();
+    }
+    RunFile result =
+        RunFile.read(storage, run.output(), run.id())
+            .orElseThrow(
+                () ->
+                    new JobException(
+                        "The job has ended, but its run file is not in %s. Do the workers see the same folder?"
+                            .formatted(run.output().runs())));
+    out.print(json ? Json.pretty(result) : Summary.of(result));
+    return result.outcome() == RunFile.Outcome.DONE
+        ? ExitStatus.DONE
+        : ExitStatus.TOO_MANY_FAILURES;
+  }
+
+  /** Builds the graph while the models load. A cluster's client has its context in this thread. */
+  private Future<Supplier<RunningJob>> alongside(ExecutorService side, Path scratch) {
+    return flink.isEmbedded()
+        ? side.submit(() -> flink.prepare(job, scratch))
+        : CompletableFuture.completedFuture(flink.prepare(job, scratch));
+  }
+
+  private static boolean runHere(SingleFileJob single) throws IOException, InterruptedException {
+    single.run();
+    return true;
+  }
+
+  private void await(Future<?> work, ProgressDisplay display)
+      throws InterruptedException, ExecutionException {
+    while (true) {
+      try {
+        work.get(REDRAW.toMillis(), TimeUnit.MILLISECONDS);
+        return;
+      } catch (TimeoutException stillRunning) {
+        display.update(RunProgress.of(job.run().id()).counts());
+      }
+    }
+  }
+
+  /**
+   * Before the job, so that the user sees downloads, and a model that does not load starts none.
+   */
+  private void load(List<ModelRun> models, RunEngines engines, ProgressDisplay display) {
+    for (ModelRun model : models) {
+      Optional<EngineSpec> spec = model.operation().engine();
+      if (spec.isPresent()) {
+        for (Model net : spec.get().networks()) {
+          net.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+        }
+        Engine engine = engines.of(model, display::say);
+        display.say(
+            "Running %s on %s, because %s."
+                .formatted(model.modelId(), engine.device(), engine.deviceReason()));
+      }
+    }
+  }
+
+  private int submitted(RunningJob running) {
+    String runId = job.run().id();
+    Location runFile = job.run().output().runFile(runId);
+    out.print(
+        json
+            ? Json.pretty(
+                Map.of("run_id", runId, "flink_job_id", running.id(), "run_file", runFile))
+            : "Run %s is Flink job %s. When it has finished, it writes %s.%n"
+                .formatted(runId, running.id(), runFile));
+    return ExitStatus.DONE;
+  }
+}

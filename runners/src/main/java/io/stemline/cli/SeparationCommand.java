@@ -1,0 +1,60 @@
+package io.stemline.cli;
+
+import io.stemline.core.storage.Storage;
+import io.stemline.job.SeparateOperation;
+import io.stemline.job.TrackOperation;
+import io.stemline.options.DeviceOptions;
+import io.stemline.options.StemOptions;
+import io.stemline.separation.registry.ModelDownloader;
+import io.stemline.separation.registry.Registry;
+import io.stemline.separation.render.TrackSettings;
+import io.stemline.separation.weights.WeightCache;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** A command that runs models. */
+abstract class SeparationCommand extends JobCommand {
+  @Option(
+      names = "--retry-failed",
+      paramLabel = "RUN_ID",
+      description =
+          "Take only that run's failures. Its inputs and stem options apply unless given.")
+  @Nullable String retryFailed;
+
+  @Mixin StemOptions stemOptions;
+  @Mixin DeviceOptions deviceOptions;
+
+  @Override
+  final @Nullable String retryFailed() {
+    return retryFailed;
+  }
+
+  /** The models, with their options checked. */
+  final List<TrackOperation> models(StemOptions stems, Storage storage) {
+    return stems.settings(storage, options.jobs(), deviceOptions).stream()
+        .<TrackOperation>map(SeparateOperation::new)
+        .toList();
+  }
+
+  /** Fetches and pins the models. */
+  @Override
+  final List<TrackOperation> prepare(List<TrackOperation> sources, Storage storage) {
+    try (ProgressDisplay display = ProgressDisplay.on(spec.commandLine().getErr())) {
+      Registry registry = new Registry(storage, WeightCache.fromEnvironment(), display::say);
+      ModelDownloader pulls = new ModelDownloader(registry, display::download);
+      return sources.stream()
+          .map(
+              source ->
+                  source instanceof SeparateOperation model
+                      ? pinned(model.settings(), pulls)
+                      : source)
+          .toList();
+    }
+  }
+
+  private TrackOperation pinned(TrackSettings model, ModelDownloader pulls) {
+    return new SeparateOperation(model.with(pulls.resolve(model.engine(), options.dryRun)));
+  }
+}

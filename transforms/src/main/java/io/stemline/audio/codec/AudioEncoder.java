@@ -1,0 +1,101 @@
+package io.stemline.audio.codec;
+
+import io.stemline.audio.ffmpeg.Libav;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Map;
+
+/** Writes one audio file, block by block. The same samples and tags give the same bytes. */
+public final class AudioEncoder implements Closeable {
+  private final Path file;
+  private final FormatWriter writer;
+  private boolean open = true;
+
+  private AudioEncoder(Path file, FormatWriter writer) {
+    this.file = file;
+    this.writer = writer;
+  }
+
+  /**
+   * Creates or replaces {@code file}.
+   *
+   * @param sampleRate one that {@link Encoding#sampleRateFor} gives
+   * @param tags as {@link AudioDecoder#tags} names them; those that the format lacks are left out
+   */
+  public static AudioEncoder create(
+      Path file, Encoding encoding, int sampleRate, int channels, Map<String, String> tags)
+      throws IOException {
+    if (sampleRate <= 0 || channels <= 0 || channels > AudioLimits.MAX_CHANNELS) {
+      throw new IllegalArgumentException(
+          "cannot encode " + channels + " channels at " + sampleRate + " Hz");
+    }
+    if (encoding.sampleRateFor(sampleRate) != sampleRate) {
+      throw new IllegalArgumentException(encoding.format() + " has no rate of " + sampleRate);
+    }
+    Libav.load();
+    SeekableByteChannel channel = replace(file);
+    try {
+      return new AudioEncoder(
+          file,
+          encoding.format() == Encoding.Format.WAV
+              ? new WavWriter(new WavHeader(encoding.depth(), sampleRate, channels, tags), channel)
+              : CodecWriter.open(channel, encoding, sampleRate, channels, tags));
+    } catch (IOException | RuntimeException | Error e) {
+      channel.close();
+      discard(file);
+      throw e;
+    }
+  }
+
+  /** Deletes an unfinished file, but never a device or a folder that stands under its name. */
+  static void discard(Path file) throws IOException {
+    if (Files.isRegularFile(file)) {
+      Files.delete(file);
+    }
+  }
+
+  static SeekableByteChannel replace(Path file) throws IOException {
+    return Files.newByteChannel(
+        file,
+        StandardOpenOption.CREATE,
+        StandardOpenOption.TRUNCATE_EXISTING,
+        StandardOpenOption.WRITE);
+  }
+
+  /** Appends {@code block[channel][0..frames)}. Integers are rounded to nearest, and saturate. */
+  public void write(float[][] block, int frames) throws IOException {
+    requireOpen();
+    writer.write(block, frames);
+  }
+
+  /** Completes the file and closes it. */
+  public void finish() throws IOException {
+    requireOpen();
+    writer.finish();
+    writer.close();
+    open = false;
+  }
+
+  private void requireOpen() {
+    if (!open) {
+      throw new IllegalStateException(file + " is already finished or abandoned");
+    }
+  }
+
+  /** Deletes the file, unless it was finished. */
+  @Override
+  public void close() throws IOException {
+    if (open) {
+      open = false;
+      try {
+        writer.close();
+      } finally {
+        discard(file);
+      }
+    }
+  }
+}

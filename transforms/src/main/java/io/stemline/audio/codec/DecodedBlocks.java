@@ -1,0 +1,190 @@
+package io.stemline.audio.codec;
+
+import io.stemline.audio.container.AudioByteRange;
+import io.stemline.audio.container.Container;
+import io.stemline.audio.container.FileBytes;
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Objects;
+import org.bytedeco.ffmpeg.avutil.AVFrame;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file's samples from first to last, on the channels that it starts with and with its holes
+ * filled. They come as runs of one sample rate each; nearly every file is a single run.
+ */
+final class DecodedBlocks implements Closeable {
+  private final FileBytes bytes;
+  private final @Nullable Integer audioStream;
+  private final DecodeWarnings warnings;
+  private FrameDecoder decoder;
+  private @Nullable FrameConverter converter;
+  private int sourceChannels;
+  private int sampleRate;
+  private long silentFrames;
+  private int frames;
+  private int position;
+  private double endS;
+  private boolean ended;
+
+  /** Takes over the decoder. */
+  DecodedBlocks(
+      FileBytes bytes,
+      FrameDecoder decoder,
+      @Nullable Integer audioStream,
+      DecodeWarnings warnings) {
+    this.bytes = bytes;
+    this.decoder = decoder;
+    this.audioStream = audioStream;
+    this.warnings = warnings;
+  }
+
+  /** Decodes the first frame, which tells the format more truly than a header does. */
+  void start() throws IOException {
+    advance();
+    if (ended) {
+      Container container = decoder.demuxer().container();
+      throw decoder.damaged() || !container.certain()
+          ? container.unreadableError("no part of the audio can be decoded")
+          : new TrackException(ErrorCode.EMPTY_AUDIO, "the audio stream holds no samples");
+    }
+  }
+
+  /**
+   * From the start, moves to a place at or before {@code frame}, and returns that place. Only plain
+   * PCM moves: a codec's output depends on its history, and its timestamps may be loose.
+   */
+  long jumpTowards(long frame) throws IOException {
+    long place = frame > frames ? decoder.seekExactly(frame) : -1;
+    if (place < 0) {
+      return 0;
+    }
+    position = frames;
+    endS = (double) place / sampleRate;
+    return place;
+  }
+
+  int sourceChannels() {
+    return sourceChannels;
+  }
+
+  int channels() {
+    return Math.min(2, sourceChannels);
+  }
+
+  /** The rate of the samples that come next. */
+  int sampleRate() {
+    return sampleRate;
+  }
+
+  boolean ended() {
+    return ended;
+  }
+
+  /** The samples from here to the next change of rate. Closing the run leaves this open. */
+  AudioStream nextRun() {
+    int runRate = sampleRate;
+    return new AudioStream() {
+      @Override
+      public int channels() {
+        return DecodedBlocks.this.channels();
+      }
+
+      @Override
+      public int read(float[][] block, int offset, int count) throws IOException {
+        return readAt(runRate, block, offset, count);
+      }
+
+      @Override
+      public void close() {}
+    };
+  }
+
+  private int readAt(int rate, float[][] block, int offset, int wanted) throws IOException {
+    int done = 0;
+    while (done < wanted && !ended && sampleRate == rate) {
+      if (silentFrames > 0) {
+        int count = (int) Math.min(wanted - done, silentFrames);
+        for (int c = 0; c < channels(); c++) {
+          Arrays.fill(block[c], offset + done, offset + done + count, 0);
+        }
+        silentFrames -= count;
+        done += count;
+      } else if (position < frames) {
+        int count = Math.min(wanted - done, frames - position);
+        Objects.requireNonNull(converter).copy(position, block, offset + done, count);
+        position += count;
+        done += count;
+      } else {
+        advance();
+      }
+    }
+    return done;
+  }
+
+  private void advance() throws IOException {
+    while (!decoder.next()) {
+      decoder.reportEnd(endS);
+      if (!openNextLink()) {
+        ended = true;
+        return;
+      }
+    }
+    AVFrame frame = decoder.frame();
+    if (converter == null || !converter.accepts(frame)) {
+      int count = frame.ch_layout().nb_channels();
+      AudioLimits.checkChannels(count);
+      if (sourceChannels == 0) {
+        sourceChannels = count;
+      }
+      closeConverter();
+      converter = new FrameConverter(frame, channels(), warnings);
+    }
+    frames = decoder.frames();
+    position = 0;
+    converter.load(frame, frames);
+    sampleRate = decoder.sampleRate();
+    silentFrames = Math.round(decoder.holeS() * sampleRate);
+    if (silentFrames > 0) {
+      warnings.hole(endS, decoder.holeS());
+    }
+    endS += (double) (silentFrames + frames) / sampleRate;
+  }
+
+  private boolean openNextLink() throws IOException {
+    long start = decoder.demuxer().extent().end();
+    while (start < bytes.size()) {
+      try {
+        FrameDecoder next =
+            FrameDecoder.open(bytes, Demuxer.open(bytes, start, "", audioStream), warnings);
+        decoder.close();
+        decoder = next;
+        return true;
+      } catch (TrackException e) {
+        if (bytes.hasThrown(e) || e.failure().code() == ErrorCode.LIMIT_EXCEEDED) {
+          throw e;
+        }
+        warnings.note("a chained part at %.3f s was left out: %s", endS, e.failure().cause());
+        start = AudioByteRange.oggLink(bytes, start).end();
+      }
+    }
+    return false;
+  }
+
+  private void closeConverter() {
+    if (converter != null) {
+      converter.close();
+      converter = null;
+    }
+  }
+
+  @Override
+  public void close() {
+    closeConverter();
+    decoder.close();
+  }
+}

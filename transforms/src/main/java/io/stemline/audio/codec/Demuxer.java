@@ -1,0 +1,297 @@
+package io.stemline.audio.codec;
+
+import io.stemline.audio.container.AudioByteRange;
+import io.stemline.audio.container.AvioReader;
+import io.stemline.audio.container.Container;
+import io.stemline.audio.container.FileBytes;
+import io.stemline.audio.container.Tags;
+import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.StringJoiner;
+import java.util.function.IntPredicate;
+import org.bytedeco.ffmpeg.avcodec.AVCodec;
+import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
+import org.bytedeco.ffmpeg.avcodec.AVPacket;
+import org.bytedeco.ffmpeg.avformat.AVFormatContext;
+import org.bytedeco.ffmpeg.avformat.AVStream;
+import org.bytedeco.ffmpeg.avutil.AVDictionary;
+import org.bytedeco.ffmpeg.avutil.AVDictionaryEntry;
+import org.bytedeco.ffmpeg.global.avcodec;
+import org.bytedeco.ffmpeg.global.avformat;
+import org.bytedeco.ffmpeg.global.avutil;
+import org.bytedeco.javacpp.Pointer;
+import org.bytedeco.javacpp.PointerPointer;
+import org.jspecify.annotations.Nullable;
+
+/** The packets of one audio stream of a file, or of one link of a chained Ogg file. */
+final class Demuxer implements AutoCloseable {
+  private static final int MAX_ERRORS_IN_A_ROW = 1000;
+  private static final int SAMPLED_PACKETS = 4096;
+  private static final String AUDIO_DECODERS = audioDecoders();
+
+  private final Container container;
+  private final AudioByteRange extent;
+  private final long lengthBytes;
+  private final AvioReader reader;
+  private final AVFormatContext format = Libav.allocated(avformat.avformat_alloc_context());
+  private final AVPacket ahead = Libav.allocated(avcodec.av_packet_alloc());
+  private int streamIndex;
+  private double tickS;
+  private boolean readFailed;
+
+  private Demuxer(Container container, AudioByteRange extent, FileBytes bytes, long start) {
+    this.container = container;
+    this.extent = extent;
+    this.lengthBytes = extent.end() - start;
+    this.reader = new AvioReader(bytes, start, extent.end());
+  }
+
+  static Demuxer open(FileBytes bytes, long start, String fileName, @Nullable Integer audioStream)
+      throws IOException {
+    // Without the list, finding the streams would decode pictures.
+    return open(bytes, start, fileName, audioStream, Map.of("codec_whitelist", AUDIO_DECODERS));
+  }
+
+  /** Learns the parameters of every stream, which a copy of them needs. */
+  static Demuxer openToCopy(FileBytes bytes, String fileName, @Nullable Integer audioStream)
+      throws IOException {
+    return open(bytes, 0, fileName, audioStream, Map.of("fflags", "+genpts"));
+  }
+
+  private static Demuxer open(
+      FileBytes bytes,
+      long start,
+      String fileName,
+      @Nullable Integer audioStream,
+      Map<String, String> options)
+      throws IOException {
+    Container container = Container.probe(bytes, start, fileName);
+    // Only these demuxers read a leading ID3 tag. It would hide any other's header.
+    long first = container.is("mp3", "aac", "flac", "tta") ? start : container.start();
+    Demuxer demuxer = new Demuxer(container, AudioByteRange.of(container, bytes), bytes, first);
+    try {
+      demuxer.readHeader(options);
+      demuxer.select(audioStream);
+      return demuxer;
+    } catch (IOException | RuntimeException | Error e) {
+      demuxer.close();
+      throw e;
+    }
+  }
+
+  private void readHeader(Map<String, String> settings) throws IOException {
+    AVDictionary options = Libav.dictionary(settings);
+    // No protocol has this name, so a demuxer that follows a reference opens nothing.
+    avutil.av_dict_set(options, "protocol_whitelist", "none", 0);
+    if (extent.understated() && container.is("wav")) {
+      avutil.av_dict_set(options, "ignore_length", "1", 0);
+    }
+    if (container.is("wav")) {
+      // Enough to find DTS in disguise. The usual 32 cost as much as decoding the whole song.
+      avutil.av_dict_set(options, "max_probe_packets", "4", 0);
+    }
+    format.pb(reader.context());
+    int result = avformat.avformat_open_input(format, "", container.demuxer(), options);
+    avutil.av_dict_free(options);
+    reader.rethrow();
+    if (result < 0) {
+      throw container.unreadableError(
+          "the file's header or index is damaged or missing (" + Libav.describe(result) + ")");
+    }
+    // A failure here may concern another stream. The decoder is the judge of ours.
+    avformat.avformat_find_stream_info(format, (PointerPointer<?>) null);
+    reader.rethrow();
+  }
+
+  private void select(@Nullable Integer wanted) throws TrackException {
+    List<AVStream> audio = new ArrayList<>();
+    for (int i = 0; i < format.nb_streams(); i++) {
+      AVStream stream = format.streams(i).discard(avcodec.AVDISCARD_ALL);
+      if (stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_AUDIO) {
+        audio.add(stream);
+      }
+    }
+    if (audio.isEmpty()) {
+      throw new TrackException(ErrorCode.NOT_AUDIO, "the file holds no audio stream");
+    }
+    if (wanted != null && (wanted < 0 || wanted >= audio.size())) {
+      throw new TrackException(
+          ErrorCode.NOT_AUDIO,
+          "the file has no audio stream "
+              + wanted
+              + (audio.size() == 1 ? ", only 0" : ", only 0 to " + (audio.size() - 1)));
+    }
+    // Of equals the first wins, which in a stem file is the mixture.
+    AVStream chosen =
+        wanted != null
+            ? audio.get(wanted)
+            : Collections.max(audio, Comparator.comparingInt(Demuxer::preference));
+    streamIndex = chosen.discard(avcodec.AVDISCARD_DEFAULT).index();
+    tickS = avutil.av_q2d(chosen.time_base());
+    AVCodecParameters codec = chosen.codecpar();
+    AudioLimits.checkChannels(codec.ch_layout().nb_channels());
+    if (codec.sample_rate() > 0) {
+      AudioLimits.checkSampleRate(codec.sample_rate());
+    }
+  }
+
+  private static int preference(AVStream stream) {
+    AVCodecParameters codec = stream.codecpar();
+    boolean playable =
+        codec.sample_rate() > 0 && avcodec.avcodec_find_decoder(codec.codec_id()) != null;
+    boolean isDefault = (stream.disposition() & avformat.AV_DISPOSITION_DEFAULT) != 0;
+    return (playable ? 2 : 0) + (isDefault ? 1 : 0);
+  }
+
+  /** Reads the stream's next packet into an empty {@code packet}, or returns false at the end. */
+  boolean next(AVPacket packet) throws IOException {
+    if (ahead.size() > 0) {
+      avcodec.av_packet_move_ref(packet, ahead);
+      return true;
+    }
+    return next(packet, index -> index == streamIndex);
+  }
+
+  /** Whether the stream has no further packet. */
+  boolean atEnd() throws IOException {
+    return ahead.size() == 0 && !next(ahead);
+  }
+
+  /** The next packet of any of the {@code wanted} streams, which must not be discarded ones. */
+  boolean next(AVPacket packet, IntPredicate wanted) throws IOException {
+    for (int errors = 0; errors < MAX_ERRORS_IN_A_ROW; ) {
+      int result = avformat.av_read_frame(format, packet);
+      reader.rethrow();
+      if (result == avutil.AVERROR_EOF) {
+        return false;
+      } else if (result < 0) {
+        readFailed |= result != avutil.AVERROR_EAGAIN();
+        errors++;
+      } else if (wanted.test(packet.stream_index()) && packet.size() > 0) {
+        return true;
+      } else {
+        avcodec.av_packet_unref(packet);
+      }
+    }
+    return false;
+  }
+
+  /** Moves to a timestamp, or returns false. */
+  boolean seek(long stamp) throws IOException {
+    int result = avformat.av_seek_frame(format, streamIndex, stamp, avformat.AVSEEK_FLAG_BACKWARD);
+    reader.rethrow();
+    return result >= 0;
+  }
+
+  /** The length that the first packets' bit rate implies. They are used up. */
+  double sampledDurationS() throws IOException {
+    AVPacket packet = Libav.allocated(avcodec.av_packet_alloc());
+    try {
+      double seconds = 0;
+      long position = 1;
+      for (int i = 0; i < SAMPLED_PACKETS; i++) {
+        if (!next(packet)) {
+          return seconds;
+        }
+        seconds += packet.duration() * tickS;
+        position = Math.max(position, packet.pos()) + (packet.pos() < 0 ? packet.size() : 0);
+        avcodec.av_packet_unref(packet);
+      }
+      return seconds * lengthBytes / position;
+    } finally {
+      avcodec.av_packet_free(packet);
+    }
+  }
+
+  /** The whole file's likely length. Further links are taken to have this one's bit rate. */
+  OptionalDouble fileDurationHintS(long fileBytes) {
+    return durationHintS().stream().map(seconds -> seconds * fileBytes / lengthBytes).findAny();
+  }
+
+  /** The length that the header states or the bit rate suggests. */
+  private OptionalDouble durationHintS() {
+    long ticks = stream().duration();
+    double seconds = ticks > 0 ? ticks * tickS : format.duration() / (double) avutil.AV_TIME_BASE;
+    return seconds > 0 ? OptionalDouble.of(seconds) : OptionalDouble.empty();
+  }
+
+  /** The length that the file states for this very stream, or 0. */
+  double statedDurationS() {
+    boolean estimated = format.duration_estimation_method() == avformat.AVFMT_DURATION_FROM_BITRATE;
+    if (estimated) {
+      return 0;
+    }
+    if (container.is("matroska")) {
+      // The header's length is the longest stream's. Muxers give each stream's own as a tag.
+      AVDictionaryEntry tag = avutil.av_dict_get(stream().metadata(), "DURATION", null, 0);
+      long[] micros = {0};
+      if (tag != null && avutil.av_parse_time(micros, Libav.text(tag.value()), 1) >= 0) {
+        return micros[0] / 1e6 - Math.max(0, stream().start_time()) * tickS;
+      }
+    }
+    // These give every stream the length of the whole.
+    boolean shared = container.is("matroska", "flv", "asf", "nut", "rm", "mpeg", "mpegts");
+    return shared && format.nb_streams() > 1 ? 0 : durationHintS().orElse(0);
+  }
+
+  /** The file's tags and then the stream's, under FFmpeg's common names in lower case. */
+  Map<String, String> tags() {
+    return Tags.read(format.metadata(), stream().metadata());
+  }
+
+  AVFormatContext format() {
+    return format;
+  }
+
+  AVStream stream() {
+    return format.streams(streamIndex);
+  }
+
+  Container container() {
+    return container;
+  }
+
+  AudioByteRange extent() {
+    return extent;
+  }
+
+  /** The unit of the stream's timestamps. */
+  double tickS() {
+    return tickS;
+  }
+
+  /** Whether a part of the container could not be parsed. */
+  boolean readFailed() {
+    return readFailed;
+  }
+
+  @Override
+  public void close() {
+    avcodec.av_packet_free(ahead);
+    avformat.avformat_close_input(format);
+    reader.close();
+  }
+
+  private static String audioDecoders() {
+    StringJoiner names = new StringJoiner(",");
+    try (PointerPointer<Pointer> cursor = new PointerPointer<>(1)) {
+      cursor.put(0, null);
+      for (AVCodec codec = avcodec.av_codec_iterate(cursor);
+          codec != null;
+          codec = avcodec.av_codec_iterate(cursor)) {
+        if (codec.type() == avutil.AVMEDIA_TYPE_AUDIO && avcodec.av_codec_is_decoder(codec) != 0) {
+          names.add(Libav.text(codec.name()));
+        }
+      }
+    }
+    return names.toString();
+  }
+}

@@ -1,0 +1,282 @@
+package io.stemline.audio.codec;
+
+import io.stemline.audio.container.Container;
+import io.stemline.audio.container.FileBytes;
+import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.List;
+import org.bytedeco.ffmpeg.avcodec.AVCodec;
+import org.bytedeco.ffmpeg.avcodec.AVCodecContext;
+import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
+import org.bytedeco.ffmpeg.avcodec.AVPacket;
+import org.bytedeco.ffmpeg.avformat.AVStream;
+import org.bytedeco.ffmpeg.avutil.AVDictionary;
+import org.bytedeco.ffmpeg.avutil.AVFrame;
+import org.bytedeco.ffmpeg.global.avcodec;
+import org.bytedeco.ffmpeg.global.avutil;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.javacpp.SizeTPointer;
+
+/** Decodes one demuxer's packets, and goes on past those that are damaged. */
+final class FrameDecoder implements AutoCloseable {
+  /** Vorbis and live recordings stamp their frames this loosely. */
+  private static final double LOOSE_STAMPS_S = 0.06;
+
+  private static final double EXACT_STAMPS_S = 1e-6;
+
+  /** Stated lengths may include the encoder's delay and padding. */
+  private static final double STATED_LENGTH_SLACK_S = 0.25;
+
+  private static final int MAX_ERRORS_IN_A_PACKET = 64;
+  private static final int NEEDS_INPUT = avutil.AVERROR_EAGAIN();
+
+  private final FileBytes bytes;
+  private final Demuxer demuxer;
+  private final DecodeWarnings warnings;
+  private final GapDetector timeline;
+  private final boolean bareFrames;
+  private final AVCodecContext codec = Libav.allocated(avcodec.avcodec_alloc_context3(null));
+  private final AVPacket packet = Libav.allocated(avcodec.av_packet_alloc());
+  private final AVFrame frame = Libav.allocated(avutil.av_frame_alloc());
+  private boolean padded;
+  private boolean draining;
+  private boolean concealed;
+  private int packetErrors;
+  private long delayFrames;
+  private long decodedBytes;
+  private double decodedS;
+  private double lastFrameS;
+  private double holeS;
+  private int sampleRate;
+  private int frames;
+
+  private FrameDecoder(FileBytes bytes, Demuxer demuxer, DecodeWarnings warnings) {
+    this.bytes = bytes;
+    this.demuxer = demuxer;
+    this.warnings = warnings;
+    Container container = demuxer.container();
+    bareFrames = container.is("mp3", "aac", "ac3", "eac3");
+    double toleranceS = container.is("flac") ? EXACT_STAMPS_S : LOOSE_STAMPS_S;
+    timeline = new GapDetector(toleranceS, demuxer.statedDurationS(), warnings);
+  }
+
+  /** Takes over the demuxer, also on failure. */
+  static FrameDecoder open(FileBytes bytes, Demuxer demuxer, DecodeWarnings warnings)
+      throws TrackException {
+    FrameDecoder decoder = new FrameDecoder(bytes, demuxer, warnings);
+    try {
+      decoder.openCodec();
+      return decoder;
+    } catch (TrackException | RuntimeException | Error e) {
+      decoder.close();
+      throw e;
+    }
+  }
+
+  private void openCodec() throws TrackException {
+    AVCodecParameters parameters = demuxer.stream().codecpar();
+    int id = parameters.codec_id();
+    String name = Libav.text(avcodec.avcodec_get_name(id));
+    AVCodec implementation = avcodec.avcodec_find_decoder(id);
+    if (implementation == null) {
+      throw new TrackException(
+          ErrorCode.NOT_AUDIO, "there is no decoder for the audio's codec (" + name + ")");
+    }
+    Libav.check(avcodec.avcodec_parameters_to_context(codec, parameters), "set up a decoder");
+    // The time base lets the decoder move timestamps past the encoder's delay.
+    codec.thread_count(1).pkt_timebase(demuxer.stream().time_base());
+    if (id == avcodec.AV_CODEC_ID_FLAC) {
+      // A damaged FLAC frame would otherwise pass unnoticed, as loud noise.
+      codec.err_recognition(avcodec.AV_EF_CRCCHECK | avcodec.AV_EF_EXPLODE);
+    }
+    int result = avcodec.avcodec_open2(codec, implementation, (AVDictionary) null);
+    if (result < 0) {
+      throw demuxer
+          .container()
+          .unreadableError(
+              "the " + name + " stream's header is damaged (" + Libav.describe(result) + ")");
+    }
+    // These decoders give one frame for each packet, at once.
+    padded = demuxer.container().is("mov") && name.matches("aac|mp3|e?ac3|opus");
+    if (demuxer.extent().understated()) {
+      warnings.note(
+          "the header states too short a length, so %s",
+          demuxer.container().is("wav")
+              ? "the file was read to its end"
+              : "what follows it is left out");
+    }
+  }
+
+  /** Decodes the next frame that has samples, or returns false at the end. */
+  boolean next() throws IOException {
+    while (true) {
+      int result = avcodec.avcodec_receive_frame(codec, frame);
+      if (result >= 0) {
+        if (frame.nb_samples() > 0) {
+          placeFrame();
+          return true;
+        }
+      } else if (result == avutil.AVERROR_EOF) {
+        return false;
+      } else if (result != NEEDS_INPUT && packetErrors < MAX_ERRORS_IN_A_PACKET) {
+        losePacket();
+      } else if (draining) {
+        return false;
+      } else {
+        sendPacket();
+      }
+    }
+  }
+
+  private void sendPacket() throws IOException {
+    avcodec.av_packet_unref(packet);
+    packetErrors = 0;
+    draining = !demuxer.next(packet);
+    if (!draining && demuxer.container().is("mp3")) {
+      carryDelay();
+    }
+    if (avcodec.avcodec_send_packet(codec, draining ? null : packet) < 0) {
+      losePacket();
+    } else if (bareFrames) {
+      decodedBytes += packet.size();
+    }
+  }
+
+  /** In a tiny MP3 one packet may end the delay and start the padding, and FFmpeg forgets one. */
+  private void carryDelay() {
+    BytePointer side =
+        avcodec.av_packet_get_side_data(
+            packet, avcodec.AV_PKT_DATA_SKIP_SAMPLES, (SizeTPointer) null);
+    if (side != null) {
+      ByteBuffer skip = side.capacity(Integer.BYTES).asByteBuffer().order(ByteOrder.LITTLE_ENDIAN);
+      delayFrames = Math.max(delayFrames, skip.getInt(0));
+      skip.putInt(0, (int) delayFrames);
+    }
+    long length = Math.round(packet.duration() * demuxer.tickS() * codec.sample_rate());
+    delayFrames = Math.max(0, delayFrames - length);
+  }
+
+  private void losePacket() throws IOException {
+    // Files that were joined end to end have tags between their frames, which is no damage.
+    if (packetErrors++ > 0 || (bareFrames && packet.pos() >= 0 && bytes.isTag(packet.pos()))) {
+      return;
+    }
+    if (bareFrames && decodedBytes > 0 && lastFrameS > 0) {
+      // Bare frames carry no time, and one packet holds all that lies before the next sound header.
+      double lengthS = packet.size() * decodedS / decodedBytes;
+      timeline.lose(Math.rint(lengthS / lastFrameS) * lastFrameS);
+    } else {
+      timeline.lose(packet.duration() * demuxer.tickS());
+    }
+  }
+
+  private void placeFrame() throws IOException {
+    sampleRate = frame.sample_rate();
+    AudioLimits.checkSampleRate(sampleRate);
+    frames = unpaddedFrames();
+    lastFrameS = (double) frames / sampleRate;
+    decodedS += lastFrameS;
+    long stamp = bareFrames ? avutil.AV_NOPTS_VALUE : frame.pts();
+    double stampS = stamp == avutil.AV_NOPTS_VALUE ? Double.NaN : stamp * demuxer.tickS();
+    if (frame.decode_error_flags() != 0 && !concealed) {
+      concealed = true;
+      warnings.note("the decoder patched up damaged audio, first at %.3f s", timeline.positionS());
+    }
+    holeS = timeline.place(stampS, lastFrameS);
+  }
+
+  /**
+   * MP4 states where a track ends, but FFmpeg leaves a lossy codec's last frame whole. Only that
+   * frame is ever shortened, so a wrong length cannot cost more.
+   */
+  private int unpaddedFrames() throws IOException {
+    int whole = frame.nb_samples();
+    if (!padded || frame.pts() == avutil.AV_NOPTS_VALUE) {
+      return whole;
+    }
+    AVStream stream = demuxer.stream();
+    long untilEnd = Math.max(0, stream.start_time()) + stream.duration() - frame.pts();
+    long ticks = untilEnd > 0 ? Math.min(untilEnd, frame.duration()) : frame.duration();
+    long stated = Math.round(ticks * demuxer.tickS() * sampleRate);
+    return stated > 0 && stated < whole && demuxer.atEnd() ? (int) stated : whole;
+  }
+
+  /** Moves to {@code frame}, or near the end if that is sooner. Returns the place, or else -1. */
+  long seekExactly(long frame) throws IOException {
+    long frameBytes = (long) codec.ch_layout().nb_channels() * codec.bits_per_coded_sample() / 8;
+    boolean plain =
+        demuxer.container().is("wav", "w64", "aiff")
+            && Libav.text(codec.codec().name()).matches("pcm_[suf]\\d+([lb]e)?")
+            && codec.block_align() == frameBytes
+            // FFmpeg seeks by the header's byte rate, which some writers get wrong.
+            && List.of(0L, Byte.SIZE * frameBytes * sampleRate)
+                .contains(demuxer.stream().codecpar().bit_rate())
+            && !demuxer.extent().cutShort()
+            && !demuxer.extent().understated();
+    long statedFrames = Math.round(demuxer.statedDurationS() * sampleRate);
+    long place = Math.min(frame, statedFrames - 1);
+    if (!plain || place <= 0 || statedFrames * frameBytes > bytes.size() || !demuxer.seek(place)) {
+      return -1;
+    }
+    avcodec.avcodec_flush_buffers(codec);
+    timeline.restartAt((double) place / sampleRate);
+    return place;
+  }
+
+  /** Warns of whatever shows, at the end, that the audio is not all there. */
+  void reportEnd(double endS) {
+    double missingS = demuxer.statedDurationS() - timeline.positionS();
+    boolean exact = demuxer.container().is("flac", "aiff", "wav", "w64");
+    double slackS = exact ? 0.01 : Math.max(STATED_LENGTH_SLACK_S, 4 * lastFrameS);
+    if (missingS > slackS) {
+      warnings.note(
+          "the audio ends at %.3f s, %.3f s before its stated end: the file may be cut short",
+          endS, missingS);
+    } else if (demuxer.extent().cutShort()) {
+      warnings.note("the audio breaks off at %.3f s: the file may be cut short", endS);
+    } else if (timeline.damaged()) {
+      warnings.note("the data after %.3f s is damaged or cut short, and was left out", endS);
+    } else if (demuxer.readFailed()) {
+      warnings.note("a part of the file is damaged or cut short, so audio may be missing");
+    }
+  }
+
+  /** Whether data was lost since the last frame, or from the start if there was none. */
+  boolean damaged() {
+    return timeline.damaged() || demuxer.readFailed() || demuxer.extent().cutShort();
+  }
+
+  /** Valid until the next call of {@link #next}. */
+  AVFrame frame() {
+    return frame;
+  }
+
+  int frames() {
+    return frames;
+  }
+
+  int sampleRate() {
+    return sampleRate;
+  }
+
+  /** The silence that belongs before the frame. */
+  double holeS() {
+    return holeS;
+  }
+
+  Demuxer demuxer() {
+    return demuxer;
+  }
+
+  @Override
+  public void close() {
+    avutil.av_frame_free(frame);
+    avcodec.av_packet_free(packet);
+    avcodec.avcodec_free_context(codec);
+    demuxer.close();
+  }
+}

@@ -1,0 +1,140 @@
+package io.stemline.audio.container;
+
+import java.io.IOException;
+import java.util.stream.IntStream;
+
+/**
+ * How far a recording's bytes go, for the containers in which FFmpeg would lose audio in silence.
+ *
+ * @param end where the next link of a chained Ogg file starts; otherwise the file's size
+ * @param cutShort the container promises more than the file holds
+ * @param understated the samples go on past the length in the header
+ */
+public record AudioByteRange(long end, boolean cutShort, boolean understated) {
+  private static final int OGG_HEADER_BYTES = 27;
+  private static final int OGG_FIRST_PAGE = 2;
+  private static final int OGG_LAST_PAGE = 4;
+  private static final int MAX_PADDING_BYTES = 1 << 20;
+
+  /** Writers that cannot seek put a length from about here upwards, to mean "unknown". */
+  private static final long PLACEHOLDER_BYTES = 0x7f00_0000L;
+
+  public static AudioByteRange of(Container container, FileBytes bytes) throws IOException {
+    long start = container.start();
+    if (container.is("ogg")) {
+      bytes.cacheIfSmall();
+      return oggLink(bytes, start);
+    } else if (container.is("wav") && bytes.matches(start, "RIFF")) {
+      return waveData(bytes, start, false);
+    } else if (container.is("wav") && bytes.matches(start + 12, "ds64")) {
+      // A recording that was streamed or broken off never had its lengths filled in.
+      boolean unfinished = bytes.matches(start + 20, "\0".repeat(2 * Long.BYTES));
+      return unfinished
+          ? new AudioByteRange(bytes.size(), false, true)
+          : waveData(bytes, start, true);
+    } else if (container.is("aiff")) {
+      long end =
+          start + 8 + Integer.toUnsignedLong(Integer.reverseBytes((int) bytes.uint32(start + 4)));
+      return new AudioByteRange(
+          bytes.size(),
+          false,
+          !isName(bytes, end + end % 2) && samplesFollow(bytes, end, end + end % 2));
+    }
+    long length = bytes.size() - start;
+    boolean cutShort = false;
+    if (container.is("avi")) {
+      long stated = bytes.uint32(start + 4);
+      cutShort = stated > length && stated < PLACEHOLDER_BYTES;
+    } else if (container.is("mpegts")) {
+      cutShort = IntStream.of(188, 192, 204).noneMatch(packetBytes -> length % packetBytes == 0);
+    }
+    return new AudioByteRange(bytes.size(), cutShort, false);
+  }
+
+  /** FFmpeg stops at a link whose codec or channels differ, so each link is opened by itself. */
+  public static AudioByteRange oggLink(FileBytes bytes, long start) throws IOException {
+    boolean pastHeaders = false;
+    boolean finished = false;
+    long position = start;
+    while (position + OGG_HEADER_BYTES <= bytes.size()) {
+      if (!bytes.matches(position, "OggS\0")) {
+        position++;
+        continue;
+      }
+      int flags = bytes.at(position + 5);
+      if ((flags & OGG_FIRST_PAGE) == 0) {
+        pastHeaders = true;
+      } else if (pastHeaders) {
+        return new AudioByteRange(position, !finished, false);
+      }
+      int segments = bytes.at(position + OGG_HEADER_BYTES - 1);
+      long next = position + OGG_HEADER_BYTES + segments;
+      for (int i = 0; i < segments; i++) {
+        next += bytes.at(position + OGG_HEADER_BYTES + i);
+      }
+      finished = (flags & OGG_LAST_PAGE) != 0 && next <= bytes.size();
+      // A page that was cut short claims bytes that belong to the next one.
+      position = next == bytes.size() || bytes.matches(next, "OggS") ? next : position + 1;
+    }
+    return new AudioByteRange(bytes.size(), !finished, false);
+  }
+
+  private static AudioByteRange waveData(FileBytes bytes, long start, boolean rf64)
+      throws IOException {
+    long position = start + 12;
+    while (isChunk(bytes, position) && !bytes.matches(position, "data")) {
+      long size = bytes.uint32(position + 4);
+      position += 8 + size + size % 2;
+    }
+    long size = rf64 ? uint64(bytes, start + 28) : bytes.uint32(position + 4);
+    if (!bytes.matches(position, "data") || size <= 0) {
+      return new AudioByteRange(bytes.size(), false, false);
+    }
+    long end = position + 8 + size;
+    if (size > bytes.size() - position - 8) {
+      return new AudioByteRange(bytes.size(), size < PLACEHOLDER_BYTES, false);
+    }
+    // Bytes inside the outer chunk are metadata, however odd, and so is a short trailer.
+    long outerEnd = start + 8 + (rf64 ? uint64(bytes, start + 20) : bytes.uint32(start + 4));
+    long padded = end + size % 2;
+    boolean understated =
+        (outerEnd <= padded || !isName(bytes, padded)) && samplesFollow(bytes, end, padded);
+    return new AudioByteRange(bytes.size(), false, understated);
+  }
+
+  private static boolean samplesFollow(FileBytes bytes, long end, long padded) throws IOException {
+    return bytes.size() - end > 512
+        && !isChunk(bytes, end)
+        && !isChunk(bytes, padded)
+        && !bytes.isTag(end)
+        && !bytes.isTag(padded)
+        && !isPadding(bytes, end);
+  }
+
+  private static long uint64(FileBytes bytes, long position) throws IOException {
+    return bytes.uint32(position) | bytes.uint32(position + 4) << Integer.SIZE;
+  }
+
+  /** Some recorders fill the file up to a block's end with zeros. */
+  private static boolean isPadding(FileBytes bytes, long from) throws IOException {
+    long position = from;
+    while (position < Math.min(bytes.size(), from + MAX_PADDING_BYTES) && bytes.at(position) == 0) {
+      position++;
+    }
+    return position == bytes.size();
+  }
+
+  private static boolean isChunk(FileBytes bytes, long position) throws IOException {
+    return isName(bytes, position) && position + 8 + bytes.uint32(position + 4) <= bytes.size() + 1;
+  }
+
+  private static boolean isName(FileBytes bytes, long position) throws IOException {
+    for (int i = 0; i < 4; i++) {
+      int letter = bytes.at(position + i);
+      if (letter < ' ' || letter > '~') {
+        return false;
+      }
+    }
+    return true;
+  }
+}

@@ -1,0 +1,17 @@
+package io.stemline.audio.dsp;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stretch of a recording.
+ *
+ * @param durationS null for all that follows the offset
+ */
+public record Excerpt(double offsetS, @Nullable Double durationS) implements Serializable {
+  public static final Excerpt WHOLE = new Excerpt(0, null);
+
+  public boolean isWhole() {
+    return equals(WHOLE);
+  }
+}

@@ -1,0 +1,67 @@
+package io.stemline.audio.dsp;
+
+import java.util.Arrays;
+
+/** Magnitudes and masks on single STFT frames, in the layout of {@link Stft}. */
+public final class Masks {
+  /** Keeps a ratio defined where every estimate is zero; such a bin is shared out evenly. */
+  private static final float EPSILON = 1e-10f;
+
+  private Masks() {}
+
+  /** Fills {@code magnitudes} from the lowest bins of {@code spectrum}, times {@code gain}. */
+  public static void magnitudes(float[] spectrum, float gain, float[] magnitudes) {
+    for (int k = 0; k < magnitudes.length; k++) {
+      float re = spectrum[2 * k] * gain;
+      float im = spectrum[2 * k + 1] * gain;
+      magnitudes[k] = (float) Math.sqrt(re * re + im * im);
+    }
+  }
+
+  /** Replaces each magnitude by {@code weight} times its power of 1, 1.5 or 2. */
+  public static void raise(float[] magnitudes, double exponent, float weight) {
+    if (exponent == 1.5) {
+      for (int k = 0; k < magnitudes.length; k++) {
+        float magnitude = Math.abs(magnitudes[k]);
+        magnitudes[k] = weight * magnitude * (float) Math.sqrt(magnitude);
+      }
+    } else {
+      for (int k = 0; k < magnitudes.length; k++) {
+        magnitudes[k] *= weight * (exponent == 2 ? magnitudes[k] : 1);
+      }
+    }
+  }
+
+  /** Writes the share that {@code stem} has in the sum of {@code powers[stem][bin]}. */
+  public static void ratio(float[][] powers, int stem, float[] mask) {
+    int bins = powers[0].length;
+    Arrays.fill(mask, 0, bins, EPSILON);
+    for (float[] power : powers) {
+      for (int k = 0; k < bins; k++) {
+        mask[k] += power[k];
+      }
+    }
+    float[] own = powers[stem];
+    float floor = EPSILON / powers.length;
+    for (int k = 0; k < bins; k++) {
+      mask[k] = (own[k] + floor) / mask[k];
+    }
+  }
+
+  /** The mean of {@code mask[from..to)}. */
+  public static float mean(float[] mask, int from, int to) {
+    float sum = 0;
+    for (int k = from; k < to; k++) {
+      sum += mask[k];
+    }
+    return sum / (to - from);
+  }
+
+  /** Writes {@code spectrum} times a real {@code mask} to {@code masked}. */
+  public static void apply(float[] spectrum, float[] mask, float[] masked) {
+    for (int k = 0; k < mask.length; k++) {
+      masked[2 * k] = spectrum[2 * k] * mask[k];
+      masked[2 * k + 1] = spectrum[2 * k + 1] * mask[k];
+    }
+  }
+}

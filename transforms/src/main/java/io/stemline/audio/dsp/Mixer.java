@@ -1,0 +1,116 @@
+package io.stemline.audio.dsp;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Weighted sums of the channels of several streams: up- and down-mixes, averages, and stems that
+ * are sums and differences of others. The first stream sets the length.
+ */
+public final class Mixer implements AudioStream {
+  private static final int BLOCK_FRAMES = 8192;
+
+  private final List<AudioStream> sources;
+  private final float[][] gains;
+  private final float[][][] blocks;
+  private final float[][] inputs;
+  private final float[] sum = new float[BLOCK_FRAMES];
+
+  private Mixer(List<AudioStream> sources, float[][] gains) {
+    this.sources = sources;
+    this.gains = gains;
+    this.blocks =
+        sources.stream().map(s -> new float[s.channels()][BLOCK_FRAMES]).toArray(float[][][]::new);
+    this.inputs = Arrays.stream(blocks).flatMap(Arrays::stream).toArray(float[][]::new);
+  }
+
+  /**
+   * Mixes whole signals of {@code channels} each, which lie one after another in {@code sources}:
+   * output {@code o} is the sum over {@code i} of {@code gains[o][i]} times signal {@code i}.
+   */
+  public static AudioStream signals(List<AudioStream> sources, int channels, float[][] gains) {
+    float[][] byChannel = new float[gains.length * channels][gains[0].length * channels];
+    for (int out = 0; out < byChannel.length; out++) {
+      for (int in = 0; in < gains[0].length; in++) {
+        byChannel[out][in * channels + out % channels] = gains[out / channels][in];
+      }
+    }
+    return new Mixer(sources, byChannel);
+  }
+
+  /** The mean of streams that have the same channels. */
+  public static AudioStream mean(List<AudioStream> sources) {
+    float[] gains = new float[sources.size()];
+    Arrays.fill(gains, 1f / gains.length);
+    return gains.length == 1
+        ? sources.get(0)
+        : signals(sources, sources.get(0).channels(), new float[][] {gains});
+  }
+
+  /** Makes each of a stream's signals mono (by the mean) or stereo (by copying). */
+  public static AudioStream rechannel(AudioStream source, int fromChannels, int toChannels) {
+    if (fromChannels == toChannels) {
+      return source;
+    }
+    float[][] gains = new float[source.channels() / fromChannels * toChannels][source.channels()];
+    for (int out = 0; out < gains.length; out++) {
+      int first = out / toChannels * fromChannels;
+      Arrays.fill(gains[out], first, first + fromChannels, 1f / fromChannels);
+    }
+    return new Mixer(List.of(source), gains);
+  }
+
+  @Override
+  public int channels() {
+    return gains.length;
+  }
+
+  @Override
+  public int read(float[][] block, int offset, int frames) throws IOException {
+    int done = 0;
+    while (done < frames) {
+      int wanted = Math.min(BLOCK_FRAMES, frames - done);
+      int count = fill(wanted);
+      for (int out = 0; out < gains.length; out++) {
+        mix(gains[out], count);
+        System.arraycopy(sum, 0, block[out], offset + done, count);
+      }
+      done += count;
+      if (count < wanted) {
+        break;
+      }
+    }
+    return done;
+  }
+
+  @Override
+  public void close() throws IOException {
+    for (AudioStream source : sources) {
+      source.close();
+    }
+  }
+
+  private int fill(int wanted) throws IOException {
+    int count = sources.get(0).read(blocks[0], 0, wanted);
+    for (int s = 1; s < blocks.length; s++) {
+      if (sources.get(s).read(blocks[s], 0, count) < count) {
+        throw new IllegalStateException("stream " + s + " of a mix is shorter than the first");
+      }
+    }
+    return count;
+  }
+
+  private void mix(float[] row, int count) {
+    Arrays.fill(sum, 0, count, 0);
+    for (int in = 0; in < row.length; in++) {
+      float gain = row[in];
+      float[] input = inputs[in];
+      if (gain != 0) {
+        for (int i = 0; i < count; i++) {
+          sum[i] += gain * input[i];
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package io.stemline.audio.flac;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/** A buffer of bits, the highest first. */
+final class BitWriter {
+  private static final VarHandle LONGS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
+
+  /** What fits in a long beside the bits of an unfinished byte. */
+  private static final int WIDEST = 56;
+
+  private final byte[] bytes;
+  private int position;
+  private long last;
+  private int pending;
+
+  BitWriter(int capacityBytes) {
+    bytes = new byte[capacityBytes + Long.BYTES];
+  }
+
+  /** Appends the lowest {@code count} bits of a value, at most 56. */
+  void put(long value, int count) {
+    last = (last << count) | (value & ((1L << count) - 1));
+    pending += count;
+    LONGS.set(bytes, position, last << -pending);
+    position += pending >>> 3;
+    pending &= 7;
+  }
+
+  /** Appends each value's high part in unary, and then its {@code low} bits. */
+  void putRice(int[] values, int from, int to, int low) {
+    for (int i = putPairs(values, from, to, low); i < to; i = putPairs(values, i + 1, to, low)) {
+      for (int zeros = values[i] >>> low; zeros > 0; zeros -= WIDEST) {
+        put(0, Math.min(zeros, WIDEST));
+      }
+      put(values[i] | (1 << low), low + 1);
+    }
+  }
+
+  /**
+   * The usual case, with all in registers. It returns the index of the first value that is left.
+   */
+  private int putPairs(int[] values, int from, int to, int low) {
+    byte[] target = bytes;
+    long word = last;
+    int held = pending;
+    int at = position;
+    int stop = 1 << low;
+    int mask = stop - 1;
+    int i = from;
+    for (; i < to - 1; i += 2) {
+      int second = (values[i + 1] >>> low) + low + 1;
+      int both = (values[i] >>> low) + low + 1 + second;
+      if (both > WIDEST) {
+        break;
+      }
+      word =
+          (word << both)
+              | ((long) (stop | (values[i] & mask)) << second)
+              | (stop | (values[i + 1] & mask));
+      held += both;
+      LONGS.set(target, at, word << -held);
+      at += held >>> 3;
+      held &= 7;
+    }
+    last = word;
+    pending = held;
+    position = at;
+    return i;
+  }
+
+  /** Fills the last byte with zeros. */
+  void align() {
+    put(0, -pending & 7);
+  }
+
+  /** The whole bytes so far, with no copy. */
+  ByteBuffer written() {
+    return ByteBuffer.wrap(bytes, 0, position);
+  }
+}

@@ -1,0 +1,143 @@
+package io.stemline.audio.flac;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Encodes a clip of one or two channels in memory. FFmpeg's encoder would be over half of a dataset
+ * job's time, at any of its settings. This one tries a single predictor for each block, and leaves
+ * out the optional MD5 signature.
+ */
+public final class FlacEncoder {
+  /** About 95 s at 44.1 kHz. */
+  public static final int MAX_FRAMES = 1 << 22;
+
+  /** What each block but the last must have. */
+  public static final int BLOCK_FRAMES = 4096;
+
+  /**
+   * A float's steps beside this are a 16-bit sample's: a sum is rounded, and its bits count them.
+   */
+  public static final float ROUNDER = 384;
+
+  private static final int DEPTH = 16;
+  private static final int HEADER_BYTES = 64;
+  private static final List<Integer> RATE_CODES =
+      List.of(
+          0, 88_200, 176_400, 192_000, 8000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000,
+          96_000);
+
+  private static final int LEFT = 0;
+  private static final int RIGHT = 1;
+  private static final int MID = 2;
+  private static final int SIDE = 3;
+
+  /** The signals that a frame holds, and the header's code for them. */
+  private record Pairing(int code, List<Integer> signals) {}
+
+  private static final Pairing MONO = new Pairing(0, List.of(LEFT));
+  private static final List<Pairing> STEREO =
+      List.of(
+          new Pairing(1, List.of(LEFT, RIGHT)),
+          new Pairing(8, List.of(LEFT, SIDE)),
+          new Pairing(9, List.of(SIDE, RIGHT)),
+          new Pairing(10, List.of(MID, SIDE)));
+
+  private final int[][] signals = new int[SIDE + 1][BLOCK_FRAMES];
+  private final int rateCode;
+  private final BitWriter bits;
+  private final SubframeEncoder subframes;
+  private int blocks;
+
+  /** Starts a file that will have just so many frames, at most {@link #MAX_FRAMES}. */
+  public FlacEncoder(int sampleRate, int channels, int frames) {
+    rateCode = Math.max(0, RATE_CODES.indexOf(sampleRate));
+    bits =
+        new BitWriter(
+            frames * channels * (DEPTH + 1) / Byte.SIZE
+                + (frames / BLOCK_FRAMES + 2) * HEADER_BYTES);
+    subframes = new SubframeEncoder(bits, BLOCK_FRAMES);
+    "fLaC".chars().forEach(letter -> bits.put(letter, Byte.SIZE));
+    // The last block of metadata, which is the stream's description, of 34 bytes.
+    bits.put(0x8000_0022L, 32);
+    bits.put(BLOCK_FRAMES, 16);
+    bits.put(BLOCK_FRAMES, 16);
+    // Zeros say that the frames' sizes, and below the signature, are not given.
+    bits.put(0, 48);
+    bits.put(sampleRate, 20);
+    bits.put(channels - 1, 3);
+    bits.put(DEPTH - 1, 5);
+    bits.put(frames, 36);
+    IntStream.range(0, 4).forEach(word -> bits.put(0, 32));
+  }
+
+  /** Appends {@code block[channel][0..frames)}. Samples are rounded to nearest, and saturate. */
+  public void write(float[][] block, int frames) {
+    for (int c = 0; c < block.length; c++) {
+      quantise(block[c], signals[c], frames);
+    }
+    Pairing pairing = block.length == 1 ? MONO : smoothest(frames);
+    int start = bits.written().limit();
+    boolean whole = frames == BLOCK_FRAMES;
+    bits.put(0xfff8, 16);
+    bits.put(whole ? 12 : 7, 4);
+    bits.put(rateCode, 4);
+    bits.put(pairing.code(), 4);
+    // The code for 16 bits, and a reserved zero.
+    bits.put(0b1000, 4);
+    for (byte part : Character.toString(blocks++).getBytes(StandardCharsets.UTF_8)) {
+      bits.put(part, Byte.SIZE);
+    }
+    bits.put(frames - 1, whole ? 0 : 16);
+    bits.put(Checksums.ofHeader(bits.written().position(start)), 8);
+    for (int signal : pairing.signals()) {
+      subframes.write(signals[signal], frames, signal == SIDE ? DEPTH + 1 : DEPTH);
+    }
+    bits.align();
+    bits.put(Checksums.ofFrame(bits.written().position(start)), 16);
+  }
+
+  /** The file, once all frames are written. */
+  public ByteBuffer bytes() {
+    return bits.written();
+  }
+
+  private static void quantise(float[] samples, int[] steps, int frames) {
+    int zero = Float.floatToRawIntBits(ROUNDER);
+    for (int i = 0; i < frames; i++) {
+      int step = Float.floatToRawIntBits(samples[i] + ROUNDER) - zero;
+      steps[i] = step == (short) step ? step : samples[i] < 0 ? Short.MIN_VALUE : Short.MAX_VALUE;
+    }
+  }
+
+  private Pairing smoothest(int frames) {
+    int[] left = signals[LEFT];
+    int[] right = signals[RIGHT];
+    int[] mid = signals[MID];
+    int[] side = signals[SIDE];
+    for (int i = 0; i < frames; i++) {
+      mid[i] = (left[i] + right[i]) >> 1;
+      side[i] = left[i] - right[i];
+    }
+    long[] roughness =
+        Arrays.stream(signals).mapToLong(signal -> roughness(signal, frames)).toArray();
+    return Collections.min(
+        STEREO,
+        Comparator.comparingLong(
+            pair -> roughness[pair.signals().get(0)] * roughness[pair.signals().get(1)]));
+  }
+
+  /** Its logarithm stands for the bits that the signal will take. */
+  private static long roughness(int[] samples, int frames) {
+    long sum = 1;
+    for (int i = 2; i < frames; i += 31) {
+      sum += Math.abs(samples[i] - 2 * samples[i - 1] + samples[i - 2]);
+    }
+    return sum;
+  }
+}

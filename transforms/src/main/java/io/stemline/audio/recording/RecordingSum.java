@@ -1,0 +1,169 @@
+package io.stemline.audio.recording;
+
+import io.stemline.audio.codec.AudioDecoder;
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.dsp.Mixer;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
+import io.stemline.core.storage.Storage;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One recording, decoded, or weighted sums of several that have one rate and length. A mono part of
+ * a stereo sum is in both channels. Every fault is a {@link TrackException}.
+ */
+public final class RecordingSum implements AudioStream {
+  private final List<Part> parts = new ArrayList<>();
+  private final boolean single;
+  private final int signalChannels;
+  private final AudioStream sums;
+
+  private RecordingSum(
+      Storage storage, List<Recording> recordings, Excerpt excerpt, float @Nullable [][] gains)
+      throws TrackException {
+    single = recordings.size() == 1;
+    try {
+      for (Recording recording : recordings) {
+        parts.add(new Part(recording, storage, excerpt));
+        if (parts.get(parts.size() - 1).decoder.sampleRate() != sampleRate()) {
+          throw mismatch(recordings.get(0), recording, "sample rate");
+        }
+      }
+    } catch (TrackException | RuntimeException e) {
+      close();
+      throw e;
+    }
+    int channels = parts.stream().mapToInt(Part::channels).max().orElseThrow();
+    signalChannels = channels;
+    List<AudioStream> streams =
+        parts.stream().map(part -> Mixer.rechannel(part, part.channels(), channels)).toList();
+    sums = gains == null ? streams.get(0) : Mixer.signals(streams, channels, gains);
+  }
+
+  /** The plain sum. */
+  public static RecordingSum open(Storage storage, List<Recording> parts, Excerpt excerpt)
+      throws TrackException {
+    float[] ones = new float[parts.size()];
+    Arrays.fill(ones, 1);
+    return new RecordingSum(
+        storage, parts, excerpt, ones.length == 1 ? null : new float[][] {ones});
+  }
+
+  /** A signal for each row of {@code gains}, one after another in the stream's channels. */
+  public static RecordingSum open(
+      Storage storage, List<Recording> parts, Excerpt excerpt, float[][] gains)
+      throws TrackException {
+    return new RecordingSum(storage, parts, excerpt, gains);
+  }
+
+  /** The fault of two parts that cannot be added up. */
+  public static TrackException mismatch(Recording one, Recording other, String property) {
+    return new TrackException(
+        ErrorCode.BAD_REFERENCE,
+        "%s and %s cannot be added up, as they differ in %s".formatted(one, other, property));
+  }
+
+  public int sampleRate() {
+    return parts.get(0).decoder.sampleRate();
+  }
+
+  @Override
+  public int channels() {
+    return sums.channels();
+  }
+
+  /** Those of one signal. */
+  public int signalChannels() {
+    return signalChannels;
+  }
+
+  /** Before any mix-down. */
+  public int sourceChannels() {
+    return parts.stream().mapToInt(part -> part.decoder.sourceChannels()).max().orElseThrow();
+  }
+
+  /** A sum has none, since those of a part describe that part. */
+  public Map<String, String> tags() {
+    return single ? parts.get(0).decoder.tags() : Map.of();
+  }
+
+  /** Complete once the stream has ended. */
+  public List<String> warnings() {
+    return parts.stream().flatMap(part -> part.decoder.warnings().stream()).distinct().toList();
+  }
+
+  public OptionalDouble durationHintS() {
+    return parts.get(0).decoder.durationHintS();
+  }
+
+  @Override
+  public int read(float[][] block, int offset, int frames) throws IOException {
+    int count = sums.read(block, offset, frames);
+    for (int p = 1; count < frames && p < parts.size(); p++) {
+      if (parts.get(p).decode(new float[2][1], 0, 1) > 0) {
+        throw mismatch(parts.get(0).recording, parts.get(p).recording, "length");
+      }
+    }
+    return count;
+  }
+
+  @Override
+  public void close() {
+    parts.forEach(Part::close);
+  }
+
+  /** One recording. The first sets the length, and the others are asked for just as much. */
+  private final class Part implements AudioStream {
+    private final Recording recording;
+    private final AudioDecoder decoder;
+    private final boolean leads = parts.isEmpty();
+
+    Part(Recording recording, Storage storage, Excerpt excerpt) throws TrackException {
+      this.recording = recording;
+      try {
+        this.decoder = recording.open(storage, excerpt);
+      } catch (TrackException e) {
+        throw single ? e : recording.inputError(e);
+      }
+    }
+
+    @Override
+    public int channels() {
+      return decoder.channels();
+    }
+
+    @Override
+    public int read(float[][] block, int offset, int frames) throws TrackException {
+      int count = decode(block, offset, frames);
+      if (count < frames && !leads) {
+        throw mismatch(parts.get(0).recording, recording, "length");
+      }
+      return count;
+    }
+
+    int decode(float[][] block, int offset, int frames) throws TrackException {
+      try {
+        return decoder.read(block, offset, frames);
+      } catch (IOException e) {
+        throw single ? TrackException.reading(e) : recording.inputError(e);
+      }
+    }
+
+    @Override
+    public void close() {
+      try {
+        decoder.close();
+      } catch (IOException e) {
+        LoggerFactory.getLogger(RecordingSum.class).debug("{} did not close", recording, e);
+      }
+    }
+  }
+}

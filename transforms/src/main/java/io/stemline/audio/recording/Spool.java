@@ -1,0 +1,131 @@
+package io.stemline.audio.recording;
+
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Levels;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+
+/** Samples as floats in a scratch file, to be read again as often as needed. */
+public final class Spool implements Closeable {
+  public static final int BLOCK_FRAMES = 16_384;
+
+  /** Block after block, and in each block one channel after another. */
+  private final FileChannel file;
+
+  private final int channels;
+
+  // On the heap: a direct buffer for each track would wait for a collection to be freed.
+  private final ByteBuffer bytes =
+      ByteBuffer.allocate(BLOCK_FRAMES * Float.BYTES).order(ByteOrder.nativeOrder());
+  private final FloatBuffer floats = bytes.asFloatBuffer();
+  private long frames;
+  private float peak;
+
+  public Spool(Path path, int channels) throws IOException {
+    this.channels = channels;
+    this.file =
+        FileChannel.open(
+            path,
+            StandardOpenOption.CREATE_NEW,
+            StandardOpenOption.READ,
+            StandardOpenOption.WRITE,
+            StandardOpenOption.DELETE_ON_CLOSE);
+  }
+
+  /** Appends a block. Only the last may have fewer than {@link #BLOCK_FRAMES}. */
+  public void write(float[][] block, int count) throws IOException {
+    for (int c = 0; c < channels; c++) {
+      peak = Math.max(peak, Levels.peak(block[c], count));
+      floats.put(0, block[c], 0, count);
+      bytes.clear().limit(count * Float.BYTES);
+      while (bytes.hasRemaining()) {
+        file.write(bytes, position(c, frames) + bytes.position());
+      }
+    }
+    frames += count;
+  }
+
+  /** Appends all of a stream, and calls {@code onBlock} after each block. */
+  public void fill(AudioStream source, Runnable onBlock) throws IOException {
+    float[][] block = new float[channels][BLOCK_FRAMES];
+    for (int count = BLOCK_FRAMES; count == BLOCK_FRAMES; ) {
+      count = source.read(block, 0, BLOCK_FRAMES);
+      write(block, count);
+      onBlock.run();
+    }
+  }
+
+  public long frames() {
+    return frames;
+  }
+
+  /** The largest magnitude so far; not finite if any sample was not. */
+  public float peak() {
+    return peak;
+  }
+
+  /** Reads {@code count} channels from {@code first} on, times {@code gain}. */
+  public AudioStream replay(int first, int count, float gain, Runnable onBlock) {
+    return new AudioStream() {
+      private long frame;
+
+      @Override
+      public int channels() {
+        return count;
+      }
+
+      @Override
+      public int read(float[][] block, int offset, int wanted) throws IOException {
+        int total = (int) Math.min(wanted, frames - frame);
+        for (int done = 0; done < total; ) {
+          int run = (int) Math.min(total - done, BLOCK_FRAMES - frame % BLOCK_FRAMES);
+          for (int c = 0; c < count; c++) {
+            load(position(first + c, frame), block[c], offset + done, run, gain);
+          }
+          frame += run;
+          if (frame % BLOCK_FRAMES == 0 || frame == frames) {
+            onBlock.run();
+          }
+          done += run;
+        }
+        return total;
+      }
+
+      @Override
+      public void close() {}
+    };
+  }
+
+  @Override
+  public void close() throws IOException {
+    file.close();
+  }
+
+  private void load(long position, float[] samples, int offset, int count, float gain)
+      throws IOException {
+    bytes.clear().limit(count * Float.BYTES);
+    while (bytes.hasRemaining()) {
+      if (file.read(bytes, position + bytes.position()) < 0) {
+        throw new EOFException("the spool is shorter than what was written to it");
+      }
+    }
+    floats.get(0, samples, offset, count);
+    if (gain != 1) {
+      for (int i = offset; i < offset + count; i++) {
+        samples[i] *= gain;
+      }
+    }
+  }
+
+  private long position(int channel, long frame) {
+    long block = frame / BLOCK_FRAMES * channels + channel;
+    return (block * BLOCK_FRAMES + frame % BLOCK_FRAMES) * Float.BYTES;
+  }
+}

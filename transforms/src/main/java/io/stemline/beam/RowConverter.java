@@ -1,0 +1,119 @@
+package io.stemline.beam;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.TrackIds;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Failure;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.StemRow;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+
+/** Converts between the public rows and the entries and results that Stemline works with. */
+final class RowConverter {
+  private static final List<String> LEVELS =
+      List.of("peak", "rms_db", "lufs", "clipped_samples", "energy_share", "active_share");
+
+  private RowConverter() {}
+
+  static AudioInput inputOf(CatalogEntry entry) {
+    Map<String, String> references = new HashMap<>();
+    entry.references().forEach((stem, file) -> references.put(stem, file.location().uri()));
+    Excerpt excerpt = entry.excerpt();
+    return new AudioInput(
+        entry.id(),
+        entry.explicitId(),
+        entry.summed() ? "" : entry.inputUri(),
+        excerpt.offsetS(),
+        excerpt.durationS(),
+        references,
+        entry.labels(),
+        entry.warnings());
+  }
+
+  /**
+   * The entry of an input, whose result will have {@code number} as its line.
+   *
+   * @throws IllegalArgumentException with a clause that says what is wrong with the input
+   */
+  static CatalogEntry entryOf(AudioInput input, long number) {
+    TrackIds.validationError(input.id)
+        .ifPresent(
+            clause -> {
+              throw new IllegalArgumentException("its id " + clause);
+            });
+    Double durationS = input.durationS;
+    if (!(input.offsetS >= 0) || (durationS != null && !(durationS > 0))) {
+      throw new IllegalArgumentException("its offset must be 0 or more, and its duration above 0");
+    }
+    Map<String, Recording> references = new TreeMap<>();
+    input.references.forEach(
+        (stem, uri) -> references.put(stem, Recording.at(Location.parse(uri))));
+    boolean summed = input.uri.isEmpty();
+    if (summed && references.size() < 2) {
+      throw new IllegalArgumentException("it has no uri, and no references to add up");
+    }
+    Location file = summed ? TrackIds.nameOfSum(references) : Location.parse(input.uri);
+    return new CatalogEntry(
+        input.id,
+        input.idIsChosen,
+        file.uri(),
+        new Excerpt(input.offsetS, durationS),
+        null,
+        number,
+        references,
+        summed,
+        input.labels,
+        input.warnings,
+        null,
+        null);
+  }
+
+  static FailedInput failureOf(AudioInput input, Failure failure) {
+    return new FailedInput(
+        input,
+        failure.code().name(),
+        failure.message(input.uri.isEmpty() ? input.id : input.uri),
+        failure.code().retryable());
+  }
+
+  static FailedInput failureOf(AudioInput input, TrackRow row) {
+    ErrorCode code = Objects.requireNonNull(row.errorCode());
+    return new FailedInput(
+        input, code.name(), Objects.requireNonNull(row.errorMessage()), code.retryable());
+  }
+
+  static SeparatedStem stemOf(AudioInput input, TrackRow track, StemRow stem) {
+    JsonNode columns = Json.MAPPER.valueToTree(stem);
+    Map<String, Double> measures = new HashMap<>();
+    LEVELS.stream()
+        .filter(columns::has)
+        .forEach(name -> measures.put(name, columns.get(name).asDouble()));
+    columns
+        .path("scores")
+        .properties()
+        .forEach(score -> measures.put(score.getKey(), score.getValue().asDouble()));
+    return new SeparatedStem(
+        input,
+        stem.trackId(),
+        stem.modelId(),
+        stem.stem(),
+        stem.uri(),
+        stem.bytes(),
+        stem.sha256(),
+        stem.durationS(),
+        stem.gain(),
+        measures,
+        track.warnings(),
+        track.status() == Status.SKIPPED);
+  }
+}

@@ -1,0 +1,40 @@
+package io.stemline.beam.steps;
+
+import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StorageSettings;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A DoFn that uses storage, and ends the job at once on a fault that every element would hit. */
+abstract class JobFn<I, O> extends StorageFn<I, O> {
+  private static final long serialVersionUID = 1L;
+
+  /** What a step does for one element. */
+  interface Work {
+    void run(Storage storage) throws IOException, InterruptedException;
+  }
+
+  final Workers workers;
+
+  JobFn(StorageSettings settings, Workers workers) {
+    super(settings);
+    this.workers = workers;
+  }
+
+  /** Any fault but a lasting {@link JobException} is left to the runner's restarts. */
+  final void attempt(Work work) throws IOException, InterruptedException {
+    try {
+      work.run(storage());
+    } catch (JobException e) {
+      throw e.isTransient() ? e : workers.nonRetryable(e);
+    }
+  }
+
+  static <T> List<T> listOf(Iterable<T> values) {
+    List<T> list = new ArrayList<>();
+    values.forEach(list::add);
+    return list;
+  }
+}

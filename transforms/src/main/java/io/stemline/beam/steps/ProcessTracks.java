@@ -1,0 +1,87 @@
+package io.stemline.beam.steps;
+
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Scratch;
+import io.stemline.job.ModelRun;
+import io.stemline.job.RunEngines;
+import io.stemline.job.Task;
+import io.stemline.job.TrackResult;
+import io.stemline.job.TrackWorker;
+import io.stemline.job.WorkerId;
+import io.stemline.job.plan.TaskBalancer;
+import io.stemline.separation.engine.Engine;
+import java.io.IOException;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.ParDo;
+import org.apache.beam.sdk.values.KV;
+import org.apache.beam.sdk.values.PCollection;
+import org.jspecify.annotations.Nullable;
+
+/** Takes each task from its input to committed stems, streamed inside one step. */
+public final class ProcessTracks extends PTransform<PCollection<Task>, PCollection<TrackResult>> {
+  private static final long serialVersionUID = 1L;
+
+  private final List<ModelRun> models;
+  private final Workers workers;
+
+  private ProcessTracks(List<ModelRun> models, Workers workers) {
+    this.models = models;
+    this.workers = workers;
+  }
+
+  public static ProcessTracks with(List<ModelRun> models, Workers workers) {
+    return new ProcessTracks(models, workers);
+  }
+
+  @Override
+  public PCollection<TrackResult> expand(PCollection<Task> tasks) {
+    return tasks
+        .apply(new BalanceTasks(workers))
+        .apply("Separate", ParDo.of(new Separate(models, workers)))
+        .setCoder(new JsonCoder<>(TrackResult.class));
+  }
+
+  static final class Separate extends JobFn<KV<Integer, Iterable<Task>>, TrackResult> {
+    private static final long serialVersionUID = 1L;
+
+    private final List<ModelRun> models;
+    private transient @Nullable RunEngines engines;
+
+    Separate(List<ModelRun> models, Workers workers) {
+      super(models.get(0).run().storage(), workers);
+      this.models = models;
+    }
+
+    @Override
+    protected void open() {
+      engines = new RunEngines(models);
+      Scratch.sweep(models.get(0).policy().scratchRoot());
+    }
+
+    @ProcessElement
+    public void separate(
+        @Element KV<Integer, Iterable<Task>> share, OutputReceiver<TrackResult> out)
+        throws IOException, InterruptedException {
+      List<Task> tasks = listOf(share.getValue());
+      tasks.sort(TaskBalancer.LONGEST_FIRST);
+      WorkerId worker = WorkerId.local(workers.current());
+      for (ModelRun run : models) {
+        Supplier<Engine> engine = () -> Objects.requireNonNull(engines).of(run);
+        attempt(
+            storage ->
+                new TrackWorker(run, storage, Retries.STANDARD, engine, worker)
+                    .processAll(tasks, out::output));
+      }
+    }
+
+    @Override
+    protected void close() {
+      if (engines != null) {
+        engines.close();
+      }
+    }
+  }
+}

@@ -1,0 +1,151 @@
+package io.stemline.catalog;
+
+import io.stemline.catalog.formats.ManifestFormats;
+import io.stemline.catalog.listing.FileSelection;
+import io.stemline.catalog.listing.Glob;
+import io.stemline.catalog.listing.ListingVisitor;
+import io.stemline.catalog.manifest.NoRowsException;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** One input as the user typed it: a file, a manifest, a folder or, failing those, a glob. */
+record InputArgument(String text, Location output, Storage storage) {
+  /** Throws {@link UsageException} if the input matches nothing or cannot be used. */
+  List<CatalogPart> parts() throws IOException {
+    Location location = locate();
+    Optional<StoredFile> file = storage.stat(location);
+    if (file.isPresent()) {
+      return List.of(named(file.get()));
+    }
+    if (storage.isFolder(location)) {
+      return List.of(folder(location));
+    }
+    if (Glob.isPattern(text)) {
+      return matches(location);
+    }
+    throw matchesNothing("there is no file or folder at " + location + ". Check the path.");
+  }
+
+  private CatalogPart named(StoredFile file) throws IOException {
+    try {
+      return ManifestFormats.isManifest(file.location().name())
+          ? new ManifestPart(ManifestFormats.inspect(file, storage))
+          : new FilePart(file);
+    } catch (NoRowsException e) {
+      throw e.toUsageException();
+    }
+  }
+
+  private CatalogPart folder(Location folder) throws IOException {
+    FileSelection selection = FileSelection.of(folder, Glob.ALL_MEDIA, output);
+    if (!selection.findsAny(storage)) {
+      throw matchesNothing(
+          ("the folder %s holds no audio or video file (*.wav, *.mp3, *.flac, *.mp4 and the like),"
+                  + " hidden files and the output aside. Name files with other extensions, or"
+                  + " manifests, directly or with a glob such as *.parquet.")
+              .formatted(folder));
+    }
+    return new FolderPart(selection);
+  }
+
+  private List<CatalogPart> matches(Location pattern) throws IOException {
+    FileSelection selection = select(pattern);
+    List<CatalogPart> parts =
+        selection.glob().mayMatch(ManifestFormats.EXTENSIONS)
+            ? withManifests(selection)
+            : selection.findsAny(storage) ? List.of(new FolderPart(selection)) : List.of();
+    if (parts.isEmpty()) {
+      throw matchesNothing(
+          ("no file has that name, and no input below %s fits it as a pattern. Letter case counts,"
+                  + " ** crosses folders, and files other than audio and video need their"
+                  + " extension in the pattern, as in *.csv.")
+              .formatted(selection.root()));
+    }
+    return parts;
+  }
+
+  /** Spark and the like leave some of their files empty, so one with rows is enough. */
+  private List<CatalogPart> withManifests(FileSelection selection) throws IOException {
+    List<StoredFile> manifests = new ArrayList<>();
+    AtomicBoolean others = new AtomicBoolean();
+    selection.walk(
+        storage,
+        ListingVisitor.watching(
+            file -> {
+              if (ManifestFormats.isManifest(file.location().name())) {
+                manifests.add(file);
+              } else {
+                others.set(true);
+              }
+            },
+            () -> others.set(true)));
+    manifests.sort(Comparator.comparing(StoredFile::location));
+    List<CatalogPart> parts = new ArrayList<>();
+    NoRowsException empty = null;
+    for (StoredFile manifest : manifests) {
+      try {
+        parts.add(new ManifestPart(ManifestFormats.inspect(manifest, storage)));
+      } catch (NoRowsException e) {
+        empty = e;
+      }
+    }
+    if (others.get()) {
+      parts.add(new FolderPart(selection));
+    }
+    if (parts.isEmpty() && empty != null) {
+      throw empty.toUsageException();
+    }
+    return parts;
+  }
+
+  /** The root goes as deep as the names are plain, or exist as they are, like "Live [1999]". */
+  private FileSelection select(Location pattern) throws IOException {
+    List<String> names = List.of(pattern.path().substring(1).split("/", -1));
+    Location root = pattern;
+    while (!root.equals(root.parent())) {
+      root = root.parent();
+    }
+    int depth = 0;
+    while (depth < names.size() - 1
+        && (!Glob.isPattern(names.get(depth))
+            || storage.isFolder(root.resolve(names.get(depth))))) {
+      root = root.resolve(names.get(depth++));
+    }
+    String rest = String.join("/", names.subList(depth, names.size()));
+    try {
+      return FileSelection.of(root, Glob.parse(text.endsWith("/") ? rest + "/**" : rest), output);
+    } catch (IllegalArgumentException e) {
+      throw unusable(e);
+    }
+  }
+
+  private Location locate() {
+    if (text.isEmpty()) {
+      throw new UsageException("An input is empty. Name a media file, a folder or a manifest.");
+    }
+    try {
+      return Location.parse(text);
+    } catch (IllegalArgumentException e) {
+      throw unusable(e);
+    }
+  }
+
+  private UsageException unusable(IllegalArgumentException cause) {
+    return new UsageException(
+        "The input " + SafeText.value(text) + " cannot be used: " + cause.getMessage() + ".",
+        cause);
+  }
+
+  private UsageException matchesNothing(String why) {
+    return new UsageException("The input \"" + SafeText.plain(text) + "\" matches nothing: " + why);
+  }
+}

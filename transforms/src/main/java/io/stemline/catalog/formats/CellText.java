@@ -1,0 +1,59 @@
+package io.stemline.catalog.formats;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.stemline.catalog.manifest.Columns;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.names.Whitespace;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Typed values, as JSON and Parquet have them, turned into the text of cells. */
+final class CellText {
+  private CellText() {}
+
+  static List<String> of(List<String> names, List<JsonNode> values) {
+    List<String> cells = new ArrayList<>(values.size());
+    for (int i = 0; i < values.size(); i++) {
+      JsonNode value = values.get(i);
+      cells.add(text(value.has("path") && holdsPath(names.get(i)) ? value.path("path") : value));
+    }
+    return cells;
+  }
+
+  /**
+   * Whether a struct in this column stands for its {@code path}, as in Hugging Face's data sets.
+   */
+  static boolean holdsPath(String column) {
+    return Columns.hasUriColumn(column)
+        || Whitespace.strip(column).toLowerCase(Locale.ROOT).startsWith("ref_");
+  }
+
+  /** The text of a list or an object would pass for a path or an id. */
+  static Optional<String> fault(Columns columns, List<JsonNode> values) {
+    return Stream.concat(
+            Stream.of(columns.uri(), columns.id()), columns.references().values().stream())
+        .filter(column -> column >= 0 && values.get(column).isContainerNode())
+        .filter(
+            column ->
+                !values.get(column).has("path")
+                    || !holdsPath(columns.names().get(column))
+                    || values.get(column).path("path").isContainerNode())
+        .findFirst()
+        .map(
+            column ->
+                "the "
+                    + SafeText.plain(columns.names().get(column))
+                    + " is a list or an object; write it as text");
+  }
+
+  private static String text(JsonNode value) {
+    if (value.isNull()
+        || ((value.isDouble() || value.isFloat()) && Double.isNaN(value.doubleValue()))) {
+      return "";
+    }
+    return value.isContainerNode() ? value.toString() : value.asText();
+  }
+}

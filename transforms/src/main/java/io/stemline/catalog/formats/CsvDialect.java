@@ -1,0 +1,94 @@
+package io.stemline.catalog.formats;
+
+import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.names.Whitespace;
+import io.stemline.catalog.text.RecordScanner;
+import io.stemline.catalog.text.TextEncoding;
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+import org.jspecify.annotations.Nullable;
+
+/** How one CSV or TSV file is written, and so how its records become cells. */
+record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable {
+  private static final CSVFormat FORMAT =
+      CSVFormat.RFC4180.builder().setIgnoreSurroundingSpaces(true).get();
+
+  ManifestRow row(RecordScanner.Raw record) {
+    TextEncoding.Decoded decoded = encoding.decode(record.bytes());
+    String text = decoded.text();
+    List<String> warnings = new ArrayList<>();
+    if (decoded.warning() != null) {
+      warnings.add(decoded.warning());
+    }
+    String fault = decoded.fault();
+    List<String> cells = record.shape() == RecordScanner.Shape.WHOLE ? cells(text) : null;
+    if (cells == null) {
+      cells = cut(text);
+      fault = fault(record.shape(), text);
+    }
+    return new ManifestRow(record.line(), cells, warnings, fault);
+  }
+
+  /** The text between delimiters, with no regard to quotes. */
+  List<String> cut(String text) {
+    List<String> cells = new ArrayList<>();
+    int start = 0;
+    for (int end = text.indexOf(delimiter); end >= 0; end = text.indexOf(delimiter, start)) {
+      cells.add(Whitespace.strip(text.substring(start, end)));
+      start = end + 1;
+    }
+    cells.add(Whitespace.strip(text.substring(start)));
+    return cells;
+  }
+
+  private @Nullable List<String> cells(String text) {
+    // A parser costs more to set up than a line without quotes costs to cut.
+    if (text.indexOf('"') < 0) {
+      return cut(text);
+    }
+    List<String> parsed = parse(text.replace("\r\n", "\n").replace('\r', '\n'));
+    return parsed != null ? parsed : withLiteralQuotes(text);
+  }
+
+  /** Reads {@code "Heroes" (live).mp3} from a writer that escapes nothing, if quotes pair up. */
+  private @Nullable List<String> withLiteralQuotes(String text) {
+    List<String> cells = new ArrayList<>();
+    for (String cell : cut(text)) {
+      if (cell.startsWith("\"") && cell.chars().filter(c -> c == '"').count() % 2 != 0) {
+        return null;
+      }
+      List<String> parsed = parse(cell);
+      if (parsed == null && cell.endsWith("\"")) {
+        // The outer quotes may or may not be part of the value.
+        return null;
+      }
+      cells.add(parsed == null ? cell : parsed.get(0));
+    }
+    return cells;
+  }
+
+  private @Nullable List<String> parse(String text) {
+    try (CSVParser parser = CSVParser.parse(text, FORMAT.builder().setDelimiter(delimiter).get())) {
+      List<CSVRecord> records = parser.getRecords();
+      return records.size() == 1 ? records.get(0).toList() : null;
+    } catch (IOException | UncheckedIOException e) {
+      return null;
+    }
+  }
+
+  private static String fault(RecordScanner.Shape shape, String text) {
+    String advice = "; put the cell in quotes, and double each quote inside it";
+    return switch (shape) {
+      case TOO_LONG -> RecordScanner.TOO_LONG;
+      case UNCLOSED_QUOTE -> "a quote is not closed in " + SafeText.value(text) + advice;
+      case WHOLE -> "text follows a closing quote in " + SafeText.value(text) + advice;
+    };
+  }
+}

@@ -1,0 +1,202 @@
+package io.stemline.catalog.formats;
+
+import io.stemline.catalog.manifest.Columns;
+import io.stemline.catalog.manifest.Manifest;
+import io.stemline.catalog.manifest.ManifestPaths;
+import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.catalog.manifest.NoRowsException;
+import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.text.RecordScanner;
+import io.stemline.catalog.text.TextEncoding;
+import io.stemline.catalog.text.TextSample;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Storage;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Works out a CSV or TSV manifest's encoding, delimiter and columns from its first bytes. */
+public final class CsvSniffer {
+  private static final int SAMPLE_ROWS = 100;
+
+  /** A row, and where the one after it starts. */
+  private record Sampled(ManifestRow row, long nextByte, long nextLine) {}
+
+  /** The first rows under one delimiter, and the header's place among them, or -1. */
+  private record Reading(CsvDialect dialect, List<Sampled> rows, int header) {
+    List<String> cells(int row) {
+      return rows.get(row).row().cells();
+    }
+
+    /** The row that shows best how wide the table is. */
+    List<String> telling() {
+      return header >= 0
+          ? cells(header)
+          : IntStream.range(0, Math.min(rows.size(), firstMediaRow(rows) + 1))
+              .mapToObj(this::cells)
+              .max(Comparator.comparingLong(CsvSniffer::filled))
+              .orElse(List.of());
+    }
+  }
+
+  private final TextSample text;
+
+  private CsvSniffer(TextSample text) {
+    this.text = text;
+  }
+
+  /**
+   * All of the manifest's rows.
+   *
+   * @throws UsageException if it has no usable column
+   * @throws NoRowsException if it has no rows
+   */
+  public static Manifest inspect(TextSample text, Storage storage) throws IOException {
+    CsvSniffer head = new CsvSniffer(text);
+    Reading reading = head.bestReading();
+    CsvManifest part = head.part(reading);
+    char delimiter = part.dialect().delimiter();
+    TextEncoding encoding =
+        ManifestPaths.provenEncoding(
+            text,
+            head.records(part.dialect()),
+            (tried, record) ->
+                new CsvDialect(tried, delimiter).row(record).cell(part.columns().uri()),
+            storage);
+    CsvDialect proven = new CsvDialect(encoding, delimiter);
+    // The header is read again, since the labels' names are in that code page too.
+    return proven.equals(part.dialect()) ? part : head.part(head.read(proven));
+  }
+
+  private CsvManifest part(Reading reading) {
+    return reading.header() >= 0 ? belowHeader(reading) : withoutHeader(reading);
+  }
+
+  private Reading bestReading() throws IOException {
+    TextEncoding encoding = text.encoding();
+    boolean tabs = FileNames.extensionUnpacked(text.location().name()).equals("tsv");
+    List<Reading> readings = new ArrayList<>();
+    for (char delimiter : (tabs ? "\t,;|" : ",\t;|").toCharArray()) {
+      readings.add(read(new CsvDialect(encoding, delimiter)));
+    }
+    // Of equal readings, the first is kept.
+    return Collections.max(
+        readings,
+        Comparator.comparing((Reading reading) -> reading.header() >= 0)
+            .thenComparingInt(reading -> reading.telling().size()));
+  }
+
+  private Reading read(CsvDialect dialect) throws IOException {
+    RecordScanner records = records(dialect);
+    List<Sampled> rows = new ArrayList<>();
+    for (RecordScanner.Raw record = records.next();
+        record != null && rows.size() < SAMPLE_ROWS;
+        record = records.next()) {
+      ManifestRow row = dialect.row(record);
+      if (!CsvManifest.isFiller(row)) {
+        rows.add(new Sampled(row, records.position(), records.line()));
+      }
+    }
+    return new Reading(dialect, rows, headerRow(rows));
+  }
+
+  /** What stands above the header is a title, as long as it names no media. */
+  private static int headerRow(List<Sampled> rows) {
+    int end = firstMediaRow(rows);
+    for (int i = 0; i < end; i++) {
+      ManifestRow row = rows.get(i).row();
+      // A title may well be the one word "Audio".
+      boolean title = filled(row.cells()) == 1 && i + 1 < end && isHeader(rows.get(i + 1).row());
+      if (isHeader(row) && !title) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  private CsvManifest belowHeader(Reading reading) {
+    Sampled header = reading.rows().get(reading.header());
+    List<String> names = new ArrayList<>(header.row().cells());
+    while (names.get(names.size() - 1).isEmpty()) {
+      names.remove(names.size() - 1);
+    }
+    List<List<String>> sample =
+        IntStream.range(reading.header() + 1, reading.rows().size())
+            .mapToObj(reading::cells)
+            .toList();
+    if (sample.isEmpty() && text.isComplete()) {
+      throw new NoRowsException(
+          text.location(),
+          "has the columns " + SafeText.values(names) + " but no rows. Add one per input.");
+    }
+    // Spreadsheets separate with semicolons where the comma is the decimal mark.
+    char usualMark = reading.dialect().delimiter() == ';' ? ',' : '.';
+    Columns columns = Columns.of(text.location(), names, sample, usualMark);
+    int everyRow = sample.size() > 1 ? sample.stream().mapToInt(List::size).min().orElse(0) : 0;
+    int maxCells = Math.max(header.row().cells().size(), everyRow);
+    return new CsvManifest(
+        text.from(header.nextByte(), header.nextLine()), reading.dialect(), columns, maxCells);
+  }
+
+  /** Only a bare list of paths can do without a header: other columns would have no meaning. */
+  private CsvManifest withoutHeader(Reading reading) {
+    if (reading.rows().isEmpty()) {
+      throw new NoRowsException(
+          text.location(), "is empty. Write the header uri, and below it one path a line.");
+    }
+    ManifestRow first = reading.rows().get(0).row();
+    if (first.fault() != null) {
+      throw refusal("has no usable header: on line " + first.line() + ", " + first.fault() + ".");
+    }
+    int media = firstMediaRow(reading.rows());
+    if (media > 0) {
+      boolean found = media < reading.rows().size();
+      throw Columns.noUriColumn(
+          text.location(), found ? reading.cells(media - 1) : reading.telling());
+    }
+    if (reading.rows().stream().noneMatch(sampled -> isBarePath(sampled.row()))) {
+      throw refusal(
+          ("has no header, so the meaning of its columns is not known. Line %d holds %s. Add a"
+                  + " first line that names each column, with uri for the path.")
+              .formatted(first.line(), SafeText.values(first.cells())));
+    }
+    CsvDialect dialect = reading.dialect();
+    Columns columns = Columns.of(text.location(), List.of("uri"), List.of(), '.');
+    return new CsvManifest(text.all(), dialect, columns, 1);
+  }
+
+  private RecordScanner records(CsvDialect dialect) {
+    return text.records(
+        new RecordScanner.Syntax(dialect.encoding(), dialect.delimiter(), bytes -> false));
+  }
+
+  private UsageException refusal(String predicate) {
+    return text.usageError(predicate);
+  }
+
+  /** The number of rows, if none names a media file. */
+  private static int firstMediaRow(List<Sampled> rows) {
+    return IntStream.range(0, rows.size())
+        .filter(i -> rows.get(i).row().cells().stream().anyMatch(FileNames::isMedia))
+        // A header may have a label such as "created.ts".
+        .filter(i -> rows.get(i).row().cells().stream().noneMatch("uri"::equalsIgnoreCase))
+        .findFirst()
+        .orElse(rows.size());
+  }
+
+  private static boolean isHeader(ManifestRow row) {
+    return row.fault() == null && row.cells().stream().anyMatch(Columns::hasUriColumn);
+  }
+
+  private static boolean isBarePath(ManifestRow row) {
+    return filled(row.cells()) == 1 && FileNames.isMedia(row.cell(0));
+  }
+
+  private static long filled(List<String> cells) {
+    return cells.stream().filter(cell -> !cell.isEmpty()).count();
+  }
+}

@@ -1,0 +1,88 @@
+package io.stemline.catalog.formats;
+
+import io.stemline.catalog.manifest.Manifest;
+import io.stemline.catalog.manifest.NoRowsException;
+import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.text.TextSample;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Tells a manifest's form by its name, and has its head read in that form. */
+public final class ManifestFormats {
+  private static final Map<String, Format> FORMS = forms();
+
+  /** Every ending that a claimed name can have. */
+  public static final Set<String> EXTENSIONS =
+      Stream.concat(FORMS.keySet().stream(), FileNames.PACKED.stream())
+          .collect(Collectors.toUnmodifiableSet());
+
+  private interface Format {
+    Manifest inspect(StoredFile file, Storage storage) throws IOException;
+  }
+
+  private interface TextFormat {
+    Manifest inspect(TextSample head, Storage storage) throws IOException;
+  }
+
+  private ManifestFormats() {}
+
+  /** Whether a file of this name is meant as a manifest, be it in a form that is refused. */
+  public static boolean isManifest(String name) {
+    return FORMS.containsKey(FileNames.extensionUnpacked(name));
+  }
+
+  /**
+   * All rows of a file whose name is claimed.
+   *
+   * @throws UsageException if it cannot be used
+   * @throws NoRowsException if it has no rows
+   */
+  public static Manifest inspect(StoredFile file, Storage storage) throws IOException {
+    String extension = FileNames.extensionUnpacked(file.location().name());
+    return Objects.requireNonNull(FORMS.get(extension)).inspect(file, storage);
+  }
+
+  private static Map<String, Format> forms() {
+    Map<List<String>, Format> forms =
+        Map.of(
+            List.of("csv", "tsv"), text(CsvSniffer::inspect),
+            List.of("jsonl", "ndjson", "json"), text(JsonLines::inspect),
+            List.of("m3u", "m3u8"), text(Playlist::inspect),
+            List.of("txt", "lst", "list"), text(PathList::inspect),
+            List.of("parquet", "parq", "pq"), ParquetManifest::inspect,
+            List.of("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers"),
+                ManifestFormats::refuseWorkbook);
+    Map<String, Format> byExtension = new HashMap<>();
+    forms.forEach((extensions, form) -> extensions.forEach(name -> byExtension.put(name, form)));
+    return Map.copyOf(byExtension);
+  }
+
+  private static Format text(TextFormat form) {
+    return (file, storage) -> {
+      TextSample head = TextSample.read(file, storage);
+      try {
+        return form.inspect(head, storage);
+      } catch (UsageException | NoRowsException e) {
+        // Whatever else seems wrong with it is a result of the damage.
+        String damage = head.damage().orElseThrow(() -> e);
+        throw head.usageError("cannot be read, because " + damage + ". Copy or write it again.");
+      }
+    };
+  }
+
+  private static Manifest refuseWorkbook(StoredFile file, Storage storage) {
+    throw new UsageException(
+        ("The input %s is a spreadsheet, which cannot be read as a manifest. Save the sheet as"
+                + " \"CSV UTF-8\", and name that file.")
+            .formatted(file.location()));
+  }
+}

@@ -1,0 +1,121 @@
+package io.stemline.catalog.formats;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.stemline.catalog.manifest.Columns;
+import io.stemline.catalog.manifest.Manifest;
+import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.catalog.manifest.NoRowsException;
+import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.text.RecordScanner;
+import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.parquet.ParquetValues;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+
+/**
+ * A run of a Parquet manifest's row groups.
+ *
+ * @param endGroup exclusive
+ */
+record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int endGroup)
+    implements Manifest {
+  private static final int SAMPLE_ROWS = 100;
+  // What a row takes as text. Its packed size says little about the work that it makes.
+  private static final int ROW_BYTES = 100;
+
+  static Manifest inspect(StoredFile file, Storage storage) throws IOException {
+    try (ParquetValues parquet = ParquetValues.open(storage, file, CellText::holdsPath)) {
+      List<String> names = parquet.columns();
+      List<List<String>> sample = new ArrayList<>();
+      int groups = parquet.groupRows().size();
+      if (parquet.groupRows().stream().allMatch(rows -> rows == 0)) {
+        throw new NoRowsException(
+            file.location(),
+            "has the columns " + SafeText.values(names) + " but no rows. Add one per input.");
+      }
+      // A damaged group is reported when it is read, and the next may do for a sample.
+      for (int group = 0; group < groups && sample.isEmpty(); group++) {
+        parquet.read(group, SAMPLE_ROWS, values -> sample.add(CellText.of(names, values)));
+      }
+      return new ParquetManifest(file, Columns.of(file.location(), names, sample, '.'), 0, groups);
+    } catch (ParquetValues.UnreadableException e) {
+      throw new UsageException(
+          "The manifest %s cannot be read: %s. Copy or write it again."
+              .formatted(file.location(), e.getMessage()),
+          e);
+    }
+  }
+
+  @Override
+  public Location location() {
+    return file.location();
+  }
+
+  @Override
+  public String rowUnit() {
+    return "row";
+  }
+
+  @Override
+  public void split(long partBytes, Storage storage, Consumer<Manifest> parts) throws IOException {
+    try (ParquetValues parquet = reopen(storage)) {
+      int start = firstGroup;
+      long rows = 0;
+      for (int group = firstGroup; group < endGroup; group++) {
+        rows += parquet.groupRows().get(group);
+        if (rows >= partBytes / ROW_BYTES || group == endGroup - 1) {
+          parts.accept(new ParquetManifest(file, columns, start, group + 1));
+          start = group + 1;
+          rows = 0;
+        }
+      }
+    }
+  }
+
+  @Override
+  public void read(Storage storage, Rows rows) throws IOException {
+    try (ParquetValues parquet = reopen(storage)) {
+      long before = parquet.groupRows().stream().limit(firstGroup).mapToLong(Long::longValue).sum();
+      for (int group = firstGroup; group < endGroup; group++) {
+        long count = parquet.groupRows().get(group);
+        AtomicLong next = new AtomicLong(before + 1);
+        boolean whole =
+            parquet.read(
+                group, count, values -> rows.row(columns, row(next.getAndIncrement(), values)));
+        before += count;
+        if (!whole) {
+          rows.unreadable(
+              "the rows from %s to %s of %s are lost, because their row group is damaged or too large for the memory"
+                  .formatted(next.get(), before, location().name()),
+              next.get());
+        }
+      }
+    }
+  }
+
+  private ManifestRow row(long number, List<JsonNode> values) {
+    List<String> cells = CellText.of(columns.names(), values);
+    if (cells.stream().mapToLong(String::length).sum() > RecordScanner.MAX_RECORD_BYTES) {
+      List<String> starts = cells.stream().map(SafeText::plain).toList();
+      return new ManifestRow(number, starts, List.of(), RecordScanner.TOO_LONG);
+    }
+    return new ManifestRow(number, cells, List.of(), CellText.fault(columns, values).orElse(null));
+  }
+
+  private ParquetValues reopen(Storage storage) throws IOException {
+    if (!storage.stat(location()).map(StoredFile::bytes).equals(Optional.of(file.bytes()))) {
+      throw new JobException(
+          "The manifest %s changed while it was being read. Run the job again."
+              .formatted(location()));
+    }
+    return ParquetValues.open(storage, file, CellText::holdsPath);
+  }
+}

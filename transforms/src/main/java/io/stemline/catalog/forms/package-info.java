@@ -1,7 +1,0 @@
-/** Tells a manifest's form by its name, and reads JSON Lines, Parquet, playlists and lists. */
-@Internal
-@NullMarked
-package io.stemline.catalog.forms;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,42 @@
+package io.stemline.catalog.listing;
+
+import io.stemline.core.error.Failure;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StoredFile;
+import java.util.function.Consumer;
+
+/** Receives what a walk comes across, one by one. */
+public interface ListingVisitor {
+  void file(StoredFile file);
+
+  /** A selected name that is no readable file. */
+  void unreadable(Location file, Failure failure);
+
+  void unlisted(Location folder, Failure failure);
+
+  /** A file that is not selected, or a folder that was not entered. */
+  void skipped(Location location);
+
+  /** Findings that tell of selected files and of failures, and of nothing else. */
+  static ListingVisitor watching(Consumer<StoredFile> files, Runnable onFailure) {
+    return new ListingVisitor() {
+      @Override
+      public void file(StoredFile file) {
+        files.accept(file);
+      }
+
+      @Override
+      public void unreadable(Location file, Failure failure) {
+        onFailure.run();
+      }
+
+      @Override
+      public void unlisted(Location folder, Failure failure) {
+        onFailure.run();
+      }
+
+      @Override
+      public void skipped(Location location) {}
+    };
+  }
+}

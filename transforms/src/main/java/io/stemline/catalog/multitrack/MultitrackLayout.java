@@ -1,0 +1,64 @@
+package io.stemline.catalog.multitrack;
+
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.TrackIds;
+import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.names.StemNames;
+import io.stemline.core.storage.Location;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Which of the files in folders of stems belong to one track, and which stem each is. */
+public enum MultitrackLayout {
+  /**
+   * As {@link #STEMS} if the folder has a stem's name and the file has none, else as {@link
+   * #TRACKS}.
+   */
+  AUTO,
+  /** {@code TRACK/STEM.wav}. */
+  TRACKS,
+  /** {@code STEM/TRACK.wav}. */
+  STEMS;
+
+  /**
+   * Where a file belongs.
+   *
+   * @param track a name for all of the track's files: their folder, or a pattern
+   */
+  public record Place(Location track, String trackId, String stem) {}
+
+  /** Whether a file is named as in {@code Track00001/stems/S00.flac}. */
+  public static boolean isSlakhStem(Location file) {
+    return file.parent().name().equals("stems") && file.name().matches("S\\d\\d\\.\\w+");
+  }
+
+  public Place placeOf(CatalogEntry file) {
+    Location folder = file.input().parent();
+    String name = FileNames.withoutExtension(file.input().name());
+    List<String> path = new ArrayList<>(List.of(file.id().split("/", -1)));
+    boolean slakh = isSlakhStem(file.input());
+    if (slakh) {
+      folder = folder.parent();
+      path.remove(path.size() - 1);
+    }
+    if (slakh
+        || this == TRACKS
+        || (this == AUTO && (StemNames.isKnown(name) || !StemNames.isKnown(folder.name())))) {
+      String id =
+          path.size() < 2
+              ? TrackIds.sanitize(folder.name())
+              : String.join("/", path.subList(0, path.size() - 1));
+      return new Place(folder, id, name);
+    }
+    // Asked for by name, the stems' folders are the topmost, and may have folders of their own.
+    int depth = this == STEMS ? Math.max(1, path.size() - 1) : 1;
+    for (int up = 1; up < depth; up++) {
+      name = folder.name() + "/" + name;
+      folder = folder.parent();
+    }
+    if (path.size() > depth) {
+      path.remove(path.size() - 1 - depth);
+    }
+    return new Place(folder.parent().resolve("*/" + name), String.join("/", path), folder.name());
+  }
+}

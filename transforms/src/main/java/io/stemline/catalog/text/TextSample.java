@@ -1,0 +1,112 @@
+package io.stemline.catalog.text;
+
+import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.Channels;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The first bytes of a text manifest, unpacked, from which its form is worked out. */
+public final class TextSample {
+  private static final int HEAD_BYTES = 2 * RecordScanner.MAX_RECORD_BYTES;
+  // ZIP, the old Office container, Parquet, Zstandard, xz, and gzip inside gzip.
+  private static final List<String> NOT_TEXT =
+      List.of(
+          "PK\3\4", "\320\317\21\340", "PAR1\25", "(\265/\375", "\3757zXZ", "BZh91AY", "\37\213");
+
+  private final StoredFile file;
+  private final boolean gzip;
+  private final byte[] bytes;
+  private final @Nullable String damage;
+  private final TextEncoding encoding;
+
+  private TextSample(StoredFile file, boolean gzip, byte[] bytes, @Nullable String damage) {
+    this.file = file;
+    this.gzip = gzip;
+    this.bytes = bytes;
+    this.damage = damage;
+    this.encoding = TextEncoding.detect(bytes);
+  }
+
+  /**
+   * Tells gzip by the content, since a browser may unpack a file and keep its name.
+   *
+   * @throws UsageException if the file is not text, or unpacks to too much
+   */
+  public static TextSample read(StoredFile file, Storage storage) throws IOException {
+    TextSample head;
+    try (InputStream in =
+        new BufferedInputStream(Channels.newInputStream(storage.open(file.location())))) {
+      in.mark(2);
+      boolean gzip = in.read() == 0x1F && in.read() == 0x8B;
+      in.reset();
+      head = gzip ? unpack(file, in) : new TextSample(file, false, in.readNBytes(HEAD_BYTES), null);
+    }
+    String start =
+        new String(head.bytes, 0, Math.min(head.bytes.length, 8), StandardCharsets.ISO_8859_1);
+    if (NOT_TEXT.stream().anyMatch(start::startsWith)) {
+      throw head.usageError(
+          "is a workbook, an archive or a Parquet file, not text. Save it as text in UTF-8, plain"
+              + " or gzipped, or give it the extension of its form.");
+    }
+    return head;
+  }
+
+  private static TextSample unpack(StoredFile file, InputStream packed) throws IOException {
+    try (GzipText text = new GzipText(packed, file.bytes())) {
+      TextSample head = new TextSample(file, true, text.readNBytes(HEAD_BYTES), text.damage());
+      text.skip(GzipText.FREE_BYTES);
+      if (text.expandsTooFast()) {
+        throw head.usageError(
+            "is past a limit: " + GzipText.TOO_LARGE + ". If it is sound, unpack it first.");
+      }
+      return head;
+    }
+  }
+
+  public Location location() {
+    return file.location();
+  }
+
+  public TextEncoding encoding() {
+    return encoding;
+  }
+
+  /** Whether the head is all that there is. */
+  public boolean isComplete() {
+    return bytes.length < HEAD_BYTES;
+  }
+
+  /** Why the text breaks off within the head, as a clause. */
+  public Optional<String> damage() {
+    return Optional.ofNullable(damage);
+  }
+
+  public RecordScanner records(RecordScanner.Syntax syntax) {
+    int mark = encoding.markBytes();
+    InputStream in = new ByteArrayInputStream(bytes, mark, bytes.length - mark);
+    return new RecordScanner(new TextWindow(in, encoding, mark), syntax, 1);
+  }
+
+  public TextRange all() {
+    return from(encoding.markBytes(), 1);
+  }
+
+  /** The text from a record's start to the end of the file. */
+  public TextRange from(long startByte, long firstLine) {
+    return new TextRange(
+        file, gzip, startByte, gzip ? TextRange.OPEN_END : file.bytes(), firstLine);
+  }
+
+  public UsageException usageError(String predicate) {
+    return new UsageException("The manifest " + location() + " " + predicate);
+  }
+}

@@ -1,0 +1,26 @@
+package io.stemline.core.parquet;
+
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A row of a dataset's index. Each component is a column, under its name in snake_case.
+ *
+ * @param shard the tar file or the folder that holds it, from the dataset's root
+ * @param augmentations a JSON array
+ */
+public record ExampleRow(
+    String key,
+    String split,
+    String shard,
+    String trackId,
+    String source,
+    @Nullable String madeBy,
+    double offsetS,
+    double durationS,
+    double gain,
+    double peak,
+    @Nullable Double lufs,
+    Map<String, Double> rmsDb,
+    Map<String, Double> activeShare,
+    String augmentations) {}

@@ -1,0 +1,142 @@
+package io.stemline.core.parquet;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.HadoopReadOptions;
+import org.apache.parquet.column.page.PageReadStore;
+import org.apache.parquet.example.data.Group;
+import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
+import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.BlockMetaData;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.io.ColumnIOFactory;
+import org.apache.parquet.io.RecordReader;
+import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.Type;
+
+/** Reads anyone's Parquet file, one row group at a time, with its values as JSON. */
+public final class ParquetValues implements Closeable {
+  private final StoredInput input;
+  private final ParquetFileReader parquet;
+  private final MessageType schema;
+  private final List<Long> groupRows;
+
+  /** A file whose footer cannot be used. The message is a clause. */
+  public static final class UnreadableException extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    UnreadableException(Throwable cause) {
+      super("it is cut short, damaged, encrypted or not Parquet", cause);
+    }
+  }
+
+  private ParquetValues(StoredInput input, ParquetFileReader parquet, Predicate<String> pathOnly) {
+    this.input = input;
+    this.parquet = parquet;
+    MessageType stored = parquet.getFileMetaData().getSchema();
+    schema =
+        new MessageType(
+            stored.getName(),
+            stored.getFields().stream()
+                .map(field -> pathOnly.test(field.getName()) ? path(field) : field)
+                .toList());
+    parquet.setRequestedSchema(schema);
+    groupRows = parquet.getRowGroups().stream().map(BlockMetaData::getRowCount).toList();
+  }
+
+  /**
+   * Reads the footer.
+   *
+   * @param pathOnly names the columns in which, of a struct with a {@code path}, nothing else is
+   *     read, since the rest may be whole recordings
+   */
+  public static ParquetValues open(Storage storage, StoredFile file, Predicate<String> pathOnly)
+      throws IOException {
+    StoredInput input = new StoredInput(storage, file.location(), file.bytes());
+    ParquetFileReader parquet = null;
+    try {
+      parquet =
+          ParquetFileReader.open(
+              input,
+              HadoopReadOptions.builder(new Configuration(false))
+                  .usePageChecksumVerification(true)
+                  .withCodecFactory(new PageCodecs())
+                  .build());
+      return new ParquetValues(input, parquet, pathOnly);
+    } catch (IOException | RuntimeException e) {
+      if (parquet != null) {
+        parquet.close();
+      }
+      input.rethrowStorageFault();
+      throw new UnreadableException(e);
+    }
+  }
+
+  public List<String> columns() {
+    return schema.getFields().stream().map(Type::getName).toList();
+  }
+
+  /** The number of rows in each row group. */
+  public List<Long> groupRows() {
+    return groupRows;
+  }
+
+  /** Gives up to {@code maxRows} of a group's rows; false if the group breaks off before that. */
+  public boolean read(int group, long maxRows, Consumer<List<JsonNode>> rows) throws IOException {
+    if (!isPlausible(parquet.getRowGroups().get(group))) {
+      return false;
+    }
+    RecordReader<Group> records = null;
+    for (long left = Math.min(maxRows, groupRows.get(group)); left > 0; left--) {
+      List<JsonNode> values;
+      try {
+        if (records == null) {
+          PageReadStore pages = parquet.readRowGroup(group);
+          records =
+              new ColumnIOFactory(parquet.getFileMetaData().getCreatedBy())
+                  .getColumnIO(schema)
+                  .getRecordReader(pages, new GroupRecordConverter(schema));
+        }
+        values = JsonValues.fields(records.read());
+      } catch (IOException | RuntimeException | OutOfMemoryError e) {
+        // Parquet allocates whatever length a damaged page states.
+        input.rethrowStorageFault();
+        return false;
+      }
+      rows.accept(values);
+    }
+    return true;
+  }
+
+  /** A wrong count of rows would drop some, or repeat the last one, without any error. */
+  private boolean isPlausible(BlockMetaData group) {
+    for (ColumnChunkMetaData chunk : group.getColumns()) {
+      String[] path = chunk.getPath().toArray();
+      boolean flat = schema.containsPath(path) && schema.getMaxRepetitionLevel(path) == 0;
+      if (chunk.getTotalSize() > input.getLength()
+          || chunk.getValueCount() < group.getRowCount()
+          || (flat && chunk.getValueCount() != group.getRowCount())) {
+        return false;
+      }
+    }
+    return group.getRowCount() >= 0;
+  }
+
+  private static Type path(Type field) {
+    return !field.isPrimitive() && field.asGroupType().containsField("path")
+        ? field.asGroupType().withNewFields(field.asGroupType().getType("path"))
+        : field;
+  }
+
+  @Override
+  public void close() throws IOException {
+    parquet.close();
+  }
+}

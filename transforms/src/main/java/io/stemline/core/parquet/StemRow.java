@@ -1,0 +1,52 @@
+package io.stemline.core.parquet;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A row of the stems table: one stem of a track that is ok or skipped. Each component is a column,
+ * under its name in snake_case, and so is each of the scores.
+ */
+public record StemRow(
+    String runId,
+    String trackId,
+    String modelId,
+    String stem,
+    String uri,
+    long bytes,
+    String sha256,
+    long frames,
+    double durationS,
+    @Nullable Double rtf,
+    double peak,
+    @Nullable Double rmsDb,
+    @Nullable Double lufs,
+    double gain,
+    long clippedSamples,
+    @Nullable Double energyShare,
+    double activeShare,
+    @Nullable Scores scores)
+    implements Serializable {
+  /** The same stem in another run, at another place or with other scores. */
+  public StemRow with(String otherRunId, String otherUri, @Nullable Scores otherScores) {
+    return new StemRow(
+        otherRunId,
+        trackId,
+        modelId,
+        stem,
+        otherUri,
+        bytes,
+        sha256,
+        frames,
+        durationS,
+        rtf,
+        peak,
+        rmsDb,
+        lufs,
+        gain,
+        clippedSamples,
+        energyShare,
+        activeShare,
+        otherScores);
+  }
+}

@@ -1,0 +1,34 @@
+package io.stemline.core.serialization;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads the small records that jobs leave for each other, which a kill may have damaged. */
+public final class StateFiles {
+  private static final Logger LOG = LoggerFactory.getLogger(StateFiles.class);
+
+  private StateFiles() {}
+
+  /**
+   * One that is damaged, or lacks one of {@code keys}, counts as none. One of a newer format stops
+   * the job, since what it stands for would be misjudged.
+   */
+  public static <T> Optional<T> parse(
+      byte[] json, Object file, Class<T> type, int newestKnown, String... keys) {
+    try {
+      JsonNode tree = Json.MAPPER.readTree(json);
+      FormatVersion.requireKnown(tree.path("format_version").asInt(), newestKnown, file);
+      if (Stream.of(keys).allMatch(tree::hasNonNull)) {
+        return Optional.of(Json.MAPPER.treeToValue(tree, type));
+      }
+      LOG.warn("{} is incomplete, and counts as missing", file);
+    } catch (IOException e) {
+      LOG.warn("{} is damaged, and counts as missing", file, e);
+    }
+    return Optional.empty();
+  }
+}

@@ -1,0 +1,52 @@
+package io.stemline.core.serialization;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
+import java.nio.charset.StandardCharsets;
+import org.yaml.snakeyaml.LoaderOptions;
+
+/** Reads YAML, and so JSON too. */
+public final class Yaml {
+  private static final ObjectMapper MAPPER = mapper();
+
+  private Yaml() {}
+
+  /**
+   * The document's tree.
+   *
+   * @throws IllegalArgumentException with a clause that says where it is wrong, and quotes nothing
+   */
+  public static JsonNode parse(byte[] text) {
+    try {
+      return MAPPER.readTree(decode(text));
+    } catch (JsonProcessingException e) {
+      int line = e.getLocation() == null ? 1 : e.getLocation().getLineNr();
+      throw new IllegalArgumentException("it is not YAML, or repeats a key, near line " + line, e);
+    }
+  }
+
+  /**
+   * Text in UTF-8, or in UTF-16 with a byte-order mark.
+   *
+   * @throws IllegalArgumentException with a clause, for any other
+   */
+  public static String decode(byte[] bytes) {
+    boolean wide = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe;
+    return StrictText.of(bytes, wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8)
+        .orElseThrow(() -> new IllegalArgumentException("it is not UTF-8; save it as UTF-8"))
+        .replaceFirst("^\uFEFF", "");
+  }
+
+  private static ObjectMapper mapper() {
+    LoaderOptions options = new LoaderOptions();
+    options.setCodePointLimit(Integer.MAX_VALUE);
+    return new ObjectMapper(
+        YAMLFactory.builder()
+            .loaderOptions(options)
+            .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+            .build());
+  }
+}

@@ -1,0 +1,17 @@
+package io.stemline.core.storage;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.WritableByteChannel;
+
+/** A channel may take only part of a buffer in one call. */
+public final class Buffers {
+  private Buffers() {}
+
+  /** Writes all that is left of {@code bytes}. */
+  public static void drain(ByteBuffer bytes, WritableByteChannel channel) throws IOException {
+    while (bytes.hasRemaining()) {
+      channel.write(bytes);
+    }
+  }
+}

@@ -1,0 +1,158 @@
+package io.stemline.core.storage;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** The local file system, through NIO. Links are followed. */
+public final class LocalStorage implements Storage {
+  /** Ends the hidden name that a file has until it is whole. */
+  private static final String PARTIAL_SUFFIX = ".partial";
+
+  /** Whether a file of this name is one that a write has left unfinished. */
+  public static boolean isPartial(String name) {
+    return name.startsWith(".") && name.endsWith(PARTIAL_SUFFIX);
+  }
+
+  @Override
+  public Optional<StoredFile> stat(Location location) throws IOException {
+    return attributes(location.toPath())
+        .filter(BasicFileAttributes::isRegularFile)
+        .map(attributes -> describe(location, attributes));
+  }
+
+  @Override
+  public boolean isFolder(Location location) {
+    return Files.isDirectory(location.toPath());
+  }
+
+  @Override
+  public SeekableByteChannel open(Location file) throws IOException {
+    // Checked first because opening a named pipe would block for ever.
+    if (stat(file).isEmpty()) {
+      throw new NoSuchFileException(file.uri());
+    }
+    return FileChannel.open(file.toPath());
+  }
+
+  @Override
+  public void list(Location folder, Visitor visitor) throws IOException {
+    if (attributes(folder.toPath()).filter(BasicFileAttributes::isDirectory).isEmpty()) {
+      return;
+    }
+    try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder.toPath())) {
+      for (Path path : entries) {
+        Location entry = Location.of(path);
+        BasicFileAttributes attributes = entryAttributes(entry);
+        if (attributes != null && attributes.isRegularFile()) {
+          visitor.file(describe(entry, attributes));
+        } else if (attributes != null && attributes.isDirectory()) {
+          visitor.folder(entry);
+        } else {
+          visitor.other(entry);
+        }
+      }
+    } catch (DirectoryIteratorException e) {
+      throw e.getCause();
+    }
+  }
+
+  @Override
+  public StoredFile put(Path source, Location target) throws IOException {
+    StoredFile stored = publish(target, partial -> linkOrCopy(source, partial));
+    Files.delete(source);
+    return stored;
+  }
+
+  @Override
+  public StoredFile write(Location target, byte[] bytes) throws IOException {
+    return publish(target, partial -> Files.write(partial, bytes));
+  }
+
+  @Override
+  public void delete(Location file) throws IOException {
+    Files.deleteIfExists(file.toPath());
+  }
+
+  /** Leaves the source, so that a put that fails can be tried again. */
+  private static void linkOrCopy(Path source, Path target) throws IOException {
+    try {
+      Files.createLink(target, source);
+    } catch (FileSystemException | UnsupportedOperationException anotherFileSystem) {
+      Files.copy(source, target);
+    }
+  }
+
+  private interface Content {
+    void writeTo(Path file) throws IOException;
+  }
+
+  /** Writes beside the target, syncs, and renames: not even a power cut leaves half a file. */
+  private static StoredFile publish(Location target, Content content) throws IOException {
+    Path folder = target.parent().toPath();
+    if (!Files.isDirectory(folder)) {
+      Files.createDirectories(folder);
+    }
+    Path partial = folder.resolve("." + UUID.randomUUID() + PARTIAL_SUFFIX);
+    try {
+      content.writeTo(partial);
+      try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
+        channel.force(false);
+      }
+      StoredFile stored =
+          describe(target, Files.readAttributes(partial, BasicFileAttributes.class));
+      Files.move(partial, target.toPath(), StandardCopyOption.ATOMIC_MOVE);
+      return stored;
+    } finally {
+      Files.deleteIfExists(partial);
+    }
+  }
+
+  private static @Nullable BasicFileAttributes entryAttributes(Location entry) throws IOException {
+    try {
+      return attributes(entry.toPath()).orElse(null);
+    } catch (AccessDeniedException e) {
+      return null;
+    }
+  }
+
+  private static Optional<BasicFileAttributes> attributes(Path path) throws IOException {
+    try {
+      return Optional.of(Files.readAttributes(path, BasicFileAttributes.class));
+    } catch (NoSuchFileException e) {
+      return Optional.empty();
+    } catch (AccessDeniedException e) {
+      throw e;
+    } catch (FileSystemException e) {
+      // Java has no types for a path through a file, a loop of links or an overlong name, and their
+      // messages depend on the locale. They differ from a failing disk in what else can be seen.
+      Path parent = path.getParent();
+      if (Files.isSymbolicLink(path)
+          || String.valueOf(path.getFileName()).getBytes(StandardCharsets.UTF_8).length > 255
+          || (parent != null
+              && attributes(parent).filter(BasicFileAttributes::isDirectory).isEmpty())) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+
+  private static StoredFile describe(Location location, BasicFileAttributes attributes) {
+    return new StoredFile(
+        location, attributes.size(), attributes.lastModifiedTime().toInstant().toString());
+  }
+}

@@ -1,0 +1,94 @@
+package io.stemline.core.storage;
+
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/** Sends each call to the store that its location names. */
+final class RoutingStorage implements Storage {
+  private static final Storage LOCAL = new LocalStorage();
+
+  private final StorageSettings settings;
+
+  RoutingStorage(StorageSettings settings) {
+    this.settings = settings;
+  }
+
+  @Override
+  public Optional<StoredFile> stat(Location location) throws IOException {
+    return storeOf(location).stat(location);
+  }
+
+  @Override
+  public boolean isFolder(Location location) throws IOException {
+    return storeOf(location).isFolder(location);
+  }
+
+  @Override
+  public SeekableByteChannel open(Location file) throws IOException {
+    return storeOf(file).open(file);
+  }
+
+  @Override
+  public void list(Location folder, Visitor visitor) throws IOException {
+    storeOf(folder).list(folder, visitor);
+  }
+
+  @Override
+  public void listBelow(Location folder, Visitor visitor) throws IOException {
+    storeOf(folder).listBelow(folder, visitor);
+  }
+
+  @Override
+  public StoredFile put(Path source, Location target) throws IOException {
+    return storeOf(target).put(source, target);
+  }
+
+  @Override
+  public StoredFile write(Location target, byte[] bytes) throws IOException {
+    return storeOf(target).write(target, bytes);
+  }
+
+  @Override
+  public void delete(Location file) throws IOException {
+    storeOf(file).delete(file);
+  }
+
+  @Override
+  public Map<Location, StoredFile> statAll(Collection<Location> files) throws IOException {
+    Map<Location, StoredFile> found = new HashMap<>();
+    for (List<Location> group : byBucket(files)) {
+      found.putAll(storeOf(group.get(0)).statAll(group));
+    }
+    return found;
+  }
+
+  @Override
+  public Map<Location, List<StoredFile>> filesOfAll(Collection<Location> folders)
+      throws IOException {
+    Map<Location, List<StoredFile>> found = new HashMap<>();
+    for (List<Location> group : byBucket(folders)) {
+      found.putAll(storeOf(group.get(0)).filesOfAll(group));
+    }
+    return found;
+  }
+
+  @Override
+  public void abortUploads(Location folder) throws IOException {
+    storeOf(folder).abortUploads(folder);
+  }
+
+  private static Collection<List<Location>> byBucket(Collection<Location> locations) {
+    return locations.stream().collect(Collectors.groupingBy(Location::bucket)).values();
+  }
+
+  private Storage storeOf(Location location) throws IOException {
+    return location.isLocal() ? LOCAL : S3ClientCache.get(settings, location.bucket());
+  }
+}

@@ -1,0 +1,204 @@
+package io.stemline.core.storage;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.NonWritableChannelException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.core.ResponseInputStream;
+import software.amazon.awssdk.services.s3.model.GetObjectRequest;
+import software.amazon.awssdk.services.s3.model.GetObjectResponse;
+import software.amazon.awssdk.services.s3.model.S3Exception;
+
+/**
+ * Reads one version of an object. The first GET tells its size and ETag. A seek or a cut connection
+ * makes another, which must find the same ETag.
+ */
+final class S3Channel implements SeekableByteChannel {
+  /** An object's start is kept, as decoders go back to it. A small object is all start. */
+  private static final int HEAD_BYTES = 1 << 20;
+
+  /** Reading past this much is cheaper than a new request. */
+  private static final int SKIP_BYTES = 1 << 19;
+
+  private final S3Bucket bucket;
+  private final Location file;
+  private final long size;
+  private final String etag;
+  private final byte[] head;
+  private final byte[] buffer;
+  private int headFilled;
+  private long position;
+  private @Nullable ResponseInputStream<GetObjectResponse> body;
+  private long bodyPosition;
+  private boolean closed;
+
+  private S3Channel(S3Bucket bucket, Location file, ResponseInputStream<GetObjectResponse> body) {
+    this.bucket = bucket;
+    this.file = file;
+    this.size = body.response().contentLength();
+    this.etag = body.response().eTag();
+    this.head = new byte[(int) Math.min(size, HEAD_BYTES)];
+    this.buffer = new byte[(int) Math.min(size, 1 << 16)];
+    this.body = body;
+  }
+
+  static S3Channel open(S3Bucket bucket, Location file) throws IOException {
+    GetObjectRequest request = request(bucket, file).build();
+    return new S3Channel(bucket, file, bucket.call(file, () -> bucket.client().getObject(request)));
+  }
+
+  @Override
+  public synchronized int read(ByteBuffer target) throws IOException {
+    requireOpen();
+    if (position >= size) {
+      return -1;
+    }
+    if (!target.hasRemaining()) {
+      return 0;
+    }
+    while (position >= headFilled && (position == headFilled || size <= HEAD_BYTES)) {
+      if (headFilled == head.length) {
+        break;
+      }
+      headFilled += fetch(headFilled, head, headFilled, head.length - headFilled);
+    }
+    int count;
+    if (position < headFilled) {
+      count = (int) Math.min(target.remaining(), headFilled - position);
+      target.put(head, (int) position, count);
+    } else {
+      count = fetch(position, buffer, 0, Math.min(target.remaining(), buffer.length));
+      target.put(buffer, 0, count);
+    }
+    position += count;
+    return count;
+  }
+
+  @Override
+  public synchronized long position() throws IOException {
+    requireOpen();
+    return position;
+  }
+
+  @Override
+  public synchronized SeekableByteChannel position(long newPosition) throws IOException {
+    requireOpen();
+    if (newPosition < 0) {
+      throw new IllegalArgumentException("a negative position: " + newPosition);
+    }
+    position = newPosition;
+    return this;
+  }
+
+  @Override
+  public long size() {
+    return size;
+  }
+
+  @Override
+  public int write(ByteBuffer source) {
+    throw new NonWritableChannelException();
+  }
+
+  @Override
+  public SeekableByteChannel truncate(long newSize) {
+    throw new NonWritableChannelException();
+  }
+
+  @Override
+  public synchronized boolean isOpen() {
+    return !closed;
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    dropBody();
+  }
+
+  private static GetObjectRequest.Builder request(S3Bucket bucket, Location file) {
+    return bucket.requests().newGetObjectRequestBuilder(S3Bucket.keyOf(file));
+  }
+
+  /** Reads at least one byte from the object's offset {@code from}. */
+  private int fetch(long from, byte[] into, int offset, int most) throws IOException {
+    try {
+      return bucket.call(
+          file,
+          () -> {
+            try {
+              int count = bodyAt(from).read(into, offset, most);
+              if (count < 0) {
+                throw new EOFException("the reply ends early");
+              }
+              bodyPosition += count;
+              return count;
+            } catch (IOException | RuntimeException e) {
+              dropBody();
+              throw e;
+            }
+          });
+    } catch (NoSuchFileException e) {
+      throw changed();
+    }
+  }
+
+  private InputStream bodyAt(long from) throws IOException {
+    if (body != null && from >= bodyPosition && from - bodyPosition <= SKIP_BYTES) {
+      body.skipNBytes(from - bodyPosition);
+      bodyPosition = from;
+      return body;
+    }
+    dropBody();
+    try {
+      String range = "bytes=" + from + "-";
+      body = bucket.client().getObject(request(bucket, file).range(range).ifMatch(etag).build());
+    } catch (S3Exception e) {
+      if (e.statusCode() == 412 || e.statusCode() == 416) {
+        throw changed();
+      }
+      throw e;
+    }
+    bodyPosition = from;
+    // Some stores ignore a condition or a range.
+    GetObjectResponse reply = body.response();
+    if (!Objects.equals(etag, reply.eTag()) || reply.contentLength() != size - from) {
+      throw changed();
+    }
+    return body;
+  }
+
+  /** The plain type marks a fault that may pass: opening the file again reads the new version. */
+  private FileSystemException changed() {
+    return new FileSystemException(file.uri(), null, "it changed while it was being read");
+  }
+
+  private void dropBody() {
+    if (body == null) {
+      return;
+    }
+    // Closing alone would download the rest, to save the connection.
+    if (bodyPosition < size) {
+      body.abort();
+    }
+    try {
+      body.close();
+    } catch (IOException | RuntimeException e) {
+      body.abort();
+    }
+    body = null;
+  }
+
+  private void requireOpen() throws ClosedChannelException {
+    if (closed) {
+      throw new ClosedChannelException();
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package io.stemline.core.storage;
+
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.services.s3.model.CommonPrefix;
+import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
+import software.amazon.awssdk.services.s3.model.S3Object;
+
+/** One bucket. A folder is a prefix: nothing marks it, and others' markers are passed over. */
+final class S3Storage implements Storage {
+  private final S3Bucket bucket;
+  private final S3Listing listing;
+  private final S3Uploads uploads;
+
+  S3Storage(S3Bucket bucket) {
+    this.bucket = bucket;
+    this.listing = new S3Listing(bucket);
+    this.uploads = new S3Uploads(bucket);
+  }
+
+  @Override
+  public Optional<StoredFile> stat(Location location) throws IOException {
+    String key = S3Bucket.keyOf(location);
+    if (key.isEmpty()) {
+      return Optional.empty();
+    }
+    var request = bucket.requests().newHeadObjectRequestBuilder(key).build();
+    return bucket
+        .callUnlessGone(location, () -> bucket.client().headObject(request))
+        .map(
+            head ->
+                new StoredFile(location, head.contentLength(), S3Bucket.versionOf(head.eTag())));
+  }
+
+  @Override
+  public boolean isFolder(Location location) throws IOException {
+    String prefix = S3Bucket.prefixOf(location);
+    ListObjectsV2Response page = listing.page(listing.request(prefix).maxKeys(1));
+    return prefix.isEmpty() || !page.contents().isEmpty() || page.isTruncated();
+  }
+
+  @Override
+  public SeekableByteChannel open(Location file) throws IOException {
+    if (S3Bucket.keyOf(file).isEmpty()) {
+      throw new NoSuchFileException(file.uri());
+    }
+    return S3Channel.open(bucket, file);
+  }
+
+  @Override
+  public void list(Location folder, Visitor visitor) throws IOException {
+    visit(folder, "/", visitor);
+  }
+
+  @Override
+  public void listBelow(Location folder, Visitor visitor) throws IOException {
+    visit(folder, null, visitor);
+  }
+
+  @Override
+  public StoredFile put(Path source, Location target) throws IOException {
+    StoredFile stored = uploads.put(source, target);
+    Files.delete(source);
+    return stored;
+  }
+
+  @Override
+  public StoredFile write(Location target, byte[] bytes) throws IOException {
+    return uploads.write(target, bytes);
+  }
+
+  @Override
+  public void delete(Location file) throws IOException {
+    var request = bucket.requests().newDeleteObjectRequestBuilder(S3Bucket.keyOf(file)).build();
+    bucket.callUnlessGone(file, () -> bucket.client().deleteObject(request));
+  }
+
+  @Override
+  public Map<Location, StoredFile> statAll(Collection<Location> files) throws IOException {
+    try {
+      return listing.statAll(files);
+    } catch (AccessDeniedException mayNotList) {
+      return Storage.super.statAll(files);
+    }
+  }
+
+  @Override
+  public Map<Location, List<StoredFile>> filesOfAll(Collection<Location> folders)
+      throws IOException {
+    try {
+      return listing.filesOfAll(folders);
+    } catch (AccessDeniedException mayNotListTheirCommonPrefix) {
+      return Storage.super.filesOfAll(folders);
+    }
+  }
+
+  @Override
+  public void abortUploads(Location folder) throws IOException {
+    uploads.abortAll(S3Bucket.prefixOf(folder), upload -> true);
+  }
+
+  void close() {
+    bucket.close();
+  }
+
+  private void visit(Location folder, @Nullable String delimiter, Visitor visitor)
+      throws IOException {
+    String prefix = S3Bucket.prefixOf(folder);
+    var request = listing.request(prefix).delimiter(delimiter);
+    ListObjectsV2Response page;
+    do {
+      page = listing.page(request);
+      for (S3Object object : page.contents()) {
+        if (S3Listing.isFile(object)) {
+          visitor.file(listing.describe(object));
+        }
+      }
+      for (CommonPrefix inner : page.commonPrefixes()) {
+        String name = inner.prefix().substring(prefix.length(), inner.prefix().length() - 1);
+        // Two slashes in a row make a folder with no name, which would pass for its parent.
+        if (name.isEmpty()) {
+          visitor.other(folder.resolve("/"));
+        } else {
+          visitor.folder(folder.resolve(name));
+        }
+      }
+      request.continuationToken(page.nextContinuationToken());
+    } while (page.isTruncated());
+  }
+}

@@ -1,0 +1,236 @@
+package io.stemline.core.storage;
+
+import io.stemline.core.error.Exceptions;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+import org.apache.hadoop.fs.s3a.impl.PutObjectOptions;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import software.amazon.awssdk.core.sync.RequestBody;
+import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.CompletedPart;
+import software.amazon.awssdk.services.s3.model.ListMultipartUploadsResponse;
+import software.amazon.awssdk.services.s3.model.MultipartUpload;
+
+/** Writes objects: a small one in one request, a large one in parts that are never left behind. */
+final class S3Uploads {
+  private static final Logger LOG = LoggerFactory.getLogger(S3Uploads.class);
+  private static final PutObjectOptions PLAIN = PutObjectOptions.defaultOptions();
+  private static final String CONTENT_TYPE = "application/octet-stream";
+  private static final long LEAST_PART_BYTES = 5 << 20;
+  private static final int MOST_PARTS = 10_000;
+
+  /** Metadata that tells whose upload an object came from. */
+  private static final String TOKEN = "stemline-upload";
+
+  private final S3Bucket bucket;
+  private final S3Client client;
+
+  S3Uploads(S3Bucket bucket) {
+    this.bucket = bucket;
+    this.client = bucket.client();
+  }
+
+  StoredFile write(Location target, byte[] bytes) throws IOException {
+    return putWhole(target, RequestBody.fromBytes(bytes), bytes.length);
+  }
+
+  StoredFile put(Path source, Location target) throws IOException {
+    try (FileChannel content = FileChannel.open(source)) {
+      long size = content.size();
+      return size > bucket.conf().getLongBytes("fs.s3a.multipart.threshold", 0)
+              && bucket.conf().getBoolean("fs.s3a.multipart.uploads.enabled", true)
+          ? putInParts(content, size, target)
+          : putWhole(target, slice(content, 0, size), size);
+    }
+  }
+
+  /** Aborts the open uploads under {@code prefix} that {@code filter} accepts. */
+  void abortAll(String prefix, Predicate<MultipartUpload> filter) throws IOException {
+    var request = bucket.requests().newListMultipartUploadsRequestBuilder(prefix);
+    ListMultipartUploadsResponse page;
+    do {
+      page =
+          bucket.call(
+              bucket.root().resolve(prefix),
+              () -> {
+                ListMultipartUploadsResponse reply = client.listMultipartUploads(request.build());
+                whole(reply.isTruncated());
+                return reply;
+              });
+      for (MultipartUpload upload : page.uploads()) {
+        if (upload.key().startsWith(prefix) && filter.test(upload)) {
+          abort(upload.key(), upload.uploadId());
+        }
+      }
+      request.keyMarker(page.nextKeyMarker()).uploadIdMarker(page.nextUploadIdMarker());
+    } while (page.isTruncated());
+  }
+
+  private StoredFile putWhole(Location target, RequestBody body, long size) throws IOException {
+    String key = S3Bucket.keyOf(target);
+    var request = bucket.requests().newPutObjectRequestBuilder(key, PLAIN, size, false).build();
+    String etag = bucket.call(target, () -> whole(client.putObject(request, body).eTag()));
+    return new StoredFile(target, size, S3Bucket.versionOf(etag));
+  }
+
+  private StoredFile putInParts(FileChannel content, long size, Location target)
+      throws IOException {
+    String key = S3Bucket.keyOf(target);
+    String token = UUID.randomUUID().toString();
+    var start =
+        bucket
+            .requests()
+            .newMultipartUploadRequestBuilder(key, PLAIN)
+            .metadata(Map.of(TOKEN, token));
+    AtomicInteger starts = new AtomicInteger();
+    String openId = null;
+    boolean strays = true;
+    try {
+      String id =
+          bucket.call(
+              target,
+              () -> {
+                starts.incrementAndGet();
+                return whole(client.createMultipartUpload(start.build()).uploadId());
+              });
+      openId = id;
+      // A start whose reply was lost may have opened an upload with an id that nobody knows.
+      strays = starts.get() > 1;
+      String etag = complete(target, id, sendParts(content, size, target, id), token);
+      openId = null;
+      return new StoredFile(target, size, S3Bucket.versionOf(etag));
+    } catch (NoSuchFileException e) {
+      throw new IOException(target + ": something else aborted the upload; run again", e);
+    } finally {
+      tidy(key, openId, strays);
+    }
+  }
+
+  private List<CompletedPart> sendParts(FileChannel content, long size, Location target, String id)
+      throws IOException {
+    long chosen = bucket.conf().getLongBytes("fs.s3a.multipart.size", 0);
+    long partBytes = Math.max(Math.max(chosen, LEAST_PART_BYTES), size / MOST_PARTS + 1);
+    List<CompletedPart> parts = new ArrayList<>();
+    for (long from = 0; from < size; from += partBytes) {
+      int number = parts.size() + 1;
+      long bytes = Math.min(partBytes, size - from);
+      var request =
+          bucket
+              .requests()
+              .newUploadPartRequestBuilder(
+                  S3Bucket.keyOf(target), id, number, from + bytes == size, bytes)
+              .build();
+      RequestBody body = slice(content, from, bytes);
+      var reply = bucket.call(target, () -> client.uploadPart(request, body));
+      parts.add(
+          CompletedPart.builder()
+              .partNumber(number)
+              .eTag(reply.eTag())
+              .checksumCRC32(reply.checksumCRC32())
+              .checksumCRC32C(reply.checksumCRC32C())
+              .checksumSHA1(reply.checksumSHA1())
+              .checksumSHA256(reply.checksumSHA256())
+              .build());
+    }
+    return parts;
+  }
+
+  private String complete(Location target, String id, List<CompletedPart> parts, String token)
+      throws IOException {
+    String key = S3Bucket.keyOf(target);
+    var request = bucket.requests().newCompleteMultipartUploadRequestBuilder(key, id, parts, PLAIN);
+    try {
+      return bucket.call(
+          target, () -> whole(client.completeMultipartUpload(request.build()).eTag()));
+    } catch (NoSuchFileException | UnusableStoreException e) {
+      // An attempt whose reply was lost may have completed the upload, and so used up its id.
+      var look = bucket.requests().newHeadObjectRequestBuilder(key).build();
+      return bucket
+          .callUnlessGone(target, () -> client.headObject(look))
+          .filter(head -> token.equals(head.metadata().get(TOKEN)))
+          .orElseThrow(() -> e)
+          .eTag();
+    }
+  }
+
+  private void tidy(String key, @Nullable String openId, boolean strays) {
+    boolean interrupted = Thread.interrupted();
+    try {
+      if (openId != null) {
+        abort(key, openId);
+      }
+      if (strays) {
+        abortAll(key, upload -> upload.key().equals(key));
+      }
+    } catch (IOException e) {
+      LOG.warn("An upload may be left open: {}", Exceptions.describe(e));
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private void abort(String key, String id) throws IOException {
+    var request = bucket.requests().newAbortMultipartUploadRequestBuilder(key, id).build();
+    bucket.callUnlessGone(bucket.root().resolve(key), () -> client.abortMultipartUpload(request));
+  }
+
+  /** The SDK reads a reply with no body as one with no fields. */
+  private static <T> T whole(@Nullable T field) throws IOException {
+    if (field == null) {
+      throw new IOException("the reply is not whole");
+    }
+    return field;
+  }
+
+  private static RequestBody slice(FileChannel content, long from, long bytes) {
+    return RequestBody.fromContentProvider(
+        () -> new BufferedInputStream(new Slice(content, from, from + bytes), 1 << 16),
+        bytes,
+        CONTENT_TYPE);
+  }
+
+  /** A range of a file. It has its own position, so each attempt can start afresh. */
+  private static final class Slice extends InputStream {
+    private final FileChannel content;
+    private final long end;
+    private long position;
+
+    Slice(FileChannel content, long from, long end) {
+      this.content = content;
+      this.position = from;
+      this.end = end;
+    }
+
+    @Override
+    public int read() throws IOException {
+      byte[] one = new byte[1];
+      return read(one, 0, 1) < 0 ? -1 : one[0] & 0xFF;
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int most) throws IOException {
+      if (position >= end) {
+        return -1;
+      }
+      int length = (int) Math.min(most, end - position);
+      int count = content.read(ByteBuffer.wrap(into, offset, length), position);
+      position += Math.max(0, count);
+      return count;
+    }
+  }
+}

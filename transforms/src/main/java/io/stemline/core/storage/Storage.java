@@ -1,0 +1,118 @@
+package io.stemline.core.storage;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * A store of files. Implementations are thread-safe. A missing file is a {@link
+ * NoSuchFileException}, a denial an {@link AccessDeniedException}; any other {@link IOException}
+ * may pass.
+ */
+public interface Storage {
+  /** Receives a folder's entries one by one, so that a huge folder needs no memory. */
+  interface Visitor {
+    void file(StoredFile file) throws IOException;
+
+    default void folder(Location folder) throws IOException {}
+
+    /** An entry that is neither: a broken link, a device, a name that is not UTF-8. */
+    default void other(Location entry) throws IOException {}
+  }
+
+  /** The file at {@code location}; empty if there is none, or only a folder. */
+  Optional<StoredFile> stat(Location location) throws IOException;
+
+  boolean isFolder(Location location) throws IOException;
+
+  /** Opens a file for reading. */
+  SeekableByteChannel open(Location file) throws IOException;
+
+  /** Visits what is directly in {@code folder}, in any order. A missing folder is an empty one. */
+  void list(Location folder, Visitor visitor) throws IOException;
+
+  /**
+   * Visits every file at any depth below {@code folder}, in any order, and no folder. An object
+   * store does this with one flat, paged listing. Nothing here guards against a circle of links.
+   */
+  default void listBelow(Location folder, Visitor visitor) throws IOException {
+    list(
+        folder,
+        new Visitor() {
+          @Override
+          public void file(StoredFile file) throws IOException {
+            visitor.file(file);
+          }
+
+          @Override
+          public void folder(Location inner) throws IOException {
+            listBelow(inner, visitor);
+          }
+
+          @Override
+          public void other(Location entry) throws IOException {
+            visitor.other(entry);
+          }
+        });
+  }
+
+  /**
+   * Puts the local file {@code source} at {@code target}, whole or not at all, replacing what was
+   * there. The source is used up.
+   */
+  StoredFile put(Path source, Location target) throws IOException;
+
+  /** Puts {@code bytes} at {@code target}, whole or not at all. */
+  StoredFile write(Location target, byte[] bytes) throws IOException;
+
+  /** Removes a file, if it is there. */
+  void delete(Location file) throws IOException;
+
+  /** The files directly in {@code folder}. */
+  default List<StoredFile> files(Location folder) throws IOException {
+    List<StoredFile> files = new ArrayList<>();
+    list(folder, files::add);
+    return files;
+  }
+
+  /** Those of {@code files} that exist. Neighbours in sort order share requests on S3. */
+  default Map<Location, StoredFile> statAll(Collection<Location> files) throws IOException {
+    Map<Location, StoredFile> found = new HashMap<>();
+    for (Location file : files) {
+      stat(file).ifPresent(stored -> found.put(file, stored));
+    }
+    return found;
+  }
+
+  /** The files directly in each of {@code folders}. Every folder gets a list. */
+  default Map<Location, List<StoredFile>> filesOfAll(Collection<Location> folders)
+      throws IOException {
+    Map<Location, List<StoredFile>> found = new HashMap<>();
+    for (Location folder : folders) {
+      found.put(folder, files(folder));
+    }
+    return found;
+  }
+
+  /** Aborts the unfinished uploads below {@code folder}, such as those of a killed worker. */
+  default void abortUploads(Location folder) throws IOException {}
+
+  /** A small file's content; empty if there is no such file. */
+  default Optional<byte[]> read(Location file) throws IOException {
+    try (InputStream in = Channels.newInputStream(open(file))) {
+      return Optional.of(in.readAllBytes());
+    } catch (NoSuchFileException e) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,7 +1,0 @@
-/** Cuts one track into measured, filtered and encoded pieces, whatever split it will be in. */
-@Internal
-@NullMarked
-package io.stemline.cut;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,56 @@
+package io.stemline.dataset.recipe;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The spectrograms that go with each example. */
+public record Features(
+    Kind kind,
+    int fftSize,
+    int hop,
+    int mels,
+    boolean log,
+    boolean stemsToo,
+    @Nullable Augmentations augment)
+    implements Serializable {
+  /** What a bin holds. */
+  public enum Kind {
+    MAGNITUDE,
+    MEL
+  }
+
+  /** What is done to those of training examples. Lists are ranges, with both ends. */
+  public record Augmentations(
+      @Nullable Integer warpTime,
+      @Nullable Integer warpFrequency,
+      @Nullable List<Integer> shiftTime,
+      @Nullable List<Integer> shiftFrequency,
+      @Nullable Drop dropTime,
+      @Nullable Drop dropFrequency)
+      implements Serializable {}
+
+  /** Stretches along one axis that are replaced. */
+  public record Drop(List<Integer> count, List<Integer> length, Fill fill)
+      implements Serializable {}
+
+  /** What replaces them, as SpeechBrain names it. */
+  public enum Fill {
+    ZEROS,
+    MEAN,
+    RAND,
+    CUTCAT,
+    SWAP,
+    RANDOM_SELECTION
+  }
+
+  /** Whether an example may need another's spectrogram. */
+  public boolean usesOtherExamples() {
+    return augment != null
+        && Stream.of(augment.dropTime(), augment.dropFrequency())
+            .filter(Objects::nonNull)
+            .anyMatch(drop -> drop.fill() == Fill.CUTCAT || drop.fill() == Fill.RANDOM_SELECTION);
+  }
+}

@@ -1,0 +1,118 @@
+package io.stemline.dataset.recipe;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.FormatVersion;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.serialization.Yaml;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+
+/**
+ * A recipe, and the text that it was read from.
+ *
+ * @param text for the dataset's card
+ */
+public record RecipeFile(Recipe recipe, String text) implements Serializable {
+  /**
+   * Reads a recipe, and the files that it names from its own folder.
+   *
+   * @throws UsageException for whatever is wrong with any of them
+   */
+  public static RecipeFile read(Location file, Storage storage) throws IOException {
+    byte[] bytes = bytesOf(file, storage);
+    try {
+      if (!(Yaml.parse(bytes) instanceof ObjectNode tree)) {
+        throw new IllegalArgumentException("it must hold keys, such as format_version: 1");
+      }
+      FormatVersion.requireKnown(tree.path("format_version").asInt(), Recipe.FORMAT_VERSION, file);
+      RecipeSchema.complete(tree);
+      include(tree, file.parent(), storage);
+      Recipe recipe = Json.MAPPER.convertValue(tree, Recipe.class);
+      RecipeRules.check(recipe);
+      return new RecipeFile(recipe, Yaml.decode(bytes));
+    } catch (IllegalArgumentException e) {
+      throw new UsageException(
+          "The recipe %s is not valid: %s.".formatted(file, e.getMessage()), e);
+    }
+  }
+
+  /** Replaces the names of files by what those say. */
+  private static void include(ObjectNode tree, Location folder, Storage storage)
+      throws IOException {
+    if (tree.has("submix")) {
+      if (tree.has("stems") || tree.has("rest")) {
+        throw new IllegalArgumentException("submix takes the place of stems and rest");
+      }
+      tree.setAll(included(tree.get("submix"), folder, storage, SlakhFiles::submix));
+    }
+    ObjectNode splits = (ObjectNode) tree.get("splits");
+    splits.putPOJO(
+        "listed",
+        splits.has("file")
+            ? included(splits.get("file"), folder, storage, RecipeFile::splits)
+            : Map.of());
+    splits.putPOJO(
+        "scores",
+        splits.has("duplicates")
+            ? included(splits.get("duplicates"), folder, storage, SlakhFiles::duplicates)
+            : Map.of());
+  }
+
+  private static <T> T included(
+      JsonNode name, Location folder, Storage storage, Function<JsonNode, T> reader)
+      throws IOException {
+    Location file = Location.parse(name.asText(), folder);
+    try {
+      JsonNode tree = Yaml.parse(bytesOf(file, storage));
+      if (!tree.isObject() || tree.isEmpty()) {
+        throw new IllegalArgumentException("there are no keys");
+      }
+      return reader.apply(tree);
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException("in " + file + ", " + e.getMessage(), e);
+    }
+  }
+
+  /** From {@code TRACK: SPLIT}, {@code SPLIT: [TRACK, ...]}, or slakh-utils' actions. */
+  private static Map<String, Split> splits(JsonNode tree) {
+    Map<String, Split> listed = new TreeMap<>();
+    BiConsumer<String, String> put =
+        (track, name) -> {
+          Split split =
+              Split.named(name)
+                  .orElseThrow(
+                      () ->
+                          new IllegalArgumentException(
+                              name + " is not train, validation, test or omit"));
+          if (listed.getOrDefault(track, split) != split) {
+            throw new IllegalArgumentException(track + " is in two splits");
+          }
+          listed.put(track, split);
+        };
+    for (Map.Entry<String, JsonNode> entry : tree.properties()) {
+      JsonNode value = entry.getValue();
+      if (value.isArray()) {
+        value.forEach(track -> put.accept(track.asText(), entry.getKey()));
+      } else {
+        put.accept(
+            entry.getKey(),
+            value.isObject() ? SlakhFiles.split(entry.getKey(), value) : value.asText());
+      }
+    }
+    return listed;
+  }
+
+  private static byte[] bytesOf(Location file, Storage storage) throws IOException {
+    return storage
+        .read(file)
+        .orElseThrow(() -> new UsageException("The recipe needs " + file + ", which is no file."));
+  }
+}

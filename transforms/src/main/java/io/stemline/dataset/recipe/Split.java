@@ -1,0 +1,30 @@
+package io.stemline.dataset.recipe;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/** The parts of a dataset. Where two claim one song, the later one here keeps it. */
+public enum Split {
+  OMITTED,
+  TRAIN,
+  VALIDATION,
+  TEST;
+
+  public static final List<Split> KEPT = List.of(TRAIN, VALIDATION, TEST);
+
+  /** By any of its usual names. */
+  public static Optional<Split> named(String name) {
+    return switch (name.strip().toLowerCase(Locale.ROOT)) {
+      case "train", "training" -> Optional.of(TRAIN);
+      case "validation", "valid", "val", "dev" -> Optional.of(VALIDATION);
+      case "test" -> Optional.of(TEST);
+      case "omit", "omitted" -> Optional.of(OMITTED);
+      default -> Optional.empty();
+    };
+  }
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

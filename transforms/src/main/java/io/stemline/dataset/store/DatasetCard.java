@@ -1,0 +1,201 @@
+package io.stemline.dataset.store;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.FormatVersion;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.dataset.recipe.RecipeFile;
+import io.stemline.dataset.recipe.Split;
+import io.stemline.job.output.OutputLayout;
+import io.stemline.job.summary.RunFinalizer;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Describes a finished dataset, for people in {@code card.md} and then for programs.
+ *
+ * @param renews whether the output held a finished dataset when the run began
+ */
+public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews)
+    implements RunFinalizer.Epilogue {
+  private static final int FORMAT_VERSION = 1;
+  private static final String CARD = "card.md";
+  private static final String TITLE = "# A dataset made by Stemline\n\n";
+
+  private static final List<String> FOLDERS =
+      List.of("shards", "index", "_batches", "train", "validation", "test");
+
+  private record Summary(
+      int formatVersion,
+      boolean sample,
+      Recipe.Audio audio,
+      Recipe.Format layout,
+      List<String> stems,
+      Map<String, Map<String, Long>> counts,
+      String recipe) {}
+
+  /** The file whose presence says that no run has left the dataset half changed. */
+  static Location summaryIn(OutputLayout output) {
+    return output.root().resolve("dataset.json");
+  }
+
+  /** Refuses an output in which this run would destroy something. */
+  public static DatasetCard forRun(
+      OutputLayout output,
+      RecipeFile recipe,
+      boolean sample,
+      List<Location> inputs,
+      Storage storage)
+      throws IOException {
+    Optional<byte[]> summary = storage.read(summaryIn(output));
+    DatasetCard card = new DatasetCard(output, recipe, sample, summary.isPresent());
+    card.requireHarmless(inputs, summary, storage);
+    return card;
+  }
+
+  private void requireHarmless(List<Location> inputs, Optional<byte[]> json, Storage storage)
+      throws IOException {
+    Location root = output.root();
+    for (Location input : inputs) {
+      if (input.equals(root) || FOLDERS.contains(input.below(root).orElse("").split("/", -1)[0])) {
+        throw refusal(input + " is an input, and examples would be written there");
+      }
+    }
+    Location card = root.resolve(CARD);
+    if (storage
+        .read(card)
+        .filter(text -> !new String(text, StandardCharsets.UTF_8).startsWith(TITLE))
+        .isPresent()) {
+      throw refusal(card + " is not Stemline's, and would be replaced");
+    }
+    Location file = summaryIn(output);
+    if (json.isEmpty()) {
+      if (sample) {
+        storage.list(
+            BatchRecord.folder(output),
+            note -> {
+              if (BatchRecord.read(storage, note.location())
+                  .filter(batch -> !batch.sample())
+                  .isPresent()) {
+                throw refusal(
+                    "--limit would replace the unfinished dataset in " + root + " by a sample");
+              }
+            });
+      }
+      return;
+    }
+    JsonNode summary;
+    try {
+      summary = Json.MAPPER.readTree(json.get());
+    } catch (JsonProcessingException e) {
+      summary = Json.MAPPER.missingNode();
+    }
+    if (!summary.has("format_version")) {
+      throw refusal(file + " is not Stemline's, and would be replaced");
+    }
+    FormatVersion.requireKnown(summary.get("format_version").asInt(), FORMAT_VERSION, file);
+    if (sample && !summary.path("sample").asBoolean()) {
+      throw refusal("--limit would replace the whole dataset in " + root + " by a sample");
+    }
+  }
+
+  private static UsageException refusal(String why) {
+    return new UsageException(why + ". Use another --output.");
+  }
+
+  @Override
+  public void write(Map<String, Map<String, Long>> counts, Storage storage) throws IOException {
+    removePartials(storage);
+    Recipe made = recipe.recipe();
+    List<String> stems =
+        made.stems() == null
+            ? List.copyOf(counts.getOrDefault("stems", Map.of()).keySet())
+            : made.stemNames();
+    storage.write(
+        output.root().resolve(CARD), markdown(counts, stems).getBytes(StandardCharsets.UTF_8));
+    Summary summary =
+        new Summary(
+            FORMAT_VERSION,
+            sample,
+            made.audio(),
+            made.output().layout(),
+            stems,
+            counts,
+            recipe.text());
+    storage.write(summaryIn(output), Json.pretty(summary).getBytes(StandardCharsets.UTF_8));
+  }
+
+  /** What a killed run was writing. On S3 those are uploads, which the run's ending aborts. */
+  private void removePartials(Storage storage) throws IOException {
+    for (String folder : output.root().isLocal() ? FOLDERS : List.<String>of()) {
+      storage.listBelow(
+          output.root().resolve(folder),
+          file -> {
+            if (LocalStorage.isPartial(file.location().name())) {
+              storage.delete(file.location());
+            }
+          });
+    }
+  }
+
+  @Override
+  public List<String> folders() {
+    return FOLDERS;
+  }
+
+  private String markdown(Map<String, Map<String, Long>> counts, List<String> stems) {
+    Recipe.Audio audio = recipe.recipe().audio();
+    StringBuilder card = new StringBuilder(TITLE);
+    card.append(
+        String.format(
+            Locale.ROOT,
+            "Each example has a mixture, which is the sum of its stems: %s. They are %s files of %s, at %,d Hz in %s.%n%n",
+            String.join(", ", stems),
+            audio.format(),
+            audio.sampleFormat().name().toLowerCase(Locale.ROOT),
+            audio.sampleRate(),
+            audio.channels() == 1 ? "mono" : "stereo"));
+    card.append("| Split | Tracks | Examples | Hours | Shards |\n|---|---|---|---|---|\n");
+    for (Split split : Split.KEPT) {
+      Function<String, Long> count =
+          what -> counts.getOrDefault(what, Map.of()).getOrDefault(split.label(), 0L);
+      card.append(
+          String.format(
+              Locale.ROOT,
+              "| %s | %,d | %,d | %,.2f | %,d |%n",
+              split.label(),
+              count.apply("tracks"),
+              count.apply("examples"),
+              count.apply("frames") / 3600.0 / audio.sampleRate(),
+              count.apply("shards")));
+    }
+    list(card, "Tracks whose stems a model made", counts.get("made_by"));
+    list(card, "Segments that were dropped", counts.get("dropped_segments"));
+    list(card, "Tracks that were left out", counts.get("dropped_tracks"));
+    card.append("\n## Recipe\n\n");
+    recipe
+        .text()
+        .lines()
+        .forEach(line -> card.append(("    " + line).stripTrailing()).append('\n'));
+    return card.toString();
+  }
+
+  private static void list(StringBuilder card, String title, @Nullable Map<String, Long> counts) {
+    if (counts != null) {
+      card.append("\n## ").append(title).append("\n\n");
+      counts.forEach(
+          (name, count) -> card.append(String.format(Locale.ROOT, "- %s: %,d%n", name, count)));
+    }
+  }
+}

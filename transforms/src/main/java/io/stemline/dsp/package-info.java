@@ -1,7 +1,0 @@
-/** Signal processing on streams of samples, with no knowledge of any file format or model. */
-@Internal
-@NullMarked
-package io.stemline.dsp;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** The three ways to fail: one track, the whole job, or the user's command. */
-@Internal
-@NullMarked
-package io.stemline.error;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

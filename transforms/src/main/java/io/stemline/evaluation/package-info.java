@@ -1,7 +1,0 @@
-/** Scores one track: finds each stem's reference, and reads both for the measures. */
-@Internal
-@NullMarked
-package io.stemline.evaluation;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

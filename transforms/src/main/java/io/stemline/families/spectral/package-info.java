@@ -1,7 +1,0 @@
-/** Nets that take a chunk's complex STFT, and give each stem's spectrum or complex mask. */
-@Internal
-@NullMarked
-package io.stemline.families.spectral;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,104 @@
+package io.stemline.job;
+
+import io.stemline.audio.dsp.LevelMeter;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.StemRow;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.storage.Location;
+import io.stemline.job.output.Marker;
+import io.stemline.separation.render.RenderedTrack;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Describes a rendition as the marker that will vouch for it. */
+final class MarkerFactory {
+  private MarkerFactory() {}
+
+  /** How the work on a track went. Of another tool's stems, the device and the time are unknown. */
+  record Effort(
+      WorkerId worker, @Nullable String device, int attempts, @Nullable Double wallTimeS) {}
+
+  /** {@code sizes} are those of the files in the track's own folder. */
+  static Marker of(
+      ModelRun run,
+      Task task,
+      RenderedTrack made,
+      Function<RenderedTrack.Stem, Location> place,
+      Map<String, Long> sizes,
+      Effort effort) {
+    CatalogEntry entry = task.entry();
+    double durationS = (double) made.frames() / made.sampleRate();
+    Double wallTimeS = effort.wallTimeS();
+    Double rtf = wallTimeS == null ? null : wallTimeS / durationS;
+    RenderedTrack.Stages stages = made.stages();
+    TrackRow track =
+        new TrackRow(
+            run.runId(),
+            task.trackId(),
+            run.modelId(),
+            run.operation().sha256(),
+            run.settingsSha256(),
+            entry.inputUri(),
+            entry.manifestUri(),
+            entry.manifestLine(),
+            Status.OK,
+            null,
+            null,
+            null,
+            made.warnings(),
+            effort.attempts(),
+            made.sampleRate(),
+            made.channels(),
+            made.frames(),
+            durationS,
+            wallTimeS,
+            rtf,
+            stages == null ? null : stages.decodeS(),
+            stages == null ? null : stages.inferS(),
+            stages == null ? null : stages.encodeS(),
+            effort.device(),
+            effort.worker().host(),
+            effort.worker().subtask(),
+            TrackResult.nowMicros(),
+            entry.labels());
+    double energy = made.stems().stream().mapToDouble(stem -> stem.levels().energy()).sum();
+    List<StemRow> rows = new ArrayList<>();
+    for (RenderedTrack.Stem stem : made.stems()) {
+      LevelMeter levels = stem.levels();
+      rows.add(
+          new StemRow(
+              run.runId(),
+              task.trackId(),
+              run.modelId(),
+              stem.name(),
+              place.apply(stem).uri(),
+              stem.bytes(),
+              stem.sha256(),
+              stem.frames(),
+              (double) stem.frames() / stem.sampleRate(),
+              rtf,
+              levels.peak(),
+              levels.rmsDb(),
+              levels.lufs(),
+              made.gain(),
+              stem.clippedSamples(),
+              energy > 0 ? levels.energy() / energy : null,
+              levels.activeFraction(),
+              null));
+    }
+    return new Marker(
+        Marker.FORMAT_VERSION,
+        entry.inputUri(),
+        entry.excerpt(),
+        run.fingerprintOf(task.input()),
+        track,
+        rows,
+        sizes,
+        run.operation() instanceof SeparateOperation model ? model.settings().mixes() : List.of(),
+        null);
+  }
+}

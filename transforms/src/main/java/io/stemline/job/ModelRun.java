@@ -1,0 +1,40 @@
+package io.stemline.job;
+
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.StoredFile;
+import io.stemline.job.output.Fingerprint;
+import io.stemline.job.output.OutputLayout;
+import java.io.Serializable;
+
+/**
+ * One model's part in a run.
+ *
+ * @param settingsSha256 the hash of {@link TrackOperation#describe}
+ */
+public record ModelRun(Run run, TrackOperation operation, String settingsSha256)
+    implements Serializable {
+  public String runId() {
+    return run.id();
+  }
+
+  public OutputLayout output() {
+    return run.output();
+  }
+
+  public RunPolicy policy() {
+    return run.policy();
+  }
+
+  public String modelId() {
+    return operation.id();
+  }
+
+  public Location folderOf(String trackId) {
+    return operation.folderIn(output()).resolve(trackId);
+  }
+
+  public Fingerprint fingerprintOf(StoredFile input) {
+    return new Fingerprint(
+        input.bytes(), input.version(), operation.sha256(), operation.revision(), settingsSha256);
+  }
+}

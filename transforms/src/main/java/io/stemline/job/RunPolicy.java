@@ -1,0 +1,44 @@
+package io.stemline.job;
+
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Scratch;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a run goes about its work. None of it changes a stem.
+ *
+ * @param force whether to redo tracks that earlier runs finished
+ * @param retryFailed the run whose failures alone are to be tried, if any
+ * @param timeoutS the seconds that a track may take for each started minute of its audio
+ * @param scratch the workers' folder for spools; null for the system's temporary folder
+ */
+public record RunPolicy(
+    boolean force, @Nullable String retryFailed, double timeoutS, @Nullable String scratch)
+    implements Serializable {
+
+  public static final RunPolicy DEFAULT = new RunPolicy(false, null, 1200, null);
+
+  public Path scratchRoot() {
+    return Scratch.root(scratch);
+  }
+
+  public Scratch newScratch() {
+    try {
+      return Scratch.create(scratchRoot());
+    } catch (IOException e) {
+      throw scratchError(e);
+    }
+  }
+
+  /** The fault to stop the job with when the scratch folder fails. */
+  public JobException scratchError(IOException cause) {
+    return new JobException(
+        "Cannot write to the scratch folder %s: %s. Make room there, or name another with --scratch."
+            .formatted(scratchRoot(), Exceptions.describe(cause)),
+        cause);
+  }
+}

@@ -1,0 +1,146 @@
+package io.stemline.job;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Failure;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.StemRow;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.serialization.Json;
+import io.stemline.job.output.IndexedMarker;
+import io.stemline.job.output.Marker;
+import io.stemline.job.output.TrackFolder;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What became of one input: its row, and a row for each stem unless it failed.
+ *
+ * @param scored whether this run took its scores
+ * @param known the track's marker, if the output keeps an index of them
+ */
+public record TrackResult(
+    TrackRow track, List<StemRow> stems, boolean scored, @Nullable IndexedMarker known) {
+  /** The rows of a finished track: {@code ok} if this run made it, and else {@code skipped}. */
+  public static TrackResult done(
+      ModelRun run, String trackId, CatalogEntry entry, TrackFolder folder) {
+    Marker marker = Objects.requireNonNull(folder.marker());
+    TrackRow made = marker.track();
+    Marker.Scoring scoring = entry.references().isEmpty() ? null : marker.scoring();
+    List<String> remarks = scoring == null ? List.of() : scoring.warnings();
+    List<StemRow> stems = new ArrayList<>();
+    for (StemRow stem : marker.stems()) {
+      String uri = marker.locate(stem, folder.location()).uri();
+      stems.add(stem.with(run.runId(), uri, scoring == null ? null : stem.scores()));
+    }
+    if (run.run().command() == Run.Command.EVALUATE
+        && stems.stream().allMatch(stem -> stem.scores() == null)) {
+      String cause = "no stem can be scored: " + String.join("; ", remarks);
+      return failed(
+          run, trackId, entry, new Failure(ErrorCode.BAD_REFERENCE, cause), made.attempts(), null);
+    }
+    TrackRow track =
+        new TrackRow(
+            run.runId(),
+            trackId,
+            run.modelId(),
+            run.operation().sha256(),
+            run.settingsSha256(),
+            entry.inputUri(),
+            entry.manifestUri(),
+            entry.manifestLine(),
+            made.runId().equals(run.runId()) ? Status.OK : Status.SKIPPED,
+            null,
+            null,
+            null,
+            Stream.of(entry.warnings(), made.warnings(), remarks).flatMap(List::stream).toList(),
+            made.attempts(),
+            made.sampleRate(),
+            made.channels(),
+            made.frames(),
+            made.durationS(),
+            made.wallTimeS(),
+            made.rtf(),
+            made.decodeS(),
+            made.inferS(),
+            made.encodeS(),
+            made.device(),
+            made.host(),
+            made.worker(),
+            made.finishedAt(),
+            entry.labels());
+    String version = TrackFolder.markerIn(folder.files()).orElseThrow().version();
+    return new TrackResult(
+        track,
+        stems,
+        scoring != null && scoring.runId().equals(run.runId()),
+        run.run().index().isWorthwhile()
+            ? new IndexedMarker(entry.id(), trackId, version, marker)
+            : null);
+  }
+
+  /** The row of an input that failed; {@code worker} is null if it never reached one. */
+  public static TrackResult failed(
+      ModelRun run,
+      String trackId,
+      CatalogEntry entry,
+      Failure failure,
+      int attempts,
+      @Nullable WorkerId worker) {
+    String input =
+        entry.inputUri().isEmpty() ? String.valueOf(entry.manifestUri()) : entry.inputUri();
+    // A bad row's cause names its line already.
+    if (entry.manifestUri() != null && failure.code() != ErrorCode.BAD_MANIFEST_ROW) {
+      input += " (%s line %d)".formatted(entry.manifestUri(), entry.manifestLine());
+    }
+    return new TrackResult(
+        new TrackRow(
+            run.runId(),
+            trackId,
+            run.modelId(),
+            run.operation().sha256(),
+            run.settingsSha256(),
+            entry.inputUri(),
+            entry.manifestUri(),
+            entry.manifestLine(),
+            Status.FAILED,
+            failure.code(),
+            failure.message(input),
+            failure.code().retryable(),
+            entry.warnings(),
+            attempts,
+            null,
+            null,
+            null,
+            null,
+            null,
+            null,
+            null,
+            null,
+            null,
+            null,
+            worker == null ? null : worker.host(),
+            worker == null ? null : worker.subtask(),
+            nowMicros(),
+            entry.labels()),
+        List.of(),
+        false,
+        null);
+  }
+
+  public TrackResult withWarning(String warning) {
+    ObjectNode row = Json.MAPPER.valueToTree(track);
+    row.withArray("warnings").add(warning);
+    return new TrackResult(Json.MAPPER.convertValue(row, TrackRow.class), stems, scored, known);
+  }
+
+  static long nowMicros() {
+    return ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
+  }
+}

@@ -1,0 +1,50 @@
+package io.stemline.job.output;
+
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Retries;
+import java.io.IOException;
+import java.io.Serializable;
+
+/** Where everything lies below a job's output folder. */
+public record OutputLayout(Location root) implements Serializable {
+  public Location stems(String modelId) {
+    return root.resolve("stems/" + modelId);
+  }
+
+  public Location track(String modelId, String trackId) {
+    return stems(modelId).resolve(trackId);
+  }
+
+  public Location table(String table, String runId) {
+    return root.resolve("metrics/" + table + "/run=" + runId);
+  }
+
+  public Location runs() {
+    return root.resolve("runs");
+  }
+
+  public Location runFile(String runId) {
+    return runs().resolve(runId + ".json");
+  }
+
+  /** The fault to stop the job with when the output fails. */
+  public JobException unwritable(IOException cause) {
+    return new JobException(
+        "Cannot write to the output %s: %s. Check its free space and permissions, and run the job again."
+            .formatted(root, Exceptions.describe(cause)),
+        cause,
+        Retries.isTransient(cause));
+  }
+
+  /** Holds the id of the run that may write. */
+  Location owner() {
+    return work("owner");
+  }
+
+  /** A file or folder of the jobs' own bookkeeping, which holds no result. */
+  public Location work(String name) {
+    return root.resolve("_work/" + name);
+  }
+}

@@ -1,0 +1,157 @@
+package io.stemline.job.output;
+
+import io.stemline.core.error.JobException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One track's folder as it was found, and the commit that replaces what it holds. */
+public final class TrackFolder {
+  private final Location location;
+  private final List<StoredFile> files;
+  private final @Nullable Marker marker;
+  private final @Nullable PendingCommit pending;
+
+  private TrackFolder(
+      Location location,
+      List<StoredFile> files,
+      @Nullable Marker marker,
+      @Nullable PendingCommit pending) {
+    this.location = location;
+    this.files = files;
+    this.marker = marker;
+    this.pending = pending;
+  }
+
+  /** Lists a folder, and reads what the listing shows of its state. */
+  public static TrackFolder inspect(Storage storage, Location location) throws IOException {
+    return listed(storage, location, storage.files(location));
+  }
+
+  /** The same from a listing. An empty one causes no request. */
+  public static TrackFolder listed(Storage storage, Location location, List<StoredFile> files)
+      throws IOException {
+    Marker marker =
+        markerIn(files).isPresent() ? Marker.read(storage, location).orElse(null) : null;
+    boolean unfinished = marker == null && named(files, PendingCommit.FILE_NAME).isPresent();
+    return new TrackFolder(
+        location,
+        files,
+        marker,
+        unfinished ? PendingCommit.read(storage, location).orElse(null) : null);
+  }
+
+  /** A folder whose marker is known without reading it. */
+  public static TrackFolder marked(Location location, List<StoredFile> files, Marker marker) {
+    return new TrackFolder(location, files, marker, null);
+  }
+
+  /** The marker's own entry in a folder's listing. */
+  public static Optional<StoredFile> markerIn(List<StoredFile> files) {
+    return named(files, Marker.FILE_NAME);
+  }
+
+  public Location location() {
+    return location;
+  }
+
+  public List<StoredFile> files() {
+    return files;
+  }
+
+  public @Nullable Marker marker() {
+    return marker;
+  }
+
+  /** The input that has this folder, also while a commit for it is unfinished. */
+  public Optional<InputKey> inputKey() {
+    return marker != null
+        ? Optional.of(new InputKey(marker.inputUri(), marker.excerpt()))
+        : Optional.ofNullable(pending).map(PendingCommit::holder);
+  }
+
+  /**
+   * Replaces the folder's result, in the order that never leaves a marker over anything else: the
+   * old marker goes, then the stale stems, then each new file is put in place whole, then the
+   * marker. Only files that Stemline has recorded are removed: the others are the user's.
+   *
+   * @param fresh finished scratch files, by the names that they get
+   * @param whenStored makes the marker, once the files are in place
+   * @return the folder with that marker, of whose files only the marker is listed
+   */
+  public TrackFolder commit(
+      Storage storage,
+      Retries retries,
+      OwnershipCheck ownership,
+      InputKey holder,
+      Map<String, Path> fresh,
+      Supplier<Marker> whenStored)
+      throws IOException {
+    Location markerFile = location.resolve(Marker.FILE_NAME);
+    Location pendingFile = location.resolve(PendingCommit.FILE_NAME);
+    Set<String> ours = new TreeSet<>(fresh.keySet());
+    ours.addAll(marker == null ? Set.of() : marker.files().keySet());
+    ours.addAll(pending == null ? Set.of() : pending.files());
+    retries.run(ownership::require);
+    write(
+        storage,
+        retries,
+        pendingFile,
+        new PendingCommit(PendingCommit.FORMAT_VERSION, holder, ours));
+    if (markerIn(files).isPresent()) {
+      retries.run(() -> storage.delete(markerFile));
+    }
+    for (StoredFile file : files) {
+      String name = file.location().name();
+      if (LocalStorage.isPartial(name) || (ours.contains(name) && !fresh.containsKey(name))) {
+        retries.run(() -> storage.delete(file.location()));
+      }
+    }
+    try {
+      for (Map.Entry<String, Path> file : fresh.entrySet()) {
+        retries.call(() -> storage.put(file.getValue(), location.resolve(file.getKey())));
+        retries.run(ownership::require);
+      }
+      Marker done = whenStored.get();
+      StoredFile stored = write(storage, retries, markerFile, done);
+      retries.run(ownership::require);
+      retries.run(() -> storage.delete(pendingFile));
+      return marked(location, List.of(stored), done);
+    } catch (JobException takenOver) {
+      // The new owner may have finished this track under our last write.
+      retries.run(() -> storage.delete(markerFile));
+      throw takenOver;
+    }
+  }
+
+  /** Replaces the marker alone, with one that vouches for the same files. */
+  public TrackFolder replaceMarker(
+      Storage storage, Retries retries, OwnershipCheck ownership, Marker other) throws IOException {
+    retries.run(ownership::require);
+    StoredFile stored = write(storage, retries, location.resolve(Marker.FILE_NAME), other);
+    return marked(location, List.of(stored), other);
+  }
+
+  private static StoredFile write(Storage storage, Retries retries, Location file, Object value)
+      throws IOException {
+    byte[] json = Json.pretty(value).getBytes(StandardCharsets.UTF_8);
+    return retries.call(() -> storage.write(file, json));
+  }
+
+  private static Optional<StoredFile> named(List<StoredFile> files, String name) {
+    return files.stream().filter(file -> file.location().name().equals(name)).findAny();
+  }
+}

@@ -1,0 +1,115 @@
+package io.stemline.job.plan;
+
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.Table;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import io.stemline.job.Task;
+import io.stemline.job.output.OutputLayout;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The inputs that failed in a run, as sorted hashes. An input is known by its id and URI, and also
+ * by its manifest's line, so that a row that has been corrected since is tried too. A folder that
+ * could not be listed stands for all below it, and a manifest that broke off for all of its rows.
+ */
+public final class FailedInputs implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final long[] hashes;
+
+  private FailedInputs(long[] hashes) {
+    this.hashes = hashes;
+  }
+
+  /** Reads a finished run's tracks table. */
+  public static FailedInputs of(Storage storage, OutputLayout output, String runId)
+      throws IOException {
+    LongStream.Builder hashes = LongStream.builder();
+    for (StoredFile part : storage.files(output.table(Table.TRACKS.name(), runId))) {
+      if (part.location().name().endsWith(".parquet")) {
+        Table.readTracks(
+            storage,
+            part.location(),
+            row -> {
+              if (row.status() == Status.FAILED) {
+                keys(
+                        row.modelId(),
+                        row.trackId(),
+                        row.inputUri(),
+                        row.manifestUri(),
+                        row.manifestLine())
+                    .forEach(hashes);
+                if (row.manifestUri() == null || row.inputUri().equals(row.manifestUri())) {
+                  hashes.add(keyOfAllIn(row.modelId(), row.inputUri()));
+                }
+              }
+            });
+      }
+    }
+    return new FailedInputs(hashes.build().sorted().toArray());
+  }
+
+  public boolean has(Task task) {
+    CatalogEntry entry = task.entry();
+    return has(
+        task.modelId(),
+        task.trackId(),
+        entry.inputUri(),
+        entry.manifestUri(),
+        entry.manifestLine());
+  }
+
+  public boolean has(TrackRow row) {
+    return has(row.modelId(), row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine());
+  }
+
+  private boolean has(
+      String modelId,
+      String trackId,
+      String inputUri,
+      @Nullable String manifestUri,
+      @Nullable Long line) {
+    return hasAny(keys(modelId, trackId, inputUri, manifestUri, line))
+        || isInAFailedPlace(modelId, inputUri, manifestUri);
+  }
+
+  private boolean isInAFailedPlace(String modelId, String inputUri, @Nullable String manifestUri) {
+    Stream<String> places =
+        manifestUri != null
+            ? Stream.of(manifestUri)
+            : IntStream.range(0, inputUri.length())
+                .filter(at -> inputUri.charAt(at) == '/')
+                .mapToObj(at -> inputUri.substring(0, at));
+    return hasAny(places.mapToLong(place -> keyOfAllIn(modelId, place)));
+  }
+
+  private static long keyOfAllIn(String modelId, String place) {
+    return Sha256.asLong(modelId + '\0' + place);
+  }
+
+  private boolean hasAny(LongStream keys) {
+    return keys.anyMatch(key -> Arrays.binarySearch(hashes, key) >= 0);
+  }
+
+  private static LongStream keys(
+      String modelId,
+      String trackId,
+      String inputUri,
+      @Nullable String manifestUri,
+      @Nullable Long line) {
+    long byName = Sha256.asLong(modelId + '\0' + trackId + '\0' + inputUri);
+    return manifestUri == null
+        ? LongStream.of(byName)
+        : LongStream.of(byName, Sha256.asLong(modelId + '\0' + line + "\0" + manifestUri));
+  }
+}

@@ -1,0 +1,97 @@
+package io.stemline.job.plan;
+
+import io.stemline.audio.recording.Recording;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Failure;
+import io.stemline.core.error.TrackException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Finds the size and version of the inputs and references that manifests name. */
+public final class InputLookup {
+  private final Map<Location, StoredFile> found = new HashMap<>();
+  private final Map<Location, Failure> unreadable = new HashMap<>();
+
+  private InputLookup() {}
+
+  public static boolean isNeeded(CatalogEntry entry) {
+    return entry.file() == null && entry.failure() == null;
+  }
+
+  /** The entry with its files, or with the reason why it has no input. */
+  public static CatalogEntry one(CatalogEntry entry, Storage storage) {
+    InputLookup lookup = new InputLookup();
+    filesOf(entry).forEach(file -> lookup.stat(file, storage));
+    return lookup.completed(entry);
+  }
+
+  /** The same for entries whose files are neighbours, which a few pages of a listing cover. */
+  public static List<CatalogEntry> all(List<CatalogEntry> entries, Storage storage) {
+    InputLookup lookup = new InputLookup();
+    // Bucket by bucket, so that one that is missing or denied fails only its own entries.
+    entries.stream()
+        .flatMap(InputLookup::filesOf)
+        .collect(Collectors.groupingBy(Location::bucket, Collectors.toSet()))
+        .values()
+        .forEach(files -> lookup.statAll(files, storage));
+    return entries.stream().map(lookup::completed).toList();
+  }
+
+  private static Stream<Location> filesOf(CatalogEntry entry) {
+    return Stream.concat(
+            entry.summed() ? Stream.empty() : Stream.of(entry.input()),
+            entry.references().values().stream().map(Recording::location))
+        .distinct();
+  }
+
+  private void stat(Location file, Storage storage) {
+    try {
+      Retries.STANDARD.call(() -> storage.stat(file)).ifPresent(stored -> found.put(file, stored));
+    } catch (IOException e) {
+      unreadable.put(file, TrackException.reading(e).failure());
+    }
+  }
+
+  private void statAll(Set<Location> files, Storage storage) {
+    try {
+      found.putAll(Retries.STANDARD.call(() -> storage.statAll(files)));
+    } catch (AccessDeniedException e) {
+      // The denial may be of a single object.
+      files.forEach(file -> stat(file, storage));
+    } catch (IOException e) {
+      Failure failure = TrackException.reading(e).failure();
+      files.forEach(file -> unreadable.put(file, failure));
+    }
+  }
+
+  private CatalogEntry completed(CatalogEntry entry) {
+    for (Recording part : entry.mixture(null)) {
+      Failure failure = unreadable.get(part.location());
+      if (failure != null) {
+        return entry.withFailure(failure);
+      }
+    }
+    Map<String, Recording> references = new TreeMap<>(entry.references());
+    references.replaceAll((stem, named) -> named.withFile(found.get(named.location())));
+    CatalogEntry referenced = entry.withReferences(references);
+    if (entry.summed()) {
+      return referenced;
+    }
+    StoredFile file = found.get(entry.input());
+    return file == null
+        ? referenced.withFailure(new Failure(ErrorCode.INPUT_NOT_FOUND, "there is no such file"))
+        : referenced.withFile(file);
+  }
+}

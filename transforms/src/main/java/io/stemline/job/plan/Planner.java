@@ -1,0 +1,238 @@
+package io.stemline.job.plan;
+
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.TrackIds;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Failure;
+import io.stemline.core.error.OutageDetector;
+import io.stemline.core.error.TrackException;
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import io.stemline.job.ModelRun;
+import io.stemline.job.ResumeDecision;
+import io.stemline.job.SeparateOperation;
+import io.stemline.job.Task;
+import io.stemline.job.TrackResult;
+import io.stemline.job.output.IndexedMarker;
+import io.stemline.job.output.InputKey;
+import io.stemline.job.output.TrackFolder;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Settles the ids of entries and compares each with what is in the output already. */
+public final class Planner {
+  /**
+   * Where decisions go: each input to one of the first two.
+   *
+   * @param others the known markers of tracks that no entry turned out to be
+   */
+  public record Sink(
+      Consumer<Task> toDo, Consumer<TrackResult> settled, Consumer<IndexedMarker> others) {}
+
+  private static final Comparator<CatalogEntry> BY_CLAIM =
+      Comparator.comparing((CatalogEntry entry) -> !entry.explicitId())
+          .thenComparing(entry -> entry.explicitId() ? "" : entry.inputUri())
+          .thenComparing(entry -> Objects.toString(entry.manifestUri(), ""))
+          .thenComparing(entry -> Objects.requireNonNullElse(entry.manifestLine(), 0L));
+
+  private final ModelRun run;
+  private final Storage storage;
+  private final TrackFolderCache folders;
+  private final Sink sink;
+  private final OutageDetector outage = new OutageDetector();
+  private final Set<String> judged = new HashSet<>();
+
+  private Planner(ModelRun run, Storage storage, TrackFolderCache folders, Sink sink) {
+    this.run = run;
+    this.storage = storage;
+    this.folders = folders;
+    this.sink = sink;
+  }
+
+  /**
+   * Plans a range of ids.
+   *
+   * @param entries all that ask for those ids, each with its file or a failure
+   * @param known what the index holds for those ids
+   */
+  public static void plan(
+      List<ModelRun> models,
+      Storage storage,
+      List<CatalogEntry> entries,
+      List<IndexedMarker> known,
+      Sink sink)
+      throws IOException, InterruptedException {
+    Map<String, List<CatalogEntry>> byId =
+        entries.stream()
+            .collect(Collectors.groupingBy(CatalogEntry::id, TreeMap::new, Collectors.toList()));
+    Set<String> likely = new HashSet<>(byId.keySet());
+    known.stream()
+        .filter(copy -> byId.containsKey(copy.askedId()))
+        .forEach(copy -> likely.add(copy.trackId()));
+    byId.values().stream()
+        .filter(clash -> clash.size() > 1)
+        .flatMap(List::stream)
+        .filter(entry -> !entry.explicitId())
+        .forEach(entry -> likely.add(TrackIds.withHashSuffix(entry)));
+    List<Planner> planners = new ArrayList<>();
+    for (ModelRun run : models) {
+      planners.add(
+          new Planner(run, storage, TrackFolderCache.load(run, storage, likely, known), sink));
+    }
+    for (Map.Entry<String, List<CatalogEntry>> claims : byId.entrySet()) {
+      // A model that is new to an id follows the others, so that a track has one id in all.
+      InputKey precedent = null;
+      for (Planner planner : planners) {
+        precedent =
+            precedent == null
+                ? planner.folders.of(claims.getKey()).inputKey().orElse(null)
+                : precedent;
+      }
+      for (Planner planner : planners) {
+        planner.settle(claims.getKey(), claims.getValue(), precedent);
+      }
+    }
+    known.stream()
+        .filter(copy -> planners.stream().noneMatch(planner -> planner.hasJudged(copy)))
+        .forEach(sink.others());
+  }
+
+  private boolean hasJudged(IndexedMarker copy) {
+    return copy.modelId().equals(run.modelId()) && judged.contains(copy.trackId());
+  }
+
+  private void settle(String id, List<CatalogEntry> entries, @Nullable InputKey precedent)
+      throws IOException {
+    List<CatalogEntry> claimants = new ArrayList<>();
+    for (CatalogEntry entry : entries) {
+      Failure failure = entry.failure();
+      if (failure != null && failure.code() == ErrorCode.BAD_MANIFEST_ROW) {
+        fail(id, entry, failure);
+      } else {
+        claimants.add(entry);
+      }
+    }
+    if (claimants.isEmpty()) {
+      return;
+    }
+    claimants = withoutRepeats(claimants);
+    TrackFolder state = folders.of(id);
+    // Only a model's stems are worth keeping for an input that has left the catalog.
+    CatalogEntry heir = run.operation() instanceof SeparateOperation ? null : claimants.get(0);
+    CatalogEntry keeper = keeper(claimants, state.inputKey().orElse(precedent)).orElse(heir);
+    for (CatalogEntry entry : claimants) {
+      if (entry.equals(keeper)) {
+        judge(id, entry, state);
+      } else if (entry.explicitId()) {
+        String holder = describe(Objects.requireNonNull(keeper));
+        fail(
+            id,
+            entry,
+            new Failure(ErrorCode.DUPLICATE_ID, "its id " + id + " belongs to " + holder));
+      } else {
+        String suffixed = TrackIds.withHashSuffix(entry);
+        judge(suffixed, entry, folders.of(suffixed));
+      }
+    }
+  }
+
+  /** The entry that gets the id. There is none if it stays with an input outside this catalog. */
+  private static Optional<CatalogEntry> keeper(
+      List<CatalogEntry> sorted, @Nullable InputKey holder) {
+    if (holder == null) {
+      return Optional.of(sorted.get(0));
+    }
+    // An explicit id is an order: given to another input, it replaces the old stems.
+    return sorted.stream()
+        .filter(entry -> holder.equals(new InputKey(entry.inputUri(), entry.excerpt())))
+        .findFirst()
+        .or(() -> Optional.of(sorted.get(0)).filter(CatalogEntry::explicitId));
+  }
+
+  /** The same input under the same id is one track, however often it is listed. */
+  private static List<CatalogEntry> withoutRepeats(List<CatalogEntry> entries) {
+    Map<List<Object>, List<CatalogEntry>> byInput = new LinkedHashMap<>();
+    for (CatalogEntry entry : entries.stream().sorted(BY_CLAIM).toList()) {
+      byInput
+          .computeIfAbsent(
+              List.of(entry.inputUri(), entry.excerpt(), entry.addends()),
+              unused -> new ArrayList<>())
+          .add(entry);
+    }
+    List<CatalogEntry> distinct = new ArrayList<>();
+    for (List<CatalogEntry> same : byInput.values()) {
+      // A manifest's row has labels, which the same file found in a folder lacks.
+      CatalogEntry kept =
+          same.stream()
+              .filter(entry -> entry.manifestUri() != null)
+              .findFirst()
+              .orElse(same.get(0));
+      if (same.size() > 1) {
+        CatalogEntry again = same.get(kept.equals(same.get(0)) ? 1 : 0);
+        kept =
+            kept.withWarning(
+                "listed %d times and separated once; it is also %s"
+                    .formatted(same.size(), describe(again)));
+      }
+      distinct.add(kept);
+    }
+    return distinct;
+  }
+
+  private void judge(String id, CatalogEntry entry, TrackFolder state) {
+    StoredFile file = entry.file();
+    if (entry.failure() != null || file == null) {
+      fail(id, entry, Objects.requireNonNull(entry.failure()));
+      return;
+    }
+    StoredFile input;
+    try {
+      input = Retries.STANDARD.call(() -> run.operation().versionedInput(file, entry, id, storage));
+    } catch (IOException e) {
+      Failure failure = TrackException.reading(e).failure();
+      outage.recordInput(entry.inputUri(), failure);
+      fail(id, entry, failure);
+      return;
+    }
+    outage.recordInput(entry.inputUri(), null);
+    judged.add(id);
+    ResumeDecision verdict = ResumeDecision.of(run, input, entry, state);
+    if (verdict == ResumeDecision.DONE) {
+      sink.settled().accept(TrackResult.done(run, id, entry, state));
+    } else {
+      sink.toDo()
+          .accept(
+              new Task(
+                  run.modelId(),
+                  id,
+                  entry,
+                  input,
+                  verdict,
+                  WorkEstimate.seconds(input, entry.excerpt())));
+    }
+  }
+
+  private void fail(String id, CatalogEntry entry, Failure failure) {
+    sink.settled().accept(TrackResult.failed(run, id, entry, failure, 0, null));
+  }
+
+  private static String describe(CatalogEntry entry) {
+    return entry.manifestUri() == null
+        ? entry.inputUri()
+        : "%s on line %d of %s"
+            .formatted(entry.inputUri(), entry.manifestLine(), entry.manifestUri());
+  }
+}

@@ -1,0 +1,36 @@
+package io.stemline.job.plan;
+
+import io.stemline.job.Task;
+import java.util.Comparator;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+
+/** Shares tasks among workers, longest first and each to the one with the least so far. */
+public final class TaskBalancer {
+  /** Longest first, so that a worker ends on short tracks. Ids make the order repeatable. */
+  public static final Comparator<Task> LONGEST_FIRST =
+      Comparator.comparingDouble(Task::work).reversed().thenComparing(Task::trackId);
+
+  private record Load(double work, int turn) {}
+
+  private TaskBalancer() {}
+
+  /**
+   * Gives each task a worker.
+   *
+   * @param first the worker that gets the longest, so that several rounds do not all burden one
+   */
+  public static void assign(
+      List<Task> tasks, int workers, int first, BiConsumer<Integer, Task> to) {
+    PriorityQueue<Load> loads =
+        new PriorityQueue<>(Comparator.comparingDouble(Load::work).thenComparingInt(Load::turn));
+    IntStream.range(0, workers).forEach(turn -> loads.add(new Load(0, turn)));
+    for (Task task : tasks.stream().sorted(LONGEST_FIRST).toList()) {
+      Load least = loads.remove();
+      loads.add(new Load(least.work() + task.work(), least.turn()));
+      to.accept((least.turn() + first) % workers, task);
+    }
+  }
+}

@@ -1,0 +1,76 @@
+package io.stemline.job.progress;
+
+import io.stemline.core.parquet.Status;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.DoubleAdder;
+import java.util.concurrent.atomic.LongAdder;
+
+/** What this JVM has done so far for one run. Work is counted in estimated seconds of audio. */
+public final class RunProgress {
+  /** One reading. Those of several JVMs add up. */
+  public record Counts(
+      long planned,
+      long ok,
+      long skipped,
+      long failed,
+      double audioS,
+      double plannedWork,
+      double doneWork,
+      long examples) {}
+
+  private static final Map<String, RunProgress> BY_RUN = new ConcurrentHashMap<>();
+
+  private final LongAdder planned = new LongAdder();
+  private final LongAdder ok = new LongAdder();
+  private final LongAdder skipped = new LongAdder();
+  private final LongAdder failed = new LongAdder();
+  private final LongAdder examples = new LongAdder();
+  private final DoubleAdder audioS = new DoubleAdder();
+  private final DoubleAdder plannedWork = new DoubleAdder();
+  private final DoubleAdder doneWork = new DoubleAdder();
+
+  private RunProgress() {}
+
+  public static RunProgress of(String runId) {
+    return BY_RUN.computeIfAbsent(runId, unused -> new RunProgress());
+  }
+
+  /** One more input will get a row, after about this much work. */
+  public void plan(double work) {
+    planned.increment();
+    plannedWork.add(work);
+  }
+
+  public void advance(double decodedS, double work) {
+    audioS.add(decodedS);
+    doneWork.add(work);
+  }
+
+  public void finish(Status status) {
+    LongAdder counter =
+        switch (status) {
+          case OK -> ok;
+          case SKIPPED -> skipped;
+          case FAILED -> failed;
+        };
+    counter.increment();
+  }
+
+  /** One more example of a dataset has been made. */
+  public void makeExample() {
+    examples.increment();
+  }
+
+  public Counts counts() {
+    return new Counts(
+        planned.sum(),
+        ok.sum(),
+        skipped.sum(),
+        failed.sum(),
+        audioS.sum(),
+        plannedWork.sum(),
+        doneWork.sum(),
+        examples.sum());
+  }
+}

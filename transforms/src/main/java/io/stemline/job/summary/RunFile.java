@@ -1,0 +1,100 @@
+package io.stemline.job.summary;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.stemline.core.serialization.FormatVersion;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.output.OutputLayout;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The file {@code runs/<run_id>.json}, written last, and also what {@code --json} prints.
+ *
+ * @param errors counts of failed inputs by error code
+ * @param errorExamples the messages of a few of them
+ * @param dataset a dataset's counts, by what is counted and then by split or by name
+ */
+public record RunFile(
+    int formatVersion,
+    String runId,
+    String command,
+    Outcome outcome,
+    String startedAt,
+    String finishedAt,
+    List<String> inputs,
+    List<String> options,
+    @Nullable Integer limit,
+    @Nullable String retryFailed,
+    String output,
+    List<ModelUsed> models,
+    String maxFailures,
+    Map<String, String> versions,
+    Counts counts,
+    Map<String, Long> errors,
+    List<String> errorExamples,
+    Throughput throughput,
+    @Nullable Map<String, Map<String, Long>> dataset) {
+
+  public static final int FORMAT_VERSION = 1;
+
+  /** How a run ended. */
+  public enum Outcome {
+    DONE,
+    TOO_MANY_FAILURES
+  }
+
+  /** A model that a run used, and the settings that its stems depend on. */
+  public record ModelUsed(
+      String id,
+      int revision,
+      String sha256,
+      Map<String, Object> settings,
+      String settingsSha256) {}
+
+  /**
+   * Rows by status, of which each input has one for each model.
+   *
+   * @param warned rows with at least one warning
+   * @param passedOver files in folders that were not taken as inputs
+   * @param scored rows whose scores this run took
+   */
+  public record Counts(
+      long inputs, long ok, long skipped, long failed, long warned, long passedOver, long scored) {}
+
+  /**
+   * Speed over the tracks that the run separated. The stages' seconds are summed over threads.
+   *
+   * @param timesRealTime seconds of audio for each second of the run
+   * @param startS from the command's start to the first track's: loading, and planning
+   * @param endS from the last track's end to the run's
+   */
+  public record Throughput(
+      double audioS,
+      double wallTimeS,
+      double timesRealTime,
+      double startS,
+      double endS,
+      double decodeS,
+      double inferS,
+      double encodeS,
+      int workers,
+      List<String> devices) {}
+
+  /** A run's file; empty if the run has not finished. */
+  public static Optional<RunFile> read(Storage storage, OutputLayout output, String runId)
+      throws IOException {
+    Location file = output.runFile(runId);
+    Optional<byte[]> bytes = storage.read(file);
+    if (bytes.isEmpty()) {
+      return Optional.empty();
+    }
+    JsonNode tree = Json.MAPPER.readTree(bytes.get());
+    FormatVersion.requireKnown(tree.path("format_version").asInt(), FORMAT_VERSION, file);
+    return Optional.of(Json.MAPPER.treeToValue(tree, RunFile.class));
+  }
+}

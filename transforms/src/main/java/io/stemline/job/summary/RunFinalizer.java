@@ -1,0 +1,148 @@
+package io.stemline.job.summary;
+
+import io.stemline.core.parquet.Table;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
+import io.stemline.job.TrackOperation;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Ends a run: it leaves in the tables exactly the files that were counted, then writes the run
+ * file.
+ */
+public record RunFinalizer(
+    Run run, List<ModelRun> models, RunRequest request, int workers, @Nullable Epilogue epilogue)
+    implements Serializable {
+  /** What a dataset's run writes from its counts, just before its run file. */
+  public interface Epilogue extends Serializable {
+    void write(Map<String, Map<String, Long>> counts, Storage storage) throws IOException;
+
+    /** Whether it would replace a finished one, which a run with too many failures leaves alone. */
+    boolean renews();
+
+    /** Those of the output that the run writes to, beside the tables and its work. */
+    List<String> folders();
+  }
+
+  /** Whether the run writes a new index. One that takes only part of its catalog does not. */
+  public boolean rewritesIndex() {
+    return run.index().isWorthwhile()
+        && request.limit() == null
+        && run.policy().retryFailed() == null;
+  }
+
+  public RunFile finish(RunTotals total) throws IOException {
+    if (total.parts.isEmpty()) {
+      // Even a run without rows has tables that open.
+      total.add(new MetricsWriter(run).publish());
+    }
+    Storage storage = run.storage().open();
+    run.ownership(storage).require();
+    for (Table<?> table : List.of(Table.TRACKS, Table.STEMS)) {
+      for (StoredFile file : storage.files(run.output().table(table.name(), run.id()))) {
+        // Left by an attempt that was lost after it had written.
+        if (!total.parts.contains(file.location().name())) {
+          storage.delete(file.location());
+        }
+      }
+    }
+    if (rewritesIndex()) {
+      run.index().replace(storage, total.indexParts);
+    }
+    abandonUploads(storage);
+    boolean allowed =
+        request.maxFailures().allows(total.mostFailed(), total.rows() / models.size());
+    Map<String, Map<String, Long>> dataset = null;
+    if (epilogue != null && (allowed || !epilogue.renews())) {
+      if (total.failed > 0) {
+        total.countUnder("dropped_tracks", "failed", total.failed);
+      }
+      dataset = total.dataset;
+      epilogue.write(dataset, storage);
+    }
+    RunFile file = describe(total, allowed, dataset, Instant.now());
+    storage.write(
+        run.output().runFile(run.id()), Json.pretty(file).getBytes(StandardCharsets.UTF_8));
+    return file;
+  }
+
+  /** A worker that was killed could not abort its own. */
+  private void abandonUploads(Storage storage) {
+    try {
+      List<String> own = epilogue == null ? List.of("stems") : epilogue.folders();
+      for (String folder : Stream.concat(own.stream(), Stream.of("metrics", "_work")).toList()) {
+        storage.abortUploads(run.output().root().resolve(folder));
+      }
+    } catch (IOException e) {
+      LoggerFactory.getLogger(RunFinalizer.class).warn("Cannot look for unfinished uploads", e);
+    }
+  }
+
+  private static RunFile.ModelUsed describe(ModelRun part) {
+    TrackOperation source = part.operation();
+    return new RunFile.ModelUsed(
+        source.id(), source.revision(), source.sha256(), source.describe(), part.settingsSha256());
+  }
+
+  private RunFile describe(
+      RunTotals total,
+      boolean allowed,
+      @Nullable Map<String, Map<String, Long>> dataset,
+      Instant now) {
+    Instant startedAt = request.startedAt();
+    FailureLimit maxFailures = request.maxFailures();
+    double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
+
+    return new RunFile(
+        RunFile.FORMAT_VERSION,
+        run.id(),
+        run.command().name().toLowerCase(Locale.ROOT),
+        allowed ? RunFile.Outcome.DONE : RunFile.Outcome.TOO_MANY_FAILURES,
+        startedAt.truncatedTo(ChronoUnit.MILLIS).toString(),
+        now.truncatedTo(ChronoUnit.MILLIS).toString(),
+        request.inputs(),
+        request.options(),
+        request.limit(),
+        run.policy().retryFailed(),
+        run.output().root().uri(),
+        models.stream().map(RunFinalizer::describe).toList(),
+        maxFailures.toString(),
+        request.versions(),
+        new RunFile.Counts(
+            total.rows() / models.size(),
+            total.ok,
+            total.skipped,
+            total.failed,
+            total.warned,
+            total.passedOver,
+            total.scored),
+        total.errors,
+        List.copyOf(total.examples),
+        new RunFile.Throughput(
+            total.audioS,
+            wallS,
+            total.audioS / wallS,
+            (Math.min(total.firstStartMs, now.toEpochMilli()) - startedAt.toEpochMilli()) / 1e3,
+            total.ok == 0 ? 0 : (now.toEpochMilli() - total.lastEndMs) / 1e3,
+            total.decodeS,
+            total.inferS,
+            total.encodeS,
+            workers,
+            List.copyOf(total.devices)),
+        dataset);
+  }
+}

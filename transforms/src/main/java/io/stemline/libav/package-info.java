@@ -1,7 +1,0 @@
-/** FFmpeg itself: loading its libraries, and their memory, strings, sample converter and FFT. */
-@Internal
-@NullMarked
-package io.stemline.libav;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** Models as data: descriptors, the built-in ones, and the files that they name. */
-@Internal
-@NullMarked
-package io.stemline.model;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

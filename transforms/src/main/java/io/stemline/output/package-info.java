@@ -1,7 +1,0 @@
-/** What a job leaves in its output folder: the layout, the markers, and the order of a commit. */
-@Internal
-@NullMarked
-package io.stemline.output;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** Decides what each catalog entry is called, whether it needs work, and who should do it. */
-@Internal
-@NullMarked
-package io.stemline.plan;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

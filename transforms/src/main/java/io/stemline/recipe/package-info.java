@@ -1,7 +1,0 @@
-/** A dataset's recipe: what it says, and reading it with the files that it names. */
-@Internal
-@NullMarked
-package io.stemline.recipe;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** What users do with models: list, pull, add and remove them, and ready them for a job. */
-@Internal
-@NullMarked
-package io.stemline.registry;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

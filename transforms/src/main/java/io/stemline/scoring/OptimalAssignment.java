@@ -1,0 +1,46 @@
+package io.stemline.scoring;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/** Finds the best way to give rows each a column of their own. */
+final class OptimalAssignment {
+  private final double[][] scores;
+  private final int[] trial;
+  private int[] best;
+  private double bestSum = Double.NEGATIVE_INFINITY;
+
+  private OptimalAssignment(double[][] scores) {
+    this.scores = scores;
+    this.trial = IntStream.range(0, Math.max(scores.length, scores[0].length)).toArray();
+    this.best = trial.clone();
+  }
+
+  /** The column of each row, for the highest sum. One past the last column means none. */
+  static int[] best(double[][] scores) {
+    OptimalAssignment search = new OptimalAssignment(scores);
+    search.from(0, 0);
+    return Arrays.copyOf(search.best, scores.length);
+  }
+
+  private void from(int row, double sum) {
+    if (row == scores.length) {
+      if (sum > bestSum) {
+        bestSum = sum;
+        best = trial.clone();
+      }
+      return;
+    }
+    for (int i = row; i < trial.length; i++) {
+      swap(row, i);
+      from(row + 1, sum + (trial[row] < scores[row].length ? scores[row][trial[row]] : 0));
+      swap(row, i);
+    }
+  }
+
+  private void swap(int a, int b) {
+    int kept = trial[a];
+    trial[a] = trial[b];
+    trial[b] = kept;
+  }
+}

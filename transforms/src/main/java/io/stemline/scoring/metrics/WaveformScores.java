@@ -1,0 +1,70 @@
+package io.stemline.scoring.metrics;
+
+/** Scores that are sums over the samples of all channels. One that is undefined is not finite. */
+public final class WaveformScores {
+  /** What torch-l1-snr adds to a mean magnitude, and to a mean square. */
+  static final double L1_FLOOR = 1e-3;
+
+  private static final double POWER_FLOOR = 1e-8;
+
+  private long samples;
+  private double referenceEnergy;
+  private double estimateEnergy;
+  private double mixtureEnergy;
+  private double errorEnergy;
+  private double estimateAlong;
+  private double mixtureAlong;
+  private double referenceMagnitude;
+  private double errorMagnitude;
+
+  public void add(float[] reference, float[] estimate, float[] mixture, int from, int to) {
+    for (int i = from; i < to; i++) {
+      double s = reference[i];
+      double y = estimate[i];
+      double m = mixture[i];
+      referenceEnergy += s * s;
+      estimateEnergy += y * y;
+      mixtureEnergy += m * m;
+      errorEnergy += (y - s) * (y - s);
+      estimateAlong += y * s;
+      mixtureAlong += m * s;
+      referenceMagnitude += Math.abs(s);
+      errorMagnitude += Math.abs(y - s);
+    }
+    samples += to - from;
+  }
+
+  double errorEnergy() {
+    return errorEnergy;
+  }
+
+  public double sdr() {
+    return db(referenceEnergy / errorEnergy);
+  }
+
+  double siSdr() {
+    return scaleInvariant(estimateAlong, estimateEnergy);
+  }
+
+  public double siSdrGain() {
+    return siSdr() - scaleInvariant(mixtureAlong, mixtureEnergy);
+  }
+
+  double l1Snr() {
+    return db((referenceMagnitude / samples + L1_FLOOR) / (errorMagnitude / samples + L1_FLOOR));
+  }
+
+  double levelErrorDb() {
+    return Math.abs(
+        db((estimateEnergy / samples + POWER_FLOOR) / (referenceEnergy / samples + POWER_FLOOR)));
+  }
+
+  static double db(double ratio) {
+    return 10 * Math.log10(ratio);
+  }
+
+  private double scaleInvariant(double along, double energy) {
+    double target = along * (along / referenceEnergy);
+    return db(target / (energy - target));
+  }
+}

@@ -1,0 +1,151 @@
+package io.stemline.separation.engine;
+
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Levels;
+import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Storage;
+import io.stemline.separation.model.ModelDescriptor;
+import io.stemline.separation.weights.WeightCache;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import org.slf4j.LoggerFactory;
+
+/** A loaded model, for any number of tracks at once: one net, or an ensemble of other engines. */
+public abstract sealed class Engine implements AutoCloseable permits NetworkEngine, Ensemble {
+  private final ModelDescriptor descriptor;
+  private final EngineConcurrency staffing;
+  private final Semaphore admissions;
+  private final AtomicInteger workingSlots = new AtomicInteger();
+
+  Engine(ModelDescriptor descriptor, EngineConcurrency staffing) {
+    this.descriptor = descriptor;
+    this.staffing = staffing;
+    this.admissions = new Semaphore(staffing.mostTracks(), true);
+  }
+
+  /** As {@link #load(EngineSpec, Storage, Consumer)}, with the notices in the log. */
+  public static Engine load(EngineSpec spec, Storage storage) {
+    return load(spec, storage, Engine::log);
+  }
+
+  /**
+   * Chooses the device on this machine, fetches the model's files if need be, and loads it.
+   *
+   * @param notices takes lines for the user, such as why the first load is slow
+   */
+  public static Engine load(EngineSpec spec, Storage storage, Consumer<String> notices) {
+    WeightCache cache = WeightCache.fromEnvironment();
+    return load(
+        spec,
+        new LoadContext(storage, cache, new CorePool(spec.cores()), MemoryBudget.PROCESS, notices));
+  }
+
+  static Engine load(EngineSpec spec, LoadContext context) {
+    return spec.model().descriptor().isEnsemble()
+        ? Ensemble.of(spec, context)
+        : NetworkEngine.of(spec, context);
+  }
+
+  static void log(String notice) {
+    LoggerFactory.getLogger(Engine.class).warn("{}", notice);
+  }
+
+  public final ModelDescriptor descriptor() {
+    return descriptor;
+  }
+
+  /** Where the model runs, as the {@code device} column names it. */
+  public final String device() {
+    return staffing.device().name();
+  }
+
+  /** Why the model runs there, as a clause that can follow "because". */
+  public final String deviceReason() {
+    return staffing.device().reason();
+  }
+
+  /** How many tracks keep the device supplied, over all slots of this JVM. */
+  public final int tracksInFlight() {
+    return staffing.tracks();
+  }
+
+  /** Permission to work on one track, until it is closed. */
+  public interface Admission extends AutoCloseable {
+    @Override
+    void close();
+  }
+
+  /** Waits until the model can serve one more track, however many slots ask. */
+  public final Admission admitTrack() {
+    Waits.interruptibly(admissions::acquire);
+    return admissions::release;
+  }
+
+  /** Counts a slot among those that share {@link #tracksInFlight}, until it closes its seat. */
+  public final Registration register() {
+    workingSlots.incrementAndGet();
+    return new Registration();
+  }
+
+  /** A working slot's share of the engine. */
+  public final class Registration implements AutoCloseable {
+    private Registration() {}
+
+    /** The tracks that this slot should have in flight. It grows as other slots finish. */
+    public int tracks() {
+      return shareOf(tracksInFlight(), workingSlots);
+    }
+
+    @Override
+    public void close() {
+      workingSlots.decrementAndGet();
+    }
+  }
+
+  /** Stops the job if the model gives NaN even for quiet noise, as it then would for any track. */
+  public final void requireWorking() throws IOException {
+    int rate = 44_100;
+    float[][] noise = new float[1][rate / 2];
+    SplittableRandom random = new SplittableRandom(0);
+    for (int i = 0; i < noise[0].length; i++) {
+      noise[0][i] = (float) random.nextDouble(-0.1, 0.1);
+    }
+    try (AudioStream stems = estimate(Mixture.of(noise, rate), stems(), 1)) {
+      float[][] block = new float[stems.channels()][noise[0].length];
+      int count = stems.read(block, 0, noise[0].length);
+      if (!Arrays.stream(block).allMatch(channel -> Float.isFinite(Levels.peak(channel, count)))) {
+        throw new JobException(
+            "The model %s is broken: it gives NaN even for quiet noise. Check its graph and weights."
+                .formatted(descriptor.name()));
+      }
+    }
+  }
+
+  @Override
+  public abstract void close();
+
+  /** The stems that {@link #estimate} can give. */
+  abstract List<String> stems();
+
+  /**
+   * A stream of {@code stems}, one after another in its channels. They have the mixture's rate and
+   * channels, and at least its length.
+   *
+   * @param shifts how many passes to average, each with its chunks' borders elsewhere
+   */
+  abstract AudioStream estimate(Mixture mixture, List<String> stems, int shifts) throws IOException;
+
+  final EngineConcurrency staffing() {
+    return staffing;
+  }
+
+  static int shareOf(int total, AtomicInteger sharers) {
+    int count = Math.max(1, sharers.get());
+    return (total + count - 1) / count;
+  }
+}

@@ -1,0 +1,115 @@
+package io.stemline.separation.engine;
+
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.separation.family.Family;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.model.ModelDescriptor;
+import io.stemline.separation.onnx.DeviceChoice;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that decides which engine a track needs.
+ *
+ * @param wanted the stems that the model will be asked for; null for any
+ * @param threads the cores that the engine may use; null for all
+ * @param batchSize chunks in one run of the net; null for what suits the device
+ */
+public record EngineSpec(
+    Model model,
+    @Nullable List<String> wanted,
+    InferenceOptions tuning,
+    @Nullable Integer threads,
+    DeviceChoice device,
+    @Nullable Integer batchSize)
+    implements Serializable {
+
+  /** A spec for all stems, on whichever device the worker has. */
+  public EngineSpec(Model model, InferenceOptions tuning, @Nullable Integer threads) {
+    this(model, null, tuning, threads, DeviceChoice.AUTO, null);
+  }
+
+  /** The same for another form of the model, such as one with its hashes pinned. */
+  public EngineSpec with(Model other) {
+    return new EngineSpec(other, wanted, tuning, threads, device, batchSize);
+  }
+
+  /** The family of a model that is no ensemble. */
+  public Family family() {
+    return Families.of(model.descriptor(), tuning);
+  }
+
+  /** The models whose nets will run: this one, or some of an ensemble's. */
+  public List<Model> networks() {
+    return model.descriptor().isEnsemble()
+        ? members().values().stream().flatMap(member -> member.networks().stream()).toList()
+        : List.of(model);
+  }
+
+  /**
+   * What the tuning comes to for this model. Tunings that give the same stems give the same map.
+   */
+  public Map<String, Object> settings() {
+    if (!model.descriptor().isEnsemble()) {
+      return family().settings();
+    }
+    List<Map<String, Object>> each = new ArrayList<>();
+    for (EngineSpec member : members().values()) {
+      each.add(
+          Map.of("revision", member.model.descriptor().revision(), "settings", member.settings()));
+    }
+    return Map.of("members", each);
+  }
+
+  /** Refuses to average passes or members if a net's stems come in no fixed order. */
+  public void requireAverageable(int shifts) {
+    for (Model net : shifts > 1 || networks().size() > 1 ? networks() : List.<Model>of()) {
+      if (Families.of(net.descriptor(), tuning).needsAllStems()) {
+        throw new UsageException(
+            "%s cannot be used with %s, whose speakers come in no fixed order. Leave it out."
+                .formatted(shifts > 1 ? "--shifts" : "A second member", net.id()));
+      }
+    }
+  }
+
+  /** The cores that the engine may use on this machine. An ensemble's members share them. */
+  int cores() {
+    return Objects.requireNonNullElse(threads, Runtime.getRuntime().availableProcessors());
+  }
+
+  /** The stems to estimate. There is always one, so that every engine has a net and a device. */
+  List<String> estimated() {
+    List<String> all = model.descriptor().netStems();
+    return wanted == null ? all : wanted.isEmpty() ? all.subList(0, 1) : wanted;
+  }
+
+  /** The members of an ensemble that a wanted stem needs, in the descriptor's order. */
+  Map<ModelDescriptor.Member, EngineSpec> members() {
+    Map<ModelDescriptor.Member, EngineSpec> needed = new LinkedHashMap<>();
+    for (int i = 0; i < model.members().size(); i++) {
+      ModelDescriptor.Member role = model.descriptor().members().get(i);
+      ModelDescriptor member = model.members().get(i).descriptor();
+      List<String> given = role.among(estimated());
+      if (!given.isEmpty()) {
+        List<String> asked = StemPlan.asEstimated(member, given).needed(member.stems());
+        needed.put(
+            role,
+            new EngineSpec(model.members().get(i), asked, tuning, threads, device, batchSize));
+      }
+    }
+    return needed;
+  }
+
+  /** Equal for specs that can share an engine. It covers the hashes of the graph and weights. */
+  String key() {
+    return Sha256.of(Json.line(this));
+  }
+}

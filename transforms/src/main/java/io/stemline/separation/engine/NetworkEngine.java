@@ -1,0 +1,263 @@
+package io.stemline.separation.engine;
+
+import io.stemline.audio.codec.Resampler;
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Chunk;
+import io.stemline.audio.dsp.ChunkPlan;
+import io.stemline.audio.dsp.Chunker;
+import io.stemline.audio.dsp.Mixer;
+import io.stemline.audio.dsp.SignalStatistics;
+import io.stemline.audio.dsp.Stitcher;
+import io.stemline.audio.dsp.Tee;
+import io.stemline.core.error.Exceptions;
+import io.stemline.separation.family.Family;
+import io.stemline.separation.model.ModelDescriptor;
+import io.stemline.separation.onnx.Network;
+import io.stemline.separation.onnx.Tensors;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** One loaded net, and the threads that take the chunks of all tracks through it. */
+public final class NetworkEngine extends Engine {
+  private final Family family;
+  private final ChunkPlan chunks;
+  private final Network net;
+  private final StallDetector stalls;
+  private final ExecutorService pool;
+  private final ThreadLocal<Family.ChunkSeparator> separators;
+  private final AtomicInteger openStreams = new AtomicInteger();
+
+  /** Takes over {@code net}, which runs on the device of {@code staffing}. */
+  public NetworkEngine(
+      ModelDescriptor descriptor, Family family, Network net, EngineConcurrency staffing) {
+    this(descriptor, family, net, staffing, new StallDetector());
+  }
+
+  /** The same for a net whose runs {@code stalls} watches. */
+  NetworkEngine(
+      ModelDescriptor descriptor,
+      Family family,
+      Network net,
+      EngineConcurrency staffing,
+      StallDetector stalls) {
+    super(descriptor, staffing);
+    this.stalls = stalls;
+    this.family = family;
+    this.chunks = family.chunks();
+    this.net = staffing.share(net, family.signature());
+
+    this.separators = ThreadLocal.withInitial(() -> family.newSeparator(this.net));
+    this.pool =
+        Executors.newFixedThreadPool(
+            staffing.threads(),
+            work -> {
+              Thread thread = new Thread(work, "stemline-engine");
+              thread.setDaemon(true);
+              return thread;
+            });
+  }
+
+  static NetworkEngine of(EngineSpec spec, LoadContext context) {
+    NetworkLoader.Loaded loaded = new NetworkLoader(spec, context).load();
+    NetworkEngine engine =
+        new NetworkEngine(
+            spec.model().descriptor(),
+            loaded.family(),
+            loaded.net(),
+            loaded.staffing(),
+            loaded.stalls());
+    if (loaded.staffing().device().isGpu()) {
+      engine.warmUp();
+    }
+    return engine;
+  }
+
+  /** Some of CUDA's libraries load only in the first run, which also finds a batch that fits. */
+  private void warmUp() {
+    try {
+      net.run(new Tensors(family.signature(), 1));
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  @Override
+  List<String> stems() {
+    return descriptor().netStems();
+  }
+
+  @Override
+  AudioStream estimate(Mixture mixture, List<String> stems, int shifts) throws IOException {
+    ModelDescriptor model = descriptor();
+    int channels = mixture.samples().channels();
+    // A stereo net gets mono twice, and a mono net gets each channel in turn.
+    int fed = Math.max(channels, model.channels());
+    UnaryOperator<AudioStream> feed =
+        samples ->
+            Mixer.rechannel(
+                Resampler.of(samples, mixture.sampleRate(), model.sampleRate()), channels, fed);
+    // This pass comes first, so that no other stream is left open if it fails.
+    SignalStatistics moments = model.standardise() ? momentsOf(mixture, feed) : null;
+    AudioStream flow = feed.apply(mixture.samples());
+    flow =
+        moments == null
+            ? passes(flow, stems, shifts, mixture.observer())
+            : moments.restore(passes(moments.standardise(flow), stems, shifts, mixture.observer()));
+    return Resampler.of(
+        Mixer.rechannel(flow, fed, channels), model.sampleRate(), mixture.sampleRate());
+  }
+
+  private SignalStatistics momentsOf(Mixture mixture, UnaryOperator<AudioStream> feed)
+      throws IOException {
+    double rate = descriptor().sampleRate();
+    try (AudioStream samples = mixture.again().open()) {
+      return SignalStatistics.of(
+          feed.apply(samples), frames -> mixture.observer().scanned(frames / rate));
+    }
+  }
+
+  private AudioStream passes(
+      AudioStream mixture, List<String> stems, int shifts, Mixture.Observer observer) {
+    List<String> made = family.needsAllStems() ? stems() : stems;
+    List<Integer> indices = made.stream().map(stems()::indexOf).toList();
+    List<AudioStream> copies = Tee.split(mixture, shifts);
+    List<AudioStream> passes = new ArrayList<>();
+    for (int pass = 0; pass < shifts; pass++) {
+      // Spread evenly over half a second, where Demucs draws them at random.
+      ChunkPlan plan =
+          chunks.shifted((int) ((long) descriptor().sampleRate() * pass / (2L * shifts)));
+      passes.add(
+          new Stitcher(
+              new Lookahead(copies.get(pass), plan, indices, observer),
+              plan,
+              made.size() * mixture.channels()));
+    }
+    if (made.equals(stems)) {
+      return Mixer.mean(passes);
+    }
+    float[][] picks = new float[stems.size()][made.size()];
+    IntStream.range(0, stems.size()).forEach(s -> picks[s][made.indexOf(stems.get(s))] = 1);
+    return Mixer.signals(passes, mixture.channels(), picks);
+  }
+
+  @Override
+  public void close() {
+    for (Runnable waiting : pool.shutdownNow()) {
+      ((Future<?>) waiting).cancel(false);
+    }
+    net.close();
+  }
+
+  /** A chunk of the mixture, and what will become of it. */
+  private record Pending(Chunk mixture, Future<Chunk> separated) {}
+
+  /** One stream's chunks on their way through the pool, handed on in order. */
+  private final class Lookahead implements Stitcher.Source {
+    private final AudioStream mixture;
+    private final Chunker chunker;
+    private final List<Integer> stems;
+    private final Mixture.Observer observer;
+    private final Family.ChunkPostprocessor sequel = family.newPostprocessor();
+    private final Map<Integer, Family.ChunkSeparator> ownByChannel = new HashMap<>();
+    private final Deque<Pending> pending = new ArrayDeque<>();
+    private boolean closed;
+
+    Lookahead(AudioStream mixture, ChunkPlan plan, List<Integer> stems, Mixture.Observer observer) {
+      this.mixture = mixture;
+      this.chunker = new Chunker(mixture, plan);
+      this.stems = stems;
+      this.observer = observer;
+      openStreams.incrementAndGet();
+    }
+
+    @Override
+    public @Nullable Chunk next() throws IOException {
+      // Streams share the threads, so a lone track has them all. The one chunk more keeps them
+      // busy while this thread stitches and decodes.
+      int ahead = family.isStateful() ? 1 : shareOf(staffing().threads(), openStreams) + 1;
+      while (pending.size() < ahead) {
+        Chunk chunk = chunker.next();
+        if (chunk == null) {
+          break;
+        }
+        pending.add(new Pending(chunk, pool.submit(() -> separate(chunk))));
+      }
+      Pending first = pending.poll();
+      return first == null
+          ? null
+          : sequel.next(first.mixture(), await(first.separated(), observer));
+    }
+
+    @Override
+    public void close() throws IOException {
+      if (!closed) {
+        closed = true;
+        openStreams.decrementAndGet();
+        pending.forEach(chunk -> chunk.separated().cancel(false));
+        mixture.close();
+      }
+    }
+
+    private Chunk separate(Chunk chunk) {
+      long start = System.nanoTime();
+      int channels = chunk.samples().length;
+      int step = descriptor().channels();
+      float[][] separated = new float[stems.size() * channels][];
+      for (int first = 0; first < channels; first += step) {
+        Chunk fed = chunk.with(Arrays.copyOfRange(chunk.samples(), first, first + step));
+        float[][] made = separatorFor(first).separate(fed, stems).samples();
+        for (int s = 0; s < stems.size(); s++) {
+          System.arraycopy(made, s * step, separated, s * channels + first, step);
+        }
+      }
+      observer.separated(System.nanoTime() - start);
+      return chunk.with(separated);
+    }
+
+    private Family.ChunkSeparator separatorFor(int channel) {
+      return family.isStateful()
+          ? ownByChannel.computeIfAbsent(channel, unused -> family.newSeparator(net))
+          : separators.get();
+    }
+  }
+
+  /** The wait is the model's time and not the track's, unless the model has stalled. */
+  private Chunk await(Future<Chunk> chunk, Mixture.Observer observer)
+      throws InterruptedIOException {
+    try {
+      while (true) {
+        observer.waiting(!stalls.isStalled());
+        try {
+          return chunk.get(1, TimeUnit.SECONDS);
+        } catch (TimeoutException notYet) {
+          // The next pass asks again whether the model has stalled.
+        }
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted while waiting for the model");
+    } catch (ExecutionException e) {
+      throw Exceptions.unchecked(e);
+    } finally {
+      observer.waiting(false);
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package io.stemline.separation.engine;
+
+import io.stemline.core.error.UsageException;
+import io.stemline.separation.model.ModelDescriptor;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stems that a user asks for.
+ *
+ * @param stems which of the model's stems to write; empty for all
+ * @param twoStems a stem to write along with {@code no_<stem>}, the sum of the others
+ * @param mixes definitions such as {@code karaoke=mixture-vocals}, which are always written
+ * @param required a stem or mix that has to be written in any case
+ * @param exactSum whether the model's rest stem takes what the others leave, though a net gives it
+ */
+public record StemSelection(
+    List<String> stems,
+    @Nullable String twoStems,
+    List<String> mixes,
+    @Nullable String required,
+    boolean exactSum) {
+
+  /** The plan for a model, or a {@link UsageException} that lists what the model offers. */
+  public StemPlan planFor(ModelDescriptor model) {
+    Map<String, StemPlan.Output> known = new LinkedHashMap<>();
+    (exactSum ? StemPlan.of(model) : StemPlan.asEstimated(model, model.stems()))
+        .outputs()
+        .forEach(output -> known.put(output.name(), output));
+    Set<String> chosen = new LinkedHashSet<>(stems);
+    if (twoStems != null) {
+      if (!stems.isEmpty()) {
+        throw new UsageException("--stems and --two-stems exclude each other.");
+      }
+      require(known, twoStems, "--two-stems", model);
+      StemPlan.Output others = new StemPlan.Output("no_" + twoStems, Map.of());
+      for (StemPlan.Output stem : known.values()) {
+        others = stem.name().equals(twoStems) ? others : others.plus(1, stem);
+      }
+      known.put(others.name(), others);
+      chosen.addAll(List.of(twoStems, others.name()));
+    } else if (stems.isEmpty()) {
+      chosen.addAll(model.stems());
+    }
+    for (String mix : mixes) {
+      StemPlan.Output output = parse(mix, known);
+      known.put(output.name(), output);
+      chosen.add(output.name());
+    }
+    chosen.forEach(name -> require(known, name, "--stems", model));
+    if (required != null) {
+      require(known, required, "--remux", model);
+      chosen.add(required);
+    }
+    return new StemPlan(
+        known.values().stream().filter(output -> chosen.contains(output.name())).toList());
+  }
+
+  private static void require(
+      Map<String, StemPlan.Output> known, String name, String option, ModelDescriptor model) {
+    if (!known.containsKey(name)) {
+      throw new UsageException(
+          "%s names \"%s\", but the stems of %s are %s."
+              .formatted(option, name, model.name(), String.join(", ", known.keySet())));
+    }
+  }
+
+  private static StemPlan.Output parse(String mix, Map<String, StemPlan.Output> stems) {
+    String[] sides = mix.replace(" ", "").split("=", 2);
+    Map<String, StemPlan.Output> terms = new LinkedHashMap<>(stems);
+    terms.put(StemPlan.MIXTURE, new StemPlan.Output(StemPlan.MIXTURE, Map.of(StemPlan.MIXTURE, 1)));
+    if (sides.length < 2 || !ModelDescriptor.isName(sides[0])) {
+      throw wrong(mix, "must be NAME=EXPR, with a name of letters, digits, dashes or underscores");
+    }
+    if (terms.keySet().stream().anyMatch(sides[0]::equalsIgnoreCase)) {
+      throw wrong(mix, "the name " + sides[0] + " is taken");
+    }
+    StemPlan.Output sum = new StemPlan.Output(sides[0], Map.of());
+    String rest = sides[1].matches("[+-].*") ? sides[1] : "+" + sides[1];
+    while (!rest.isEmpty()) {
+      String after = rest.substring(1);
+      // The longest name that fits, since a name may itself hold a dash.
+      StemPlan.Output term =
+          terms.values().stream()
+              .filter(known -> after.matches(Pattern.quote(known.name()) + "([+-].*)?"))
+              .max(Comparator.comparingInt(known -> known.name().length()))
+              .orElseThrow(
+                  () ->
+                      wrong(mix, "can only add and subtract " + String.join(", ", terms.keySet())));
+      sum = sum.plus(rest.charAt(0) == '+' ? 1 : -1, term);
+      rest = after.substring(term.name().length());
+    }
+    return sum;
+  }
+
+  private static UsageException wrong(String mix, String why) {
+    return new UsageException("--mix is \"" + mix + "\", but " + why + ".");
+  }
+}

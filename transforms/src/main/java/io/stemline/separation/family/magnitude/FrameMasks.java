@@ -1,0 +1,93 @@
+package io.stemline.separation.family.magnitude;
+
+import io.stemline.audio.dsp.Masks;
+import java.util.Arrays;
+import java.util.List;
+
+/** Turns the net's estimates for one frame of one channel into masks on the mixture. */
+final class FrameMasks {
+  /** Open-Unmix's. Unlike Spleeter's ratio, it leaves a bin that no stem claims to none of them. */
+  private static final float SOFT_MASK_FLOOR = 1e-10f;
+
+  private final MagnitudeConfig host;
+  private final MagnitudeTensors tensors;
+
+  /** As [stem][bin], for the stems of the graph. */
+  private final float[][] estimates;
+
+  private final float[] weights;
+
+  /** What an estimate is divided by, where the masks are Open-Unmix's. */
+  private final float[] whole;
+
+  private final float[] mask;
+  private final float[] left;
+
+  FrameMasks(MagnitudeConfig host, List<String> netStems, MagnitudeTensors tensors) {
+    this.host = host;
+    this.tensors = tensors;
+    this.estimates = new float[host.graphStems(netStems.size())][host.bins()];
+    this.weights = new float[estimates.length];
+    for (int s = 0; s < weights.length; s++) {
+      weights[s] = host.maskWeight(netStems.get(s));
+    }
+    this.whole = new float[host.bins()];
+    this.mask = new float[host.fftSize() / 2 + 1];
+    this.left = new float[mask.length];
+  }
+
+  /** Moves to a frame, whose {@code spectrum} the net was given times {@code gain}. */
+  void load(int channel, int frame, float[] spectrum, float gain) {
+    for (int s = 0; s < estimates.length; s++) {
+      tensors.getEstimate(s, channel, frame, estimates[s]);
+    }
+    Double exponent = host.maskExponent();
+    if (exponent != null) {
+      for (int s = 0; s < estimates.length; s++) {
+        Masks.raise(estimates[s], exponent, weights[s]);
+      }
+    } else if (Boolean.TRUE.equals(host.softMask())) {
+      Arrays.fill(whole, SOFT_MASK_FLOOR);
+      for (float[] estimate : estimates) {
+        for (int k = 0; k < whole.length; k++) {
+          whole[k] += estimate[k];
+        }
+      }
+    } else {
+      Masks.magnitudes(spectrum, gain, whole);
+    }
+  }
+
+  /**
+   * A stem's mask on all bins, in an array that is used again. The stem after the graph's last is
+   * the residual.
+   */
+  float[] of(int stem) {
+    if (stem == estimates.length) {
+      return residual();
+    }
+    if (host.maskExponent() != null) {
+      Masks.ratio(estimates, stem, mask);
+    } else {
+      float[] estimate = estimates[stem];
+      for (int k = 0; k < whole.length; k++) {
+        mask[k] = whole[k] == 0 ? 0 : estimate[k] / whole[k];
+      }
+    }
+    float high =
+        host.highBand() == MagnitudeConfig.HighBand.MEAN ? Masks.mean(mask, 0, host.bins()) : 0;
+    Arrays.fill(mask, host.bins(), mask.length, high);
+    return mask;
+  }
+
+  private float[] residual() {
+    Arrays.fill(left, 1);
+    for (int s = 0; s < estimates.length; s++) {
+      float[] taken = of(s);
+      for (int k = 0; k < left.length; k++) {
+        left[k] -= taken[k];
+      }
+    }
+    return left;
+  }
+}

@@ -1,0 +1,131 @@
+package io.stemline.separation.family.spectral;
+
+import io.stemline.audio.dsp.CentredStft;
+import io.stemline.audio.dsp.Chunk;
+import io.stemline.audio.dsp.Levels;
+import io.stemline.separation.family.Family;
+import io.stemline.separation.onnx.Network;
+import io.stemline.separation.onnx.Tensors;
+import java.nio.FloatBuffer;
+import java.util.Arrays;
+import java.util.List;
+
+/** One chunk through a spectral net: transform, estimate, mask if need be, transform back. */
+final class SpectralSeparator implements Family.ChunkSeparator {
+  private final SpectralConfig host;
+  private final ChunkBoundaries seams;
+  private final Network net;
+  private final Tensors tensors;
+  private final CentredStft stft;
+  private final TensorLayout.Strides strides;
+  private final boolean masks;
+  private final float inputGain;
+  private final float outputGain;
+
+  /** The mixture, as [channel][frame][bin, complex]. Empty unless the net gives masks. */
+  private final float[][][] spectra;
+
+  /** The net's first answer of two. Empty unless denoising. */
+  private final float[] firstAnswer;
+
+  SpectralSeparator(
+      SpectralConfig host,
+      ChunkBoundaries seams,
+      int channels,
+      boolean denoise,
+      Network net,
+      Tensors tensors) {
+    this.host = host;
+    this.seams = seams;
+    this.net = net;
+    this.tensors = tensors;
+    this.stft = host.newStft();
+    this.strides = host.layout().strides(channels, host.bins(), host.frames());
+    this.masks = host.output() == SpectralConfig.Output.MASK;
+    this.inputGain = host.inputGain();
+    this.outputGain = host.outputGain();
+    this.spectra = new float[masks ? channels : 0][host.frames()][2 * host.bins()];
+    this.firstAnswer = new float[denoise ? tensors.output(0).capacity() : 0];
+  }
+
+  @Override
+  public Chunk separate(Chunk mixture, List<Integer> stems) {
+    int channels = mixture.samples().length;
+    float[][] separated = new float[stems.size() * channels][host.chunkSamples()];
+    // Any mask of digital silence is digital silence.
+    if (!seams.keepsAny(mixture) || (masks && isSilent(mixture))) {
+      return mixture.with(separated);
+    }
+    for (int c = 0; c < channels; c++) {
+      int channel = c;
+      stft.forward(seams.padded(mixture, c), (t, spectrum) -> feed(channel, t, spectrum));
+    }
+    net.run(tensors);
+    if (firstAnswer.length > 0) {
+      denoise();
+    }
+    for (int i = 0; i < separated.length; i++) {
+      int stem = stems.get(i / channels);
+      int channel = i % channels;
+      stft.inverse((t, spectrum) -> fetch(stem, channel, t, spectrum), separated[i]);
+      seams.weigh(separated[i]);
+    }
+    return mixture.with(separated);
+  }
+
+  private static boolean isSilent(Chunk chunk) {
+    return Arrays.stream(chunk.samples()).allMatch(c -> Levels.peak(c, c.length) == 0);
+  }
+
+  /** The zeroed bins are never written, so they stay as they were allocated. */
+  private void feed(int channel, int t, float[] spectrum) {
+    FloatBuffer input = tensors.input(0);
+    int start = strides.start(0, channel, t);
+    for (int bin = host.zeroInputBins(); bin < host.bins(); bin++) {
+      int at = start + bin * strides.bin();
+      input.put(at, inputGain * spectrum[2 * bin]);
+      input.put(at + strides.part(), inputGain * spectrum[2 * bin + 1]);
+    }
+    if (masks) {
+      System.arraycopy(spectrum, 0, spectra[channel][t], 0, 2 * host.bins());
+    }
+  }
+
+  /** Leaves (f(x) - f(-x)) / 2, in which whatever the net adds to both answers alike cancels. */
+  private void denoise() {
+    FloatBuffer input = tensors.input(0);
+    FloatBuffer output = tensors.output(0);
+    output.get(0, firstAnswer);
+    for (int i = 0; i < input.capacity(); i++) {
+      // Unlike -x, this never makes a negative zero, which the next chunk would inherit.
+      input.put(i, 0 - input.get(i));
+    }
+    net.run(tensors);
+    for (int i = 0; i < firstAnswer.length; i++) {
+      output.put(i, (firstAnswer[i] - output.get(i)) / 2);
+    }
+  }
+
+  private void fetch(int stem, int channel, int t, float[] spectrum) {
+    FloatBuffer output = tensors.output(0);
+    int start = strides.start(stem, channel, t);
+    Arrays.fill(spectrum, 0);
+    for (int bin = host.zeroOutputBins(); bin < host.bins(); bin++) {
+      int at = start + bin * strides.bin();
+      spectrum[2 * bin] = outputGain * output.get(at);
+      spectrum[2 * bin + 1] = outputGain * output.get(at + strides.part());
+    }
+    if (masks) {
+      multiply(spectrum, spectra[channel][t]);
+    }
+  }
+
+  private static void multiply(float[] mask, float[] mixture) {
+    for (int i = 0; i < mixture.length; i += 2) {
+      float re = mask[i];
+      float im = mask[i + 1];
+      mask[i] = re * mixture[i] - im * mixture[i + 1];
+      mask[i + 1] = re * mixture[i + 1] + im * mixture[i];
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package io.stemline.separation.family.streaming;
+
+import io.stemline.audio.dsp.ChunkPlan;
+import io.stemline.audio.dsp.OverlapAdd;
+import io.stemline.audio.dsp.Padding;
+import io.stemline.audio.dsp.Stft;
+import io.stemline.audio.dsp.Window;
+import io.stemline.core.error.UsageException;
+import io.stemline.separation.family.Family;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.ModelDescriptor;
+import io.stemline.separation.model.Models;
+import io.stemline.separation.onnx.Network;
+import io.stemline.separation.onnx.Signature;
+import io.stemline.separation.onnx.Signature.Port;
+import io.stemline.separation.onnx.Tensors;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Mono nets that take one frame of a centred STFT and their own state, as GTCRN does: {@code mix}
+ * [1, bin, 1, complex] to one stem's {@code enh} of the same shape.
+ *
+ * <p>The chunks' frames are those of one transform over the whole track, each in exactly one chunk.
+ */
+public final class StreamingFamily implements Family {
+  /** STFT frames that a thread takes on at a time. */
+  private static final int CHUNK_FRAMES = 64;
+
+  private final StreamingConfig host;
+  private final ChunkPlan chunks;
+
+  public StreamingFamily(ModelDescriptor descriptor, InferenceOptions tuning) {
+    tuning.rejectWiener(descriptor);
+    tuning.rejectDenoise(descriptor);
+    if (tuning.segmentS() != null || tuning.overlap() != null) {
+      throw new UsageException(
+          "%s goes through a track frame by frame. Leave out --segment and --overlap."
+              .formatted(descriptor.name()));
+    }
+    if (descriptor.channels() != 1 || descriptor.netStems().size() != 1) {
+      throw new UsageException(
+          "The descriptor %s is not valid: a streaming net has 1 channel, and 1 stem in net_stems."
+              .formatted(descriptor.name()));
+    }
+    this.host = Models.familyConfig(descriptor, StreamingConfig.class);
+    Stft stft = host.newStft();
+    this.chunks =
+        ChunkPlan.of(
+                stft.span(CHUNK_FRAMES),
+                CHUNK_FRAMES * host.fftHop(),
+                host.fftSize() / 2,
+                Window.RECTANGULAR,
+                OverlapAdd.PLAIN,
+                Padding.REFLECT)
+            .tapered(stft.taper(CHUNK_FRAMES));
+  }
+
+  @Override
+  public ChunkPlan chunks() {
+    return chunks;
+  }
+
+  @Override
+  public Signature signature() {
+    int bins = host.fftSize() / 2 + 1;
+    List<Port> inputs = new ArrayList<>(List.of(Port.of("mix", 1, bins, 1, 2)));
+    List<Port> outputs = new ArrayList<>(List.of(Port.of("enh", 1, bins, 1, 2)));
+    for (StreamingConfig.State state : host.states()) {
+      inputs.add(new Port(state.input(), state.shape()));
+      outputs.add(new Port(state.output(), state.shape()));
+    }
+    return new Signature(inputs, outputs);
+  }
+
+  @Override
+  public ChunkSeparator newSeparator(Network net) {
+    return new StreamingSeparator(host, CHUNK_FRAMES, net, new Tensors(signature(), 1));
+  }
+
+  @Override
+  public boolean isStateful() {
+    return true;
+  }
+}

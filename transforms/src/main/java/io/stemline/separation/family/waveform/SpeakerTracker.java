@@ -1,0 +1,132 @@
+package io.stemline.separation.family.waveform;
+
+import io.stemline.audio.dsp.Chunk;
+import io.stemline.separation.family.Family;
+import io.stemline.separation.family.waveform.WaveformConfig.SpeakerScale;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Keeps one stream's speakers in order and at one scale, by matching each chunk to the one before
+ * on their overlap. Where that is silent, the net's outputs keep the places they last had.
+ */
+final class SpeakerTracker implements Family.ChunkPostprocessor {
+  /** An overlap with less than this share of its chunk's power is a pause. */
+  private static final double PAUSE = 1e-3;
+
+  /** Two versions of a speaker that correlate less say nothing about its level. */
+  private static final double LEAST_CORRELATION = 0.5;
+
+  /** An output with less than this share of the loudest one's energy may be mere leakage. */
+  private static final double LEAKAGE = 1e-2;
+
+  private final SpeakerScale scale;
+  private final int speakers;
+  private final int netChannels;
+  private final int hop;
+  private final List<Lane> lanes = new ArrayList<>();
+
+  SpeakerTracker(SpeakerScale scale, int speakers, int netChannels, int hop) {
+    this.scale = scale;
+    this.speakers = speakers;
+    this.netChannels = netChannels;
+    this.hop = hop;
+  }
+
+  @Override
+  public Chunk next(Chunk mixture, Chunk separated) {
+    int channels = mixture.samples().length;
+    float[][] ordered = new float[speakers * channels][];
+    List<SignalSlice> firstLane = List.of();
+    for (int first = 0; first < channels; first += netChannels) {
+      if (lanes.size() * netChannels == first) {
+        lanes.add(new Lane());
+      }
+      List<SignalSlice> outputs = new ArrayList<>();
+      for (int s = 0; s < speakers; s++) {
+        outputs.add(stretch(separated, s * channels + first));
+      }
+      List<SignalSlice> placed =
+          lanes.get(first / netChannels).place(stretch(mixture, first), outputs, firstLane);
+      firstLane = first == 0 ? placed : firstLane;
+      for (int s = 0; s < speakers; s++) {
+        for (int c = 0; c < netChannels; c++) {
+          ordered[s * channels + first + c] = placed.get(s).channel(c);
+        }
+      }
+    }
+    return separated.with(ordered);
+  }
+
+  private SignalSlice stretch(Chunk chunk, int firstRow) {
+    return new SignalSlice(
+        Arrays.copyOfRange(chunk.samples(), firstRow, firstRow + netChannels),
+        chunk.from(),
+        chunk.to());
+  }
+
+  /** The channels that go through the net together. A mono net has two lanes for stereo. */
+  private final class Lane {
+    private final double[] gains = new double[speakers];
+    private int[] order = IntStream.range(0, speakers).toArray();
+
+    /** The speakers where the last chunk overlaps the next; empty if that is a pause. */
+    private List<SignalSlice> overlap = List.of();
+
+    Lane() {
+      Arrays.fill(gains, 1);
+    }
+
+    /** The outputs, scaled, in the speakers' order. Failing an overlap, {@code beside} guides. */
+    List<SignalSlice> place(
+        SignalSlice mixture, List<SignalSlice> outputs, List<SignalSlice> beside) {
+      if (scale == SpeakerScale.MIXTURE) {
+        double[] fitted = SpeakerMatch.gainsToMixture(outputs, mixture);
+        IntStream.range(0, speakers).forEach(o -> outputs.get(o).scale(fitted[o]));
+      }
+      List<SignalSlice> guide = overlap.isEmpty() ? beside : overlap;
+      if (!guide.isEmpty()) {
+        order = SpeakerMatch.bestOrder(likeness(guide, outputs), order);
+      }
+      List<SignalSlice> placed = Arrays.stream(order).mapToObj(outputs::get).toList();
+      if (scale == SpeakerScale.OVERLAP) {
+        followLevels(placed);
+        IntStream.range(0, speakers).forEach(s -> placed.get(s).scale(gains[s]));
+      }
+      boolean heard = mixture.after(hop).power() > PAUSE * mixture.power();
+      overlap = heard ? placed.stream().map(speaker -> speaker.after(hop)).toList() : List.of();
+      return placed;
+    }
+
+    /** As [speaker][output]. Outputs that are not scaled yet count by the energy they explain. */
+    private double[][] likeness(List<SignalSlice> guide, List<SignalSlice> outputs) {
+      double[][] scores = new double[speakers][speakers];
+      for (int o = 0; o < speakers; o++) {
+        SignalSlice output = outputs.get(o).alongside(guide.get(0));
+        double energy = Math.max(Double.MIN_NORMAL, output.energy());
+        for (int s = 0; s < speakers; s++) {
+          double product = guide.get(s).dot(output);
+          scores[s][o] = scale == SpeakerScale.MIXTURE ? product : product * product / energy;
+        }
+      }
+      return scores;
+    }
+
+    /** A ratio of levels, since a least-squares gain would shrink a speaker a little each time. */
+    private void followLevels(List<SignalSlice> placed) {
+      double[] before = overlap.stream().mapToDouble(SignalSlice::energy).toArray();
+      double loudest = Arrays.stream(before).max().orElse(0);
+      for (int s = 0; s < before.length; s++) {
+        SignalSlice again = placed.get(s).alongside(overlap.get(s));
+        double product = overlap.get(s).dot(again);
+        double now = again.energy();
+        if (before[s] > LEAKAGE * loudest
+            && Math.abs(product) > LEAST_CORRELATION * Math.sqrt(before[s] * now)) {
+          gains[s] = Math.copySign(Math.sqrt(before[s] / now), product);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,55 @@
+package io.stemline.separation.family.waveform;
+
+import io.stemline.audio.dsp.Chunk;
+import io.stemline.separation.family.Family;
+import io.stemline.separation.onnx.Network;
+import io.stemline.separation.onnx.Tensors;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One chunk through a waveform net. A hybrid net's stem is the sum of its two branches. */
+final class WaveformSeparator implements Family.ChunkSeparator {
+  private final WaveformPorts ports;
+  private final int longestInput;
+  private final Network net;
+  private final Tensors longest;
+  private final @Nullable HybridStft stft;
+
+  WaveformSeparator(WaveformPorts ports, int longestInput, Network net) {
+    this.ports = ports;
+    this.longestInput = longestInput;
+    this.net = net;
+    this.longest = new Tensors(ports.signature(longestInput), 1);
+    Integer fftSize = ports.host().fftSize();
+    this.stft =
+        fftSize == null ? null : new HybridStft(fftSize, ports.host().oldPadding(), longestInput);
+  }
+
+  @Override
+  public Chunk separate(Chunk mixture, List<Integer> stems) {
+    int channels = ports.channels();
+    int samples = mixture.samples()[0].length;
+    int fed = ports.host().lengths() == null ? longestInput : samples;
+    Tensors tensors = fed == longestInput ? longest : longest.shortened(ports.signature(fed));
+    for (int c = 0; c < channels; c++) {
+      // A graph of fixed length gets zeros after a shorter --segment, as HTDemucs adds them itself.
+      float[] signal =
+          fed == samples ? mixture.samples()[c] : Arrays.copyOf(mixture.samples()[c], fed);
+      tensors.input(0).put(c * fed, signal);
+      if (stft != null) {
+        stft.forward(signal, tensors.input(1), c);
+      }
+    }
+    net.run(tensors);
+    float[][] separated = new float[stems.size() * channels][samples];
+    for (int row = 0; row < separated.length; row++) {
+      int made = stems.get(row / channels) * channels + row % channels;
+      tensors.output(0).get(made * fed, separated[row]);
+      if (stft != null) {
+        stft.addInverse(tensors.output(1), made, fed, separated[row]);
+      }
+    }
+    return mixture.with(separated);
+  }
+}

@@ -1,0 +1,164 @@
+package io.stemline.separation.model;
+
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.separation.weights.CheckpointDetector;
+import io.stemline.separation.weights.WeightCache;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.NoSuchFileException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Finds a model by its name, its name and revision, or its descriptor's path. */
+public final class Models {
+  public static final String DEFAULT = "spleeter-2stems";
+
+  /** The built-in models that are listed. A bag's members are built in too. */
+  public static final List<String> BUILT_IN =
+      List.of(
+          DEFAULT,
+          "spleeter-2stems-fast",
+          "spleeter-2stems-stock",
+          "spleeter-4stems",
+          "htdemucs",
+          "htdemucs_ft",
+          "htdemucs_6s",
+          "UVR-MDX-NET-Voc_FT",
+          "Kim_Vocal_2",
+          "UVR-MDX-NET-Inst_HQ_3",
+          "UVR_MDXNET_KARA_2",
+          "mel_band_roformer_kim",
+          "gtcrn");
+
+  private static final int DEEPEST_ENSEMBLE = 4;
+
+  private final Storage storage;
+  private final AddedModels added;
+
+  public Models(Storage storage, AddedModels added) {
+    this.storage = storage;
+    this.added = added;
+  }
+
+  /** Looks among the built-in models, and those added to the environment's cache. */
+  public static Model find(String nameOrFile, Storage storage) {
+    return new Models(storage, new AddedModels(WeightCache.homeFromEnvironment())).find(nameOrFile);
+  }
+
+  /** Reads {@code NAME}, {@code NAME@REVISION} or {@code FILE.json}. */
+  public Model find(String nameOrFile) {
+    return find(nameOrFile, Location.parse("."), 0);
+  }
+
+  private Model find(String nameOrFile, Location base, int depth) {
+    try {
+      if (nameOrFile.endsWith(".json")) {
+        Location file = Location.parse(nameOrFile, base);
+        byte[] json = storage.read(file).orElseThrow(() -> new NoSuchFileException(file.uri()));
+        return complete(
+            Descriptors.parse(json, file.uri()), Model.Origin.FILE, file.parent(), depth);
+      }
+      ModelName name = ModelName.parse(nameOrFile).orElseThrow(() -> unknown(nameOrFile));
+      // First, so that a new release's built-in never takes the place of a user's model.
+      Optional<ModelDescriptor> own = added.find(name);
+      if (own.isPresent()) {
+        return complete(own.get(), Model.Origin.ADDED, null, depth);
+      }
+      return builtIn(name);
+    } catch (IOException | IllegalArgumentException e) {
+      throw new UsageException("Cannot read the model's descriptor: " + Exceptions.describe(e), e);
+    }
+  }
+
+  /** All listed built-in models, in their present revisions. */
+  public List<Model> builtIn() {
+    return BUILT_IN.stream().map(name -> builtIn(new ModelName(name, null))).toList();
+  }
+
+  /** A superseded revision is the resource {@code NAME@REVISION.json}. */
+  private Model builtIn(ModelName name) {
+    ModelDescriptor found =
+        shipped(name.toString())
+            .or(() -> shipped(name.name()))
+            .orElseThrow(() -> unknown(name.toString()));
+    if (name.revision() != null && name.revision() != found.revision()) {
+      throw new UsageException(
+          "There is no %s. The latest is %s.".formatted(name, ModelName.of(found)));
+    }
+    List<Model> members =
+        found.members().stream()
+            .map(role -> builtIn(ModelName.parse(role.model()).orElseThrow()))
+            .toList();
+    return new Model(found, Model.Origin.BUILT_IN, null, members);
+  }
+
+  public static boolean isBuiltIn(String name) {
+    return shipped(name).isPresent();
+  }
+
+  /** The model of a descriptor that is no file yet, as if it lay in {@code folder}. */
+  public Model of(ModelDescriptor descriptor, Location folder) {
+    return complete(descriptor, Model.Origin.FILE, folder, 0);
+  }
+
+  /** A family's settings from a descriptor's {@code host}. An unknown key is refused. */
+  public static <T> T familyConfig(ModelDescriptor descriptor, Class<T> type) {
+    return Descriptors.strictly(
+        Json.MAPPER.valueToTree(descriptor.host()), type, descriptor.name());
+  }
+
+  static Optional<byte[]> resource(String name) throws IOException {
+    try (InputStream in = Models.class.getResourceAsStream(name)) {
+      return in == null ? Optional.empty() : Optional.of(in.readAllBytes());
+    }
+  }
+
+  private static Optional<ModelDescriptor> shipped(String name) {
+    try {
+      Optional<byte[]> json = resource(name + ".json");
+      return json.isEmpty() ? Optional.empty() : Optional.of(Descriptors.parse(json.get(), name));
+    } catch (IOException e) {
+      throw new IllegalStateException("cannot read the built-in model " + name, e);
+    }
+  }
+
+  private Model complete(
+      ModelDescriptor descriptor, Model.Origin origin, @Nullable Location folder, int depth) {
+    if (depth > DEEPEST_ENSEMBLE) {
+      throw Descriptors.invalid(descriptor.name(), "it is among its own members", null);
+    }
+    List<Model> members = new ArrayList<>();
+    for (ModelDescriptor.Member role : descriptor.members()) {
+      Model member = find(role.model(), folder == null ? Location.parse(".") : folder, depth + 1);
+      if (!member.descriptor().stems().containsAll(role.weights().keySet())) {
+        throw Descriptors.invalid(
+            descriptor.name(),
+            "it weights %s of %s, whose stems are %s"
+                .formatted(role.weights().keySet(), member.id(), member.descriptor().stems()),
+            null);
+      }
+      members.add(member);
+    }
+    return new Model(descriptor, origin, folder, members);
+  }
+
+  private UsageException unknown(String word) {
+    CheckpointDetector.rejectName(word);
+    if (word.endsWith(".onnx")) {
+      return new UsageException(
+          "%s is a graph, and a model needs a descriptor too. Make one with 'stemline models add'."
+              .formatted(word));
+    }
+    List<String> names = Stream.concat(BUILT_IN.stream(), added.names().stream()).toList();
+    return new UsageException(
+        "There is no model named '%s'. Use one of %s, or a descriptor FILE.json."
+            .formatted(word, String.join(", ", names)));
+  }
+}

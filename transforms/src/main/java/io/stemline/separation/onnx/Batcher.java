@@ -1,0 +1,227 @@
+package io.stemline.separation.onnx;
+
+import io.stemline.core.error.JobException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Gathers single items from many threads, and so from many tracks, into batches of one fixed shape.
+ * Its lanes take turns: while the others have the device, one gathers the next batch.
+ */
+public final class Batcher implements Network {
+  private static final Logger LOG = LoggerFactory.getLogger(Batcher.class);
+
+  private record Request(Tensors tensors, CompletableFuture<Boolean> done) {}
+
+  private final Network device;
+  private final Signature signature;
+  private final Duration longestWait;
+  private final AtomicInteger batchSize;
+  private final BlockingQueue<Request> queue = new LinkedBlockingQueue<>();
+  private final Lock gathering = new ReentrantLock();
+  private final Semaphore deviceFree;
+  private final List<Thread> lanes;
+  private boolean closed;
+
+  /**
+   * Starts batching for {@code device}, and takes it over.
+   *
+   * @param runsAtOnce how many batches the device works on at a time
+   * @param longestWait how long a free device waits for a batch to fill
+   */
+  public Batcher(
+      Network device, Signature signature, int batchSize, int runsAtOnce, Duration longestWait) {
+    this.device = device;
+    this.signature = signature;
+    this.longestWait = longestWait;
+    this.batchSize = new AtomicInteger(batchSize);
+    this.deviceFree = new Semaphore(runsAtOnce);
+    this.lanes =
+        Stream.generate(() -> new Thread(new Lane(), "stemline-batcher"))
+            .limit(runsAtOnce + 1L)
+            .toList();
+    for (Thread lane : lanes) {
+      lane.setDaemon(true);
+      lane.start();
+    }
+  }
+
+  @Override
+  public void run(Tensors single) {
+    if (!single.signature().equals(signature)) {
+      runAlone(single);
+      return;
+    }
+    Request request = new Request(single, new CompletableFuture<>());
+    synchronized (this) {
+      if (closed) {
+        throw new CancellationException("the net is closed");
+      }
+      queue.add(request);
+    }
+    try {
+      // Not interruptible: a lane may be writing to the caller's buffers.
+      request.done().join();
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof Error error) {
+        throw error;
+      }
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
+  }
+
+  @Override
+  public void close() {
+    synchronized (this) {
+      closed = true;
+    }
+    lanes.forEach(Thread::interrupt);
+    for (Request request = queue.poll(); request != null; request = queue.poll()) {
+      request.done().cancel(false);
+    }
+    device.close();
+  }
+
+  /** An item of another shape, such as a track's shorter last chunk, fits in no batch. */
+  private void runAlone(Tensors single) {
+    deviceFree.acquireUninterruptibly();
+    try {
+      InferenceStats.measure(device, single, 1);
+    } catch (DeviceMemoryException e) {
+      halve(1, e);
+    } finally {
+      deviceFree.release();
+    }
+  }
+
+  private void halve(int tooMany, DeviceMemoryException fault) {
+    if (tooMany == 1) {
+      throw new JobException(
+          "The GPU ran out of memory even for a batch of one chunk. Stop other programs that use"
+              + " it, give each worker process a GPU of its own, or shorten --segment.",
+          fault);
+    }
+    int size = batchSize.accumulateAndGet(tooMany / 2, Math::min);
+    LOG.warn("The GPU ran out of memory for {} chunks; batches now hold {}", tooMany, size);
+  }
+
+  /** A thread with one batch's buffers. */
+  private final class Lane implements Runnable {
+    private @Nullable Tensors buffers;
+
+    @Override
+    public void run() {
+      while (!Thread.currentThread().isInterrupted()) {
+        List<Request> requests = new ArrayList<>();
+        try {
+          runAndAnswer(gatherUntilDeviceIsOurs(requests), requests);
+        } catch (InterruptedException e) {
+          requests.forEach(request -> request.done().cancel(false));
+          return;
+        } catch (RuntimeException | Error e) {
+          requests.forEach(request -> request.done().completeExceptionally(e));
+        }
+      }
+    }
+
+    /** Goes on gathering for as long as the device is taken, since that wait is free. */
+    private Tensors gatherUntilDeviceIsOurs(List<Request> requests) throws InterruptedException {
+      gathering.lockInterruptibly();
+      try {
+        requests.add(queue.take());
+        Tensors batch = buffers();
+        batch.gather(0, requests.get(0).tensors());
+        long deadline = System.nanoTime() + longestWait.toNanos();
+        while (requests.size() < batch.items()) {
+          if (deviceFree.availablePermits() == 0) {
+            deadline = System.nanoTime() + longestWait.toNanos();
+          }
+          Request next = queue.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+          if (next != null) {
+            requests.add(next);
+            batch.gather(requests.size() - 1, next.tensors());
+          } else if (deviceFree.availablePermits() > 0) {
+            break;
+          }
+        }
+        deviceFree.acquire();
+        return batch;
+      } finally {
+        gathering.unlock();
+      }
+    }
+
+    private void runAndAnswer(Tensors batch, List<Request> requests) {
+      try {
+        if (!tryRun(batch, requests.size())) {
+          runInParts(requests);
+          return;
+        }
+      } finally {
+        deviceFree.release();
+      }
+      answer(batch, requests);
+    }
+
+    /** Works off a batch that turned out too large, in batches of the size that now holds. */
+    private void runInParts(List<Request> requests) {
+      int done = 0;
+      while (done < requests.size()) {
+        Tensors batch = buffers();
+        List<Request> part =
+            requests.subList(done, Math.min(requests.size(), done + batch.items()));
+        for (int i = 0; i < part.size(); i++) {
+          batch.gather(i, part.get(i).tensors());
+        }
+        if (tryRun(batch, part.size())) {
+          answer(batch, part);
+          done += part.size();
+        }
+      }
+    }
+
+    /** Returns false if batches of this size do not fit into the device. */
+    private boolean tryRun(Tensors batch, int filled) {
+      if (batch.items() > batchSize.get()) {
+        return false;
+      }
+      try {
+        InferenceStats.measure(device, batch, filled);
+        return true;
+      } catch (DeviceMemoryException e) {
+        halve(batch.items(), e);
+        return false;
+      }
+    }
+
+    private void answer(Tensors batch, List<Request> requests) {
+      for (int i = 0; i < requests.size(); i++) {
+        batch.scatter(i, requests.get(i).tensors());
+        requests.get(i).done().complete(true);
+      }
+    }
+
+    private Tensors buffers() {
+      int size = batchSize.get();
+      if (buffers == null || buffers.items() != size) {
+        buffers = new Tensors(signature, size);
+      }
+      return buffers;
+    }
+  }
+}

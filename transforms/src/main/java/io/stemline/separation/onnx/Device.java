@@ -1,0 +1,82 @@
+package io.stemline.separation.onnx;
+
+import io.stemline.core.error.JobException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where this machine runs nets.
+ *
+ * @param gpu the index of the CUDA device; null for the CPU
+ * @param reason a clause that can follow "because"
+ */
+public record Device(@Nullable Integer gpu, String reason) {
+  private static final String GPU_BUILD = "STEMLINE_GPU=1, or mvn -Pgpu";
+
+  /**
+   * Resolves a choice against this build and machine. Call it on the worker.
+   *
+   * @throws JobException if a GPU is asked for or present, and cannot be used
+   */
+  public static Device choose(DeviceChoice choice) {
+    return choose(
+        choice, OnnxRuntime.hasCuda(), new GpuDetector(Path.of("/"), System.getenv()), Cuda::fault);
+  }
+
+  /** {@code cudaFault} tries the GPU of an index, and says what is wrong with it. */
+  static Device choose(
+      DeviceChoice choice,
+      boolean gpuBuild,
+      GpuDetector signs,
+      IntFunction<Optional<String>> cudaFault) {
+    if (choice.kind() == DeviceChoice.Kind.CPU) {
+      return new Device(null, "--device asks for it");
+    }
+    boolean asked = choice.kind() == DeviceChoice.Kind.CUDA;
+    if (asked && !gpuBuild) {
+      throw new JobException(
+          "--device asks for CUDA, but this is the CPU build of Stemline. Use the GPU build (%s), or --device cpu."
+              .formatted(GPU_BUILD));
+    }
+    Optional<String> sign = signs.find();
+    if (!gpuBuild) {
+      return new Device(
+          null,
+          "this is the CPU build"
+              + sign.map(found -> "; the GPU (%s) needs %s".formatted(found, GPU_BUILD))
+                  .orElse(""));
+    }
+    if (!asked && sign.isEmpty()) {
+      return new Device(null, "this machine has no NVIDIA GPU");
+    }
+    Device device =
+        new Device(
+            choice.index(),
+            asked ? "--device asks for it" : "this machine has a GPU (" + sign.orElseThrow() + ")");
+    Optional<String> fault = cudaFault.apply(choice.index());
+    if (fault.isPresent()) {
+      String driver = signs.hasDriver() ? "" : ", and no NVIDIA driver is loaded";
+      throw device.unusable(fault.get() + driver, null);
+    }
+    return device;
+  }
+
+  /** The name in the {@code device} column. */
+  public String name() {
+    return gpu == null ? "cpu" : "cuda:" + gpu;
+  }
+
+  public boolean isGpu() {
+    return gpu != null;
+  }
+
+  JobException unusable(String fault, @Nullable Throwable cause) {
+    String message =
+        ("Cannot use %s, which was chosen because %s: %s. It needs NVIDIA's driver, and CUDA 12 and"
+                + " cuDNN 9 on LD_LIBRARY_PATH. To do without the GPU, use --device cpu.")
+            .formatted(name(), reason, fault);
+    return cause == null ? new JobException(message) : new JobException(message, cause);
+  }
+}

@@ -1,0 +1,69 @@
+package io.stemline.separation.onnx;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Looks for an NVIDIA GPU without CUDA's help, so that one with a broken set-up is found too. */
+record GpuDetector(Path root, Map<String, String> environment) {
+  private static final String GRANTED = "NVIDIA_VISIBLE_DEVICES";
+  private static final String WSL_DRIVER = "usr/lib/wsl/lib/libcuda.so.1";
+  private static final String NVIDIA_VENDOR = "0x10de";
+  private static final String DISPLAY_CLASS = "0x03";
+
+  /** What shows that there is a GPU, if anything does. */
+  Optional<String> find() {
+    return deviceFile().or(this::grant).or(this::card);
+  }
+
+  boolean hasDriver() {
+    return Stream.of("proc/driver/nvidia/version", "dev/nvidiactl", WSL_DRIVER)
+        .anyMatch(file -> Files.exists(root.resolve(file)));
+  }
+
+  private Optional<String> deviceFile() {
+    return names("dev").stream()
+        .filter(name -> name.matches("nvidia\\d+"))
+        .findFirst()
+        .map(name -> "/dev/" + name)
+        .or(
+            () ->
+                Optional.of("/" + WSL_DRIVER).filter(x -> Files.exists(root.resolve(WSL_DRIVER))));
+  }
+
+  /** CUDA's images set "all" wherever they run, so only named devices count. */
+  private Optional<String> grant() {
+    return Optional.ofNullable(environment.get(GRANTED))
+        .filter(value -> !value.matches("|all|none|void"))
+        .map(value -> GRANTED + "=" + value);
+  }
+
+  private Optional<String> card() {
+    String bus = "sys/bus/pci/devices/";
+    return names(bus).stream()
+        .filter(slot -> startsWith(bus + slot + "/vendor", NVIDIA_VENDOR))
+        .filter(slot -> startsWith(bus + slot + "/class", DISPLAY_CLASS))
+        .findFirst()
+        .map(slot -> "PCI device " + slot);
+  }
+
+  private List<String> names(String folder) {
+    try (Stream<Path> files = Files.list(root.resolve(folder))) {
+      return files.map(file -> file.getFileName().toString()).sorted().toList();
+    } catch (IOException e) {
+      return List.of();
+    }
+  }
+
+  private boolean startsWith(String file, String prefix) {
+    try {
+      return Files.readString(root.resolve(file)).startsWith(prefix);
+    } catch (IOException e) {
+      return false;
+    }
+  }
+}

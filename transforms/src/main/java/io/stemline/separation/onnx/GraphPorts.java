@@ -1,0 +1,124 @@
+package io.stemline.separation.onnx;
+
+import io.stemline.core.error.JobException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** What an ONNX file declares: its tensors, in its own order, and its metadata. */
+public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, String> metadata) {
+  /**
+   * One input or output.
+   *
+   * @param shape -1 for a free dimension; empty if the graph does not even say how many there are
+   */
+  public record Tensor(String name, String type, List<Long> shape) {
+    static final String FLOAT = "FLOAT";
+
+    boolean fits(Signature.Port port) {
+      List<Long> wanted = port.shape();
+      return type.equals(FLOAT)
+          && (shape.isEmpty()
+              || (shape.size() == wanted.size()
+                  && IntStream.range(0, shape.size())
+                      .allMatch(i -> shape.get(i) < 0 || shape.get(i).equals(wanted.get(i)))));
+    }
+
+    @Override
+    public String toString() {
+      return name + " " + typeAndShape();
+    }
+
+    private String typeAndShape() {
+      return type + " " + shape.toString().replace("-1", "any");
+    }
+  }
+
+  /** The graph's tensor for each port of a signature, in the signature's order. */
+  public record Binding(List<Tensor> inputs, List<Tensor> outputs, boolean takesBatches) {}
+
+  /**
+   * Gives each port the tensor of its name, else one of its rank and shape, and of several such the
+   * one in its position.
+   *
+   * @param graph names the file in a message
+   * @throws JobException if a port has no tensor, or an input no port
+   */
+  public Binding bind(Signature signature, Object graph) {
+    List<Tensor> fed = bind(signature.inputs(), inputs, "takes", graph);
+    List<Tensor> unfed = inputs.stream().filter(input -> !fed.contains(input)).toList();
+    if (!unfed.isEmpty()) {
+      throw new JobException(
+          "The descriptor feeds only %s, but %s also takes %s. Check its family and host."
+              .formatted(shown(signature.inputs()), graph, joined(unfed)));
+    }
+    List<Tensor> read = bind(signature.outputs(), outputs, "gives", graph);
+    return new Binding(
+        fed, read, isBatched(signature.inputs(), fed) && isBatched(signature.outputs(), read));
+  }
+
+  private static List<Tensor> bind(
+      List<Signature.Port> ports, List<Tensor> has, String verb, Object graph) {
+    List<Tensor> unnamed =
+        has.stream()
+            .filter(tensor -> ports.stream().noneMatch(port -> port.name().equals(tensor.name())))
+            .toList();
+    List<List<Tensor>> choices = new ArrayList<>();
+    for (Signature.Port port : ports) {
+      Optional<Tensor> named = has.stream().filter(t -> t.name().equals(port.name())).findAny();
+      if (named.isPresent() && !named.get().fits(port)) {
+        throw new JobException(
+            "The descriptor needs %s to be FLOAT %s, but in %s it is %s. Check its host and stems."
+                .formatted(port.name(), port.shape(), graph, named.get().typeAndShape()));
+      }
+      choices.add(named.map(List::of).orElse(unnamed.stream().filter(t -> t.fits(port)).toList()));
+    }
+    List<Tensor> chosen = new ArrayList<>();
+    if (!choose(choices, chosen)) {
+      throw new JobException(
+          "The descriptor needs a graph that %s %s, but %s %s %s. Check its family, host and stems."
+              .formatted(verb, shown(ports), graph, verb, joined(has)));
+    }
+    return chosen;
+  }
+
+  /** Backtracks, since a tensor with free dimensions may be the only one for a later port. */
+  private static boolean choose(List<List<Tensor>> choices, List<Tensor> chosen) {
+    if (chosen.size() == choices.size()) {
+      return true;
+    }
+    for (Tensor tensor : choices.get(chosen.size())) {
+      if (!chosen.contains(tensor)) {
+        chosen.add(tensor);
+        if (choose(choices, chosen)) {
+          return true;
+        }
+        chosen.remove(chosen.size() - 1);
+      }
+    }
+    return false;
+  }
+
+  private static boolean isBatched(List<Signature.Port> ports, List<Tensor> tensors) {
+    return IntStream.range(0, ports.size())
+        .allMatch(
+            i -> ports.get(i).shape().indexOf(1L) == 0 && tensors.get(i).shape().indexOf(-1L) == 0);
+  }
+
+  private static String shown(List<Signature.Port> ports) {
+    return joined(ports.stream().map(p -> new Tensor(p.name(), Tensor.FLOAT, p.shape())).toList());
+  }
+
+  private static String joined(List<Tensor> tensors) {
+    return tensors.stream().map(Tensor::toString).collect(Collectors.joining(" and "));
+  }
+
+  /** Both sides, for a message. */
+  @Override
+  public String toString() {
+    return "takes " + joined(inputs) + ", and gives " + joined(outputs);
+  }
+}

@@ -1,0 +1,150 @@
+package io.stemline.separation.registry;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Json;
+import io.stemline.separation.model.Descriptors;
+import io.stemline.separation.model.ModelDescriptor;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A descriptor in the making: what is known, what the user says, and what is left to ask. */
+final class DescriptorBuilder {
+  /** The keys that say how a net is run. */
+  private static final List<String> WORKING =
+      List.of(
+          "family",
+          "sample_rate",
+          "channels",
+          "stems",
+          "rest",
+          "net_stems",
+          "standardise",
+          "host",
+          "run_megabytes");
+
+  private final ObjectNode tree = Json.MAPPER.createObjectNode();
+  private final Map<String, String> questions = new LinkedHashMap<>();
+  private final ModelOverrides answers;
+
+  /** How many stems the net gives; below 1 if its graph does not say. */
+  private long netStems;
+
+  DescriptorBuilder(ModelOverrides answers) {
+    this.answers = answers;
+  }
+
+  DescriptorBuilder set(String key, @Nullable Object value) {
+    if (value != null) {
+      tree.set(key, Json.MAPPER.valueToTree(value));
+    }
+    return this;
+  }
+
+  DescriptorBuilder host(String key, @Nullable Object value) {
+    if (value != null) {
+      tree.withObjectProperty("host").set(key, Json.MAPPER.valueToTree(value));
+    }
+    return this;
+  }
+
+  DescriptorBuilder netStems(long count) {
+    netStems = count;
+    return this;
+  }
+
+  DescriptorBuilder copyAll(ModelDescriptor model) {
+    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(model));
+    return netStems(model.netStems().size());
+  }
+
+  DescriptorBuilder runLike(ModelDescriptor model) {
+    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(model).retain(WORKING));
+    return netStems(model.netStems().size());
+  }
+
+  /**
+   * Sets a number of the host: the user's, else {@code known}. With neither, it is asked for.
+   *
+   * @param known below 1 if it is not
+   * @return the number, or 0
+   */
+  long need(String key, long known, String meaning) {
+    String given = answers.host().get(key);
+    long value = given == null ? Math.max(0, known) : parse(given).asLong();
+    if (value == 0) {
+      ask(key, "N", meaning);
+    }
+    host(key, value);
+    return value;
+  }
+
+  /** Asks for a key of the host, unless the user has given it. */
+  void ask(String key, String label, String meaning) {
+    if (!answers.host().containsKey(key)) {
+      questions.put("--host " + key + "=" + label, meaning);
+    }
+  }
+
+  /** {@code known} begins the message that asks for what is missing. */
+  ModelDescriptor finish(String origin, String known) {
+    set("name", answers.name()).set("licence", answers.licence());
+    set("sample_rate", answers.sampleRate()).set("standardise", answers.standardise());
+    set("non_commercial", answers.nonCommercial() ? true : null);
+    answers.host().forEach((key, value) -> host(key, parse(value)));
+    if (!answers.stems().isEmpty()) {
+      nameStems(answers.stems());
+    }
+    set("rest", answers.rest());
+    if (!tree.has("stems")) {
+      questions.put("--stems NAMES", stemsWanted());
+    }
+    if (!tree.has("sample_rate") && !tree.has("members")) {
+      questions.put("--sample-rate HZ", "the rate that it was trained at");
+    }
+    if (!questions.isEmpty()) {
+      StringBuilder text = new StringBuilder(known + " Add it again with:");
+      questions.forEach((option, why) -> text.append("\n  %-24s %s".formatted(option, why)));
+      throw new UsageException(text.toString());
+    }
+    return Descriptors.of(tree, "of " + origin);
+  }
+
+  /** Names the net's stems, and the one after them that takes the rest, if there is one. */
+  void nameStems(List<String> stems) {
+    int count = netStems < 1 ? stems.size() : (int) netStems;
+    if (stems.size() != count && stems.size() != count + 1) {
+      throw new UsageException(
+          "--stems has %d names, but needs %s.".formatted(stems.size(), stemsWanted()));
+    }
+    set("stems", stems).set("net_stems", stems.subList(0, count));
+    tree.remove("rest");
+    if (stems.size() > 1) {
+      boolean other = stems.size() == count && stems.contains("other");
+      set("rest", other ? "other" : stems.get(stems.size() - 1));
+    }
+  }
+
+  private String stemsWanted() {
+    if (netStems == 1) {
+      return "the stem that the net gives and one for the rest, such as vocals,instrumental";
+    }
+    return "the net's %sstems, in its order".formatted(netStems < 1 ? "" : netStems + " ");
+  }
+
+  private static JsonNode parse(String value) {
+    try {
+      JsonNode json =
+          Json.MAPPER.reader(DeserializationFeature.FAIL_ON_TRAILING_TOKENS).readTree(value);
+      return json.isMissingNode() ? TextNode.valueOf(value) : json;
+    } catch (JsonProcessingException e) {
+      return TextNode.valueOf(value);
+    }
+  }
+}

@@ -1,0 +1,211 @@
+package io.stemline.separation.registry;
+
+import io.stemline.core.error.UsageException;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Location;
+import io.stemline.separation.engine.Engine;
+import io.stemline.separation.engine.EngineSpec;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.AddedModels;
+import io.stemline.separation.model.Descriptors;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.model.ModelDescriptor;
+import io.stemline.separation.model.ModelName;
+import io.stemline.separation.model.Models;
+import io.stemline.separation.onnx.GraphPorts;
+import io.stemline.separation.onnx.OnnxFile;
+import io.stemline.separation.weights.CheckpointDetector;
+import io.stemline.separation.weights.WeightCache;
+import io.stemline.separation.weights.WeightFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Describes a user's model, tries it, and keeps it with its files in the cache. */
+public record ModelImporter(Registry registry) {
+  /** In the cache, so that one graph is kept once whatever it was called. */
+  private static final String GRAPH = "graph.onnx";
+
+  /** Adds a graph, or a descriptor with the graphs and members that lie beside it. */
+  public AddedModels.Kept add(Location file, ModelOverrides answers) throws IOException {
+    CheckpointDetector.reject(file.toPath());
+    ModelDescriptor descriptor =
+        file.name().endsWith(".json") ? amend(file, answers) : describe(file, answers);
+    Model model = registry.models().of(descriptor, file.parent());
+    check(model);
+    return keep(model);
+  }
+
+  private ModelDescriptor amend(Location file, ModelOverrides answers) {
+    if (answers.like() != null) {
+      throw new UsageException("--like is for a graph. A descriptor says how its net is run.");
+    }
+    ModelDescriptor written = registry.models().find(file.uri()).descriptor();
+    return new DescriptorBuilder(answers).copyAll(written).finish(file.uri(), "");
+  }
+
+  private ModelDescriptor describe(Location file, ModelOverrides answers) throws IOException {
+    GraphPorts ports = OnnxFile.require(file.toPath()).ports();
+    String sha256 = Sha256.of(file.toPath());
+    DescriptorBuilder draft =
+        new DescriptorBuilder(answers)
+            .set("format_version", ModelDescriptor.FORMAT_VERSION)
+            .set("name", nameFor(file))
+            .set("revision", 1)
+            .set("licence", "Not stated")
+            .set("graph", new ModelDescriptor.Graph(file.name(), sha256, 0, 0, List.of()));
+    Optional<ModelDescriptor> published =
+        registry.models().builtIn().stream()
+            .flatMap(model -> registry.withPins(model).networks().stream())
+            .filter(net -> net.descriptor().weights() == null && net.sha256().equals(sha256))
+            .map(Model::descriptor)
+            .findFirst();
+    published.ifPresent(
+        same -> draft.set("licence", same.licence()).set("non_commercial", same.nonCommercial()));
+    String kind;
+    if (answers.like() != null) {
+      Model like = registry.models().find(answers.like());
+      if (like.descriptor().isEnsemble()) {
+        throw new UsageException(
+            "--like needs a single net, such as %s, and %s is an ensemble."
+                .formatted(like.networks().get(0).id(), like.id()));
+      }
+      draft.runLike(like.descriptor());
+      kind = "a net like " + like.id();
+    } else if (published.isPresent()) {
+      draft.runLike(published.get());
+      kind = "the graph of " + published.get().name();
+    } else {
+      kind = recognise(file, ports, draft);
+    }
+    String known = "%s is %s.".formatted(file.name(), kind);
+    return draft.set("description", known).finish(file.uri(), known);
+  }
+
+  private static String recognise(Location file, GraphPorts ports, DescriptorBuilder draft)
+      throws IOException {
+    Optional<UvrModel> uvr =
+        UvrModel.find(
+            UvrModel.hashOf(file.toPath()), ports.metadata().getOrDefault("model_name", ""));
+    return new ArchitectureDetector(ports, draft)
+        .recognise(uvr)
+        .orElseThrow(
+            () ->
+                new UsageException(
+                    "Cannot tell what kind of net %s is: it %s. Name a model of its kind with --like, or write a descriptor, as docs/models.md shows."
+                        .formatted(file.name(), ports)));
+  }
+
+  private static String nameFor(Location file) {
+    String name =
+        file.name()
+            .replaceFirst("(?i)\\.onnx$", "")
+            .replaceAll("[^A-Za-z0-9_.-]+", "-")
+            .replaceFirst("^[_.-]+", "");
+    return name.substring(0, Math.min(64, name.length()));
+  }
+
+  /** Runs each net that is here on half a second of noise, which shows what shapes cannot. */
+  private void check(Model model) throws IOException {
+    if (model.origin() != Model.Origin.FILE) {
+      return;
+    }
+    if (Models.isBuiltIn(model.id()) || model.id().endsWith(".json")) {
+      throw new UsageException(
+          "The name %s %s. Choose another with --name, or in the descriptor of an ensemble member."
+              .formatted(
+                  model.id(),
+                  Models.isBuiltIn(model.id()) ? "is taken by a built-in model" : "ends in .json"));
+    }
+    for (Model member : model.members()) {
+      check(member);
+    }
+    ModelDescriptor.Graph graph = model.descriptor().graph();
+    if (graph == null) {
+      return;
+    }
+    WeightCache cache = registry.cache();
+    registry.requireFit(model, InferenceOptions.NONE);
+    for (WeightFile file : model.cachedFiles()) {
+      Path beside = beside(model, file.name());
+      if (Files.isRegularFile(beside) && !cache.has(file)) {
+        cache.importFile(file, beside);
+      }
+    }
+    boolean awaitsDownload =
+        model.unhashed().isPresent()
+            || model.cachedFiles().stream()
+                .anyMatch(file -> !file.sources().isEmpty() && !cache.has(file));
+    if (!awaitsDownload) {
+      try (Engine engine =
+          Engine.load(
+              new EngineSpec(model, InferenceOptions.NONE, null),
+              registry.storage(),
+              registry.notices())) {
+        engine.requireWorking();
+      }
+    }
+  }
+
+  private AddedModels.Kept keep(Model model) throws IOException {
+    ModelDescriptor descriptor = model.descriptor();
+    ModelDescriptor.Graph graph = descriptor.graph();
+    if (graph == null) {
+      return registry.added().save(Descriptors.with(descriptor, "members", keepMembers(model)));
+    }
+    if (graph.sources().isEmpty()) {
+      Path file = beside(model, graph.file());
+      List<String> data = OnnxFile.require(file).dataFiles();
+      if (descriptor.weights() == null && !data.isEmpty()) {
+        descriptor = Descriptors.with(descriptor, "weights", keepData(file, data));
+      }
+      descriptor =
+          Descriptors.with(descriptor, "graph", ModelDescriptor.Graph.of(copy(file, GRAPH)));
+    }
+    return registry.added().save(descriptor);
+  }
+
+  /** Members get their revisions, so that adding to one never changes the ensemble. */
+  private List<ModelDescriptor.Member> keepMembers(Model ensemble) throws IOException {
+    List<ModelDescriptor.Member> roles = new ArrayList<>();
+    for (int i = 0; i < ensemble.members().size(); i++) {
+      Model member = ensemble.members().get(i);
+      ModelDescriptor kept =
+          member.origin() == Model.Origin.FILE ? keep(member).descriptor() : member.descriptor();
+      roles.add(
+          new ModelDescriptor.Member(
+              ModelName.of(kept).toString(), ensemble.descriptor().members().get(i).weights()));
+    }
+    return roles;
+  }
+
+  private WeightFile keepData(Path graph, List<String> data) throws IOException {
+    if (data.size() > 1 || data.get(0).matches("\\..*|.*[/\\\\:].*")) {
+      throw new UsageException(
+          "%s has its weights in %s. Export it with them inside, or in one file beside it."
+              .formatted(graph, String.join(", ", data)));
+    }
+    return copy(graph.resolveSibling(data.get(0)), data.get(0));
+  }
+
+  private WeightFile copy(Path original, String name) throws IOException {
+    WeightFile file = new WeightFile(name, Files.size(original), Sha256.of(original), List.of());
+    if (!registry.cache().has(file)) {
+      registry.cache().importFile(file, original);
+    }
+    return file;
+  }
+
+  private static Path beside(Model model, String name) {
+    Location folder = Objects.requireNonNull(model.folder());
+    if (!folder.isLocal()) {
+      throw new UsageException(
+          "Copy the files of %s here from %s first.".formatted(model.id(), folder));
+    }
+    return folder.resolve(name).toPath();
+  }
+}

@@ -1,0 +1,45 @@
+package io.stemline.separation.registry;
+
+import io.stemline.core.storage.Storage;
+import io.stemline.separation.engine.Families;
+import io.stemline.separation.family.InferenceOptions;
+import io.stemline.separation.model.AddedModels;
+import io.stemline.separation.model.Model;
+import io.stemline.separation.model.Models;
+import io.stemline.separation.onnx.OnnxFile;
+import io.stemline.separation.onnx.Signature;
+import io.stemline.separation.weights.WeightCache;
+import java.util.function.Consumer;
+
+/**
+ * The models that one cache knows.
+ *
+ * @param notices takes lines for the user that are no part of a command's result
+ */
+public record Registry(Storage storage, WeightCache cache, Consumer<String> notices) {
+  public AddedModels added() {
+    return new AddedModels(cache.home());
+  }
+
+  public Models models() {
+    return new Models(storage, added());
+  }
+
+  /** The model with the hashes that this cache has pinned so far. A pin overrides a later hash. */
+  Model withPins(Model model) {
+    return model.mapNetworks(
+        net ->
+            net.asFirstReleased()
+                .unhashed()
+                .flatMap(cache.pins()::find)
+                .map(net::pinnedTo)
+                .orElse(net));
+  }
+
+  /** Refuses a net whose graph is on this machine, and does not fit its descriptor. */
+  void requireFit(Model net, InferenceOptions tuning) {
+    Signature signature = Families.of(net.descriptor(), tuning).signature();
+    net.localGraph(cache)
+        .ifPresent(graph -> OnnxFile.require(graph).ports().bind(signature, graph));
+  }
+}

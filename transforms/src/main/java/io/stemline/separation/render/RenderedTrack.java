@@ -1,0 +1,39 @@
+package io.stemline.separation.render;
+
+import io.stemline.audio.dsp.LevelMeter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A track's finished stems, and what was learnt in making them.
+ *
+ * @param sampleRate the input's, as are {@code channels} and {@code frames}
+ * @param files what is to be committed from scratch space, by the names that it will have: the
+ *     stems, and a video if one was asked for
+ * @param stages null for stems that were made elsewhere
+ */
+public record RenderedTrack(
+    int sampleRate,
+    int channels,
+    long frames,
+    float gain,
+    List<Stem> stems,
+    Map<String, Path> files,
+    List<String> warnings,
+    @Nullable Stages stages) {
+  /** One encoded stem, with the levels of the samples that went into it. */
+  public record Stem(
+      String name,
+      String fileName,
+      long bytes,
+      String sha256,
+      int sampleRate,
+      long frames,
+      LevelMeter levels,
+      long clippedSamples) {}
+
+  /** The seconds that each stage took. */
+  public record Stages(double decodeS, double inferS, double encodeS) {}
+}

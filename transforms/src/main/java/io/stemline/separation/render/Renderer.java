@@ -1,0 +1,199 @@
+package io.stemline.separation.render;
+
+import io.stemline.audio.codec.AudioEncoder;
+import io.stemline.audio.codec.Encoding;
+import io.stemline.audio.codec.Remuxer;
+import io.stemline.audio.codec.Resampler;
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.dsp.LevelMeter;
+import io.stemline.audio.dsp.Levels;
+import io.stemline.audio.recording.Recording;
+import io.stemline.audio.recording.RecordingSum;
+import io.stemline.audio.recording.Spool;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Storage;
+import io.stemline.separation.engine.Engine;
+import io.stemline.separation.engine.Mixture;
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** Separates inputs into files, in two passes: through the model to a spool, and from there. */
+public final class Renderer {
+  /** Follows the work on one input. */
+  public interface Listener {
+    /** One more block has been decoded, spooled or encoded. */
+    default void step() {}
+
+    /** So many seconds are decoded, which is this share of the whole as far as is known. */
+    void decoded(double seconds, double share);
+
+    /** The same for the pass that measures the level first, which is a small part of the work. */
+    default void scanned(double seconds, double share) {
+      step();
+      decoded(0, SCAN_FRACTION * share);
+    }
+
+    /** The work begins or ends a wait for the model. */
+    default void waiting(boolean waiting) {}
+  }
+
+  private static final double SCAN_FRACTION = 0.02;
+
+  private final TrackSettings settings;
+  private final Storage storage;
+  private final Engine engine;
+
+  public Renderer(TrackSettings settings, Storage storage, Engine engine) {
+    this.settings = settings;
+    this.storage = storage;
+    this.engine = engine;
+  }
+
+  /**
+   * Leaves the stems of the sum of {@code parts} in {@code scratch}.
+   *
+   * @throws IOException a {@link TrackException} for a fault of the input; any other is the scratch
+   *     folder's
+   */
+  public RenderedTrack render(
+      List<Recording> parts, Excerpt excerpt, Path scratch, Listener listener) throws IOException {
+    List<String> names = settings.separation().stems().names();
+    try (TrackInput input = new TrackInput(storage, parts, excerpt, listener);
+        Spool spool = new Spool(scratch.resolve("spool"), names.size() * input.channels())) {
+      RecordingSum decoder = input.source();
+      int rate = decoder.sampleRate();
+      int channels = input.channels();
+      int stemRate = settings.stemRate(rate);
+      Mixture.Replay again = () -> RecordingSum.open(storage, parts, excerpt);
+      AudioStream separated =
+          settings.separation().apply(engine, new Mixture(input, rate, again, input));
+      fill(spool, Resampler.of(separated, rate, stemRate), listener);
+
+      long start = System.nanoTime();
+      float gain = settings.clipMode().gain(settings.encoding(), spool.peak());
+      Function<String, AudioStream> replay =
+          name -> spool.replay(names.indexOf(name) * channels, channels, gain, listener::step);
+      List<RenderedTrack.Stem> stems = new ArrayList<>();
+      for (String name : names) {
+        stems.add(
+            encode(
+                name, replay.apply(name), stemRate, gain * spool.peak(), decoder.tags(), scratch));
+      }
+      List<String> warnings = new ArrayList<>(decoder.warnings());
+      Double askedS = excerpt.durationS();
+      if (askedS != null && input.frames() + 1 < askedS * rate) {
+        warnings.add(
+            String.format(
+                Locale.ROOT,
+                "the input ends %.3f s into an excerpt of %.3f s",
+                (double) input.frames() / rate,
+                askedS));
+      }
+      Map<String, Path> files = new LinkedHashMap<>();
+      stems.forEach(stem -> files.put(stem.fileName(), scratch.resolve(stem.fileName())));
+      remux(parts.get(0), excerpt, replay, stemRate, scratch, warnings)
+          .ifPresent(video -> files.put(String.valueOf(video.getFileName()), video));
+      RenderedTrack.Stages stages =
+          new RenderedTrack.Stages(
+              input.decodeS(), input.modelS(), (System.nanoTime() - start) / 1e9);
+      return new RenderedTrack(
+          rate, decoder.sourceChannels(), input.frames(), gain, stems, files, warnings, stages);
+    }
+  }
+
+  private void fill(Spool spool, AudioStream stems, Listener listener) throws IOException {
+    try (stems) {
+      float[][] block = new float[stems.channels()][Spool.BLOCK_FRAMES];
+      int count;
+      do {
+        count = stems.read(block, 0, Spool.BLOCK_FRAMES);
+        spool.write(block, count);
+        listener.step();
+        if (!Float.isFinite(spool.peak())) {
+          engine.requireWorking();
+          throw new TrackException(
+              ErrorCode.MODEL_OUTPUT_INVALID, "the model gave samples that are NaN or infinite");
+        }
+      } while (count == Spool.BLOCK_FRAMES);
+    }
+    if (spool.frames() == 0) {
+      throw new TrackException(ErrorCode.EMPTY_AUDIO, "it holds no frames");
+    }
+  }
+
+  private RenderedTrack.Stem encode(
+      String name, AudioStream stem, int rate, float peak, Map<String, String> tags, Path scratch)
+      throws IOException {
+    Encoding encoding = settings.encoding();
+    String fileName = name + "." + encoding.extension();
+    Path file = scratch.resolve(fileName);
+    float ceiling = settings.clipMode().ceiling(encoding);
+    LevelMeter levels = new LevelMeter(rate, stem.channels());
+    float[][] block = new float[stem.channels()][Spool.BLOCK_FRAMES];
+    long clipped = 0;
+    try (AudioEncoder encoder = AudioEncoder.create(file, encoding, rate, stem.channels(), tags)) {
+      for (int count; (count = stem.read(block, 0, Spool.BLOCK_FRAMES)) > 0; ) {
+        for (float[] channel : block) {
+          if (peak > ceiling) {
+            clipped += Levels.clamp(channel, count, ceiling);
+          }
+        }
+        levels.add(block, count);
+        encoder.write(block, count);
+      }
+      encoder.finish();
+    }
+    return new RenderedTrack.Stem(
+        name, fileName, Files.size(file), Sha256.of(file), rate, levels.frames(), levels, clipped);
+  }
+
+  private Optional<Path> remux(
+      Recording file,
+      Excerpt excerpt,
+      Function<String, AudioStream> stems,
+      int rate,
+      Path scratch,
+      List<String> warnings)
+      throws IOException {
+    String stem = settings.remux();
+    if (stem == null) {
+      return Optional.empty();
+    }
+    if (!excerpt.isWhole()) {
+      warnings.add("no video was written: an excerpt's picture cannot be copied exactly");
+      return Optional.empty();
+    }
+    SeekableByteChannel bytes;
+    try {
+      bytes = storage.open(file.location());
+    } catch (IOException e) {
+      throw TrackException.reading(e);
+    }
+    Optional<Path> video =
+        Remuxer.remux(
+            bytes,
+            file.location().name(),
+            file.stream(),
+            stems.apply(stem),
+            rate,
+            scratch,
+            stem,
+            warnings::add);
+    if (video.isEmpty()) {
+      warnings.add("no video was written: the input has no picture");
+    }
+    return video;
+  }
+}

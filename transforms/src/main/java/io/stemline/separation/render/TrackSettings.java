@@ -1,0 +1,84 @@
+package io.stemline.separation.render;
+
+import io.stemline.audio.codec.Encoding;
+import io.stemline.core.serialization.Json;
+import io.stemline.separation.engine.EngineSpec;
+import io.stemline.separation.engine.Separation;
+import io.stemline.separation.engine.StemPlan;
+import io.stemline.separation.model.Model;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What to make of each input.
+ *
+ * @param sampleRate the stems' rate; null for the input's
+ * @param audioStream which of the input's audio streams, from 0; null for the one a player picks
+ * @param remux the stem that becomes the sound of a copy of each video, if any
+ */
+public record TrackSettings(
+    EngineSpec engine,
+    Separation separation,
+    Encoding encoding,
+    ClipMode clipMode,
+    @Nullable Integer sampleRate,
+    @Nullable Integer audioStream,
+    @Nullable String remux)
+    implements Serializable {
+
+  public TrackSettings {
+    engine.requireAverageable(separation.shifts());
+  }
+
+  public TrackSettings with(EngineSpec other) {
+    return new TrackSettings(other, separation, encoding, clipMode, sampleRate, audioStream, remux);
+  }
+
+  /** The names of the stems that are neither the model's own nor all but one of those. */
+  public List<String> mixes() {
+    List<String> own = engine.model().descriptor().stems();
+    return separation.stems().names().stream()
+        .filter(name -> !own.contains(name.replaceFirst("^no_", "")) && !own.contains(name))
+        .toList();
+  }
+
+  /** The rate at which the stems of an input are stored. */
+  int stemRate(int inputRate) {
+    return encoding.sampleRateFor(Objects.requireNonNullElse(sampleRate, inputRate));
+  }
+
+  /**
+   * Every setting that changes the output, and no other. Its hash is in every marker, so a key is
+   * never renamed, and a new one is left out while it has its default.
+   */
+  public Map<String, Object> describe() {
+    Model model = engine.model();
+    Map<String, Object> settings = new TreeMap<>(engine.settings());
+    settings.put("clip_mode", clipMode);
+    settings.put("encoding", Json.MAPPER.convertValue(encoding, Map.class));
+    settings.put("shifts", separation.shifts());
+    settings.put(
+        "stems",
+        separation.stems().outputs().stream()
+            .collect(Collectors.toMap(StemPlan.Output::name, StemPlan.Output::terms)));
+    if (sampleRate != null) {
+      settings.put("sample_rate", sampleRate);
+    }
+    if (audioStream != null) {
+      settings.put("audio_stream", audioStream);
+    }
+    if (remux != null) {
+      settings.put("remux", remux);
+    }
+    if (!model.isBuiltIn()) {
+      // People edit their own descriptors without raising the revision.
+      settings.put("descriptor_sha256", model.behaviourSha256());
+    }
+    return settings;
+  }
+}

@@ -1,0 +1,100 @@
+package io.stemline.separation.weights;
+
+import io.stemline.core.serialization.Sha256;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The folder of one file of weights, and the only way into it. */
+record CacheFolder(Path path, WeightFile file) {
+  private static final Logger LOG = LoggerFactory.getLogger(CacheFolder.class);
+
+  WorkFolder work() {
+    return new WorkFolder(path);
+  }
+
+  Path weights() {
+    return path.resolve(file.name());
+  }
+
+  /** Hashes the file only if its size or time differs from when it was last hashed. */
+  boolean holdsWeights() {
+    try {
+      if (!Files.isRegularFile(weights()) || !file.mayHave(Files.size(weights()))) {
+        return false;
+      }
+      byte[] stamp = stampOf(weights());
+      if (WorkFolder.holds(path.resolve(stampName()), stamp)) {
+        return true;
+      }
+      requireHash(weights(), file.sha256());
+      keep(stamp);
+      return true;
+    } catch (IOException e) {
+      LOG.debug("Cannot use {}", weights(), e);
+      return false;
+    }
+  }
+
+  /** The files that are neither the weights nor the cache's own. */
+  List<Path> otherFiles() throws IOException {
+    try (Stream<Path> entries = Files.list(path)) {
+      return entries
+          .filter(entry -> !entry.getFileName().toString().startsWith("."))
+          .filter(entry -> !entry.equals(weights()) && Files.isRegularFile(entry))
+          .sorted()
+          .toList();
+    }
+  }
+
+  void admitCopyOf(Path candidate) throws IOException {
+    admitByMoving(Files.copy(candidate, work().newScratch().resolve("weights")));
+  }
+
+  /** Makes {@code content} the weights, if it is right. */
+  void admit(InputStream content) throws IOException {
+    admitByMoving(work().spool(content, file.limitBytes()));
+  }
+
+  void admitByMoving(Path candidate) throws IOException {
+    if (!file.mayHave(Files.size(candidate))) {
+      throw new PermanentException(
+          "the file does not have the expected " + file.bytes() + " bytes");
+    }
+    requireHash(candidate, file.sha256());
+    byte[] stamp = stampOf(candidate);
+    WorkFolder.publish(candidate, weights());
+    keep(stamp);
+  }
+
+  static void requireHash(Path candidate, String expected) throws IOException {
+    String found = Sha256.of(candidate);
+    if (!found.equals(expected)) {
+      throw new PermanentException("the SHA-256 is " + found + ", not the expected " + expected);
+    }
+  }
+
+  private String stampName() {
+    return "." + file.name() + ".checked";
+  }
+
+  private static byte[] stampOf(Path weights) throws IOException {
+    BasicFileAttributes seen = Files.readAttributes(weights, BasicFileAttributes.class);
+    return (seen.size() + " " + seen.lastModifiedTime() + "\n").getBytes(StandardCharsets.UTF_8);
+  }
+
+  private void keep(byte[] stamp) {
+    try {
+      work().put(stampName(), stamp);
+    } catch (IOException e) {
+      LOG.debug("The cache is read-only, so {} is hashed on every use", weights(), e);
+    }
+  }
+}

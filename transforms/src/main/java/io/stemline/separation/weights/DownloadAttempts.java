@@ -1,0 +1,48 @@
+package io.stemline.separation.weights;
+
+import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
+import java.io.IOException;
+import java.net.UnknownHostException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.security.cert.CertificateException;
+import java.util.Objects;
+import javax.net.ssl.SSLException;
+
+/** What was tried to get a file, for the one message when nothing worked. */
+final class DownloadAttempts {
+  private final StringBuilder lines = new StringBuilder();
+  private boolean outage;
+
+  void note(Object place, String fault) {
+    lines.append("  ").append(place).append(": ").append(fault).append('\n');
+  }
+
+  /** One source could not be reached, so that a later try may succeed. */
+  void noteOutage() {
+    outage = true;
+  }
+
+  JobException failure(String file, String advice) {
+    return new JobException(
+        "Cannot get the model's weights, " + file + ".\n" + lines + advice, null, outage);
+  }
+
+  static String reason(IOException e) {
+    if (e instanceof UnknownHostException) {
+      return "cannot find the host " + e.getMessage();
+    }
+    if (e instanceof SSLException && Exceptions.find(e, CertificateException.class).isPresent()) {
+      return "the server's certificate is not trusted (%s). If a private authority signed it, set SSL_CERT_FILE to that authority's PEM file"
+          .formatted(e.getMessage());
+    }
+    if (e instanceof AccessDeniedException) {
+      return "permission denied";
+    }
+    if (e instanceof FileAlreadyExistsException) {
+      return e.getMessage() + " is not a folder";
+    }
+    return Objects.requireNonNullElse(e.getMessage(), "it ends too early or cannot be read");
+  }
+}

@@ -1,0 +1,118 @@
+package io.stemline.separation.weights;
+
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** Tries a file's sources in the order that {@code STEMLINE_DOWNLOADS} allows. */
+final class Downloads {
+  static final long NO_LIMIT = Long.MAX_VALUE - 1;
+
+  /** Checks a downloaded file, and moves it away if it is right. */
+  interface Receiver {
+    void take(Path candidate) throws IOException;
+  }
+
+  /** A file to get, in a folder whose lock the caller holds. */
+  record Order(
+      List<DownloadSource> sources, long limitBytes, WorkFolder folder, Receiver receiver) {}
+
+  private final List<DownloadSource.Kind> allowed;
+  private final HuggingFace hub;
+  private final UrlDownload web;
+  private final PipDownload pip;
+
+  Downloads(Map<String, String> environment) {
+    this.allowed = CacheSettings.downloads(environment);
+    this.hub = new HuggingFace(environment);
+    this.web = new UrlDownload(environment);
+    this.pip = new PipDownload(environment);
+  }
+
+  /** How a user gets a source on another machine. */
+  static String byHand(DownloadSource source) {
+    return source.requirement() == null
+        ? source.displayName()
+        : "the wheel from: " + PipDownload.commandLine(source.requirement());
+  }
+
+  /** Returns whether the receiver took a file. */
+  boolean fetch(Order order, DownloadListener listener, DownloadAttempts tried) throws IOException {
+    for (DownloadSource published : inOrder(order.sources())) {
+      DownloadSource source = published;
+      try {
+        source = hub.mirrored(published);
+        download(source, order, listener);
+        return true;
+      } catch (IOException e) {
+        if (Thread.currentThread().isInterrupted()) {
+          throw e;
+        }
+        tried.note(source.displayName(), DownloadAttempts.reason(e));
+        if (WeightCache.isTransient(e)) {
+          tried.noteOutage();
+        }
+      }
+    }
+    for (DownloadSource source : order.sources()) {
+      if (!allowed.contains(source.kind())) {
+        tried.note(source.displayName(), "STEMLINE_DOWNLOADS does not allow it");
+      }
+    }
+    return false;
+  }
+
+  private List<DownloadSource> inOrder(List<DownloadSource> sources) {
+    return allowed.stream().flatMap(k -> sources.stream().filter(s -> s.kind() == k)).toList();
+  }
+
+  private void download(DownloadSource source, Order order, DownloadListener listener)
+      throws IOException {
+    if (source.kind() == DownloadSource.Kind.PYPI) {
+      String requirement = Objects.requireNonNull(source.requirement());
+      unpack(pip.download(requirement, order.folder().newScratch(), listener), source, order);
+      return;
+    }
+    URI url = URI.create(Objects.requireNonNull(source.url()));
+    Path partial = order.folder().partialDownload(url);
+    long limitBytes = source.member() == null ? order.limitBytes() : NO_LIMIT;
+    // What an earlier run left may be wrong, so a resumed download gets a second chance.
+    for (boolean resumed = Files.exists(partial); ; resumed = false) {
+      web.download(url, partial, limitBytes, listener);
+      try {
+        unpack(partial, source, order);
+        return;
+      } catch (PermanentException e) {
+        if (!resumed) {
+          throw e;
+        }
+      } finally {
+        UrlDownload.discard(partial);
+      }
+    }
+  }
+
+  /** The whole download is here, so no fault in it is the network's. */
+  private static void unpack(Path download, DownloadSource source, Order order)
+      throws PermanentException {
+    try {
+      if (source.sha256() != null) {
+        CacheFolder.requireHash(download, source.sha256());
+      }
+      if (source.member() == null) {
+        order.receiver().take(download);
+      } else {
+        ArchiveReader.read(
+            download,
+            List.of(source.member()),
+            content -> order.receiver().take(order.folder().spool(content, order.limitBytes())));
+      }
+    } catch (IOException e) {
+      throw new PermanentException(DownloadAttempts.reason(e), e);
+    }
+  }
+}

@@ -1,0 +1,140 @@
+package io.stemline.separation.weights;
+
+import io.stemline.core.serialization.Sha256;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A folder of the cache that threads and processes take turns in. Its own files start with a dot:
+ * the lock, cut downloads, and scratch.
+ */
+public record WorkFolder(Path path) {
+  private static final Logger LOG = LoggerFactory.getLogger(WorkFolder.class);
+  private static final String LOCK = ".lock";
+  private static final String SCRATCH = ".scratch-";
+  private static final String PARTIAL = ".partial-";
+
+  /** Work that needs the folder to itself. */
+  public interface Work {
+    void run() throws IOException;
+  }
+
+  /** Waits for other threads and processes. The system frees the lock of one that is killed. */
+  public void exclusively(Work work) throws IOException {
+    Path lock = Files.createDirectories(path).toRealPath().resolve(LOCK);
+    // A file lock belongs to the whole process, and closing any channel to the file drops it. So
+    // threads take turns first, on an interned string, which all class loaders share.
+    synchronized (lock.toString().intern()) {
+      try (FileChannel channel =
+          FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+        channel.lock();
+        sweep(SCRATCH);
+        try {
+          work.run();
+          sweep(PARTIAL);
+        } finally {
+          sweep(SCRATCH);
+        }
+      }
+    }
+  }
+
+  /** A new folder that lasts until the lock is given up. */
+  public Path newScratch() throws IOException {
+    return Files.createDirectory(path.resolve(SCRATCH + UUID.randomUUID()));
+  }
+
+  /** Copies {@code content} to scratch, and at most one byte more than {@code limitBytes} of it. */
+  Path spool(InputStream content, long limitBytes) throws IOException {
+    Path copy = newScratch().resolve("weights");
+    try (FileChannel out =
+        FileChannel.open(copy, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+      out.transferFrom(Channels.newChannel(content), 0, limitBytes + 1);
+    }
+    return copy;
+  }
+
+  /** Where a download grows. It outlasts a failed run, so that the next can resume it. */
+  Path partialDownload(URI url) {
+    return path.resolve(PARTIAL + Sha256.of(url.toString()));
+  }
+
+  /** Needs no lock, and no right to write if the content is there already. */
+  public Path put(String name, byte[] content) throws IOException {
+    Path target = path.resolve(name);
+    if (!holds(target, content)) {
+      Path draft = Files.createDirectories(path).resolve(".draft-" + UUID.randomUUID());
+      try {
+        publish(Files.write(draft, content), target);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    }
+    return target;
+  }
+
+  /** Removes all but the lock, which others may be waiting for. Returns the bytes freed. */
+  public long empty() throws IOException {
+    if (!Files.isDirectory(path)) {
+      return 0;
+    }
+    AtomicLong bytes = new AtomicLong();
+    exclusively(
+        () -> {
+          try (Stream<Path> entries = Files.list(path)) {
+            for (Path entry : entries.toList()) {
+              if (Files.isRegularFile(entry) && !entry.endsWith(LOCK)) {
+                bytes.addAndGet(Files.size(entry));
+                Files.delete(entry);
+              }
+            }
+          }
+        });
+    return bytes.get();
+  }
+
+  /** Flushes first, so that a power cut cannot leave the name without the content. */
+  public static void publish(Path draft, Path target) throws IOException {
+    try (FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE)) {
+      channel.force(true);
+    }
+    Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+  }
+
+  static boolean holds(Path target, byte[] content) throws IOException {
+    return Files.isRegularFile(target)
+        && Files.isReadable(target)
+        && Files.size(target) == content.length
+        && Arrays.equals(Files.readAllBytes(target), content);
+  }
+
+  private void sweep(String prefix) {
+    try (DirectoryStream<Path> entries = Files.newDirectoryStream(path, prefix + "*")) {
+      for (Path entry : entries) {
+        try (Stream<Path> tree = Files.walk(entry)) {
+          for (Path litter : tree.sorted(Comparator.reverseOrder()).toList()) {
+            Files.deleteIfExists(litter);
+          }
+        }
+      }
+    } catch (IOException | UncheckedIOException e) {
+      LOG.debug("Cannot tidy {}", path, e);
+    }
+  }
+}

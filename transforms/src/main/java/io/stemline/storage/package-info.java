@@ -1,7 +1,0 @@
-/** Where bytes live: locations, and the stores that read, list and atomically write them. */
-@Internal
-@NullMarked
-package io.stemline.storage;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** One track in a run: whether it needs work, the attempts at it, its commit, and its rows. */
-@Internal
-@NullMarked
-package io.stemline.track;
-
-import io.stemline.Internal;
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,68 @@
+package io.stemline.core.storage;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.hadoop.fs.s3a.auth.NoAuthWithAWSException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
+import software.amazon.awssdk.awscore.exception.AwsServiceException;
+import software.amazon.awssdk.services.s3.model.S3Exception;
+
+class S3RetriesTest {
+  private static final Location OBJECT = new Location("s3a://music/a.wav");
+
+  private final S3Retries retries = new S3Retries("", 3, 0);
+
+  private static AwsServiceException reply(int status, String code) {
+    return S3Exception.builder()
+        .statusCode(status)
+        .awsErrorDetails(AwsErrorDetails.builder().errorCode(code).build())
+        .build();
+  }
+
+  /** The count of attempts, when the first ends in this fault. */
+  private int attemptsAfter(RuntimeException fault) throws IOException {
+    AtomicInteger attempts = new AtomicInteger();
+    return retries.call(
+        OBJECT,
+        () -> {
+          if (attempts.incrementAndGet() == 1) {
+            throw fault;
+          }
+          return attempts.get();
+        });
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "400,ThrottlingException",
+    "403,RequestTimeTooSkewed",
+    "429,TooMany",
+    "503,SlowDown",
+    "200,InternalError"
+  })
+  void aBusyStoreIsAskedAgain(int status, String code) throws IOException {
+    assertThat(attemptsAfter(reply(status, code))).isEqualTo(2);
+  }
+
+  @Test
+  void aDenialIsFinal() {
+    assertThatThrownBy(() -> attemptsAfter(reply(403, "AccessDenied")))
+        .isInstanceOf(AccessDeniedException.class);
+  }
+
+  @Test
+  void missingCredentialsAreFinalButAFailedRenewalIsNot() throws IOException {
+    assertThatThrownBy(() -> attemptsAfter(new NoAuthWithAWSException("none")))
+        .hasMessageContaining("found no credentials");
+    assertThat(attemptsAfter(new NoAuthWithAWSException("busy", reply(400, "Throttling"))))
+        .isEqualTo(2);
+    assertThat(attemptsAfter(new NoAuthWithAWSException("unreachable"))).isEqualTo(2);
+  }
+}

@@ -1,0 +1,77 @@
+package io.stemline.job.guard;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.output.Fingerprint;
+import io.stemline.testing.SpyStorage;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CrashGuardTest {
+  private static final Fingerprint INPUT = new Fingerprint(1, "v1", "model", 1, "settings");
+
+  @TempDir Path folder;
+
+  /** One attempt whose worker dies after {@code steps}: its note is never removed. */
+  private boolean die(String runId, boolean pardon, Fingerprint input, int steps)
+      throws IOException {
+    Storage dying =
+        new SpyStorage(
+            (operation, file) -> {
+              if (operation.equals("delete")) {
+                throw new AccessDeniedException("the worker is dead");
+              }
+            });
+    try (CrashGuard.Attempt attempt =
+        new CrashGuard(dying, Retries.STANDARD, Location.of(folder), runId, pardon)
+            .begin("a", input)) {
+      if (!attempt.isOverCrashLimit()) {
+        IntStream.range(0, steps).forEach(step -> attempt.step());
+      }
+      return attempt.isOverCrashLimit();
+    }
+  }
+
+  private List<Boolean> convictions(int... deathsAt) throws IOException {
+    List<Boolean> convicted = new ArrayList<>();
+    for (int steps : deathsAt) {
+      convicted.add(die("run", false, INPUT, steps));
+    }
+    return convicted;
+  }
+
+  @Test
+  void twoDeathsAloneAtOnePointConvict() throws IOException {
+    assertThat(convictions(30, 30, 30, 30)).containsExactly(false, false, false, true);
+  }
+
+  @Test
+  void killsAtRandomPointsConvictOnlyAfterSix() throws IOException {
+    assertThat(convictions(10, 50, 20, 90, 70, 40, 0).indexOf(true)).isEqualTo(6);
+  }
+
+  @Test
+  void aPardonCoversOnlyWhatAnEarlierRunGaveUp() throws IOException {
+    convictions(0, 0, 0);
+
+    assertThat(die("forced", true, INPUT, 0)).isTrue();
+    assertThat(die("forced", true, INPUT, 0)).isTrue();
+    assertThat(die("later", true, INPUT, 0)).isFalse();
+  }
+
+  @Test
+  void aChangedInputStartsAfresh() throws IOException {
+    convictions(0, 0, 0);
+
+    assertThat(die("run", false, new Fingerprint(1, "v2", "model", 1, "settings"), 0)).isFalse();
+  }
+}
