@@ -3,7 +3,7 @@ package io.stemline.scoring;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/** Finds the best way to give rows each a column of their own. */
+/** Solves the assignment problem by trying every permutation: each row gets a different column. */
 final class OptimalAssignment {
   private final double[][] scores;
   private final int[] trial;
@@ -16,7 +16,10 @@ final class OptimalAssignment {
     this.best = trial.clone();
   }
 
-  /** The column of each row, for the highest sum. One past the last column means none. */
+  /**
+   * Returns each row's column in the assignment with the highest total score. An index past the
+   * last column means that the row is unassigned.
+   */
   static int[] best(double[][] scores) {
     OptimalAssignment search = new OptimalAssignment(scores);
     search.from(0, 0);

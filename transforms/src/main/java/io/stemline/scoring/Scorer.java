@@ -15,6 +15,7 @@ import io.stemline.scoring.metrics.BssEval;
 import io.stemline.scoring.metrics.PairwiseScores;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,37 +23,35 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Scores the stems of one track against its references. */
 public final class Scorer {
-  /** Rises when scores come out differently, so that stored ones are taken again. */
+  /** Increment this when a change alters the scores, so that stored scores are recomputed. */
   private static final int REVISION = 1;
 
-  /** The permutations of more are too many to try. */
-  private static final int MOST_SPEAKERS = 9;
+  /** More speakers would have too many permutations to try. */
+  private static final int MAX_SPEAKERS = 9;
 
-  /** Stands in for the SI-SDR of a pair that is silent, or equal. */
-  private static final double FAR_DB = 300;
+  /** Replaces the undefined or infinite SI-SDR of a pair that is silent or identical. */
+  private static final double LIMIT_DB = 300;
 
-  private static final Set<ErrorCode> MAY_PASS =
+  private static final Set<ErrorCode> TRANSIENT_ERRORS =
       Set.of(ErrorCode.ACCESS_DENIED, ErrorCode.STORAGE_UNAVAILABLE);
 
   /**
    * The stems to score.
    *
-   * @param gain what they were multiplied by, which is undone
-   * @param offered all that their model can make
+   * @param gain the gain that was applied to the stems, which is undone before scoring
+   * @param modelStems all stems that the model can produce
    */
-  public record Stems(Map<String, Recording> files, double gain, List<String> offered) {}
+  public record Stems(Map<String, Recording> files, double gain, List<String> modelStems) {}
 
   /**
    * The scores, by stem.
    *
-   * @param hardestS where each stem's worst stretch starts
-   * @param complete false if a reference may be readable another time
+   * @param hardestS the start of the passage in which each stem has the most error
+   * @param complete false if a reference was skipped because of an error that may be transient
    */
   public record Result(
       Map<String, Scores> scores,
@@ -60,7 +59,7 @@ public final class Scorer {
       List<String> warnings,
       boolean complete) {}
 
-  private final SignalAligner desk;
+  private final SignalAligner aligner;
   private final Map<String, Map<DecodedAudio, Float>> references = new HashMap<>();
   private final Map<String, Map<DecodedAudio, Float>> estimates = new HashMap<>();
   private final Map<String, Scores> scores = new TreeMap<>();
@@ -68,104 +67,102 @@ public final class Scorer {
   private final List<String> warnings = new ArrayList<>();
   private boolean complete = true;
 
-  private Scorer(SignalAligner desk) {
-    this.desk = desk;
-    references.put(StemNames.MIXTURE, desk.mixture());
+  private Scorer(SignalAligner aligner) {
+    this.aligner = aligner;
+    references.put(StemNames.MIXTURE, aligner.mixture());
   }
 
-  /** All that an entry's scores depend on, beside its input and its stems. */
+  /** A hash of everything that an entry's scores depend on, apart from its input and its stems. */
   public static String fingerprint(CatalogEntry entry) {
     return Sha256.of(Json.line(List.of(REVISION, entry.references())));
   }
 
   /**
-   * Scores what can be scored, and names the rest.
+   * Scores every stem that can be scored, and adds warnings for the others.
    *
    * @throws IOException a {@link TrackException} if the mixture or a stem cannot be read; any other
-   *     is the scratch folder's
+   *     type is an error in the scratch folder
    */
   public static Result score(
-      DecodedAudioCache takes,
+      DecodedAudioCache cache,
       CatalogEntry entry,
       List<Recording> mixture,
       Stems stems,
       Runnable onBlock)
       throws IOException {
-    Scorer scorer = new Scorer(new SignalAligner(takes.ofSum(mixture, entry.excerpt()), onBlock));
+    Scorer scorer = new Scorer(new SignalAligner(cache.ofSum(mixture, entry.excerpt()), onBlock));
     List<String> named =
         entry.references().keySet().stream()
             .filter(name -> !StemNames.isMixture(name))
             .sorted()
             .toList();
     for (String name : named) {
-      scorer.addReference(takes, name, entry);
+      scorer.addReference(cache, name, entry);
     }
     for (Map.Entry<String, Recording> stem : stems.files().entrySet()) {
-      scorer.addEstimate(takes, stem.getKey(), stem.getValue(), (float) (1 / stems.gain()));
+      scorer.addEstimate(cache, stem.getKey(), stem.getValue(), (float) (1 / stems.gain()));
     }
-    List<String> made = List.copyOf(stems.files().keySet());
-    StemMatcher matching =
-        new StemMatcher(made, stems.offered(), named, entry.summed(), scorer.matchSpeakers());
-    scorer.warnings.addAll(matching.notes());
-    for (StemMatcher.Group group : matching.groups()) {
+    List<String> produced = List.copyOf(stems.files().keySet());
+    StemMatcher matcher =
+        new StemMatcher(
+            produced, stems.modelStems(), named, entry.summed(), scorer.matchSpeakers());
+    scorer.warnings.addAll(matcher.warnings());
+    for (StemMatcher.Group group : matcher.groups()) {
       scorer.score(group);
     }
     return new Result(scorer.scores, scorer.hardestS, scorer.warnings, scorer.complete);
   }
 
-  private void addReference(DecodedAudioCache takes, String name, CatalogEntry entry)
+  private void addReference(DecodedAudioCache cache, String name, CatalogEntry entry)
       throws IOException {
     Recording recording = Objects.requireNonNull(entry.references().get(name));
     try {
-      DecodedAudio take = takes.of(recording, entry.excerpt());
-      if (desk.admits(take, "the reference", warnings::add)) {
-        references.put(name, Map.of(take, 1f));
+      DecodedAudio audio = cache.of(recording, entry.excerpt());
+      if (aligner.accepts(audio, "the reference", warnings::add)) {
+        references.put(name, Map.of(audio, 1f));
       }
     } catch (TrackException e) {
       warnings.add("the reference %s was left out, as %s".formatted(recording, e.getMessage()));
-      complete &= !MAY_PASS.contains(e.failure().code());
+      complete &= !TRANSIENT_ERRORS.contains(e.failure().code());
     }
   }
 
-  private void addEstimate(DecodedAudioCache takes, String name, Recording file, float gain)
+  private void addEstimate(DecodedAudioCache cache, String name, Recording file, float gain)
       throws IOException {
-    DecodedAudio take;
+    DecodedAudio audio;
     try {
-      take = takes.of(file, Excerpt.WHOLE);
+      audio = cache.of(file, Excerpt.WHOLE);
     } catch (TrackException e) {
       throw file.inputError(e);
     }
-    if (desk.admits(take, "the stem", warnings::add)) {
-      estimates.put(name, Map.of(take, gain));
+    if (aligner.accepts(audio, "the stem", warnings::add)) {
+      estimates.put(name, Map.of(audio, gain));
     }
   }
 
-  /** By the highest mean SI-SDR. */
+  /** Assigns a reference to each estimated speaker, so that the mean SI-SDR is highest. */
   private Map<String, String> matchSpeakers() throws IOException {
-    List<String> made = speakersIn(estimates);
+    List<String> produced = speakersIn(estimates);
     List<String> known = speakersIn(references);
     Map<String, String> matched = new HashMap<>();
-    if (made.isEmpty() || known.isEmpty()) {
+    if (produced.isEmpty() || known.isEmpty()) {
       return matched;
     }
-    double[][] siSdr = new double[made.size()][];
+    double[][] siSdr = new double[produced.size()][];
     for (int row = 0; row < siSdr.length; row++) {
-      Map<DecodedAudio, Float> estimate = estimates.get(made.get(row));
+      Map<DecodedAudio, Float> estimate = estimates.get(produced.get(row));
+      List<Map<DecodedAudio, Float>> pairs =
+          known.stream().flatMap(name -> Stream.of(references.get(name), estimate)).toList();
       siSdr[row] =
-          desk
-              .compare(
-                  known.stream()
-                      .flatMap(name -> Stream.of(references.get(name), estimate))
-                      .toList())
-              .stream()
+          aligner.compare(pairs).stream()
               .mapToDouble(PairwiseScores::siSdr)
-              .map(db -> Double.isNaN(db) ? -FAR_DB : Math.max(-FAR_DB, Math.min(FAR_DB, db)))
+              .map(db -> Double.isNaN(db) ? -LIMIT_DB : Math.max(-LIMIT_DB, Math.min(LIMIT_DB, db)))
               .toArray();
     }
     int[] columns = OptimalAssignment.best(siSdr);
     for (int row = 0; row < columns.length; row++) {
       if (columns[row] < known.size()) {
-        matched.put(made.get(row), known.get(columns[row]));
+        matched.put(produced.get(row), known.get(columns[row]));
       }
     }
     return matched;
@@ -175,52 +172,50 @@ public final class Scorer {
     return stems.keySet().stream()
         .filter(StemNames::isSpeaker)
         .sorted()
-        .limit(MOST_SPEAKERS)
+        .limit(MAX_SPEAKERS)
         .toList();
   }
 
   private void score(StemMatcher.Group group) throws IOException {
     List<String> stems = new ArrayList<>();
-    List<Map<DecodedAudio, Float>> truths = new ArrayList<>();
-    List<Map<DecodedAudio, Float>> guesses = new ArrayList<>();
-    List<Map<DecodedAudio, Float>> others = new ArrayList<>();
+    List<Map<DecodedAudio, Float>> targets = new ArrayList<>();
+    List<Map<DecodedAudio, Float>> estimated = new ArrayList<>();
+    List<Map<DecodedAudio, Float>> interferers = new ArrayList<>();
+    List<Map<DecodedAudio, Float>> pairs = new ArrayList<>();
     for (StemMatcher.Pair pair : group.pairs()) {
-      Map<DecodedAudio, Float> truth = sum(pair.reference(), references);
+      Map<DecodedAudio, Float> target = sum(pair.reference(), references);
       if (references.keySet().containsAll(pair.reference().keySet())
           && estimates.keySet().containsAll(pair.estimates())) {
         stems.add(pair.stem());
-        truths.add(truth);
-        guesses.add(
-            sum(
-                pair.estimates().stream().collect(Collectors.toMap(name -> name, name -> 1)),
-                estimates));
+        targets.add(target);
+        Map<DecodedAudio, Float> estimate = sum(pair.estimateTerms(), estimates);
+        estimated.add(estimate);
+        Collections.addAll(pairs, target, estimate);
       } else {
-        others.add(truth);
+        interferers.add(target);
       }
     }
     if (stems.isEmpty()) {
       return;
     }
-    others.add(sum(group.rest(), references));
-    others.removeIf(Map::isEmpty);
+    interferers.add(sum(group.rest(), references));
+    interferers.removeIf(Map::isEmpty);
     List<Map<DecodedAudio, Float>> signals =
-        Stream.of(truths, others, guesses).flatMap(List::stream).toList();
+        Stream.of(targets, interferers, estimated).flatMap(List::stream).toList();
     List<BssEval.Medians> medians =
         BssEval.of(
-            () -> desk.play(signals), desk.rate(), desk.channels(), truths.size() + others.size());
-    List<PairwiseScores> comparisons =
-        desk.compare(
-            IntStream.range(0, stems.size())
-                .boxed()
-                .flatMap(i -> Stream.of(truths.get(i), guesses.get(i)))
-                .toList());
+            () -> aligner.open(signals),
+            aligner.rate(),
+            aligner.channels(),
+            targets.size() + interferers.size());
+    List<PairwiseScores> comparisons = aligner.compare(pairs);
     for (int i = 0; i < stems.size(); i++) {
       scores.put(stems.get(i), comparisons.get(i).with(medians.get(i)));
       hardestS.put(stems.get(i), comparisons.get(i).hardestS());
     }
   }
 
-  /** The sum of those terms that could be read. They are added in the order of their names. */
+  /** Sums the terms in name order, skipping any that could not be read. */
   private static Map<DecodedAudio, Float> sum(
       Map<String, Integer> terms, Map<String, Map<DecodedAudio, Float>> signals) {
     Map<DecodedAudio, Float> sum = new LinkedHashMap<>();
@@ -229,7 +224,7 @@ public final class Scorer {
             (name, sign) ->
                 signals
                     .getOrDefault(name, Map.of())
-                    .forEach((take, gain) -> sum.merge(take, sign * gain, Float::sum)));
+                    .forEach((audio, gain) -> sum.merge(audio, sign * gain, Float::sum)));
     sum.values().removeIf(gain -> gain == 0);
     return sum;
   }

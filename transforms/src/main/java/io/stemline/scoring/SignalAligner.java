@@ -13,7 +13,9 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** A track's mixture and all that is compared with it, brought to its rate and channels. */
+/**
+ * Converts a track's references and estimates to the sample rate and channel count of its mixture.
+ */
 final class SignalAligner {
   private final List<DecodedAudio> mixture;
   private final Runnable onBlock;
@@ -31,60 +33,65 @@ final class SignalAligner {
     return mixture.stream().mapToInt(DecodedAudio::channels).max().orElseThrow();
   }
 
-  /** The mixture, as takes with their gains. */
+  /** The mixture, as a map from each of its recordings to a gain. */
   Map<DecodedAudio, Float> mixture() {
     Map<DecodedAudio, Float> terms = new LinkedHashMap<>();
-    mixture.forEach(take -> terms.put(take, 1f));
+    mixture.forEach(audio -> terms.put(audio, 1f));
     return terms;
   }
 
-  /** Whether a take has the mixture's length. Tells {@code notes} why not, or what is converted. */
-  boolean admits(DecodedAudio take, String role, Consumer<String> notes) {
+  /**
+   * Whether a recording is as long as the mixture. Adds a warning if it is not, or if it needs to
+   * be converted.
+   */
+  boolean accepts(DecodedAudio audio, String role, Consumer<String> warnings) {
     long frames = mixture.get(0).frames();
     // Resamplers differ in how they round a length.
-    long slack = take.sampleRate() == rate() ? 0 : 2 * (rate() / take.sampleRate() + 1L);
-    String name = role + " " + take.recording();
-    if (Math.abs(take.framesAt(rate()) - frames) > slack) {
-      notes.accept(
+    long slack = audio.sampleRate() == rate() ? 0 : 2 * (rate() / audio.sampleRate() + 1L);
+    String name = role + " " + audio.recording();
+    if (Math.abs(audio.framesAt(rate()) - frames) > slack) {
+      warnings.accept(
           String.format(
               Locale.ROOT,
               "%s has %d frames at %d Hz and the mixture %d at %d Hz, so it was left out",
               name,
-              take.frames(),
-              take.sampleRate(),
+              audio.frames(),
+              audio.sampleRate(),
               frames,
               rate()));
       return false;
     }
-    if (take.sampleRate() != rate() || take.channels() != channels()) {
-      notes.accept(name + " was scored at the mixture's rate and channels");
+    if (audio.sampleRate() != rate() || audio.channels() != channels()) {
+      warnings.accept(name + " was scored at the mixture's rate and channels");
     }
     return true;
   }
 
-  /** Weighted sums of takes, one after another in a stream's channels. */
-  AudioStream play(List<Map<DecodedAudio, Float>> signals) {
-    // The shortest comes first, and so sets the length.
-    List<DecodedAudio> takes =
+  /**
+   * Opens weighted sums of recordings as one stream, in which the sums occupy consecutive channels.
+   */
+  AudioStream open(List<Map<DecodedAudio, Float>> signals) {
+    // The mixer takes its length from the first stream, so put the shortest first.
+    List<DecodedAudio> inputs =
         signals.stream()
             .flatMap(terms -> terms.keySet().stream())
             .distinct()
-            .sorted(Comparator.comparingLong(take -> take.framesAt(rate())))
+            .sorted(Comparator.comparingLong(audio -> audio.framesAt(rate())))
             .toList();
-    float[][] gains = new float[signals.size()][takes.size()];
+    float[][] gains = new float[signals.size()][inputs.size()];
     for (int s = 0; s < gains.length; s++) {
-      for (int t = 0; t < takes.size(); t++) {
-        gains[s][t] = signals.get(s).getOrDefault(takes.get(t), 0f);
+      for (int t = 0; t < inputs.size(); t++) {
+        gains[s][t] = signals.get(s).getOrDefault(inputs.get(t), 0f);
       }
     }
     List<AudioStream> streams =
-        takes.stream().map(take -> take.replay(rate(), channels(), onBlock)).toList();
+        inputs.stream().map(audio -> audio.replay(rate(), channels(), onBlock)).toList();
     return Mixer.signals(streams, channels(), gains);
   }
 
-  /** Compares each reference with the estimate that follows it. */
+  /** Scores each pair in a list that alternates between a reference and its estimate. */
   List<PairwiseScores> compare(List<Map<DecodedAudio, Float>> pairs) throws IOException {
-    try (AudioStream stream = play(Stream.concat(Stream.of(mixture()), pairs.stream()).toList())) {
+    try (AudioStream stream = open(Stream.concat(Stream.of(mixture()), pairs.stream()).toList())) {
       return PairwiseScores.of(stream, rate(), channels());
     }
   }

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +24,7 @@ public final class StemCheck {
   private static final List<String> PARTS = List.of("vocals", "drums", "bass", StemNames.OTHER);
 
   /**
-   * One stem's scores. They are null if it has no reference, or is included in another stem.
+   * One stem's scores. They are null if the stem has no reference, or is included in another stem.
    *
    * @param mixtureSdrDb the SDR that the unchanged mixture gets as an estimate of this stem
    * @param includedIn the stem that this one was added to before scoring
@@ -45,7 +44,7 @@ public final class StemCheck {
   /** Takes the names of all of a model's stems. */
   public StemCheck(List<String> stems) {
     this.stems = stems;
-    // Beside any other set of stems, the contents of "other" are unknown.
+    // With any other set of stems, the contents of "other" are unknown.
     boolean otherIsKnown = stems.size() == 2 || StemNames.coverMixture(stems);
     pairs =
         new StemMatcher(stems, stems, PARTS, true, Map.of())
@@ -73,15 +72,15 @@ public final class StemCheck {
     parts.put(
         StemNames.OTHER,
         sum(Map.of(StemNames.MIXTURE, 1, "vocals", -1, "drums", -1, "bass", -1), parts, mixture));
-    List<float[][]> truths =
+    List<float[][]> targets =
         pairs.stream().map(pair -> sum(pair.reference(), parts, mixture)).toList();
     for (int row = 0; row < scores.length; row++) {
       float[][] estimate =
-          row < pairs.size() ? sum(termsOf(pairs.get(row)), estimates, mixture) : mixture;
+          row < pairs.size() ? sum(pairs.get(row).estimateTerms(), estimates, mixture) : mixture;
       for (int column = 0; column < pairs.size(); column++) {
         for (int c = 0; c < mixture.length; c++) {
           scores[row][column].add(
-              truths.get(column)[c], estimate[c], mixture[c], 0, mixture[c].length);
+              targets.get(column)[c], estimate[c], mixture[c], 0, mixture[c].length);
         }
       }
     }
@@ -117,8 +116,9 @@ public final class StemCheck {
   }
 
   /**
-   * A weak model may put one instrument in the wrong stem. In a swap, every stem of the cycle
-   * matches its new reference better than its own, and better than the mixture does.
+   * A weak model may put one instrument in the wrong stem, which is not a swap. In a swap, every
+   * stem in the cycle matches its assigned reference better than the reference with its name, and
+   * better than the mixture does.
    */
   private static boolean isSwapped(int stem, int[] best, double[][] gains) {
     return IntStream.iterate(stem, i -> best[i])
@@ -149,10 +149,6 @@ public final class StemCheck {
       }
     }
     return new Score(stem, null, null, null);
-  }
-
-  private static Map<String, Integer> termsOf(StemMatcher.Pair pair) {
-    return pair.estimates().stream().collect(Collectors.toMap(name -> name, name -> 1));
   }
 
   private static float[][] sum(

@@ -10,104 +10,111 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Pairs a track's stems with its references by what they mean. It knows only names. */
+/** Pairs a track's stems with its references, using only the meanings of their names. */
 final class StemMatcher {
   /**
-   * What to compare for one stem's row.
+   * The signals to compare for one stem's scores.
    *
    * @param estimates the stems whose sum is scored
-   * @param reference signed terms: references, and {@link StemNames#MIXTURE}
+   * @param reference the terms of a signed sum, which are references or {@link StemNames#MIXTURE}
    */
-  record Pair(String stem, List<String> estimates, Map<String, Integer> reference) {}
+  record Pair(String stem, List<String> estimates, Map<String, Integer> reference) {
+    Map<String, Integer> estimateTerms() {
+      return sum(estimates);
+    }
+  }
 
   /**
-   * Pairs that share no sound, and so can be told apart.
+   * Pairs whose sources do not overlap, so that BSS Eval can score them together.
    *
-   * @param rest what else there is to interfere with them; may be empty
+   * @param rest the remaining sources, which count as interference; may be empty
    */
   record Group(List<Pair> pairs, Map<String, Integer> rest) {}
 
   private static final Map<String, Integer> MIXTURE = Map.of(StemNames.MIXTURE, 1);
 
-  private final List<String> made;
-  private final List<String> offered;
+  private final List<String> produced;
+  private final List<String> modelStems;
   private final List<String> references;
   private final List<String> parts;
   private final boolean summed;
-  private final List<String> notes = new ArrayList<>();
+  private final List<String> warnings = new ArrayList<>();
   private final List<Pair> direct = new ArrayList<>();
   private final List<Pair> complements = new ArrayList<>();
 
   /**
-   * Matches the stems that were {@code made}.
+   * Matches the {@code produced} stems to the references.
    *
-   * @param offered all that their model can make
-   * @param summed whether the references are known to be all that the mixture holds
+   * @param modelStems all stems that the model can produce
+   * @param summed whether the references are known to sum to the mixture
    * @param speakers the reference of each speaker that has one
    */
   StemMatcher(
-      List<String> made,
-      List<String> offered,
+      List<String> produced,
+      List<String> modelStems,
       List<String> references,
       boolean summed,
       Map<String, String> speakers) {
-    this.made = made;
-    this.offered = offered;
+    this.produced = produced;
+    this.modelStems = modelStems;
     this.references = references;
     this.parts = StemNames.parts(references);
     this.summed = summed;
-    for (String stem : made) {
-      Optional<String> left = leftOutBy(stem);
-      if (left.isPresent()) {
-        add(complements, stem, List.of(stem), allBut(left.get()));
+    for (String stem : produced) {
+      Optional<String> excluded = excludedBy(stem);
+      if (excluded.isPresent()) {
+        add(complements, stem, List.of(stem), complementOf(excluded.get()));
       } else if (StemNames.canonicalName(stem).equals(StemNames.OTHER)) {
         matchOther(stem);
       } else {
-        Optional<String> own =
+        Optional<String> match =
             StemNames.isSpeaker(stem) ? Optional.ofNullable(speakers.get(stem)) : referenceOf(stem);
-        add(direct, stem, List.of(stem), sum(own.stream().toList()));
+        add(direct, stem, List.of(stem), sum(match.stream().toList()));
       }
     }
-    List<String> unmatched = new ArrayList<>(made);
+    List<String> unmatched = new ArrayList<>(produced);
     Stream.concat(direct.stream(), complements.stream())
         .forEach(pair -> unmatched.removeAll(pair.estimates()));
     if (!unmatched.isEmpty()) {
-      notes.add("there is no reference for " + String.join(", ", unmatched));
+      warnings.add("there is no reference for " + String.join(", ", unmatched));
     }
   }
 
-  /** What a user should know of the matching, as clauses. */
-  List<String> notes() {
-    return notes;
+  /** Warnings about the matching, each as a clause in lower case. */
+  List<String> warnings() {
+    return warnings;
   }
 
   List<Group> groups() {
     List<Group> groups = new ArrayList<>();
     List<Pair> others = direct;
     for (Pair pair : complements) {
-      String left = leftOutBy(pair.stem()).orElseThrow();
-      if (others.size() == 1 && StemNames.canonicalName(others.get(0).stem()).equals(left)) {
+      String excluded = excludedBy(pair.stem()).orElseThrow();
+      if (others.size() == 1 && StemNames.canonicalName(others.get(0).stem()).equals(excluded)) {
         groups.add(new Group(List.of(others.get(0), pair), Map.of()));
         others = List.of();
       } else {
-        groups.add(new Group(List.of(pair), sum(referenceOf(left).stream().toList())));
+        groups.add(new Group(List.of(pair), sum(referenceOf(excluded).stream().toList())));
       }
     }
     if (!others.isEmpty()) {
       Map<String, Integer> rest = sum(parts);
       for (Pair pair : others) {
-        rest = less(rest, pair.reference());
+        rest = minus(rest, pair.reference());
       }
       boolean alone = rest.isEmpty() && others.size() == 1;
-      groups.add(new Group(others, alone ? less(MIXTURE, others.get(0).reference()) : rest));
+      groups.add(new Group(others, alone ? minus(MIXTURE, others.get(0).reference()) : rest));
     }
     return groups;
   }
 
-  /** Beside a single stem, {@code other} is all of the others too. */
-  private Optional<String> leftOutBy(String stem) {
-    if (offered.size() == 2 && StemNames.canonicalName(stem).equals(StemNames.OTHER)) {
-      return offered.stream()
+  /**
+   * The source that a complement stem excludes. In a two-stem model, {@code other} is the
+   * complement of the model's second stem.
+   */
+  private Optional<String> excludedBy(String stem) {
+    if (modelStems.size() == 2 && StemNames.canonicalName(stem).equals(StemNames.OTHER)) {
+      return modelStems.stream()
           .filter(name -> !name.equals(stem))
           .findAny()
           .map(StemNames::canonicalName);
@@ -115,53 +122,54 @@ final class StemMatcher {
     return StemNames.allExcept(stem);
   }
 
-  private Map<String, Integer> allBut(String left) {
+  private Map<String, Integer> complementOf(String excluded) {
     for (String reference : references) {
-      if (StemNames.allExcept(reference).equals(Optional.of(left))) {
+      if (StemNames.allExcept(reference).equals(Optional.of(excluded))) {
         return sum(List.of(reference));
       }
     }
-    Map<String, Integer> leftOut = sum(referenceOf(left).stream().toList());
-    boolean whole =
+    Map<String, Integer> leftOut = sum(referenceOf(excluded).stream().toList());
+    boolean complete =
         (summed
                 || Stream.of("drums", "bass", StemNames.OTHER)
                     .allMatch(stem -> referenceOf(stem).isPresent()))
             && parts.stream().allMatch(part -> StemNames.allExcept(part).isEmpty());
     boolean inOther = parts.size() == 2 && referenceOf(StemNames.OTHER).isPresent();
     boolean surelyAbsent =
-        StemNames.isCore(left) && !inOther && parts.stream().allMatch(StemNames::isKnown);
-    if (whole && (!leftOut.isEmpty() || surelyAbsent)) {
-      return less(sum(parts), leftOut);
+        StemNames.isCore(excluded) && !inOther && parts.stream().allMatch(StemNames::isKnown);
+    if (complete && (!leftOut.isEmpty() || surelyAbsent)) {
+      return minus(sum(parts), leftOut);
     }
-    return leftOut.isEmpty() ? leftOut : less(MIXTURE, leftOut);
+    return leftOut.isEmpty() ? leftOut : minus(MIXTURE, leftOut);
   }
 
   /**
-   * On either side, {@code other} takes the instruments that the other side does not tell apart.
+   * Matches the stem {@code other}. An instrument that only the model separates is added to the
+   * estimate, and an instrument that only the references separate is added to the reference.
    */
   private void matchOther(String stem) {
-    Optional<String> own = referenceOf(stem);
-    // Beside a single reference, it is all of the others.
+    Optional<String> match = referenceOf(stem);
+    // With only two references, "other" contains everything except the second reference.
     List<String> joined =
-        own.isPresent() ? unpaired(offered, references, references.size() == 2) : List.of();
-    // A few instruments beside a mixture need not be all that it holds.
-    boolean whole =
-        own.isPresent()
+        match.isPresent() ? unpaired(modelStems, references, references.size() == 2) : List.of();
+    // A few instrument references may not cover the whole mixture.
+    boolean complete =
+        match.isPresent()
             || summed
             || Stream.of("vocals", "drums", "bass").allMatch(core -> referenceOf(core).isPresent());
-    List<String> within = whole ? unpaired(references, offered, false) : List.of();
-    if (!made.containsAll(joined)) {
-      notes.add("%s cannot be scored without %s".formatted(stem, String.join(" and ", joined)));
+    List<String> within = complete ? unpaired(references, modelStems, false) : List.of();
+    if (!produced.containsAll(joined)) {
+      warnings.add("%s cannot be scored without %s".formatted(stem, String.join(" and ", joined)));
       return;
     }
     if (!joined.isEmpty()) {
-      notes.add("the scores of %s include %s".formatted(stem, String.join(" and ", joined)));
+      warnings.add("the scores of %s include %s".formatted(stem, String.join(" and ", joined)));
     }
     add(
         direct,
         stem,
         Stream.concat(Stream.of(stem), joined.stream()).toList(),
-        sum(Stream.concat(own.stream(), within.stream()).toList()));
+        sum(Stream.concat(match.stream(), within.stream()).toList()));
   }
 
   private static List<String> unpaired(List<String> names, List<String> others, boolean coreToo) {
@@ -176,9 +184,9 @@ final class StemMatcher {
   }
 
   private Optional<String> referenceOf(String stem) {
-    String meaning = StemNames.canonicalName(stem);
+    String canonical = StemNames.canonicalName(stem);
     return references.stream()
-        .filter(name -> StemNames.canonicalName(name).equals(meaning))
+        .filter(name -> StemNames.canonicalName(name).equals(canonical))
         .findFirst();
   }
 
@@ -193,9 +201,10 @@ final class StemMatcher {
     return names.stream().collect(Collectors.toMap(name -> name, name -> 1));
   }
 
-  private static Map<String, Integer> less(Map<String, Integer> from, Map<String, Integer> taken) {
+  private static Map<String, Integer> minus(
+      Map<String, Integer> from, Map<String, Integer> subtracted) {
     Map<String, Integer> terms = new TreeMap<>(from);
-    taken.forEach((name, weight) -> terms.merge(name, -weight, Integer::sum));
+    subtracted.forEach((name, weight) -> terms.merge(name, -weight, Integer::sum));
     terms.values().removeIf(weight -> weight == 0);
     return terms;
   }

@@ -1,4 +1,7 @@
-/** Scores one track: finds each stem's reference, and reads both for the measures. */
+/**
+ * Scores one track: matches each stem to its reference, aligns the signals and computes the
+ * metrics.
+ */
 @Internal
 @NullMarked
 package io.stemline.scoring;

@@ -17,42 +17,43 @@ import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The sound of an audio or video file, gapless, at one rate and on one or two channels. A fault of
- * the file is a {@link TrackException}; whatever the channel throws comes out as it is.
+ * Decodes an audio or video file to gapless samples, at one sample rate and on one or two channels.
+ * An invalid file causes a {@link TrackException}. Exceptions from the byte channel propagate
+ * unchanged.
  *
- * <p>A decoder serves one thread at a time. Any number may be open.
+ * <p>A decoder is not thread-safe, but any number of decoders may be open at once.
  */
 public final class AudioDecoder implements AudioStream {
   private static final int SKIP_BLOCK_FRAMES = 8192;
 
   private final SeekableByteChannel channel;
-  private final DecodedBlocks runs;
+  private final DecodedBlocks blocks;
   private final DecodeWarnings warnings;
   private final Map<String, String> tags;
   private final int sampleRate;
   private final long firstFrame;
   private final long endFrame;
   private final OptionalDouble durationHintS;
-  private final float[][] opening;
-  private AudioStream run;
+  private final float[][] firstSamples;
+  private AudioStream section;
   private long position;
   private boolean closed;
 
   private AudioDecoder(
       SeekableByteChannel channel,
-      DecodedBlocks runs,
+      DecodedBlocks blocks,
       DecodeWarnings warnings,
       Map<String, String> tags,
       Excerpt excerpt,
       OptionalDouble durationHintS) {
     this.channel = channel;
-    this.runs = runs;
+    this.blocks = blocks;
     this.warnings = warnings;
     this.tags = tags;
     this.durationHintS = durationHintS;
-    sampleRate = runs.sampleRate();
-    run = runs.nextRun();
-    opening = new float[runs.channels()][1];
+    sampleRate = blocks.sampleRate();
+    section = blocks.nextSection();
+    firstSamples = new float[blocks.channels()][1];
     firstFrame = Math.round(excerpt.offsetS() * sampleRate);
     Double durationS = excerpt.durationS();
     long length = durationS == null ? Long.MAX_VALUE : Math.round(durationS * sampleRate);
@@ -62,11 +63,11 @@ public final class AudioDecoder implements AudioStream {
   /**
    * Opens a file and decodes its first samples.
    *
-   * @param bytes closed with the decoder, or at once if this fails
-   * @param fileName a hint, used only when the content shows no format
-   * @param audioStream counts the audio streams from 0; null for the first that is marked as the
-   *     default, or else the first
-   * @param excerpt its offset and duration are each rounded to the nearest frame
+   * @param bytes closed with the decoder, or immediately if opening fails
+   * @param fileName a hint, used only when the format cannot be detected from the content
+   * @param audioStream the zero-based index among the audio streams; null selects the first stream
+   *     that is marked as the default, or else the first stream
+   * @param excerpt the offset and the duration are each rounded to the nearest sample frame
    */
   public static AudioDecoder open(
       SeekableByteChannel bytes, String fileName, @Nullable Integer audioStream, Excerpt excerpt)
@@ -81,17 +82,17 @@ public final class AudioDecoder implements AudioStream {
       Demuxer demuxer = Demuxer.open(file, 0, fileName, audioStream);
       OptionalDouble hintS = excerptHintS(demuxer.fileDurationHintS(file.size()), excerpt);
       if (hintS.orElse(0) > AudioLimits.MAX_DURATION_S) {
-        refuseIfTrulyLong(demuxer);
+        rejectIfTooLong(demuxer);
         demuxer = Demuxer.open(file, 0, fileName, audioStream);
         hintS = OptionalDouble.empty();
       }
       DecodeWarnings warnings = new DecodeWarnings();
       FrameDecoder frames = FrameDecoder.open(file, demuxer, warnings);
-      DecodedBlocks runs = new DecodedBlocks(file, frames, audioStream, warnings);
-      opened = runs;
+      DecodedBlocks blocks = new DecodedBlocks(file, frames, audioStream, warnings);
+      opened = blocks;
       Map<String, String> tags = demuxer.tags();
-      runs.start();
-      AudioDecoder decoder = new AudioDecoder(bytes, runs, warnings, tags, excerpt, hintS);
+      blocks.start();
+      AudioDecoder decoder = new AudioDecoder(bytes, blocks, warnings, tags, excerpt, hintS);
       opened = decoder;
       decoder.skipToExcerpt();
       return decoder;
@@ -107,8 +108,8 @@ public final class AudioDecoder implements AudioStream {
     }
   }
 
-  /** A header may lie, so the packets must bear it out. Closes the demuxer. */
-  private static void refuseIfTrulyLong(Demuxer demuxer) throws IOException {
+  /** Checks the duration against the packets, because a header may be wrong. Closes the demuxer. */
+  private static void rejectIfTooLong(Demuxer demuxer) throws IOException {
     try (demuxer) {
       if (demuxer.sampledDurationS() > AudioLimits.MAX_DURATION_S / 2.0) {
         throw AudioLimits.tooLong();
@@ -116,29 +117,29 @@ public final class AudioDecoder implements AudioStream {
     }
   }
 
-  private static OptionalDouble excerptHintS(OptionalDouble wholeS, Excerpt excerpt) {
+  private static OptionalDouble excerptHintS(OptionalDouble totalS, Excerpt excerpt) {
     Double durationS = excerpt.durationS();
-    double restS = wholeS.orElse(0) - excerpt.offsetS();
-    if (restS <= 0) {
+    double remainingS = totalS.orElse(0) - excerpt.offsetS();
+    if (remainingS <= 0) {
       return OptionalDouble.empty();
     }
-    return OptionalDouble.of(durationS == null ? restS : Math.min(restS, durationS));
+    return OptionalDouble.of(durationS == null ? remainingS : Math.min(remainingS, durationS));
   }
 
-  /** The rate that the file starts with. Parts at another rate are converted to it. */
+  /** The sample rate at the start of the file. Later parts are resampled to this rate. */
   public int sampleRate() {
     return sampleRate;
   }
 
-  /** 1 or 2. More are mixed down to stereo, with the centre kept. */
+  /** 1 or 2. More channels are downmixed to stereo, and the centre channel is kept. */
   @Override
   public int channels() {
-    return runs.channels();
+    return blocks.channels();
   }
 
-  /** The count of channels that the file starts with. */
+  /** The number of channels at the start of the file, before any downmix. */
   public int sourceChannels() {
-    return runs.sourceChannels();
+    return blocks.sourceChannels();
   }
 
   /** The tags, under FFmpeg's common names in lower case: "title", "artist", "album" and so on. */
@@ -146,12 +147,14 @@ public final class AudioDecoder implements AudioStream {
     return tags;
   }
 
-  /** What was mixed down, repaired or lost. The list is complete once the stream has ended. */
+  /**
+   * Reports what was downmixed, repaired or lost. The list is complete once the stream has ended.
+   */
   public List<String> warnings() {
     return warnings.list();
   }
 
-  /** The likely length of what will be read. It comes from the header, which may be wrong. */
+  /** The expected duration of the excerpt. The value comes from the header, which may be wrong. */
   public OptionalDouble durationHintS() {
     return durationHintS;
   }
@@ -165,14 +168,14 @@ public final class AudioDecoder implements AudioStream {
     if (wanted == 0) {
       return 0;
     }
-    int early = 0;
+    int prefetched = 0;
     if (position == firstFrame) {
-      for (int c = 0; c < opening.length; c++) {
-        block[c][offset] = opening[c][0];
+      for (int c = 0; c < firstSamples.length; c++) {
+        block[c][offset] = firstSamples[c][0];
       }
-      early = 1;
+      prefetched = 1;
     }
-    int count = early + pull(block, offset + early, wanted - early);
+    int count = prefetched + readSections(block, offset + prefetched, wanted - prefetched);
     position += count;
     if (position - firstFrame > (long) AudioLimits.MAX_DURATION_S * sampleRate) {
       throw AudioLimits.tooLong();
@@ -180,19 +183,22 @@ public final class AudioDecoder implements AudioStream {
     return count;
   }
 
-  /** Reads up to the excerpt's first frame, and that frame too, to be sure that there is one. */
+  /**
+   * Skips to the excerpt and reads its first sample frame, to check that the excerpt is not empty.
+   */
   private void skipToExcerpt() throws IOException {
     if (endFrame <= firstFrame) {
-      throw new TrackException(ErrorCode.EMPTY_AUDIO, "the excerpt is shorter than one frame");
+      throw new TrackException(ErrorCode.EMPTY_AUDIO, "the excerpt is shorter than one sample");
     }
     if (firstFrame > 0) {
-      position = runs.jumpTowards(firstFrame);
+      position = blocks.seekTowards(firstFrame);
       float[][] discarded = new float[channels()][SKIP_BLOCK_FRAMES];
       for (int count = 1; position < firstFrame && count > 0; position += count) {
-        count = pull(discarded, 0, (int) Math.min(SKIP_BLOCK_FRAMES, firstFrame - position));
+        count =
+            readSections(discarded, 0, (int) Math.min(SKIP_BLOCK_FRAMES, firstFrame - position));
       }
     }
-    if (pull(opening, 0, 1) == 0) {
+    if (readSections(firstSamples, 0, 1) == 0) {
       throw new TrackException(
           ErrorCode.EMPTY_AUDIO,
           String.format(
@@ -202,16 +208,16 @@ public final class AudioDecoder implements AudioStream {
     }
   }
 
-  private int pull(float[][] block, int offset, int frames) throws IOException {
-    int done = run.read(block, offset, frames);
-    while (done < frames && !runs.ended()) {
-      int rate = runs.sampleRate();
+  private int readSections(float[][] block, int offset, int frames) throws IOException {
+    int done = section.read(block, offset, frames);
+    while (done < frames && !blocks.ended()) {
+      int rate = blocks.sampleRate();
       if (rate != sampleRate) {
-        warnings.note("a part at %d Hz was converted to the first part's %d Hz", rate, sampleRate);
+        warnings.add("a part at %d Hz was converted to the first part's %d Hz", rate, sampleRate);
       }
-      run.close();
-      run = Resampler.of(runs.nextRun(), rate, sampleRate);
-      done += run.read(block, offset + done, frames - done);
+      section.close();
+      section = Resampler.of(blocks.nextSection(), rate, sampleRate);
+      done += section.read(block, offset + done, frames - done);
     }
     return done;
   }
@@ -221,8 +227,8 @@ public final class AudioDecoder implements AudioStream {
     if (!closed) {
       closed = true;
       try (channel;
-          runs) {
-        run.close();
+          blocks) {
+        section.close();
       }
     }
   }

@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Map;
 
-/** Writes one audio file, block by block. The same samples and tags give the same bytes. */
+/** Writes one audio file, block by block. The output is deterministic. */
 public final class AudioEncoder implements Closeable {
   private final Path file;
   private final FormatWriter writer;
@@ -23,8 +23,9 @@ public final class AudioEncoder implements Closeable {
   /**
    * Creates or replaces {@code file}.
    *
-   * @param sampleRate one that {@link Encoding#sampleRateFor} gives
-   * @param tags as {@link AudioDecoder#tags} names them; those that the format lacks are left out
+   * @param sampleRate a rate returned by {@link Encoding#sampleRateFor}
+   * @param tags named as in {@link AudioDecoder#tags}; tags that the format does not support are
+   *     omitted
    */
   public static AudioEncoder create(
       Path file, Encoding encoding, int sampleRate, int channels, Map<String, String> tags)
@@ -34,7 +35,8 @@ public final class AudioEncoder implements Closeable {
           "cannot encode " + channels + " channels at " + sampleRate + " Hz");
     }
     if (encoding.sampleRateFor(sampleRate) != sampleRate) {
-      throw new IllegalArgumentException(encoding.format() + " has no rate of " + sampleRate);
+      throw new IllegalArgumentException(
+          encoding.format() + " does not support " + sampleRate + " Hz");
     }
     Libav.load();
     SeekableByteChannel channel = replace(file);
@@ -51,7 +53,7 @@ public final class AudioEncoder implements Closeable {
     }
   }
 
-  /** Deletes an unfinished file, but never a device or a folder that stands under its name. */
+  /** Deletes an unfinished file. A device or a folder at that path is never deleted. */
   static void discard(Path file) throws IOException {
     if (Files.isRegularFile(file)) {
       Files.delete(file);
@@ -66,7 +68,10 @@ public final class AudioEncoder implements Closeable {
         StandardOpenOption.WRITE);
   }
 
-  /** Appends {@code block[channel][0..frames)}. Integers are rounded to nearest, and saturate. */
+  /**
+   * Appends {@code block[channel][0..frames)}. Integer formats round to the nearest value, and
+   * clip.
+   */
   public void write(float[][] block, int frames) throws IOException {
     requireOpen();
     writer.write(block, frames);
@@ -82,7 +87,7 @@ public final class AudioEncoder implements Closeable {
 
   private void requireOpen() {
     if (!open) {
-      throw new IllegalStateException(file + " is already finished or abandoned");
+      throw new IllegalStateException(file + " is already finished or closed");
     }
   }
 

@@ -4,7 +4,7 @@ import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import java.util.Locale;
 
-/** What an input may be. Past one of these it is refused with {@code LIMIT_EXCEEDED}. */
+/** The limits on input audio. An input that exceeds one fails with {@code LIMIT_EXCEEDED}. */
 public final class AudioLimits {
   public static final int MAX_DURATION_S = 24 * 60 * 60;
   public static final int MAX_CHANNELS = 64;

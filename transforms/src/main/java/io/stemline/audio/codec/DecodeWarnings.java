@@ -6,45 +6,45 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-/** What was changed or lost in decoding one file. The list stays short, whatever the file. */
+/** Collects what was changed or lost while decoding one file. The number of warnings is bounded. */
 final class DecodeWarnings {
-  private static final int MAX_NOTES = 12;
+  private static final int MAX_MESSAGES = 12;
 
-  private final Set<String> notes = new LinkedHashSet<>();
+  private final Set<String> messages = new LinkedHashSet<>();
   private long nonFiniteSamples;
-  private long holes;
-  private double holesS;
-  private double firstHoleAtS;
+  private long gaps;
+  private double gapsS;
+  private double firstGapAtS;
 
-  void note(String format, Object... values) {
-    if (notes.size() < MAX_NOTES) {
-      notes.add(String.format(Locale.ROOT, format, values));
+  void add(String format, Object... values) {
+    if (messages.size() < MAX_MESSAGES) {
+      messages.add(String.format(Locale.ROOT, format, values));
     } else {
-      notes.add("more faults or changes of format follow, which are not listed");
+      messages.add("further errors or format changes are not listed");
     }
   }
 
-  void nonFinite(int samples) {
-    nonFiniteSamples += samples;
+  void addNonFiniteSample() {
+    nonFiniteSamples++;
   }
 
-  void hole(double atS, double lengthS) {
-    if (holes++ == 0) {
-      firstHoleAtS = atS;
+  void addGap(double atS, double lengthS) {
+    if (gaps++ == 0) {
+      firstGapAtS = atS;
     }
-    holesS += lengthS;
+    gapsS += lengthS;
   }
 
   List<String> list() {
-    List<String> all = new ArrayList<>(notes);
-    if (holes > 0) {
+    List<String> all = new ArrayList<>(messages);
+    if (gaps > 0) {
       all.add(
           String.format(
               Locale.ROOT,
               "%.3f s of damaged or missing audio became silence, in %s at %.3f s",
-              holesS,
-              holes == 1 ? "one place" : holes + " places, the first",
-              firstHoleAtS));
+              gapsS,
+              gaps == 1 ? "one place" : gaps + " places, the first",
+              firstGapAtS));
     }
     if (nonFiniteSamples > 0) {
       all.add(

@@ -14,8 +14,8 @@ import org.bytedeco.ffmpeg.avutil.AVFrame;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file's samples from first to last, on the channels that it starts with and with its holes
- * filled. They come as runs of one sample rate each; nearly every file is a single run.
+ * All samples of a file, with gaps filled with silence and with the file's initial channel count.
+ * The samples are read in sections that each have one sample rate. Most files have one section.
  */
 final class DecodedBlocks implements Closeable {
   private final FileBytes bytes;
@@ -31,7 +31,7 @@ final class DecodedBlocks implements Closeable {
   private double endS;
   private boolean ended;
 
-  /** Takes over the decoder. */
+  /** Takes ownership of the decoder. */
   DecodedBlocks(
       FileBytes bytes,
       FrameDecoder decoder,
@@ -43,7 +43,7 @@ final class DecodedBlocks implements Closeable {
     this.warnings = warnings;
   }
 
-  /** Decodes the first frame, which tells the format more truly than a header does. */
+  /** Decodes the first codec frame, which shows the format more reliably than a header does. */
   void start() throws IOException {
     advance();
     if (ended) {
@@ -55,17 +55,18 @@ final class DecodedBlocks implements Closeable {
   }
 
   /**
-   * From the start, moves to a place at or before {@code frame}, and returns that place. Only plain
-   * PCM moves: a codec's output depends on its history, and its timestamps may be loose.
+   * Seeks from the start to a position at or before the sample frame {@code frame}, and returns
+   * that position. Only uncompressed PCM can seek, because a codec's output depends on earlier
+   * packets and its timestamps may be imprecise.
    */
-  long jumpTowards(long frame) throws IOException {
-    long place = frame > frames ? decoder.seekExactly(frame) : -1;
-    if (place < 0) {
+  long seekTowards(long frame) throws IOException {
+    long reached = frame > frames ? decoder.seekExactly(frame) : -1;
+    if (reached < 0) {
       return 0;
     }
     position = frames;
-    endS = (double) place / sampleRate;
-    return place;
+    endS = (double) reached / sampleRate;
+    return reached;
   }
 
   int sourceChannels() {
@@ -85,23 +86,14 @@ final class DecodedBlocks implements Closeable {
     return ended;
   }
 
-  /** The samples from here to the next change of rate. Closing the run leaves this open. */
-  AudioStream nextRun() {
-    int runRate = sampleRate;
-    return new AudioStream() {
-      @Override
-      public int channels() {
-        return DecodedBlocks.this.channels();
-      }
-
-      @Override
-      public int read(float[][] block, int offset, int count) throws IOException {
-        return readAt(runRate, block, offset, count);
-      }
-
-      @Override
-      public void close() {}
-    };
+  /**
+   * The samples up to the next change of sample rate. Closing the section does not close this
+   * object.
+   */
+  AudioStream nextSection() {
+    int sectionRate = sampleRate;
+    return AudioStream.of(
+        channels(), (block, offset, count) -> readAt(sectionRate, block, offset, count), () -> {});
   }
 
   private int readAt(int rate, float[][] block, int offset, int wanted) throws IOException {
@@ -148,15 +140,15 @@ final class DecodedBlocks implements Closeable {
     position = 0;
     converter.load(frame, frames);
     sampleRate = decoder.sampleRate();
-    silentFrames = Math.round(decoder.holeS() * sampleRate);
+    silentFrames = Math.round(decoder.gapS() * sampleRate);
     if (silentFrames > 0) {
-      warnings.hole(endS, decoder.holeS());
+      warnings.addGap(endS, decoder.gapS());
     }
     endS += (double) (silentFrames + frames) / sampleRate;
   }
 
   private boolean openNextLink() throws IOException {
-    long start = decoder.demuxer().extent().end();
+    long start = decoder.demuxer().byteRange().end();
     while (start < bytes.size()) {
       try {
         FrameDecoder next =
@@ -168,7 +160,7 @@ final class DecodedBlocks implements Closeable {
         if (bytes.hasThrown(e) || e.failure().code() == ErrorCode.LIMIT_EXCEEDED) {
           throw e;
         }
-        warnings.note("a chained part at %.3f s was left out: %s", endS, e.failure().cause());
+        warnings.add("a chained part at %.3f s was left out: %s", endS, e.failure().cause());
         start = AudioByteRange.oggLink(bytes, start).end();
       }
     }

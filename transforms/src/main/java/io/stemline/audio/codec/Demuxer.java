@@ -31,36 +31,36 @@ import org.bytedeco.javacpp.Pointer;
 import org.bytedeco.javacpp.PointerPointer;
 import org.jspecify.annotations.Nullable;
 
-/** The packets of one audio stream of a file, or of one link of a chained Ogg file. */
+/** Reads the packets of one audio stream of a file, or of one link of a chained Ogg file. */
 final class Demuxer implements AutoCloseable {
   private static final int MAX_ERRORS_IN_A_ROW = 1000;
   private static final int SAMPLED_PACKETS = 4096;
   private static final String AUDIO_DECODERS = audioDecoders();
 
   private final Container container;
-  private final AudioByteRange extent;
+  private final AudioByteRange byteRange;
   private final long lengthBytes;
   private final AvioReader reader;
   private final AVFormatContext format = Libav.allocated(avformat.avformat_alloc_context());
-  private final AVPacket ahead = Libav.allocated(avcodec.av_packet_alloc());
+  private final AVPacket lookahead = Libav.allocated(avcodec.av_packet_alloc());
   private int streamIndex;
   private double tickS;
   private boolean readFailed;
 
-  private Demuxer(Container container, AudioByteRange extent, FileBytes bytes, long start) {
+  private Demuxer(Container container, AudioByteRange byteRange, FileBytes bytes, long start) {
     this.container = container;
-    this.extent = extent;
-    this.lengthBytes = extent.end() - start;
-    this.reader = new AvioReader(bytes, start, extent.end());
+    this.byteRange = byteRange;
+    this.lengthBytes = byteRange.end() - start;
+    this.reader = new AvioReader(bytes, start, byteRange.end());
   }
 
   static Demuxer open(FileBytes bytes, long start, String fileName, @Nullable Integer audioStream)
       throws IOException {
-    // Without the list, finding the streams would decode pictures.
+    // Without the whitelist, FFmpeg would decode video frames while it detects the streams.
     return open(bytes, start, fileName, audioStream, Map.of("codec_whitelist", AUDIO_DECODERS));
   }
 
-  /** Learns the parameters of every stream, which a copy of them needs. */
+  /** Opens a file for stream copying, which needs the codec parameters of every stream. */
   static Demuxer openToCopy(FileBytes bytes, String fileName, @Nullable Integer audioStream)
       throws IOException {
     return open(bytes, 0, fileName, audioStream, Map.of("fflags", "+genpts"));
@@ -74,7 +74,8 @@ final class Demuxer implements AutoCloseable {
       Map<String, String> options)
       throws IOException {
     Container container = Container.probe(bytes, start, fileName);
-    // Only these demuxers read a leading ID3 tag. It would hide any other's header.
+    // Only these demuxers can read a leading ID3 tag. For the others, the tag would hide the
+    // header.
     long first = container.is("mp3", "aac", "flac", "tta") ? start : container.start();
     Demuxer demuxer = new Demuxer(container, AudioByteRange.of(container, bytes), bytes, first);
     try {
@@ -89,13 +90,14 @@ final class Demuxer implements AutoCloseable {
 
   private void readHeader(Map<String, String> settings) throws IOException {
     AVDictionary options = Libav.dictionary(settings);
-    // No protocol has this name, so a demuxer that follows a reference opens nothing.
+    // No protocol is named "none", so a demuxer cannot open files or URLs that the input refers to.
     avutil.av_dict_set(options, "protocol_whitelist", "none", 0);
-    if (extent.understated() && container.is("wav")) {
+    if (byteRange.understated() && container.is("wav")) {
       avutil.av_dict_set(options, "ignore_length", "1", 0);
     }
     if (container.is("wav")) {
-      // Enough to find DTS in disguise. The usual 32 cost as much as decoding the whole song.
+      // Four packets are enough to detect DTS in a WAV file. The default of 32 takes as long as
+      // decoding the whole song.
       avutil.av_dict_set(options, "max_probe_packets", "4", 0);
     }
     format.pb(reader.context());
@@ -106,7 +108,8 @@ final class Demuxer implements AutoCloseable {
       throw container.unreadableError(
           "the file's header or index is damaged or missing (" + Libav.describe(result) + ")");
     }
-    // A failure here may concern another stream. The decoder is the judge of ours.
+    // The result is ignored, because an error may concern another stream. The decoder detects
+    // errors in the selected stream.
     avformat.avformat_find_stream_info(format, (PointerPointer<?>) null);
     reader.rethrow();
   }
@@ -129,7 +132,7 @@ final class Demuxer implements AutoCloseable {
               + wanted
               + (audio.size() == 1 ? ", only 0" : ", only 0 to " + (audio.size() - 1)));
     }
-    // Of equals the first wins, which in a stem file is the mixture.
+    // On a tie the first stream is chosen. In a multitrack stem file, that stream is the mixture.
     AVStream chosen =
         wanted != null
             ? audio.get(wanted)
@@ -153,8 +156,8 @@ final class Demuxer implements AutoCloseable {
 
   /** Reads the stream's next packet into an empty {@code packet}, or returns false at the end. */
   boolean next(AVPacket packet) throws IOException {
-    if (ahead.size() > 0) {
-      avcodec.av_packet_move_ref(packet, ahead);
+    if (lookahead.size() > 0) {
+      avcodec.av_packet_move_ref(packet, lookahead);
       return true;
     }
     return next(packet, index -> index == streamIndex);
@@ -162,10 +165,12 @@ final class Demuxer implements AutoCloseable {
 
   /** Whether the stream has no further packet. */
   boolean atEnd() throws IOException {
-    return ahead.size() == 0 && !next(ahead);
+    return lookahead.size() == 0 && !next(lookahead);
   }
 
-  /** The next packet of any of the {@code wanted} streams, which must not be discarded ones. */
+  /**
+   * Reads the next packet of any {@code wanted} stream. These streams must not be set to discard.
+   */
   boolean next(AVPacket packet, IntPredicate wanted) throws IOException {
     for (int errors = 0; errors < MAX_ERRORS_IN_A_ROW; ) {
       int result = avformat.av_read_frame(format, packet);
@@ -184,14 +189,14 @@ final class Demuxer implements AutoCloseable {
     return false;
   }
 
-  /** Moves to a timestamp, or returns false. */
+  /** Seeks to a timestamp. Returns false if the seek fails. */
   boolean seek(long stamp) throws IOException {
     int result = avformat.av_seek_frame(format, streamIndex, stamp, avformat.AVSEEK_FLAG_BACKWARD);
     reader.rethrow();
     return result >= 0;
   }
 
-  /** The length that the first packets' bit rate implies. They are used up. */
+  /** Estimates the duration from the bit rate of the first packets, and consumes those packets. */
   double sampledDurationS() throws IOException {
     AVPacket packet = Libav.allocated(avcodec.av_packet_alloc());
     try {
@@ -211,38 +216,41 @@ final class Demuxer implements AutoCloseable {
     }
   }
 
-  /** The whole file's likely length. Further links are taken to have this one's bit rate. */
+  /**
+   * Estimates the whole file's duration, assuming that later Ogg links have this link's bit rate.
+   */
   OptionalDouble fileDurationHintS(long fileBytes) {
     return durationHintS().stream().map(seconds -> seconds * fileBytes / lengthBytes).findAny();
   }
 
-  /** The length that the header states or the bit rate suggests. */
+  /** The duration from the header, or else an estimate from the bit rate. */
   private OptionalDouble durationHintS() {
     long ticks = stream().duration();
     double seconds = ticks > 0 ? ticks * tickS : format.duration() / (double) avutil.AV_TIME_BASE;
     return seconds > 0 ? OptionalDouble.of(seconds) : OptionalDouble.empty();
   }
 
-  /** The length that the file states for this very stream, or 0. */
+  /** The duration that the file declares for the selected stream, or 0 if it declares none. */
   double statedDurationS() {
     boolean estimated = format.duration_estimation_method() == avformat.AVFMT_DURATION_FROM_BITRATE;
     if (estimated) {
       return 0;
     }
     if (container.is("matroska")) {
-      // The header's length is the longest stream's. Muxers give each stream's own as a tag.
+      // The header has the duration of the longest stream. Muxers store each stream's duration in a
+      // tag.
       AVDictionaryEntry tag = avutil.av_dict_get(stream().metadata(), "DURATION", null, 0);
       long[] micros = {0};
       if (tag != null && avutil.av_parse_time(micros, Libav.text(tag.value()), 1) >= 0) {
         return micros[0] / 1e6 - Math.max(0, stream().start_time()) * tickS;
       }
     }
-    // These give every stream the length of the whole.
+    // These containers report the duration of the whole file for every stream.
     boolean shared = container.is("matroska", "flv", "asf", "nut", "rm", "mpeg", "mpegts");
     return shared && format.nb_streams() > 1 ? 0 : durationHintS().orElse(0);
   }
 
-  /** The file's tags and then the stream's, under FFmpeg's common names in lower case. */
+  /** The tags of the file and then of the stream, under FFmpeg's common names in lower case. */
   Map<String, String> tags() {
     return Tags.read(format.metadata(), stream().metadata());
   }
@@ -259,11 +267,11 @@ final class Demuxer implements AutoCloseable {
     return container;
   }
 
-  AudioByteRange extent() {
-    return extent;
+  AudioByteRange byteRange() {
+    return byteRange;
   }
 
-  /** The unit of the stream's timestamps. */
+  /** The time base: the seconds in one unit of the stream's timestamps. */
   double tickS() {
     return tickS;
   }
@@ -275,7 +283,7 @@ final class Demuxer implements AutoCloseable {
 
   @Override
   public void close() {
-    avcodec.av_packet_free(ahead);
+    avcodec.av_packet_free(lookahead);
     avformat.avformat_close_input(format);
     reader.close();
   }

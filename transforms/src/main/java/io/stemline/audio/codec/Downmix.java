@@ -5,8 +5,9 @@ import org.bytedeco.ffmpeg.avutil.AVChannelLayout;
 import org.bytedeco.ffmpeg.global.avutil;
 
 /**
- * Each source channel's share of the left and right outputs. No channel is dropped: the front pair
- * keeps its level, the centre and surrounds join it at -3 dB, and low-frequency effects at -6 dB.
+ * Computes the gain of each source channel in the left and right outputs. No channel is dropped.
+ * The front pair keeps its level, the centre and surround channels are added at -3 dB, and the
+ * low-frequency effects channel is added at -6 dB.
  */
 final class Downmix {
   private static final float HALF_POWER = (float) Math.sqrt(0.5);
@@ -29,7 +30,8 @@ final class Downmix {
       return index == 0 ? new float[] {1, 0} : new float[] {0, 1};
     }
     if (channel >= avutil.AV_CHAN_AMBISONIC_BASE) {
-      // Two cardioids that face left and right, from the omnidirectional and sideways components.
+      // Decode to two virtual cardioid microphones that face left and right, using the
+      // omnidirectional (W) and sideways (Y) components.
       return switch (channel - avutil.AV_CHAN_AMBISONIC_BASE) {
         case 0 -> new float[] {HALF_POWER, HALF_POWER};
         case 1 -> new float[] {HALF_POWER, -HALF_POWER};
@@ -38,16 +40,16 @@ final class Downmix {
     }
     byte[] buffer = new byte[64];
     avutil.av_channel_description(buffer, buffer.length, channel);
-    String place = Libav.text(buffer);
-    float gain = place.equals("front left") || place.equals("front right") ? 1 : HALF_POWER;
-    if (place.contains("left")) {
+    String position = Libav.text(buffer);
+    float gain = position.equals("front left") || position.equals("front right") ? 1 : HALF_POWER;
+    if (position.contains("left")) {
       return new float[] {gain, 0};
-    } else if (place.contains("right")) {
+    } else if (position.contains("right")) {
       return new float[] {0, gain};
-    } else if (place.contains("low frequency")) {
+    } else if (position.contains("low frequency")) {
       return new float[] {0.5f, 0.5f};
     }
-    // A centre, or a channel of unknown place, which may be the centre.
+    // This is a centre channel, or a channel with an unknown position, which may be the centre.
     return new float[] {HALF_POWER, HALF_POWER};
   }
 }

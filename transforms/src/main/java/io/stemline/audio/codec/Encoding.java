@@ -7,11 +7,12 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How stems are stored. {@link #of} makes equal records of equal requests.
+ * The output format of stems. {@link #of} fills in defaults, so equivalent options give equal
+ * records.
  *
- * @param depth {@code INT16} for lossy formats, which have none
+ * @param depth always {@code INT16} for lossy formats, which have no bit depth
  * @param bitrateKbps for lossy formats only
- * @param mp3Preset for MP3 only: the encoder's effort, from 2 (best) to 7 (fastest)
+ * @param mp3Preset for MP3 only: the encoder's quality, from 2 (best) to 7 (fastest)
  */
 public record Encoding(
     Format format, Depth depth, @Nullable Integer bitrateKbps, @Nullable Integer mp3Preset)
@@ -52,7 +53,9 @@ public record Encoding(
       return bits / Byte.SIZE;
     }
 
-    /** The integer that stands for 1.0, which is one more than the largest that can be stored. */
+    /**
+     * The integer that represents 1.0. It is one more than the largest value that can be stored.
+     */
     float scale() {
       return Math.scalb(1f, bits - 1);
     }
@@ -63,19 +66,19 @@ public record Encoding(
   }
 
   /**
-   * What the user asked for, with a default in place of each null.
+   * Validates the user's options, and replaces each null with its default.
    *
-   * @throws UsageException if a value does not fit the format
+   * @throws UsageException if the format does not support a value
    */
   public static Encoding of(
       Format format,
       @Nullable Depth depth,
       @Nullable Integer bitrateKbps,
       @Nullable Integer mp3Preset) {
-    refuseIf(depth == Depth.FLOAT32 && format != Format.WAV, "--float32", "wav", format);
-    refuseIf(depth == Depth.INT24 && format.lossy(), "--int24", "wav and flac", format);
-    refuseIf(bitrateKbps != null && !format.lossy(), "--bitrate", "mp3, opus and m4a", format);
-    refuseIf(mp3Preset != null && format != Format.MP3, "--mp3-preset", "mp3", format);
+    rejectIf(depth == Depth.FLOAT32 && format != Format.WAV, "--float32", "wav", format);
+    rejectIf(depth == Depth.INT24 && format.lossy(), "--int24", "wav and flac", format);
+    rejectIf(bitrateKbps != null && !format.lossy(), "--bitrate", "mp3, opus and m4a", format);
+    rejectIf(mp3Preset != null && format != Format.MP3, "--mp3-preset", "mp3", format);
     Integer kbps =
         switch (format) {
           case WAV, FLAC -> null;
@@ -87,20 +90,21 @@ public record Encoding(
     return new Encoding(format, depth == null ? Depth.INT16 : depth, kbps, preset);
   }
 
-  private static void refuseIf(boolean misfit, String option, String formats, Format format) {
-    if (misfit) {
+  private static void rejectIf(boolean unsupported, String option, String formats, Format format) {
+    if (unsupported) {
       throw new UsageException(
           "%s applies to %s, but the format is %s. Leave it out, or change --format."
               .formatted(option, formats, format.label()));
     }
   }
 
-  private static int bitrate(Format format, @Nullable Integer kbps, int usual, int min, int max) {
+  private static int bitrate(
+      Format format, @Nullable Integer kbps, int fallback, int min, int max) {
     if (kbps != null && (kbps < min || kbps > max)) {
       throw new UsageException(
           "--bitrate is %s, but %s takes %s to %s kbps.".formatted(kbps, format.label(), min, max));
     }
-    return kbps == null ? usual : kbps;
+    return kbps == null ? fallback : kbps;
   }
 
   private static int preset(@Nullable Integer preset) {
@@ -125,7 +129,10 @@ public record Encoding(
     return depth == Depth.FLOAT32 ? Float.POSITIVE_INFINITY : 1 - 1 / depth.scale();
   }
 
-  /** {@code wantedRate} if the codec takes it, else its next higher rate, else its highest. */
+  /**
+   * Returns {@code wantedRate} if the codec supports it. Otherwise returns the next higher
+   * supported rate, or the highest one.
+   */
   public int sampleRateFor(int wantedRate) {
     return format == Format.WAV ? wantedRate : codec().sampleRateFor(wantedRate);
   }

@@ -3,7 +3,7 @@ package io.stemline.audio.codec;
 import io.stemline.audio.ffmpeg.Libav;
 import org.bytedeco.ffmpeg.global.avutil;
 
-/** The FFmpeg that Stemline runs on. */
+/** Reports the version of the bundled FFmpeg libraries. */
 public final class FfmpegVersion {
   private FfmpegVersion() {}
 

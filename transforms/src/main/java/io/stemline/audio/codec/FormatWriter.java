@@ -3,7 +3,7 @@ package io.stemline.audio.codec;
 import java.io.Closeable;
 import java.io.IOException;
 
-/** One format's way from samples to a file. It owns its channel. */
+/** Writes samples to a file in one format. Closing the writer closes its byte channel. */
 interface FormatWriter extends Closeable {
   /** Appends {@code block[channel][0..frames)}. */
   void write(float[][] block, int frames) throws IOException;

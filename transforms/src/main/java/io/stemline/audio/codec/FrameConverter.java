@@ -8,10 +8,16 @@ import org.bytedeco.ffmpeg.avutil.AVChannelLayout;
 import org.bytedeco.ffmpeg.avutil.AVFrame;
 import org.bytedeco.ffmpeg.global.avutil;
 
-/** Turns frames of one sample format and layout into finite floats on one or two channels. */
+/**
+ * Converts codec frames of one sample format and channel layout to finite floats, in mono or
+ * stereo.
+ */
 final class FrameConverter implements AutoCloseable {
-  /** Far above any real signal, and low enough that sums stay finite. More counts as infinite. */
-  private static final float LARGEST_MIXED = Float.MAX_VALUE / (2 * AudioLimits.MAX_CHANNELS);
+  /**
+   * Larger samples are treated as infinite. The limit is far above any real signal, and low enough
+   * that a downmix cannot overflow.
+   */
+  private static final float MAX_SAMPLE = Float.MAX_VALUE / (2 * AudioLimits.MAX_CHANNELS);
 
   private final int format;
   private final int sourceChannels;
@@ -40,11 +46,11 @@ final class FrameConverter implements AutoCloseable {
       byte[] name = new byte[64];
       avutil.av_channel_layout_describe(layout, name, name.length);
       boolean known = layout.order() != avutil.AV_CHANNEL_ORDER_UNSPEC;
-      warnings.note(
+      warnings.add(
           "%d channels (%s) were mixed down to %s",
           sourceChannels,
           known ? Libav.text(name) : "unknown layout",
-          channels == 2 ? "stereo" : "mono, which is how the file starts");
+          channels == 2 ? "stereo" : "mono, because the file starts in mono");
     }
   }
 
@@ -53,7 +59,7 @@ final class FrameConverter implements AutoCloseable {
         && avutil.av_channel_layout_compare(layout, frame.ch_layout()) == 0;
   }
 
-  /** Takes a frame's samples, for {@link #copy} to hand out. */
+  /** Converts the samples of a codec frame, and keeps them for {@link #copy}. */
   void load(AVFrame frame, int frames) {
     if (frames > planes.capacity()) {
       PlanarBuffer larger = new PlanarBuffer(sourceChannels, frames);
@@ -63,11 +69,11 @@ final class FrameConverter implements AutoCloseable {
     swr.convert(frame.extended_data(), frames, planes);
   }
 
-  /** Copies the loaded frames from {@code from} on to {@code block[channel][offset..]}. */
+  /** Copies loaded sample frames, starting at {@code from}, to {@code block[channel][offset..]}. */
   void copy(int from, float[][] block, int offset, int frames) {
     if (sourceChannels == channels) {
       for (int c = 0; c < channels; c++) {
-        fetch(c, from, block[c], offset, frames);
+        readChannel(c, from, block[c], offset, frames);
       }
       return;
     }
@@ -78,20 +84,20 @@ final class FrameConverter implements AutoCloseable {
       Arrays.fill(block[c], offset, offset + frames, 0);
     }
     for (int source = 0; source < sourceChannels; source++) {
-      fetch(source, from, scratch, 0, frames);
+      readChannel(source, from, scratch, 0, frames);
       for (int c = 0; c < channels; c++) {
         add(scratch, gains[source][c], block[c], offset, frames);
       }
     }
   }
 
-  private void fetch(int channel, int from, float[] target, int offset, int frames) {
+  private void readChannel(int channel, int from, float[] target, int offset, int frames) {
     planes.plane(channel).get(from, target, offset, frames);
     if (mayBeNonFinite) {
       for (int i = offset; i < offset + frames; i++) {
-        if (!(Math.abs(target[i]) <= LARGEST_MIXED)) {
+        if (!(Math.abs(target[i]) <= MAX_SAMPLE)) {
           target[i] = 0;
-          warnings.nonFinite(1);
+          warnings.addNonFiniteSample();
         }
       }
     }

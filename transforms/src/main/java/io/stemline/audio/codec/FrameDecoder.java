@@ -21,14 +21,14 @@ import org.bytedeco.ffmpeg.global.avutil;
 import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.SizeTPointer;
 
-/** Decodes one demuxer's packets, and goes on past those that are damaged. */
+/** Decodes a demuxer's packets to codec frames ({@link AVFrame}), and skips damaged packets. */
 final class FrameDecoder implements AutoCloseable {
-  /** Vorbis and live recordings stamp their frames this loosely. */
-  private static final double LOOSE_STAMPS_S = 0.06;
+  /** Timestamps in Vorbis streams and live recordings can be wrong by this much. */
+  private static final double STAMP_TOLERANCE_S = 0.06;
 
-  private static final double EXACT_STAMPS_S = 1e-6;
+  private static final double FLAC_STAMP_TOLERANCE_S = 1e-6;
 
-  /** Stated lengths may include the encoder's delay and padding. */
+  /** A declared duration may include the encoder's delay and padding. */
   private static final double STATED_LENGTH_SLACK_S = 0.25;
 
   private static final int MAX_ERRORS_IN_A_PACKET = 64;
@@ -37,8 +37,8 @@ final class FrameDecoder implements AutoCloseable {
   private final FileBytes bytes;
   private final Demuxer demuxer;
   private final DecodeWarnings warnings;
-  private final GapDetector timeline;
-  private final boolean bareFrames;
+  private final GapDetector gaps;
+  private final boolean rawStream;
   private final AVCodecContext codec = Libav.allocated(avcodec.avcodec_alloc_context3(null));
   private final AVPacket packet = Libav.allocated(avcodec.av_packet_alloc());
   private final AVFrame frame = Libav.allocated(avutil.av_frame_alloc());
@@ -50,7 +50,7 @@ final class FrameDecoder implements AutoCloseable {
   private long decodedBytes;
   private double decodedS;
   private double lastFrameS;
-  private double holeS;
+  private double gapS;
   private int sampleRate;
   private int frames;
 
@@ -59,12 +59,12 @@ final class FrameDecoder implements AutoCloseable {
     this.demuxer = demuxer;
     this.warnings = warnings;
     Container container = demuxer.container();
-    bareFrames = container.is("mp3", "aac", "ac3", "eac3");
-    double toleranceS = container.is("flac") ? EXACT_STAMPS_S : LOOSE_STAMPS_S;
-    timeline = new GapDetector(toleranceS, demuxer.statedDurationS(), warnings);
+    rawStream = container.is("mp3", "aac", "ac3", "eac3");
+    double toleranceS = container.is("flac") ? FLAC_STAMP_TOLERANCE_S : STAMP_TOLERANCE_S;
+    gaps = new GapDetector(toleranceS, demuxer.statedDurationS(), warnings);
   }
 
-  /** Takes over the demuxer, also on failure. */
+  /** Takes ownership of the demuxer, and closes it if opening fails. */
   static FrameDecoder open(FileBytes bytes, Demuxer demuxer, DecodeWarnings warnings)
       throws TrackException {
     FrameDecoder decoder = new FrameDecoder(bytes, demuxer, warnings);
@@ -100,10 +100,10 @@ final class FrameDecoder implements AutoCloseable {
           .unreadableError(
               "the " + name + " stream's header is damaged (" + Libav.describe(result) + ")");
     }
-    // These decoders give one frame for each packet, at once.
+    // These decoders return one codec frame for each packet, without buffering.
     padded = demuxer.container().is("mov") && name.matches("aac|mp3|e?ac3|opus");
-    if (demuxer.extent().understated()) {
-      warnings.note(
+    if (demuxer.byteRange().understated()) {
+      warnings.add(
           "the header states too short a length, so %s",
           demuxer.container().is("wav")
               ? "the file was read to its end"
@@ -111,7 +111,7 @@ final class FrameDecoder implements AutoCloseable {
     }
   }
 
-  /** Decodes the next frame that has samples, or returns false at the end. */
+  /** Decodes the next codec frame that has samples, or returns false at the end. */
   boolean next() throws IOException {
     while (true) {
       int result = avcodec.avcodec_receive_frame(codec, frame);
@@ -123,7 +123,7 @@ final class FrameDecoder implements AutoCloseable {
       } else if (result == avutil.AVERROR_EOF) {
         return false;
       } else if (result != NEEDS_INPUT && packetErrors < MAX_ERRORS_IN_A_PACKET) {
-        losePacket();
+        recordLostPacket();
       } else if (draining) {
         return false;
       } else {
@@ -140,13 +140,17 @@ final class FrameDecoder implements AutoCloseable {
       carryDelay();
     }
     if (avcodec.avcodec_send_packet(codec, draining ? null : packet) < 0) {
-      losePacket();
-    } else if (bareFrames) {
+      recordLostPacket();
+    } else if (rawStream) {
       decodedBytes += packet.size();
     }
   }
 
-  /** In a tiny MP3 one packet may end the delay and start the padding, and FFmpeg forgets one. */
+  /**
+   * Carries the remaining encoder delay over to the next packet. In a very short MP3, one packet
+   * may contain both the end of the delay and the start of the padding, and FFmpeg then skips only
+   * one.
+   */
   private void carryDelay() {
     BytePointer side =
         avcodec.av_packet_get_side_data(
@@ -160,17 +164,18 @@ final class FrameDecoder implements AutoCloseable {
     delayFrames = Math.max(0, delayFrames - length);
   }
 
-  private void losePacket() throws IOException {
-    // Files that were joined end to end have tags between their frames, which is no damage.
-    if (packetErrors++ > 0 || (bareFrames && packet.pos() >= 0 && bytes.isTag(packet.pos()))) {
+  private void recordLostPacket() throws IOException {
+    // Concatenated files have tags between their codec frames. A tag does not count as damage.
+    if (packetErrors++ > 0 || (rawStream && packet.pos() >= 0 && bytes.isTag(packet.pos()))) {
       return;
     }
-    if (bareFrames && decodedBytes > 0 && lastFrameS > 0) {
-      // Bare frames carry no time, and one packet holds all that lies before the next sound header.
+    if (rawStream && decodedBytes > 0 && lastFrameS > 0) {
+      // Raw streams have no timestamps, and one packet holds all bytes up to the next valid header.
+      // Estimate the lost duration from the bit rate.
       double lengthS = packet.size() * decodedS / decodedBytes;
-      timeline.lose(Math.rint(lengthS / lastFrameS) * lastFrameS);
+      gaps.lose(Math.rint(lengthS / lastFrameS) * lastFrameS);
     } else {
-      timeline.lose(packet.duration() * demuxer.tickS());
+      gaps.lose(packet.duration() * demuxer.tickS());
     }
   }
 
@@ -180,18 +185,19 @@ final class FrameDecoder implements AutoCloseable {
     frames = unpaddedFrames();
     lastFrameS = (double) frames / sampleRate;
     decodedS += lastFrameS;
-    long stamp = bareFrames ? avutil.AV_NOPTS_VALUE : frame.pts();
+    long stamp = rawStream ? avutil.AV_NOPTS_VALUE : frame.pts();
     double stampS = stamp == avutil.AV_NOPTS_VALUE ? Double.NaN : stamp * demuxer.tickS();
     if (frame.decode_error_flags() != 0 && !concealed) {
       concealed = true;
-      warnings.note("the decoder patched up damaged audio, first at %.3f s", timeline.positionS());
+      warnings.add("the decoder concealed damaged audio, first at %.3f s", gaps.positionS());
     }
-    holeS = timeline.place(stampS, lastFrameS);
+    gapS = gaps.place(stampS, lastFrameS);
   }
 
   /**
-   * MP4 states where a track ends, but FFmpeg leaves a lossy codec's last frame whole. Only that
-   * frame is ever shortened, so a wrong length cannot cost more.
+   * The number of sample frames without the encoder's padding. MP4 declares where a track ends, but
+   * FFmpeg does not trim the last frame of a lossy codec. Only that codec frame is trimmed here, so
+   * a wrong declared duration cannot remove more audio.
    */
   private int unpaddedFrames() throws IOException {
     int whole = frame.nb_samples();
@@ -205,52 +211,55 @@ final class FrameDecoder implements AutoCloseable {
     return stated > 0 && stated < whole && demuxer.atEnd() ? (int) stated : whole;
   }
 
-  /** Moves to {@code frame}, or near the end if that is sooner. Returns the place, or else -1. */
+  /**
+   * Seeks to the sample frame {@code frame}, or to the last one if the file is shorter. Returns the
+   * new position, or -1 if an exact seek is not possible.
+   */
   long seekExactly(long frame) throws IOException {
     long frameBytes = (long) codec.ch_layout().nb_channels() * codec.bits_per_coded_sample() / 8;
-    boolean plain =
+    boolean rawPcm =
         demuxer.container().is("wav", "w64", "aiff")
             && Libav.text(codec.codec().name()).matches("pcm_[suf]\\d+([lb]e)?")
             && codec.block_align() == frameBytes
             // FFmpeg seeks by the header's byte rate, which some writers get wrong.
             && List.of(0L, Byte.SIZE * frameBytes * sampleRate)
                 .contains(demuxer.stream().codecpar().bit_rate())
-            && !demuxer.extent().cutShort()
-            && !demuxer.extent().understated();
+            && !demuxer.byteRange().truncated()
+            && !demuxer.byteRange().understated();
     long statedFrames = Math.round(demuxer.statedDurationS() * sampleRate);
     long place = Math.min(frame, statedFrames - 1);
-    if (!plain || place <= 0 || statedFrames * frameBytes > bytes.size() || !demuxer.seek(place)) {
+    if (!rawPcm || place <= 0 || statedFrames * frameBytes > bytes.size() || !demuxer.seek(place)) {
       return -1;
     }
     avcodec.avcodec_flush_buffers(codec);
-    timeline.restartAt((double) place / sampleRate);
+    gaps.restartAt((double) place / sampleRate);
     return place;
   }
 
-  /** Warns of whatever shows, at the end, that the audio is not all there. */
+  /** Adds a warning if the audio seems incomplete. Called at the end of the stream. */
   void reportEnd(double endS) {
-    double missingS = demuxer.statedDurationS() - timeline.positionS();
+    double missingS = demuxer.statedDurationS() - gaps.positionS();
     boolean exact = demuxer.container().is("flac", "aiff", "wav", "w64");
     double slackS = exact ? 0.01 : Math.max(STATED_LENGTH_SLACK_S, 4 * lastFrameS);
     if (missingS > slackS) {
-      warnings.note(
+      warnings.add(
           "the audio ends at %.3f s, %.3f s before its stated end: the file may be cut short",
           endS, missingS);
-    } else if (demuxer.extent().cutShort()) {
-      warnings.note("the audio breaks off at %.3f s: the file may be cut short", endS);
-    } else if (timeline.damaged()) {
-      warnings.note("the data after %.3f s is damaged or cut short, and was left out", endS);
+    } else if (demuxer.byteRange().truncated()) {
+      warnings.add("the audio ends abruptly at %.3f s: the file may be cut short", endS);
+    } else if (gaps.damaged()) {
+      warnings.add("the data after %.3f s is damaged or cut short, and was left out", endS);
     } else if (demuxer.readFailed()) {
-      warnings.note("a part of the file is damaged or cut short, so audio may be missing");
+      warnings.add("a part of the file is damaged or cut short, so audio may be missing");
     }
   }
 
-  /** Whether data was lost since the last frame, or from the start if there was none. */
+  /** Whether data was lost since the last codec frame, or since the start if none was decoded. */
   boolean damaged() {
-    return timeline.damaged() || demuxer.readFailed() || demuxer.extent().cutShort();
+    return gaps.damaged() || demuxer.readFailed() || demuxer.byteRange().truncated();
   }
 
-  /** Valid until the next call of {@link #next}. */
+  /** The current codec frame, which is valid until the next call of {@link #next}. */
   AVFrame frame() {
     return frame;
   }
@@ -263,9 +272,9 @@ final class FrameDecoder implements AutoCloseable {
     return sampleRate;
   }
 
-  /** The silence that belongs before the frame. */
-  double holeS() {
-    return holeS;
+  /** The seconds of silence to insert before the current codec frame. */
+  double gapS() {
+    return gapS;
   }
 
   Demuxer demuxer() {

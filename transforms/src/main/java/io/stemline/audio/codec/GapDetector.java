@@ -1,11 +1,14 @@
 package io.stemline.audio.codec;
 
-/** Finds the holes between decoded frames, so that what follows damage keeps its place in time. */
+/** Finds gaps between decoded codec frames, so that the audio after damaged data stays in sync. */
 final class GapDetector {
-  /** A longer jump is taken for a new clock, unless the file's stated length has room for it. */
-  private static final double LONGEST_DOUBTFUL_HOLE_S = 10;
+  /** A longer jump counts as a timestamp reset, unless it fits within the declared duration. */
+  private static final double MAX_UNCONFIRMED_GAP_S = 10;
 
-  /** Silence may outweigh sound by this much, so that a few bad bytes never make hours of work. */
+  /**
+   * Inserted silence may exceed the decoded audio by at most this much, so that a few corrupt bytes
+   * cannot cause hours of work.
+   */
   private static final double SILENCE_ALLOWANCE_S = 600;
 
   private final double toleranceS;
@@ -19,9 +22,9 @@ final class GapDetector {
   private boolean damaged;
 
   /**
-   * Starts at zero.
+   * Starts at time zero.
    *
-   * @param toleranceS how far timestamps may stray in a sound file
+   * @param toleranceS the largest timestamp error in an undamaged file
    * @param statedDurationS 0 if unknown
    */
   GapDetector(double toleranceS, double statedDurationS, DecodeWarnings warnings) {
@@ -30,46 +33,46 @@ final class GapDetector {
     this.warnings = warnings;
   }
 
-  /** Notes a packet that could not be decoded, with the best guess at its length. */
+  /** Records a packet that could not be decoded, with its estimated duration. */
   void lose(double lengthS) {
     damaged = true;
     lostS = Math.min(lostS + Math.max(0, lengthS), AudioLimits.MAX_DURATION_S);
   }
 
   /**
-   * Places a frame, and returns the silence that belongs before it.
+   * Advances past a codec frame, and returns the seconds of silence to insert before it.
    *
-   * @param stampS the frame's timestamp, or NaN
+   * @param stampS the codec frame's timestamp, or NaN if it has none
    */
   double place(double stampS, double lengthS) {
-    double holeS = lostS;
+    double gapS = lostS;
     double jumpS = stampS - expectedStampS - lostS;
     if (!Double.isNaN(jumpS)) {
-      // A late frame after an early one is jitter, and slow drift is a sound card's clock. Only a
-      // jump that is both sudden and lasting is a hole.
+      // A late frame after an early one is jitter, and slow drift comes from a sound card's clock.
+      // Only a jump that is both sudden and permanent is a gap.
       driftS = jumpS < -1 ? 0 : driftS + jumpS;
       double missingS = Math.min(jumpS, driftS);
       if (missingS > toleranceS) {
-        holeS += missingS;
+        gapS += missingS;
         driftS -= missingS;
       }
     }
-    boolean doubtful = holeS > LONGEST_DOUBTFUL_HOLE_S && positionS + holeS > statedDurationS;
-    if (doubtful || holeS > allowanceS) {
-      warnings.note("a break of %.0f s at %.3f s was closed up", holeS, positionS);
-      holeS = 0;
-    } else if (damaged && holeS == 0) {
-      warnings.note("damaged data of unknown length was skipped at %.3f s", positionS);
+    boolean unconfirmed = gapS > MAX_UNCONFIRMED_GAP_S && positionS + gapS > statedDurationS;
+    if (unconfirmed || gapS > allowanceS) {
+      warnings.add("a gap of %.0f s at %.3f s was removed", gapS, positionS);
+      gapS = 0;
+    } else if (damaged && gapS == 0) {
+      warnings.add("damaged data of unknown length was skipped at %.3f s", positionS);
     }
-    expectedStampS = (Double.isNaN(stampS) ? expectedStampS + holeS : stampS) + lengthS;
-    positionS += holeS + lengthS;
-    allowanceS += lengthS - holeS;
+    expectedStampS = (Double.isNaN(stampS) ? expectedStampS + gapS : stampS) + lengthS;
+    positionS += gapS + lengthS;
+    allowanceS += lengthS - gapS;
     lostS = 0;
     damaged = false;
-    return holeS;
+    return gapS;
   }
 
-  /** Goes on from another place, after a seek. */
+  /** Continues from a new position after a seek. */
   void restartAt(double atS) {
     positionS = atS;
     expectedStampS = Double.NaN;
@@ -79,7 +82,7 @@ final class GapDetector {
     return positionS;
   }
 
-  /** Whether packets were lost since the last frame. */
+  /** Whether packets were lost since the last codec frame. */
   boolean damaged() {
     return damaged;
   }

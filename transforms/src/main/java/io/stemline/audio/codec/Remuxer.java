@@ -25,42 +25,44 @@ import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.bytedeco.ffmpeg.global.avcodec;
 import org.jspecify.annotations.Nullable;
 
-/** Copies a video with another sound. Picture and subtitles are not encoded again. */
+/** Copies a video and replaces its audio. Video and subtitle streams are not re-encoded. */
 public final class Remuxer {
 
   private static final int BLOCK_FRAMES = 1024;
 
   private final SourceVideo source;
-  private final AudioStream sound;
+  private final AudioStream audio;
   private final int sampleRate;
   private final float[][] block;
   private boolean started;
-  private boolean soundEnded;
+  private boolean audioEnded;
 
-  private Remuxer(SourceVideo source, AudioStream sound, int sampleRate) {
+  private Remuxer(SourceVideo source, AudioStream audio, int sampleRate) {
     this.source = source;
-    this.sound = sound;
+    // The caller owns the stream, so closing this wrapper does nothing.
+    this.audio = AudioStream.of(audio.channels(), audio::read, () -> {});
     this.sampleRate = sampleRate;
-    block = new float[sound.channels()][BLOCK_FRAMES];
+    block = new float[audio.channels()][BLOCK_FRAMES];
   }
 
   /**
-   * Writes {@code <folder>/<baseName>.<ext>}, a copy of the video whose only sound is {@code
-   * sound}. On failure no file is left.
+   * Writes {@code <folder>/<baseName>.<ext>}, a copy of the video with {@code audio} as its only
+   * audio stream. On failure, the output file is deleted.
    *
    * @param video closed by this method
-   * @param audioStream the stream that {@code sound} stands for, as {@link AudioDecoder#open} takes
-   * @param sound starts at that stream's first decoded frame; read to its end and left open
-   * @param warnings told of each stream that the copy lacks
-   * @return empty if the file has no picture; cover art is none
-   * @throws TrackException for a fault of the input or its channel
-   * @throws IOException of any other kind, if the output could not be written
+   * @param audioStream the stream that {@code audio} replaces, numbered as in {@link
+   *     AudioDecoder#open}
+   * @param audio starts at that stream's first decoded sample; is read to its end and left open
+   * @param warnings receives a message for each stream that could not be copied
+   * @return empty if the file has no video stream; cover art does not count as video
+   * @throws TrackException if the input is invalid or cannot be read
+   * @throws IOException of any other type if the output cannot be written
    */
   public static Optional<Path> remux(
       SeekableByteChannel video,
       String fileName,
       @Nullable Integer audioStream,
-      AudioStream sound,
+      AudioStream audio,
       int sampleRate,
       Path folder,
       String baseName,
@@ -72,7 +74,7 @@ public final class Remuxer {
       try (SourceVideo source = SourceVideo.open(bytes, fileName, audioStream)) {
         return source == null
             ? Optional.empty()
-            : Optional.of(new Remuxer(source, sound, sampleRate).write(folder, baseName, warnings));
+            : Optional.of(new Remuxer(source, audio, sampleRate).write(folder, baseName, warnings));
       } catch (IOException e) {
         throw bytes.hasThrown(e) ? TrackException.reading(e) : e;
       }
@@ -95,23 +97,23 @@ public final class Remuxer {
     }
   }
 
-  /** Only its muxer knows all that a format refuses, so each is tried until one starts. */
+  /** Tries each format until one starts, because only a muxer knows everything that it rejects. */
   private Path write(Path folder, String baseName, Consumer<String> warnings) throws IOException {
-    RefusedException refusal = null;
+    RefusedException rejection = null;
     for (VideoFormat format : source.formats()) {
       Path file = folder.resolve(baseName + "." + format.extension());
       try {
         write(format, file);
-        for (AVStream lost : source.streamsLostIn(format)) {
-          String codec = Libav.text(avcodec.avcodec_get_name(lost.codecpar().codec_id()));
+        for (AVStream omitted : source.unsupportedStreams(format)) {
+          String codec = Libav.text(avcodec.avcodec_get_name(omitted.codecpar().codec_id()));
           warnings.accept(
-              "%s lacks the input's stream %d (%s), which it cannot hold"
-                  .formatted(file.getFileName(), lost.index(), codec));
+              "%s omits input stream %d (%s), which its format does not support"
+                  .formatted(file.getFileName(), omitted.index(), codec));
         }
         return file;
       } catch (RefusedException e) {
         AudioEncoder.discard(file);
-        refusal = e;
+        rejection = e;
         if (started) {
           break;
         }
@@ -120,19 +122,19 @@ public final class Remuxer {
         throw e;
       }
     }
-    if (refusal == null) {
+    if (rejection == null) {
       throw new TrackException(
-          ErrorCode.LIMIT_EXCEEDED, "the picture's codec fits in none of mp4, mov, mkv and webm");
+          ErrorCode.LIMIT_EXCEEDED, "mp4, mov, mkv and webm do not support the video codec");
     }
-    String cause = "the picture cannot be copied (" + refusal.getMessage() + ")";
-    throw new TrackException(ErrorCode.CORRUPT_AUDIO, cause, refusal);
+    String cause = "the video stream cannot be copied (" + rejection.getMessage() + ")";
+    throw new TrackException(ErrorCode.CORRUPT_AUDIO, cause, rejection);
   }
 
   private void write(VideoFormat format, Path file) throws IOException {
     Demuxer demuxer = source.demuxer();
     long originMs = source.originMs();
     boolean clockRestarts = demuxer.container().is("mpegts", "mpeg");
-    StreamEncoder.Settings settings = format.audioSettings(sampleRate, sound.channels());
+    StreamEncoder.Settings settings = format.audioSettings(sampleRate, audio.channels());
     try (Muxer muxer = new Muxer(format.muxer(), AudioEncoder.replace(file))) {
       Map<Integer, StreamCopy> copies = new HashMap<>();
       for (AVStream stream : source.streamsFor(format)) {
@@ -140,10 +142,10 @@ public final class Remuxer {
         copies.put(stream.index(), new StreamCopy(muxer, stream, originMs, clockRestarts));
       }
       muxer.copyChapters(demuxer.format(), originMs);
-      double startS = source.soundStartS() - originMs / 1000.0;
-      Map<String, String> soundTags = Tags.read(demuxer.stream().metadata());
-      try (StreamEncoder encoder = new StreamEncoder(muxer, settings, startS, soundTags);
-          AudioStream samples = Resampler.of(leftOpen(sound), sampleRate, settings.sampleRate())) {
+      double startS = source.audioStartS() - originMs / 1000.0;
+      Map<String, String> audioTags = Tags.read(demuxer.stream().metadata());
+      try (StreamEncoder encoder = new StreamEncoder(muxer, settings, startS, audioTags);
+          AudioStream samples = Resampler.of(audio, sampleRate, settings.sampleRate())) {
         muxer.start(
             Tags.portable(Libav.entries(demuxer.format().metadata())), settings.sampleRate());
         started = true;
@@ -153,7 +155,7 @@ public final class Remuxer {
     }
   }
 
-  /** The sound keeps step with the picture, so that no packet has to wait in memory. */
+  /** Encodes the audio in step with the video, so that no packet has to be buffered in memory. */
   private void interleave(
       Map<Integer, StreamCopy> copies, AudioStream samples, StreamEncoder encoder)
       throws IOException {
@@ -175,32 +177,13 @@ public final class Remuxer {
 
   private void encodeUntil(double timeS, AudioStream samples, StreamEncoder encoder)
       throws IOException {
-    while (!soundEnded && encoder.positionS() < timeS) {
+    while (!audioEnded && encoder.positionS() < timeS) {
       int count = samples.read(block, 0, BLOCK_FRAMES);
       encoder.write(block, count);
       if (count < BLOCK_FRAMES) {
-        soundEnded = true;
+        audioEnded = true;
         encoder.finish();
       }
     }
-  }
-
-  private static AudioStream leftOpen(AudioStream stream) {
-    return new AudioStream() {
-      @Override
-      public int channels() {
-        return stream.channels();
-      }
-
-      @Override
-      public int read(float[][] target, int offset, int frames) throws IOException {
-        return stream.read(target, offset, frames);
-      }
-
-      @Override
-      public void close() {
-        // The caller owns the stream.
-      }
-    };
   }
 }

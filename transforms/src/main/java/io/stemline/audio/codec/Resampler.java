@@ -16,8 +16,8 @@ public final class Resampler {
   private Resampler() {}
 
   /**
-   * The source at another rate: {@code ceil(frames * toRate / fromRate)} frames, with each channel
-   * kept to itself. Closing the result closes the source.
+   * Resamples each channel independently, to {@code ceil(frames * toRate / fromRate)} sample
+   * frames. Closing the result closes the source.
    *
    * @return the source itself if the rates are equal
    */
@@ -33,7 +33,10 @@ public final class Resampler {
     return new Resampled(source, fromRate, toRate);
   }
 
-  /** The source is always read in blocks of one size, so the reader's sizes change no sample. */
+  /**
+   * Reads the source in fixed-size blocks, so the output does not depend on the caller's block
+   * size.
+   */
   private static final class Resampled implements AudioStream {
     private final AudioStream source;
     private final int fromRate;
@@ -100,7 +103,7 @@ public final class Resampler {
         if (count > 0) {
           lastFrame[c] = block[c][count - 1];
         }
-        // Past the end the last sample is held, since a step to zero would ring as a click.
+        // Repeat the last sample after the end, because a step to zero would cause a click.
         Arrays.fill(block[c], count, frames, lastFrame[c]);
         input.plane(c).put(0, block[c]);
       }

@@ -14,40 +14,43 @@ import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.bytedeco.ffmpeg.global.avutil;
 import org.jspecify.annotations.Nullable;
 
-/** A video that is open to be copied: its streams, its clock and the containers that suit it. */
+/**
+ * An input video that is open for copying, with its streams, start time and suitable containers.
+ */
 final class SourceVideo implements AutoCloseable {
   private static final int DOCTYPE_SEARCH_BYTES = 64;
 
   private final Demuxer demuxer;
   private final List<AVStream> streams;
-  private final double soundStartS;
-  private final @Nullable VideoFormat own;
+  private final double audioStartS;
+  private final @Nullable VideoFormat inputFormat;
 
-  private SourceVideo(Demuxer demuxer, double soundStartS, @Nullable VideoFormat own) {
+  private SourceVideo(Demuxer demuxer, double audioStartS, @Nullable VideoFormat inputFormat) {
     this.demuxer = demuxer;
     this.streams = streams(demuxer);
-    this.soundStartS = soundStartS;
-    this.own = own;
+    this.audioStartS = audioStartS;
+    this.inputFormat = inputFormat;
   }
 
-  /** Null if the file has no picture. */
+  /** Returns null if the file has no video stream. */
   static @Nullable SourceVideo open(FileBytes bytes, String fileName, @Nullable Integer audioStream)
       throws IOException {
-    double soundStartS;
-    VideoFormat own;
-    Demuxer sound = Demuxer.open(bytes, 0, fileName, audioStream);
-    try (FrameDecoder decoder = FrameDecoder.open(bytes, sound, new DecodeWarnings())) {
-      if (streams(sound).stream().noneMatch(VideoFormat::isVideo)) {
+    double audioStartS;
+    VideoFormat inputFormat;
+    Demuxer audio = Demuxer.open(bytes, 0, fileName, audioStream);
+    try (FrameDecoder decoder = FrameDecoder.open(bytes, audio, new DecodeWarnings())) {
+      if (streams(audio).stream().noneMatch(VideoFormat::isVideo)) {
         return null;
       }
       if (!decoder.next()) {
-        throw sound.container().unreadableError("no part of the audio can be decoded");
+        throw audio.container().unreadableError("no part of the audio can be decoded");
       }
       long stamp = decoder.frame().pts();
-      soundStartS = stamp == avutil.AV_NOPTS_VALUE ? 0 : stamp * sound.tickS() - decoder.holeS();
-      own = ownFormat(sound, bytes);
+      audioStartS = stamp == avutil.AV_NOPTS_VALUE ? 0 : stamp * audio.tickS() - decoder.gapS();
+      inputFormat = formatOf(audio, bytes);
     }
-    return new SourceVideo(Demuxer.openToCopy(bytes, fileName, audioStream), soundStartS, own);
+    return new SourceVideo(
+        Demuxer.openToCopy(bytes, fileName, audioStream), audioStartS, inputFormat);
   }
 
   private static List<AVStream> streams(Demuxer demuxer) {
@@ -55,7 +58,7 @@ final class SourceVideo implements AutoCloseable {
     return IntStream.range(0, format.nb_streams()).mapToObj(format::streams).toList();
   }
 
-  private static @Nullable VideoFormat ownFormat(Demuxer demuxer, FileBytes bytes)
+  private static @Nullable VideoFormat formatOf(Demuxer demuxer, FileBytes bytes)
       throws IOException {
     Container container = demuxer.container();
     if (container.is("mov")) {
@@ -72,28 +75,31 @@ final class SourceVideo implements AutoCloseable {
     return null;
   }
 
-  /** The formats that hold a picture: first those that hold most, and of these the file's own. */
+  /**
+   * The formats that support at least one of the video streams, best first. Formats that support
+   * more streams come first, and the input's format wins a tie.
+   */
   List<VideoFormat> formats() {
     return Stream.of(VideoFormat.values())
-        .filter(format -> pictures(format) > 0)
+        .filter(format -> videoStreamCount(format) > 0)
         .sorted(
-            Comparator.comparingLong((VideoFormat format) -> -pictures(format))
+            Comparator.comparingLong((VideoFormat format) -> -videoStreamCount(format))
                 .thenComparingInt(format -> -streamsFor(format).size())
-                .thenComparing(format -> format != own))
+                .thenComparing(format -> format != inputFormat))
         .toList();
   }
 
-  private long pictures(VideoFormat format) {
+  private long videoStreamCount(VideoFormat format) {
     return streamsFor(format).stream().filter(VideoFormat::isVideo).count();
   }
 
-  /** The streams that go into a copy. */
+  /** The streams that can be copied to {@code format}. */
   List<AVStream> streamsFor(VideoFormat format) {
     return streams.stream().filter(format::supports).toList();
   }
 
-  /** The pictures and subtitles that do not. */
-  List<AVStream> streamsLostIn(VideoFormat format) {
+  /** The video and subtitle streams that cannot be copied to {@code format}. */
+  List<AVStream> unsupportedStreams(VideoFormat format) {
     return streams.stream()
         .filter(
             stream ->
@@ -104,20 +110,22 @@ final class SourceVideo implements AutoCloseable {
   }
 
   /** The time of the first decoded sample. */
-  double soundStartS() {
-    return soundStartS;
+  double audioStartS() {
+    return audioStartS;
   }
 
-  /** The time that is zero in a copy. A broadcast's clock, for one, starts anywhere. */
+  /**
+   * The input time that becomes zero in the copy. A broadcast, for example, can start at any time.
+   */
   long originMs() {
-    double firstS = soundStartS;
+    double firstS = audioStartS;
     for (AVStream stream : streams) {
       if (VideoFormat.isVideo(stream) && stream.start_time() != avutil.AV_NOPTS_VALUE) {
         firstS = Math.min(firstS, stream.start_time() * avutil.av_q2d(stream.time_base()));
       }
     }
     long firstMs = Math.round(firstS * 1000);
-    return own == null ? firstMs : Math.min(0, firstMs);
+    return inputFormat == null ? firstMs : Math.min(0, firstMs);
   }
 
   Demuxer demuxer() {

@@ -10,7 +10,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * All that precedes a WAV file's samples. Its size does not depend on their count.
+ * The header of a WAV file. Its size does not depend on the number of samples.
  *
  * <p>FFmpeg's muxer is not used, because above 48 kHz it writes the extensible format, which
  * Python's {@code wave} module cannot read before 3.12.
@@ -37,7 +37,9 @@ record WavHeader(Depth depth, int sampleRate, int channels, Map<String, String> 
     return channels * depth.bytes();
   }
 
-  /** The header for that many frames: RIFF while it can count them, and RF64 beyond. */
+  /**
+   * The header for this many sample frames: RIFF if the size fits in 32 bits, and RF64 otherwise.
+   */
   ByteBuffer bytes(long frames) {
     boolean floats = depth == Depth.FLOAT32;
     byte[] info = info();

@@ -61,7 +61,10 @@ final class WavWriter implements FormatWriter {
     framesWritten += frames;
   }
 
-  /** Adding the rounder leaves the nearest integer in a float's lowest bits, with no conversion. */
+  /**
+   * Adding {@code ROUNDER} puts the nearest integer in the float's lowest bits, which avoids a
+   * float-to-int conversion.
+   */
   private void putInt16(float[] samples, int from, int count, int channel) {
     int channels = header.channels();
     int zero = Float.floatToRawIntBits(ROUNDER);
@@ -88,7 +91,7 @@ final class WavWriter implements FormatWriter {
 
   private void flush() throws IOException {
     if (!started) {
-      // Zeros hold the header's place, so that an unfinished file does not pass for audio.
+      // Reserve the header with zeros, so that an unfinished file is not mistaken for valid audio.
       Buffers.drain(ByteBuffer.allocate(header.bytes(0).remaining()), channel);
       started = true;
     }

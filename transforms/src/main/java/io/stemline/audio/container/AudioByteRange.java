@@ -4,19 +4,20 @@ import java.io.IOException;
 import java.util.stream.IntStream;
 
 /**
- * How far a recording's bytes go, for the containers in which FFmpeg would lose audio in silence.
+ * Where a file's audio data ends. This is checked for the containers in which FFmpeg would drop
+ * audio without reporting it.
  *
- * @param end where the next link of a chained Ogg file starts; otherwise the file's size
- * @param cutShort the container promises more than the file holds
- * @param understated the samples go on past the length in the header
+ * @param end the offset of the next link of a chained Ogg file; otherwise the file's size
+ * @param truncated whether the container declares more data than the file has
+ * @param understated whether the samples continue past the length in the header
  */
-public record AudioByteRange(long end, boolean cutShort, boolean understated) {
+public record AudioByteRange(long end, boolean truncated, boolean understated) {
   private static final int OGG_HEADER_BYTES = 27;
   private static final int OGG_FIRST_PAGE = 2;
   private static final int OGG_LAST_PAGE = 4;
   private static final int MAX_PADDING_BYTES = 1 << 20;
 
-  /** Writers that cannot seek put a length from about here upwards, to mean "unknown". */
+  /** Writers that cannot seek store a length of about this value or more, to mean "unknown". */
   private static final long PLACEHOLDER_BYTES = 0x7f00_0000L;
 
   public static AudioByteRange of(Container container, FileBytes bytes) throws IOException {
@@ -27,7 +28,7 @@ public record AudioByteRange(long end, boolean cutShort, boolean understated) {
     } else if (container.is("wav") && bytes.matches(start, "RIFF")) {
       return waveData(bytes, start, false);
     } else if (container.is("wav") && bytes.matches(start + 12, "ds64")) {
-      // A recording that was streamed or broken off never had its lengths filled in.
+      // The lengths are still zero in a recording that was streamed or interrupted.
       boolean unfinished = bytes.matches(start + 20, "\0".repeat(2 * Long.BYTES));
       return unfinished
           ? new AudioByteRange(bytes.size(), false, true)
@@ -38,20 +39,23 @@ public record AudioByteRange(long end, boolean cutShort, boolean understated) {
       return new AudioByteRange(
           bytes.size(),
           false,
-          !isName(bytes, end + end % 2) && samplesFollow(bytes, end, end + end % 2));
+          !isChunkId(bytes, end + end % 2) && samplesFollow(bytes, end, end + end % 2));
     }
     long length = bytes.size() - start;
-    boolean cutShort = false;
+    boolean truncated = false;
     if (container.is("avi")) {
       long stated = bytes.uint32(start + 4);
-      cutShort = stated > length && stated < PLACEHOLDER_BYTES;
+      truncated = stated > length && stated < PLACEHOLDER_BYTES;
     } else if (container.is("mpegts")) {
-      cutShort = IntStream.of(188, 192, 204).noneMatch(packetBytes -> length % packetBytes == 0);
+      truncated = IntStream.of(188, 192, 204).noneMatch(packetBytes -> length % packetBytes == 0);
     }
-    return new AudioByteRange(bytes.size(), cutShort, false);
+    return new AudioByteRange(bytes.size(), truncated, false);
   }
 
-  /** FFmpeg stops at a link whose codec or channels differ, so each link is opened by itself. */
+  /**
+   * Finds the end of one link of a chained Ogg file. Each link is opened separately, because FFmpeg
+   * stops at a link with a different codec or channel count.
+   */
   public static AudioByteRange oggLink(FileBytes bytes, long start) throws IOException {
     boolean pastHeaders = false;
     boolean finished = false;
@@ -73,7 +77,7 @@ public record AudioByteRange(long end, boolean cutShort, boolean understated) {
         next += bytes.at(position + OGG_HEADER_BYTES + i);
       }
       finished = (flags & OGG_LAST_PAGE) != 0 && next <= bytes.size();
-      // A page that was cut short claims bytes that belong to the next one.
+      // The declared size of a truncated page includes bytes of the next page.
       position = next == bytes.size() || bytes.matches(next, "OggS") ? next : position + 1;
     }
     return new AudioByteRange(bytes.size(), !finished, false);
@@ -94,11 +98,12 @@ public record AudioByteRange(long end, boolean cutShort, boolean understated) {
     if (size > bytes.size() - position - 8) {
       return new AudioByteRange(bytes.size(), size < PLACEHOLDER_BYTES, false);
     }
-    // Bytes inside the outer chunk are metadata, however odd, and so is a short trailer.
+    // Bytes inside the outer chunk count as metadata even if malformed, and so does a short
+    // trailer.
     long outerEnd = start + 8 + (rf64 ? uint64(bytes, start + 20) : bytes.uint32(start + 4));
     long padded = end + size % 2;
     boolean understated =
-        (outerEnd <= padded || !isName(bytes, padded)) && samplesFollow(bytes, end, padded);
+        (outerEnd <= padded || !isChunkId(bytes, padded)) && samplesFollow(bytes, end, padded);
     return new AudioByteRange(bytes.size(), false, understated);
   }
 
@@ -115,7 +120,7 @@ public record AudioByteRange(long end, boolean cutShort, boolean understated) {
     return bytes.uint32(position) | bytes.uint32(position + 4) << Integer.SIZE;
   }
 
-  /** Some recorders fill the file up to a block's end with zeros. */
+  /** Some recorders pad the file with zeros to the end of a block. */
   private static boolean isPadding(FileBytes bytes, long from) throws IOException {
     long position = from;
     while (position < Math.min(bytes.size(), from + MAX_PADDING_BYTES) && bytes.at(position) == 0) {
@@ -125,10 +130,11 @@ public record AudioByteRange(long end, boolean cutShort, boolean understated) {
   }
 
   private static boolean isChunk(FileBytes bytes, long position) throws IOException {
-    return isName(bytes, position) && position + 8 + bytes.uint32(position + 4) <= bytes.size() + 1;
+    return isChunkId(bytes, position)
+        && position + 8 + bytes.uint32(position + 4) <= bytes.size() + 1;
   }
 
-  private static boolean isName(FileBytes bytes, long position) throws IOException {
+  private static boolean isChunkId(FileBytes bytes, long position) throws IOException {
     for (int i = 0; i < 4; i++) {
       int letter = bytes.at(position + i);
       if (letter < ' ' || letter > '~') {

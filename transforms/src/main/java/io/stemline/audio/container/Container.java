@@ -15,15 +15,17 @@ import org.bytedeco.javacpp.BytePointer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The kind of container that a file's content shows.
+ * A file's container format, as detected by probing.
  *
  * @param name the first of the demuxer's names
- * @param certain false for a guess, which any bytes may earn
- * @param start where the container begins, after any ID3 tags
+ * @param certain false for a low-confidence guess, which even random bytes can produce
+ * @param start the offset of the container, after any ID3 tags
  */
 public record Container(AVInputFormat demuxer, String name, boolean certain, long start) {
-  /** Demuxers that find all their audio in the one file. No playlist or script is among them. */
-  private static final Set<String> MEDIA =
+  /**
+   * The allowed demuxers. Each reads only the input file, so playlists and scripts are excluded.
+   */
+  private static final Set<String> ALLOWED =
       Set.of(
           """
           aac ac3 ac4 act adx aea aiff alp amr amrnb amrwb apac apc ape apm asf ast au avi avr
@@ -37,10 +39,13 @@ public record Container(AVInputFormat demuxer, String name, boolean certain, lon
               .split("\\s+"));
 
   private static final int FIRST_PROBE_BYTES = 1 << 12;
-  private static final int LAST_PROBE_BYTES = 1 << 20;
+  private static final int MAX_PROBE_BYTES = 1 << 20;
   private static final int CERTAIN_SCORE = 26;
 
-  /** The name is asked only when the content shows nothing, as with headerless telephone audio. */
+  /**
+   * Detects the format from the content. The file name is used only if that fails, as it does for
+   * headerless telephone audio.
+   */
   public static Container probe(FileBytes bytes, long from, String fileName) throws IOException {
     long start = afterId3(bytes, from);
     if (start >= bytes.size()) {
@@ -48,20 +53,20 @@ public record Container(AVInputFormat demuxer, String name, boolean certain, lon
           ErrorCode.EMPTY_AUDIO, start == 0 ? "the file is empty" : "the file holds only tags");
     }
     Container found = null;
-    for (int size = FIRST_PROBE_BYTES; size <= LAST_PROBE_BYTES; size *= 4) {
+    for (int size = FIRST_PROBE_BYTES; size <= MAX_PROBE_BYTES; size *= 4) {
       found = probe(bytes, start, size, "");
       if ((found != null && found.certain) || start + size >= bytes.size()) {
         break;
       }
     }
-    if (found == null || !(found.certain || MEDIA.contains(found.name))) {
+    if (found == null || !(found.certain || ALLOWED.contains(found.name))) {
       Container named = probe(bytes, start, FIRST_PROBE_BYTES, fileName);
       found = named == null ? null : new Container(named.demuxer, named.name, false, start);
     }
-    if (found == null || !(found.certain || MEDIA.contains(found.name))) {
+    if (found == null || !(found.certain || ALLOWED.contains(found.name))) {
       throw unknown();
     }
-    if (!MEDIA.contains(found.name)) {
+    if (!ALLOWED.contains(found.name)) {
       throw new TrackException(
           ErrorCode.NOT_AUDIO,
           "the file is not audio or video, but " + Libav.text(found.demuxer.long_name()));
@@ -89,7 +94,7 @@ public record Container(AVInputFormat demuxer, String name, boolean certain, lon
     }
   }
 
-  /** Cover art can make a tag longer than any probe. */
+  /** Skips ID3 tags, because cover art can make a tag longer than the probe buffer. */
   private static long afterId3(FileBytes bytes, long from) throws IOException {
     long position = from;
     while (bytes.matches(position, "ID3")) {
@@ -103,7 +108,7 @@ public record Container(AVInputFormat demuxer, String name, boolean certain, lon
     return position;
   }
 
-  /** The fault of a file that this container's demuxer or decoder gives up on. */
+  /** The error to report when this container's demuxer or decoder cannot read the file. */
   public TrackException unreadableError(String cause) {
     return certain ? new TrackException(ErrorCode.CORRUPT_AUDIO, cause) : unknown();
   }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** Random access to a channel. A cached window serves the small reads that headers need. */
 public final class FileBytes {
   private static final int WINDOW_BYTES = 1 << 16;
-  private static final int MAX_HELD_BYTES = 16 << 20;
+  private static final int MAX_CACHED_BYTES = 16 << 20;
 
   private final SeekableByteChannel channel;
   private final long size;
@@ -27,9 +27,9 @@ public final class FileBytes {
     return size;
   }
 
-  /** Keeps a file of modest size in memory, so that a second pass costs the storage nothing. */
+  /** Caches a small file in memory, so that a second pass does not read from storage again. */
   public void cacheIfSmall() throws IOException {
-    if (size <= MAX_HELD_BYTES && window.limit() < size) {
+    if (size <= MAX_CACHED_BYTES && window.limit() < size) {
       ByteBuffer whole = ByteBuffer.allocate((int) size);
       read(0, whole);
       window = whole.flip();
@@ -37,7 +37,9 @@ public final class FileBytes {
     }
   }
 
-  /** Fills {@code target} as far as the file goes, and returns the count of bytes. */
+  /**
+   * Fills {@code target}, stopping at the end of the file, and returns the number of bytes read.
+   */
   public int read(long position, ByteBuffer target) throws IOException {
     int before = target.position();
     long next = position;
@@ -51,35 +53,31 @@ public final class FileBytes {
     return target.position() - before;
   }
 
-  /** Whether {@code e} came from the channel, and so says nothing about the file's content. */
+  /** Whether {@code e} is an I/O error from the channel, rather than a problem with the content. */
   public boolean hasThrown(IOException e) {
     return e.equals(failure);
   }
 
   private void readChannel(long position, ByteBuffer target) throws IOException {
-    try {
-      fill(position, target);
-    } catch (IOException e) {
-      failure = e;
-      throw e;
-    }
-  }
-
-  private void fill(long position, ByteBuffer target) throws IOException {
     if (position >= size || !target.hasRemaining()) {
       return;
     }
-    if (position != channelPosition) {
-      channel.position(position);
-      channelPosition = position;
-    }
-    while (target.hasRemaining() && channelPosition < size) {
-      int count = channel.read(target);
-      if (count < 0) {
-        throw new EOFException(
-            "the file ended after " + channelPosition + " of " + size + " bytes");
+    try {
+      if (position != channelPosition) {
+        channel.position(position);
+        channelPosition = position;
       }
-      channelPosition += count;
+      while (target.hasRemaining() && channelPosition < size) {
+        int count = channel.read(target);
+        if (count < 0) {
+          throw new EOFException(
+              "the file ended after " + channelPosition + " of " + size + " bytes");
+        }
+        channelPosition += count;
+      }
+    } catch (IOException e) {
+      failure = e;
+      throw e;
     }
   }
 
@@ -96,7 +94,7 @@ public final class FileBytes {
     return window.get((int) (position - windowStart)) & 0xff;
   }
 
-  /** Little-endian. */
+  /** The unsigned little-endian 32-bit integer at {@code position}. */
   public long uint32(long position) throws IOException {
     long value = 0;
     for (int i = 0; i < 4; i++) {
@@ -114,7 +112,9 @@ public final class FileBytes {
     return true;
   }
 
-  /** Whether an ID3 or APE tag, which taggers put around any audio, starts at {@code position}. */
+  /**
+   * Whether an ID3 or APE tag starts at {@code position}. Taggers add these to any audio format.
+   */
   public boolean isTag(long position) throws IOException {
     return matches(position, "ID3") || matches(position, "TAG") || matches(position, "APETAGEX");
   }

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import org.bytedeco.ffmpeg.avutil.AVDictionary;
 import org.jspecify.annotations.Nullable;
 
-/** Tells the tags that describe a recording from those that describe one encoding of it. */
+/** Keeps the tags that describe a recording, and drops the tags that describe its encoding. */
 public final class Tags {
   private static final int MAX_TAGS = 256;
   private static final int MAX_TAG_CHARS = 1 << 16;
@@ -24,7 +24,9 @@ public final class Tags {
 
   private Tags() {}
 
-  /** The recording's tags, with names in lower case. Of two with one name, the first is kept. */
+  /**
+   * Reads the recording's tags, with names in lower case. If a name repeats, the first value wins.
+   */
   public static Map<String, String> read(@Nullable AVDictionary... sources) {
     Map<String, String> tags = new TreeMap<>();
     for (AVDictionary source : sources) {
@@ -37,7 +39,7 @@ public final class Tags {
     return Collections.unmodifiableMap(tags);
   }
 
-  /** Those of {@code tags} that stay true when the sound changes. */
+  /** The tags that remain valid when the audio is changed or re-encoded. */
   public static Map<String, String> portable(Map<String, String> tags) {
     Map<String, String> kept = new LinkedHashMap<>(tags);
     kept.keySet().removeIf(key -> key.contains("=") || TECHNICAL.matcher(key).matches());

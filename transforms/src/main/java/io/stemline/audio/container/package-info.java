@@ -1,4 +1,7 @@
-/** An input's bytes as FFmpeg may see them: which container they are, and how far they go. */
+/**
+ * Inspects an input's bytes: detects the container, finds where the audio ends, and passes the
+ * bytes to FFmpeg.
+ */
 @Internal
 @NullMarked
 package io.stemline.audio.container;

@@ -3,14 +3,15 @@ package io.stemline.audio.dsp;
 import java.util.Arrays;
 
 /**
- * PyTorch's centred transform of signals of one length: half a window of reflected padding at each
- * end, and an inverse that is divided by the summed squared window. Not thread-safe.
+ * An STFT of fixed-length signals that matches {@code torch.stft} with {@code center=True}. Each
+ * end gets half a window of reflection padding, and the inverse is divided by the sum of the
+ * squared windows. Not thread-safe.
  */
 public final class CentredStft {
-  /** PyTorch refuses to divide by less. */
-  private static final float LEAST_TAPER = 1e-11f;
+  /** The smallest window sum that PyTorch divides by. */
+  private static final float MIN_WINDOW_SUM = 1e-11f;
 
-  /** Reads or fills the spectrum of frame {@code t}, in the layout of {@link Stft}. */
+  /** Reads or fills the spectrum of STFT frame {@code t}, in the layout of {@link Stft}. */
   public interface Frame {
     void at(int t, float[] spectrum);
   }
@@ -41,7 +42,7 @@ public final class CentredStft {
     float[] taper = Arrays.copyOf(stft.taper(frames), padded.length);
     this.inverseGains = new float[samples];
     for (int i = 0; i < samples; i++) {
-      inverseGains[i] = taper[half + i] < LEAST_TAPER ? 0 : 1 / (gain * taper[half + i]);
+      inverseGains[i] = taper[half + i] < MIN_WINDOW_SUM ? 0 : 1 / (gain * taper[half + i]);
     }
   }
 
@@ -53,7 +54,7 @@ public final class CentredStft {
     return frames;
   }
 
-  /** Shows {@code reader} each frame of {@code signal} in turn, in an array that is used again. */
+  /** Passes each STFT frame of {@code signal} to {@code reader}. The spectrum array is reused. */
   public void forward(float[] signal, Frame reader) {
     for (int i = 0; i < samples; i++) {
       padded[half + i] = gain * signal[i];
@@ -65,7 +66,10 @@ public final class CentredStft {
     }
   }
 
-  /** Writes the signal whose frames {@code writer} gives. It must set every bin of each. */
+  /**
+   * Reconstructs {@code signal} from the STFT frames that {@code writer} supplies. The writer must
+   * set every bin.
+   */
   public void inverse(Frame writer, float[] signal) {
     Arrays.fill(padded, 0);
     for (int t = 0; t < frames; t++) {

@@ -1,47 +1,23 @@
 package io.stemline.audio.dsp;
 
 /**
- * One cut of a signal: {@code samples[channel][frame]}. What lies outside {@code [from, to)} is
- * padding or context, and is dropped in stitching.
+ * One piece of a signal. Samples outside {@code [from, to)} are padding or context, and {@link
+ * Stitcher} drops them.
+ *
+ * @param samples indexed as {@code [channel][frame]}
+ * @param margin the sample frames of context that centring added before the planned start
+ * @param from the first sample frame that comes from the signal
+ * @param to the end, exclusive, of the sample frames that come from the signal
  */
-public final class Chunk {
-  private final float[][] samples;
-  private final int margin;
-  private final int from;
-  private final int to;
+@SuppressWarnings("ArrayRecordComponent") // Chunks are never compared.
+public record Chunk(float[][] samples, int margin, int from, int to) {
 
-  Chunk(float[][] samples, int margin, int from, int to) {
-    this.samples = samples;
-    this.margin = margin;
-    this.from = from;
-    this.to = to;
-  }
-
-  public float[][] samples() {
-    return samples;
-  }
-
-  /** The frames of context that centring put before the chunk's place in its plan. */
-  int margin() {
-    return margin;
-  }
-
-  /** The first frame that comes from the signal. */
-  public int from() {
-    return from;
-  }
-
-  /** The frame after the last that comes from the signal. */
-  public int to() {
-    return to;
-  }
-
-  /** Other samples for the same stretch of time, with any number of channels. */
+  /** A chunk at the same position with different samples. The number of channels may differ. */
   public Chunk with(float[][] others) {
     return new Chunk(others, margin, from, to);
   }
 
-  /** The root mean square of all channels, padding left out. */
+  /** The root mean square over all channels, excluding padding. */
   public double rms() {
     double energy = 0;
     for (float[] channel : samples) {

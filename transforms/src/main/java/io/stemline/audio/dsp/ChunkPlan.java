@@ -3,51 +3,54 @@ package io.stemline.audio.dsp;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a signal is cut into chunks and put together again. Only plans that rebuild every signal can
- * be made. Chunk {@code k} starts at frame {@code k * hop - lead}, and chunks go on as long as they
- * start before the signal's end.
+ * Describes how a signal is split into overlapping chunks and rebuilt by overlap-add. A plan that
+ * cannot reconstruct every signal is rejected. Chunk {@code k} starts at sample frame {@code k *
+ * hop - lead}. The last chunk is the last one that starts before the end of the signal.
+ *
+ * @param analysisWindow applied when a chunk is extracted; null for none
+ * @param synthesisWindow applied when the chunks are summed
+ * @param totalWeights the product of all windows, whose sum over the chunks divides the result
+ * @param allowedLengths null unless the plan is {@link #centred}
  */
-public final class ChunkPlan {
-  /** Dividing by a smaller sum of weights would blow up whatever a model does at the edges. */
-  private static final double LEAST_WEIGHT = 1e-7;
+@SuppressWarnings("ArrayRecordComponent") // Plans are never compared or modified.
+public record ChunkPlan(
+    int hop,
+    int lead,
+    Padding padding,
+    float @Nullable [] analysisWindow,
+    float[] synthesisWindow,
+    float[] totalWeights,
+    @Nullable AllowedLengths allowedLengths) {
+  /** Dividing by a smaller sum of weights would greatly amplify a model's errors at chunk edges. */
+  private static final double MIN_WEIGHT = 1e-7;
 
-  private final int frames;
-  private final int hop;
-  private final int lead;
-  private final Padding padding;
-  private final float @Nullable [] cutWeights;
-  private final float[] addWeights;
-  private final float[] totalWeights;
-  private final @Nullable AllowedLengths centredIn;
-
-  private ChunkPlan(
-      int hop,
-      int lead,
-      Padding padding,
-      float @Nullable [] cutWeights,
-      float[] addWeights,
-      float[] totalWeights,
-      @Nullable AllowedLengths centredIn) {
-    this.frames = addWeights.length;
-    this.hop = hop;
-    this.lead = lead;
-    this.padding = padding;
-    this.cutWeights = cutWeights;
-    this.addWeights = addWeights;
-    this.totalWeights = totalWeights;
-    this.centredIn = centredIn;
-    requireEveryFrameWeighted();
+  public ChunkPlan {
+    int frames = synthesisWindow.length;
+    // The sum of weights is periodic in the hop, and is smallest at the start of the signal.
+    for (long position = lead; position < (long) lead + hop; position++) {
+      double sum = 0;
+      for (int i = (int) (position % hop); i < frames && i <= position; i += hop) {
+        sum += totalWeights[i];
+      }
+      if (sum < MIN_WEIGHT) {
+        throw new IllegalArgumentException(
+            "this window leaves gaps between chunks of %d frames at a hop of %d; overlap them more"
+                .formatted(frames, hop));
+      }
+    }
   }
 
-  /** A plan whose lead gives the signal's first frames as many chunks as any others. */
+  /**
+   * A plan with enough leading padding that the start of the signal is overlapped like the rest.
+   */
   public static ChunkPlan of(int frames, int hop, Window window, OverlapAdd mode, Padding padding) {
     return of(frames, hop, frames - hop, window, mode, padding);
   }
 
   /**
-   * A plan with {@code lead} frames of padding before the signal.
+   * A plan with {@code lead} sample frames of padding before the signal.
    *
-   * @throws IllegalArgumentException if some frames would be left out, or all but
+   * @throws IllegalArgumentException if some sample frames would get no weight, or almost none
    */
   public static ChunkPlan of(
       int frames, int hop, int lead, Window window, OverlapAdd mode, Padding padding) {
@@ -62,74 +65,45 @@ public final class ChunkPlan {
         : new ChunkPlan(hop, lead, padding, weights, weights, product(weights, weights), null);
   }
 
-  /** This plan for a process that hands each chunk back multiplied by {@code taper}. */
+  /** Adapts this plan to a model whose output chunks are already multiplied by {@code taper}. */
   public ChunkPlan tapered(float[] taper) {
     return new ChunkPlan(
-        hop, lead, padding, cutWeights, addWeights, product(totalWeights, taper), centredIn);
+        hop,
+        lead,
+        padding,
+        analysisWindow,
+        synthesisWindow,
+        product(totalWeights, taper),
+        allowedLengths);
   }
 
-  /** This plan with every chunk starting {@code earlier} frames earlier. */
+  /** This plan with every chunk moved {@code earlier} sample frames towards the start. */
   public ChunkPlan shifted(int earlier) {
     return new ChunkPlan(
-        hop, lead + earlier, padding, cutWeights, addWeights, totalWeights, centredIn);
+        hop,
+        lead + earlier,
+        padding,
+        analysisWindow,
+        synthesisWindow,
+        totalWeights,
+        allowedLengths);
   }
 
   /**
-   * This plan for a process that takes only certain lengths. A chunk stops at the signal's end, and
-   * is then centred in the shortest length that holds it, amid the signal's own frames.
+   * Adapts this plan to a model that accepts only certain lengths. Each chunk is truncated at the
+   * end of the signal, and then centred in the shortest allowed length that fits. The neighbouring
+   * samples of the signal fill the space on both sides.
    */
   public ChunkPlan centred(AllowedLengths lengths) {
-    if (cutWeights != null || padding != Padding.ZERO) {
-      throw new IllegalArgumentException("only plain chunks with zero padding can be centred");
+    if (analysisWindow != null || padding != Padding.ZERO) {
+      throw new IllegalArgumentException("centring requires plain overlap-add and zero padding");
     }
-    return new ChunkPlan(hop, lead, padding, null, addWeights, totalWeights, lengths);
+    return new ChunkPlan(hop, lead, padding, null, synthesisWindow, totalWeights, lengths);
   }
 
+  /** The length of a chunk, in sample frames. */
   public int frames() {
-    return frames;
-  }
-
-  public int hop() {
-    return hop;
-  }
-
-  int lead() {
-    return lead;
-  }
-
-  @Nullable AllowedLengths centredIn() {
-    return centredIn;
-  }
-
-  Padding padding() {
-    return padding;
-  }
-
-  float @Nullable [] cutWeights() {
-    return cutWeights;
-  }
-
-  float[] addWeights() {
-    return addWeights;
-  }
-
-  float[] totalWeights() {
-    return totalWeights;
-  }
-
-  private void requireEveryFrameWeighted() {
-    // The sum of weights repeats with the hop, and is least where the signal begins.
-    for (long position = lead; position < (long) lead + hop; position++) {
-      double sum = 0;
-      for (int i = (int) (position % hop); i < frames && i <= position; i += hop) {
-        sum += totalWeights[i];
-      }
-      if (sum < LEAST_WEIGHT) {
-        throw new IllegalArgumentException(
-            "this window leaves gaps between chunks of %d frames at a hop of %d; overlap them more"
-                .formatted(frames, hop));
-      }
-    }
+    return synthesisWindow.length;
   }
 
   private static float[] product(float[] a, float[] b) {

@@ -4,9 +4,9 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stretch of a recording.
+ * A time range of a recording.
  *
- * @param durationS null for all that follows the offset
+ * @param durationS null to continue to the end of the recording
  */
 public record Excerpt(double offsetS, @Nullable Double durationS) implements Serializable {
   public static final Excerpt WHOLE = new Excerpt(0, null);

@@ -2,7 +2,9 @@ package io.stemline.audio.dsp;
 
 import java.util.Arrays;
 
-/** The two filters of ITU-R BS.1770, a shelf and a high-pass, at any rate. */
+/**
+ * The K-weighting of ITU-R BS.1770 at any sample rate: a high-shelf filter and a high-pass filter.
+ */
 final class KWeighting {
   // The analogue prototypes from which the standard's 48 kHz coefficients follow.
   private static final double SHELF_HERTZ = 1681.974450955533;
@@ -36,8 +38,9 @@ final class KWeighting {
   }
 
   /**
-   * Filters on through {@code [from..to)} of two channels, and returns the energy of what came out.
-   * Each step waits for the one before, so two channels take no longer than one.
+   * Filters {@code [from..to)} of two channels, and returns the energy of the output. The filter
+   * state carries over between calls. Each step depends on the previous one, so the CPU can filter
+   * a second channel in the same time.
    */
   double energy(float[] left, float[] right, int from, int to) {
     double s1 = state[0];
@@ -67,13 +70,13 @@ final class KWeighting {
       g2 = v - highA2 * w;
       energy += z * z + w * w;
     }
-    double[] reached = {s1, s2, h1, h2, t1, t2, g1, g2};
-    Arrays.setAll(state, i -> settled(reached[i]));
+    double[] finalState = {s1, s2, h1, h2, t1, t2, g1, g2};
+    Arrays.setAll(state, i -> flushDenormal(finalState[i]));
     return energy;
   }
 
-  /** In silence the state would decay into denormal numbers, which are slow. */
-  private static double settled(double value) {
+  /** During silence, the state would otherwise decay to denormal numbers, which are slow. */
+  private static double flushDenormal(double value) {
     return Math.abs(value) < 1e-30 ? 0 : value;
   }
 }

@@ -3,13 +3,15 @@ package io.stemline.audio.dsp;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Measures a signal as it passes: peak, RMS, BS.1770 loudness, and how much of it is sounding. */
+/**
+ * Measures a signal block by block: peak, RMS, BS.1770 loudness and the fraction of active time.
+ */
 public final class LevelMeter {
   /** A step of 100 ms counts as active above this mean square, which is -50 dBFS RMS. */
   private static final double ACTIVE_POWER = 1e-5;
 
-  /** Below this rate the weighting's shelf is too near the top of the band. */
-  private static final int LEAST_LOUDNESS_RATE = 8000;
+  /** Below this sample rate, the K-weighting's shelf is too close to the Nyquist frequency. */
+  private static final int MIN_LOUDNESS_RATE = 8000;
 
   private static final double LOUDNESS_OFFSET = -0.691;
   private static final double ABSOLUTE_GATE = Math.pow(10, (-70 - LOUDNESS_OFFSET) / 10);
@@ -22,7 +24,7 @@ public final class LevelMeter {
 
   private final int stepFrames;
 
-  /** The weighted power of each whole step: 7 MB for the longest input that is accepted. */
+  /** The K-weighted power of each complete step. This takes 7 MB for the longest accepted input. */
   private double[] stepPowers = new double[1024];
 
   private int steps;
@@ -38,13 +40,13 @@ public final class LevelMeter {
     this(sampleRate, channels, true);
   }
 
-  /** Without {@code loudness} it takes half the time, and has no {@link #lufs}. */
+  /** If {@code loudness} is false, measuring takes half the time and {@link #lufs} returns null. */
   public LevelMeter(int sampleRate, int channels, boolean loudness) {
     this.sampleRate = sampleRate;
     this.stepFrames = Math.round(sampleRate / 10f);
     this.channels = channels;
     this.filters = new KWeighting[loudness ? (channels + 1) / 2 : 0];
-    Arrays.setAll(filters, c -> new KWeighting(Math.max(sampleRate, LEAST_LOUDNESS_RATE)));
+    Arrays.setAll(filters, c -> new KWeighting(Math.max(sampleRate, MIN_LOUDNESS_RATE)));
   }
 
   public void add(float[][] block, int count) {
@@ -58,7 +60,7 @@ public final class LevelMeter {
         stepEnergy += Levels.energy(block[c], from, to);
       }
       for (int c = 0; c < 2 * filters.length; c += 2) {
-        // A channel that is left over is paired with itself, and counts half.
+        // With an odd number of channels, the last is paired with itself and the energy is halved.
         boolean paired = c + 1 < channels;
         double both = filters[c / 2].energy(block[c], block[paired ? c + 1 : c], from, to);
         stepWeighted += paired ? both : both / 2;
@@ -90,22 +92,26 @@ public final class LevelMeter {
     return energy() > 0 ? 10 * Math.log10(energy() / frames / channels) : null;
   }
 
-  /** The share of the time that is louder than -50 dBFS RMS, judged in steps of 100 ms. */
+  /** The fraction of the time that is louder than -50 dBFS RMS, measured in steps of 100 ms. */
   public double activeFraction() {
     return frames == 0 ? 0 : (activeFrames + activeFramesInStep()) / (double) frames;
   }
 
-  /** Gated integrated loudness; null under 400 ms, under -70 LUFS, or under 8 kHz. */
+  /**
+   * The gated integrated loudness. It is null if the signal is shorter than 400 ms, is quieter than
+   * -70 LUFS or has a sample rate below 8 kHz.
+   */
   public @Nullable Double lufs() {
     double ungated = meanPowerAbove(ABSOLUTE_GATE);
-    if (ungated == 0 || sampleRate < LEAST_LOUDNESS_RATE) {
+    if (ungated == 0 || sampleRate < MIN_LOUDNESS_RATE) {
       return null;
     }
     return LOUDNESS_OFFSET + 10 * Math.log10(meanPowerAbove(Math.max(ABSOLUTE_GATE, ungated / 10)));
   }
 
   private double meanPowerAbove(double gate) {
-    // As in pyloudnorm, a last step that is over half full counts, with silence after it.
+    // As in pyloudnorm, a final step that is more than half full is padded with silence and
+    // included.
     int all = steps >= 4 && 2 * framesInStep > stepFrames ? steps + 1 : steps;
     double sum = 0;
     int count = 0;

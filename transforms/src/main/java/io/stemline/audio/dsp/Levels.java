@@ -1,15 +1,15 @@
 package io.stemline.audio.dsp;
 
-/** Peaks, energies, decibels and gains of runs of samples. */
+/** Peak, energy and gain calculations on arrays of samples. */
 public final class Levels {
-  /** Below this RMS (-160 dBFS) a signal counts as silence, and is not raised. */
+  /** Below this RMS (-160 dBFS) a signal counts as silence, and is not amplified. */
   private static final double SILENCE = 1e-8;
 
   private Levels() {}
 
   /** The sum of squares of {@code samples[from..to)}. */
   public static double energy(float[] samples, int from, int to) {
-    // Four sums, because each addition would otherwise wait for the last.
+    // Four independent sums let the CPU run the additions in parallel.
     double a = 0;
     double b = 0;
     double c = 0;
@@ -28,7 +28,9 @@ public final class Levels {
     return energy;
   }
 
-  /** The largest magnitude among the first {@code frames}; not finite if any sample is not. */
+  /**
+   * The peak magnitude of the first {@code frames} samples. It is NaN or infinite if any sample is.
+   */
   public static float peak(float[] samples, int frames) {
     float peak = 0;
     for (int i = 0; i < frames; i++) {
@@ -48,7 +50,10 @@ public final class Levels {
     }
   }
 
-  /** Limits the first {@code frames} to plus and minus {@code ceiling}; returns how many moved. */
+  /**
+   * Clips the first {@code frames} samples to plus or minus {@code ceiling}, and returns the number
+   * of clipped samples.
+   */
   public static int clamp(float[] samples, int frames, float ceiling) {
     int clipped = 0;
     for (int i = 0; i < frames; i++) {

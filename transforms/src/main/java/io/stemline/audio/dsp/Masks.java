@@ -4,7 +4,10 @@ import java.util.Arrays;
 
 /** Magnitudes and masks on single STFT frames, in the layout of {@link Stft}. */
 public final class Masks {
-  /** Keeps a ratio defined where every estimate is zero; such a bin is shared out evenly. */
+  /**
+   * Avoids division by zero in a bin where every estimate is zero. The stems split such a bin
+   * evenly.
+   */
   private static final float EPSILON = 1e-10f;
 
   private Masks() {}
@@ -18,7 +21,9 @@ public final class Masks {
     }
   }
 
-  /** Replaces each magnitude by {@code weight} times its power of 1, 1.5 or 2. */
+  /**
+   * Raises each magnitude to {@code exponent} (1, 1.5 or 2), and multiplies it by {@code weight}.
+   */
   public static void raise(float[] magnitudes, double exponent, float weight) {
     if (exponent == 1.5) {
       for (int k = 0; k < magnitudes.length; k++) {
@@ -32,7 +37,9 @@ public final class Masks {
     }
   }
 
-  /** Writes the share that {@code stem} has in the sum of {@code powers[stem][bin]}. */
+  /**
+   * Writes the ratio mask of {@code stem}: its fraction of the sum of {@code powers[stem][bin]}.
+   */
   public static void ratio(float[][] powers, int stem, float[] mask) {
     int bins = powers[0].length;
     Arrays.fill(mask, 0, bins, EPSILON);
@@ -41,10 +48,10 @@ public final class Masks {
         mask[k] += power[k];
       }
     }
-    float[] own = powers[stem];
+    float[] stemPower = powers[stem];
     float floor = EPSILON / powers.length;
     for (int k = 0; k < bins; k++) {
-      mask[k] = (own[k] + floor) / mask[k];
+      mask[k] = (stemPower[k] + floor) / mask[k];
     }
   }
 

@@ -5,8 +5,9 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Weighted sums of the channels of several streams: up- and down-mixes, averages, and stems that
- * are sums and differences of others. The first stream sets the length.
+ * Computes weighted sums of the channels of several streams. It is used for upmixes, downmixes,
+ * averages, and stems that are sums or differences of other stems. The first stream sets the
+ * length.
  */
 public final class Mixer implements AudioStream {
   private static final int BLOCK_FRAMES = 8192;
@@ -26,8 +27,9 @@ public final class Mixer implements AudioStream {
   }
 
   /**
-   * Mixes whole signals of {@code channels} each, which lie one after another in {@code sources}:
-   * output {@code o} is the sum over {@code i} of {@code gains[o][i]} times signal {@code i}.
+   * Mixes signals that each have {@code channels} channels, and that occupy consecutive channels of
+   * {@code sources}. Output signal {@code o} is the sum over {@code i} of {@code gains[o][i]} times
+   * input signal {@code i}.
    */
   public static AudioStream signals(List<AudioStream> sources, int channels, float[][] gains) {
     float[][] byChannel = new float[gains.length * channels][gains[0].length * channels];
@@ -48,7 +50,7 @@ public final class Mixer implements AudioStream {
         : signals(sources, sources.get(0).channels(), new float[][] {gains});
   }
 
-  /** Makes each of a stream's signals mono (by the mean) or stereo (by copying). */
+  /** Converts each signal in a stream to mono (by averaging) or to stereo (by duplicating). */
   public static AudioStream rechannel(AudioStream source, int fromChannels, int toChannels) {
     if (fromChannels == toChannels) {
       return source;

@@ -1,9 +1,11 @@
 package io.stemline.audio.dsp;
 
-/** Where a chunk meets its window. Either way the sum is divided by the sum of the weights. */
+/**
+ * When the window is applied to a chunk. Both modes divide the result by the sum of the weights.
+ */
 public enum OverlapAdd {
-  /** Once, as the chunks are added up. */
+  /** The window is applied once, when the chunks are summed. */
   PLAIN,
-  /** Twice: as the chunk is cut, and again as the chunks are added up. */
+  /** The window is applied twice: when a chunk is extracted, and when the chunks are summed. */
   WEIGHTED
 }

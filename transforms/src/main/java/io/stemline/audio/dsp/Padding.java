@@ -1,14 +1,14 @@
 package io.stemline.audio.dsp;
 
-/** What a chunk holds where it reaches past either end of the signal. */
+/** How a chunk is filled where it extends past either end of the signal. */
 public enum Padding {
   ZERO,
-  /** The signal mirrored about its first and last frames, as often as needed. */
+  /** The signal is mirrored about its first and last samples, as often as needed. */
   REFLECT;
 
   /**
-   * Surrounds the signal in {@code samples[from..to)} with its mirror images, up to {@code end}.
-   * Neither side may be as long as the signal.
+   * Pads the signal in {@code samples[from..to)} by reflection, filling {@code [0..end)}. The
+   * padding on each side must be shorter than the signal.
    */
   public static void reflect(float[] samples, int from, int to, int end) {
     for (int i = 1; i <= from; i++) {

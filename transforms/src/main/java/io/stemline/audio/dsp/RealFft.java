@@ -3,7 +3,7 @@ package io.stemline.audio.dsp;
 import io.stemline.audio.ffmpeg.NativeFft;
 import org.jtransforms.fft.FloatFFT_1D;
 
-/** The transform between {@code size} samples and {@code size / 2 + 1} bins. Not thread-safe. */
+/** A real FFT between {@code size} samples and {@code size / 2 + 1} bins. Not thread-safe. */
 sealed interface RealFft {
   static RealFft of(int size) {
     return NativeFft.supports(size)
@@ -17,23 +17,23 @@ sealed interface RealFft {
   /** The imaginary parts of the first and last bins count as zero. */
   void inverse(float[] spectrum, float[] samples);
 
-  /** FFmpeg's, which is several times as fast. */
-  record Vectorised(int size, NativeFft there, NativeFft back) implements RealFft {
+  /** Uses FFmpeg's FFT, which is several times as fast as JTransforms. */
+  record Vectorised(int size, NativeFft forwardFft, NativeFft inverseFft) implements RealFft {
     @Override
     public void forward(float[] samples, float[] spectrum) {
-      there.run(samples, size, spectrum, size + 2);
+      forwardFft.run(samples, size, spectrum, size + 2);
     }
 
     @Override
     public void inverse(float[] spectrum, float[] samples) {
-      back.run(spectrum, size + 2, samples, size);
+      inverseFft.run(spectrum, size + 2, samples, size);
     }
   }
 
-  /** JTransforms keeps the top bin, which is real, in place of bin 0's imaginary part. */
+  /** Uses JTransforms, which stores the real Nyquist bin in place of bin 0's imaginary part. */
   record AnySize(int size, FloatFFT_1D fft) implements RealFft {
     static {
-      // It would spread large transforms over threads; ours are busy already.
+      // JTransforms would run large transforms on extra threads, but all cores are already busy.
       org.visnow.jlargearrays.ConcurrencyUtils.setNumberOfThreads(1);
     }
 

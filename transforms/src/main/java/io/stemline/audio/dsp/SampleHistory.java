@@ -2,7 +2,9 @@ package io.stemline.audio.dsp;
 
 import java.io.IOException;
 
-/** The recent past of a stream, addressed by absolute frame. It keeps only what is not released. */
+/**
+ * Buffers a stream for access by absolute sample frame. Samples are kept until they are released.
+ */
 final class SampleHistory {
   private final AudioStream source;
   private float[][] buffer;
@@ -16,7 +18,10 @@ final class SampleHistory {
     this.buffer = new float[source.channels()][0];
   }
 
-  /** Reads on until {@code frame}, and returns it, or the stream's length if that is less. */
+  /**
+   * Reads up to position {@code frame}. Returns that position, or the stream's length if it is
+   * shorter.
+   */
   long fillTo(long frame) throws IOException {
     if (frame > end && !ended) {
       makeRoom(frame);
@@ -28,7 +33,7 @@ final class SampleHistory {
     return Math.min(frame, end);
   }
 
-  /** Frames before {@code frame} will not be asked for again. */
+  /** Allows the sample frames before {@code frame} to be discarded. */
   void release(long frame) {
     released = Math.max(released, Math.min(frame, end));
   }
@@ -47,7 +52,7 @@ final class SampleHistory {
     if (frame - bufferStart <= buffer[0].length) {
       return;
     }
-    // A quarter to spare keeps the moving of kept frames rare.
+    // With 25% spare capacity, the retained samples rarely have to be moved.
     int capacity = Math.toIntExact((frame - released) * 5 / 4);
     float[][] next = capacity <= buffer[0].length ? buffer : new float[buffer.length][capacity];
     copy(released, next, 0, (int) (end - released));

@@ -11,7 +11,8 @@ public record SignalStatistics(double mean, double deviation) {
   /**
    * Reads a stream to its end, and closes it.
    *
-   * @param onFrames gets the frames read so far after each block, and may throw to cancel
+   * @param onFrames called after each block with the number of sample frames read so far; may throw
+   *     to cancel
    */
   public static SignalStatistics of(AudioStream stream, LongConsumer onFrames) throws IOException {
     try (stream) {
@@ -40,7 +41,7 @@ public record SignalStatistics(double mean, double deviation) {
     }
   }
 
-  /** The stream with mean 0 and deviation 1. */
+  /** Shifts and scales the stream to a mean of 0 and a standard deviation of 1. */
   public AudioStream standardise(AudioStream stream) {
     return affine(stream, 1 / scale(), -mean / scale());
   }
@@ -50,33 +51,22 @@ public record SignalStatistics(double mean, double deviation) {
     return affine(stream, scale(), mean);
   }
 
-  /** Above zero even for silence, as in Demucs. */
+  /** The divisor, which is above zero even for silence, as in Demucs. */
   private double scale() {
     return deviation + 1e-8;
   }
 
   private static AudioStream affine(AudioStream source, double gain, double offset) {
-    return new AudioStream() {
-      @Override
-      public int channels() {
-        return source.channels();
-      }
-
-      @Override
-      public int read(float[][] block, int at, int frames) throws IOException {
-        int count = source.read(block, at, frames);
-        for (int c = 0; c < source.channels(); c++) {
-          for (int i = at; i < at + count; i++) {
-            block[c][i] = (float) (block[c][i] * gain + offset);
+    AudioStream.BlockReader reader =
+        (block, at, frames) -> {
+          int count = source.read(block, at, frames);
+          for (int c = 0; c < source.channels(); c++) {
+            for (int i = at; i < at + count; i++) {
+              block[c][i] = (float) (block[c][i] * gain + offset);
+            }
           }
-        }
-        return count;
-      }
-
-      @Override
-      public void close() throws IOException {
-        source.close();
-      }
-    };
+          return count;
+        };
+    return AudioStream.of(source.channels(), reader, source);
   }
 }

@@ -3,8 +3,8 @@ package io.stemline.audio.dsp;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The short-time Fourier transform and its inverse, one frame at a time. A frame's spectrum is
- * {@code size / 2 + 1} bins, each a real and then an imaginary part. Not thread-safe.
+ * The short-time Fourier transform (STFT) and its inverse, one STFT frame at a time. A spectrum has
+ * {@code size / 2 + 1} bins, stored as interleaved real and imaginary parts. Not thread-safe.
  */
 public final class Stft {
   private final int size;
@@ -14,7 +14,7 @@ public final class Stft {
   private final float[] sum;
   private @Nullable RealFft fft;
 
-  /** Frames of an even {@code size}, of which frame {@code t} starts at sample {@code t * hop}. */
+  /** STFT frame {@code t} starts at sample {@code t * hop}. The {@code size} must be even. */
   public Stft(int size, int hop, Window window) {
     if (size < 2 || size % 2 != 0 || hop < 1 || hop > size) {
       throw new IllegalArgumentException(
@@ -32,14 +32,14 @@ public final class Stft {
     return size / 2 + 1;
   }
 
-  /** How many samples {@code frames} frames span. */
+  /** The number of samples that {@code frames} STFT frames cover. */
   public int span(int frames) {
     return (frames - 1) * hop + size;
   }
 
-  /** Writes the spectrum of frame {@code t} of {@code signal}. */
+  /** Writes the spectrum of STFT frame {@code t} of {@code signal}. */
   public void forward(float[] signal, int t, float[] spectrum) {
-    // Loops whose arrays share one index are vectorised, so the frame is copied out first.
+    // The JIT vectorises a loop only if all arrays use the same index, so copy the samples first.
     System.arraycopy(signal, t * hop, work, 0, size);
     for (int i = 0; i < size; i++) {
       work[i] *= window[i];
@@ -47,7 +47,7 @@ public final class Stft {
     fft().forward(work, spectrum);
   }
 
-  /** Adds the windowed inverse of {@code spectrum} to {@code signal}, as its frame {@code t}. */
+  /** Adds the windowed inverse of {@code spectrum} to {@code signal}, at STFT frame {@code t}. */
   public void addInverse(float[] spectrum, int t, float[] signal) {
     fft().inverse(spectrum, work);
     System.arraycopy(signal, t * hop, sum, 0, size);
@@ -57,7 +57,10 @@ public final class Stft {
     System.arraycopy(sum, 0, signal, t * hop, size);
   }
 
-  /** What a trip through both transforms multiplies the samples of {@code frames} frames by. */
+  /**
+   * The sum of the squared windows of {@code frames} STFT frames. This is each sample's gain after
+   * a forward and an inverse transform.
+   */
   public float[] taper(int frames) {
     float[] taper = new float[span(frames)];
     for (int t = 0; t < frames; t++) {
@@ -68,7 +71,7 @@ public final class Stft {
     return taper;
   }
 
-  /** Made when first used, so that planning loads no native library. */
+  /** Creates the FFT on first use, so that planning a job loads no native library. */
   private RealFft fft() {
     if (fft == null) {
       fft = RealFft.of(size);

@@ -5,11 +5,9 @@ import java.io.IOException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Adds a plan's chunks up again, as a stream with exactly the frames of the signal that was cut.
- */
+/** Joins a plan's chunks by overlap-add, into a stream exactly as long as the original signal. */
 public final class Stitcher implements AudioStream {
-  /** The chunks in order, after whatever was done to them. */
+  /** Supplies the processed chunks in order. */
   public interface Source extends Closeable {
     /** The next chunk, or null after the last. */
     @Nullable Chunk next() throws IOException;
@@ -20,7 +18,7 @@ public final class Stitcher implements AudioStream {
   private final float[][] sums;
   private final float[] weights;
 
-  // sums[..][position..finished) is final: no later chunk reaches back into it.
+  // sums[..][position..finished) is complete, because no later chunk overlaps that range.
   private int position;
   private int finished;
   private boolean started;
@@ -80,7 +78,7 @@ public final class Stitcher implements AudioStream {
   }
 
   private void add(float[] sum, float[] samples, int margin, int frames) {
-    float[] window = plan.addWeights();
+    float[] window = plan.synthesisWindow();
     for (int i = 0; i < frames; i++) {
       sum[i] += window[i] * samples[margin + i];
     }

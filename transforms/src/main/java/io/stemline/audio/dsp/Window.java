@@ -1,20 +1,20 @@
 package io.stemline.audio.dsp;
 
-/** Shapes that weight a chunk or an STFT frame. */
+/** Window functions for chunks and STFT frames. */
 public enum Window {
   /** Periodic, as in PyTorch and TensorFlow: its first weight is zero. */
   HANN,
-  /** The square root of Hann, for a transform that weights both ways. */
+  /** The square root of Hann, for use as both the analysis and the synthesis window. */
   SQRT_HANN,
   /** Periodic. */
   HAMMING,
   /** Rises from 2/n to 1 and falls back, so that no weight is zero. */
   TRIANGULAR,
-  /** Flat, with straight fades over the frames that two neighbours share. */
+  /** Flat, with linear fades where neighbouring chunks overlap. */
   LINEAR_FADE,
   RECTANGULAR;
 
-  /** The weights of a window of {@code frames} that moves by {@code hop}. */
+  /** The weights of a window that is {@code frames} samples long and advances by {@code hop}. */
   public float[] weights(int frames, int hop) {
     int fade = Math.min(frames - hop, frames / 2);
     float[] weights = new float[frames];

@@ -17,18 +17,23 @@ import org.bytedeco.javacpp.Loader;
 import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
 
-/** Loads FFmpeg's libraries, once and silenced, and converts their results and strings. */
+/**
+ * Loads FFmpeg's libraries once with logging disabled, and converts their error codes and strings.
+ */
 public final class Libav {
   private static boolean loaded;
 
   private Libav() {}
 
-  /** Must run before any JavaCPP class is initialised, since JavaCPP reads its caps only then. */
+  /**
+   * Must run before any JavaCPP class is initialised, because JavaCPP reads its memory limits then.
+   */
   public static synchronized void load() {
     if (loaded) {
       return;
     }
-    // The caps count the whole process, so the model's memory would make decoding fail.
+    // Disable the limits. They apply to the whole process, so a model's memory would make decoding
+    // fail.
     System.getProperties().putIfAbsent("org.bytedeco.javacpp.maxPhysicalBytes", "0");
     System.getProperties().putIfAbsent("org.bytedeco.javacpp.maxBytes", "0");
     try {
@@ -46,14 +51,17 @@ public final class Libav {
     loaded = true;
   }
 
-  /** FFmpeg's words for one of its negative results. */
+  /** FFmpeg's message for a negative error code. */
   public static String describe(int error) {
     byte[] buffer = new byte[128];
     avutil.av_strerror(error, buffer, buffer.length);
     return text(buffer);
   }
 
-  /** For calls that no input can make fail. */
+  /**
+   * Throws if {@code result} is an error code. Use this only for calls that bad input cannot make
+   * fail.
+   */
   public static int check(int result, String action) {
     if (result < 0) {
       throw new IllegalStateException("FFmpeg could not " + action + ": " + describe(result));
@@ -79,13 +87,18 @@ public final class Libav {
     return entries;
   }
 
-  /** FFmpeg hands on a WAV file's tags as they are, and Windows writes them in its code page. */
+  /**
+   * Decodes a tag as UTF-8, or else as Windows-1252. FFmpeg does not convert the tags of a WAV
+   * file, and Windows writes them in its code page.
+   */
   private static String tag(byte[] bytes) {
     return StrictText.of(bytes, StandardCharsets.UTF_8)
         .orElseGet(() -> new String(bytes, Charset.forName("windows-1252")));
   }
 
-  /** A new dictionary in the keys' order, which the caller frees or hands over. */
+  /**
+   * Creates a dictionary that is sorted by key. The caller must free it or transfer its ownership.
+   */
   public static AVDictionary dictionary(Map<String, String> entries) {
     AVDictionary dictionary = new AVDictionary(null);
     for (Map.Entry<String, String> entry : new TreeMap<>(entries).entrySet()) {
@@ -103,10 +116,6 @@ public final class Libav {
 
   /** The C string at the start of {@code buffer}. */
   public static String text(byte[] buffer) {
-    int length = 0;
-    while (length < buffer.length && buffer[length] != 0) {
-      length++;
-    }
-    return new String(buffer, 0, length, StandardCharsets.UTF_8);
+    return new String(buffer, StandardCharsets.UTF_8).split("\0", 2)[0];
   }
 }

@@ -5,24 +5,23 @@ import org.bytedeco.javacpp.FunctionPointer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One native entry into Java, shared by all of its users and freed with the last. JavaCPP has ten
- * for each class of callback, and on a session cluster those serve every job of the process.
+ * A reference-counted callback from native code into Java, which is freed when its last user
+ * releases it. JavaCPP has only ten slots for each callback class, and on a Flink session cluster
+ * all jobs in the process share them.
  */
-public final class NativeCallback<T extends FunctionPointer> {
-  /**
-   * JavaCPP hands out its entries with no lock, and the reader's and writer's seeks share a class.
-   */
+final class NativeCallback<T extends FunctionPointer> {
+  /** JavaCPP allocates callback slots without locking. */
   private static final Object SLOTS = new Object();
 
   private final Supplier<T> allocate;
   private @Nullable T function;
   private int users;
 
-  public NativeCallback(Supplier<T> allocate) {
+  NativeCallback(Supplier<T> allocate) {
     this.allocate = allocate;
   }
 
-  public T acquire() {
+  T acquire() {
     synchronized (SLOTS) {
       if (function == null) {
         function = allocate.get();
@@ -32,7 +31,7 @@ public final class NativeCallback<T extends FunctionPointer> {
     }
   }
 
-  public void release() {
+  void release() {
     synchronized (SLOTS) {
       if (--users == 0 && function != null) {
         function.deallocate();

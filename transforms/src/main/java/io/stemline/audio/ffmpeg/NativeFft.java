@@ -9,7 +9,7 @@ import org.bytedeco.ffmpeg.avutil.av_tx_fn;
 import org.bytedeco.ffmpeg.global.avutil;
 import org.bytedeco.javacpp.FloatPointer;
 
-/** FFmpeg's vectorised transform of real samples, in one direction. Not thread-safe. */
+/** FFmpeg's vectorised real FFT, either forward or inverse. Not thread-safe. */
 public final class NativeFft {
   private static final Cleaner CLEANER = Cleaner.create();
 
@@ -23,7 +23,7 @@ public final class NativeFft {
 
   private NativeFft(int size, boolean inverse) {
     context = new AVTXContext((FloatPointer) null);
-    // JavaCPP's function pointers point at a pair of words, of which FFmpeg fills in the first.
+    // A JavaCPP function pointer refers to two machine words. FFmpeg fills in the first.
     FloatPointer holder = aligned(4);
     function = new av_tx_fn(holder);
     try (FloatPointer scale = new FloatPointer(1).put(inverse ? 1f / size : 1f)) {
@@ -45,7 +45,10 @@ public final class NativeFft {
     return size % 16 == 0 && 15 % (size / Integer.lowestOneBit(size)) == 0;
   }
 
-  /** From {@code size} samples to {@code size / 2 + 1} complex bins, or back. */
+  /**
+   * Creates a transform from {@code size} samples to {@code size / 2 + 1} complex bins, or its
+   * inverse.
+   */
   public static NativeFft of(int size, boolean inverse) {
     Libav.load();
     return new NativeFft(size, inverse);

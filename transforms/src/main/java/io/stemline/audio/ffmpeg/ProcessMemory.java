@@ -10,7 +10,7 @@ import javax.management.ObjectName;
 import org.bytedeco.javacpp.Pointer;
 import org.slf4j.LoggerFactory;
 
-/** The physical memory of this process, with that of its native libraries. */
+/** Measures the physical memory of this process, including the memory of native libraries. */
 public final class ProcessMemory {
   private static final long SAMPLE_INTERVAL_NANOS = 2_000_000;
 
@@ -27,7 +27,9 @@ public final class ProcessMemory {
     return Pointer.physicalBytes();
   }
 
-  /** Returns freed native memory to the system, so that its reuse shows in a measurement. */
+  /**
+   * Returns freed native memory to the system, so that a measurement detects when it is used again.
+   */
   public static void trim() {
     try {
       ManagementFactory.getPlatformMBeanServer()

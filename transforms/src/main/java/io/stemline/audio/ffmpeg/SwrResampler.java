@@ -6,10 +6,10 @@ import org.bytedeco.ffmpeg.global.swresample;
 import org.bytedeco.ffmpeg.swresample.SwrContext;
 import org.bytedeco.javacpp.PointerPointer;
 
-/** A swresample context that puts out planar floats and never mixes channels. */
+/** A swresample context that outputs planar floats and never mixes channels. */
 public final class SwrResampler implements AutoCloseable {
-  // With the default Kaiser window, these keep 20 kHz whole between 44.1 and 48 kHz, and hold
-  // aliases below it about 90 dB down.
+  // With the default Kaiser window, these settings preserve 20 kHz when converting between 44.1 and
+  // 48 kHz, and attenuate aliases below 20 kHz by about 90 dB.
   private static final int FILTER_TAPS = 96;
   private static final double CUTOFF = 0.97;
 
@@ -35,7 +35,7 @@ public final class SwrResampler implements AutoCloseable {
     Libav.check(result, "convert from " + fromRate + " to " + toRate + " Hz");
   }
 
-  /** Returns the count of frames now in {@code output}. */
+  /** Converts {@code frames} sample frames, and returns the number written to {@code output}. */
   public int convert(PointerPointer<?> input, int frames, PlanarBuffer output) {
     return Libav.check(
         swresample.swr_convert(context, output.pointers(), output.capacity(), input, frames),

@@ -8,14 +8,15 @@ import org.bytedeco.ffmpeg.global.avfilter;
 import org.bytedeco.ffmpeg.global.avutil;
 import org.bytedeco.javacpp.FloatPointer;
 
-/** FFmpeg's {@code atempo} filter, which changes the speed of a sound and keeps its pitch. */
+/** FFmpeg's {@code atempo} filter, which changes the speed of audio without changing its pitch. */
 public final class TempoFilter {
   private TempoFilter() {}
 
   /**
-   * Plays {@code samples[channel][frame]} from 0.5 to 2 times as fast. All channels stay in step.
+   * Time-stretches {@code samples[channel][frame]} by a speed from 0.5 to 2. The channels stay in
+   * sync.
    *
-   * @param frames how many to return, with silence where the input ends too soon
+   * @param frames the number of sample frames to return; a shorter result is padded with silence
    */
   public static float[][] of(float[][] samples, int rate, double speed, int frames) {
     Libav.load();
@@ -42,7 +43,7 @@ public final class TempoFilter {
         }
       }
       Libav.check(avfilter.av_buffersrc_add_frame(source, frame), "feed atempo");
-      Libav.check(avfilter.av_buffersrc_add_frame(source, null), "end its input");
+      Libav.check(avfilter.av_buffersrc_add_frame(source, null), "flush atempo");
       return drain(sink, frame, new float[samples.length][frames]);
     } finally {
       avutil.av_frame_free(frame);

@@ -1,4 +1,7 @@
-/** FFmpeg itself: loading its libraries, and their memory, strings, sample converter and FFT. */
+/**
+ * Low-level access to FFmpeg: library loading, native memory, I/O callbacks, resampling and the
+ * FFT.
+ */
 @Internal
 @NullMarked
 package io.stemline.audio.ffmpeg;

@@ -5,13 +5,13 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/** A buffer of bits, the highest first. */
+/** Writes bits to a buffer, most significant bit first. */
 final class BitWriter {
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
-  /** What fits in a long beside the bits of an unfinished byte. */
-  private static final int WIDEST = 56;
+  /** The number of bits that fit in a long together with an incomplete byte. */
+  private static final int MAX_BITS = 56;
 
   private final byte[] bytes;
   private int position;
@@ -31,18 +31,19 @@ final class BitWriter {
     pending &= 7;
   }
 
-  /** Appends each value's high part in unary, and then its {@code low} bits. */
+  /** Rice-codes each value: the high part in unary, followed by the lowest {@code low} bits. */
   void putRice(int[] values, int from, int to, int low) {
     for (int i = putPairs(values, from, to, low); i < to; i = putPairs(values, i + 1, to, low)) {
-      for (int zeros = values[i] >>> low; zeros > 0; zeros -= WIDEST) {
-        put(0, Math.min(zeros, WIDEST));
+      for (int zeros = values[i] >>> low; zeros > 0; zeros -= MAX_BITS) {
+        put(0, Math.min(zeros, MAX_BITS));
       }
       put(values[i] | (1 << low), low + 1);
     }
   }
 
   /**
-   * The usual case, with all in registers. It returns the index of the first value that is left.
+   * The fast path, which writes two values at a time and keeps its state in registers. Returns the
+   * index of the first value that was not written.
    */
   private int putPairs(int[] values, int from, int to, int low) {
     byte[] target = bytes;
@@ -55,7 +56,7 @@ final class BitWriter {
     for (; i < to - 1; i += 2) {
       int second = (values[i + 1] >>> low) + low + 1;
       int both = (values[i] >>> low) + low + 1 + second;
-      if (both > WIDEST) {
+      if (both > MAX_BITS) {
         break;
       }
       word =
@@ -78,7 +79,7 @@ final class BitWriter {
     put(0, -pending & 7);
   }
 
-  /** The whole bytes so far, with no copy. */
+  /** A view of the complete bytes written so far. */
   ByteBuffer written() {
     return ByteBuffer.wrap(bytes, 0, position);
   }

@@ -2,7 +2,10 @@ package io.stemline.audio.flac;
 
 import java.nio.ByteBuffer;
 
-/** The two checksums of a frame, each of all that a buffer has left. */
+/**
+ * The CRC-8 of a FLAC frame's header and the CRC-16 of the whole frame. Each method consumes the
+ * remaining bytes of its buffer.
+ */
 final class Checksums {
   private static final int HEADER_POLYNOMIAL = 0x07;
   private static final int FRAME_POLYNOMIAL = 0x8005;
@@ -41,7 +44,7 @@ final class Checksums {
     return sum;
   }
 
-  /** Divides eight more bits of a remainder that has {@code width}. */
+  /** Advances the polynomial division by eight bits, for a remainder of {@code width} bits. */
   private static int shifted(int remainder, int polynomial, int width) {
     int rest = remainder;
     for (int bit = 0; bit < Byte.SIZE; bit++) {

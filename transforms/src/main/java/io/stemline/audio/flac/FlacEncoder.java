@@ -9,19 +9,20 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * Encodes a clip of one or two channels in memory. FFmpeg's encoder would be over half of a dataset
- * job's time, at any of its settings. This one tries a single predictor for each block, and leaves
- * out the optional MD5 signature.
+ * Encodes a mono or stereo clip in memory. FFmpeg's encoder would take more than half of a dataset
+ * job's time, at any setting. This encoder is faster because it tries only one predictor for each
+ * block, and omits the optional MD5 signature.
  */
 public final class FlacEncoder {
-  /** About 95 s at 44.1 kHz. */
+  /** The maximum number of sample frames, which is about 95 s at 44.1 kHz. */
   public static final int MAX_FRAMES = 1 << 22;
 
-  /** What each block but the last must have. */
+  /** The number of sample frames in every block except the last. */
   public static final int BLOCK_FRAMES = 4096;
 
   /**
-   * A float's steps beside this are a 16-bit sample's: a sum is rounded, and its bits count them.
+   * Floats near this value are one 16-bit step apart. Adding it to a sample therefore rounds the
+   * sample, and leaves the integer value in the lowest bits of the sum.
    */
   public static final float ROUNDER = 384;
 
@@ -37,16 +38,16 @@ public final class FlacEncoder {
   private static final int MID = 2;
   private static final int SIDE = 3;
 
-  /** The signals that a frame holds, and the header's code for them. */
-  private record Pairing(int code, List<Integer> signals) {}
+  /** A FLAC channel assignment: its code in the frame header, and the signals that it stores. */
+  private record Assignment(int code, List<Integer> signals) {}
 
-  private static final Pairing MONO = new Pairing(0, List.of(LEFT));
-  private static final List<Pairing> STEREO =
+  private static final Assignment MONO = new Assignment(0, List.of(LEFT));
+  private static final List<Assignment> STEREO =
       List.of(
-          new Pairing(1, List.of(LEFT, RIGHT)),
-          new Pairing(8, List.of(LEFT, SIDE)),
-          new Pairing(9, List.of(SIDE, RIGHT)),
-          new Pairing(10, List.of(MID, SIDE)));
+          new Assignment(1, List.of(LEFT, RIGHT)),
+          new Assignment(8, List.of(LEFT, SIDE)),
+          new Assignment(9, List.of(SIDE, RIGHT)),
+          new Assignment(10, List.of(MID, SIDE)));
 
   private final int[][] signals = new int[SIDE + 1][BLOCK_FRAMES];
   private final int rateCode;
@@ -54,7 +55,7 @@ public final class FlacEncoder {
   private final SubframeEncoder subframes;
   private int blocks;
 
-  /** Starts a file that will have just so many frames, at most {@link #MAX_FRAMES}. */
+  /** Starts a file of exactly {@code frames} sample frames, at most {@link #MAX_FRAMES}. */
   public FlacEncoder(int sampleRate, int channels, int frames) {
     rateCode = Math.max(0, RATE_CODES.indexOf(sampleRate));
     bits =
@@ -63,11 +64,11 @@ public final class FlacEncoder {
                 + (frames / BLOCK_FRAMES + 2) * HEADER_BYTES);
     subframes = new SubframeEncoder(bits, BLOCK_FRAMES);
     "fLaC".chars().forEach(letter -> bits.put(letter, Byte.SIZE));
-    // The last block of metadata, which is the stream's description, of 34 bytes.
+    // The header of the only metadata block, STREAMINFO, which has 34 bytes.
     bits.put(0x8000_0022L, 32);
     bits.put(BLOCK_FRAMES, 16);
     bits.put(BLOCK_FRAMES, 16);
-    // Zeros say that the frames' sizes, and below the signature, are not given.
+    // Zeros mean "unknown", both for the codec frame sizes here and for the MD5 signature below.
     bits.put(0, 48);
     bits.put(sampleRate, 20);
     bits.put(channels - 1, 3);
@@ -76,18 +77,21 @@ public final class FlacEncoder {
     IntStream.range(0, 4).forEach(word -> bits.put(0, 32));
   }
 
-  /** Appends {@code block[channel][0..frames)}. Samples are rounded to nearest, and saturate. */
+  /**
+   * Appends {@code block[channel][0..frames)}. Samples are rounded to the nearest value, and
+   * clipped.
+   */
   public void write(float[][] block, int frames) {
     for (int c = 0; c < block.length; c++) {
       quantise(block[c], signals[c], frames);
     }
-    Pairing pairing = block.length == 1 ? MONO : smoothest(frames);
+    Assignment assignment = block.length == 1 ? MONO : bestStereoAssignment(frames);
     int start = bits.written().limit();
     boolean whole = frames == BLOCK_FRAMES;
     bits.put(0xfff8, 16);
     bits.put(whole ? 12 : 7, 4);
     bits.put(rateCode, 4);
-    bits.put(pairing.code(), 4);
+    bits.put(assignment.code(), 4);
     // The code for 16 bits, and a reserved zero.
     bits.put(0b1000, 4);
     for (byte part : Character.toString(blocks++).getBytes(StandardCharsets.UTF_8)) {
@@ -95,14 +99,14 @@ public final class FlacEncoder {
     }
     bits.put(frames - 1, whole ? 0 : 16);
     bits.put(Checksums.ofHeader(bits.written().position(start)), 8);
-    for (int signal : pairing.signals()) {
+    for (int signal : assignment.signals()) {
       subframes.write(signals[signal], frames, signal == SIDE ? DEPTH + 1 : DEPTH);
     }
     bits.align();
     bits.put(Checksums.ofFrame(bits.written().position(start)), 16);
   }
 
-  /** The file, once all frames are written. */
+  /** The encoded file. Call this after writing all samples. */
   public ByteBuffer bytes() {
     return bits.written();
   }
@@ -115,7 +119,7 @@ public final class FlacEncoder {
     }
   }
 
-  private Pairing smoothest(int frames) {
+  private Assignment bestStereoAssignment(int frames) {
     int[] left = signals[LEFT];
     int[] right = signals[RIGHT];
     int[] mid = signals[MID];
@@ -132,7 +136,7 @@ public final class FlacEncoder {
             pair -> roughness[pair.signals().get(0)] * roughness[pair.signals().get(1)]));
   }
 
-  /** Its logarithm stands for the bits that the signal will take. */
+  /** A sum of second differences. Its logarithm estimates the bits needed to encode the signal. */
   private static long roughness(int[] samples, int frames) {
     long sum = 1;
     for (int i = 2; i < frames; i += 31) {

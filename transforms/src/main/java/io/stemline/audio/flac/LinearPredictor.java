@@ -3,43 +3,46 @@ package io.stemline.audio.flac;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/** Predicts each sample of a block from the eight before it. */
+/** Linear prediction (LPC) of each sample in a block from the previous eight samples. */
 final class LinearPredictor {
   static final int ORDER = 8;
 
-  /** With more bits, the weighted sum of samples of 17 bits could overflow an int. */
+  /** With more bits, the weighted sum of 17-bit samples could overflow an int. */
   static final int WEIGHT_BITS = 13;
 
   private static final int MAX_SHIFT = 15;
-  private static final int FITTED = 768;
+  private static final int FIT_SAMPLES = 768;
   private static final double[] WINDOW =
-      IntStream.range(0, FITTED)
-          .mapToDouble(i -> Math.pow(1 - Math.pow((i + 0.5) * 2 / FITTED - 1, 2), 2))
+      IntStream.range(0, FIT_SAMPLES)
+          .mapToDouble(i -> Math.pow(1 - Math.pow((i + 0.5) * 2 / FIT_SAMPLES - 1, 2), 2))
           .toArray();
 
-  private final double[] tapered = new double[FITTED + ORDER];
+  private final double[] tapered = new double[FIT_SAMPLES + ORDER];
   private final int[] weights = new int[ORDER];
-  private final int[] earlier;
+  private final int[] delayed;
   private int shift;
 
   LinearPredictor(int blockFrames) {
-    earlier = new int[blockFrames];
+    delayed = new int[blockFrames];
   }
 
-  /** The first is that of the latest sample. */
+  /** The quantised coefficients. The first one applies to the most recent sample. */
   int[] weights() {
     return weights;
   }
 
-  /** The bits after the weights' binary point. */
+  /** The number of fractional bits in the weights. */
   int shift() {
     return shift;
   }
 
-  /** Fits the weights to the middle of a block, which costs a fifth and is nearly as good. */
+  /**
+   * Fits the weights to the middle of a block. This takes a fifth of the time of fitting the whole
+   * block, and compresses almost as well.
+   */
   void fit(int[] samples, int count) {
-    int first = Math.max(0, (count - FITTED) / 2);
-    for (int i = 0; i < FITTED; i++) {
+    int first = Math.max(0, (count - FIT_SAMPLES) / 2);
+    for (int i = 0; i < FIT_SAMPLES; i++) {
       tapered[i] = i < count ? WINDOW[i] * samples[first + i] : 0;
     }
     double[] exact = solve(correlations());
@@ -54,13 +57,13 @@ final class LinearPredictor {
     }
   }
 
-  /** Gives the errors from index {@link #ORDER} on, with the sign in the lowest bit. */
+  /** Writes the zigzag-encoded prediction errors, which are valid from index {@link #ORDER} on. */
   void errors(int[] samples, int count, int[] errors) {
     Arrays.fill(errors, 0);
     for (int lag = 1; lag <= ORDER; lag++) {
-      // The JIT makes vectors only of a loop whose arrays all have the same index.
-      System.arraycopy(samples, 0, earlier, lag, count - lag);
-      addScaled(errors, earlier, weights[lag - 1], count);
+      // The JIT vectorises a loop only if all arrays use the same index.
+      System.arraycopy(samples, 0, delayed, lag, count - lag);
+      addScaled(errors, delayed, weights[lag - 1], count);
     }
     subtract(samples, errors, shift, count);
   }
@@ -80,12 +83,12 @@ final class LinearPredictor {
 
   private double[] correlations() {
     double[] sums = new double[ORDER + 1];
-    // Three lags at once, because each addition would otherwise wait for the last.
+    // Three independent sums, one for each lag, let the CPU run the additions in parallel.
     for (int lag = 0; lag <= ORDER; lag += 3) {
       double a = 0;
       double b = 0;
       double c = 0;
-      for (int i = 0; i < FITTED; i++) {
+      for (int i = 0; i < FIT_SAMPLES; i++) {
         a += tapered[i] * tapered[i + lag];
         b += tapered[i] * tapered[i + lag + 1];
         c += tapered[i] * tapered[i + lag + 2];
@@ -97,25 +100,28 @@ final class LinearPredictor {
     return sums;
   }
 
-  /** Levinson's recursion. It stops while the filter is stable, so no weight passes 70. */
+  /**
+   * Levinson-Durbin recursion. It stops before the filter becomes unstable, so no weight exceeds
+   * 70.
+   */
   private static double[] solve(double[] correlations) {
-    double[] found = new double[ORDER];
+    double[] coefficients = new double[ORDER];
     double error = correlations[0];
     for (int n = 0; n < ORDER; n++) {
-      double left = correlations[n + 1];
+      double residual = correlations[n + 1];
       for (int i = 0; i < n; i++) {
-        left -= found[i] * correlations[n - i];
+        residual -= coefficients[i] * correlations[n - i];
       }
-      if (Math.abs(left) >= error) {
+      if (Math.abs(residual) >= error) {
         break;
       }
-      double[] before = found.clone();
-      found[n] = left / error;
+      double[] before = coefficients.clone();
+      coefficients[n] = residual / error;
       for (int i = 0; i < n; i++) {
-        found[i] -= found[n] * before[n - 1 - i];
+        coefficients[i] -= coefficients[n] * before[n - 1 - i];
       }
-      error *= 1 - found[n] * found[n];
+      error *= 1 - coefficients[n] * coefficients[n];
     }
-    return found;
+    return coefficients;
   }
 }

@@ -2,19 +2,21 @@ package io.stemline.audio.flac;
 
 import java.util.Arrays;
 
-/** Codes one channel of a block: as a constant, by prediction, or as it is if that is shorter. */
+/**
+ * Encodes one channel of a block as a constant, LPC or verbatim subframe, whichever is shortest.
+ */
 final class SubframeEncoder {
   private static final int CONSTANT = 0;
   private static final int VERBATIM = 1;
   private static final int PREDICTED = 31 + LinearPredictor.ORDER;
   private static final int PARTITION_ORDER = 4;
-  private static final int MAX_LOW_BITS = 14;
+  private static final int MAX_RICE_BITS = 14;
   private static final int OVERHEAD_BITS = 15 + LinearPredictor.ORDER * LinearPredictor.WEIGHT_BITS;
 
   private final BitWriter bits;
   private final LinearPredictor predictor;
   private final int[] errors;
-  private final int[] lowBits = new int[1 << PARTITION_ORDER];
+  private final int[] riceBits = new int[1 << PARTITION_ORDER];
 
   SubframeEncoder(BitWriter bits, int blockFrames) {
     this.bits = bits;
@@ -22,7 +24,10 @@ final class SubframeEncoder {
     this.errors = new int[blockFrames];
   }
 
-  /** Appends at most a byte more than the samples have, at {@code depth} bits each. */
+  /**
+   * Appends a subframe, which is at most one byte larger than the raw samples of {@code depth}
+   * bits.
+   */
   void write(int[] samples, int count, int depth) {
     if (Arrays.equals(samples, 0, count - 1, samples, 1, count)) {
       start(CONSTANT, samples, 1, depth);
@@ -40,20 +45,23 @@ final class SubframeEncoder {
     for (int weight : predictor.weights()) {
       bits.put(weight, LinearPredictor.WEIGHT_BITS);
     }
-    // Two zeros before the order say that each partition has a parameter of four bits.
+    // The two zero bits before the partition order select 4-bit Rice parameters.
     bits.put(order, 6);
     int length = count >> order;
     for (int part = 0; part < 1 << order; part++) {
-      bits.put(lowBits[part], 4);
+      bits.put(riceBits[part], 4);
       bits.putRice(
           errors,
           Math.max(LinearPredictor.ORDER, part * length),
           (part + 1) * length,
-          lowBits[part]);
+          riceBits[part]);
     }
   }
 
-  /** Predicts, chooses each partition's code, and returns the most bits that this can take. */
+  /**
+   * Runs the predictor and chooses each partition's Rice parameter. Returns an upper bound on the
+   * size in bits.
+   */
   private long plan(int[] samples, int count, int order) {
     predictor.fit(samples, count);
     predictor.errors(samples, count, errors);
@@ -61,8 +69,8 @@ final class SubframeEncoder {
     int length = count >> order;
     for (int part = 0; part < 1 << order; part++) {
       long sum = sum(Math.max(LinearPredictor.ORDER, part * length), (part + 1) * length);
-      lowBits[part] = Math.min(MAX_LOW_BITS, 63 - Long.numberOfLeadingZeros((sum / length) | 1));
-      total += 4 + length * (lowBits[part] + 1L) + (sum >>> lowBits[part]);
+      riceBits[part] = Math.min(MAX_RICE_BITS, 63 - Long.numberOfLeadingZeros((sum / length) | 1));
+      total += 4 + length * (riceBits[part] + 1L) + (sum >>> riceBits[part]);
     }
     return total;
   }
@@ -75,9 +83,9 @@ final class SubframeEncoder {
     return sum;
   }
 
-  private void start(int kind, int[] samples, int plainCount, int depth) {
+  private void start(int kind, int[] samples, int rawCount, int depth) {
     bits.put(2L * kind, Byte.SIZE);
-    for (int i = 0; i < plainCount; i++) {
+    for (int i = 0; i < rawCount; i++) {
       bits.put(samples[i], depth);
     }
   }

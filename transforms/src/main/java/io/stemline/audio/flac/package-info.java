@@ -1,4 +1,4 @@
-/** A FLAC encoder for short clips of 16 bits, by RFC 9639. */
+/** A fast FLAC encoder (RFC 9639) for short 16-bit clips. */
 @Internal
 @NullMarked
 package io.stemline.audio.flac;

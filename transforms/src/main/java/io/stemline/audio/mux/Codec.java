@@ -3,7 +3,7 @@ package io.stemline.audio.mux;
 import java.util.stream.IntStream;
 import org.bytedeco.ffmpeg.global.avutil;
 
-/** An audio encoder of FFmpeg's, with what it takes. */
+/** An FFmpeg audio encoder, with the sample rates, bit rates and sample format that it supports. */
 public enum Codec {
   FLAC_16("flac"),
   FLAC_24("flac"),
@@ -18,7 +18,9 @@ public enum Codec {
     7350, 8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000
   };
 
-  /** Whatever its encoder is fed, an Opus file counts its frames at this rate and plays at it. */
+  /**
+   * An Opus file is always timed and played at this rate, whatever the encoder's input rate was.
+   */
   private static final int OPUS_RATE = 48000;
 
   private static final int MAX_FLAC_RATE = (1 << 20) - 1;
@@ -30,7 +32,10 @@ public enum Codec {
     this.encoder = encoder;
   }
 
-  /** {@code wanted} if the codec takes it, else its next higher rate, else its highest. */
+  /**
+   * Returns {@code wanted} if the codec supports it. Otherwise returns the next higher supported
+   * rate, or the highest one.
+   */
   public int sampleRateFor(int wanted) {
     return switch (this) {
       case FLAC_16, FLAC_24 -> Math.min(wanted, MAX_FLAC_RATE);
@@ -44,7 +49,10 @@ public enum Codec {
     return IntStream.of(rates).filter(rate -> rate >= wanted).min().orElse(rates[rates.length - 1]);
   }
 
-  /** Bits a second: {@code kbps}, brought into the range for this rate and count of channels. */
+  /**
+   * Converts {@code kbps} to bits per second, clamped to the codec's range for this rate and
+   * channel count.
+   */
   long bitRate(int kbps, int sampleRate, int channels) {
     long wanted = 1000L * kbps;
     return switch (this) {

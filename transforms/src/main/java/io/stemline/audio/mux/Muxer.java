@@ -16,13 +16,13 @@ import org.bytedeco.ffmpeg.global.avutil;
 import org.bytedeco.javacpp.Pointer;
 import org.bytedeco.javacpp.PointerPointer;
 
-/** Writes packets into a container, in the order and with the timestamps that they are given. */
+/** Writes packets to a container, without changing their order or timestamps. */
 public final class Muxer implements Closeable {
   private final SeekableByteChannel channel;
   private final AvioWriter writer;
   private final AVFormatContext format = Libav.allocated(avformat.avformat_alloc_context());
 
-  /** The container would not take what it was given. The disk is not at fault. */
+  /** The container rejected a stream or a packet. This is not a disk error. */
   public static final class RefusedException extends IOException {
     private static final long serialVersionUID = 1L;
 
@@ -32,7 +32,7 @@ public final class Muxer implements Closeable {
   }
 
   /**
-   * Takes over an empty channel.
+   * Takes ownership of an empty channel.
    *
    * @param container FFmpeg's name for the muxer
    */
@@ -40,13 +40,13 @@ public final class Muxer implements Closeable {
     this.channel = channel;
     writer = new AvioWriter(channel);
     format.oformat(avformat.av_guess_format(container, null, null)).pb(writer.context());
-    // Without this flag a file would hold random ids.
+    // Without the bit-exact flag, a file would contain random IDs.
     int flags = AVFormatContext.AVFMT_FLAG_BITEXACT | AVFormatContext.AVFMT_FLAG_CUSTOM_IO;
     format.flags(format.flags() | flags);
-    // An encoder's delay lies before zero, and must stay there.
+    // The encoder delay has negative timestamps, which must not be shifted.
     format.avoid_negative_ts(AVFormatContext.AVFMT_AVOID_NEG_TS_DISABLED);
-    // MP4 keeps Dolby Vision and spherical video only at this level, at which QuickTime would
-    // not name the order of raw video's colours.
+    // MP4 keeps Dolby Vision and spherical video metadata only at this compliance level. QuickTime
+    // is excluded, because at this level it would not record the colour order of raw video.
     if (!container.equals("mov")) {
       format.strict_std_compliance(avcodec.FF_COMPLIANCE_UNOFFICIAL);
     }
@@ -81,7 +81,7 @@ public final class Muxer implements Closeable {
   /** Writes the header, once all streams are added. */
   public void start(Map<String, String> tags, int sampleRate) throws IOException {
     format.metadata(Libav.dictionary(tags));
-    // MP4's edit lists count in this unit. In milliseconds they could not name a frame.
+    // MP4 edit lists use this time scale. Milliseconds would not be sample-accurate.
     AVDictionary options = Libav.dictionary(Map.of("movie_timescale", String.valueOf(sampleRate)));
     boolean cameraTags = tags.keySet().stream().anyMatch(key -> key.startsWith("com."));
     if (cameraTags && format.nb_streams() > 1) {

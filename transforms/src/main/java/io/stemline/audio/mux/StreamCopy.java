@@ -10,23 +10,26 @@ import org.bytedeco.ffmpeg.global.avformat;
 import org.bytedeco.ffmpeg.global.avutil;
 
 /**
- * Copies one stream's packets to a {@link Muxer}, and mends the timestamps that it would refuse.
+ * Copies one stream's packets to a {@link Muxer}, and fixes timestamps that the muxer would reject.
  */
 public final class StreamCopy {
   private static final long NONE = avutil.AV_NOPTS_VALUE;
 
-  /** Steps beyond these mean a new clock, where clocks restart. The decoder uses the same two. */
+  /**
+   * A larger jump is a timestamp reset, in containers that allow one. GapDetector uses the same two
+   * limits.
+   */
   private static final double RESTART_BACK_S = 1;
 
   private static final double RESTART_AHEAD_S = 10;
 
-  /** Only damage puts a packet this far from the start. */
-  private static final double FARTHEST_S = 7 * 24 * 3600;
+  /** A timestamp further than this from the start must be corrupt. */
+  private static final double MAX_TIMESTAMP_S = 7 * 24 * 3600;
 
   private final Muxer muxer;
   private final AVStream source;
   private final AVStream target;
-  private final boolean picture;
+  private final boolean video;
   private final boolean clockRestarts;
   private double shiftS;
   private long lastDts = NONE;
@@ -35,20 +38,22 @@ public final class StreamCopy {
   /**
    * Adds a stream to a muxer that has not started.
    *
-   * @param originMs the source's time that becomes zero
-   * @param clockRestarts whether the source may join recordings that each have their own clock
+   * @param originMs the source time that becomes zero
+   * @param clockRestarts whether the source may join several recordings, each with separate
+   *     timestamps
    */
   public StreamCopy(Muxer muxer, AVStream source, long originMs, boolean clockRestarts) {
     this.muxer = muxer;
     this.source = source;
-    this.picture = VideoFormat.isVideo(source);
-    this.clockRestarts = clockRestarts && picture;
+    this.video = VideoFormat.isVideo(source);
+    this.clockRestarts = clockRestarts && video;
     shiftS = -originMs / 1000.0;
     target = muxer.addStream(Libav.entries(source.metadata()));
     AVCodecParameters codec = target.codecpar();
     // The rotation and the HDR metadata are among the parameters.
     Libav.check(avcodec.avcodec_parameters_copy(codec, source.codecpar()), "copy a stream");
-    // Apple's players tell hvc1 from hev1, so the tag is kept wherever it means the same codec.
+    // Apple's players distinguish hvc1 from hev1, so keep the codec tag if the output container
+    // maps it to the same codec.
     int tagged = avformat.av_codec_get_id(muxer.format().oformat().codec_tag(), codec.codec_tag());
     if (tagged != codec.codec_id()) {
       codec.codec_tag(0);
@@ -62,14 +67,17 @@ public final class StreamCopy {
   }
 
   public boolean isVideo() {
-    return picture;
+    return video;
   }
 
-  /** Gives a packet of the source the copy's timestamps, and returns when it is to be decoded. */
+  /**
+   * Converts a packet's timestamps to the output's time base, and returns its decoding time in
+   * seconds.
+   */
   public double restamp(AVPacket packet) {
     double tickS = avutil.av_q2d(target.time_base());
-    long pts = moved(packet.pts(), tickS);
-    long dts = moved(packet.dts(), tickS);
+    long pts = convertStamp(packet.pts(), tickS);
+    long dts = convertStamp(packet.dts(), tickS);
     long duration = avutil.av_rescale_q(packet.duration(), source.time_base(), target.time_base());
     duration = duration < 0 || duration > Integer.MAX_VALUE / 2 ? 0 : duration;
     long expected = lastDts == NONE ? 0 : lastDts + lastDuration;
@@ -77,7 +85,8 @@ public final class StreamCopy {
       pts = dts == NONE ? expected : dts;
     }
     if (dts == NONE) {
-      // Matroska stores only the time of showing, and FFmpeg infers the other after a few packets.
+      // Matroska stores only presentation times. FFmpeg infers decoding times only after a few
+      // packets.
       long reordering = source.codecpar().video_delay() * Math.max(1, duration);
       dts = lastDts == NONE ? pts - reordering : Math.min(pts, expected);
     }
@@ -97,9 +106,11 @@ public final class StreamCopy {
     return dts * tickS;
   }
 
-  private long moved(long stamp, double tickS) {
+  private long convertStamp(long stamp, double tickS) {
     double seconds = stamp * avutil.av_q2d(source.time_base()) + shiftS;
-    return stamp == NONE || Math.abs(seconds) > FARTHEST_S ? NONE : Math.round(seconds / tickS);
+    return stamp == NONE || Math.abs(seconds) > MAX_TIMESTAMP_S
+        ? NONE
+        : Math.round(seconds / tickS);
   }
 
   /** Writes a restamped packet and empties it. */

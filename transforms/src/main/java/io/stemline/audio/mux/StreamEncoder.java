@@ -19,7 +19,7 @@ import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.SizeTPointer;
 import org.jspecify.annotations.Nullable;
 
-/** Encodes samples into a stream of a {@link Muxer}, which records the delay and the padding. */
+/** Encodes samples to a stream of a {@link Muxer}, which records the encoder delay and padding. */
 public final class StreamEncoder implements AutoCloseable {
   private static final int NEEDS_INPUT = avutil.AVERROR_EAGAIN();
   private static final int SKIP_SAMPLES_BYTES = 10;
@@ -37,13 +37,13 @@ public final class StreamEncoder implements AutoCloseable {
   private long encodedFrames;
 
   /**
-   * What to encode.
+   * The encoder's settings.
    *
    * @param kbps ignored by lossless codecs
-   * @param effort the codec's own scale, or null for its default
+   * @param compressionLevel on the codec's scale, or null for the codec's default
    */
   public record Settings(
-      Codec codec, int sampleRate, int channels, int kbps, @Nullable Integer effort) {}
+      Codec codec, int sampleRate, int channels, int kbps, @Nullable Integer compressionLevel) {}
 
   /**
    * Adds a stream to a muxer that has not started.
@@ -62,8 +62,8 @@ public final class StreamEncoder implements AutoCloseable {
     context.bit_rate(codec.bitRate(settings.kbps(), rate, settings.channels()));
     context.flags(avcodec.AV_CODEC_FLAG_BITEXACT | avcodec.AV_CODEC_FLAG_GLOBAL_HEADER);
     avutil.av_channel_layout_default(context.ch_layout(), settings.channels());
-    if (settings.effort() != null) {
-      context.compression_level(settings.effort());
+    if (settings.compressionLevel() != null) {
+      context.compression_level(settings.compressionLevel());
     }
     int result = avcodec.avcodec_open2(context, encoder, (AVDictionary) null);
     if (result < 0) {
@@ -73,7 +73,7 @@ public final class StreamEncoder implements AutoCloseable {
     pending = new float[settings.channels()][context.frame_size()];
     stream = muxer.addStream(tags).time_base(context.time_base());
     stream.disposition(avformat.AV_DISPOSITION_DEFAULT);
-    Libav.check(avcodec.avcodec_parameters_from_context(stream.codecpar(), context), "add sound");
+    Libav.check(avcodec.avcodec_parameters_from_context(stream.codecpar(), context), "add audio");
   }
 
   /** The nearest integer to {@code sample * scale} in {@code [-scale, scale)}. */
@@ -86,7 +86,7 @@ public final class StreamEncoder implements AutoCloseable {
     return (double) (startFrame + sentFrames + pendingFrames) / context.sample_rate();
   }
 
-  /** Appends {@code block[channel][0..frames)}. Samples beyond full scale saturate. */
+  /** Appends {@code block[channel][0..frames)}. Samples beyond full scale are clipped. */
   public void write(float[][] block, int frames) throws IOException {
     for (int done = 0; done < frames; ) {
       int count = Math.min(frames - done, pending[0].length - pendingFrames);
@@ -101,7 +101,7 @@ public final class StreamEncoder implements AutoCloseable {
     }
   }
 
-  /** Writes all that the encoder still holds. */
+  /** Flushes the encoder. */
   public void finish() throws IOException {
     if (pendingFrames > 0) {
       sendPending();
@@ -151,7 +151,7 @@ public final class StreamEncoder implements AutoCloseable {
       if (codec == Codec.MP3 && samples == null) {
         declarePadding(encodedFrames - context.initial_padding() - sentFrames);
       }
-      // Matroska rounds the delay by itself and adds it back, so it is rounded apart here too.
+      // Matroska rounds the delay separately and adds it back, so round it separately here too.
       int delay = context.initial_padding();
       long stamp = ticks(startFrame + packet.pts() + delay) - ticks(delay);
       packet.pts(stamp).dts(stamp).duration(ticks(packet.duration()));
@@ -159,7 +159,10 @@ public final class StreamEncoder implements AutoCloseable {
     }
   }
 
-  /** LAME's padding may span packets, but the muxer takes the last packet's count for all. */
+  /**
+   * Stores the total padding in the current packet. LAME's padding may span several packets, but
+   * the muxer reads only the count in the last one.
+   */
   private void declarePadding(long frames) {
     int type = avcodec.AV_PKT_DATA_SKIP_SAMPLES;
     BytePointer counts = avcodec.av_packet_get_side_data(packet, type, (SizeTPointer) null);

@@ -7,7 +7,7 @@ import org.bytedeco.ffmpeg.global.avcodec;
 import org.bytedeco.ffmpeg.global.avformat;
 import org.bytedeco.ffmpeg.global.avutil;
 
-/** A container that a video can be copied into, with the codec of its new sound. */
+/** A container that a video can be copied to, with the codec for the new audio stream. */
 public enum VideoFormat {
   MP4("mp4", Codec.AAC, 256),
   MKV("matroska", Codec.FLAC_24, 0),
@@ -24,19 +24,21 @@ public enum VideoFormat {
     this.kbps = kbps;
   }
 
-  /** Whether a stream is a moving picture, which cover art is not. */
+  /** Whether a stream is video. Cover art does not count. */
   public static boolean isVideo(AVStream stream) {
     return stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_VIDEO
         && (stream.disposition() & avformat.AV_DISPOSITION_ATTACHED_PIC) == 0;
   }
 
-  /** Whether a stream is a picture, subtitle or attachment that can be copied into this format. */
+  /**
+   * Whether a stream is a video, subtitle or attachment stream that can be copied to this format.
+   */
   public boolean supports(AVStream stream) {
     AVCodecParameters parameters = stream.codecpar();
     if (parameters.codec_type() == avutil.AVMEDIA_TYPE_ATTACHMENT) {
       return this == MKV;
     }
-    // At this level Matroska also admits the codecs of AVI.
+    // At this compliance level, Matroska also accepts AVI codecs.
     int level = avcodec.FF_COMPLIANCE_UNOFFICIAL;
     int id = parameters.codec_id();
     return (isVideo(stream) || parameters.codec_type() == avutil.AVMEDIA_TYPE_SUBTITLE)
@@ -45,7 +47,10 @@ public enum VideoFormat {
             > 0;
   }
 
-  /** How this format stores a sound of that rate. The result may have another rate. */
+  /**
+   * The encoder settings for this format's audio. Their sample rate may differ from {@code
+   * sampleRate}.
+   */
   public StreamEncoder.Settings audioSettings(int sampleRate, int channels) {
     return new StreamEncoder.Settings(codec, codec.sampleRateFor(sampleRate), channels, kbps, null);
   }

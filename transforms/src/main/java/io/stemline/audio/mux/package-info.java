@@ -1,4 +1,4 @@
-/** Writing through FFmpeg: encoded sound and copied streams, put into a container. */
+/** Writes containers through FFmpeg, from encoded audio and copied streams. */
 @Internal
 @NullMarked
 package io.stemline.audio.mux;

@@ -6,9 +6,9 @@ import io.stemline.audio.dsp.Mixer;
 import java.util.List;
 
 /**
- * A recording that has been decoded to scratch space.
+ * A recording that has been decoded to a scratch file.
  *
- * @param sourceChannels before any mix-down
+ * @param sourceChannels the number of channels before any downmix
  */
 public record DecodedAudio(
     Recording recording,
@@ -21,12 +21,14 @@ public record DecodedAudio(
     return spool.frames();
   }
 
-  /** Its length after {@link #replay} at that rate. */
+  /** The number of sample frames that {@link #replay} yields at {@code rate}. */
   public long framesAt(int rate) {
     return (frames() * rate + sampleRate - 1) / sampleRate;
   }
 
-  /** Its samples from the start, converted where they are not of that kind already. */
+  /**
+   * Reads the samples from the start, converted to this sample rate and channel count if necessary.
+   */
   public AudioStream replay(int rate, int toChannels, Runnable onBlock) {
     AudioStream samples = spool.replay(0, channels, 1, onBlock);
     return Mixer.rechannel(Resampler.of(samples, sampleRate, rate), channels, toChannels);

@@ -21,7 +21,7 @@ public final class DecodedAudioCache implements Closeable {
   private final DoubleConsumer onSeconds;
   private final Map<List<Object>, DecodedAudio> decoded = new HashMap<>();
 
-  /** Tells {@code onSeconds} after each block how far the recording has been decoded. */
+  /** Calls {@code onSeconds} after each block, with the seconds of the recording decoded so far. */
   public DecodedAudioCache(
       Storage storage, Retries retries, Path folder, DoubleConsumer onSeconds) {
     this.storage = storage;
@@ -31,46 +31,46 @@ public final class DecodedAudioCache implements Closeable {
   }
 
   /**
-   * Decodes a recording, unless that is done.
+   * Decodes a recording, or returns the cached result.
    *
-   * @throws IOException a {@link TrackException} for a fault of the recording; any other is the
-   *     scratch folder's
+   * @throws IOException a {@link TrackException} if the recording is invalid or unreadable; any
+   *     other type is an error in the scratch folder
    */
   public DecodedAudio of(Recording recording, Excerpt excerpt) throws IOException {
     List<Object> key = List.of(recording.toString(), excerpt);
-    DecodedAudio take = decoded.get(key);
-    if (take == null) {
-      take = retries.call(() -> decode(recording, excerpt));
-      decoded.put(key, take);
+    DecodedAudio audio = decoded.get(key);
+    if (audio == null) {
+      audio = retries.call(() -> decode(recording, excerpt));
+      decoded.put(key, audio);
     }
-    return take;
+    return audio;
   }
 
-  /** The takes of recordings that are to be added up, which have one rate and length. */
+  /** Decodes recordings that will be summed, and checks that they have the same rate and length. */
   public List<DecodedAudio> ofSum(List<Recording> parts, Excerpt excerpt) throws IOException {
-    List<DecodedAudio> takes = new ArrayList<>();
+    List<DecodedAudio> results = new ArrayList<>();
     for (Recording part : parts) {
-      DecodedAudio take;
+      DecodedAudio audio;
       try {
-        take = of(part, excerpt);
+        audio = of(part, excerpt);
       } catch (TrackException e) {
         throw parts.size() == 1 ? e : part.inputError(e);
       }
-      takes.add(take);
-      if (take.sampleRate() != takes.get(0).sampleRate()) {
+      results.add(audio);
+      if (audio.sampleRate() != results.get(0).sampleRate()) {
         throw RecordingSum.mismatch(parts.get(0), part, "sample rate");
       }
-      if (take.frames() != takes.get(0).frames()) {
+      if (audio.frames() != results.get(0).frames()) {
         throw RecordingSum.mismatch(parts.get(0), part, "length");
       }
     }
-    return takes;
+    return results;
   }
 
   @Override
   public void close() throws IOException {
-    for (DecodedAudio take : decoded.values()) {
-      take.spool().close();
+    for (DecodedAudio audio : decoded.values()) {
+      audio.spool().close();
     }
   }
 

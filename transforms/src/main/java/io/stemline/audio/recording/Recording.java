@@ -14,12 +14,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * One audio stream of a stored file.
  *
- * @param stream which of its audio streams, from 0; null for the one that a player picks
- * @param file its size and version, once a listing has shown them
+ * @param stream the zero-based index among the audio streams; null for the default stream
+ * @param file the file's size and version, or null until a listing has provided them
  */
 public record Recording(Location location, @Nullable Integer stream, @Nullable StoredFile file)
     implements Serializable {
-  /** A file that has not been looked up. */
+  /** A recording whose file size and version are not known yet. */
   public static Recording at(Location location) {
     return new Recording(location, null, null);
   }
@@ -40,10 +40,12 @@ public record Recording(Location location, @Nullable Integer stream, @Nullable S
     }
   }
 
-  /** A fault of this recording, as one of the track that it is a part of. */
-  public TrackException inputError(IOException fault) {
-    Failure failure = TrackException.reading(fault).failure();
-    return new TrackException(failure.code(), "in " + this + ", " + failure.cause(), fault);
+  /**
+   * Converts an error in this recording to an error of its track, with the recording's name added.
+   */
+  public TrackException inputError(IOException error) {
+    Failure failure = TrackException.reading(error).failure();
+    return new TrackException(failure.code(), "in " + this + ", " + failure.cause(), error);
   }
 
   @Override

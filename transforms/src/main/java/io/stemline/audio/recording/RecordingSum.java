@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * One recording, decoded, or weighted sums of several that have one rate and length. A mono part of
- * a stereo sum is in both channels. Every fault is a {@link TrackException}.
+ * Decodes one recording, or weighted sums of several recordings with the same rate and length. In a
+ * stereo sum, a mono part is added to both channels. Every error is a {@link TrackException}.
  */
 public final class RecordingSum implements AudioStream {
   private final List<Part> parts = new ArrayList<>();
@@ -48,7 +48,7 @@ public final class RecordingSum implements AudioStream {
     sums = gains == null ? streams.get(0) : Mixer.signals(streams, channels, gains);
   }
 
-  /** The plain sum. */
+  /** Opens the unweighted sum of the parts. */
   public static RecordingSum open(Storage storage, List<Recording> parts, Excerpt excerpt)
       throws TrackException {
     float[] ones = new float[parts.size()];
@@ -57,18 +57,18 @@ public final class RecordingSum implements AudioStream {
         storage, parts, excerpt, ones.length == 1 ? null : new float[][] {ones});
   }
 
-  /** A signal for each row of {@code gains}, one after another in the stream's channels. */
+  /** Opens one weighted sum for each row of {@code gains}. The sums occupy consecutive channels. */
   public static RecordingSum open(
       Storage storage, List<Recording> parts, Excerpt excerpt, float[][] gains)
       throws TrackException {
     return new RecordingSum(storage, parts, excerpt, gains);
   }
 
-  /** The fault of two parts that cannot be added up. */
+  /** The error for two parts that cannot be summed. */
   public static TrackException mismatch(Recording one, Recording other, String property) {
     return new TrackException(
         ErrorCode.BAD_REFERENCE,
-        "%s and %s cannot be added up, as they differ in %s".formatted(one, other, property));
+        "%s and %s cannot be added up, because they differ in %s".formatted(one, other, property));
   }
 
   public int sampleRate() {
@@ -80,22 +80,25 @@ public final class RecordingSum implements AudioStream {
     return sums.channels();
   }
 
-  /** Those of one signal. */
+  /** The number of channels in one sum. */
   public int signalChannels() {
     return signalChannels;
   }
 
-  /** Before any mix-down. */
+  /** The largest channel count of any part, before any downmix. */
   public int sourceChannels() {
     return parts.stream().mapToInt(part -> part.decoder.sourceChannels()).max().orElseThrow();
   }
 
-  /** A sum has none, since those of a part describe that part. */
+  /**
+   * The tags of a single recording. A sum has no tags, because a part's tags describe only that
+   * part.
+   */
   public Map<String, String> tags() {
     return single ? parts.get(0).decoder.tags() : Map.of();
   }
 
-  /** Complete once the stream has ended. */
+  /** The decoders' warnings. The list is complete once the stream has ended. */
   public List<String> warnings() {
     return parts.stream().flatMap(part -> part.decoder.warnings().stream()).distinct().toList();
   }
@@ -120,11 +123,13 @@ public final class RecordingSum implements AudioStream {
     parts.forEach(Part::close);
   }
 
-  /** One recording. The first sets the length, and the others are asked for just as much. */
+  /**
+   * One recording of the sum. The first part sets the length, and the other parts must match it.
+   */
   private final class Part implements AudioStream {
     private final Recording recording;
     private final AudioDecoder decoder;
-    private final boolean leads = parts.isEmpty();
+    private final boolean isFirst = parts.isEmpty();
 
     Part(Recording recording, Storage storage, Excerpt excerpt) throws TrackException {
       this.recording = recording;
@@ -143,7 +148,7 @@ public final class RecordingSum implements AudioStream {
     @Override
     public int read(float[][] block, int offset, int frames) throws TrackException {
       int count = decode(block, offset, frames);
-      if (count < frames && !leads) {
+      if (count < frames && !isFirst) {
         throw mismatch(parts.get(0).recording, recording, "length");
       }
       return count;

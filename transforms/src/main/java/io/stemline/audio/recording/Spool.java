@@ -12,16 +12,17 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
-/** Samples as floats in a scratch file, to be read again as often as needed. */
+/** Stores float samples in a scratch file, so that they can be read any number of times. */
 public final class Spool implements Closeable {
   public static final int BLOCK_FRAMES = 16_384;
 
-  /** Block after block, and in each block one channel after another. */
+  /** A sequence of planar blocks: each block stores its channels one after another. */
   private final FileChannel file;
 
   private final int channels;
 
-  // On the heap: a direct buffer for each track would wait for a collection to be freed.
+  // A heap buffer, because each track's direct buffer would stay allocated until a garbage
+  // collection.
   private final ByteBuffer bytes =
       ByteBuffer.allocate(BLOCK_FRAMES * Float.BYTES).order(ByteOrder.nativeOrder());
   private final FloatBuffer floats = bytes.asFloatBuffer();
@@ -39,7 +40,9 @@ public final class Spool implements Closeable {
             StandardOpenOption.DELETE_ON_CLOSE);
   }
 
-  /** Appends a block. Only the last may have fewer than {@link #BLOCK_FRAMES}. */
+  /**
+   * Appends a block. Only the last block may have fewer than {@link #BLOCK_FRAMES} sample frames.
+   */
   public void write(float[][] block, int count) throws IOException {
     for (int c = 0; c < channels; c++) {
       peak = Math.max(peak, Levels.peak(block[c], count));
@@ -66,12 +69,12 @@ public final class Spool implements Closeable {
     return frames;
   }
 
-  /** The largest magnitude so far; not finite if any sample was not. */
+  /** The peak magnitude so far. It is NaN or infinite if any sample was. */
   public float peak() {
     return peak;
   }
 
-  /** Reads {@code count} channels from {@code first} on, times {@code gain}. */
+  /** Reads {@code count} channels starting at channel {@code first}, multiplied by {@code gain}. */
   public AudioStream replay(int first, int count, float gain, Runnable onBlock) {
     return new AudioStream() {
       private long frame;
@@ -113,7 +116,7 @@ public final class Spool implements Closeable {
     bytes.clear().limit(count * Float.BYTES);
     while (bytes.hasRemaining()) {
       if (file.read(bytes, position + bytes.position()) < 0) {
-        throw new EOFException("the spool is shorter than what was written to it");
+        throw new EOFException("the scratch file of decoded audio is truncated");
       }
     }
     floats.get(0, samples, offset, count);

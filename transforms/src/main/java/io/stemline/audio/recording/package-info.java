@@ -1,6 +1,6 @@
 /**
- * The stored recordings that belong to one track: naming them, adding them up, and keeping their
- * samples at hand in scratch space.
+ * The stored recordings of one track. These classes identify recordings, sum them, and cache their
+ * decoded samples in scratch files.
  */
 @Internal
 @NullMarked

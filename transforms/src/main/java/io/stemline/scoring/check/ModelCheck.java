@@ -43,9 +43,9 @@ public record ModelCheck(
     List<String> warnings) {
 
   /**
-   * Loads a model whose files have been fetched, and separates the clips.
+   * Loads a model whose files have been downloaded, and separates the clips.
    *
-   * @param notices takes lines for the user that are not part of the result
+   * @param notices receives messages for the user that are not part of the result
    * @throws JobException if the model cannot load, fails or returns NaN
    */
   public static ModelCheck run(

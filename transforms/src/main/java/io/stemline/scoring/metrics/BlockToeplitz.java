@@ -7,15 +7,14 @@ import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.RealMatrix;
 
 /**
- * Solves symmetric, positive definite systems whose blocks repeat along their diagonals, by
- * Levinson's recursion. For four stereo stems a dense solver would need 134 MB and thirty times the
- * arithmetic.
+ * Solves symmetric, positive definite block Toeplitz systems by Levinson recursion. For four stereo
+ * stems, a dense solver would need 134 MB and thirty times as many operations.
  */
 final class BlockToeplitz {
   private final int order;
   private final int blocks;
 
-  /** The last row of blocks, of which each earlier row, up to its diagonal, is the right end. */
+  /** The last block row. Each earlier block row, up to its diagonal, is a suffix of this row. */
   private final double[][] lastRows;
 
   /** Block (i, j) of the matrix is {@code byLag[i - j]}, or above the diagonal, its transpose. */
@@ -37,7 +36,8 @@ final class BlockToeplitz {
    */
   double[][] solve(double[][] sides) {
     int size = blocks * order;
-    // Columns that the matrix so far maps to zeros, but for the first block or for the last.
+    // The leading submatrix maps these vectors to zero, except in the first block (forward) or the
+    // last block (backward).
     double[][] forward = new double[order][size];
     double[][] backward = new double[order][size];
     double[][] before = new double[order][size];
@@ -51,9 +51,9 @@ final class BlockToeplitz {
     for (int k = 0; k < blocks; k++) {
       int end = (k + 1) * order;
       if (k > 0) {
-        RealMatrix spill = lastRowTimes(k, forward);
-        RealMatrix forwardGains = solver(last).solve(spill);
-        RealMatrix backwardGains = solver(first).solve(spill.transpose());
+        RealMatrix mismatch = lastRowTimes(k, forward);
+        RealMatrix forwardGains = solver(last).solve(mismatch);
+        RealMatrix backwardGains = solver(first).solve(mismatch.transpose());
         for (int a = 0; a < order; a++) {
           System.arraycopy(backward[a], 0, backward[a], order, k * order);
           Arrays.fill(backward[a], 0, order, 0);
@@ -61,21 +61,21 @@ final class BlockToeplitz {
         }
         subtract(forward, backward, forwardGains, end);
         subtract(backward, before, backwardGains, end);
-        first = first.subtract(spill.transpose().multiply(forwardGains));
-        last = last.subtract(spill.multiply(backwardGains));
+        first = first.subtract(mismatch.transpose().multiply(forwardGains));
+        last = last.subtract(mismatch.multiply(backwardGains));
       }
-      RealMatrix excess = lastRowTimes(k, solutions);
+      RealMatrix residual = lastRowTimes(k, solutions);
       for (int s = 0; s < sides.length; s++) {
         for (int a = 0; a < order; a++) {
-          excess.addToEntry(a, s, -sides[s][k * order + a]);
+          residual.addToEntry(a, s, -sides[s][k * order + a]);
         }
       }
-      subtract(solutions, backward, solver(last).solve(excess), end);
+      subtract(solutions, backward, solver(last).solve(residual), end);
     }
     return solutions;
   }
 
-  /** Row {@code k} of blocks, up to the diagonal, times each column. */
+  /** Multiplies block row {@code k}, up to the diagonal, by each column. */
   private RealMatrix lastRowTimes(int k, double[][] columns) {
     RealMatrix product = MatrixUtils.createRealMatrix(order, columns.length);
     int start = (blocks - 1 - k) * order;

@@ -12,17 +12,17 @@ import java.util.stream.Stream;
 import org.apache.commons.math3.stat.descriptive.rank.Median;
 
 /**
- * BSS Eval version 4, for images of sources: the distortion filters are fitted to the whole track,
- * and the ratios are taken in frames of one second. It reads its signals twice.
+ * BSS Eval version 4 for source images, as in museval. The distortion filters are fitted to the
+ * whole track, and the ratios are computed in one-second windows. The signals are read twice.
  */
 public final class BssEval {
   private static final int SIZE = 4096;
   private static final int TAIL = DistortionFilters.TAPS - 1;
 
-  /** Medians over the frames, in dB; NaN where no frame has a finite ratio. */
+  /** Medians over the windows, in dB. A value is NaN if no window has a finite ratio. */
   public record Medians(double sdr, double isr, double sir, double sar) {}
 
-  /** Opens the references and then the estimates, one after another in a stream's channels. */
+  /** Opens a stream whose channels contain the references, followed by the estimates. */
   public interface Signals {
     AudioStream open() throws IOException;
   }
@@ -30,26 +30,27 @@ public final class BssEval {
   private final int channels;
   private final int sources;
   private final List<Estimate> estimates = new ArrayList<>();
-  private final int[] sounding;
+  private final int[] nonSilent;
   private final Spectrum.Transform transform = new Spectrum.Transform(SIZE);
   private final Spectrum[] spectra;
   private final Spectrum product = transform.zeros();
-  private final double[] byOwn = new double[SIZE];
-  private final double[] byAll = new double[SIZE];
+  private final double[] targetProjection = new double[SIZE];
+  private final double[] fullProjection = new double[SIZE];
 
   private BssEval(Correlations correlations, int channels, int sources, int estimated) {
     this.channels = channels;
     this.sources = sources;
-    // As in museval a frame is left out if any signal is silent in it, but not for one that always
-    // is.
-    sounding =
+    // As in museval, a window is skipped if any signal is silent in it. Signals that are silent in
+    // the whole track are exempt from this rule.
+    nonSilent =
         IntStream.range(0, sources + estimated)
             .filter(signal -> !channelsOf(signal).allMatch(correlations::isSilent))
             .toArray();
-    spectra =
-        Stream.generate(transform::zeros).limit((long) sources * channels).toArray(Spectrum[]::new);
+    spectra = transform.zeros(sources * channels);
     int[] scored =
-        IntStream.range(0, estimated).filter(j -> sounds(j) && sounds(sources + j)).toArray();
+        IntStream.range(0, estimated)
+            .filter(j -> isNonSilent(j) && isNonSilent(sources + j))
+            .toArray();
     if (scored.length > 0) {
       DistortionFilters all =
           new DistortionFilters(
@@ -58,20 +59,20 @@ public final class BssEval {
               Arrays.stream(scored).flatMap(j -> channelsOf(sources + j)).toArray(),
               transform);
       for (int j : scored) {
-        DistortionFilters own =
+        DistortionFilters target =
             new DistortionFilters(
                 correlations,
                 channelsOf(j).toArray(),
                 channelsOf(sources + j).toArray(),
                 transform);
-        estimates.add(new Estimate(j, own, all, estimates.size() * channels));
+        estimates.add(new Estimate(j, target, all, estimates.size() * channels));
       }
     }
   }
 
   /**
-   * Scores each estimate against the reference with its index. References beyond those only
-   * interfere.
+   * Scores each estimate against the reference with the same index. Any additional references count
+   * only as interference.
    */
   public static List<Medians> of(Signals signals, int rate, int channels, int sources)
       throws IOException {
@@ -84,12 +85,12 @@ public final class BssEval {
       eval = new BssEval(correlations, channels, sources, estimated);
     }
     try (AudioStream stream = signals.open()) {
-      float[][] frame = new float[stream.channels()][rate];
-      // What is left after the last whole second counts only if it is all there is.
-      int count = stream.read(frame, 0, rate);
+      float[][] window = new float[stream.channels()][rate];
+      // A final partial window is scored only if the track is shorter than one second.
+      int count = stream.read(window, 0, rate);
       do {
-        eval.measure(frame, count);
-      } while ((count = stream.read(frame, 0, rate)) == rate);
+        eval.measure(window, count);
+      } while ((count = stream.read(window, 0, rate)) == rate);
     }
     List<Medians> medians =
         new ArrayList<>(
@@ -99,31 +100,31 @@ public final class BssEval {
     return medians;
   }
 
-  private void measure(float[][] frame, int count) {
+  private void measure(float[][] window, int count) {
     if (estimates.isEmpty()
-        || Arrays.stream(sounding).anyMatch(signal -> isSilent(frame, signal, count))) {
+        || Arrays.stream(nonSilent).anyMatch(signal -> isSilent(window, signal, count))) {
       return;
     }
-    // Overlap-save over the frame amid zeros, up to the end of the filters' tails.
+    // Overlap-save convolution of the zero-padded window, including the filters' tails.
     for (int start = 0; start < count + TAIL; start += SIZE - TAIL) {
       int from = Math.max(0, start - TAIL);
       int to = Math.min(count, start - TAIL + SIZE);
       for (int c = 0; c < spectra.length; c++) {
-        transform.forward(frame[c], from, to, from - (start - TAIL), spectra[c]);
+        transform.forward(window[c], from, to, from - (start - TAIL), spectra[c]);
       }
       for (Estimate estimate : estimates) {
-        estimate.add(frame, count, start);
+        estimate.add(window, count, start);
       }
     }
-    estimates.forEach(Estimate::endFrame);
+    estimates.forEach(Estimate::endWindow);
   }
 
-  /** By museval's test, for which channels that cancel are silent too. */
-  private boolean isSilent(float[][] frame, int signal, int count) {
+  /** Uses museval's test, in which channels that sum to zero also count as silent. */
+  private boolean isSilent(float[][] window, int signal, int count) {
     for (int i = 0; i < count; i++) {
       double sum = 0;
       for (int c = 0; c < channels; c++) {
-        sum += frame[signal * channels + c][i];
+        sum += window[signal * channels + c][i];
       }
       if (sum != 0) {
         return false;
@@ -132,43 +133,45 @@ public final class BssEval {
     return true;
   }
 
-  private boolean sounds(int signal) {
-    return Arrays.binarySearch(sounding, signal) >= 0;
+  private boolean isNonSilent(int signal) {
+    return Arrays.binarySearch(nonSilent, signal) >= 0;
   }
 
   private IntStream channelsOf(int signal) {
     return IntStream.range(signal * channels, (signal + 1) * channels);
   }
 
-  /** One estimate's filters, its energies in the present frame, and its ratios in all so far. */
+  /**
+   * One estimate's filters, its energies in the current window, and its ratios in earlier windows.
+   */
   private final class Estimate {
     private final int source;
-    private final DistortionFilters own;
+    private final DistortionFilters target;
     private final DistortionFilters all;
     private final int firstTarget;
     private final Energies energies = new Energies();
     private final List<DoubleStream.Builder> ratios =
         Stream.generate(DoubleStream::builder).limit(4).toList();
 
-    Estimate(int source, DistortionFilters own, DistortionFilters all, int firstTarget) {
+    Estimate(int source, DistortionFilters target, DistortionFilters all, int firstTarget) {
       this.source = source;
-      this.own = own;
+      this.target = target;
       this.all = all;
       this.firstTarget = firstTarget;
     }
 
-    void add(float[][] frame, int count, int start) {
+    void add(float[][] window, int count, int start) {
       for (int c = 0; c < channels; c++) {
-        own.apply(spectra, c, product);
-        transform.inverse(product, byOwn);
+        target.apply(spectra, c, product);
+        transform.inverse(product, targetProjection);
         all.apply(spectra, firstTarget + c, product);
-        transform.inverse(product, byAll);
+        transform.inverse(product, fullProjection);
         energies.add(
-            frame[source * channels + c], frame[(sources + source) * channels + c], count, start);
+            window[source * channels + c], window[(sources + source) * channels + c], count, start);
       }
     }
 
-    void endFrame() {
+    void endWindow() {
       double[] db = energies.takeRatiosDb();
       for (int i = 0; i < db.length; i++) {
         if (Double.isFinite(db[i])) {
@@ -182,15 +185,15 @@ public final class BssEval {
           ratios.stream()
               .mapToDouble(each -> new Median().evaluate(each.build().toArray()))
               .toArray();
-      // With no other source, all that interferes is rounding.
-      boolean alone = Arrays.stream(sounding).filter(signal -> signal < sources).count() == 1;
+      // With only one source, SIR would measure nothing but rounding error.
+      boolean alone = Arrays.stream(nonSilent).filter(signal -> signal < sources).count() == 1;
       return new Medians(db[0], db[1], alone ? Double.NaN : db[2], db[3]);
     }
   }
 
-  /** Sums of squares of the parts into which the projections divide an estimate. */
+  /** The energies of the components into which the projections decompose an estimate. */
   private final class Energies {
-    private double truth;
+    private double referenceEnergy;
     private double error;
     private double spatial;
     private double image;
@@ -203,24 +206,27 @@ public final class BssEval {
       for (int n = start; n < end; n++) {
         double s = n < count ? reference[n] : 0;
         double y = n < count ? estimate[n] : 0;
-        double own = byOwn[TAIL + n - start];
-        double all = byAll[TAIL + n - start];
-        truth += s * s;
+        double target = targetProjection[TAIL + n - start];
+        double all = fullProjection[TAIL + n - start];
+        referenceEnergy += s * s;
         error += (y - s) * (y - s);
-        spatial += (own - s) * (own - s);
-        image += own * own;
-        interference += (all - own) * (all - own);
+        spatial += (target - s) * (target - s);
+        image += target * target;
+        interference += (all - target) * (all - target);
         explained += all * all;
         artefacts += (y - all) * (y - all);
       }
     }
 
-    /** SDR, ISR, SIR and SAR. The sums start again. */
+    /** Returns SDR, ISR, SIR and SAR, and resets the energies. */
     double[] takeRatiosDb() {
       double[] ratios = {
-        truth / error, truth / spatial, image / interference, explained / artefacts
+        referenceEnergy / error,
+        referenceEnergy / spatial,
+        image / interference,
+        explained / artefacts
       };
-      truth = error = spatial = image = interference = explained = artefacts = 0;
+      referenceEnergy = error = spatial = image = interference = explained = artefacts = 0;
       return Arrays.stream(ratios).map(ratio -> 10 * Math.log10(ratio)).toArray();
     }
   }

@@ -10,19 +10,21 @@ import io.stemline.audio.dsp.Padding;
 import io.stemline.audio.dsp.Window;
 import java.io.IOException;
 import java.util.Arrays;
-import java.util.stream.Stream;
 
 /**
- * The correlations of whole signals at short lags, in one pass and bounded memory.
+ * Computes the cross-correlations of whole signals at short lags, in one pass and in bounded
+ * memory.
  *
- * <p>The signals are cut into segments that overlap by the longest lag. Two samples that are so
- * near lie together in one segment, or in two and in the overlap of those. So the whole is the sum
- * over the segments less the sum over the overlaps.
+ * <p>The signals are split into segments that overlap by the longest lag. Any two samples within
+ * that lag appear together in one segment, or in two segments and their overlap. The total is
+ * therefore the sum over the segments minus the sum over the overlaps.
  */
 final class Correlations {
   private static final int SIZE = 8192;
 
-  /** As [a][b][k]: the sum over n of x[a][n] * x[b][n + k], where a is a reference. */
+  /**
+   * Element [a][b][k] is the sum over n of x[a][n] * x[b][n + k], where a is a reference channel.
+   */
   private final double[][][] byLag;
 
   private final float[] peaks;
@@ -72,11 +74,9 @@ final class Correlations {
     Sums(int size, int references, int channels) {
       this.size = size;
       transform = new Spectrum.Transform(size);
-      spectra = Stream.generate(transform::zeros).limit(channels).toArray(Spectrum[]::new);
+      spectra = transform.zeros(channels);
       sums = new Spectrum[references][];
-      Arrays.setAll(
-          sums,
-          a -> Stream.generate(transform::zeros).limit(channels - a).toArray(Spectrum[]::new));
+      Arrays.setAll(sums, a -> transform.zeros(channels - a));
     }
 
     void add(float[][] samples, int frames) {

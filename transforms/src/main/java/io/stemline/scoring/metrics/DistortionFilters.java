@@ -4,23 +4,26 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.NonPositiveDefiniteMatrixException;
 
-/**
- * The filters by which some reference channels come nearest to each estimated channel, in the
- * least-squares sense.
- */
+/** The least-squares FIR filters that map a set of reference channels to each estimated channel. */
 final class DistortionFilters {
   static final int TAPS = 512;
 
-  /** A channel that others explain but for this share of its energy is a copy, and adds nothing. */
-  private static final double COPY = 1e-13;
+  /**
+   * A channel counts as redundant if the other channels explain all except this fraction of its
+   * energy.
+   */
+  private static final double MIN_UNEXPLAINED_ENERGY = 1e-13;
 
-  /** Shares of the diagonal to add to it, in turn, until the system can be solved. */
+  /**
+   * Diagonal loading: each fraction of the diagonal is tried in turn until the system can be
+   * solved.
+   */
   private static final double[] LOADINGS = {0, 1e-15, 1e-14, 1e-12, 1e-9, 1e-6};
 
   private final int[] references;
   private final Spectrum[][] spectra;
 
-  /** Both lists hold channels of {@code correlations}. */
+  /** {@code from} and {@code to} contain channel indexes of {@code correlations}. */
   DistortionFilters(Correlations correlations, int[] from, int[] to, Spectrum.Transform transform) {
     references = independent(correlations, from);
     double[][] taps = solve(correlations, to);
@@ -36,7 +39,10 @@ final class DistortionFilters {
     }
   }
 
-  /** Writes what the filters to their {@code target}th channel make of the references. */
+  /**
+   * Filters the reference channels, and writes their projection for estimated channel {@code
+   * target}.
+   */
   void apply(Spectrum[] channels, int target, Spectrum result) {
     result.clear();
     for (int a = 0; a < references.length; a++) {
@@ -44,17 +50,20 @@ final class DistortionFilters {
     }
   }
 
-  /** Leaves out silent channels, and such as the second of a mono stem that is stored as stereo. */
+  /**
+   * Drops silent and linearly dependent channels, such as the second channel of a mono stem that is
+   * stored as stereo.
+   */
   private static int[] independent(Correlations correlations, int[] channels) {
     int count = channels.length;
-    double[][] left = block(correlations, channels, 0);
+    double[][] residual = block(correlations, channels, 0);
     IntStream.Builder kept = IntStream.builder();
     for (int a = 0; a < count; a++) {
-      if (left[a][a] > COPY * correlations.at(channels[a], channels[a], 0)) {
+      if (residual[a][a] > MIN_UNEXPLAINED_ENERGY * correlations.at(channels[a], channels[a], 0)) {
         kept.add(channels[a]);
         for (int b = a + 1; b < count; b++) {
           for (int c = a + 1; c < count; c++) {
-            left[b][c] -= left[b][a] * left[a][c] / left[a][a];
+            residual[b][c] -= residual[b][a] * residual[a][c] / residual[a][a];
           }
         }
       }

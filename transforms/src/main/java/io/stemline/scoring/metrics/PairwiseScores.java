@@ -16,12 +16,12 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** All scores of one estimate that need no other source, taken in one pass. */
+/** Computes, in one pass, all scores of an estimate that do not depend on the other sources. */
 public final class PairwiseScores {
-  /** The length of the stretch that {@link #hardestS} finds. */
+  /** The duration of the passage that {@link #hardestS} finds. */
   public static final int STRETCH_S = 8;
 
-  /** The resolutions of torch-l1-snr. Magnitudes are compared at the last. */
+  /** The STFT sizes of torch-l1-snr. Magnitudes are compared only at the largest size. */
   private static final int[] SIZES = {512, 1024, 2048};
 
   private static final int MARGIN = 1024;
@@ -32,10 +32,10 @@ public final class PairwiseScores {
   private final List<SpectralScores> resolutions =
       Arrays.stream(SIZES).mapToObj(size -> new SpectralScores(size, size == 2 * MARGIN)).toList();
 
-  /** The error's energy before each of the last chunks. */
+  /** The cumulative error energy at the start of each recent chunk. */
   private final Deque<Double> recent = new ArrayDeque<>();
 
-  private double mostError;
+  private double maxError;
   private long hardestFrame;
   private long frames;
 
@@ -68,18 +68,19 @@ public final class PairwiseScores {
     return all;
   }
 
-  /** Not finite where it is undefined. */
+  /** The SI-SDR in dB. It is NaN or infinite if undefined. */
   public double siSdr() {
     return waveform.siSdr();
   }
 
-  /** Where the stretch with the most error starts, in seconds. */
+  /** The start of the passage with the most error, in seconds. */
   public double hardestS() {
     return (double) hardestFrame / rate;
   }
 
   public Scores with(BssEval.Medians medians) {
-    // A mirror image needs more samples than it is long, and torch-l1-snr the shortest window.
+    // Reflection padding needs a signal longer than the padding, and torch-l1-snr needs a signal at
+    // least as long as its shortest window.
     List<SpectralScores> usable =
         resolutions.stream()
             .filter(each -> frames > each.size() / 2 && frames >= SIZES[0])
@@ -110,13 +111,13 @@ public final class PairwiseScores {
       float[] estimate = samples[first + channels + c];
       waveform.add(reference, estimate, samples[c], MARGIN, end);
       for (SpectralScores resolution : resolutions) {
-        // The last frame may have its middle just past the last sample.
+        // The centre of the last STFT frame may be just past the last sample.
         resolution.add(reference, estimate, MARGIN, Math.min(MARGIN + HOP, chunk.to() + 1));
       }
     }
     double error = waveform.errorEnergy() - recent.element();
-    if (error > mostError) {
-      mostError = error;
+    if (error > maxError) {
+      maxError = error;
       hardestFrame = frames - (recent.size() - 1L) * HOP;
     }
     if ((long) recent.size() * HOP >= (long) STRETCH_S * rate) {

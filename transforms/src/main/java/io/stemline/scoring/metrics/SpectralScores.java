@@ -10,8 +10,11 @@ import java.util.stream.IntStream;
 final class SpectralScores {
   private static final float FLOOR = 1e-4f;
 
-  /** Sums are kept by bin for so many frames, which is vectorised and loses no precision. */
-  private static final int FRAMES_IN_A_ROUND = 32;
+  /**
+   * Float sums are kept for each bin over this many STFT frames, and then added to double totals.
+   * This allows vectorisation without losing precision.
+   */
+  private static final int BATCH_FRAMES = 32;
 
   private final int size;
   private final Stft stft;
@@ -20,23 +23,23 @@ final class SpectralScores {
   private final float[] estimate;
   private final float[] referenceSums;
   private final float[] errorSums;
-  private final float[] truths;
-  private final float[] guesses;
+  private final float[] referenceBins;
+  private final float[] estimateBins;
   private final float[] energySums;
-  private final float[] gapSums;
+  private final float[] differenceSums;
 
-  /** Products of ratios of magnitudes, so that one logarithm serves a round. */
+  /** Products of magnitude ratios, so that each bin needs only one logarithm for each batch. */
   private final double[] ratios;
 
-  // By part: real, then imaginary.
+  // Index 0 is the real part, and index 1 is the imaginary part.
   private final double[] referenceMagnitude = new double[2];
   private final double[] errorMagnitude = new double[2];
   private double referenceEnergy;
-  private double gapEnergy;
+  private double differenceEnergy;
   private double logRatios;
   private long frames;
 
-  /** A Hann window of {@code size} that moves by a quarter of it. */
+  /** Uses a Hann window of {@code size} samples, with a hop of a quarter of that size. */
   SpectralScores(int size, boolean withMagnitudes) {
     this.size = size;
     this.stft = new Stft(size, size / 4, Window.HANN);
@@ -45,10 +48,10 @@ final class SpectralScores {
     this.estimate = new float[size + 2];
     this.referenceSums = new float[size + 2];
     this.errorSums = new float[size + 2];
-    this.truths = new float[stft.bins()];
-    this.guesses = new float[stft.bins()];
+    this.referenceBins = new float[stft.bins()];
+    this.estimateBins = new float[stft.bins()];
     this.energySums = new float[stft.bins()];
-    this.gapSums = new float[stft.bins()];
+    this.differenceSums = new float[stft.bins()];
     this.ratios = new double[stft.bins()];
     Arrays.fill(ratios, 1);
   }
@@ -58,26 +61,27 @@ final class SpectralScores {
   }
 
   /**
-   * Adds the frames whose middles lie in {@code [from, to)}, which starts at a multiple of the hop.
+   * Adds the STFT frames that are centred in {@code [from, to)}. {@code from} must be a multiple of
+   * the hop.
    */
   void add(float[] referenceSamples, float[] estimateSamples, int from, int to) {
     int hop = size / 4;
-    for (int middle = from; middle < to; middle += hop) {
-      stft.forward(referenceSamples, middle / hop - 2, reference);
-      stft.forward(estimateSamples, middle / hop - 2, estimate);
+    for (int centre = from; centre < to; centre += hop) {
+      stft.forward(referenceSamples, centre / hop - 2, reference);
+      stft.forward(estimateSamples, centre / hop - 2, estimate);
       addParts();
       if (withMagnitudes) {
         addMagnitudes();
       }
-      if (++frames % FRAMES_IN_A_ROUND == 0) {
-        endRound();
+      if (++frames % BATCH_FRAMES == 0) {
+        flushBatch();
       }
     }
   }
 
-  /** The sum of the real parts' ratio and the imaginary parts', under a window of unit energy. */
+  /** The L1 SNR of the real parts plus that of the imaginary parts, for a window of unit energy. */
   double l1Snr() {
-    endRound();
+    flushBatch();
     double floor = WaveformScores.L1_FLOOR * frames * stft.bins() * Math.sqrt(3.0 * size / 8);
     return IntStream.range(0, 2)
         .mapToDouble(
@@ -88,12 +92,12 @@ final class SpectralScores {
   }
 
   double convergence() {
-    endRound();
-    return Math.sqrt(gapEnergy / referenceEnergy);
+    flushBatch();
+    return Math.sqrt(differenceEnergy / referenceEnergy);
   }
 
   double logMagnitudeDistance() {
-    endRound();
+    flushBatch();
     return logRatios / frames / stft.bins();
   }
 
@@ -105,31 +109,32 @@ final class SpectralScores {
   }
 
   private void addMagnitudes() {
-    Masks.magnitudes(reference, 1, truths);
-    Masks.magnitudes(estimate, 1, guesses);
-    for (int k = 0; k < truths.length; k++) {
-      energySums[k] += truths[k] * truths[k];
-      gapSums[k] += (truths[k] - guesses[k]) * (truths[k] - guesses[k]);
+    Masks.magnitudes(reference, 1, referenceBins);
+    Masks.magnitudes(estimate, 1, estimateBins);
+    for (int k = 0; k < referenceBins.length; k++) {
+      energySums[k] += referenceBins[k] * referenceBins[k];
+      differenceSums[k] +=
+          (referenceBins[k] - estimateBins[k]) * (referenceBins[k] - estimateBins[k]);
     }
-    for (int k = 0; k < truths.length; k++) {
-      truths[k] =
-          Math.max(FLOOR, Math.max(truths[k], guesses[k]))
-              / Math.max(FLOOR, Math.min(truths[k], guesses[k]));
+    for (int k = 0; k < referenceBins.length; k++) {
+      referenceBins[k] =
+          Math.max(FLOOR, Math.max(referenceBins[k], estimateBins[k]))
+              / Math.max(FLOOR, Math.min(referenceBins[k], estimateBins[k]));
     }
-    for (int k = 0; k < truths.length; k++) {
-      ratios[k] *= truths[k];
+    for (int k = 0; k < referenceBins.length; k++) {
+      ratios[k] *= referenceBins[k];
     }
   }
 
-  private void endRound() {
+  private void flushBatch() {
     for (int part = 0; part < 2; part++) {
-      double truth = 0;
+      double referenceSum = 0;
       double error = 0;
       for (int i = part; i < referenceSums.length; i += 2) {
-        truth += referenceSums[i];
+        referenceSum += referenceSums[i];
         error += errorSums[i];
       }
-      referenceMagnitude[part] += truth;
+      referenceMagnitude[part] += referenceSum;
       errorMagnitude[part] += error;
     }
     Arrays.fill(referenceSums, 0);
@@ -137,10 +142,10 @@ final class SpectralScores {
     for (int k = 0; withMagnitudes && k < ratios.length; k++) {
       logRatios += Math.log(ratios[k]);
       referenceEnergy += energySums[k];
-      gapEnergy += gapSums[k];
+      differenceEnergy += differenceSums[k];
       ratios[k] = 1;
       energySums[k] = 0;
-      gapSums[k] = 0;
+      differenceSums[k] = 0;
     }
   }
 }

@@ -1,10 +1,12 @@
 package io.stemline.scoring.metrics;
 
 import java.util.Arrays;
+import java.util.stream.Stream;
 import org.jtransforms.fft.DoubleFFT_1D;
 
 /**
- * A real signal's bins in double precision, as two arrays so that loops over them are vectorised.
+ * The double-precision spectrum of a real signal. The real and imaginary parts are separate arrays,
+ * so that loops over them can be vectorised.
  */
 final class Spectrum {
   private final double[] re;
@@ -18,7 +20,7 @@ final class Spectrum {
   /** The transform for one size. Not thread-safe. */
   static final class Transform {
     static {
-      // It would spread large transforms over threads; ours are busy already.
+      // JTransforms would run large transforms on extra threads, but all cores are already busy.
       org.visnow.jlargearrays.ConcurrencyUtils.setNumberOfThreads(1);
     }
 
@@ -34,7 +36,13 @@ final class Spectrum {
       return new Spectrum(work.length / 2 + 1);
     }
 
-    /** Transforms {@code samples[from..to)}, put at {@code at} amid zeros. */
+    Spectrum[] zeros(int count) {
+      return Stream.generate(this::zeros).limit(count).toArray(Spectrum[]::new);
+    }
+
+    /**
+     * Transforms {@code samples[from..to)}, placed at offset {@code at} in a zero-padded buffer.
+     */
     void forward(float[] samples, int from, int to, int at, Spectrum spectrum) {
       Arrays.fill(work, 0, at, 0);
       for (int i = from; i < to; i++) {
@@ -62,7 +70,7 @@ final class Spectrum {
       fft.realInverse(samples, true);
     }
 
-    /** JTransforms keeps the top bin, which is real, in place of bin 0's imaginary part. */
+    /** JTransforms stores the real Nyquist bin in place of bin 0's imaginary part. */
     private void finish(Spectrum spectrum) {
       fft.realForward(work);
       int half = work.length / 2;
@@ -86,7 +94,7 @@ final class Spectrum {
     add(im, a.re, b.im, 1, a.im, b.re);
   }
 
-  /** Adds the spectrum of their correlation, in which {@code b} lags. */
+  /** Adds the spectrum of the cross-correlation of two signals, in which {@code b} lags. */
   void addCorrelation(Spectrum a, Spectrum b) {
     add(re, a.re, b.re, 1, a.im, b.im);
     add(im, a.re, b.im, -1, a.im, b.re);

@@ -1,8 +1,13 @@
 package io.stemline.scoring.metrics;
 
-/** Scores that are sums over the samples of all channels. One that is undefined is not finite. */
+/**
+ * Time-domain scores, accumulated over all samples and channels. An undefined score is NaN or
+ * infinite.
+ */
 public final class WaveformScores {
-  /** What torch-l1-snr adds to a mean magnitude, and to a mean square. */
+  /**
+   * The epsilon that torch-l1-snr adds to a mean magnitude. The next constant is for a mean square.
+   */
   static final double L1_FLOOR = 1e-3;
 
   private static final double POWER_FLOOR = 1e-8;
@@ -12,8 +17,8 @@ public final class WaveformScores {
   private double estimateEnergy;
   private double mixtureEnergy;
   private double errorEnergy;
-  private double estimateAlong;
-  private double mixtureAlong;
+  private double estimateDot;
+  private double mixtureDot;
   private double referenceMagnitude;
   private double errorMagnitude;
 
@@ -26,8 +31,8 @@ public final class WaveformScores {
       estimateEnergy += y * y;
       mixtureEnergy += m * m;
       errorEnergy += (y - s) * (y - s);
-      estimateAlong += y * s;
-      mixtureAlong += m * s;
+      estimateDot += y * s;
+      mixtureDot += m * s;
       referenceMagnitude += Math.abs(s);
       errorMagnitude += Math.abs(y - s);
     }
@@ -43,11 +48,11 @@ public final class WaveformScores {
   }
 
   double siSdr() {
-    return scaleInvariant(estimateAlong, estimateEnergy);
+    return scaleInvariant(estimateDot, estimateEnergy);
   }
 
   public double siSdrGain() {
-    return siSdr() - scaleInvariant(mixtureAlong, mixtureEnergy);
+    return siSdr() - scaleInvariant(mixtureDot, mixtureEnergy);
   }
 
   double l1Snr() {
@@ -63,8 +68,8 @@ public final class WaveformScores {
     return 10 * Math.log10(ratio);
   }
 
-  private double scaleInvariant(double along, double energy) {
-    double target = along * (along / referenceEnergy);
+  private double scaleInvariant(double dot, double energy) {
+    double target = dot * (dot / referenceEnergy);
     return db(target / (energy - target));
   }
 }

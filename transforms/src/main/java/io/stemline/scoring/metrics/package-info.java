@@ -1,4 +1,4 @@
-/** Measures of estimates against references, over streams of samples. */
+/** Separation quality metrics, such as SDR and SI-SDR, computed from streams of samples. */
 @Internal
 @NullMarked
 package io.stemline.scoring.metrics;

@@ -68,7 +68,7 @@ class AudioDecoderFaultsTest {
     assertRefused(stems, "a.mp4", 3, Excerpt.WHOLE, ErrorCode.NOT_AUDIO, "only 0 to 2");
     byte[] song = bytes("chirp.mp3");
     assertRefused(song, "a.mp3", null, new Excerpt(2, null), ErrorCode.EMPTY_AUDIO, "2.000 s");
-    assertRefused(song, "a.mp3", null, new Excerpt(1, 1e-9), ErrorCode.EMPTY_AUDIO, "one frame");
+    assertRefused(song, "a.mp3", null, new Excerpt(1, 1e-9), ErrorCode.EMPTY_AUDIO, "one sample");
   }
 
   @Test

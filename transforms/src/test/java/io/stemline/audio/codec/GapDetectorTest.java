@@ -33,6 +33,6 @@ class GapDetectorTest {
   @Test
   void jumpsPastTheStatedEndAreClosedUpWithFewWarnings() {
     assertThat(holes(IntStream.range(0, 500).mapToDouble(i -> i * 1e4).toArray())).containsOnly(0);
-    assertThat(warnings.list()).hasSizeBetween(1, 15).first().asString().contains("closed up");
+    assertThat(warnings.list()).hasSizeBetween(1, 15).first().asString().contains("was removed");
   }
 }
