@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -51,14 +50,8 @@ final class SignalAligner {
     String name = role + " " + audio.recording();
     if (Math.abs(audio.framesAt(rate()) - frames) > slack) {
       warnings.accept(
-          String.format(
-              Locale.ROOT,
-              "%s has %d frames at %d Hz and the mixture %d at %d Hz, so it was left out",
-              name,
-              audio.frames(),
-              audio.sampleRate(),
-              frames,
-              rate()));
+          "%s has %s frames at %s Hz but the mixture has %s at %s Hz, so it was left out"
+              .formatted(name, audio.frames(), audio.sampleRate(), frames, rate()));
       return false;
     }
     if (audio.sampleRate() != rate() || audio.channels() != channels()) {

@@ -51,10 +51,10 @@ final class ScoredTrack {
   Scorer.Result score() throws IOException {
     CatalogEntry entry = Entries.withStems(mixture, folder, references);
     List<String> all = offered == null ? List.copyOf(estimates.keySet()) : offered;
-    try (DecodedAudioCache takes =
+    try (DecodedAudioCache cache =
         new DecodedAudioCache(new LocalStorage(), Retries.STANDARD, folder, seconds -> {})) {
       return Scorer.score(
-          takes, entry, entry.mixture(null), new Scorer.Stems(estimates, gain, all), () -> {});
+          cache, entry, entry.mixture(null), new Scorer.Stems(estimates, gain, all), () -> {});
     }
   }
 

@@ -45,7 +45,7 @@ class ScorerTest {
   }
 
   @Test
-  void theAccompanimentIsAllButTheVocals() throws IOException {
+  void theAccompanimentIsEverythingExceptTheVocals() throws IOException {
     track.reference("Vocals", A).reference("drums", B).reference("other", C);
     Scorer.Result result =
         track
@@ -177,14 +177,14 @@ class ScorerTest {
   }
 
   @Test
-  void stemsOfDifferentLengthsAreNoMixture() throws IOException {
+  void stemsOfDifferentLengthsCannotBeSummed() throws IOException {
     track.reference("vocals", A).reference("other", Signals.resized(B, 9000)).estimate("vocals", A);
 
     assertThatThrownBy(track::score).hasMessageContainingAll("other.wav", "vocals.wav", "length");
   }
 
   @Test
-  void aSilentReferenceOrEstimateLeavesNullWhatIsUndefinedAndSparesTheOthers() throws IOException {
+  void aSilentReferenceOrEstimateMakesOnlyItsUndefinedScoresNull() throws IOException {
     track.reference("vocals", SILENCE).reference("drums", A).reference("bass", B);
     track.estimate("vocals", noisy(SILENCE)).estimate("drums", noisy(A)).estimate("bass", SILENCE);
     Map<String, Scores> scores = track.score().scores();
@@ -199,7 +199,7 @@ class ScorerTest {
 
   @ParameterizedTest
   @ValueSource(ints = {1, 300, 600})
-  void aFewSamplesGetTheScoresThatTheyCan(int frames) throws IOException {
+  void aVeryShortTrackGetsOnlyTheDefinedScores(int frames) throws IOException {
     track
         .reference("vocals", Signals.resized(A, frames))
         .reference("other", Signals.resized(B, frames));

@@ -2,7 +2,6 @@ package io.stemline.audio.codec;
 
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
-import java.util.Locale;
 
 /** The limits on input audio. An input that exceeds one fails with {@code LIMIT_EXCEEDED}. */
 public final class AudioLimits {
@@ -25,12 +24,8 @@ public final class AudioLimits {
     if (rate < MIN_SAMPLE_RATE || rate > MAX_SAMPLE_RATE) {
       throw new TrackException(
           ErrorCode.LIMIT_EXCEEDED,
-          String.format(
-              Locale.ROOT,
-              "the sample rate is %d Hz, outside the range of %d to %d Hz",
-              rate,
-              MIN_SAMPLE_RATE,
-              MAX_SAMPLE_RATE));
+          "the sample rate is %s Hz, outside the range of %s to %s Hz"
+              .formatted(rate, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE));
     }
   }
 

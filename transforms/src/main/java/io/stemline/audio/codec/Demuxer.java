@@ -126,11 +126,9 @@ final class Demuxer implements AutoCloseable {
       throw new TrackException(ErrorCode.NOT_AUDIO, "the file holds no audio stream");
     }
     if (wanted != null && (wanted < 0 || wanted >= audio.size())) {
+      String valid = audio.size() == 1 ? "0" : "0 to " + (audio.size() - 1);
       throw new TrackException(
-          ErrorCode.NOT_AUDIO,
-          "the file has no audio stream "
-              + wanted
-              + (audio.size() == 1 ? ", only 0" : ", only 0 to " + (audio.size() - 1)));
+          ErrorCode.NOT_AUDIO, "the file has no audio stream " + wanted + ", only " + valid);
     }
     // On a tie the first stream is chosen. In a multitrack stem file, that stream is the mixture.
     AVStream chosen =

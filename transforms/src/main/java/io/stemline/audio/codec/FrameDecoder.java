@@ -95,10 +95,8 @@ final class FrameDecoder implements AutoCloseable {
     }
     int result = avcodec.avcodec_open2(codec, implementation, (AVDictionary) null);
     if (result < 0) {
-      throw demuxer
-          .container()
-          .unreadableError(
-              "the " + name + " stream's header is damaged (" + Libav.describe(result) + ")");
+      String cause = "the " + name + " stream's header is damaged (" + Libav.describe(result) + ")";
+      throw demuxer.container().unreadableError(cause);
     }
     // These decoders return one codec frame for each packet, without buffering.
     padded = demuxer.container().is("mov") && name.matches("aac|mp3|e?ac3|opus");

@@ -79,13 +79,9 @@ record WavHeader(Depth depth, int sampleRate, int channels, Map<String, String> 
   }
 
   private static byte[] chunk(String id, byte[] body) {
-    ByteBuffer chunk = ByteBuffer.allocate(8 + body.length + body.length % 2);
-    return chunk
-        .order(ByteOrder.LITTLE_ENDIAN)
-        .put(ascii(id))
-        .putInt(body.length)
-        .put(body)
-        .array();
+    ByteBuffer chunk =
+        ByteBuffer.allocate(8 + body.length + body.length % 2).order(ByteOrder.LITTLE_ENDIAN);
+    return chunk.put(ascii(id)).putInt(body.length).put(body).array();
   }
 
   private static byte[] ascii(String id) {

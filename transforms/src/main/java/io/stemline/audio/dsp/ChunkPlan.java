@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
  * cannot reconstruct every signal is rejected. Chunk {@code k} starts at sample frame {@code k *
  * hop - lead}. The last chunk is the last one that starts before the end of the signal.
  *
- * @param analysisWindow applied when a chunk is extracted; null for none
- * @param synthesisWindow applied when the chunks are summed
+ * @param inputWindow applied when a chunk is extracted; null for none
+ * @param outputWindow applied when the chunks are summed
  * @param totalWeights the product of all windows, whose sum over the chunks divides the result
  * @param allowedLengths null unless the plan is {@link #centred}
  */
@@ -17,15 +17,15 @@ public record ChunkPlan(
     int hop,
     int lead,
     Padding padding,
-    float @Nullable [] analysisWindow,
-    float[] synthesisWindow,
+    float @Nullable [] inputWindow,
+    float[] outputWindow,
     float[] totalWeights,
     @Nullable AllowedLengths allowedLengths) {
   /** Dividing by a smaller sum of weights would greatly amplify a model's errors at chunk edges. */
   private static final double MIN_WEIGHT = 1e-7;
 
   public ChunkPlan {
-    int frames = synthesisWindow.length;
+    int frames = outputWindow.length;
     // The sum of weights is periodic in the hop, and is smallest at the start of the signal.
     for (long position = lead; position < (long) lead + hop; position++) {
       double sum = 0;
@@ -65,14 +65,19 @@ public record ChunkPlan(
         : new ChunkPlan(hop, lead, padding, weights, weights, product(weights, weights), null);
   }
 
+  /** A plan whose chunks are not weighted by any window. */
+  public static ChunkPlan rectangular(int frames, int hop, int lead, Padding padding) {
+    return of(frames, hop, lead, Window.RECTANGULAR, OverlapAdd.PLAIN, padding);
+  }
+
   /** Adapts this plan to a model whose output chunks are already multiplied by {@code taper}. */
   public ChunkPlan tapered(float[] taper) {
     return new ChunkPlan(
         hop,
         lead,
         padding,
-        analysisWindow,
-        synthesisWindow,
+        inputWindow,
+        outputWindow,
         product(totalWeights, taper),
         allowedLengths);
   }
@@ -80,13 +85,7 @@ public record ChunkPlan(
   /** This plan with every chunk moved {@code earlier} sample frames towards the start. */
   public ChunkPlan shifted(int earlier) {
     return new ChunkPlan(
-        hop,
-        lead + earlier,
-        padding,
-        analysisWindow,
-        synthesisWindow,
-        totalWeights,
-        allowedLengths);
+        hop, lead + earlier, padding, inputWindow, outputWindow, totalWeights, allowedLengths);
   }
 
   /**
@@ -95,15 +94,15 @@ public record ChunkPlan(
    * samples of the signal fill the space on both sides.
    */
   public ChunkPlan centred(AllowedLengths lengths) {
-    if (analysisWindow != null || padding != Padding.ZERO) {
+    if (inputWindow != null || padding != Padding.ZERO) {
       throw new IllegalArgumentException("centring requires plain overlap-add and zero padding");
     }
-    return new ChunkPlan(hop, lead, padding, null, synthesisWindow, totalWeights, lengths);
+    return new ChunkPlan(hop, lead, padding, null, outputWindow, totalWeights, lengths);
   }
 
   /** The length of a chunk, in sample frames. */
   public int frames() {
-    return synthesisWindow.length;
+    return outputWindow.length;
   }
 
   private static float[] product(float[] a, float[] b) {

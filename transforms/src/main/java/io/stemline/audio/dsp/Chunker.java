@@ -79,7 +79,7 @@ public final class Chunker {
   }
 
   private void applyWindow(float[][] samples) {
-    float[] weights = plan.analysisWindow();
+    float[] weights = plan.inputWindow();
     if (weights == null) {
       return;
     }

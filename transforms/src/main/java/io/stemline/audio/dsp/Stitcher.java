@@ -78,7 +78,7 @@ public final class Stitcher implements AudioStream {
   }
 
   private void add(float[] sum, float[] samples, int margin, int frames) {
-    float[] window = plan.synthesisWindow();
+    float[] window = plan.outputWindow();
     for (int i = 0; i < frames; i++) {
       sum[i] += window[i] * samples[margin + i];
     }

@@ -4,7 +4,6 @@ import io.stemline.audio.dsp.AudioStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -92,12 +91,10 @@ public final class BssEval {
         eval.measure(window, count);
       } while ((count = stream.read(window, 0, rate)) == rate);
     }
-    List<Medians> medians =
-        new ArrayList<>(
-            Collections.nCopies(
-                estimated, new Medians(Double.NaN, Double.NaN, Double.NaN, Double.NaN)));
-    eval.estimates.forEach(estimate -> medians.set(estimate.source, estimate.medians()));
-    return medians;
+    Medians[] medians = new Medians[estimated];
+    Arrays.fill(medians, new Medians(Double.NaN, Double.NaN, Double.NaN, Double.NaN));
+    eval.estimates.forEach(estimate -> medians[estimate.source] = estimate.medians());
+    return List.of(medians);
   }
 
   private void measure(float[][] window, int count) {

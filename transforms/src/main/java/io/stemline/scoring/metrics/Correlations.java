@@ -5,9 +5,7 @@ import io.stemline.audio.dsp.Chunk;
 import io.stemline.audio.dsp.ChunkPlan;
 import io.stemline.audio.dsp.Chunker;
 import io.stemline.audio.dsp.Levels;
-import io.stemline.audio.dsp.OverlapAdd;
 import io.stemline.audio.dsp.Padding;
-import io.stemline.audio.dsp.Window;
 import java.io.IOException;
 import java.util.Arrays;
 
@@ -38,10 +36,7 @@ final class Correlations {
     Sums overlaps = new Sums(2 * lags, references, channels);
     int frames = SIZE - lags;
     Chunker chunker =
-        new Chunker(
-            signals,
-            ChunkPlan.of(
-                frames, frames - lags, 0, Window.RECTANGULAR, OverlapAdd.PLAIN, Padding.ZERO));
+        new Chunker(signals, ChunkPlan.rectangular(frames, frames - lags, 0, Padding.ZERO));
     boolean first = true;
     for (Chunk chunk = chunker.next(); chunk != null; chunk = chunker.next(), first = false) {
       segments.add(chunk.samples(), frames);

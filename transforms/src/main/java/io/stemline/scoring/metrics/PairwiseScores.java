@@ -4,9 +4,7 @@ import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Chunk;
 import io.stemline.audio.dsp.ChunkPlan;
 import io.stemline.audio.dsp.Chunker;
-import io.stemline.audio.dsp.OverlapAdd;
 import io.stemline.audio.dsp.Padding;
-import io.stemline.audio.dsp.Window;
 import io.stemline.core.parquet.Scores;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -51,15 +49,7 @@ public final class PairwiseScores {
             .limit(signals.channels() / channels / 2)
             .toList();
     Chunker chunker =
-        new Chunker(
-            signals,
-            ChunkPlan.of(
-                HOP + 2 * MARGIN,
-                HOP,
-                MARGIN,
-                Window.RECTANGULAR,
-                OverlapAdd.PLAIN,
-                Padding.REFLECT));
+        new Chunker(signals, ChunkPlan.rectangular(HOP + 2 * MARGIN, HOP, MARGIN, Padding.REFLECT));
     for (Chunk chunk = chunker.next(); chunk != null; chunk = chunker.next()) {
       for (int i = 0; i < all.size() && chunk.to() >= MARGIN; i++) {
         all.get(i).add(chunk, channels, (1 + 2 * i) * channels);

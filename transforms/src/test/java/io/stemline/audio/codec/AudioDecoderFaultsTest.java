@@ -55,7 +55,7 @@ class AudioDecoderFaultsTest {
   }
 
   @Test
-  void whatHoldsNoSoundIsRefusedWithItsCause() throws IOException {
+  void aFileWithoutAudioIsRejectedWithItsCause() throws IOException {
     assertRefused(new byte[0], "a.mp3", ErrorCode.EMPTY_AUDIO, "empty");
     assertRefused(wav(new float[2][0], 44100, 0), "a.wav", ErrorCode.EMPTY_AUDIO, "no samples");
     byte[] prose = text("These are the words of a song.\n".repeat(300));
@@ -137,7 +137,7 @@ class AudioDecoderFaultsTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"ID3\3\0\0\0\0\7\0", "junk\0\4\0\0", ""})
-  void whatTrailsAWavIsNotTakenForSound(String trailer) throws IOException {
+  void aWavTrailerIsNotDecodedAsAudio(String trailer) throws IOException {
     byte[] file = joined(wav(new float[2][50], 44100, 0), text(trailer), new byte[1024]);
     assertThat(decode(file).frames()).isEqualTo(50);
   }
@@ -159,7 +159,7 @@ class AudioDecoderFaultsTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"chirp.mp3", "chirp.ogg", "chirp.aac", "mono-8k.flac", "video.webm"})
-  void aFileCutShortGivesItsStartAndAWarning(String name) throws IOException {
+  void aTruncatedFileGivesItsStartAndAWarning(String name) throws IOException {
     byte[] file = bytes(name);
     Result whole = decode(file);
     Result cut = decode(Arrays.copyOf(file, file.length * 4 / 5));
@@ -177,7 +177,7 @@ class AudioDecoderFaultsTest {
     "mono-8k.flac, 900",
     "video.mp4, 400"
   })
-  void whatFollowsDamageKeepsItsPlace(String name, int damagedBytes) throws IOException {
+  void audioAfterDamageStaysInSync(String name, int damagedBytes) throws IOException {
     byte[] file = bytes(name);
     Result whole = decode(file);
     int from = name.endsWith(".ogg") ? file.length * 3 / 4 : file.length / 2;
@@ -195,7 +195,7 @@ class AudioDecoderFaultsTest {
 
   @ParameterizedTest
   @ValueSource(ints = {0, 100_000, 1_500_000})
-  void aFailureOfTheChannelComesOutAsItself(int position) {
+  void aChannelExceptionPropagatesUnchanged(int position) {
     IOException failure = new IOException("connection reset");
     MemoryChannel channel =
         new MemoryChannel(wav(new float[1][400_000], 8000, 0)).failingFrom(position, failure);

@@ -119,7 +119,7 @@ class AudioDecoderTest {
 
   @ParameterizedTest
   @CsvSource({"3, 0x7", "6, 0x3f", "8, 0x63f", "3, 0", "6, 0", "11, 0", "64, 0"})
-  void theCentreReachesBothSidesOfAMixDown(int channels, int speakers) throws IOException {
+  void theCentreReachesBothSidesOfADownmix(int channels, int speakers) throws IOException {
     float[][] samples = new float[channels][100];
     Arrays.fill(samples[2], 0.5f);
     samples[0][10] = 0.25f;
@@ -204,8 +204,8 @@ class AudioDecoderTest {
 
   @ParameterizedTest
   @CsvSource({"0.5, 1, 1", "0.5, , 1.5", "1.5, 9, 0.5"})
-  void theLengthHintOfAnExcerptIsTheExcerpts(
-      double offsetS, @Nullable Double durationS, double hintS) throws IOException {
+  void theDurationHintCoversOnlyTheExcerpt(double offsetS, @Nullable Double durationS, double hintS)
+      throws IOException {
     MemoryChannel file = new MemoryChannel(bytes("mono-8k.flac"));
     try (AudioDecoder decoder =
         AudioDecoder.open(file, "", null, new Excerpt(offsetS, durationS))) {
@@ -229,7 +229,7 @@ class AudioDecoderTest {
   }
 
   @Test
-  void anId3TagBeforeAnyContainerIsPassedOver() throws IOException {
+  void anId3TagBeforeAnyContainerIsSkipped() throws IOException {
     byte[] tag = Arrays.copyOf(text("ID3\3\0\0\0\0\1\0"), 10 + 128);
     for (byte[] file :
         List.of(
@@ -286,7 +286,7 @@ class AudioDecoderTest {
   }
 
   @Test
-  void theLibrariesLoadWithoutJavaCppsCaps() {
+  void theLibrariesLoadWithoutJavaCppMemoryLimits() {
     assertThat(FfmpegVersion.version()).matches("\\d+\\.\\d+.*");
     assertThat(Pointer.maxPhysicalBytes()).isZero();
     assertThat(Pointer.maxBytes()).isZero();

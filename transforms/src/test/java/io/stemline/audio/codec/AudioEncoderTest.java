@@ -49,7 +49,7 @@ class AudioEncoderTest {
   }
 
   @Test
-  void floatsAndTagsAreKeptAndTheBytesRepeat(@TempDir Path folder) throws IOException {
+  void floatsAndTagsAreKeptAndTheOutputIsDeterministic(@TempDir Path folder) throws IOException {
     float[][] samples = Signals.noise(2, 50_001, 4, 5);
     Map<String, String> tags = Map.of("title", "Песня 歌", "artist", "ab", "track", "3");
     byte[] file = encode(folder, Depth.FLOAT32, 48000, samples, tags);

@@ -37,16 +37,16 @@ class OutputFormatsTest {
     return Files.readAllBytes(file);
   }
 
-  private static Encoding usual(Format format) {
+  private static Encoding defaults(Format format) {
     return Encoding.of(format, null, null, null);
   }
 
   @Test
   void defaultsAreFilledInSoThatEqualRequestsAreEqual() {
-    assertThat(usual(Format.WAV)).isEqualTo(new Encoding(Format.WAV, Depth.INT16, null, null));
-    assertThat(usual(Format.MP3)).isEqualTo(Encoding.of(Format.MP3, Depth.INT16, 320, 2));
-    assertThat(usual(Format.OPUS)).isEqualTo(Encoding.of(Format.OPUS, null, 160, null));
-    assertThat(usual(Format.M4A).ceiling()).isEqualTo(1);
+    assertThat(defaults(Format.WAV)).isEqualTo(new Encoding(Format.WAV, Depth.INT16, null, null));
+    assertThat(defaults(Format.MP3)).isEqualTo(Encoding.of(Format.MP3, Depth.INT16, 320, 2));
+    assertThat(defaults(Format.OPUS)).isEqualTo(Encoding.of(Format.OPUS, null, 160, null));
+    assertThat(defaults(Format.M4A).ceiling()).isEqualTo(1);
   }
 
   @ParameterizedTest
@@ -59,7 +59,7 @@ class OutputFormatsTest {
     "M4A, , , 2, --mp3-preset applies to mp3",
     "MP3, , , 8, '--mp3-preset is 8, but must be from 2 (best) to 7'"
   })
-  void whatDoesNotFitIsRefusedWithWhatWould(
+  void anUnsupportedOptionIsRejectedWithTheValidValues(
       Format format,
       @Nullable Depth depth,
       @Nullable Integer kbps,
@@ -106,10 +106,10 @@ class OutputFormatsTest {
       throws IOException {
     int[] lengths = {1, 2, 46, 47, 48, 575, 648, 649, 960, 1023, 1024, 1025, 1152, 1153, 4609};
     for (int wanted : new int[] {8000, 44100}) {
-      int rate = usual(format).sampleRateFor(wanted);
+      int rate = defaults(format).sampleRateFor(wanted);
       for (int frames : lengths) {
         float[][] noise = Signals.noise(1, frames, 0.5, frames);
-        Result result = Fixtures.decode(encode(folder, usual(format), rate, noise, Map.of()));
+        Result result = Fixtures.decode(encode(folder, defaults(format), rate, noise, Map.of()));
         assertThat(result.frames()).as("at %d Hz", rate).isEqualTo(frames);
         assertThat(result.warnings()).isEmpty();
       }
@@ -118,19 +118,19 @@ class OutputFormatsTest {
 
   @ParameterizedTest
   @EnumSource(names = {"FLAC", "MP3", "OPUS", "M4A"})
-  void thereIsNoDelayTheBytesRepeatAndTrueTagsCarryOver(Format format, @TempDir Path folder)
+  void outputIsDeterministicHasNoDelayAndKeepsTags(Format format, @TempDir Path folder)
       throws IOException {
     float[][] chirp = Fixtures.slice(Fixtures.chirp(2, 48000), 72000, 96000);
     Arrays.fill(chirp[1], 0);
     Map<String, String> tags =
         Map.of("title", "Песня 歌🎵", "track", "3", "replaygain_track_gain", "-7 dB", "tlen", "9");
-    byte[] file = encode(folder, usual(format), 48000, chirp, tags);
+    byte[] file = encode(folder, defaults(format), 48000, chirp, tags);
     AudioDecoder decoder = Fixtures.open(file);
     // A shift of one frame would score under 19 dB.
     assertThat(Signals.snrDb(chirp, Signals.drain(decoder))).isGreaterThan(25);
     assertThat(decoder.tags()).contains(entry("title", "Песня 歌🎵"), entry("track", "3"));
     assertThat(new String(file, StandardCharsets.ISO_8859_1)).doesNotContain("-7 dB", "TLEN");
-    assertThat(encode(folder, usual(format), 48000, chirp, new TreeMap<>(tags))).isEqualTo(file);
+    assertThat(encode(folder, defaults(format), 48000, chirp, new TreeMap<>(tags))).isEqualTo(file);
   }
 
   @ParameterizedTest
@@ -159,7 +159,8 @@ class OutputFormatsTest {
     MemoryChannel disk = new MemoryChannel(new byte[9000]).failingFrom(1000, full);
     assertThatThrownBy(
             () -> {
-              try (CodecWriter writer = CodecWriter.open(disk, usual(format), 48000, 1, Map.of())) {
+              try (CodecWriter writer =
+                  CodecWriter.open(disk, defaults(format), 48000, 1, Map.of())) {
                 writer.write(Signals.noise(1, 20_000, 0.5, 1), 20_000);
                 writer.finish();
               }

@@ -56,7 +56,7 @@ class RemuxerTest {
     "click.avi, mkv, 1",
     "trimmed.mp4, mp4, 0.6"
   })
-  void thePictureIsCopiedAndAClickStaysInPlace(
+  void theVideoIsCopiedAndAClickStaysInSync(
       String name, String extension, double clickS, @TempDir Path folder) throws IOException {
     Path file = remux(bytes(name), folder);
     assertThat(file).isEqualTo(folder.resolve("copy." + extension));
@@ -83,7 +83,7 @@ class RemuxerTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"late.mp4", "late.mkv", "late.webm"})
-  void theSoundIsTheOneGivenAtAnyRate(String name, @TempDir Path folder) throws IOException {
+  void theAudioIsReplacedAtAnyRate(String name, @TempDir Path folder) throws IOException {
     Result old = Fixtures.decode(bytes(name));
     AudioStream converted = Resampler.of(new ArrayStream(old.samples()), old.rate(), 35467);
     float[][] earlier = Fixtures.slice(Signals.drain(converted), 3547, 40000);
@@ -114,13 +114,13 @@ class RemuxerTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"chirp.ogg", "cover-art.mp3", "index-at-end.m4a"})
-  void aFileWithoutAPictureGivesNothing(String name, @TempDir Path folder) throws IOException {
+  void aFileWithoutVideoGivesNoOutput(String name, @TempDir Path folder) throws IOException {
     assertThat(remux(new MemoryChannel(bytes(name)), silence(), folder)).isEmpty();
     assertThat(folder).isEmptyDirectory();
   }
 
   @Test
-  void aFaultOfTheChannelIsTheTracks(@TempDir Path folder) throws IOException {
+  void aChannelErrorIsATrackException(@TempDir Path folder) throws IOException {
     IOException reset = new IOException("connection reset");
     MemoryChannel video = new MemoryChannel(bytes("late.mkv")).failingFrom(2000, reset);
     assertThatThrownBy(() -> remux(video, silence(), folder))
@@ -132,7 +132,7 @@ class RemuxerTest {
   }
 
   @Test
-  void aFolderThatCannotBeWrittenIsNotTheTracksFault(@TempDir Path folder) throws IOException {
+  void anUnwritableFolderIsNotATrackException(@TempDir Path folder) throws IOException {
     MemoryChannel video = new MemoryChannel(bytes("late.mkv"));
     assertThatThrownBy(() -> remux(video, silence(), folder.resolve("missing")))
         .isInstanceOf(NoSuchFileException.class);

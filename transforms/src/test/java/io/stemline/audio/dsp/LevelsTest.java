@@ -54,14 +54,14 @@ class LevelsTest {
   }
 
   @Test
-  void normalisingRaisesAllButSilence() {
+  void normalisingAmplifiesEverythingExceptSilence() {
     assertThat(Levels.normalisingGain(0.001, -20)).isCloseTo(100, within(1e-4f));
     assertThat(Levels.normalisingGain(0, -20)).isEqualTo(1);
   }
 
   @ParameterizedTest
   @CsvSource({"1, 1, 0.8", "2, 1, 0.941176", "1.5, 1, 0.888889", "1.5, 2, 0.8"})
-  void aMaskIsAStemsShareOfThePowers(double exponent, float otherWeight, float share) {
+  void aMaskIsAStemsFractionOfTheTotalPower(double exponent, float otherWeight, float share) {
     float[][] estimates = {{4, 0}, {1, 0}};
     Masks.raise(estimates[0], exponent, 1);
     Masks.raise(estimates[1], exponent, otherWeight);

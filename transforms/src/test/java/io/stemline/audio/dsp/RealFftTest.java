@@ -16,7 +16,7 @@ class RealFftTest {
     RealFft fast = RealFft.of(size);
     RealFft plain = new RealFft.AnySize(size, new FloatFFT_1D(size));
     assertThat(fast).isInstanceOf(RealFft.Vectorised.class);
-    // As a spectrum, it has imaginary parts in the first and last bins, as a net's output may.
+    // As a spectrum, it has imaginary parts in the first and last bins, as a model's output may.
     float[] noise = Signals.noise(1, size + 2, 1, size)[0];
     float[] expected = new float[size + 2];
     float[] actual = new float[size + 2];

@@ -45,7 +45,7 @@ class FlacEncoderTest {
    * Stretches of silence, a constant, tones, noise, lone clicks and the extremes, some past full
    * scale.
    */
-  private static float[] motley(Random random, int frames) {
+  private static float[] variedSignal(Random random, int frames) {
     float[] samples = new float[frames];
     for (int i = 0; i < frames; ) {
       int kind = random.nextInt(6);
@@ -74,15 +74,15 @@ class FlacEncoderTest {
     for (int round = 0; round < 10 * lengths.length; round++) {
       int frames = lengths[round % lengths.length];
       int rate = List.of(44_100, 8000, 35_467).get(round % 3);
-      float[] left = motley(random, frames);
-      float[] near = motley(random, frames);
+      float[] left = variedSignal(random, frames);
+      float[] near = variedSignal(random, frames);
       float[] inverse = new float[frames];
       for (int i = 0; i < frames; i++) {
         near[i] = left[i] + near[i] / 50;
         inverse[i] = -left[i];
       }
       float[][][] kinds = {
-        {left}, {left, motley(random, frames)}, {left, near}, {near, left}, {left, inverse}
+        {left}, {left, variedSignal(random, frames)}, {left, near}, {near, left}, {left, inverse}
       };
       float[][] samples = kinds[round % kinds.length];
       ByteBuffer file = encoded(samples, rate);
