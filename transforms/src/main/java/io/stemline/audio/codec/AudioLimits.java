@@ -2,9 +2,8 @@ package io.stemline.audio.codec;
 
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
-import java.util.Locale;
 
-/** What an input may be. Past one of these it is refused with {@code LIMIT_EXCEEDED}. */
+/** The limits on input audio. An input that exceeds one fails with {@code LIMIT_EXCEEDED}. */
 public final class AudioLimits {
   public static final int MAX_DURATION_S = 24 * 60 * 60;
   public static final int MAX_CHANNELS = 64;
@@ -25,12 +24,8 @@ public final class AudioLimits {
     if (rate < MIN_SAMPLE_RATE || rate > MAX_SAMPLE_RATE) {
       throw new TrackException(
           ErrorCode.LIMIT_EXCEEDED,
-          String.format(
-              Locale.ROOT,
-              "the sample rate is %d Hz, outside the range of %d to %d Hz",
-              rate,
-              MIN_SAMPLE_RATE,
-              MAX_SAMPLE_RATE));
+          "the sample rate is %s Hz, outside the range of %s to %s Hz"
+              .formatted(rate, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE));
     }
   }
 

@@ -10,7 +10,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * All that precedes a WAV file's samples. Its size does not depend on their count.
+ * The header of a WAV file. Its size does not depend on the number of samples.
  *
  * <p>FFmpeg's muxer is not used, because above 48 kHz it writes the extensible format, which
  * Python's {@code wave} module cannot read before 3.12.
@@ -37,7 +37,9 @@ record WavHeader(Depth depth, int sampleRate, int channels, Map<String, String> 
     return channels * depth.bytes();
   }
 
-  /** The header for that many frames: RIFF while it can count them, and RF64 beyond. */
+  /**
+   * The header for this many sample frames: RIFF if the size fits in 32 bits, and RF64 otherwise.
+   */
   ByteBuffer bytes(long frames) {
     boolean floats = depth == Depth.FLOAT32;
     byte[] info = info();
@@ -77,13 +79,9 @@ record WavHeader(Depth depth, int sampleRate, int channels, Map<String, String> 
   }
 
   private static byte[] chunk(String id, byte[] body) {
-    ByteBuffer chunk = ByteBuffer.allocate(8 + body.length + body.length % 2);
-    return chunk
-        .order(ByteOrder.LITTLE_ENDIAN)
-        .put(ascii(id))
-        .putInt(body.length)
-        .put(body)
-        .array();
+    ByteBuffer chunk =
+        ByteBuffer.allocate(8 + body.length + body.length % 2).order(ByteOrder.LITTLE_ENDIAN);
+    return chunk.put(ascii(id)).putInt(body.length).put(body).array();
   }
 
   private static byte[] ascii(String id) {
