@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
+from stemline_models import metrics
 from stemline_tools.checks import CheckError
 
 SUFFIXES = frozenset({".aac", ".aiff", ".flac", ".m4a", ".mp3", ".ogg", ".opus", ".wav"})
@@ -74,7 +75,4 @@ def sdr_db(reference: Samples, estimate: Samples) -> float:
     """Returns the reference's energy over the error's, across all frames and channels."""
     if reference.shape != estimate.shape:
         raise CheckError(f"Expected (frames, channels) of {reference.shape}, got {estimate.shape}.")
-    energy = np.sum(np.square(reference), dtype=np.float64)
-    error = np.sum(np.square(reference - estimate), dtype=np.float64)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return float(10 * np.log10(energy / error))
+    return metrics.sdr_db(reference, estimate)

@@ -17,8 +17,8 @@ from pathlib import Path
 
 import numpy as np
 
+from stemline_models.graph import Graph
 from stemline_tools import spleeter_checkpoint as layout
-from stemline_tools.graph import Graph
 from stemline_tools.repository import ROOT
 from stemline_tools.spleeter_checkpoint import CHANNELS, CHECKPOINTS, DEPTH, Checkpoint
 

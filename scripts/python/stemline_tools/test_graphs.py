@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stemline_tools.graph import Graph
+from stemline_models.graph import Graph
 from stemline_tools.repository import ROOT
 
 FOLDER = ROOT / "transforms/src/test/resources/io/stemline/testing"

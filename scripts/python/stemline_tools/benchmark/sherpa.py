@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import onnx
 
+from stemline_models.graph import Graph
 from stemline_tools import processes
 from stemline_tools import spleeter_checkpoint as layout
-from stemline_tools.graph import Graph
 from stemline_tools.processes import Cost
 from stemline_tools.separators import STEMS, Spleeter, install
 from stemline_tools.spleeter_checkpoint import CHECKPOINTS, DEPTH

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from stemline_models.descriptors import Descriptor
 from stemline_tools.audio import Samples
-from stemline_tools.nets.descriptors import Descriptor
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,11 @@ from pathlib import Path
 
 import torch
 
+from stemline_models import descriptors
 from stemline_tools import processes
 from stemline_tools.audio import Audio, Samples, decode, read_wav, sdr_db
 from stemline_tools.checks import CheckError, Verdict, at_least, conclude, under
-from stemline_tools.nets import cases, descriptors
+from stemline_tools.nets import cases
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.repository import LAUNCHER
 

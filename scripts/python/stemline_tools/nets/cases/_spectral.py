@@ -15,10 +15,11 @@ from ml_collections import ConfigDict
 from msst.utils.model_utils import demix
 from torch import nn
 
+from stemline_models import descriptors
+from stemline_models.descriptors import Descriptor
 from stemline_tools.audio import Samples
-from stemline_tools.nets import descriptors, stored
+from stemline_tools.nets import stored
 from stemline_tools.nets.case import Case
-from stemline_tools.nets.descriptors import Descriptor
 
 
 def with_host(**keys: object) -> Callable[[Descriptor], None]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
-from stemline_tools.nets.descriptors import Descriptor
+from stemline_models.descriptors import Descriptor
 
 
 def export(exporter: ModuleType, name: str, folder: Path, *words: object) -> Path:

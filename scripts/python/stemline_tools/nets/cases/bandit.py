@@ -14,6 +14,7 @@ from msst.models.bandit_v2.bandit import Bandit
 from splifft.core import generate_chunks, stitch_chunks
 from torch import nn
 
+from stemline_models.export import bandit
 from stemline_tools.audio import Samples
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._spectral import (
@@ -23,7 +24,6 @@ from stemline_tools.nets.cases._spectral import (
     store_small,
     with_host,
 )
-from stemline_tools.nets.export import bandit
 
 RATE_HZ = 48_000
 HOPS_IN_A_CHUNK = 8

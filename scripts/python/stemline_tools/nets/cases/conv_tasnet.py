@@ -10,10 +10,10 @@ import numpy as np
 import torch
 from asteroid.models import ConvTasNet
 
+from stemline_models.export import conv_tasnet
 from stemline_tools.audio import Samples
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._waveform import export, reverse_stems, with_host
-from stemline_tools.nets.export import conv_tasnet
 from stemline_tools.nets.stored import store
 
 RATE_HZ = 8000

@@ -7,11 +7,11 @@ import yaml
 from demucs.demucs import Demucs
 from demucs.hdemucs import HDemucs
 
+from stemline_models.descriptors import Descriptor
+from stemline_models.export import demucs_bag
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._demucs import STEMS, reference, save
 from stemline_tools.nets.cases._waveform import export
-from stemline_tools.nets.descriptors import Descriptor
-from stemline_tools.nets.export import demucs_bag
 from stemline_tools.nets.stored import store
 
 

@@ -10,13 +10,13 @@ import yaml
 from demucs.htdemucs import HTDemucs
 from torch import nn
 
+from stemline_models import descriptors
+from stemline_models.descriptors import Descriptor
+from stemline_models.export import demucs_bag, htdemucs
 from stemline_tools.checks import CheckError
-from stemline_tools.nets import descriptors
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._demucs import STEMS, reference, save
 from stemline_tools.nets.cases._waveform import export, reverse_stems, with_host
-from stemline_tools.nets.descriptors import Descriptor
-from stemline_tools.nets.export import demucs_bag, htdemucs
 from stemline_tools.nets.stored import store
 
 RATE_HZ = 44_100

@@ -13,11 +13,11 @@ import numpy as np
 import torch
 from audio_separator.separator.uvr_lib_v5.mdxnet import ConvTDFNet
 
+from stemline_models import descriptors
+from stemline_models.export._msst import trace
 from stemline_tools.audio import Samples
-from stemline_tools.nets import descriptors
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._spectral import store_small, with_host
-from stemline_tools.nets.export._msst import trace
 
 RATE_HZ = 44_100
 COMPENSATE = 1.021

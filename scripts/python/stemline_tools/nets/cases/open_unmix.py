@@ -14,10 +14,11 @@ import openunmix
 import torch
 from openunmix.model import OpenUnmix, Separator
 
+from stemline_models import descriptors
+from stemline_models.export import open_unmix as exporter
 from stemline_tools.audio import Samples
-from stemline_tools.nets import descriptors, stored
+from stemline_tools.nets import stored
 from stemline_tools.nets.case import Builder, Case
-from stemline_tools.nets.export import open_unmix as exporter
 
 RATE_HZ = 44_100
 

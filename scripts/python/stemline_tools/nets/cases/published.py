@@ -10,7 +10,7 @@ from demucs.states import load_model
 from demucs_onnx.export.patch import patch_htdemucs_for_onnx
 from demucs_onnx.export.stft import RealISTFT, RealSTFT
 
-from stemline_tools.nets import descriptors
+from stemline_models import descriptors
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._demucs import reference, save
 from stemline_tools.nets.stand_ins import htdemucs, roformer

@@ -7,6 +7,7 @@ from typing import Any
 
 from msst.models.bs_roformer import BSRoformer, MelBandRoformer
 
+from stemline_models.export import roformer
 from stemline_tools.audio import Samples
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._spectral import (
@@ -16,7 +17,6 @@ from stemline_tools.nets.cases._spectral import (
     store_small,
     with_host,
 )
-from stemline_tools.nets.export import roformer
 
 RATE_HZ = 44_100
 NARROW = {

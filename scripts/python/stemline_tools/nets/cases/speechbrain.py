@@ -8,11 +8,11 @@ import torch
 from speechbrain.nnet.CNN import ConvTranspose1d, DepthwiseSeparableConv1d, GaborConv1d, SincConv
 from torch import Tensor, nn
 
+from stemline_models import descriptors
+from stemline_models.export._waveform import trace
 from stemline_tools.audio import Samples
-from stemline_tools.nets import descriptors
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._waveform import reverse_stems, with_host
-from stemline_tools.nets.export._waveform import trace
 from stemline_tools.nets.stored import store
 
 RATE_HZ = 16_000

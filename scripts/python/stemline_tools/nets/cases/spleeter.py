@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from stemline_models import descriptors
 from stemline_tools import processes, separators, spleeter_graph
 from stemline_tools.audio import Samples
 from stemline_tools.checks import CheckError
-from stemline_tools.nets import descriptors
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.spleeter_checkpoint import DATA_FILE
 

@@ -5,8 +5,9 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
+from stemline_models import descriptors
 from stemline_tools.audio import Samples
-from stemline_tools.nets import descriptors, stored
+from stemline_tools.nets import stored
 from stemline_tools.nets.case import Builder, Case
 
 RATE_HZ = 16_000

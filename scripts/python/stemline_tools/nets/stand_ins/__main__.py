@@ -15,11 +15,11 @@ from pathlib import Path
 
 import torch
 
+from stemline_models import descriptors
+from stemline_models.descriptors import Descriptor
 from stemline_tools import spleeter_graph
 from stemline_tools.checks import CheckError
-from stemline_tools.nets import descriptors
 from stemline_tools.nets.cases import spleeter
-from stemline_tools.nets.descriptors import Descriptor
 from stemline_tools.nets.stand_ins import htdemucs, mdx, roformer
 
 SIZE_TOLERANCE = 0.02

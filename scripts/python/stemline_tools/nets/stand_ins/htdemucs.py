@@ -9,8 +9,8 @@ from demucs_onnx.export import exporter
 from demucs_onnx.export.patch import patch_htdemucs_for_onnx
 from torch import nn
 
+from stemline_models.descriptors import Descriptor
 from stemline_tools.nets.cases._demucs import save
-from stemline_tools.nets.descriptors import Descriptor
 
 OPSET = 17
 

@@ -6,8 +6,8 @@ import torch
 from audio_separator.separator.uvr_lib_v5.mdxnet import ConvTDFNet
 from torch import nn
 
+from stemline_models.descriptors import Descriptor
 from stemline_tools.audio import decode
-from stemline_tools.nets.descriptors import Descriptor
 from stemline_tools.repository import ROOT
 
 OPSET = 13

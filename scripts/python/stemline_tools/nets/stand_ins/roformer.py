@@ -14,7 +14,7 @@ from einops import rearrange
 from msst.models.bs_roformer import MelBandRoformer
 from torch import Tensor, nn
 
-from stemline_tools.nets.descriptors import Descriptor
+from stemline_models.descriptors import Descriptor
 
 OPSET = 17
 KIM = {"dim": 384, "depth": 6, "num_bands": 60, "dim_head": 64, "heads": 8}

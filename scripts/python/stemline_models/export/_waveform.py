@@ -9,8 +9,8 @@ import onnxruntime
 import torch
 from torch import Tensor, nn
 
-from stemline_tools.audio import sdr_db
-from stemline_tools.graph import OPSET
+from stemline_models.graph import OPSET
+from stemline_models.metrics import sdr_db
 
 INPUTS = ("mix", "mix_spectrum")
 OUTPUTS = ("stems", "stem_spectra")

@@ -8,7 +8,7 @@ import torch
 from msst.models.bandit_v2.bandit import Bandit
 from torch import Tensor, nn
 
-from stemline_tools.nets.export import _msst
+from stemline_models.export import _msst, _msst_config
 
 # The published nets, where they differ from the class's defaults. The authors' own
 # configurations of a net leave out the first two keys.
@@ -60,10 +60,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Path:
-    config: _msst.Config = {"kwargs": PUBLISHED}
+    config: _msst_config.Config = {"kwargs": PUBLISHED}
     if arguments.config:
-        config = _msst.read_config(arguments.config)
-    keys: dict[str, Any] = DATA | _msst.setting(config, "kwargs")
+        config = _msst_config.read(arguments.config)
+    keys: dict[str, Any] = DATA | _msst_config.setting(config, "kwargs")
     net = _msst.load(Bandit, keys, arguments.checkpoint)
     stft = net.stft
     if not (
@@ -82,11 +82,11 @@ def run(arguments: argparse.Namespace) -> Path:
     from_msst = "num_overlap" in (config.get("inference") or {})
     own_chunk = CHUNK_S * keys["fs"]
     if from_msst:
-        own_chunk = _msst.setting(config, "inference.chunk_size", "audio.chunk_size")
+        own_chunk = _msst_config.setting(config, "inference.chunk_size", "audio.chunk_size")
     size, hop = stft.n_fft, stft.hop_length
-    samples = _msst.chunk_samples(arguments.segment, own_chunk, keys["fs"], size, hop)
+    samples = _msst_config.chunk_samples(arguments.segment, own_chunk, keys["fs"], size, hop)
     chunking = (
-        _msst.chunking(samples, config["inference"]["num_overlap"])
+        _msst_config.chunking(samples, config["inference"]["num_overlap"])
         if from_msst
         else {"chunk_samples": samples, "overlap": OVERLAP, "window": "hann", "padding": "reflect"}
     )
@@ -95,7 +95,7 @@ def run(arguments: argparse.Namespace) -> Path:
         {
             "sample_rate": keys["fs"],
             "channels": 1,
-            **_msst.stem_keys(net.stems, net.stems),
+            **_msst_config.stem_keys(net.stems, net.stems),
             "standardise": from_msst and bool(config["inference"].get("normalize")),
             "host": {
                 "fft_size": size,

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from stemline_tools.graph import Graph
+from stemline_models.graph import Graph
 
 NORM_EPSILON = 1e-5
 ONNX_GATES = (0, 3, 1, 2)  # PyTorch stores input, forget, cell, output; ONNX has output second.

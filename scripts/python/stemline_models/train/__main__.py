@@ -11,38 +11,38 @@ from pathlib import Path
 
 import torch
 
-from stemline_tools.checks import CheckError
-from stemline_tools.train import host, measures, mixing
-from stemline_tools.train.checkpoint import Checkpoint, Shape
-from stemline_tools.train.data import Dataset
+from stemline_models.train import augmentation, losses, processing
+from stemline_models.train.checkpoint import Checkpoint, ModelConfig
+from stemline_models.train.data import Dataset
+from stemline_models.train.errors import TrainingError
 
-CROP = host.span(128)
+CROP_SAMPLES = processing.samples_covered(128)
 WARM_UP_STEPS = 30
-OWN_MIX_EVERY = 4  # Steps. In the others, stems change places between examples.
-CHECKS = 10  # Validations and checkpoints in a run, at the least.
-LONGEST_PAUSE_MINUTES = 10
+ORIGINAL_MIX_INTERVAL = 4  # Steps. In the others, stems change places between examples.
+MIN_VALIDATIONS = 10  # Validations and checkpoints in a run, at the least.
+MAX_VALIDATION_INTERVAL_MINUTES = 10
 
 
-def _begin(data: Dataset, arguments: argparse.Namespace) -> Checkpoint:
+def _start_or_resume(data: Dataset, arguments: argparse.Namespace) -> Checkpoint:
     for split in ("train", "validation"):
         if not data.shards(split):
-            raise CheckError(f"{data.folder} has no {split} shards. Change the recipe's splits.")
-    shape = Shape(data.stems, data.rate_hz, data.channels, arguments.width)
+            raise TrainingError(f"{data.folder} has no {split} shards. Change the recipe's splits.")
+    config = ModelConfig(data.stems, data.rate_hz, data.channels, arguments.width)
     last = arguments.output / "last.pt"
     if not last.exists():
         arguments.output.mkdir(parents=True, exist_ok=True)
         torch.manual_seed(arguments.seed)
-        return Checkpoint(shape, arguments.device)
+        return Checkpoint(config, arguments.device)
     run = Checkpoint.load(last, arguments.device)
-    if run.shape != shape:
-        raise CheckError(f"{last} is of {run.shape}, and not {shape}. Use another --output.")
+    if run.config != config:
+        raise TrainingError(f"{last} is of {run.config}, and not {config}. Use another --output.")
     print(f"Resuming at step {run.progress.step:,}, after {run.progress.minutes:.1f} minutes.")
     return run
 
 
 def _validate(run: Checkpoint, data: Dataset, arguments: argparse.Namespace) -> None:
-    batches = data.batches("validation", arguments.batch, CROP, None, arguments.workers)
-    sdr_db = measures.sdr_db(run.net, map(mixing.crossed, batches), arguments.device)
+    batches = data.batches("validation", arguments.batch, CROP_SAMPLES, None, arguments.workers)
+    sdr_db = losses.sdr_db(run.model, map(augmentation.shuffle_stems, batches), arguments.device)
     scores = ", ".join(f"{name} {db:.2f} dB" for name, db in zip(data.stems, sdr_db, strict=True))
     print(f"{run.progress.minutes:5.1f} min, step {run.progress.step:,}: SDR {scores}", flush=True)
     # A stem that is silent in the whole split has no SDR.
@@ -54,31 +54,33 @@ def _validate(run: Checkpoint, data: Dataset, arguments: argparse.Namespace) -> 
 
 
 def _train(run: Checkpoint, data: Dataset, arguments: argparse.Namespace) -> None:
-    loss_of, progress = measures.LOSSES[arguments.loss](), run.progress
+    loss, progress = losses.LOSSES[arguments.loss](), run.progress
     started_s = time.monotonic() - 60 * progress.minutes
-    pause = min(arguments.minutes / CHECKS, LONGEST_PAUSE_MINUTES)
-    due = progress.minutes + pause
+    interval_minutes = min(arguments.minutes / MIN_VALIDATIONS, MAX_VALIDATION_INTERVAL_MINUTES)
+    next_validation = progress.minutes + interval_minutes
     while progress.minutes < arguments.minutes:
         # A run that resumes starts a new epoch, in a new order.
         progress.epoch += 1
         seed = arguments.seed * 1_000_000 + progress.epoch
-        for stems in data.batches("train", arguments.batch, CROP, seed, arguments.workers):
+        for stems in data.batches("train", arguments.batch, CROP_SAMPLES, seed, arguments.workers):
             progress.step += 1
             cosine = (1 + math.cos(math.pi * progress.minutes / arguments.minutes)) / 2
-            for group in run.optimiser.param_groups:
+            for group in run.optimizer.param_groups:
                 group["lr"] = arguments.rate * min(1, progress.step / WARM_UP_STEPS) * cosine
-            mixed = mixing.coloured(
-                mixing.crossed(stems) if progress.step % OWN_MIX_EVERY else stems
+            mixed = augmentation.add_random_effects(
+                augmentation.shuffle_stems(stems)
+                if progress.step % ORIGINAL_MIX_INTERVAL
+                else stems
             )
-            pair = measures.estimates_and_truths(run.net.train(), mixed.to(arguments.device))
-            run.optimiser.zero_grad()
-            loss_of(*map(measures.end_to_end, pair)).backward()
-            torch.nn.utils.clip_grad_norm_(run.net.parameters(), 5, error_if_nonfinite=True)
-            run.optimiser.step()
+            pair = losses.estimates_and_references(run.model.train(), mixed.to(arguments.device))
+            run.optimizer.zero_grad()
+            loss(*map(losses.concatenate_examples, pair)).backward()
+            torch.nn.utils.clip_grad_norm_(run.model.parameters(), 5, error_if_nonfinite=True)
+            run.optimizer.step()
             progress.minutes = (time.monotonic() - started_s) / 60
-            if progress.minutes >= min(due, arguments.minutes):
+            if progress.minutes >= min(next_validation, arguments.minutes):
                 _validate(run, data, arguments)
-                due += pause
+                next_validation += interval_minutes
             if progress.minutes >= arguments.minutes:
                 return
 
@@ -89,7 +91,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path, required=True, help="for checkpoints and the model")
     parser.add_argument("--name", default="unet", help="the model's (default: unet)")
     parser.add_argument("--minutes", type=float, default=30, help="in all (default: 30)")
-    parser.add_argument("--loss", choices=measures.LOSSES, default="l1-snr-db")
+    parser.add_argument("--loss", choices=losses.LOSSES, default="l1-snr-db")
     parser.add_argument("--width", type=int, default=16, help="of the first layer (default: 16)")
     parser.add_argument("--batch", type=int, default=6, help="examples in a step (default: 6)")
     parser.add_argument("--rate", type=float, default=2e-3, help="of learning (default: 0.002)")
@@ -100,11 +102,11 @@ def main() -> None:
     if not min(arguments.minutes, arguments.batch, arguments.rate, arguments.width - 1) > 0:
         parser.error("--minutes, --batch and --rate must be above 0, and --width above 1")
     try:
-        data = Dataset.at(arguments.dataset)
-        _train(_begin(data, arguments), data, arguments)
+        data = Dataset.open(arguments.dataset)
+        _train(_start_or_resume(data, arguments), data, arguments)
         best = Checkpoint.load(arguments.output / "best.pt")
         print(f"Wrote {best.export(arguments.output, arguments.name)}.")
-    except (CheckError, OSError) as error:
+    except (TrainingError, OSError) as error:
         sys.exit(str(error))
 
 

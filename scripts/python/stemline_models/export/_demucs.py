@@ -12,12 +12,12 @@ from demucs.states import load_model
 from diffq import DiffQuantizer, UniformQuantizer
 from torch import Tensor, nn
 
-from stemline_tools.nets import descriptors
-from stemline_tools.nets.export import _checkpoints
-from stemline_tools.nets.export._demucs_hybrid import Branches, WithStft
-from stemline_tools.nets.export._demucs_lengths import free_length
-from stemline_tools.nets.export._long_sums import short_sums
-from stemline_tools.nets.export._waveform import trace
+from stemline_models import descriptors
+from stemline_models.export import _checkpoints
+from stemline_models.export._demucs_hybrid import Branches, WithStft
+from stemline_models.export._demucs_lengths import free_length
+from stemline_models.export._long_sums import short_sums
+from stemline_models.export._waveform import trace
 
 NETS = (Demucs, HDemucs, HTDemucs)
 

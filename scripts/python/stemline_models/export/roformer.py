@@ -8,7 +8,7 @@ from msst.models.bs_roformer import BSRoformer, MelBandRoformer
 from rotary_embedding_torch import RotaryEmbedding
 from torch import Tensor, nn
 
-from stemline_tools.nets.export import _msst
+from stemline_models.export import _msst, _msst_config
 
 
 class Core(nn.Module):
@@ -56,12 +56,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Path:
-    config = _msst.read_config(arguments.config)
-    keys = _msst.setting(config, "model")
-    rate_hz = _msst.setting(config, "audio.sample_rate")
-    own_chunk = _msst.setting(config, "inference.chunk_size", "audio.chunk_size")
-    num_overlap = _msst.setting(config, "inference.num_overlap")
-    instruments = _msst.setting(config, "training.instruments")
+    config = _msst_config.read(arguments.config)
+    keys = _msst_config.setting(config, "model")
+    rate_hz = _msst_config.setting(config, "audio.sample_rate")
+    own_chunk = _msst_config.setting(config, "inference.chunk_size", "audio.chunk_size")
+    num_overlap = _msst_config.setting(config, "inference.num_overlap")
+    instruments = _msst_config.setting(config, "training.instruments")
     mel = "num_bands" in keys or "sample_rate" in keys
     net = _msst.load(MelBandRoformer if mel else BSRoformer, keys, arguments.checkpoint)
 
@@ -70,16 +70,16 @@ def run(arguments: argparse.Namespace) -> Path:
         raise ValueError("Stemline runs only nets whose stft_win_length is their stft_n_fft.")
     estimated = instruments
     if net.num_stems != len(instruments):
-        estimated = [_msst.setting(config, "training.target_instrument")]
+        estimated = [_msst_config.setting(config, "training.target_instrument")]
     if net.num_stems != len(estimated):
         raise ValueError(f"The net has {net.num_stems} stems, but its instruments are {estimated}.")
-    samples = _msst.chunk_samples(arguments.segment, own_chunk, rate_hz, size, hop)
+    samples = _msst_config.chunk_samples(arguments.segment, own_chunk, rate_hz, size, hop)
     return _msst.write(
         Core(net),
         {
             "sample_rate": rate_hz,
             "channels": net.audio_channels,
-            **_msst.stem_keys(instruments, estimated),
+            **_msst_config.stem_keys(instruments, estimated),
             "standardise": bool(config["inference"].get("normalize")),
             "host": {
                 "fft_size": size,
@@ -87,7 +87,7 @@ def run(arguments: argparse.Namespace) -> Path:
                 "bins": size // 2 + 1,
                 **({"normalise": "size"} if net.stft_kwargs["normalized"] else {}),
                 "zero_output_bins": int(net.zero_dc),
-                **_msst.chunking(samples, num_overlap),
+                **_msst_config.chunking(samples, num_overlap),
             },
         },
         arguments,

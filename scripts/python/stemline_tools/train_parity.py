@@ -7,23 +7,27 @@ from pathlib import Path
 
 import torch
 
+from stemline_models.train import processing
+from stemline_models.train.checkpoint import Checkpoint
+from stemline_models.train.errors import TrainingError
 from stemline_tools.audio import decode, read_wav, sdr_db
-from stemline_tools.checks import Verdict, at_least, conclude
+from stemline_tools.checks import CheckError, Verdict, at_least, conclude
 from stemline_tools.separators import Stemline
-from stemline_tools.train import host
-from stemline_tools.train.checkpoint import Checkpoint
 
 
 def _check(descriptor: Path, song: Path) -> Iterator[Verdict]:
-    run = Checkpoint.load(descriptor.with_name("best.pt"))
-    audio = decode(song, "-ar", str(run.shape.rate_hz), "-ac", str(run.shape.channels))
-    expected = host.separate(run.net.eval(), torch.from_numpy(audio.samples.T))
+    try:
+        run = Checkpoint.load(descriptor.with_name("best.pt"))
+    except TrainingError as error:
+        raise CheckError(str(error)) from error
+    audio = decode(song, "-ar", str(run.config.rate_hz), "-ac", str(run.config.channels))
+    expected = processing.separate(run.model.eval(), torch.from_numpy(audio.samples.T))
     stemline = Stemline(str(descriptor), float32=True)
     with tempfile.TemporaryDirectory() as name:
         file, output = Path(name) / "song.wav", Path(name) / "out"
         audio.write(file)
         stemline.separate([file], output)
-        for stem, samples in zip(run.shape.stems, expected, strict=True):
+        for stem, samples in zip(run.config.stems, expected, strict=True):
             made = read_wav(stemline.stem_file(output, file, stem)).samples
             yield at_least(f"{stem} against PyTorch", sdr_db(samples.numpy().T, made), 60, "dB")
 

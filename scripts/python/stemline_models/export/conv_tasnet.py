@@ -10,10 +10,10 @@ from asteroid.models import ConvTasNet
 from torch import Tensor, nn
 from torch.nn import functional
 
-from stemline_tools.nets import descriptors
-from stemline_tools.nets.export import _checkpoints
-from stemline_tools.nets.export._long_sums import standardised
-from stemline_tools.nets.export._waveform import trace
+from stemline_models import descriptors
+from stemline_models.export import _checkpoints
+from stemline_models.export._long_sums import standardised
+from stemline_models.export._waveform import trace
 
 CHUNK_S = 8
 OVERLAP = 0.5  # Speakers keep their order across any pause that is shorter than the overlap.

@@ -6,10 +6,10 @@ import torch
 from torch import Tensor, nn
 
 LEVELS = 5
-MULTIPLE = 2**LEVELS  # Of the frames and the bins.
+SIZE_MULTIPLE = 2**LEVELS  # Of the frames and the bins.
 
 
-def _finished(layer: nn.Module, width: int) -> nn.Module:
+def _with_norm_and_activation(layer: nn.Module, width: int) -> nn.Module:
     return nn.Sequential(layer, nn.BatchNorm2d(width), nn.LeakyReLU(0.1))
 
 
@@ -23,11 +23,14 @@ class UNet(nn.Module):
         # One more plane tells each convolution how high its bins are.
         inputs = [channels + 1, *widths]
         self.down = nn.ModuleList(
-            _finished(nn.Conv2d(a, b, 4, stride=2, padding=1), b) for a, b in pairwise(inputs)
+            _with_norm_and_activation(nn.Conv2d(a, b, 4, stride=2, padding=1), b)
+            for a, b in pairwise(inputs)
         )
-        self.middle = _finished(nn.Conv2d(widths[-1], widths[-1], 3, padding=1), widths[-1])
+        self.middle = _with_norm_and_activation(
+            nn.Conv2d(widths[-1], widths[-1], 3, padding=1), widths[-1]
+        )
         self.up = nn.ModuleList(
-            _finished(nn.ConvTranspose2d(2 * b, a, 4, stride=2, padding=1), a)
+            _with_norm_and_activation(nn.ConvTranspose2d(2 * b, a, 4, stride=2, padding=1), a)
             for a, b in reversed(list(pairwise([width // 2, *widths])))
         )
         self.last = nn.Conv2d(width // 2 + channels + 1, stems * channels, 1)

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import torch
 
-from stemline_tools.checks import CheckError
-from stemline_tools.nets import descriptors
-from stemline_tools.train import host
-from stemline_tools.train.unet import UNet
+from stemline_models import descriptors
+from stemline_models.train import processing
+from stemline_models.train.errors import TrainingError
+from stemline_models.train.unet import UNet
 
 FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Shape:
+class ModelConfig:
     """What a run cannot change when it resumes."""
 
     stems: list[str]
@@ -33,30 +33,30 @@ class Progress:
 
 
 class Checkpoint:
-    def __init__(self, shape: Shape, device: str = "cpu") -> None:
-        self.shape = shape
+    def __init__(self, config: ModelConfig, device: str = "cpu") -> None:
+        self.config = config
         self.progress = Progress()
-        self.net = UNet(len(shape.stems), shape.channels, shape.width).to(device)
-        self.optimiser = torch.optim.AdamW(self.net.parameters())
+        self.model = UNet(len(config.stems), config.channels, config.width).to(device)
+        self.optimizer = torch.optim.AdamW(self.model.parameters())
 
     @classmethod
     def load(cls, file: Path, device: str = "cpu") -> "Checkpoint":
         state = torch.load(file, map_location=device, weights_only=True)
         if state["format_version"] > FORMAT_VERSION:
-            raise CheckError(f"{file} is from a later release of Stemline.")
-        checkpoint = cls(Shape(**state["shape"]), device)
+            raise TrainingError(f"{file} is from a later release of Stemline.")
+        checkpoint = cls(ModelConfig(**state["shape"]), device)
         checkpoint.progress = Progress(**state["progress"])
-        checkpoint.net.load_state_dict(state["net"])
-        checkpoint.optimiser.load_state_dict(state["optimiser"])
+        checkpoint.model.load_state_dict(state["net"])
+        checkpoint.optimizer.load_state_dict(state["optimiser"])
         return checkpoint
 
     def save(self, file: Path) -> None:
         state = {
             "format_version": FORMAT_VERSION,
-            "shape": asdict(self.shape),
+            "shape": asdict(self.config),
             "progress": asdict(self.progress),
-            "net": self.net.state_dict(),
-            "optimiser": self.optimiser.state_dict(),
+            "net": self.model.state_dict(),
+            "optimiser": self.optimizer.state_dict(),
         }
         partial = file.with_suffix(".partial")
         torch.save(state, partial)
@@ -65,11 +65,11 @@ class Checkpoint:
     def export(self, folder: Path, name: str) -> Path:
         """Returns the descriptor."""
         graph = folder / f"{name}.onnx"
-        example = torch.ones(1, self.shape.channels, host.CHUNK_FRAMES, host.BINS)
+        example = torch.ones(1, self.config.channels, processing.CHUNK_FRAMES, processing.BINS)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # That this exporter is the older one.
             torch.onnx.export(
-                self.net.eval(),
+                self.model.eval(),
                 (example,),
                 graph,
                 input_names=["x"],
@@ -81,10 +81,10 @@ class Checkpoint:
             "description": f"A U-Net that was trained for {self.progress.step:,} steps.",
             "licence": "That of its training data",
             "family": "magnitude",
-            "sample_rate": self.shape.rate_hz,
-            "channels": self.shape.channels,
-            "stems": self.shape.stems,
-            "rest": self.shape.stems[-1],
-            "host": host.SETTINGS,
+            "sample_rate": self.config.rate_hz,
+            "channels": self.config.channels,
+            "stems": self.config.stems,
+            "rest": self.config.stems[-1],
+            "host": processing.SETTINGS,
         }
         return descriptors.write(descriptors.describe(name, graph, keys), folder)

@@ -13,8 +13,9 @@ from pathlib import Path
 import onnx
 import torch
 
-from stemline_tools.nets import descriptors, open_unmix_graph
-from stemline_tools.nets.open_unmix_graph import Target
+from stemline_models import descriptors
+from stemline_models.export import _open_unmix_graph
+from stemline_models.export._open_unmix_graph import Target
 
 PUBLISHED_STFT = {"sample_rate": 44_100, "nfft": 4096, "nhop": 1024}
 UMXL_FILES = {"bass-2ca1ce51", "drums-69e0ebd4", "other-c8c5b3e6", "vocals-bccbd9aa"}
@@ -90,7 +91,7 @@ def run(arguments: argparse.Namespace) -> Path:
 
     graph = arguments.output / f"{arguments.name}.onnx"
     try:
-        open_unmix_graph.write(targets, graph)
+        _open_unmix_graph.write(targets, graph)
     except (KeyError, onnx.shape_inference.InferenceError) as error:
         raise ValueError(f"A checkpoint lacks or misshapes a tensor: {error}") from error
     keys = {

@@ -5,7 +5,7 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from stemline_tools.nets import export
+from stemline_models import export
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from demucs.htdemucs import HTDemucs
 
-from stemline_tools.nets.export import _demucs
+from stemline_models.export import _demucs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

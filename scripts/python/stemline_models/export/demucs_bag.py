@@ -9,8 +9,8 @@ from demucs.apply import BagOfModels
 from demucs.pretrained import REMOTE_ROOT
 from demucs.repo import LocalRepo, ModelLoadingError, check_checksum
 
-from stemline_tools.nets import descriptors
-from stemline_tools.nets.export import _demucs
+from stemline_models import descriptors
+from stemline_models.export import _demucs
 
 PUBLISHED = {file.stem: file for file in sorted(REMOTE_ROOT.glob("*.yaml"))}
 

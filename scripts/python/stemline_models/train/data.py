@@ -14,9 +14,9 @@ import webdataset
 from torch import Tensor
 from torch.utils.data import DataLoader
 
-from stemline_tools.checks import CheckError
+from stemline_models.train.errors import TrainingError
 
-SHUFFLED_EXAMPLES = 64
+SHUFFLE_BUFFER_EXAMPLES = 64
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,13 @@ class Dataset:
     extension: str
 
     @classmethod
-    def at(cls, folder: Path) -> "Dataset":
+    def open(cls, folder: Path) -> "Dataset":
         file = folder / "dataset.json"
         if not file.is_file():
-            raise CheckError(f"{folder} is no finished dataset: it has no dataset.json.")
+            raise TrainingError(f"{folder} is no finished dataset: it has no dataset.json.")
         card = json.loads(file.read_text())
         if card["format_version"] > 1 or card["layout"] != "shards" or len(card["stems"]) < 2:
-            raise CheckError(f"{folder} must hold shards of version 1, with two or more stems.")
+            raise TrainingError(f"{folder} must hold shards of version 1, with two or more stems.")
         audio = card["audio"]
         return cls(folder, card["stems"], audio["sample_rate"], audio["channels"], audio["format"])
 
@@ -53,22 +53,22 @@ class Dataset:
             empty_check=False,
         )
         if seed is not None:
-            examples = examples.shuffle(SHUFFLED_EXAMPLES, rng=random.Random(seed))
+            examples = examples.shuffle(SHUFFLE_BUFFER_EXAMPLES, rng=random.Random(seed))
         cropped = examples.map(partial(self._stems, samples=samples, seed=seed))
         return DataLoader(cropped, size, num_workers=workers)
 
     def _stems(self, example: Mapping[str, bytes], samples: int, seed: int | None) -> Tensor:
-        spare = max(0, json.loads(example["json"])["frames"] - samples)
+        max_start = max(0, json.loads(example["json"])["frames"] - samples)
         start = (
-            spare // 2
+            max_start // 2
             if seed is None
-            else random.Random(f"{seed}{example['__key__']!r}").randint(0, spare)
+            else random.Random(f"{seed}{example['__key__']!r}").randint(0, max_start)
         )
         stems = torch.zeros(len(self.stems), self.channels, samples)
         for stem, name in zip(stems, self.stems, strict=True):
             if data := example.get(f"{name.lower()}.{self.extension}"):
-                cut, _ = soundfile.read(
+                crop, _ = soundfile.read(
                     io.BytesIO(data), samples, start, dtype="float32", always_2d=True
                 )
-                stem[:, : len(cut)] = torch.from_numpy(cut.T)
+                stem[:, : len(crop)] = torch.from_numpy(crop.T)
         return stems

@@ -1,0 +1,1 @@
+"""Unit tests of `stemline_models`. Run them with `scripts/tool test`."""
