@@ -19,8 +19,8 @@ count_cores() {
   nproc 2>/dev/null || getconf _NPROCESSORS_ONLN
 }
 
-# A stamp holds the checkout's path, since the class path breaks when the checkout moves.
-# The class path tells the flavour, even after a run of Maven by hand.
+# A stamp file records the checkout's path, because the class path breaks when the checkout moves.
+# The class path shows whether the build is for the CPU or the GPU, even after a manual Maven run.
 is_built() {
   local stamp=$root/runners/target/$1.stamp
   local built=cpu
@@ -30,14 +30,14 @@ is_built() {
       "$root"/{transforms,pipeline,runners}/src/main -newer "$stamp" -print -quit) ]]
 }
 
-# Builds the modules' jars, or with-flink-jar, those and the one for flink run.
+# Builds the modules' jars. With the argument with-flink-jar, also builds the jar for `flink run`.
 build_if_stale() {
   local what=${1:-modules} goals=(-DskipTests -DskipRelease package)
   is_built "$what" && return
   command -v mvn >/dev/null || die "the first run builds Stemline, which needs Maven (mvn)."
   mkdir -p "$root/build" "$root/runners/target"
   (
-    # Of several commands started at once, one builds.
+    # If several commands start at once, only one of them builds.
     if command -v flock >/dev/null; then flock 9; fi
     is_built "$what" && exit
     echo "Building Stemline. The first time, this fetches its libraries and takes a few minutes." >&2

@@ -14,7 +14,7 @@ flink_port=${STEMLINE_FLINK_PORT:-8081}
 s3_port=${STEMLINE_S3_PORT:-9000}
 s3_key=stemline
 
-# The provider is fixed, so that S3A never goes looking for a cloud's metadata service.
+# The provider is fixed, so that S3A never contacts a cloud's metadata service.
 # shellcheck disable=SC2034
 s3_options=(
   "--s3-endpoint=http://127.0.0.1:$s3_port" --s3-region=us-east-1
@@ -30,7 +30,7 @@ running() {
   [[ -f $dir/$1.pid ]] && kill -0 "$(<"$dir/$1.pid")" 2>/dev/null
 }
 
-# Starts a command in a process group of its own, under a name.
+# Starts a command in a new process group. The first argument names its log and PID files.
 spawn() {
   local name=$1
   shift
@@ -41,10 +41,10 @@ spawn() {
   set +m
 }
 
-halt() {
+kill_processes() {
   local name
   for name in "$@"; do
-    # After a reboot the number may be another program's.
+    # After a reboot the process ID may belong to another program.
     if running "$name" && [[ $(ps -ww -o args= -p "$(<"$dir/$name.pid")") == *[Cc]luster* ]]; then
       kill -KILL -- "-$(<"$dir/$name.pid")" 2>/dev/null || true
     fi
@@ -52,7 +52,7 @@ halt() {
   done
 }
 
-# Waits until a command succeeds, for as long as the named process lives.
+# Waits until a command succeeds, and fails if the named process exits or 180 s pass.
 await() {
   local what=$1 name=$2 deadline=$((SECONDS + 180))
   until "${@:3}" 2>/dev/null; do
@@ -73,7 +73,7 @@ fetch_cluster_jars() {
     die "Maven could not fetch Flink. Its log is $jars/maven.log."
 }
 
-# Flink, and the native libraries that its settings share among jobs.
+# Prints Flink's jars, and the native libraries that all jobs share.
 flink_class_path() {
   local natives
   natives=$(tr : '\n' <"$root/runners/target/classpath.txt" | grep -E '/(bytedeco|onnxruntime)/' | paste -sd: -)
@@ -92,7 +92,7 @@ use_s3_credentials() {
   unset AWS_SESSION_TOKEN
 }
 
-# The tests' server: S3Proxy with its objects in memory. It runs until its input ends.
+# Starts S3Proxy, which keeps its objects in memory and runs until its standard input closes.
 start_s3() {
   echo "$flink_port $s3_port" >"$dir/ports"
   [[ -s $dir/s3.secret ]] || (umask 077 && od -An -N16 -tx1 /dev/urandom | tr -d ' \n' >"$dir/s3.secret")
@@ -110,17 +110,17 @@ start_flink() {
   spawn "$1" "$java" -Xmx512m -XX:TieredStopAtLevel=1 "${java_options[@]}" "-Dlog.file=$dir/logs/$1.log" -cp "${@:2}"
 }
 
-# Each has half of the cores, and is started again when it dies, as Kubernetes would see to.
-# The heap is fixed, as Flink's own scripts fix it, and glibc is told to give free memory back.
+# Each TaskManager gets half of the cores, and is restarted when it dies, as on Kubernetes.
+# The heap size is fixed, as in Flink's scripts, and glibc returns free memory to the system.
 start_taskmanagers() {
-  local index share=$((($(count_cores) + 1) / 2))
-  local heap=$((320 + 192 * share))m
+  local index cores=$((($(count_cores) + 1) / 2))
+  local heap=$((320 + 192 * cores))m
   use_s3_credentials
   for index in 1 2; do
     MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=1048576 spawn "$1-$index" keep_alive "$java" \
       "-Xms$heap" "-Xmx$heap" -XX:+AlwaysPreTouch \
       -XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockExperimentalVMOptions -XX:TrimNativeHeapInterval=2000 \
-      -XX:MaxDirectMemorySize=2g -XX:MaxMetaspaceSize=384m "-XX:ActiveProcessorCount=$share" \
+      -XX:MaxDirectMemorySize=2g -XX:MaxMetaspaceSize=384m "-XX:ActiveProcessorCount=$cores" \
       "${java_options[@]}" "-Dlog.file=$dir/logs/$1-$index.log" -cp "$(flink_class_path)" \
       org.apache.flink.runtime.taskexecutor.TaskManagerRunner --configDir "$2"
   done

@@ -21,12 +21,12 @@ use_utf8() {
   fi
 }
 
-# Archives the classes that a small job loads, which later processes map in place of parsing them.
-# Java ignores an archive that does not fit, so a failure here costs only time.
+# Runs a small job to create a class data sharing (CDS) archive, which makes later starts faster.
+# Java ignores an archive that does not match the jars, so a failure here costs only time.
 share_classes() {
   local class_path=$1 classes=$2 scratch
   mkdir -p "$(dirname "$classes")" 2>/dev/null && scratch=$(mktemp -d "$classes.XXXXXX" 2>/dev/null) || return 0
-  # The JVM handles these signals itself, after which Bash would go on to the real job.
+  # The JVM handles these signals itself, so without this trap Bash would continue with the real job.
   trap 'rm -rf "$scratch"; exit 130' INT TERM
   echo "Preparing quicker starts. This happens once, and takes about 15 s." >&2
   "$java" "${@:3}" "-XX:ArchiveClassesAtExit=$scratch/classes.jsa" -cp "$class_path" io.stemline.cli.Main \
@@ -38,7 +38,7 @@ share_classes() {
   trap - INT TERM
 }
 
-# Takes the class path, the file for its shared classes, and the command's words.
+# Usage: launch CLASS_PATH CDS_ARCHIVE [ARGUMENT...]
 launch() {
   local class_path=$1 classes=$2 extra
   shift 2
@@ -47,7 +47,7 @@ launch() {
     # The heap grows only as far as a model's chunks need.
     -XX:MaxRAMPercentage=40 -Xms384m -Xmn192m -XX:MetaspaceSize=128m -XX:MaxDirectMemorySize=64g
     -XX:+UseSerialGC -XX:-UsePerfData '-Xlog:cds*=off'
-    # Flink's start-up is not worth compiling well. The loops over samples get there within a second.
+    # High JIT thresholds skip Flink's start-up code. The loops over samples reach them within a second.
     -XX:Tier3InvocationThreshold=1000 -XX:Tier3MinInvocationThreshold=500 -XX:Tier3CompileThreshold=6000
     -XX:Tier4InvocationThreshold=100000 -XX:Tier4CompileThreshold=300000 -XX:Tier4BackEdgeThreshold=200000
     -Duser.language=en -Duser.country=US

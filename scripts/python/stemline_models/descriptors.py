@@ -1,4 +1,4 @@
-"""Writes the descriptor that goes with an exported graph."""
+"""Writes a model descriptor: the JSON file that tells Stemline how to run an ONNX graph."""
 
 import hashlib
 import json
@@ -10,7 +10,11 @@ Descriptor = dict[str, Any]
 
 
 def describe(name: str, graph: Path | None, keys: Mapping[str, Any]) -> Descriptor:
-    """Returns a descriptor with `keys`, such as family and host. An ensemble has no graph."""
+    """Returns a descriptor that contains `keys`, such as `family` and `stems`.
+
+    The key `host` holds the pre- and post-processing settings, and `rest` names the residual stem.
+    `graph` is None for an ensemble, which has no graph file.
+    """
     descriptor: Descriptor = {
         "format_version": 1,
         "name": name,
@@ -27,7 +31,7 @@ def describe(name: str, graph: Path | None, keys: Mapping[str, Any]) -> Descript
 
 
 def write(descriptor: Descriptor, folder: Path) -> Path:
-    """Writes `<name>.json` into the folder of its graph."""
+    """Writes `<name>.json` and returns its path. `folder` must contain the graph."""
     file = folder / f"{descriptor['name']}.json"
     file.write_text(json.dumps(descriptor, indent=2) + "\n")
     return file

@@ -1,4 +1,4 @@
-"""A small builder of ONNX graphs whose bytes are the same on every run."""
+"""A small, deterministic builder of ONNX graphs."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,11 +21,11 @@ class Graph:
     def __init__(self, name: str) -> None:
         self._name = name
         self._nodes: list[onnx.NodeProto] = []
-        self._initialisers: list[TensorProto] = []
+        self._initializers: list[TensorProto] = []
         self._known: dict[str, str] = {}
 
     def node(self, op: str, *inputs: str, **attributes: float | str | Sequence[int]) -> str:
-        """Returns the name of a node's output, and adds the node unless there is one like it."""
+        """Adds a node, or reuses an identical one, and returns the name of its output."""
         key = repr((op, inputs, attributes))
         if key in self._known:
             return self._known[key]
@@ -35,28 +35,28 @@ class Graph:
         return output
 
     def constant(self, name: str, value: NDArray[np.generic]) -> str:
-        """Adds a tensor that is stored in the graph's own file."""
-        self._initialisers.append(numpy_helper.from_array(value, name))
+        """Adds a tensor that is stored inside the graph file."""
+        self._initializers.append(numpy_helper.from_array(value, name))
         return name
 
     def shared(self, value: NDArray[np.generic]) -> str:
         """Like `constant`, but equal values are stored once."""
         key = repr((value.dtype, value.tolist()))
         if key not in self._known:
-            self._known[key] = self.constant(f"c{len(self._initialisers)}", value)
+            self._known[key] = self.constant(f"c{len(self._initializers)}", value)
         return self._known[key]
 
     def external(self, name: str, shape: Sequence[int], file: str, offset_bytes: int) -> str:
         """Adds a float tensor that is stored in `file`, beside the graph."""
-        if any(tensor.name == name for tensor in self._initialisers):
+        if any(tensor.name == name for tensor in self._initializers):
             return name
         tensor = TensorProto(
             name=name, dims=shape, data_type=TensorProto.FLOAT, data_location=TensorProto.EXTERNAL
         )
-        place = {"location": file, "offset": offset_bytes, "length": 4 * int(np.prod(shape))}
-        for key, value in place.items():
+        location = {"location": file, "offset": offset_bytes, "length": 4 * int(np.prod(shape))}
+        for key, value in location.items():
             tensor.external_data.add(key=key, value=str(value))
-        self._initialisers.append(tensor)
+        self._initializers.append(tensor)
         return name
 
     def stack(self, stems: Sequence[str]) -> str:
@@ -65,13 +65,13 @@ class Graph:
         return self.node("Concat", *(self.node("Unsqueeze", stem, axis) for stem in stems), axis=1)
 
     def write(self, path: Path, result: str, x_shape: Shape, y_shape: Shape) -> None:
-        """Writes the graph with `result` as its output, once its shapes are shown to agree."""
+        """Checks the shapes, and writes the graph with `result` as its output."""
         graph = helper.make_graph(
             [*self._nodes, helper.make_node("Identity", [result], ["y"])],
             self._name,
             [helper.make_tensor_value_info("x", TensorProto.FLOAT, x_shape)],
             [helper.make_tensor_value_info("y", TensorProto.FLOAT, y_shape)],
-            self._initialisers,
+            self._initializers,
         )
         model = helper.make_model(
             graph,

@@ -1,4 +1,4 @@
-"""Audio as the checks see it: decoded by programs that share no code with Stemline's jar."""
+"""Reads audio for the checks, with decoders that share no code with Stemline's jar."""
 
 import io
 import shutil
@@ -44,7 +44,7 @@ def audio_files(folder: Path) -> list[Path]:
         if path.suffix.lower() in SUFFIXES and not path.name.startswith(".")
     )
     if not files:
-        raise CheckError(f"{folder} holds no audio file ({' '.join(sorted(SUFFIXES))}).")
+        raise CheckError(f"{folder} contains no audio file ({' '.join(sorted(SUFFIXES))}).")
     return files
 
 
@@ -64,15 +64,18 @@ def decode(path: Path, *options: str, stream: int = 0) -> Audio:
 
 
 def read_wav(path: Path) -> Audio:
-    """Reads a WAV file that should have been written by now."""
+    """Reads a WAV file, and raises `CheckError` if it is missing or invalid."""
     try:
         return Audio(*soundfile.read(path, dtype="float32", always_2d=True))
     except soundfile.LibsndfileError as error:
-        raise CheckError(f"{path} is missing or is no WAV file.") from error
+        raise CheckError(f"{path} is missing or is not a WAV file.") from error
 
 
 def sdr_db(reference: Samples, estimate: Samples) -> float:
-    """Returns the reference's energy over the error's, across all frames and channels."""
+    """Returns the signal-to-distortion ratio over all frames and channels.
+
+    The shapes must match.
+    """
     if reference.shape != estimate.shape:
         raise CheckError(f"Expected (frames, channels) of {reference.shape}, got {estimate.shape}.")
     return metrics.sdr_db(reference, estimate)

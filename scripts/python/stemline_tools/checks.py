@@ -1,4 +1,4 @@
-"""Figures, their bars, and the exit status that follows from them."""
+"""Compares measurements with thresholds, and turns the results into an exit status."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -11,32 +11,32 @@ class CheckError(Exception):
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """A finding in words, and whether it meets its bar. A figure of NaN meets none."""
+class CheckResult:
+    """A description of one measurement, and whether it meets its threshold. NaN never does."""
 
     text: str
     passed: bool
 
 
-def at_least(name: str, value: float, bar: float, unit: str) -> Verdict:
-    return Verdict(f"{name}: {value:.3f} {unit} (at least {bar:g})", value >= bar)
+def at_least(name: str, value: float, threshold: float, unit: str) -> CheckResult:
+    return CheckResult(f"{name}: {value:.3f} {unit} (at least {threshold:g})", value >= threshold)
 
 
-def under(name: str, value: float, bar: float, unit: str) -> Verdict:
-    return Verdict(f"{name}: {value:.3f} {unit} (under {bar:g})", value < bar)
+def under(name: str, value: float, threshold: float, unit: str) -> CheckResult:
+    return CheckResult(f"{name}: {value:.3f} {unit} (under {threshold:g})", value < threshold)
 
 
-def exactly(name: str, value: int, expected: int) -> Verdict:
-    return Verdict(f"{name}: {value:,} (exactly {expected:,})", value == expected)
+def exactly(name: str, value: int, expected: int) -> CheckResult:
+    return CheckResult(f"{name}: {value:,} (exactly {expected:,})", value == expected)
 
 
-def conclude(check: Callable[[], Iterable[Verdict]]) -> NoReturn:
-    """Prints each verdict as it comes, and exits with 0 only if there were some and all passed."""
+def report_and_exit(check: Callable[[], Iterable[CheckResult]]) -> NoReturn:
+    """Prints each result, and exits with 0 only if there is at least one and all have passed."""
     passes = []
     try:
-        for verdict in check():
-            print("ok  " if verdict.passed else "FAIL", verdict.text, flush=True)
-            passes.append(verdict.passed)
+        for result in check():
+            print("ok  " if result.passed else "FAIL", result.text, flush=True)
+            passes.append(result.passed)
     except (CheckError, OSError) as error:
         sys.exit(f"The check could not finish. {error}")
     sys.exit(0 if passes and all(passes) else 1)

@@ -20,7 +20,7 @@ import duckdb
 import soundfile
 
 from stemline_tools import processes
-from stemline_tools.checks import CheckError, Verdict, conclude, exactly
+from stemline_tools.checks import CheckError, CheckResult, exactly, report_and_exit
 from stemline_tools.repository import LAUNCHER, ROOT
 
 TRACKS = 30
@@ -76,7 +76,7 @@ def _kill(command: list[str | Path], reached: Callable[[], bool], delay_s: float
 
 
 def _false_appearances(output: Path, expected: dict[Path, str]) -> int:
-    """Counts wrong stems and markers over missing stems. A broken table raises an error."""
+    """Counts wrong stems, and markers whose stems are missing. A broken table raises an error."""
     stems = _stems(output)
     marked = {marker.parent.relative_to(output) for marker in _markers(output)}
     for table in output.glob("metrics/*/*/*.parquet"):
@@ -86,7 +86,7 @@ def _false_appearances(output: Path, expected: dict[Path, str]) -> int:
     )
 
 
-def _check(kills: int, seed: int) -> Iterator[Verdict]:
+def _check(kills: int, seed: int) -> Iterator[CheckResult]:
     with tempfile.TemporaryDirectory(prefix="kill-check-") as name:
         catalog, calm, output, scratch = (Path(name) / n for n in ("in", "calm", "out", "scratch"))
         _make_catalog(catalog)
@@ -117,7 +117,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool kill", description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    conclude(lambda: _check(10, arguments.seed))
+    report_and_exit(lambda: _check(10, arguments.seed))
 
 
 if __name__ == "__main__":

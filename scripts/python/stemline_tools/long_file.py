@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from stemline_tools.audio import Audio, decode
-from stemline_tools.checks import Verdict, conclude, exactly, under
+from stemline_tools.checks import CheckResult, exactly, report_and_exit, under
 from stemline_tools.processes import Cost
 from stemline_tools.separators import STEMS, Stemline
 
@@ -27,7 +27,7 @@ def _write_repeats(song: Audio, file: Path, frames: int) -> None:
             out.write(samples[: frames - out.frames])
 
 
-def _check(path: Path) -> Iterator[Verdict]:
+def _check(path: Path) -> Iterator[CheckResult]:
     song, stemline = decode(path), Stemline()
     costs: dict[int, Cost] = {}
     # The first run builds the jar and fills the cache, and is not compared.
@@ -55,7 +55,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool long-file", description=__doc__)
     parser.add_argument("song", metavar="SONG", type=Path)
     arguments = parser.parse_args()
-    conclude(lambda: _check(arguments.song))
+    report_and_exit(lambda: _check(arguments.song))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from pathlib import Path
 from playwright.sync_api import Page, sync_playwright
 
 from stemline_tools import processes
-from stemline_tools.checks import CheckError, Verdict, at_least, conclude, exactly
+from stemline_tools.checks import CheckError, CheckResult, at_least, exactly, report_and_exit
 from stemline_tools.repository import LAUNCHER, ROOT
 
 SCRIPT_NAME = "<script>alert(1)</script>"
@@ -67,28 +67,28 @@ def _example_page(folder: Path) -> Path:
     return folder / "report.html"
 
 
-def _draws(page: Page) -> Iterator[Verdict]:
+def _draws(page: Page) -> Iterator[CheckResult]:
     yield exactly("models in the chart of speed", page.locator("svg circle").count(), 2)
     yield at_least("bars of the distributions", page.locator("svg rect").count(), 2, "")
     colours = [canvas.evaluate(COLOURS) for canvas in page.locator("canvas").all()]
     yield exactly("spectrograms", len(colours), 4 * 3)
     yield at_least("colours in the plainest of them", min(colours, default=0), 50, "")
-    yield Verdict("a track's name is text", SCRIPT_NAME in page.locator("h3").all_inner_texts())
+    yield CheckResult("a track's name is text", SCRIPT_NAME in page.locator("h3").all_inner_texts())
     failures = page.get_by_role("region", name="Failures").inner_text()
-    yield Verdict(
+    yield CheckResult(
         "so is a failure, with its remedy",
         "<img src=x" in failures and "Check the path" in failures,
     )
     yield exactly("images and scripts", page.locator("img, script").count(), 2)
 
 
-def _plays(page: Page) -> Iterator[Verdict]:
-    """By keyboard alone. Each wait fails the check if what it waits for does not come."""
+def _plays(page: Page) -> Iterator[CheckResult]:
+    """Plays a track by keyboard alone. The check fails if any wait times out."""
     player = page.locator("article").first
     player.get_by_role("button").focus()
     page.keyboard.press("Enter")
     _await(page, "heard() === '0'")
-    yield Verdict(
+    yield CheckResult(
         "three lanes start together",
         page.evaluate("starts.length === 3 && new Set(starts).size === 1"),
     )
@@ -99,7 +99,7 @@ def _plays(page: Page) -> Iterator[Verdict]:
     _await(page, "document.querySelector('[type=range]').valueAsNumber > 0.3")
     player.get_by_role("button", name="Pause").press("Space")
     _await(page, "heard() === ''")
-    yield Verdict("it pauses", player.get_by_role("button").inner_text() == "Play")
+    yield CheckResult("it pauses", player.get_by_role("button").inner_text() == "Play")
 
 
 def _await(page: Page, condition: str) -> None:
@@ -108,10 +108,10 @@ def _await(page: Page, condition: str) -> None:
         if page.evaluate(condition):
             return
         page.wait_for_timeout(50)
-    raise CheckError(f"The page never came to {condition}.")
+    raise CheckError(f"Timed out waiting for the page to reach {condition}.")
 
 
-def _looks(page: Page, screenshots: Path | None) -> Iterator[Verdict]:
+def _looks(page: Page, screenshots: Path | None) -> Iterator[CheckResult]:
     backgrounds = set()
     for name, width in {"wide": 1200, "phone": 375}.items():
         page.set_viewport_size({"width": width, "height": 800})
@@ -129,7 +129,7 @@ def _looks(page: Page, screenshots: Path | None) -> Iterator[Verdict]:
     yield exactly("backgrounds in light and dark", len(backgrounds), 2)
 
 
-def _check(file: Path | None, screenshots: Path | None) -> Iterator[Verdict]:
+def _check(file: Path | None, screenshots: Path | None) -> Iterator[CheckResult]:
     chromium = shutil.which(os.environ.get("STEMLINE_CHROMIUM", "chromium"))
     if chromium is None:
         raise CheckError("Put chromium on the PATH, or name it in STEMLINE_CHROMIUM.")
@@ -150,7 +150,7 @@ def _check(file: Path | None, screenshots: Path | None) -> Iterator[Verdict]:
             yield from _draws(page)
             yield from _plays(page)
         yield from _looks(page, screenshots)
-        yield Verdict(f"errors and dialogs: {complaints}", not complaints)
+        yield CheckResult(f"errors and dialogs: {complaints}", not complaints)
         yield exactly("other files that it asked for", len(requests - {address}), 0)
 
 
@@ -159,9 +159,11 @@ def main() -> None:
     parser.add_argument(
         "file", nargs="?", type=Path, help="only load this page (default: the example's)"
     )
-    parser.add_argument("--screenshots", type=Path, metavar="DIR", help="save pictures there")
+    parser.add_argument(
+        "--screenshots", type=Path, metavar="DIR", help="save screenshots in this folder"
+    )
     arguments = parser.parse_args()
-    conclude(lambda: _check(arguments.file, arguments.screenshots))
+    report_and_exit(lambda: _check(arguments.file, arguments.screenshots))
 
 
 if __name__ == "__main__":

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from stemline_tools.audio import decode, read_wav, sdr_db
-from stemline_tools.checks import CheckError, Verdict, at_least, conclude, exactly
+from stemline_tools.checks import CheckError, CheckResult, at_least, exactly, report_and_exit
 from stemline_tools.separators import STEMS, Spleeter, Stemline
 
 STOCK_BAR_DB = 60
 SUM_BAR_DB = 80
 
 
-def _stock_matches_spleeter(songs: Sequence[Path], scratch: Path) -> Iterator[Verdict]:
+def _stock_matches_spleeter(songs: Sequence[Path], scratch: Path) -> Iterator[CheckResult]:
     # Spleeter writes stereo at its own rate whatever it is given, so both start from that.
     inputs = [scratch / f"{song.stem}.wav" for song in songs]
     for song, path in zip(songs, inputs, strict=True):
@@ -38,7 +38,7 @@ def _stock_matches_spleeter(songs: Sequence[Path], scratch: Path) -> Iterator[Ve
             yield at_least(f"{song.stem}: {stem} against Spleeter", match_db, STOCK_BAR_DB, "dB")
 
 
-def _stems_add_up(song: Path, files: Sequence[Path]) -> Iterator[Verdict]:
+def _stems_add_up(song: Path, files: Sequence[Path]) -> Iterator[CheckResult]:
     mixture = decode(song)
     stems = [read_wav(file) for file in files]
     for file, stem in zip(files, stems, strict=True):
@@ -49,7 +49,7 @@ def _stems_add_up(song: Path, files: Sequence[Path]) -> Iterator[Verdict]:
         yield at_least(f"{song.stem}: sum of stems against the input", sum_db, SUM_BAR_DB, "dB")
 
 
-def _table_opens(folder: Path, expected_ids: list[str]) -> Iterator[Verdict]:
+def _table_opens(folder: Path, expected_ids: list[str]) -> Iterator[CheckResult]:
     try:
         rows = duckdb.execute("SELECT * FROM read_parquet(?)", [f"{folder}/*/*.parquet"]).df()
         tables = {"DuckDB": rows, "pandas": pd.read_parquet(folder)}
@@ -59,12 +59,12 @@ def _table_opens(folder: Path, expected_ids: list[str]) -> Iterator[Verdict]:
         ids = sorted(table.get("track_id", []))
         text = f"{reader} reads {len(table)} rows of {table.shape[1]} columns from {folder.name}"
         if ids == sorted(expected_ids):
-            yield Verdict(text, passed=True)
+            yield CheckResult(text, passed=True)
         else:
-            yield Verdict(f"{text}, with the ids {ids} and not {expected_ids}", passed=False)
+            yield CheckResult(f"{text}, with the ids {ids} and not {expected_ids}", passed=False)
 
 
-def _check(songs: Sequence[Path]) -> Iterator[Verdict]:
+def _check(songs: Sequence[Path]) -> Iterator[CheckResult]:
     ids = [song.stem for song in songs]
     with tempfile.TemporaryDirectory(prefix="stemline-parity-") as name:
         yield from _stock_matches_spleeter(songs, Path(name))
@@ -85,7 +85,7 @@ def main() -> None:
             parser.error(f"{song} is not a file")
     if len({song.stem for song in songs}) < len(songs):
         parser.error("the songs' names must differ in more than their extensions")
-    conclude(lambda: _check(songs))
+    report_and_exit(lambda: _check(songs))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from statistics import fmean
 import numpy as np
 
 from stemline_tools.audio import Audio, audio_files, decode, read_wav, sdr_db
-from stemline_tools.checks import CheckError, Verdict, at_least, conclude, under
+from stemline_tools.checks import CheckError, CheckResult, at_least, report_and_exit, under
 from stemline_tools.separators import STEMS, Separator, Stemline
 
 BARS_DB = {"vocals": 4.3, "accompaniment": 14.1}
@@ -25,7 +25,7 @@ DRIFT_BAR_DB = 0.1
 def songs_in(folder: Path) -> list[Path]:
     songs = sorted(path for path in folder.iterdir() if path.is_dir() or path.suffix == ".mp4")
     if not songs:
-        raise CheckError(f"{folder} must hold a folder of stems for each song, and holds none.")
+        raise CheckError(f"{folder} has no songs. It needs one folder of stems for each song.")
     return songs
 
 
@@ -86,7 +86,7 @@ def _score(separator: Separator, inputs: Sequence[Path]) -> dict[str, float]:
     return {stem: fmean(values) for stem, values in scores.items()}
 
 
-def _check(folder: Path) -> Iterator[Verdict]:
+def _check(folder: Path) -> Iterator[CheckResult]:
     default = {"default": Stemline(float32=True)}
     loud = mean_sdr_db(folder, default)["default"]
     for stem in STEMS:
@@ -101,7 +101,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool quality", description=__doc__)
     parser.add_argument("folder", metavar="MULTITRACK_DIR", type=Path)
     folder = parser.parse_args().folder
-    conclude(lambda: _check(folder))
+    report_and_exit(lambda: _check(folder))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from stemline_tools import processes
 from stemline_tools.audio import read_wav
-from stemline_tools.checks import CheckError, Verdict, conclude, exactly, under
+from stemline_tools.checks import CheckError, CheckResult, exactly, report_and_exit, under
 from stemline_tools.repository import ROOT
 
 TARGET = ROOT / "runners" / "target"
@@ -45,7 +45,7 @@ def _path_without_maven(folder: Path) -> str:
     return str(folder)
 
 
-def _archive(work: Path, song: Path) -> Iterator[Verdict]:
+def _archive(work: Path, song: Path) -> Iterator[CheckResult]:
     archive = max(TARGET.glob("stemline-*.tar.gz"), default=None)
     if archive is None:
         raise CheckError(f"There is no archive in {TARGET}. Run mvn -DskipTests package.")
@@ -62,7 +62,7 @@ def _archive(work: Path, song: Path) -> Iterator[Verdict]:
     version = subprocess.run(
         [launcher, "--version"], capture_output=True, text=True, check=False
     ).stdout
-    yield Verdict(
+    yield CheckResult(
         "--version names the commit",
         re.search(r"^commit [0-9a-f]{12}", version, re.MULTILINE) is not None,
     )
@@ -73,11 +73,14 @@ def _archive(work: Path, song: Path) -> Iterator[Verdict]:
     sounding = [stem for stem in work.glob("out/stems/**/*.wav") if read_wav(stem).samples.any()]
     yield exactly("stems from the archive, with no Maven", len(sounding), 2)
     for typed, whole in (("--format fl", "--format flac"), ("conf/ex", "conf/example/")):
-        yield Verdict(f"a tab completes {typed} to {whole}", whole in _completed(home, typed))
+        yield CheckResult(f"a tab completes {typed} to {whole}", whole in _completed(home, typed))
 
 
 def _completed(home: Path, typed: str) -> str:
-    """What an interactive Bash shows after a tab. It runs a function in the command's place."""
+    """Returns the completions that an interactive Bash shows after the Tab key.
+
+    A shell function runs in place of the command.
+    """
     keys = (
         f"stemline() {{ :; }}; source completion/stemline.bash\nstemline separate {typed}\t\nexit\n"
     )
@@ -93,7 +96,7 @@ def _completed(home: Path, typed: str) -> str:
     ).stderr
 
 
-def _flink_jar() -> Iterator[Verdict]:
+def _flink_jar() -> Iterator[CheckResult]:
     with zipfile.ZipFile(TARGET / "stemline.jar") as jar:
         names = jar.namelist()
     yield exactly(
@@ -107,7 +110,7 @@ def _flink_jar() -> Iterator[Verdict]:
     )
 
 
-def _project(folder: Path, dependencies: list[str], source: str, *words: Path) -> str:
+def _project(folder: Path, dependencies: list[str], source: str, *arguments: Path) -> str:
     """Builds and runs one class, and returns its class path."""
     name = re.findall(r"public class (\w+)", source)[0]
     sources = folder / "src" / "main" / "java"
@@ -127,11 +130,11 @@ def _project(folder: Path, dependencies: list[str], source: str, *words: Path) -
         ]
     )
     class_path = f"{folder}/target/classes:{listing.read_text()}"
-    processes.run(["java", "-cp", class_path, name, *words])
+    processes.run(["java", "-cp", class_path, name, *arguments])
     return class_path
 
 
-def _library(work: Path, song: Path) -> Iterator[Verdict]:
+def _library(work: Path, song: Path) -> Iterator[CheckResult]:
     processes.run(["mvn", "-B", "-f", ROOT, "-DskipTests", "-pl", "transforms", "-am", "install"])
     page = (ROOT / "docs" / "library.md").read_text()
     dependencies, sources = (
@@ -157,11 +160,11 @@ def _library(work: Path, song: Path) -> Iterator[Verdict]:
         "stems from the direct runner", sum(Path(stem["uri"]).is_file() for stem in stems), 2
     )
     codes = [failure["code"] for failure in failures]
-    yield Verdict(f"its failures: {codes}", codes == ["INPUT_NOT_FOUND"])
+    yield CheckResult(f"its failures: {codes}", codes == ["INPUT_NOT_FOUND"])
     yield exactly("jars of Flink that it had", class_path.count("/org/apache/flink/"), 0)
 
 
-def _check(song: Path) -> Iterator[Verdict]:
+def _check(song: Path) -> Iterator[CheckResult]:
     with tempfile.TemporaryDirectory(prefix="stemline release ") as name:
         yield from _archive(Path(name), song)
         yield from _flink_jar()
@@ -178,7 +181,7 @@ def main() -> None:
         help="default: one of the example's",
     )
     song = parser.parse_args().song.resolve()
-    conclude(lambda: _check(song))
+    report_and_exit(lambda: _check(song))
 
 
 if __name__ == "__main__":

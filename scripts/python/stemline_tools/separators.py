@@ -32,7 +32,7 @@ class Separator(Protocol):
 class Stemline:
     model: str = DEFAULT_MODEL
     float32: bool = False
-    cores: int | None = None  # Linux alone can be held to some.
+    cores: int | None = None  # Only Linux can pin a process to cores.
     options: tuple[str, ...] = ()
     home: Path | None = None
     claimed_cores: int | None = None  # What the JVM is told, whatever the machine has.

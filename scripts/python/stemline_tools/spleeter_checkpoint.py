@@ -1,7 +1,7 @@
-"""Where each tensor lies in Deezer's Spleeter checkpoints.
+"""Computes the offset of each tensor in Deezer's Spleeter checkpoints.
 
-A checkpoint's data file packs its float tensors without gaps, in the byte order of their names.
-So every offset follows from names and shapes, and building a graph needs no weights.
+A checkpoint's data file packs its float tensors without gaps, in the byte order of their names. So
+every offset follows from names and shapes, and building a graph needs no weights.
 """
 
 import math

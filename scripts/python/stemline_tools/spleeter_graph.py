@@ -1,4 +1,4 @@
-"""Write the ONNX graphs that run Spleeter's nets straight from Deezer's checkpoints.
+"""Write the ONNX graphs that run Spleeter's models straight from Deezer's checkpoints.
 
 They compute what Spleeter's U-Nets do, in the form that ONNX Runtime's CPU kernels are fast at:
 plain convolutions of 16 channels or more, which can stay in its blocked layout.
@@ -42,7 +42,7 @@ class _Nets:
         self._offsets = layout.checkpoint_offsets(self._shapes, checkpoint.data_bytes)
 
     def mask(self, stem: int) -> str:
-        """Adds one stem's net and returns its mask, which has the shape of `x`."""
+        """Adds one stem's model and returns its mask, which has the shape of `x`."""
         # The skips and the bottleneck take the raw convolution, so the deepest norm is unused.
         finest = [self._first(stem, *phase) for phase in PHASES]
         skips = [self._second(stem, [self._down_norm(x, stem, 0) for x in finest])]

@@ -1,4 +1,4 @@
-"""Compare what Stemline makes of a song with a trained model, and what PyTorch does."""
+"""Separate a song with a trained model in both Stemline and PyTorch, and compare the stems."""
 
 import argparse
 import tempfile
@@ -11,11 +11,11 @@ from stemline_models.train import processing
 from stemline_models.train.checkpoint import Checkpoint
 from stemline_models.train.errors import TrainingError
 from stemline_tools.audio import decode, read_wav, sdr_db
-from stemline_tools.checks import CheckError, Verdict, at_least, conclude
+from stemline_tools.checks import CheckError, CheckResult, at_least, report_and_exit
 from stemline_tools.separators import Stemline
 
 
-def _check(descriptor: Path, song: Path) -> Iterator[Verdict]:
+def _check(descriptor: Path, song: Path) -> Iterator[CheckResult]:
     try:
         run = Checkpoint.load(descriptor.with_name("best.pt"))
     except TrainingError as error:
@@ -34,10 +34,10 @@ def _check(descriptor: Path, song: Path) -> Iterator[Verdict]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool train-parity", description=__doc__)
-    parser.add_argument("descriptor", type=Path, help="the one that scripts/tool train wrote")
-    parser.add_argument("song", type=Path)
+    parser.add_argument("descriptor", type=Path, help="the JSON file that scripts/tool train wrote")
+    parser.add_argument("song", type=Path, help="an audio file to separate")
     arguments = parser.parse_args()
-    conclude(lambda: _check(arguments.descriptor, arguments.song))
+    report_and_exit(lambda: _check(arguments.descriptor, arguments.song))
 
 
 if __name__ == "__main__":

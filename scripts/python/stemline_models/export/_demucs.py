@@ -1,4 +1,4 @@
-"""Reads any one Demucs net, and writes its graph and descriptor."""
+"""Reads a single Demucs model of any version, and writes its graph and descriptor."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -15,27 +15,27 @@ from torch import Tensor, nn
 from stemline_models import descriptors
 from stemline_models.export import _checkpoints
 from stemline_models.export._demucs_hybrid import Branches, WithStft
-from stemline_models.export._demucs_lengths import free_length
+from stemline_models.export._demucs_lengths import dynamic_length
 from stemline_models.export._long_sums import short_sums
 from stemline_models.export._waveform import trace
 
-NETS = (Demucs, HDemucs, HTDemucs)
+MODEL_CLASSES = (Demucs, HDemucs, HTDemucs)
 
 
 def load(file: Path) -> nn.Module:
-    """Reads a `.th` file as Demucs's tools/export.py writes it, quantised or not."""
-    allowed = [*NETS, Fraction, DiffQuantizer, UniformQuantizer]
+    """Reads a `.th` file from Demucs's tools/export.py. The weights may be quantized."""
+    allowed = [*MODEL_CLASSES, Fraction, DiffQuantizer, UniformQuantizer]
     package = _checkpoints.read(file, ["klass", "args", "kwargs", "state"], allowed)
-    if package["klass"] not in NETS:
-        raise ValueError(f"{file} holds no Demucs, HDemucs or HTDemucs.")
+    if package["klass"] not in MODEL_CLASSES:
+        raise ValueError(f"{file} does not contain a Demucs, HDemucs or HTDemucs model.")
     try:
         return load_model(package).eval()
     except (RuntimeError, TypeError) as error:
-        raise ValueError(f"the weights in {file} do not fit its settings: {error}") from error
+        raise ValueError(f"the weights in {file} do not match its settings: {error}") from error
 
 
 def stems_of(model: nn.Module) -> dict[str, Any]:
-    """The descriptor's keys that name the stems."""
+    """Returns the descriptor's keys that name the stems."""
     stems = list(model.sources)
     if len(stems) == 1:
         return {"stems": [*stems, "rest"], "net_stems": stems, "rest": "rest"}
@@ -43,14 +43,14 @@ def stems_of(model: nn.Module) -> dict[str, Any]:
 
 
 def write(model: nn.Module, name: str, folder: Path, stft_inside: bool = False) -> Path:
-    """Writes `<name>.onnx` and its descriptor, and returns the latter."""
+    """Writes `<name>.onnx` and its descriptor, and returns the descriptor's path."""
     graph = folder / f"{name}.onnx"
     length = int(model.samplerate * model.segment)
     with short_sums():
         if isinstance(model, HTDemucs):
             host = _trace_transformer(model, graph, length, stft_inside)
         else:
-            with free_length():
+            with dynamic_length():
                 host = (_trace_hybrid if isinstance(model, HDemucs) else _trace_time)(model, graph)
     keys = {
         "family": "waveform",
@@ -72,7 +72,7 @@ def _hybrid_inputs(model: nn.Module, batch: int, length: int) -> list[Tensor]:
 
 
 def _trace_transformer(model: nn.Module, graph: Path, length: int, inside: bool) -> dict[str, Any]:
-    # PyTorch's fused attention has no ONNX form.
+    # PyTorch's fused attention cannot be exported to ONNX.
     torch.backends.mha.set_fastpath_enabled(False)
     inputs = _hybrid_inputs(model, 1, length)
     if inside:
@@ -97,17 +97,17 @@ def _trace_hybrid(model: nn.Module, graph: Path) -> dict[str, Any]:
 
 
 def _trace_time(model: nn.Module, graph: Path) -> dict[str, Any]:
-    least = _valid_length(model, 1)
-    step = _valid_length(model, least + 1) - least
-    if _valid_length(model, least + step + 1) != least + 2 * step:
-        raise ValueError("a Demucs that resamples needs an even stride to be exported")
+    min_length = _valid_length(model, 1)
+    step = _valid_length(model, min_length + 1) - min_length
+    if _valid_length(model, min_length + step + 1) != min_length + 2 * step:
+        raise ValueError("a Demucs model that resamples can be exported only if its stride is even")
     trace(
         model,
         graph,
-        [torch.randn(1, model.audio_channels, least + 4 * step)],
-        [torch.randn(2, model.audio_channels, least + 7 * step)],
+        [torch.randn(1, model.audio_channels, min_length + 4 * step)],
+        [torch.randn(2, model.audio_channels, min_length + 7 * step)],
     )
-    return {"lengths": {"least": least, "step": step}}
+    return {"lengths": {"least": min_length, "step": step}}
 
 
-_valid_length = Demucs.valid_length  # The net's own, which `free_length` replaces.
+_valid_length = Demucs.valid_length  # The original method, which `dynamic_length` replaces.

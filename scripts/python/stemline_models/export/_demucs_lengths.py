@@ -1,6 +1,7 @@
-"""Stands in for the steps of Demucs and HDemucs that a trace would freeze at one length.
+"""Replaces the steps of Demucs and HDemucs that tracing would fix at one input length.
 
-Those nets get a track's last chunks at their own length, and normalise over it.
+These models normalize over the whole input, and a track's last chunks are shorter than the others.
+So the graph must accept any length.
 """
 
 from collections.abc import Iterator
@@ -17,8 +18,8 @@ _encode = HEncLayer.forward
 
 
 @contextmanager
-def free_length() -> Iterator[None]:
-    """Within this, the nets must be given lengths that they take without padding."""
+def dynamic_length() -> Iterator[None]:
+    """Patches the models. While patched, they accept only lengths that need no padding."""
     with (
         mock.patch.object(BLSTM, "forward", _windowed_lstm),
         mock.patch.object(HEncLayer, "forward", _encode_whole_strides),
@@ -44,14 +45,14 @@ def _encode_whole_strides(layer: nn.Module, x: Tensor, inject: Tensor | None = N
 
 
 def _windowed_lstm(layer: nn.Module, x: Tensor) -> Tensor:
-    """Long inputs run in windows that overlap by half, and each step comes from one's middle."""
+    """Runs a long input in half-overlapping windows, and keeps the middle of each window."""
 
     def run(rows: Tensor) -> Tensor:  # [step, row, channel]
         return layer.linear(layer.lstm(rows)[0])
 
     batch, channels, length = x.shape
     if layer.max_steps is None:
-        made = run(x.permute(2, 0, 1))
+        result = run(x.permute(2, 0, 1))
     else:
         hop = layer.max_steps // 2
         steps = torch.arange(length)
@@ -64,6 +65,6 @@ def _windowed_lstm(layer: nn.Module, x: Tensor) -> Tensor:
         rows = padded.index_select(0, cut.flatten()).reshape(width, -1, channels)
         window = torch.minimum((steps - hop // 2).clamp(min=0) // hop, windows - 1)
         places = (steps - hop * window) * windows + window
-        made = run(rows).reshape(-1, batch, channels).index_select(0, places)
-    made = made.permute(1, 2, 0)
-    return made + x if layer.skip else made
+        result = run(rows).reshape(-1, batch, channels).index_select(0, places)
+    result = result.permute(1, 2, 0)
+    return result + x if layer.skip else result

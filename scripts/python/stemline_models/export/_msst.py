@@ -1,4 +1,4 @@
-"""What the exporters of nets in MSST's package share: configurations, checkpoints and masks."""
+"""Loads and exports the models of the MSST (Music Source Separation Training) package."""
 
 import argparse
 import re
@@ -25,11 +25,13 @@ class SumOfBands(nn.Module):
         rows: list[list[int]] = [[] for _ in range(max(bins) + 1)]
         for row, target in enumerate(bins):
             rows[target].append(row)
-        # A scatter would add in no fixed order on a GPU. So each bin gathers its first row, then
-        # its second, and one that has run out of them takes row 0 with no weight.
+        # A scatter is not deterministic on a GPU. So each bin gathers its first row, then its
+        # second row, and so on. A bin with no more rows gathers row 0 with a weight of zero.
         depth = max(map(len, rows))
-        self.rows = torch.tensor([[*own, *[0] * (depth - len(own))] for own in rows]).T
-        real = torch.arange(depth)[:, None] < torch.tensor([len(own) for own in rows])
+        self.rows = torch.tensor(
+            [[*bin_rows, *[0] * (depth - len(bin_rows))] for bin_rows in rows]
+        ).T
+        real = torch.arange(depth)[:, None] < torch.tensor([len(bin_rows) for bin_rows in rows])
         self.weights = (weights.float()[self.rows] * real)[..., None]
 
     def forward(self, masks: Tensor) -> Tensor:
@@ -40,41 +42,51 @@ class SumOfBands(nn.Module):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("checkpoint", metavar="CHECKPOINT", type=Path)
     parser.add_argument(
-        "--segment", type=float, metavar="SECONDS", help="a chunk's length, if not the net's own"
+        "checkpoint", metavar="CHECKPOINT", type=Path, help="the PyTorch file with the weights"
+    )
+    parser.add_argument(
+        "--segment",
+        type=float,
+        metavar="SECONDS",
+        help="the chunk length (default: the model's setting)",
     )
 
 
 def load(build: Callable[..., nn.Module], keys: Mapping[str, Any], checkpoint: Path) -> nn.Module:
-    """Builds a net, and gives it a checkpoint's weights without running any code from the file."""
+    """Builds a model and loads a checkpoint's weights, without running code from the file."""
     try:
-        net = build(**keys)
-    except Exception as error:  # The constructors refuse with assertions and errors of their own.
-        raise ValueError(f"The configuration makes no {build.__name__}: {error!r}") from error
+        model = build(**keys)
+    except Exception as error:  # The constructors raise many different types of error.
+        raise ValueError(
+            f"Cannot build a {build.__name__} from the configuration: {error!r}"
+        ) from error
     state = _checkpoints.read(checkpoint, ())
     for wrapper in ("state", "state_dict", "model_state_dict"):
         state = state.get(wrapper, state)
-    # Lightning keeps the net under `model`, beside its losses. DataParallel and torch.compile
-    # add a level of their own to the names.
+    # Lightning stores the weights under `model`, beside its losses. DataParallel and torch.compile
+    # also add prefixes to the names.
     if any(name.startswith("model.") for name in state):
         state = {name: value for name, value in state.items() if name.startswith("model.")}
     try:
-        net.load_state_dict(
+        model.load_state_dict(
             {re.sub(r"^(model\.|module\.)+|_orig_mod\.", "", k): v for k, v in state.items()}
         )
     except RuntimeError as error:
         raise ValueError(
-            f"{checkpoint} does not fit the configuration. Give the one that it was trained with."
-            f" {str(error)[:400]}"
+            f"{checkpoint} does not match the configuration. Pass the --config that it was"
+            f" trained with. {str(error)[:400]}"
         ) from error
-    return net.eval()
+    return model.eval()
 
 
 def write(core: nn.Module, keys: Mapping[str, Any], arguments: argparse.Namespace) -> Path:
-    """Writes a spectral model whose `core` takes the interleaved layout and gives masks."""
+    """Writes the graph and the descriptor of a model of the family `spectral`.
+
+    `core` takes a spectrum in the interleaved layout and returns masks.
+    """
     if sum(weight.nbytes for weight in core.parameters()) >= LARGEST_GRAPH_BYTES:
-        raise ValueError("The net has over 2 GB of weights, more than one ONNX file holds.")
+        raise ValueError("The model's weights exceed the 2 GB limit of an ONNX file.")
     host = {"layout": "interleaved", "output": "mask", **keys["host"]}
     frames = host["chunk_samples"] // host["fft_hop"] + 1
     graph = arguments.output / f"{arguments.name}.onnx"
@@ -85,18 +97,18 @@ def write(core: nn.Module, keys: Mapping[str, Any], arguments: argparse.Namespac
     return descriptors.write(descriptor, arguments.output)
 
 
-def trace(net: nn.Module, shape: Sequence[int], ports: tuple[str, str], graph: Path) -> None:
-    """Writes the graph of a net with one input and one output, both with a free batch."""
+def trace(model: nn.Module, shape: Sequence[int], io_names: tuple[str, str], graph: Path) -> None:
+    """Writes the graph of a model with one input, one output and a dynamic batch size."""
     with torch.no_grad(), warnings.catch_warnings():
-        # The tracer warns of each size that it fixes, and all but the batch are meant to be fixed.
+        # The tracer warns about each size that it makes constant. Only the batch size must vary.
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            net.eval(),
+            model.eval(),
             (torch.ones(*shape),),
             graph,
-            input_names=[ports[0]],
-            output_names=[ports[1]],
-            dynamic_axes={port: {0: "batch"} for port in ports},
+            input_names=[io_names[0]],
+            output_names=[io_names[1]],
+            dynamic_axes={name: {0: "batch"} for name in io_names},
             opset_version=OPSET,
             dynamo=False,
         )

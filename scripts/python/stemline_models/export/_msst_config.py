@@ -13,7 +13,7 @@ FADE_DIVISOR = 10  # MSST fades a tenth of a chunk at each end.
 
 
 class _Loader(yaml.SafeLoader):
-    """Safe but for tuples, which MSST's configurations mark with a tag of Python's."""
+    """A safe YAML loader that also accepts the Python tuple tag, which MSST's files use."""
 
 
 _Loader.add_constructor(
@@ -25,14 +25,16 @@ def read(file: Path) -> Config:
     try:
         config = yaml.load(file.read_text(), _Loader)
     except yaml.YAMLError as error:
-        raise ValueError(f"{file} is no plain YAML: {error}") from error
+        raise ValueError(
+            f"{file} is not valid YAML, or uses an unsupported tag: {error}"
+        ) from error
     if not isinstance(config, dict):
-        raise ValueError(f"{file} is no configuration. Give the YAML file of the checkpoint.")
+        raise ValueError(f"{file} is not a model configuration. Pass the checkpoint's YAML file.")
     return config
 
 
 def setting(config: Config, *paths: str) -> Any:  # noqa: ANN401
-    """Returns the first of `paths`, such as audio.chunk_size, that the configuration has."""
+    """Returns the value at the first of `paths` that exists, such as audio.chunk_size."""
     for path in paths:
         value: Any = config
         for key in path.split("."):
@@ -42,16 +44,19 @@ def setting(config: Config, *paths: str) -> Any:  # noqa: ANN401
     raise ValueError(f"The configuration needs {' or '.join(paths)}.")
 
 
-def chunk_samples(segment_s: float | None, own: int, rate_hz: int, fft_size: int, hop: int) -> int:
+def chunk_samples(
+    segment_s: float | None, default: int, rate_hz: int, fft_size: int, hop: int
+) -> int:
+    """Returns --segment in samples, rounded to a multiple of the hop, or else `default`."""
     if segment_s is None:
-        return own
+        return default
     if not fft_size / rate_hz <= segment_s <= 60:
         raise ValueError(f"--segment must be from {fft_size / rate_hz:.2f} to 60 seconds.")
     return hop * round(segment_s * rate_hz / hop)
 
 
 def chunking(samples: int, num_overlap: int) -> dict[str, Any]:
-    """The `host` keys that cut and join a track as MSST does."""
+    """Returns the descriptor's `host` keys that split and join a track as MSST does."""
     if num_overlap < 1:
         raise ValueError("inference.num_overlap must be 1 or more.")
     return {
@@ -63,14 +68,21 @@ def chunking(samples: int, num_overlap: int) -> dict[str, Any]:
 
 
 def stem_keys(instruments: Sequence[str], estimated: Sequence[str]) -> dict[str, Any]:
-    """The descriptor's keys for a net that gives the `estimated` among `instruments`."""
-    made = [_stem_name(name) for name in estimated]
-    left = [name for name in map(_stem_name, instruments) if name not in made]
-    if len(made) > 1:
-        rest = "other" if "other" in made else made[-1]
+    """Returns the descriptor's keys that name the stems, including the residual stem.
+
+    `instruments` are all sources of the training data. The model outputs those in `estimated`.
+    """
+    outputs = [_stem_name(name) for name in estimated]
+    remaining = [name for name in map(_stem_name, instruments) if name not in outputs]
+    if len(outputs) > 1:
+        rest = "other" if "other" in outputs else outputs[-1]
     else:
-        rest = left[0] if len(left) == 1 else "rest" if made == ["other"] else "other"
-    return {"stems": made if rest in made else [*made, rest], "rest": rest, "net_stems": made}
+        rest = remaining[0] if len(remaining) == 1 else "rest" if outputs == ["other"] else "other"
+    return {
+        "stems": outputs if rest in outputs else [*outputs, rest],
+        "rest": rest,
+        "net_stems": outputs,
+    }
 
 
 def _stem_name(instrument: str) -> str:

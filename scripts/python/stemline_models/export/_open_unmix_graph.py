@@ -1,6 +1,6 @@
-"""Builds one ONNX graph from the tensors of Open-Unmix's nets, with batch and frames left free.
+"""Builds one ONNX graph from Open-Unmix's weights, for any batch size and number of frames.
 
-The authors' forward pass reads its shapes as plain numbers, so a traced graph would fix both.
+Open-Unmix's forward pass reads its shapes as plain numbers, so tracing would make both constant.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ Tensor = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Target:
-    """One stem's net, as the tensors of its checkpoint."""
+    """The name of one stem, and the checkpoint tensors of the model that estimates it."""
 
     name: str
     tensors: Mapping[str, Tensor]
@@ -34,8 +34,8 @@ class Target:
         return len(self.tensors["fc3.weight"]) // self.bins
 
 
-class _Net:
-    """Adds a target's net to a graph. Its inner tensors are [frame, batch, feature]."""
+class _TargetBuilder:
+    """Adds one target's model to a graph. The inner tensors are [frame, batch, feature]."""
 
     def __init__(self, graph: Graph, target: Target) -> None:
         self._graph = graph
@@ -45,8 +45,8 @@ class _Net:
     def magnitudes(self, mixture: str) -> str:
         """Takes [frame, batch, channel, bin], and returns [batch, channel, bin, frame]."""
         node, target, tensors = self._graph.node, self._target, self._target.tensors
-        heard = len(tensors["input_mean"])
-        x = node("Slice", mixture, self._integers(0), self._integers(heard), self._integers(3))
+        input_bins = len(tensors["input_mean"])
+        x = node("Slice", mixture, self._integers(0), self._integers(input_bins), self._integers(3))
         x = node("Add", x, self._floats(tensors["input_mean"]))
         x = node("Mul", x, self._floats(tensors["input_scale"]))
         skip = x = node("Tanh", self._dense(self._flatten(x), 1))
@@ -68,10 +68,12 @@ class _Net:
 
     def _lstm(self, x: str, layer: int) -> str:
         tensors = self._target.tensors
-        ways = ["", "_reverse"] if "lstm.weight_ih_l0_reverse" in tensors else [""]
+        directions = ["", "_reverse"] if "lstm.weight_ih_l0_reverse" in tensors else [""]
 
         def gates(kind: str) -> Tensor:
-            stacked = np.stack([tensors[f"lstm.{kind}_l{layer}{way}"] for way in ways])
+            stacked = np.stack(
+                [tensors[f"lstm.{kind}_l{layer}{direction}"] for direction in directions]
+            )
             quarters = np.split(stacked, 4, axis=1)
             return np.concatenate([quarters[gate] for gate in ONNX_GATES], axis=1)
 
@@ -82,7 +84,7 @@ class _Net:
             self._floats(gates("weight_hh")),
             self._floats(np.concatenate([gates("bias_ih"), gates("bias_hh")], axis=1)),
             hidden_size=tensors[f"lstm.weight_hh_l{layer}"].shape[1],
-            direction="bidirectional" if len(ways) == 2 else "forward",
+            direction="bidirectional" if len(directions) == 2 else "forward",
         )
         return self._flatten(self._graph.node("Transpose", x, perm=[0, 2, 1, 3]))
 
@@ -101,13 +103,16 @@ class _Net:
 
 
 def write(targets: Sequence[Target], file: Path) -> None:
-    """Writes `x` [batch, channel, bin, frame] to `y` [batch, target, channel, bin, frame]."""
+    """Writes the graph.
+
+    It maps `x` [batch, channel, bin, frame] to `y` [batch, target, channel, bin, frame].
+    """
     graph = Graph("open-unmix")
     mixture = graph.node("Transpose", "x", perm=[3, 0, 1, 2])
     channels, bins = targets[0].channels, targets[0].bins
     graph.write(
         file,
-        graph.stack([_Net(graph, target).magnitudes(mixture) for target in targets]),
+        graph.stack([_TargetBuilder(graph, target).magnitudes(mixture) for target in targets]),
         x_shape=["batch", channels, bins, "frames"],
         y_shape=["batch", len(targets), channels, bins, "frames"],
     )

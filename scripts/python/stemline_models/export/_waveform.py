@@ -1,4 +1,4 @@
-"""Writes a waveform net as an ONNX graph, by tracing it."""
+"""Traces a waveform model, and writes it as an ONNX graph."""
 
 import warnings
 from collections.abc import Sequence
@@ -14,19 +14,23 @@ from stemline_models.metrics import sdr_db
 
 INPUTS = ("mix", "mix_spectrum")
 OUTPUTS = ("stems", "stem_spectra")
-MATCH_DB = 60
+MIN_MATCH_DB = 60
 
 
 def trace(
-    net: nn.Module, file: Path, example: Sequence[Tensor], other: Sequence[Tensor] | None = None
+    model: nn.Module, file: Path, example: Sequence[Tensor], other: Sequence[Tensor] | None = None
 ) -> None:
-    """Writes `net` with a free batch. With `other`, inputs of a second length, that is free too."""
+    """Writes the graph of `model`, with a dynamic batch size.
+
+    If `other` is given, the length is dynamic too. `other` holds inputs of a different length than
+    `example`, on which the graph is compared with the model.
+    """
     inputs, outputs = INPUTS[: len(example)], OUTPUTS[: len(example)]
     with torch.no_grad(), warnings.catch_warnings():
-        # The tracer warns of every comparison of shapes. The run on `other` is the real test.
+        # The tracer warns about every shape comparison. The run on `other` finds real problems.
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            net.eval(),
+            model.eval(),
             tuple(example),
             file,
             input_names=inputs,
@@ -38,23 +42,23 @@ def trace(
             opset_version=OPSET,
             dynamo=False,
         )
-    model = onnx.load(file)
-    for output, source in zip(model.graph.output, model.graph.input, strict=True):
-        _declare(output, source)
-    _shorten_names(model.graph, {name: name for name in ("", *inputs, *outputs)})
-    onnx.save(model, file)
+    traced = onnx.load(file)
+    for output, source in zip(traced.graph.output, traced.graph.input, strict=True):
+        _declare_output_shape(output, source)
+    _shorten_names(traced.graph, {name: name for name in ("", *inputs, *outputs)})
+    onnx.save(traced, file)
     if other:
-        _require_match(net, file, other)
+        _require_match(model, file, other)
 
 
-def _declare(output: onnx.ValueInfoProto, source: onnx.ValueInfoProto) -> None:
-    """An output has its input's batch and length, which the tracer cannot always tell."""
+def _declare_output_shape(output: onnx.ValueInfoProto, source: onnx.ValueInfoProto) -> None:
+    """Gives an output its input's batch size and length, which the tracer cannot always infer."""
     for axis in (0, -1):
         output.type.tensor_type.shape.dim[axis].CopyFrom(source.type.tensor_type.shape.dim[axis])
 
 
 def _shorten_names(graph: onnx.GraphProto, names: dict[str, str]) -> None:
-    """The tracer's names are paths of modules, and make up most of a small graph."""
+    """Shortens the tracer's long tensor names, which make up most of a small graph's size."""
 
     def short(name: str) -> str:
         return names.setdefault(name, f"{len(names):x}")
@@ -73,14 +77,18 @@ def _shorten_names(graph: onnx.GraphProto, names: dict[str, str]) -> None:
                 _shorten_names(attribute.g, names)
 
 
-def _require_match(net: nn.Module, file: Path, inputs: Sequence[Tensor]) -> None:
+def _require_match(model: nn.Module, file: Path, inputs: Sequence[Tensor]) -> None:
     with torch.no_grad():
-        made = net(*inputs)
+        result = model(*inputs)
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = torch.get_num_threads()
     session = onnxruntime.InferenceSession(file, options, providers=["CPUExecutionProvider"])
-    answers = session.run(None, {INPUTS[i]: tensor.numpy() for i, tensor in enumerate(inputs)})
-    for expected, answer in zip(made if isinstance(made, tuple) else [made], answers, strict=True):
-        if expected.shape != answer.shape or not sdr_db(expected.numpy(), answer) >= MATCH_DB:
+    outputs = session.run(None, {INPUTS[i]: tensor.numpy() for i, tensor in enumerate(inputs)})
+    for expected, actual in zip(
+        result if isinstance(result, tuple) else [result], outputs, strict=True
+    ):
+        if expected.shape != actual.shape or not sdr_db(expected.numpy(), actual) >= MIN_MATCH_DB:
             file.unlink()
-            raise ValueError("the graph differs from the net at another length, so it was not kept")
+            raise ValueError(
+                "the graph was deleted, because it differs from the model at another input length"
+            )

@@ -10,8 +10,8 @@ from torch import Tensor, nn
 
 from stemline_models.export import _msst, _msst_config
 
-# The published nets, where they differ from the class's defaults. The authors' own
-# configurations of a net leave out the first two keys.
+# The settings in which the published models differ from the class's defaults. The authors'
+# model configurations omit the keys in DATA.
 DATA = {"fs": 48_000, "stems": ["speech", "music", "sfx"]}
 PUBLISHED = {"in_channels": 1, "n_sqm_modules": 8, "rnn_type": "GRU", "pad_mode": "reflect"}
 CHUNK_S = 8
@@ -19,12 +19,12 @@ OVERLAP = 7 / 8
 
 
 class Core(nn.Module):
-    """Bandit between its transforms: [batch, bin, frame, 2] to [batch, stem, bin, frame, 2]."""
+    """Bandit without its STFT: [batch, bin, frame, 2] to [batch, stem, bin, frame, 2]."""
 
-    def __init__(self, net: nn.Module) -> None:
+    def __init__(self, model: nn.Module) -> None:
         super().__init__()
-        self.net = net
-        self.bands = net.band_specs.get_band_specs()
+        self.net = model
+        self.bands = model.band_specs.get_band_specs()
         bins = [index for low, high in self.bands for index in range(low, high)]
         self.sums = nn.ModuleList(
             _msst.SumOfBands(
@@ -33,7 +33,7 @@ class Core(nn.Module):
                 if head.use_freq_weights
                 else torch.ones(len(bins)),
             )
-            for head in net.mask_estim.values()
+            for head in model.mask_estim.values()
         )
 
     def forward(self, spectrum: Tensor) -> Tensor:
@@ -41,12 +41,16 @@ class Core(nn.Module):
         frames = int(spectrum.shape[1])
         encoders = zip(self.net.band_split.norm_fc_modules, self.bands, strict=True)
         x = torch.stack(
-            [own.combined(spectrum[:, :, low:high].flatten(2)) for own, (low, high) in encoders], 1
+            [
+                layer.combined(spectrum[:, :, low:high].flatten(2))
+                for layer, (low, high) in encoders
+            ],
+            1,
         )
         bands = self.net.tf_model.seqband(x).unbind(1)
         masks = []
         for head, add_up in zip(self.net.mask_estim.values(), self.sums, strict=True):
-            parts = [own.combined(band) for own, band in zip(head.norm_mlp, bands, strict=True)]
+            parts = [layer.combined(band) for layer, band in zip(head.norm_mlp, bands, strict=True)]
             rows = torch.cat(parts, dim=2)
             masks.append(add_up(rows.reshape(-1, frames, int(rows.shape[2]) // 2, 2)))
         return torch.stack(masks, dim=1).transpose(2, 3)
@@ -55,7 +59,9 @@ class Core(nn.Module):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _msst.add_arguments(parser)
     parser.add_argument(
-        "--config", type=Path, help="the authors' or MSST's YAML file; default: the published net"
+        "--config",
+        type=Path,
+        help="the authors' or MSST's YAML file (default: the published model's settings)",
     )
 
 
@@ -64,10 +70,10 @@ def run(arguments: argparse.Namespace) -> Path:
     if arguments.config:
         config = _msst_config.read(arguments.config)
     keys: dict[str, Any] = DATA | _msst_config.setting(config, "kwargs")
-    net = _msst.load(Bandit, keys, arguments.checkpoint)
-    stft = net.stft
+    model = _msst.load(Bandit, keys, arguments.checkpoint)
+    stft = model.stft
     if not (
-        net.in_channels == 1
+        model.in_channels == 1
         and keys.get("complex_mask", True)
         and stft.center
         and stft.pad_mode == "reflect"
@@ -75,27 +81,27 @@ def run(arguments: argparse.Namespace) -> Path:
         and isinstance(stft.normalized, bool)
     ):
         raise ValueError(
-            "Stemline runs only mono Bandits with complex masks, whose STFT is centred, has a Hann"
-            " window of n_fft, and has the pad_mode reflect."
+            "Stemline runs only mono Bandit models with complex masks. The STFT must be centered,"
+            " with a Hann window of n_fft samples and the pad_mode reflect."
         )
 
     from_msst = "num_overlap" in (config.get("inference") or {})
-    own_chunk = CHUNK_S * keys["fs"]
+    default_chunk = CHUNK_S * keys["fs"]
     if from_msst:
-        own_chunk = _msst_config.setting(config, "inference.chunk_size", "audio.chunk_size")
+        default_chunk = _msst_config.setting(config, "inference.chunk_size", "audio.chunk_size")
     size, hop = stft.n_fft, stft.hop_length
-    samples = _msst_config.chunk_samples(arguments.segment, own_chunk, keys["fs"], size, hop)
+    samples = _msst_config.chunk_samples(arguments.segment, default_chunk, keys["fs"], size, hop)
     chunking = (
         _msst_config.chunking(samples, config["inference"]["num_overlap"])
         if from_msst
         else {"chunk_samples": samples, "overlap": OVERLAP, "window": "hann", "padding": "reflect"}
     )
     return _msst.write(
-        Core(net),
+        Core(model),
         {
             "sample_rate": keys["fs"],
             "channels": 1,
-            **_msst_config.stem_keys(net.stems, net.stems),
+            **_msst_config.stem_keys(model.stems, model.stems),
             "standardise": from_msst and bool(config["inference"].get("normalize")),
             "host": {
                 "fft_size": size,

@@ -1,4 +1,4 @@
-"""Export a Conv-TasNet from a file that Asteroid serialised, such as pytorch_model.bin."""
+"""Export a Conv-TasNet from an Asteroid model file, such as pytorch_model.bin."""
 
 import argparse
 from pathlib import Path
@@ -12,15 +12,15 @@ from torch.nn import functional
 
 from stemline_models import descriptors
 from stemline_models.export import _checkpoints
-from stemline_models.export._long_sums import standardised
+from stemline_models.export._long_sums import standardize
 from stemline_models.export._waveform import trace
 
 CHUNK_S = 8
 OVERLAP = 0.5  # Speakers keep their order across any pause that is shorter than the overlap.
 
 
-class Levelled(nn.Module):
-    """[batch, 1, sample] to [batch, speaker, sample], at the level that Asteroid's own gives."""
+class LevelMatched(nn.Module):
+    """Maps [batch, 1, sample] to [batch, speaker, sample], and scales it as Asteroid does."""
 
     def __init__(self, model: nn.Module) -> None:
         super().__init__()
@@ -29,20 +29,23 @@ class Levelled(nn.Module):
     def forward(self, mix: Tensor) -> Tensor:
         model = self.model
         features = model.forward_encoder(mix)
-        made = model.forward_decoder(model.apply_masks(features, model.forward_masker(features)))
-        made = functional.pad(made, (0, model.encoder.stride))[:, :, : mix.shape[-1]]
-        level = made.abs().sum((1, 2), keepdim=True).clamp(min=1e-20)
-        return made * (mix.abs().sum((1, 2), keepdim=True) / level)
+        result = model.forward_decoder(model.apply_masks(features, model.forward_masker(features)))
+        result = functional.pad(result, (0, model.encoder.stride))[:, :, : mix.shape[-1]]
+        level = result.abs().sum((1, 2), keepdim=True).clamp(min=1e-20)
+        return result * (mix.abs().sum((1, 2), keepdim=True) / level)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("checkpoint", metavar="FILE", type=Path)
-    parser.add_argument("--sample-rate", type=int, help="in Hz, for a file that does not say")
+    parser.add_argument("checkpoint", metavar="FILE", type=Path, help="the Asteroid model file")
+    parser.add_argument(
+        "--sample-rate", type=int, help="the sample rate in Hz, if the file does not store it"
+    )
     parser.add_argument(
         "--speaker-scale",
         choices=["mixture", "overlap"],
         default="mixture",
-        help="what each chunk's speakers are scaled to (default: mixture)",
+        help="scale each chunk's speakers to match the mixture, or the overlap with the previous"
+        " chunk (default: mixture)",
     )
 
 
@@ -54,9 +57,9 @@ def run(arguments: argparse.Namespace) -> Path:
     with (
         # Asteroid would compile its helpers with TorchScript, which PyTorch no longer has.
         mock.patch("torch.jit.script", lambda function: function, create=True),
-        mock.patch("asteroid.masknn.norms.z_norm", standardised),
+        mock.patch("asteroid.masknn.norms.z_norm", standardize),
     ):
-        trace(Levelled(model), graph, [example], [other])
+        trace(LevelMatched(model), graph, [example], [other])
     keys = {
         "family": "waveform",
         "sample_rate": rate_hz,
@@ -83,12 +86,12 @@ def _stems(speakers: int) -> dict[str, Any]:
 def _load(file: Path, rate_hz: int | None) -> nn.Module:
     package = _checkpoints.read(file, ["model_name", "model_args", "state_dict"])
     if package["model_name"] != "ConvTasNet":
-        raise ValueError(f"{file} holds a {package['model_name']}, and no ConvTasNet.")
+        raise ValueError(f"{file} contains a {package['model_name']}, not a ConvTasNet.")
     if rate_hz is not None:
         package["model_args"]["sample_rate"] = rate_hz
     if not package["model_args"].get("sample_rate"):
-        raise ValueError(f"{file} does not say its sample rate. Give it with --sample-rate.")
+        raise ValueError(f"{file} does not store its sample rate. Set it with --sample-rate.")
     try:
         return ConvTasNet.from_pretrained(package).eval()
     except (RuntimeError, TypeError) as error:
-        raise ValueError(f"the weights in {file} do not fit its settings: {error}") from error
+        raise ValueError(f"the weights in {file} do not match its settings: {error}") from error

@@ -1,4 +1,4 @@
-"""Export a bag of Demucs nets, such as mdx or mdx_extra_q, from local files, as an ensemble."""
+"""Export a bag (an ensemble) of Demucs models, such as mdx or mdx_extra_q, from local files."""
 
 import argparse
 from pathlib import Path
@@ -17,7 +17,9 @@ PUBLISHED = {file.stem: file for file in sorted(REMOTE_ROOT.glob("*.yaml"))}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("bag", metavar="BAG", help=f"FILE.yaml, or one of {', '.join(PUBLISHED)}")
-    parser.add_argument("checkpoints", metavar="FOLDER", type=Path, help="holds its .th files")
+    parser.add_argument(
+        "checkpoints", metavar="FOLDER", type=Path, help="the folder with the bag's .th files"
+    )
 
 
 def run(arguments: argparse.Namespace) -> Path:
@@ -28,7 +30,8 @@ def run(arguments: argparse.Namespace) -> Path:
         bag = BagOfModels(models, recipe.get("weights"), recipe.get("segment"))
     except AssertionError as error:
         raise ValueError(
-            "the bag's nets must agree in stems, rate and channels, with a weight for each stem."
+            "all models in the bag must have the same stems, sample rate and channels,"
+            " and a weight for each stem."
         ) from error
     members = []
     for signature, model, weights in zip(signatures, bag.models, bag.weights, strict=True):
@@ -43,18 +46,20 @@ def _read_recipe(file: Path) -> dict[str, Any]:
     try:
         recipe = yaml.safe_load(file.read_text())
     except yaml.YAMLError as error:
-        raise ValueError(f"{file} is not YAML: {error}") from error
+        raise ValueError(f"{file} is not valid YAML: {error}") from error
     if not isinstance(recipe, dict) or not isinstance(recipe.get("models"), list):
-        raise ValueError(f"{file} is no bag: it needs a list named models.")
+        raise ValueError(f"{file} does not describe a bag: it needs a list named `models`.")
     return recipe
 
 
 def _find(signatures: list[str], folder: Path) -> list[Path]:
-    """A file is named SIGNATURE.th, or SIGNATURE-HASH.th with the start of its SHA-256."""
+    """Finds SIGNATURE.th or SIGNATURE-HASH.th, where HASH is the start of the file's SHA-256."""
     try:
         files: dict[str, Path] = LocalRepo(folder).list_model()
         if missing := [signature for signature in signatures if signature not in files]:
-            raise ValueError(f"{folder} has no .th file for {', '.join(missing)}. Put them there.")
+            raise ValueError(
+                f"{folder} has no .th file for {', '.join(missing)}. Add the missing files."
+            )
         for signature in signatures:
             if digest := files[signature].stem.removeprefix(signature).removeprefix("-"):
                 check_checksum(files[signature], digest)

@@ -12,17 +12,17 @@ from stemline_models.export import _msst, _msst_config
 
 
 class Core(nn.Module):
-    """A RoFormer between its transforms: [batch, row, frame, 2] to [batch, stem, row, frame, 2]."""
+    """A RoFormer without its STFT: [batch, row, frame, 2] to [batch, stem, row, frame, 2]."""
 
-    def __init__(self, net: nn.Module) -> None:
+    def __init__(self, model: nn.Module) -> None:
         super().__init__()
-        self.net = net
-        self.mel = isinstance(net, MelBandRoformer)
+        self.net = model
+        self.mel = isinstance(model, MelBandRoformer)
         if self.mel:
-            # Mel bands overlap, and a bin's mask is the mean over the bands that hold it.
-            rows = net.freq_indices
+            # Mel bands overlap, and a bin's mask is the mean over the bands that contain the bin.
+            rows = model.freq_indices
             self.mean = _msst.SumOfBands(rows.tolist(), 1 / rows.bincount()[rows])
-        for module in net.modules():
+        for module in model.modules():
             if isinstance(module, RotaryEmbedding):
                 module.cache_if_possible = False  # A trace cannot follow writes to a cache.
 
@@ -59,34 +59,36 @@ def run(arguments: argparse.Namespace) -> Path:
     config = _msst_config.read(arguments.config)
     keys = _msst_config.setting(config, "model")
     rate_hz = _msst_config.setting(config, "audio.sample_rate")
-    own_chunk = _msst_config.setting(config, "inference.chunk_size", "audio.chunk_size")
+    default_chunk = _msst_config.setting(config, "inference.chunk_size", "audio.chunk_size")
     num_overlap = _msst_config.setting(config, "inference.num_overlap")
     instruments = _msst_config.setting(config, "training.instruments")
     mel = "num_bands" in keys or "sample_rate" in keys
-    net = _msst.load(MelBandRoformer if mel else BSRoformer, keys, arguments.checkpoint)
+    model = _msst.load(MelBandRoformer if mel else BSRoformer, keys, arguments.checkpoint)
 
-    size, hop = net.stft_kwargs["n_fft"], net.stft_kwargs["hop_length"]
-    if net.stft_kwargs["win_length"] != size:
-        raise ValueError("Stemline runs only nets whose stft_win_length is their stft_n_fft.")
+    size, hop = model.stft_kwargs["n_fft"], model.stft_kwargs["hop_length"]
+    if model.stft_kwargs["win_length"] != size:
+        raise ValueError("Stemline runs only models whose stft_win_length equals stft_n_fft.")
     estimated = instruments
-    if net.num_stems != len(instruments):
+    if model.num_stems != len(instruments):
         estimated = [_msst_config.setting(config, "training.target_instrument")]
-    if net.num_stems != len(estimated):
-        raise ValueError(f"The net has {net.num_stems} stems, but its instruments are {estimated}.")
-    samples = _msst_config.chunk_samples(arguments.segment, own_chunk, rate_hz, size, hop)
+    if model.num_stems != len(estimated):
+        raise ValueError(
+            f"The model has {model.num_stems} stems, but its instruments are {estimated}."
+        )
+    samples = _msst_config.chunk_samples(arguments.segment, default_chunk, rate_hz, size, hop)
     return _msst.write(
-        Core(net),
+        Core(model),
         {
             "sample_rate": rate_hz,
-            "channels": net.audio_channels,
+            "channels": model.audio_channels,
             **_msst_config.stem_keys(instruments, estimated),
             "standardise": bool(config["inference"].get("normalize")),
             "host": {
                 "fft_size": size,
                 "fft_hop": hop,
                 "bins": size // 2 + 1,
-                **({"normalise": "size"} if net.stft_kwargs["normalized"] else {}),
-                "zero_output_bins": int(net.zero_dc),
+                **({"normalise": "size"} if model.stft_kwargs["normalized"] else {}),
+                "zero_output_bins": int(model.zero_dc),
                 **_msst_config.chunking(samples, num_overlap),
             },
         },

@@ -1,1 +1,1 @@
-"""Trains a small model on a dataset's shards, and exports it for Stemline."""
+"""Trains a small model on a dataset's shards, and exports the model for Stemline."""

@@ -1,6 +1,6 @@
 """Train a magnitude U-Net on the shards of `stemline dataset`, and export the best checkpoint.
 
-Run it again with the same --output to resume, or with more --minutes to go on.
+To resume, run the command again with the same --output. To train for longer, also raise --minutes.
 """
 
 import argparse
@@ -18,8 +18,8 @@ from stemline_models.train.errors import TrainingError
 
 CROP_SAMPLES = processing.samples_covered(128)
 WARM_UP_STEPS = 30
-ORIGINAL_MIX_INTERVAL = 4  # Steps. In the others, stems change places between examples.
-MIN_VALIDATIONS = 10  # Validations and checkpoints in a run, at the least.
+ORIGINAL_MIX_INTERVAL = 4  # Every fourth step keeps the original mixtures. The others remix.
+MIN_VALIDATIONS = 10  # Each validation also saves a checkpoint.
 MAX_VALIDATION_INTERVAL_MINUTES = 10
 
 
@@ -35,7 +35,10 @@ def _start_or_resume(data: Dataset, arguments: argparse.Namespace) -> Checkpoint
         return Checkpoint(config, arguments.device)
     run = Checkpoint.load(last, arguments.device)
     if run.config != config:
-        raise TrainingError(f"{last} is of {run.config}, and not {config}. Use another --output.")
+        raise TrainingError(
+            f"Cannot resume from {last}: it was trained with {run.config}, but this run needs"
+            f" {config}. Use another --output."
+        )
     print(f"Resuming at step {run.progress.step:,}, after {run.progress.minutes:.1f} minutes.")
     return run
 
@@ -59,7 +62,7 @@ def _train(run: Checkpoint, data: Dataset, arguments: argparse.Namespace) -> Non
     interval_minutes = min(arguments.minutes / MIN_VALIDATIONS, MAX_VALIDATION_INTERVAL_MINUTES)
     next_validation = progress.minutes + interval_minutes
     while progress.minutes < arguments.minutes:
-        # A run that resumes starts a new epoch, in a new order.
+        # A resumed run starts a new epoch, which shuffles the examples differently.
         progress.epoch += 1
         seed = arguments.seed * 1_000_000 + progress.epoch
         for stems in data.batches("train", arguments.batch, CROP_SAMPLES, seed, arguments.workers):
@@ -87,20 +90,52 @@ def _train(run: Checkpoint, data: Dataset, arguments: argparse.Namespace) -> Non
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool train", description=__doc__)
-    parser.add_argument("dataset", metavar="DATASET", type=Path)
-    parser.add_argument("--output", type=Path, required=True, help="for checkpoints and the model")
-    parser.add_argument("--name", default="unet", help="the model's (default: unet)")
-    parser.add_argument("--minutes", type=float, default=30, help="in all (default: 30)")
-    parser.add_argument("--loss", choices=losses.LOSSES, default="l1-snr-db")
-    parser.add_argument("--width", type=int, default=16, help="of the first layer (default: 16)")
-    parser.add_argument("--batch", type=int, default=6, help="examples in a step (default: 6)")
-    parser.add_argument("--rate", type=float, default=2e-3, help="of learning (default: 0.002)")
-    parser.add_argument("--workers", type=int, default=0, help="processes that read shards")
-    parser.add_argument("--device", default="cuda" if torch.cuda.is_available() else "cpu")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "dataset", metavar="DATASET", type=Path, help="the output folder of `stemline dataset`"
+    )
+    parser.add_argument(
+        "--output", type=Path, required=True, help="the folder for the checkpoints and the model"
+    )
+    parser.add_argument("--name", default="unet", help="the model's name (default: unet)")
+    parser.add_argument(
+        "--minutes",
+        type=float,
+        default=30,
+        help="the total training time, including earlier runs (default: 30)",
+    )
+    parser.add_argument(
+        "--loss",
+        choices=losses.LOSSES,
+        default="l1-snr-db",
+        help="the loss function (default: l1-snr-db)",
+    )
+    parser.add_argument(
+        "--width",
+        type=int,
+        default=16,
+        help="the number of channels in the first layer (default: 16)",
+    )
+    parser.add_argument("--batch", type=int, default=6, help="the batch size (default: 6)")
+    parser.add_argument(
+        "--rate", type=float, default=2e-3, help="the peak learning rate (default: 0.002)"
+    )
+    parser.add_argument(
+        "--workers",
+        type=int,
+        default=0,
+        help="the number of extra processes that read shards (default: 0)",
+    )
+    parser.add_argument(
+        "--device",
+        default="cuda" if torch.cuda.is_available() else "cpu",
+        help="the PyTorch device (default: cuda if it is available, otherwise cpu)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="the random seed (default: 0)")
     arguments = parser.parse_args()
     if not min(arguments.minutes, arguments.batch, arguments.rate, arguments.width - 1) > 0:
-        parser.error("--minutes, --batch and --rate must be above 0, and --width above 1")
+        parser.error(
+            "--minutes, --batch and --rate must be positive, and --width must be at least 2"
+        )
     try:
         data = Dataset.open(arguments.dataset)
         _train(_start_or_resume(data, arguments), data, arguments)

@@ -1,7 +1,8 @@
-"""New mixtures from a batch's stems, as [batch, stem, channel, sample].
+"""Augments a batch of stems, given as [batch, stem, channel, sample].
 
-A dataset's augmentations are fixed, and a small one is seen many times. These are drawn at each
-step, so that the model cannot tell the stems apart by the sound of a few microphones and rooms.
+The augmentations stored in a dataset are fixed, and training repeats a small dataset many times.
+These augmentations are drawn again at each step, so that the model cannot learn to recognize a stem
+by the sound of a few microphones and rooms.
 """
 
 import torch
@@ -12,16 +13,16 @@ EQ_BANDS = 9
 EQ_RANGE_DB = 7
 MONO_PROBABILITY = 0.25
 REVERB_PROBABILITY = 0.5
-REVERB_DECAY_SAMPLES = (1500, 12_000)  # In which its sound falls by a factor of e.
+REVERB_DECAY_SAMPLES = (1500, 12_000)  # The range of the time to decay by a factor of e.
 
 
 def shuffle_stems(stems: Tensor) -> Tensor:
-    """Takes each of an example's stems from another example."""
+    """Remixes the batch, so that each stem of an example comes from a different example."""
     return torch.stack([stem.roll(index, 0) for index, stem in enumerate(stems.unbind(1))], 1)
 
 
 def _random_eq(count: int, bins: int) -> Tensor:
-    """Smooth gains over the top octaves, as [count, bin]."""
+    """Returns smooth equalizer curves over the top `EQ_BANDS` octaves, as [count, bin]."""
     knots = EQ_RANGE_DB * (2 * torch.rand(count, 1, EQ_BANDS) - 1)
     curves = functional.interpolate(knots, 256, mode="linear")[:, 0]
     octaves = torch.linspace(0, 1, bins).log2().clamp(min=-EQ_BANDS)
@@ -29,7 +30,7 @@ def _random_eq(count: int, bins: int) -> Tensor:
 
 
 def _random_reverb(count: int, channels: int, samples: int) -> Tensor:
-    """Impulse responses, as [count, channel, sample]."""
+    """Returns room impulse responses, as [count, channel, sample]."""
     decay = torch.empty(count, 1, 1).uniform_(*REVERB_DECAY_SAMPLES)
     tail = torch.arange(min(samples, 3 * REVERB_DECAY_SAMPLES[1]))
     wet = 0.6 * torch.rand(count, 1, 1) * (torch.rand(count, 1, 1) < REVERB_PROBABILITY)
@@ -40,7 +41,7 @@ def _random_reverb(count: int, channels: int, samples: int) -> Tensor:
 
 
 def add_random_effects(stems: Tensor) -> Tensor:
-    """Gives each stem a random width, tone and room."""
+    """Applies a random downmix to mono, equalizer and reverb to each stem."""
     flat = stems.flatten(0, 1)
     count, channels, samples = flat.shape
     flat = torch.where(torch.rand(count, 1, 1) < MONO_PROBABILITY, flat.mean(1, keepdim=True), flat)

@@ -1,4 +1,4 @@
-"""A training run's state, which survives a kill, and its export as a graph and a descriptor."""
+"""Saves and loads the state of a training run, and exports the model for Stemline."""
 
 import warnings
 from dataclasses import asdict, dataclass
@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class ModelConfig:
-    """What a run cannot change when it resumes."""
+    """The settings that must stay the same when a run resumes."""
 
     stems: list[str]
     rate_hz: int
@@ -43,7 +43,9 @@ class Checkpoint:
     def load(cls, file: Path, device: str = "cpu") -> "Checkpoint":
         state = torch.load(file, map_location=device, weights_only=True)
         if state["format_version"] > FORMAT_VERSION:
-            raise TrainingError(f"{file} is from a later release of Stemline.")
+            raise TrainingError(
+                f"{file} was written by a newer release of Stemline. Upgrade to read it."
+            )
         checkpoint = cls(ModelConfig(**state["shape"]), device)
         checkpoint.progress = Progress(**state["progress"])
         checkpoint.model.load_state_dict(state["net"])
@@ -51,6 +53,7 @@ class Checkpoint:
         return checkpoint
 
     def save(self, file: Path) -> None:
+        """Replaces the file atomically, so that killing the trainer cannot damage it."""
         state = {
             "format_version": FORMAT_VERSION,
             "shape": asdict(self.config),
@@ -63,11 +66,11 @@ class Checkpoint:
         partial.replace(file)
 
     def export(self, folder: Path, name: str) -> Path:
-        """Returns the descriptor."""
+        """Writes `<name>.onnx` and its descriptor, and returns the descriptor's path."""
         graph = folder / f"{name}.onnx"
         example = torch.ones(1, self.config.channels, processing.CHUNK_FRAMES, processing.BINS)
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # That this exporter is the older one.
+            warnings.simplefilter("ignore")  # PyTorch warns that this exporter is deprecated.
             torch.onnx.export(
                 self.model.eval(),
                 (example,),

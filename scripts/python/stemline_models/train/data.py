@@ -1,4 +1,4 @@
-"""A dataset's shards, as batches of stems."""
+"""Reads a dataset's shards as batches of stems."""
 
 import io
 import json
@@ -31,10 +31,13 @@ class Dataset:
     def open(cls, folder: Path) -> "Dataset":
         file = folder / "dataset.json"
         if not file.is_file():
-            raise TrainingError(f"{folder} is no finished dataset: it has no dataset.json.")
+            raise TrainingError(f"{folder} is not a finished dataset: it has no dataset.json.")
         card = json.loads(file.read_text())
         if card["format_version"] > 1 or card["layout"] != "shards" or len(card["stems"]) < 2:
-            raise TrainingError(f"{folder} must hold shards of version 1, with two or more stems.")
+            raise TrainingError(
+                f"{folder} must be a dataset with format version 1, the layout `shards`,"
+                " and at least two stems."
+            )
         audio = card["audio"]
         return cls(folder, card["stems"], audio["sample_rate"], audio["channels"], audio["format"])
 
@@ -44,7 +47,11 @@ class Dataset:
     def batches(
         self, split: str, size: int, samples: int, seed: int | None, workers: int
     ) -> DataLoader:
-        """One pass, as [batch, stem, channel, sample]. With a seed, order and crops are random."""
+        """Returns one epoch of batches, each as [batch, stem, channel, sample].
+
+        With a seed, the examples are shuffled and cropped at random. Without a seed, they keep
+        their order and are cropped at the center.
+        """
         shards = [shard.as_uri() for shard in self.shards(split)]
         examples = webdataset.WebDataset(
             shards,

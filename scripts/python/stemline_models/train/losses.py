@@ -1,4 +1,4 @@
-"""The losses, and the score on the validation split. Stems are [batch, stem, channel, sample]."""
+"""The training losses and the validation score. Stems are [batch, stem, channel, sample]."""
 
 from collections.abc import Callable, Iterable
 
@@ -18,7 +18,7 @@ LOSSES: dict[str, Callable[[], Callable[[Tensor, Tensor], Tensor]]] = {
 
 
 def estimates_and_references(model: UNet, stems: Tensor) -> tuple[Tensor, Tensor]:
-    """Separates the stems' sum, at the level at which Stemline will feed the model."""
+    """Mixes the stems and separates the mixture, at the input level that Stemline will use."""
     stems = stems * processing.level_gain(stems.sum(1))[:, None]
     estimates = processing.istft(processing.apply_masks(model, processing.stft(stems.sum(1))))
     return estimates, stems[..., processing.HOP : -processing.HOP]
@@ -27,14 +27,18 @@ def estimates_and_references(model: UNet, stems: Tensor) -> tuple[Tensor, Tensor
 def concatenate_examples(stems: Tensor) -> Tensor:
     """Joins a batch's examples in time, as [stem, channel, sample].
 
-    A ratio for each example would reward a silent stem so highly that the model learns only silence.
+    The losses are ratios. A separate ratio for each example would reward a silent stem so highly
+    that the model would learn to output only silence.
     """
     return stems.permute(1, 2, 0, 3).flatten(2)
 
 
 @torch.no_grad()
 def sdr_db(model: UNet, batches: Iterable[Tensor], device: str) -> Tensor:
-    """Each stem's SDR over all examples at once, so that a silent one counts by its error."""
+    """Returns each stem's signal-to-distortion ratio (SDR) over all examples together.
+
+    An example in which the stem is silent has no SDR by itself, but its error still counts.
+    """
     energy = error = torch.zeros(model.stems)
     for stems in batches:
         estimates, references = estimates_and_references(model.eval(), stems.to(device))

@@ -1,4 +1,4 @@
-"""The steps around the model, in PyTorch, as Stemline's family `magnitude` takes them."""
+"""The pre- and post-processing of Stemline's model family `magnitude`, written in PyTorch."""
 
 import torch
 from torch import Tensor
@@ -24,23 +24,23 @@ SETTINGS = {
 
 
 def samples_covered(frames: int) -> int:
-    """The samples that so many frames cover."""
+    """Returns the number of samples that `frames` consecutive STFT frames cover."""
     return (frames - 1) * HOP + FFT
 
 
 def level_gain(signal: Tensor) -> Tensor:
-    """The gains that bring [..., channel, sample] to the model's level."""
+    """Returns the gains that bring [..., channel, sample] to an RMS level of `LEVEL_DB`."""
     rms = signal.square().mean((-2, -1), keepdim=True).sqrt()
     return torch.where(rms < 1e-8, 1, 10 ** (LEVEL_DB / 20) / rms)
 
 
 def stft(signal: Tensor) -> Tensor:
-    """[..., sample] to [..., frame, bin]."""
+    """Returns the short-time Fourier transform (STFT) of [..., sample], as [..., frame, bin]."""
     return torch.fft.rfft(signal.unfold(-1, FFT, HOP) * torch.hann_window(FFT).to(signal))
 
 
 def istft(frames: Tensor) -> Tensor:
-    """The inverse, less the first and last hop, which only one frame covers."""
+    """Inverts `stft`, except for the first and last hop, which only one frame covers."""
     window = torch.hann_window(FFT).to(frames.real)
     pieces = torch.fft.irfft(frames) * window
     summed = pieces[..., :-1, HOP:] + pieces[..., 1:, :HOP]
@@ -48,7 +48,11 @@ def istft(frames: Tensor) -> Tensor:
 
 
 def apply_masks(model: UNet, mixture: Tensor, gain: Tensor | float = 1) -> Tensor:
-    """A mixture's spectra [batch, channel, frame, bin] to its stems', with one more dimension."""
+    """Returns the stems' STFTs, as [batch, stem, channel, frame, bin].
+
+    `mixture` is the mixture's STFT, as [batch, channel, frame, bin]. The bins above `BINS` get the
+    mean of the mask.
+    """
     low = model.masks(mixture[..., :BINS].abs() * gain)
     high = low.mean(-1, keepdim=True).expand(*low.shape[:-1], mixture.shape[-1] - BINS)
     return torch.cat([low, high], -1) * mixture[:, None]
@@ -56,7 +60,7 @@ def apply_masks(model: UNet, mixture: Tensor, gain: Tensor | float = 1) -> Tenso
 
 @torch.no_grad()
 def separate(model: UNet, track: Tensor) -> Tensor:
-    """A whole track [channel, sample] to [stem, channel, sample], a chunk at a time."""
+    """Separates a track [channel, sample] into [stem, channel, sample], one chunk at a time."""
     length, step = track.shape[-1], CHUNK_FRAMES * HOP
     padded = functional.pad(track, (FFT, step + FFT))
     chunks = []
@@ -64,5 +68,5 @@ def separate(model: UNet, track: Tensor) -> Tensor:
         end = start + samples_covered(CHUNK_FRAMES)
         gain = level_gain(track[:, max(0, start - FFT) : end - FFT])
         chunks.append(apply_masks(model, stft(padded[None, :, start:end]), gain)[0])
-    whole = functional.pad(torch.cat(chunks, -2), (0, 0, 0, 1))
-    return istft(whole)[..., FFT - HOP :][..., :length]
+    spectra = functional.pad(torch.cat(chunks, -2), (0, 0, 0, 1))
+    return istft(spectra)[..., FFT - HOP :][..., :length]

@@ -1,4 +1,4 @@
-"""A magnitude U-Net that shares each bin of a mixture out among the stems."""
+"""A U-Net that divides each bin of a mixture's magnitude spectrogram among the stems."""
 
 from itertools import pairwise
 
@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 LEVELS = 5
-SIZE_MULTIPLE = 2**LEVELS  # Of the frames and the bins.
+SIZE_MULTIPLE = 2**LEVELS  # The numbers of frames and bins must be multiples of this.
 
 
 def _with_norm_and_activation(layer: nn.Module, width: int) -> nn.Module:
@@ -14,13 +14,13 @@ def _with_norm_and_activation(layer: nn.Module, width: int) -> nn.Module:
 
 
 class UNet(nn.Module):
-    """[batch, channel, frame, bin] to [batch, stem, channel, frame, bin], as magnitudes."""
+    """Maps magnitudes [batch, channel, frame, bin] to [batch, stem, channel, frame, bin]."""
 
     def __init__(self, stems: int, channels: int, width: int) -> None:
         super().__init__()
         self.stems = stems
         widths = [min(width << level, 8 * width) for level in range(LEVELS)]
-        # One more plane tells each convolution how high its bins are.
+        # An extra input channel tells the convolutions each bin's frequency.
         inputs = [channels + 1, *widths]
         self.down = nn.ModuleList(
             _with_norm_and_activation(nn.Conv2d(a, b, 4, stride=2, padding=1), b)
@@ -36,8 +36,8 @@ class UNet(nn.Module):
         self.last = nn.Conv2d(width // 2 + channels + 1, stems * channels, 1)
 
     def masks(self, magnitudes: Tensor) -> Tensor:
-        height = torch.ones_like(magnitudes[:, :1]).cumsum(3).log() / 3 - 1
-        first = torch.cat([magnitudes.log1p(), height], 1).contiguous(
+        frequency = torch.ones_like(magnitudes[:, :1]).cumsum(3).log() / 3 - 1
+        first = torch.cat([magnitudes.log1p(), frequency], 1).contiguous(
             memory_format=torch.channels_last
         )
         skips = [first]

@@ -1,1 +1,1 @@
-"""Races between Stemline and its peers, as whole processes on the same cores."""
+"""Benchmarks of Stemline and other separators (its peers), as processes on the same cores."""

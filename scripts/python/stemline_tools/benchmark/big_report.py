@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 
 from stemline_tools import processes
-from stemline_tools.checks import Verdict, exactly, under
+from stemline_tools.checks import CheckResult, exactly, under
 from stemline_tools.repository import LAUNCHER, ROOT
 
 TRACKS = 1_000_000
@@ -25,7 +25,7 @@ def _multiply(output: Path, table: str, changes: str) -> None:
     (output / "copies").rename(folder / "part-copies.parquet")
 
 
-def check(scratch: Path) -> Iterator[Verdict]:
+def check(scratch: Path) -> Iterator[CheckResult]:
     output, page = scratch / "out", scratch / "report.html"
     processes.run([LAUNCHER, "evaluate", ROOT / "conf/example/catalog.csv", "--output", output])
     # The copies lie above the worst real tracks and around the median, so that some are played.

@@ -1,4 +1,4 @@
-"""Runs every built-in model with default options, as a stand-in where its weights are not here."""
+"""Runs every built-in model with default options. A model without weights uses a stand-in."""
 
 import json
 import re
@@ -9,8 +9,8 @@ from pathlib import Path
 from stemline_tools import processes
 from stemline_tools.audio import audio_files, decode
 from stemline_tools.benchmark.large_models import clip, stand_in
-from stemline_tools.benchmark.race import Entrant, measure
-from stemline_tools.checks import CheckError, Verdict, under
+from stemline_tools.benchmark.timing import Workload, measure
+from stemline_tools.checks import CheckError, CheckResult, under
 from stemline_tools.repository import LAUNCHER, ROOT
 from stemline_tools.separators import Stemline
 from stemline_tools.spleeter_graph import FOLDER
@@ -40,18 +40,18 @@ def _models(home: Path, gtcrn: Path | None) -> Iterator[tuple[str, str, tuple[st
         yield name, model, tuple(descriptor["stems"])
 
 
-def speeds(folder: Path, home: Path, gtcrn: Path | None, scratch: Path) -> Iterator[Verdict]:
-    """One timed run of each, after a clip of one second has made sure that it is prepared."""
+def speeds(folder: Path, home: Path, gtcrn: Path | None, scratch: Path) -> Iterator[CheckResult]:
+    """Times one run of each model, after a one-second clip has filled the model's cache."""
     warm_up, songs = clip(folder, 1, scratch), clip(folder, 44, scratch)
     for name, model, stems in _models(home, gtcrn):
-        entrant = Entrant(Stemline(model, home=home), songs, stems)
-        measure(entrant, warm_up)
-        cost = measure(entrant, songs)
+        workload = Workload(Stemline(model, home=home), songs, stems)
+        measure(workload, warm_up)
+        cost = measure(workload, songs)
         speed = sum(songs.values()) / cost.wall_time_s
         yield under(f"{name}, at {speed:.2f}x real time", cost.peak_rss_bytes / 1e9, 3.5, "GB")
 
 
-def under_limit(home: Path, gtcrn: Path | None) -> Iterator[Verdict]:
+def under_limit(home: Path, gtcrn: Path | None) -> Iterator[CheckResult]:
     """The caller sets the limit, so that the kernel enforces it and the JVM sees it."""
     settings = subprocess.run(
         ["java", "-XshowSettings:system", "-version"], capture_output=True, text=True, check=True
@@ -68,8 +68,8 @@ def under_limit(home: Path, gtcrn: Path | None) -> Iterator[Verdict]:
             stemline = Stemline(model, home=home, claimed_cores=cores)
             label = f"{name} with {cores or 'its real'} cores"
             try:
-                cost = measure(Entrant(stemline, songs, stems), songs)
+                cost = measure(Workload(stemline, songs, stems), songs)
                 text = f"{cost.wall_time_s:.0f} s, {cost.peak_rss_bytes / 1e9:.2f} GB"
-                yield Verdict(f"{label}: {text}", passed=True)
+                yield CheckResult(f"{label}: {text}", passed=True)
             except CheckError as error:
-                yield Verdict(f"{label}: {error}", passed=False)
+                yield CheckResult(f"{label}: {error}", passed=False)

@@ -1,4 +1,4 @@
-"""The published large models, as stand-ins of their full size, against their own programs."""
+"""Compares Stemline with the large models' original programs, on full-size stand-ins."""
 
 import json
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ import numpy as np
 from stemline_tools import processes
 from stemline_tools.audio import Audio, audio_files, decode, read_wav, sdr_db
 from stemline_tools.benchmark.peers import AudioSeparator, Demucs, Msst
-from stemline_tools.benchmark.race import Entrant, Result, Songs, race
-from stemline_tools.checks import Verdict, at_least, under
+from stemline_tools.benchmark.timing import Result, Songs, Workload, time_programs
+from stemline_tools.checks import CheckResult, at_least, under
 from stemline_tools.repository import LAUNCHER, ROOT, TOOL
 from stemline_tools.separators import Separator, Stemline
 
@@ -45,11 +45,11 @@ def _compare(
 ) -> tuple[Result, Result, float]:
     """Returns both results, and the agreement of the worst stem in dB."""
     [song] = songs
-    entrants = {
-        name: Entrant(separator, songs, stems, output=song.with_name(name))
+    workloads = {
+        name: Workload(separator, songs, stems, output=song.with_name(name))
         for name, separator in {"stemline": ours, "peer": peer}.items()
     }
-    results = race(entrants, repeats)
+    results = time_programs(workloads, repeats)
     agreement_db = min(
         sdr_db(
             read_wav(peer.stem_file(song.with_name("peer"), song, stem)).samples,
@@ -60,7 +60,7 @@ def _compare(
     return results["stemline"], results["peer"], agreement_db
 
 
-def htdemucs(folder: Path, repeats: int, scratch: Path) -> Iterator[Verdict]:
+def htdemucs(folder: Path, repeats: int, scratch: Path) -> Iterator[CheckResult]:
     descriptor = stand_in("htdemucs")
     home = {"STEMLINE_HOME": str(scratch / "home")}
     graph = descriptor.with_suffix(".onnx")
@@ -76,21 +76,21 @@ def htdemucs(folder: Path, repeats: int, scratch: Path) -> Iterator[Verdict]:
     yield at_least("its agreement with Demucs", agreement_db, 60, "dB")
 
 
-def mdx(folder: Path, repeats: int, scratch: Path) -> Iterator[Verdict]:
+def mdx(folder: Path, repeats: int, scratch: Path) -> Iterator[CheckResult]:
     descriptor = stand_in("UVR-MDX-NET-Voc_FT")
     stemline = Stemline(str(descriptor), options=(f"--overlap={MDX_OVERLAP}",))
     songs = clip(folder, 70, scratch)
     # The two cut their chunks at other places, so net-parity compares their stems instead.
-    entrants = {
-        "stemline": Entrant(stemline, songs, VOCAL_STEMS),
-        "peer": Entrant(AudioSeparator(descriptor, MDX_OVERLAP), songs, VOCAL_STEMS),
+    workloads = {
+        "stemline": Workload(stemline, songs, VOCAL_STEMS),
+        "peer": Workload(AudioSeparator(descriptor, MDX_OVERLAP), songs, VOCAL_STEMS),
     }
-    ours, peer = race(entrants, repeats).values()
+    ours, peer = time_programs(workloads, repeats).values()
     yield at_least("MDX-Net against audio-separator", ours.speed / peer.speed, 1.2, "x")
     yield under("its peak memory against that peer's", ours.peak_gb / peer.peak_gb, 1, "x")
 
 
-def roformer(folder: Path, repeats: int, scratch: Path) -> Iterator[Verdict]:
+def roformer(folder: Path, repeats: int, scratch: Path) -> Iterator[CheckResult]:
     descriptor = stand_in("mel_band_roformer_kim")
     stemline = Stemline(str(descriptor), float32=True)
     # A RoFormer normalizes each band, so it would amplify the rounding errors in empty bands.

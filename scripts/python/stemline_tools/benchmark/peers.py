@@ -1,4 +1,4 @@
-"""The large models' own programs, on the stand-ins that `scripts/tool stand-ins` writes."""
+"""Runs the large models' original programs on the stand-ins from `scripts/tool stand-ins`."""
 
 import shutil
 import tempfile

@@ -1,4 +1,4 @@
-"""Plain segmenting against a script, and its memory for ten times the tracks."""
+"""Compares `stemline dataset` with a Python script, and measures memory on ten times the tracks."""
 
 import itertools
 import math
@@ -13,7 +13,7 @@ from statistics import median
 import soundfile
 
 from stemline_tools import processes, quality
-from stemline_tools.checks import Verdict, at_least, exactly, under
+from stemline_tools.checks import CheckResult, at_least, exactly, under
 from stemline_tools.repository import LAUNCHER, ROOT
 
 HOURS = 3
@@ -23,7 +23,7 @@ FEW_TRACKS = 40
 
 
 def _decoded(multitracks: Path, folder: Path, *options: str) -> list[Path]:
-    """As 16-bit WAV files, like those of MUSDB18-HQ."""
+    """Decodes the songs to 16-bit WAV files, like those of MUSDB18-HQ."""
     for song in quality.songs_in(multitracks):
         (folder / song.name).mkdir(parents=True)
         for name, stem in quality.stems_of(song, "-ar", str(RATE_HZ), *options):
@@ -51,7 +51,7 @@ def _stemline(songs: Path, output: Path) -> list[str | Path]:
 
 def _run(command: list[str | Path], output: Path) -> tuple[processes.Cost, int, float]:
     """Returns its cost, and the members and gigabytes of its shards."""
-    os.sync()  # So that no program pays for what the last one wrote.
+    os.sync()  # Flush earlier writes, so that they do not slow this run.
     cost = processes.run(command)
     members = gigabytes = 0.0
     for shard in output.glob("shards/*.tar"):
@@ -62,7 +62,7 @@ def _run(command: list[str | Path], output: Path) -> tuple[processes.Cost, int, 
     return cost, int(members), gigabytes
 
 
-def check(multitracks: Path, repeats: int, scratch: Path) -> Iterator[Verdict]:
+def check(multitracks: Path, repeats: int, scratch: Path) -> Iterator[CheckResult]:
     output = scratch / "out"
     short = _decoded(multitracks, scratch / "short", "-ss", "1", "-t", str(SHORT_S))
     _run(_stemline(short[0], output), output)  # Builds it.

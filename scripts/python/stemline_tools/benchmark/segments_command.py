@@ -1,4 +1,4 @@
-"""Cut SONGS/SONG/*.wav into shards in OUT with soundfile and webdataset, a share for each core."""
+"""Cut SONGS/SONG/*.wav into shards in OUT with soundfile and webdataset, using all cores."""
 
 import io
 import os

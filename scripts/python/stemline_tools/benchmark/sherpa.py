@@ -1,4 +1,4 @@
-"""The peer sherpa-onnx, with Spleeter's nets written out layer for layer."""
+"""Runs sherpa-onnx, on graphs that reproduce Spleeter's U-Nets layer by layer."""
 
 import math
 import os

@@ -1,1 +1,1 @@
-"""The local cluster as the checks drive it, and the scenarios that they run on it."""
+"""Controls the local Flink cluster, and runs test scenarios on it."""

@@ -4,11 +4,11 @@ import argparse
 import signal
 from collections.abc import Callable, Iterator, Sequence
 
-from stemline_tools.checks import Verdict, conclude
+from stemline_tools.checks import CheckResult, report_and_exit
 from stemline_tools.cluster import correctness, jobs, scale
 from stemline_tools.cluster.local import Cluster
 
-SCENARIOS: dict[str, Callable[[Cluster], Iterator[Verdict]]] = {
+SCENARIOS: dict[str, Callable[[Cluster], Iterator[CheckResult]]] = {
     scenario.__name__.replace("_", "-"): scenario
     for scenario in (
         correctness.s3_to_s3,
@@ -25,7 +25,7 @@ SCENARIOS: dict[str, Callable[[Cluster], Iterator[Verdict]]] = {
 }
 
 
-def _check(names: Sequence[str]) -> Iterator[Verdict]:
+def _check(names: Sequence[str]) -> Iterator[CheckResult]:
     with Cluster.started() as cluster:
         for name in names:
             print(f"{name}: {SCENARIOS[name].__doc__}", flush=True)
@@ -47,7 +47,7 @@ def main() -> None:
         parser.error(f"there is no scenario {', '.join(unknown)}")
     # A shell's background jobs ignore it, and so would the submitters that scenarios interrupt.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    conclude(lambda: _check(names))
+    report_and_exit(lambda: _check(names))
 
 
 main()

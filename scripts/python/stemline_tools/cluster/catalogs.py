@@ -1,4 +1,4 @@
-"""Inputs for the cluster's scenarios, and what the embedded runner makes of them."""
+"""Inputs for the cluster's scenarios, and the embedded runner's stems for those inputs."""
 
 import hashlib
 import io
@@ -34,7 +34,7 @@ TINY_RATE_HZ = 8000
 
 
 def songs() -> dict[str, bytes]:
-    """Returns clips that all differ, under names that break other programs."""
+    """Returns distinct clips, with file names that are known to break other programs."""
     clips = itertools.cycle(sorted((ROOT / "conf/example/mixtures").glob("*.flac")))
     files = {}
     for index, (name, clip) in enumerate(zip(AWKWARD_NAMES, clips, strict=False)):
@@ -53,7 +53,7 @@ def noise(duration_s: float, seed: int) -> bytes:
 
 
 def tiny_model(cluster: Cluster) -> str:
-    """Puts a model that only splits the band on S3, and returns its option."""
+    """Uploads a tiny band-splitting model to S3, and returns its --model option."""
     graph = (
         ROOT / "transforms/src/test/resources/io/stemline/testing/tiny-bands.onnx"
     ).read_bytes()

@@ -1,4 +1,4 @@
-"""Scenarios in which the cluster has to give the embedded runner's result, whatever happens."""
+"""Scenarios in which the cluster must match the embedded runner's result, despite failures."""
 
 import csv
 import functools
@@ -9,7 +9,7 @@ import urllib.error
 from collections.abc import Iterator
 from typing import Any
 
-from stemline_tools.checks import Verdict, exactly
+from stemline_tools.checks import CheckResult, exactly
 from stemline_tools.cluster import catalogs
 from stemline_tools.cluster.local import BUCKET, SCRIPT, Cluster, await_true, get_json, uri
 from stemline_tools.cluster.proxy import Proxy
@@ -38,11 +38,11 @@ def _expected(cluster: Cluster) -> dict[str, str]:
     return catalogs.embedded_stems(files)
 
 
-def _same_result(cluster: Cluster, output: str, run: dict[str, Any]) -> Iterator[Verdict]:
+def _same_result(cluster: Cluster, output: str, run: dict[str, Any]) -> Iterator[CheckResult]:
     same = cluster.stems(output).items() & _expected(cluster).items()
     yield exactly("stems equal to the embedded run's", len(same), 2 * TRACKS)
     rows = cluster.query(output, run["run_id"], "SELECT track_id, status FROM tracks")
-    yield Verdict(
+    yield CheckResult(
         "one ok row for each input",
         sorted(rows) == sorted((name, "ok") for name in catalogs.AWKWARD_NAMES),
     )
@@ -64,13 +64,13 @@ def _live_metrics(cluster: Cluster) -> set[str]:
     return names
 
 
-def s3_to_s3(cluster: Cluster) -> Iterator[Verdict]:
+def s3_to_s3(cluster: Cluster) -> Iterator[CheckResult]:
     """A manifest of awkward names goes from S3 to S3, and then again, detached."""
     _expected(cluster)
     loads, tracks = (cluster.count_in_logs(text) for text in ("Loaded model", " is OK"))
-    words = ("separate", uri("songs/catalog.csv"), "--output", uri("plain"))
+    arguments = ("separate", uri("songs/catalog.csv"), "--output", uri("plain"))
     restarts = cluster.restarts()
-    job = cluster.begin(*words)
+    job = cluster.begin(*arguments)
     await_true(lambda: _live_metrics(cluster) >= METRICS, "the live metrics", job)
     run = cluster.end(job)
     yield from _same_result(cluster, "plain", run)
@@ -82,16 +82,16 @@ def s3_to_s3(cluster: Cluster) -> Iterator[Verdict]:
     for index in (0, 1):
         name = f"TaskManager {index + 1}"
         done = cluster.count_in_logs(" is OK")[index] - tracks[index]
-        yield Verdict(f"{name} separated {done} tracks", done > 0)
+        yield CheckResult(f"{name} separated {done} tracks", done > 0)
         yield exactly(
             f"{name} loaded the model",
             cluster.count_in_logs("Loaded model")[index] - loads[index],
             1,
         )
     yield exactly("restarts", cluster.restarts() - restarts, 0)
-    yield Verdict("the submitter showed progress", f"/{TRACKS} tracks" in cluster.stderr())
+    yield CheckResult("the submitter showed progress", f"/{TRACKS} tracks" in cluster.stderr())
 
-    detached = cluster.submit("-d", *words)
+    detached = cluster.submit("-d", *arguments)
     run_file = f"plain/runs/{detached['run_id']}.json"
     await_true(lambda: cluster.keys(run_file), "the detached run's file")
     yield exactly(
@@ -113,7 +113,7 @@ def s3_to_s3(cluster: Cluster) -> Iterator[Verdict]:
     )
 
 
-def lost_worker(cluster: Cluster) -> Iterator[Verdict]:
+def lost_worker(cluster: Cluster) -> Iterator[CheckResult]:
     """A TaskManager is killed with SIGKILL while it separates."""
     _expected(cluster)
     before = cluster.count_in_logs(" is OK")[0]
@@ -121,11 +121,11 @@ def lost_worker(cluster: Cluster) -> Iterator[Verdict]:
     await_true(lambda: cluster.count_in_logs(" is OK")[0] > before, "the first track", job)
     cluster.taskmanagers()[0].kill()
     stems = len(cluster.stems("lost"))
-    yield Verdict(f"the kill fell in mid-run, at {stems} stems", 0 < stems < 2 * TRACKS)
+    yield CheckResult(f"the kill fell in mid-run, at {stems} stems", 0 < stems < 2 * TRACKS)
     yield from _same_result(cluster, "lost", cluster.end(job))
 
 
-def faulty_store(cluster: Cluster) -> Iterator[Verdict]:
+def faulty_store(cluster: Cluster) -> Iterator[CheckResult]:
     """5% of the requests to S3 fail, are slow or are cut short."""
     _expected(cluster)
     with Proxy.before(cluster, 0.05) as proxy:
@@ -134,17 +134,17 @@ def faulty_store(cluster: Cluster) -> Iterator[Verdict]:
         )
         yield from _same_result(cluster, "faulty", run)
         cluster.upload({f"long/{n}.wav": catalogs.noise(300, n) for n in range(3)})
-        words = ("separate", uri("long"), catalogs.tiny_model(cluster), "--float32", "--output")
-        cluster.submit(*words, uri("long-faulty"), proxy.option, *SMALL_PARTS)
+        arguments = ("separate", uri("long"), catalogs.tiny_model(cluster), "--float32", "--output")
+        cluster.submit(*arguments, uri("long-faulty"), proxy.option, *SMALL_PARTS)
         counts = proxy.counts()
-    cluster.submit(*words, uri("long-calm"))
+    cluster.submit(*arguments, uri("long-calm"))
     yield exactly(
         "long stems equal to those without faults",
         len(cluster.stems("long-faulty").items() & cluster.stems("long-calm").items()),
         6,
     )
-    yield Verdict("some stems went up in parts", counts.get("POST", 0) > 0)
-    yield Verdict(f"the proxy spoiled requests: {counts}", counts["spoiled"] > 0)
+    yield CheckResult("some stems went up in parts", counts.get("POST", 0) > 0)
+    yield CheckResult(f"the proxy spoiled requests: {counts}", counts["spoiled"] > 0)
     yield exactly(
         "uploads left open",
         len(cluster.s3.list_multipart_uploads(Bucket=BUCKET).get("Uploads", [])),
@@ -152,7 +152,7 @@ def faulty_store(cluster: Cluster) -> Iterator[Verdict]:
     )
 
 
-def application_mode(cluster: Cluster) -> Iterator[Verdict]:
+def application_mode(cluster: Cluster) -> Iterator[CheckResult]:
     """The same job runs in application mode, and a failed input fails the job."""
     _expected(cluster)
     command = [str(SCRIPT), "application", "separate", uri("songs"), "--output", uri("application")]
@@ -175,6 +175,6 @@ def application_mode(cluster: Cluster) -> Iterator[Verdict]:
     )
     jobs = get_json(cluster.port, "/jobs/overview")["jobs"]
     [state] = [job["state"] for job in jobs if run["run_id"] in job["name"]]
-    yield Verdict(
+    yield CheckResult(
         f"too many failures give exit status 3 and the job state {state}", state == "FAILED"
     )

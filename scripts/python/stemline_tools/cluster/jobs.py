@@ -1,11 +1,11 @@
-"""The jobs beside separate, from S3 to S3, against the embedded runner on local files."""
+"""Runs `dataset` and `evaluate` from S3 to S3, and compares them with the embedded runner."""
 
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from stemline_tools import processes
-from stemline_tools.checks import Verdict, at_least, exactly
+from stemline_tools.checks import CheckResult, at_least, exactly
 from stemline_tools.cluster.local import Cluster, uri
 from stemline_tools.repository import LAUNCHER, ROOT
 
@@ -18,7 +18,7 @@ def _upload_stems(cluster: Cluster) -> None:
     )
 
 
-def dataset(cluster: Cluster) -> Iterator[Verdict]:
+def dataset(cluster: Cluster) -> Iterator[CheckResult]:
     """A plain dataset and an augmented one have the same shards as on one machine."""
     _upload_stems(cluster)
     for name in ("vocals-6s", "vocals-augmented"):
@@ -38,10 +38,10 @@ def dataset(cluster: Cluster) -> Iterator[Verdict]:
         )
 
 
-def evaluate(cluster: Cluster) -> Iterator[Verdict]:
-    """Folders of stems are added up, separated and scored, and then left alone."""
+def evaluate(cluster: Cluster) -> Iterator[CheckResult]:
+    """Folders of stems are mixed, separated and scored. A second run skips them."""
     _upload_stems(cluster)
-    words = ("evaluate", uri("stems"), "--output", uri("scored"))
-    yield exactly("tracks scored", cluster.submit(*words)["counts"]["scored"], 3)
-    again = cluster.submit(*words)["counts"]
-    yield Verdict("none is done again", (again["skipped"], again["scored"]) == (3, 0))
+    arguments = ("evaluate", uri("stems"), "--output", uri("scored"))
+    yield exactly("tracks scored", cluster.submit(*arguments)["counts"]["scored"], 3)
+    again = cluster.submit(*arguments)["counts"]
+    yield CheckResult("none is done again", (again["skipped"], again["scored"]) == (3, 0))

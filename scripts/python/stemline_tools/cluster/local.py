@@ -29,7 +29,7 @@ _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def free_ports(count: int) -> int:
-    """Returns the first of some free ports in a row, below those that the system hands out."""
+    """Returns the first of several consecutive free ports, below the ephemeral port range."""
     for first in range(21_000, 30_000, count):
         with contextlib.ExitStack() as stack, contextlib.suppress(OSError):
             for port in range(first, first + count):
@@ -88,11 +88,14 @@ class Cluster:
             finally:
                 processes.run([SCRIPT, "stop"])
 
-    def begin(self, *words: str | Path) -> subprocess.Popen[str]:
+    def begin(self, *arguments: str | Path) -> subprocess.Popen[str]:
         """Starts `scripts/cluster submit`, which prints its summary as JSON."""
         with (self.folder / "logs/submit.err").open("w") as err:
             return subprocess.Popen(
-                [SCRIPT, "submit", *words, "--json"], stdout=subprocess.PIPE, stderr=err, text=True
+                [SCRIPT, "submit", *arguments, "--json"],
+                stdout=subprocess.PIPE,
+                stderr=err,
+                text=True,
             )
 
     def end(self, job: subprocess.Popen[str], status: int = 0) -> dict[str, Any]:
@@ -103,8 +106,8 @@ class Cluster:
             )
         return dict(json.loads(out))
 
-    def submit(self, *words: str | Path, status: int = 0) -> dict[str, Any]:
-        return self.end(self.begin(*words), status)
+    def submit(self, *arguments: str | Path, status: int = 0) -> dict[str, Any]:
+        return self.end(self.begin(*arguments), status)
 
     def stderr(self) -> str:
         return (self.folder / "logs/submit.err").read_text()

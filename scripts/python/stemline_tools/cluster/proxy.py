@@ -1,4 +1,4 @@
-"""The tests' proxy in front of the S3 server, which counts requests and spoils a share of them."""
+"""A proxy in front of the S3 server, which counts requests and makes a fraction of them fail."""
 
 import contextlib
 import socket
@@ -27,11 +27,11 @@ class Proxy:
 
     @classmethod
     @contextlib.contextmanager
-    def before(cls, cluster: Cluster, fault_share: float) -> Iterator["Proxy"]:
+    def before(cls, cluster: Cluster, error_fraction: float) -> Iterator["Proxy"]:
         proxy = cls(free_ports(1))
         classes = str(ROOT / "transforms/target/test-classes")
-        words = map(str, (proxy.port, cluster.s3_port, fault_share, 1))
-        command = ["java", "-cp", classes, "io.stemline.testing.FaultyProxy", *words]
+        arguments = map(str, (proxy.port, cluster.s3_port, error_fraction, 1))
+        command = ["java", "-cp", classes, "io.stemline.testing.FaultyProxy", *arguments]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, text=True) as process:
             try:
                 await_true(proxy._listens, "the proxy", process)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import psutil
 
-from stemline_tools.checks import CheckError, Verdict, exactly, under
+from stemline_tools.checks import CheckError, CheckResult, exactly, under
 from stemline_tools.cluster import catalogs
 from stemline_tools.cluster.local import BUCKET, Cluster, await_true, get_json, uri
 from stemline_tools.cluster.proxy import Proxy
@@ -43,7 +43,7 @@ def _plan_s(cluster: Cluster, rows: int) -> float:
     return elapsed_s
 
 
-def million_rows(cluster: Cluster) -> Iterator[Verdict]:
+def million_rows(cluster: Cluster) -> Iterator[CheckResult]:
     """A manifest of a million rows is planned in little memory and in linear time."""
     cluster.upload({f"rows/audio/{n}.wav": catalogs.noise(0.05, n) for n in range(1000)})
     workers = cluster.taskmanagers()
@@ -53,22 +53,22 @@ def million_rows(cluster: Cluster) -> Iterator[Verdict]:
         f"     planned 100,000 rows in {small:.0f} s and 1,000,000 in {large:.0f} s, with {heaps}"
     )
     yield under("time for ten times the rows", large / small, 12, "x")
-    yield Verdict("no TaskManager died", all(worker.is_running() for worker in workers))
+    yield CheckResult("no TaskManager died", all(worker.is_running() for worker in workers))
 
 
-def quiet_night(cluster: Cluster) -> Iterator[Verdict]:
-    """20,000 tiny tracks run, and a second run asks next to nothing of S3."""
+def quiet_night(cluster: Cluster) -> Iterator[CheckResult]:
+    """20,000 tiny tracks are separated, and a second run sends almost no requests to S3."""
     names = [f"artist-{n // 40}/{n}.wav" for n in range(TINY_TRACKS)]
     cluster.upload({f"tiny/{name}": catalogs.noise(0.02, n) for n, name in enumerate(names)})
     cluster.upload({"tiny/catalog.csv": "\n".join(["uri", *names]).encode()})
-    words = (
+    arguments = (
         "separate",
         uri("tiny/catalog.csv"),
         "--output",
         uri("night"),
         catalogs.tiny_model(cluster),
     )
-    first = cluster.submit(*words)
+    first = cluster.submit(*arguments)
     yield exactly(
         f"tracks separated, in {first['throughput']['wall_time_s']:.0f} s",
         first["counts"]["ok"],
@@ -78,7 +78,7 @@ def quiet_night(cluster: Cluster) -> Iterator[Verdict]:
         "files in the tracks table", len(cluster.keys("night/metrics/tracks/")), 10, "files"
     )
     with Proxy.before(cluster, 0) as proxy:
-        second = cluster.submit(*words, proxy.option)
+        second = cluster.submit(*arguments, proxy.option)
         requests = proxy.counts()["total"]
     yield exactly(
         f"tracks skipped, in {second['throughput']['wall_time_s']:.0f} s",
@@ -90,8 +90,8 @@ def quiet_night(cluster: Cluster) -> Iterator[Verdict]:
     )
 
 
-def skew(cluster: Cluster) -> Iterator[Verdict]:
-    """Three long tracks among many short ones do not hold up the end."""
+def skew(cluster: Cluster) -> Iterator[CheckResult]:
+    """Three long tracks among many short ones do not delay the end of the job."""
     lengths_s = [240, 200, 150, *(2 + n % 17 for n in range(60))]
     cluster.upload({f"skewed/{n}.wav": catalogs.noise(s, n) for n, s in enumerate(lengths_s)})
     run = cluster.submit(
@@ -105,7 +105,7 @@ def skew(cluster: Cluster) -> Iterator[Verdict]:
     )
 
 
-def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
+def ten_jobs(cluster: Cluster) -> Iterator[CheckResult]:
     """Jobs in a row with the real model leave the TaskManagers' memory flat."""
     cluster.upload({f"four/{name}": data for name, data in list(catalogs.songs().items())[:4]})
     workers = cluster.taskmanagers()
@@ -132,7 +132,7 @@ def ten_jobs(cluster: Cluster) -> Iterator[Verdict]:
 
 
 def _held_mb(worker: psutil.Process) -> float:
-    """Returns the old generation and the classes, which a fixed heap hides from the system."""
+    """Returns the memory of the old generation and the classes, which a fixed heap size hides."""
     command = ["jcmd", str(worker.pid), "GC.heap_info"]
     info = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     return sum(map(int, re.findall(r"(?:tenured.*|Metaspace +)used (\d+)K", info))) / 1e3

@@ -1,6 +1,6 @@
-"""Read datasets as a trainer does, and make them again in other ways, which must change no byte.
+"""Read datasets as a trainer does, and check that other ways to build them give identical bytes.
 
-MULTITRACK_DIR has a folder of stems for each song, and SLAKH_DIR Slakh's folders.
+MULTITRACK_DIR has a folder of stems for each song. SLAKH_DIR has folders in Slakh's layout.
 """
 
 import argparse
@@ -22,7 +22,7 @@ import yaml
 from torch.utils.data import DataLoader
 
 from stemline_tools import processes
-from stemline_tools.checks import Verdict, at_least, conclude, exactly, under
+from stemline_tools.checks import CheckResult, at_least, exactly, report_and_exit, under
 from stemline_tools.repository import LAUNCHER, ROOT
 
 SECONDS = 40  # Of each song.
@@ -38,8 +38,8 @@ BAND = {
 }
 
 
-def _command(source: Path, output: Path, recipe: Path, *words: str) -> list[str | Path]:
-    return [LAUNCHER, "dataset", source, "--output", output, "--recipe", recipe, *words]
+def _command(source: Path, output: Path, recipe: Path, *args: str) -> list[str | Path]:
+    return [LAUNCHER, "dataset", source, "--output", output, "--recipe", recipe, *args]
 
 
 def _hashes(output: Path) -> dict[str, str]:
@@ -49,7 +49,7 @@ def _hashes(output: Path) -> dict[str, str]:
 
 
 def _measured(example: Mapping[str, bytes]) -> tuple[int, int]:
-    """In 16-bit steps: how far the stems are from adding up, and the largest sample."""
+    """Returns the mixture's largest error from the stems' sum, and the peak, in 16-bit steps."""
     mixture, vocals, rest = (
         soundfile.read(io.BytesIO(example[f"{name}.flac"]), dtype="int16")[0].astype(int)
         for name in ("mixture", "vocals", "accompaniment")
@@ -59,7 +59,7 @@ def _measured(example: Mapping[str, bytes]) -> tuple[int, int]:
     return int(np.abs(vocals + rest - mixture).max()), int(np.abs([mixture, vocals, rest]).max())
 
 
-def _read(output: Path) -> Iterator[Verdict]:
+def _read(output: Path) -> Iterator[CheckResult]:
     shards = [str(shard) for shard in sorted(output.glob("shards/*.tar"))]
     examples = webdataset.WebDataset(shards, shardshuffle=False).map(_measured)
     errors, peaks = np.concatenate(
@@ -81,13 +81,13 @@ def _killed(command: list[str | Path], output: Path, pattern: str) -> bool:
     return job.returncode == -signal.SIGKILL
 
 
-def _repeats(songs: Path, recipe: Path, folder: Path) -> Iterator[Verdict]:
+def _repeats(songs: Path, recipe: Path, folder: Path) -> Iterator[CheckResult]:
     one, four, killed = (folder / name for name in ("one", "four", "killed"))
     processes.run(_command(songs, one, recipe, "--parallelism=1"))
     yield from _read(one)
     yield at_least("shards", len(_hashes(one)), 3, "")
     processes.run(_command(songs, four, recipe, "--parallelism=4"))
-    yield Verdict("the same bytes at parallelism 4", _hashes(four) == _hashes(one))
+    yield CheckResult("the same bytes at parallelism 4", _hashes(four) == _hashes(one))
     command = _command(songs, killed, recipe)
     hits = [
         _killed(command, killed, pattern)
@@ -95,10 +95,10 @@ def _repeats(songs: Path, recipe: Path, folder: Path) -> Iterator[Verdict]:
     ]
     yield exactly("kills that hit, while cutting and while sharding", sum(hits), 2)
     processes.run(command)
-    yield Verdict("the same bytes after them", _hashes(killed) == _hashes(one))
+    yield CheckResult("the same bytes after them", _hashes(killed) == _hashes(one))
 
 
-def _slakh(slakh: Path, folder: Path) -> Iterator[Verdict]:
+def _slakh(slakh: Path, folder: Path) -> Iterator[CheckResult]:
     folder.mkdir()
     (folder / "band.yaml").write_text(yaml.safe_dump(BAND))
     recipe = {
@@ -129,7 +129,7 @@ def _slakh(slakh: Path, folder: Path) -> Iterator[Verdict]:
             )
 
 
-def _check(multitracks: Path, slakh: Path) -> Iterator[Verdict]:
+def _check(multitracks: Path, slakh: Path) -> Iterator[CheckResult]:
     with tempfile.TemporaryDirectory(prefix="dataset-check-") as name:
         scratch = Path(name)
         rows = (
@@ -153,7 +153,7 @@ def main() -> None:
     parser.add_argument("multitracks", metavar="MULTITRACK_DIR", type=Path)
     parser.add_argument("slakh", metavar="SLAKH_DIR", type=Path)
     arguments = parser.parse_args()
-    conclude(lambda: _check(arguments.multitracks, arguments.slakh))
+    report_and_exit(lambda: _check(arguments.multitracks, arguments.slakh))
 
 
 if __name__ == "__main__":

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import yaml
 
-from stemline_tools.checks import CheckError, Verdict, conclude
+from stemline_tools.checks import CheckError, CheckResult, report_and_exit
 from stemline_tools.k8s import nightly, policy, schemas, settings
-from stemline_tools.k8s.objects import Object, only, verdict
+from stemline_tools.k8s.objects import Object, no_violations, only
 from stemline_tools.repository import ROOT
 
 BIN = Path(sys.executable).parent
@@ -45,7 +45,7 @@ def lint(dockerfile: Path) -> Iterator[str]:
         yield "its last stage does not run as user 9999"
 
 
-def check(crd_file: Path) -> Iterator[Verdict]:
+def check(crd_file: Path) -> Iterator[CheckResult]:
     crd = schemas.read_crd(crd_file) if crd_file.exists() else None
     if crd is None:
         print(f"skip the operator's schema: there is no {crd_file}. Name one with --crd.")
@@ -53,13 +53,21 @@ def check(crd_file: Path) -> Iterator[Verdict]:
     for device, objects in built.items():
         deployment = only(objects, "FlinkDeployment")
         conf = ROOT / "conf" / "flink" / f"config-{device}.yaml"
-        yield verdict(f"{device}: objects fit Kubernetes' schemas", schemas.built_in(objects))
+        yield no_violations(f"{device}: objects fit Kubernetes' schemas", schemas.built_in(objects))
         if crd is not None:
-            yield verdict(f"{device}: the deployment fits the CRD", schemas.custom(deployment, crd))
-        yield verdict(f"{device}: pods and roles are confined", policy.faults(objects))
-        yield verdict(f"{device}: {conf.name} matches", settings.differences(deployment, conf))
-        yield verdict(f"{device}: memory adds up and suffices", settings.memory(deployment, device))
-        yield verdict(f"{device}: the Dockerfile lints", lint(ROOT / f"k8s/{device}.Dockerfile"))
+            yield no_violations(
+                f"{device}: the deployment fits the CRD", schemas.custom(deployment, crd)
+            )
+        yield no_violations(f"{device}: pods and roles are confined", policy.violations(objects))
+        yield no_violations(
+            f"{device}: {conf.name} matches", settings.differences(deployment, conf)
+        )
+        yield no_violations(
+            f"{device}: memory adds up and suffices", settings.memory(deployment, device)
+        )
+        yield no_violations(
+            f"{device}: the Dockerfile lints", lint(ROOT / f"k8s/{device}.Dockerfile")
+        )
     yield from nightly.check(built["cpu"])
 
 
@@ -69,7 +77,7 @@ def main() -> None:
     crd_file = parser.parse_args().crd
     if crd_file is not None and not crd_file.is_file():
         parser.error(f"there is no file {crd_file}")
-    conclude(lambda: check(crd_file or CRD))
+    report_and_exit(lambda: check(crd_file or CRD))
 
 
 if __name__ == "__main__":

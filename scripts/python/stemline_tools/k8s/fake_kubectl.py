@@ -1,6 +1,6 @@
-"""Stands in for kubectl, over the FlinkDeployments in the file that FAKE_CLUSTER names.
+"""A fake kubectl, which serves the FlinkDeployments in the file that FAKE_CLUSTER names.
 
-Each look at the run moves it to its next state. The last state lasts.
+Each query of a run advances the run to its next state. The run then stays in its last state.
 """
 
 import json
@@ -29,8 +29,8 @@ def _authorize(cluster: dict[str, Any], verb: str, name: str) -> None:
         sys.exit(f"Forbidden: {verb} {name}")
 
 
-def _serve(cluster: dict[str, Any], words: list[str]) -> None:
-    match words:
+def _serve(cluster: dict[str, Any], arguments: list[str]) -> None:
+    match arguments:
         case ["get", "flinkdeployment", name, *_, "-o", template]:
             _authorize(cluster, "get", name)
             if name == cluster["template"]["metadata"]["name"]:
@@ -62,7 +62,7 @@ def _serve(cluster: dict[str, Any], words: list[str]) -> None:
             cluster["changes"].append(f"delete {cluster['run']['status']['jobStatus']['state']}")
             cluster["run"] = None
         case _:
-            sys.exit(f"Unknown command: {words}")
+            sys.exit(f"Unknown command: {arguments}")
 
 
 def main() -> None:

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from stemline_tools.checks import Verdict
+from stemline_tools.checks import CheckResult
 from stemline_tools.k8s import fake_kubectl
-from stemline_tools.k8s.objects import Object, only, verdict
+from stemline_tools.k8s.objects import Object, no_violations, only
 
 THIS_JOB = "tonight"
 STARTING, RUNNING = "/CREATED", "RUNNING/STABLE"
@@ -21,8 +21,8 @@ FINISHED, FAILED = "FINISHED/STABLE", "FAILED/FAILED"
 
 
 @dataclass(frozen=True)
-class Night:
-    """The states of a new run and of one that is there already, and what the script must do."""
+class Scenario:
+    """The states of a new run and of an existing run, and what the script must do."""
 
     behaviour: str
     states: tuple[str, ...]
@@ -34,36 +34,36 @@ class Night:
 
 
 NIGHTS = (
-    Night("succeeds when the run finishes", (STARTING, RUNNING, FINISHED), 0),
-    Night("fails when the run fails", (RUNNING, FAILED), 3),
-    Night("fails when the operator refuses the run", ("/FAILED",), 3),
-    Night("fails when the run is suspended", ("FINISHED/SUSPENDED",), 3),
-    Night("fails when the run is deleted", (RUNNING, "gone"), 3),
-    Night(
+    Scenario("succeeds when the run finishes", (STARTING, RUNNING, FINISHED), 0),
+    Scenario("fails when the run fails", (RUNNING, FAILED), 3),
+    Scenario("fails when the operator refuses the run", ("/FAILED",), 3),
+    Scenario("fails when the run is suspended", ("FINISHED/SUSPENDED",), 3),
+    Scenario("fails when the run is deleted", (RUNNING, "gone"), 3),
+    Scenario(
         "removes a run that never starts", ("RECONCILING/",), 3, ("create", "delete RECONCILING")
     ),
-    Night("outlasts a failover", (RUNNING, "unreachable", "RECONCILING/STABLE", FINISHED), 0),
-    Night("leaves a run that it cannot see", (), 1, (), found=("unreachable",)),
-    Night(
+    Scenario("outlasts a failover", (RUNNING, "unreachable", "RECONCILING/STABLE", FINISHED), 0),
+    Scenario("leaves a run that it cannot see", (), 1, (), found=("unreachable",)),
+    Scenario(
         "waits for an earlier Job's run before it starts its own",
         (FINISHED,),
         0,
         ("delete FINISHED", "create"),
         found=(*[RUNNING] * 4, FINISHED),
     ),
-    Night(
+    Scenario(
         "does not take last night's success for its own",
         (FAILED,),
         3,
         ("delete FINISHED", "create"),
         found=(FINISHED,),
     ),
-    Night("follows its killed pod's run", (), 3, (), (RUNNING, FAILED), found_owner=THIS_JOB),
-    Night("refuses to run beside the template", (), 3, (), template_state="running"),
+    Scenario("follows its killed pod's run", (), 3, (), (RUNNING, FAILED), found_owner=THIS_JOB),
+    Scenario("refuses to run beside the template", (), 3, (), template_state="running"),
 )
 
 
-def check(objects: list[Object]) -> Iterator[Verdict]:
+def check(objects: list[Object]) -> Iterator[CheckResult]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         script = only(objects, "ConfigMap", "stemline-nightly")["data"]["nightly.sh"]
@@ -75,10 +75,10 @@ def check(objects: list[Object]) -> Iterator[Verdict]:
         for program in ("sed", "sleep"):
             (folder / program).symlink_to(shutil.which(program) or f"/bin/{program}")
         for night in NIGHTS:
-            yield verdict(f"nightly.sh {night.behaviour}", _faults(night, objects, folder))
+            yield no_violations(f"nightly.sh {night.behaviour}", _faults(night, objects, folder))
 
 
-def _faults(night: Night, objects: list[Object], folder: Path) -> Iterator[str]:
+def _faults(night: Scenario, objects: list[Object], folder: Path) -> Iterator[str]:
     template = copy.deepcopy(only(objects, "FlinkDeployment"))
     if night.template_state != "suspended":
         template["spec"]["job"]["state"] = night.template_state

@@ -1,4 +1,4 @@
-"""What the schemas allow and these manifests must not do."""
+"""Rules that the manifests must follow, beyond what the schemas require."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ CONFINED = {
 }
 
 
-def faults(objects: list[Object]) -> Iterator[str]:
+def violations(objects: list[Object]) -> Iterator[str]:
     flink = only(objects, "FlinkDeployment")["spec"]
     cron = only(objects, "CronJob")["spec"]
     nightly = cron["jobTemplate"]["spec"]["template"]["spec"]

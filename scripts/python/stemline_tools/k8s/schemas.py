@@ -1,4 +1,4 @@
-"""Validation that refuses unknown fields, which an API server may drop without a word."""
+"""Schema validation that rejects unknown fields, which an API server may drop silently."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Flink's settings: the same in conf/flink as in a deployment, with memory that adds up."""
+"""Checks that Flink's settings match in conf/flink and a deployment, and that the memory fits."""
 
 import re
 from collections.abc import Iterator

@@ -1,1 +1,1 @@
-"""Tools that need PyTorch: exporters of checkpoints, and parity with the nets' own code."""
+"""Compares each model family with its reference implementation, and writes test models."""

@@ -1,4 +1,4 @@
-"""What a comparison with a reference implementation consists of."""
+"""Defines one comparison between Stemline and a model's reference implementation."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,21 +10,21 @@ from stemline_tools.audio import Samples
 
 @dataclass(frozen=True)
 class Case:
-    """A net with seeded weights, as Stemline and as its authors run it."""
+    """A model with seeded random weights, as a descriptor and as its reference implementation."""
 
     descriptor: Path
     rate_hz: int
     channels: int
     frames: int  # Several chunks and a ragged end, unless `long_frames` is given.
-    reference: Callable[[Samples], Mapping[str, Samples]]  # The authors' whole separation.
+    reference: Callable[[Samples], Mapping[str, Samples]]  # The reference implementation.
     options: Sequence[str] = ()
     environment: Mapping[str, str] = field(default_factory=dict)
-    # Changes to the descriptor, by name, each of which the comparison has to notice.
-    faults: Mapping[str, Callable[[Descriptor], None]] = field(default_factory=dict)
+    # Deliberate errors in the descriptor, by name. The comparison must detect each one.
+    mutations: Mapping[str, Callable[[Descriptor], None]] = field(default_factory=dict)
     # Where chunking must differ from the authors': a length whose difference is only reported.
     long_frames: int | None = None
     long_descriptor: Path | None = None  # For that length, if it is not `descriptor`.
-    # White noise added to the song, for a net whose answer in an empty band is set by rounding.
+    # White noise added to the song, for a model whose output in an empty band depends on rounding.
     noise_rms: float = 0
 
 

@@ -1,7 +1,8 @@
-"""Compare Stemline with each family's own code, on seeded random weights and real audio.
+"""Compare Stemline with each model family's reference code, on random weights and real audio.
 
-Every stem must match at 60 dB, and differ from the others and from the mixture. A descriptor with
-a planted fault must not match. With no case named, all but those of the published size run.
+Every stem must match at 60 dB, and differ from the other stems and from the mixture. A descriptor
+with a deliberate error (a mutation) must not match. By default, all cases run except the full-size
+ones.
 """
 
 import argparse
@@ -18,7 +19,7 @@ import torch
 from stemline_models import descriptors
 from stemline_tools import processes
 from stemline_tools.audio import Audio, Samples, decode, read_wav, sdr_db
-from stemline_tools.checks import CheckError, Verdict, at_least, conclude, under
+from stemline_tools.checks import CheckError, CheckResult, at_least, report_and_exit, under
 from stemline_tools.nets import cases
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.repository import LAUNCHER
@@ -48,9 +49,9 @@ def _builders(wanted: Sequence[str]) -> dict[str, Builder]:
 
 def _with_faults(case: Case) -> list[Path]:
     files = []
-    for index, spoil in enumerate(case.faults.values()):
+    for index, mutate in enumerate(case.mutations.values()):
         descriptor = json.loads(case.descriptor.read_text()) | {"name": f"fault-{index}"}
-        spoil(descriptor)
+        mutate(descriptor)
         files.append(descriptors.write(descriptor, case.descriptor.parent))
     return files
 
@@ -62,7 +63,7 @@ def _worst_db(expected: Mapping[str, Samples], folder: Path) -> float:
     )
 
 
-def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[Verdict]:
+def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[CheckResult]:
     audio = decode(song, "-ss", str(START_S), "-ar", str(case.rate_hz), "-ac", str(case.channels))
     lengths = {"clip": case.frames} | ({"long": case.long_frames} if case.long_frames else {})
     if audio.frames < max(lengths.values()):
@@ -102,9 +103,9 @@ def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[Verdi
     yield under(
         f"{name}: the likeness of any two among stems and mixture", likeness, DISTINCT_DB, "dB"
     )
-    for index, fault in enumerate(case.faults):
+    for index, mutation in enumerate(case.mutations):
         yield under(
-            f"{name}, with {fault}",
+            f"{name}, with {mutation}",
             _worst_db(stems, scratch / f"stems/fault-{index}/clip"),
             MATCH_DB,
             "dB",
@@ -114,7 +115,7 @@ def _compare(name: str, case: Case, song: Path, scratch: Path) -> Iterator[Verdi
         print(f"     {name}: over many chunks, {_worst_db(expected['long'], ours / 'long'):.1f} dB")
 
 
-def _check(song: Path, wanted: Sequence[str]) -> Iterator[Verdict]:
+def _check(song: Path, wanted: Sequence[str]) -> Iterator[CheckResult]:
     for name, build in _builders(wanted).items():
         with tempfile.TemporaryDirectory(prefix="net-parity-") as folder:
             torch.manual_seed(0)
@@ -126,7 +127,7 @@ def main() -> None:
     parser.add_argument("song", metavar="SONG", type=Path, help="a stereo song of over a minute")
     parser.add_argument("cases", metavar="CASE", nargs="*", help="a case's name, or all")
     arguments = parser.parse_args()
-    conclude(lambda: _check(arguments.song, arguments.cases))
+    report_and_exit(lambda: _check(arguments.song, arguments.cases))
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ MODEL = "spleeter:4stems"
 
 
 def _seeded(name: str, shape: list[int], random: np.random.Generator) -> NDArray[np.float64]:
-    """Spleeter's own initialiser would give all four nets the same kernels."""
+    """Spleeter's own initialiser would give all four models the same kernels."""
     if name.endswith("/kernel"):
         # A transposed kernel has its inputs last, and a quarter of its taps reach each output.
         inputs = shape[3] / 4 if "transpose" in name else shape[2]

@@ -1,4 +1,4 @@
-"""Stores what a reference makes of a short input, for the Java tests' StoredCase."""
+"""Stores a reference implementation's stems for a short input, for the Java tests' StoredCase."""
 
 import numpy as np
 import onnx
@@ -22,7 +22,7 @@ def store(case: Case) -> None:
 
 
 def shorten_names(model: onnx.ModelProto) -> onnx.ModelProto:
-    """Inner names are most of a tiny graph's size."""
+    """Shortens the inner tensor names, which make up most of a tiny graph's size."""
     ports = [port.name for port in (*model.graph.input, *model.graph.output)]
     names: dict[str, str] = {name: name for name in ("", *ports)}
 

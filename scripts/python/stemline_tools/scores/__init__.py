@@ -1,1 +1,1 @@
-"""Stemline's scores, held against the packages that define them."""
+"""Compares Stemline's scores with the packages that define them."""

@@ -92,7 +92,7 @@ EDGES: dict[str, Callable[[Samples, str, int], Samples]] = {
 
 
 def of_edges(source: Material, folder: Path) -> Material:
-    """Awkward forms of the middle of a song."""
+    """Returns edge cases that are made from the middle of a song."""
     material = Material.at(folder)
     song = min(source.references.iterdir()).name
     for kind in ("references", "two", "four"):

@@ -21,7 +21,7 @@ from pathlib import Path
 import duckdb
 
 from stemline_tools import processes
-from stemline_tools.checks import Verdict, at_least, conclude, exactly, under
+from stemline_tools.checks import CheckResult, at_least, exactly, report_and_exit, under
 from stemline_tools.repository import LAUNCHER
 from stemline_tools.scores import material, museval_command, peers
 from stemline_tools.scores.material import Material
@@ -62,7 +62,7 @@ def _gap(ours: float | None, theirs: float | None) -> float:
     return abs(ours - theirs)
 
 
-def _compare(songs: Material, kind: str, timed: bool) -> Iterator[Verdict]:
+def _compare(songs: Material, kind: str, timed: bool) -> Iterator[CheckResult]:
     name, estimates = f"{songs.name}, {kind} stems", getattr(songs, kind)
     ours, our_s = _stemline(songs.references, estimates)
     theirs, their_s = _peers(songs.references, estimates)
@@ -75,7 +75,7 @@ def _compare(songs: Material, kind: str, timed: bool) -> Iterator[Verdict]:
         yield under(f"{name}: {column}, at worst ({'/'.join(where)})", gap, bar, "dB")
 
 
-def _check(arguments: argparse.Namespace) -> Iterator[Verdict]:
+def _check(arguments: argparse.Namespace) -> Iterator[CheckResult]:
     with contextlib.ExitStack() as stack:
         work = arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))
         work = work.resolve()
@@ -92,9 +92,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool score-parity", description=__doc__)
     parser.add_argument("folders", metavar="DIR", type=Path, nargs="+")
     parser.add_argument("--floats", action="store_true", help="do not round the references")
-    parser.add_argument("--keep", type=Path, metavar="NEW_DIR", help="leave all files there")
+    parser.add_argument(
+        "--keep", type=Path, metavar="NEW_DIR", help="keep all files in this folder"
+    )
     arguments = parser.parse_args()
-    conclude(lambda: _check(arguments))
+    report_and_exit(lambda: _check(arguments))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The scores beside BSS Eval, from other people's code."""
+"""Computes the scores other than BSS Eval with their reference packages."""
 
 import pyloudnorm
 import torch

@@ -1,1 +1,1 @@
-"""Seeded synthesis of a sung voice and a band, for audio that is free of anyone's rights."""
+"""Deterministic synthesis of a singer and a band, for example audio that is free of copyright."""

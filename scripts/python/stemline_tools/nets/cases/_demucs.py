@@ -1,4 +1,4 @@
-"""Seeded Demucs nets in their authors' files, and their authors' separation."""
+"""Saves seeded Demucs models in Demucs's file format, and separates with the demucs package."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -16,7 +16,7 @@ STEMS = ["drums", "bass", "other", "vocals"]
 
 
 def save(model: nn.Module, folder: Path, signature: str, quantised: bool = False) -> Path:
-    """Writes a net as the published ones are: in half precision, or quantised."""
+    """Writes a model as the published ones are: in half precision, or quantised."""
     for module in model.modules():
         # These start near zero, which would hide every residual branch from the comparison.
         if isinstance(module, LayerScale):

@@ -22,14 +22,14 @@ from stemline_tools.nets import stored
 from stemline_tools.nets.case import Case
 
 
-def with_host(**keys: object) -> Callable[[Descriptor], None]:
-    """A fault that sets keys of `host`, and takes out those that are given as None."""
+def with_processing(**keys: object) -> Callable[[Descriptor], None]:
+    """Returns a mutation that sets keys in the descriptor's `host`. None removes a key."""
 
-    def spoil(descriptor: Descriptor) -> None:
+    def mutate(descriptor: Descriptor) -> None:
         changed = descriptor["host"] | keys
         descriptor["host"] = {key: value for key, value in changed.items() if value is not None}
 
-    return spoil
+    return mutate
 
 
 def reverse_stems(descriptor: Descriptor) -> None:
@@ -43,7 +43,7 @@ def export(
     target: Path,
     segment_s: float | None = None,
 ) -> Path:
-    """Takes a net through an exporter by way of files. `target` is the folder and the name."""
+    """Saves a model to files and runs an exporter on them. `target` is the folder and the name."""
     with tempfile.TemporaryDirectory() as scratch:
         arguments = argparse.Namespace(
             name=target.name,
@@ -58,13 +58,13 @@ def export(
 
 
 def msst_stems(net: nn.Module, config: Mapping[str, Any], mixture: Samples) -> dict[str, Samples]:
-    """MSST's whole separation."""
+    """Separates a track with MSST, including its chunking."""
     stems = demix(ConfigDict(config), net, mixture.T.copy(), torch.device("cpu"), "generic")
     return {name: samples.T for name, samples in stems.items()}
 
 
 def store_small(case: Case) -> None:
-    """Stores a case with its graph's constants folded and inner names cut: most of a tiny graph."""
+    """Stores a case, after folding its graph's constants and shortening its names to save space."""
     stored.store(case)
     graph = case.descriptor.with_suffix(".onnx")
     options = onnxruntime.SessionOptions()

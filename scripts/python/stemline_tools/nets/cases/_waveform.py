@@ -8,16 +8,16 @@ from types import ModuleType
 from stemline_models.descriptors import Descriptor
 
 
-def export(exporter: ModuleType, name: str, folder: Path, *words: object) -> Path:
-    """Runs an exporter on a command line's words, and returns the descriptor."""
+def export(exporter: ModuleType, name: str, folder: Path, *arguments: object) -> Path:
+    """Runs an exporter with command-line arguments, and returns the descriptor's path."""
     parser = argparse.ArgumentParser()
     exporter.add_arguments(parser)
     common = argparse.Namespace(name=name, output=folder)
-    descriptor: Path = exporter.run(parser.parse_args([str(word) for word in words], common))
+    descriptor: Path = exporter.run(parser.parse_args([str(word) for word in arguments], common))
     return descriptor
 
 
-def with_host(**keys: object) -> Callable[[Descriptor], None]:
+def with_processing(**keys: object) -> Callable[[Descriptor], None]:
     return lambda descriptor: descriptor["host"].update(keys)
 
 

@@ -22,7 +22,7 @@ from stemline_tools.nets.cases._spectral import (
     msst_stems,
     reverse_stems,
     store_small,
-    with_host,
+    with_processing,
 )
 
 RATE_HZ = 48_000
@@ -54,13 +54,13 @@ def _as_the_authors(target: Path, keys: Mapping[str, Any], chunk: int, channels:
 
 
 def _authors(folder: Path) -> Case:
-    faults = {
-        "a triangular window": with_host(window="triangular"),
-        "zeros beyond the ends": with_host(padding="zero"),
-        "torch.stft's normalising": with_host(normalise="size"),
+    mutations = {
+        "a triangular window": with_processing(window="triangular"),
+        "zeros beyond the ends": with_processing(padding="zero"),
+        "torch.stft's normalising": with_processing(normalise="size"),
         "the stems swapped": reverse_stems,
     }
-    return replace(_as_the_authors(folder / "bandit", NARROW, 512 * 24, 2), faults=faults)
+    return replace(_as_the_authors(folder / "bandit", NARROW, 512 * 24, 2), mutations=mutations)
 
 
 def _in_msst(folder: Path) -> Case:

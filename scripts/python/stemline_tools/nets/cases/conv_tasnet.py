@@ -13,7 +13,7 @@ from asteroid.models import ConvTasNet
 from stemline_models.export import conv_tasnet
 from stemline_tools.audio import Samples
 from stemline_tools.nets.case import Builder, Case
-from stemline_tools.nets.cases._waveform import export, reverse_stems, with_host
+from stemline_tools.nets.cases._waveform import export, reverse_stems, with_processing
 from stemline_tools.nets.stored import store
 
 RATE_HZ = 8000
@@ -39,11 +39,11 @@ def _case(scale: str, folder: Path, width: int = 32, blocks: int = 4) -> Case:
             speakers = speakers * np.linalg.lstsq(speakers, samples[:, 0])[0]
         return {f"speaker{i + 1}": speakers[:, i : i + 1] for i in range(2)}
 
-    faults = {
+    mutations = {
         "the stems reversed": reverse_stems,
-        "padding to a whole chunk": with_host(lengths=None),
+        "padding to a whole chunk": with_processing(lengths=None),
     }
-    return Case(descriptor, RATE_HZ, 1, 30_003, separate, faults=faults, long_frames=200_003)
+    return Case(descriptor, RATE_HZ, 1, 30_003, separate, mutations=mutations, long_frames=200_003)
 
 
 CASES: dict[str, Builder] = {

@@ -1,4 +1,4 @@
-"""A bag like mdx and mdx_q, of the older Demucs and HDemucs nets, against the demucs package."""
+"""A bag like mdx and mdx_q, of the older Demucs and HDemucs models, against the demucs package."""
 
 import tempfile
 from pathlib import Path
@@ -21,7 +21,7 @@ def _equal_weights(descriptor: Descriptor) -> None:
 
 
 def _mdx(folder: Path) -> Case:
-    """Two time nets, a hybrid on magnitudes, and a complex one with weights for each band."""
+    """Two time models, a hybrid on magnitudes, and a complex one with weights for each band."""
     recipe = yaml.safe_load(demucs_bag.PUBLISHED["mdx"].read_text())
     # Long enough that whole chunks go through the LSTMs in windows. The last one does not.
     (folder / "bag.yaml").write_text(yaml.safe_dump(recipe | {"segment": 6}))
@@ -31,11 +31,11 @@ def _mdx(folder: Path) -> Case:
     save(HDemucs(STEMS, channels=8, cac=False, hybrid_old=True), folder, magnitudes)
     save(HDemucs(STEMS, channels=8, multi_freqs=[0.1, 0.3]), folder, bands)
     descriptor = export(demucs_bag, "mdx", folder, folder / "bag.yaml", folder)
-    faults = {"equal weights": _equal_weights}
+    mutations = {"equal weights": _equal_weights}
     # Random magnitudes are loud even above an MP3's band, where the mixture's phase is rounding
     # error. There, Demucs agrees with itself at only 34 dB once its STFT is in double precision.
     separate = reference("bag", folder)
-    return Case(descriptor, 44_100, 2, 450_001, separate, faults=faults, noise_rms=0.003)
+    return Case(descriptor, 44_100, 2, 450_001, separate, mutations=mutations, noise_rms=0.003)
 
 
 CASES: dict[str, Builder] = {"demucs-bag": _mdx}

@@ -16,11 +16,11 @@ from stemline_models.export import demucs_bag, htdemucs
 from stemline_tools.checks import CheckError
 from stemline_tools.nets.case import Builder, Case
 from stemline_tools.nets.cases._demucs import STEMS, reference, save
-from stemline_tools.nets.cases._waveform import export, reverse_stems, with_host
+from stemline_tools.nets.cases._waveform import export, reverse_stems, with_processing
 from stemline_tools.nets.stored import store
 
 RATE_HZ = 44_100
-FRAMES = 160_001  # Two whole chunks of the small net, and two short ones.
+FRAMES = 160_001  # Two whole chunks of the small model, and two short ones.
 PUBLISHED_MILLIONS = 42.0
 
 
@@ -43,19 +43,19 @@ def _single(model: nn.Module, folder: Path, stft: str, frames: int = FRAMES) -> 
 
 
 def _inside(folder: Path) -> Case:
-    faults = {
-        "a flat window": with_host(window="rectangular"),
+    mutations = {
+        "a flat window": with_processing(window="rectangular"),
         "the stems reversed": reverse_stems,
     }
-    return replace(_single(_small(STEMS), folder, "inside"), faults=faults)
+    return replace(_single(_small(STEMS), folder, "inside"), mutations=mutations)
 
 
 def _outside(folder: Path) -> Case:
-    faults = {
-        "the older padding": with_host(old_padding=True),
-        "another overlap": with_host(overlap=0.3),
+    mutations = {
+        "the older padding": with_processing(old_padding=True),
+        "another overlap": with_processing(overlap=0.3),
     }
-    return replace(_single(_small(STEMS), folder, "outside"), faults=faults)
+    return replace(_single(_small(STEMS), folder, "outside"), mutations=mutations)
 
 
 def _six_stems(folder: Path) -> Case:
@@ -73,14 +73,14 @@ def _swap_weights(descriptor: Descriptor) -> None:
 
 
 def _fine_tuned(folder: Path) -> Case:
-    """The published recipe, with small nets under its signatures."""
+    """The published recipe, with small models under its signatures."""
     recipe = demucs_bag.PUBLISHED["htdemucs_ft"].read_text()
     (folder / "bag.yaml").write_text(recipe)
     for signature in yaml.safe_load(recipe)["models"]:
         save(_small(STEMS), folder, signature)
     descriptor = export(demucs_bag, "ft", folder, "htdemucs_ft", folder)
-    faults = {"two nets swapped": _swap_weights}
-    return Case(descriptor, RATE_HZ, 2, FRAMES, reference("bag", folder), faults=faults)
+    mutations = {"two nets swapped": _swap_weights}
+    return Case(descriptor, RATE_HZ, 2, FRAMES, reference("bag", folder), mutations=mutations)
 
 
 def _full(folder: Path) -> Case:

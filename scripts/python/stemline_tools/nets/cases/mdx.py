@@ -1,4 +1,4 @@
-"""MDX-Net, against Ultimate Vocal Remover's net and host code as audio-separator holds them."""
+"""Compares MDX-Net with audio-separator's copy of Ultimate Vocal Remover's model and processing."""
 
 import importlib
 import logging
@@ -17,7 +17,7 @@ from stemline_models import descriptors
 from stemline_models.export._msst import trace
 from stemline_tools.audio import Samples
 from stemline_tools.nets.case import Builder, Case
-from stemline_tools.nets.cases._spectral import store_small, with_host
+from stemline_tools.nets.cases._spectral import store_small, with_processing
 
 RATE_HZ = 44_100
 COMPENSATE = 1.021
@@ -139,14 +139,14 @@ def _case(
 
 
 def _trimmed(folder: Path) -> Case:
-    faults = {
-        "no trimming": with_host(trim=0),
-        "reflected ends": with_host(padding="reflect"),
-        "the low bins left in": with_host(zero_input_bins=0),
-        "no compensation": with_host(compensate=None),
-        "another FFT size": with_host(fft_size=6144),
+    mutations = {
+        "no trimming": with_processing(trim=0),
+        "reflected ends": with_processing(padding="reflect"),
+        "the low bins left in": with_processing(zero_input_bins=0),
+        "no compensation": with_processing(compensate=None),
+        "another FFT size": with_processing(fft_size=6144),
     }
-    return replace(_case("mdx", SMALL, folder), faults=faults)
+    return replace(_case("mdx", SMALL, folder), mutations=mutations)
 
 
 def _cross_faded(folder: Path) -> Case:
@@ -158,7 +158,7 @@ def _cross_faded(folder: Path) -> Case:
         _case("mdx-demix", SMALL, folder, demix=True),
         frames=7 * SMALL.kept + 101,
         long_frames=7 * SMALL.kept + SMALL.kept // 2,
-        faults={"a triangular window": with_host(window="triangular")},
+        mutations={"a triangular window": with_processing(window="triangular")},
     )
 
 

@@ -1,6 +1,7 @@
-"""Open-Unmix against the Separator of the package openunmix.
+"""Compares Open-Unmix with the Separator of the package openunmix.
 
-Its nets hear a whole track at once, so the match is on one chunk, which nothing may overlap.
+That package processes a whole track at once. So the stems must match on a single chunk, with no
+overlap.
 """
 
 import argparse
@@ -79,8 +80,8 @@ def _separator(variant: Variant) -> Separator:
     )
 
 
-def _export(separator: Separator, name: str, folder: Path, words: Sequence[str]) -> Path:
-    """Seeds the nets, and exports them from files named as the authors' are."""
+def _export(separator: Separator, name: str, folder: Path, arguments: Sequence[str]) -> Path:
+    """Seeds the models, and exports them from files named as the authors' are."""
     with tempfile.TemporaryDirectory() as checkpoints:
         for target, net in separator.target_models.items():
             state = _seed(net, separator.nb_targets).state_dict()
@@ -91,7 +92,7 @@ def _export(separator: Separator, name: str, folder: Path, words: Sequence[str])
         parser = argparse.ArgumentParser()
         exporter.add_arguments(parser)
         common = argparse.Namespace(name=name, output=folder)
-        return exporter.run(parser.parse_args([checkpoints, *words], common))
+        return exporter.run(parser.parse_args([checkpoints, *arguments], common))
 
 
 def _case(
@@ -105,8 +106,8 @@ def _case(
     """With `by_option`, the iterations come from --wiener and not from the descriptor."""
     authors = _separator(variant) if separator is None else separator
     wiener = [f"--wiener={variant.iterations}"]
-    words = ["--soft-mask"] * variant.soft_mask + ["--residual"] * variant.residual
-    file = _export(authors, name, folder, words if by_option else words + wiener)
+    arguments = ["--soft-mask"] * variant.soft_mask + ["--residual"] * variant.residual
+    file = _export(authors, name, folder, arguments if by_option else arguments + wiener)
     descriptor = json.loads(file.read_text())
     descriptor["host"] |= {"chunk_frames": variant.chunk_frames, "overlap_frames": 0}
     if variant.wiener_frames != Variant.wiener_frames:
@@ -138,7 +139,7 @@ def _with_long(case: Case) -> Case:
 def _default(folder: Path) -> Case:
     return replace(
         _with_long(_case("open-unmix", folder, Variant())),
-        faults={
+        mutations={
             "the stems in reverse": lambda d: d["stems"].reverse(),
             "no centring": lambda d: d["host"].update(centred=False),
             "Wiener blocks of 200 frames": lambda d: d["host"].update(wiener_frames=200),

@@ -1,4 +1,4 @@
-"""BS-RoFormer and Mel-RoFormer, through the exporter, against MSST's whole separation."""
+"""Exports BS-RoFormer and Mel-RoFormer, and compares their stems with MSST's."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,7 +15,7 @@ from stemline_tools.nets.cases._spectral import (
     msst_stems,
     reverse_stems,
     store_small,
-    with_host,
+    with_processing,
 )
 
 RATE_HZ = 44_100
@@ -31,15 +31,15 @@ NARROW = {
     "mask_estimator_depth": 1,
 }
 TINY_STFT = {"stft_n_fft": 32, "stft_win_length": 32, "stft_hop_length": 7}
-FAULTS = {
-    "a Hann window": with_host(window="hann", fade=None),
-    "zeros beyond the ends": with_host(padding="zero"),
-    "one reflection at the end": with_host(padding="reflect"),
+MUTATIONS = {
+    "a Hann window": with_processing(window="hann", fade=None),
+    "zeros beyond the ends": with_processing(padding="zero"),
+    "one reflection at the end": with_processing(padding="reflect"),
 }
 
 
 def _case(target: Path, keys: Mapping[str, Any], chunk: int, num_overlap: int) -> Case:
-    """A net of one stem gives the vocals, and one of more gives all of its instruments."""
+    """A model of one stem gives the vocals, and one of more gives all of its instruments."""
     keys = NARROW | dict(keys)
     net = (MelBandRoformer if "num_bands" in keys else BSRoformer)(**keys).eval()
     single = net.num_stems == 1
@@ -62,14 +62,14 @@ def _case(target: Path, keys: Mapping[str, Any], chunk: int, num_overlap: int) -
 
 
 def _mel(folder: Path) -> Case:
-    """The transform, bands and host of mel_band_roformer_kim."""
+    """Uses the STFT, bands and processing settings of mel_band_roformer_kim."""
     keys = {"num_bands": 60, "stft_hop_length": 441}
-    faults = FAULTS | {"the lowest bin left in": with_host(zero_output_bins=0)}
-    return replace(_case(folder / "roformer-mel", keys, 441 * 40, 2), faults=faults)
+    mutations = MUTATIONS | {"the lowest bin left in": with_processing(zero_output_bins=0)}
+    return replace(_case(folder / "roformer-mel", keys, 441 * 40, 2), mutations=mutations)
 
 
 def _band_split(folder: Path) -> Case:
-    """With the options that change the way through the net, and a chunk of no whole hops."""
+    """Uses the options that change the forward pass, and a chunk with a partial last hop."""
     keys = {
         "num_stems": 2,
         "depth": 2,
@@ -77,8 +77,8 @@ def _band_split(folder: Path) -> Case:
         "linear_transformer_depth": 1,
         "stft_normalized": True,
     }
-    faults = FAULTS | {"the stems swapped": reverse_stems}
-    return replace(_case(folder / "roformer-bs", keys, 17_000, 3), faults=faults)
+    mutations = MUTATIONS | {"the stems swapped": reverse_stems}
+    return replace(_case(folder / "roformer-bs", keys, 17_000, 3), mutations=mutations)
 
 
 CASES: dict[str, Builder] = {"roformer-mel": _mel, "roformer-bs": _band_split}

@@ -1,4 +1,4 @@
-"""A small net of SpeechBrain's sinc, Gabor, depthwise-separable and transposed convolutions."""
+"""A small model of SpeechBrain's sinc, Gabor, depthwise-separable and transposed convolutions."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,7 +12,7 @@ from stemline_models import descriptors
 from stemline_models.export._waveform import trace
 from stemline_tools.audio import Samples
 from stemline_tools.nets.case import Builder, Case
-from stemline_tools.nets.cases._waveform import reverse_stems, with_host
+from stemline_tools.nets.cases._waveform import reverse_stems, with_processing
 from stemline_tools.nets.stored import store
 
 RATE_HZ = 16_000
@@ -67,11 +67,11 @@ def _case(folder: Path) -> Case:
         stems = net(torch.from_numpy(samples.T.copy()))
         return {stem: stems[:, index].numpy().T for index, stem in enumerate(STEMS)}
 
-    faults = {
+    mutations = {
         "the stems reversed": reverse_stems,
-        "padding to a whole chunk": with_host(lengths=None),
+        "padding to a whole chunk": with_processing(lengths=None),
     }
-    return Case(descriptor, RATE_HZ, 2, 11_003, separate, faults=faults, long_frames=100_003)
+    return Case(descriptor, RATE_HZ, 2, 11_003, separate, mutations=mutations, long_frames=100_003)
 
 
 CASES: dict[str, Builder] = {"speechbrain": _case}

@@ -62,7 +62,7 @@ def _four_stems(folder: Path) -> Case:
         2 * host["chunk_frames"] * host["fft_hop"] + 54_321,
         reference,
         environment={"STEMLINE_HOME": str(folder / "home")},
-        faults={
+        mutations={
             "the stems in reverse": lambda d: d["stems"].reverse(),
             "centred chunks": lambda d: d["host"].update(centred=True),
         },

@@ -1,4 +1,4 @@
-"""A net that is run frame by frame with its state, against one pass over the whole track."""
+"""A model that is run frame by frame with its state, against one pass over the whole track."""
 
 from pathlib import Path
 
@@ -78,7 +78,7 @@ def _case(name: str, size: int, frames: int, folder: Path) -> Case:
         2,
         frames,
         reference,
-        faults={"a Hann window": lambda descriptor: descriptor["host"].update(window="hann")},
+        mutations={"a Hann window": lambda descriptor: descriptor["host"].update(window="hann")},
     )
 
 

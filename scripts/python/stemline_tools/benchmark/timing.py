@@ -1,4 +1,4 @@
-"""Runs programs in turn on the same songs, from the start of each command to its exit."""
+"""Times programs in turn on the same songs, from the start of each command to its exit."""
 
 import itertools
 import os
@@ -25,7 +25,7 @@ Songs = Mapping[Path, float]  # Each with its duration in seconds.
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Workload:
     separator: Separator
     songs: Songs
     stems: tuple[str, ...] = STEMS
@@ -40,7 +40,7 @@ class Result:
 
     @property
     def speed(self) -> float:
-        """Seconds of audio in a second, for the median run."""
+        """Returns the seconds of audio processed per second, for the median run."""
         return self.audio_s / median(self.times_s)
 
     def __str__(self) -> str:
@@ -49,35 +49,35 @@ class Result:
         return f"{time} {self.speed:6.1f}x real time {self.peak_gb:5.2f} GB"
 
 
-def measure(entrant: Entrant, songs: Songs) -> Cost:
+def measure(workload: Workload, songs: Songs) -> Cost:
     """Separates into an empty folder, and makes sure that every stem is there in full."""
     with tempfile.TemporaryDirectory(prefix="stemline-benchmark-") as name:
-        output = entrant.output or Path(name) / "out"
+        output = workload.output or Path(name) / "out"
         shutil.rmtree(output, ignore_errors=True)
-        os.sync()  # So that no program pays for what the last one wrote.
-        cost = entrant.separator.separate(list(songs), output)
-        for song, stem in itertools.product(songs, entrant.stems):
-            file = entrant.separator.stem_file(output, song, stem)
+        os.sync()  # Flush earlier writes, so that they do not slow this run.
+        cost = workload.separator.separate(list(songs), output)
+        for song, stem in itertools.product(songs, workload.stems):
+            file = workload.separator.stem_file(output, song, stem)
             written_s = soundfile.info(file).duration if file.exists() else 0
             if abs(written_s - songs[song]) > LENGTH_TOLERANCE_S:
                 raise CheckError(f"{file} lasts {written_s:.2f} s, not {songs[song]:.2f} s.")
     return cost
 
 
-def race(entrants: Mapping[str, Entrant], repeats: int) -> dict[str, Result]:
-    """Each program first separates a short clip untimed, which builds it and fills its caches."""
+def time_programs(workloads: Mapping[str, Workload], repeats: int) -> dict[str, Result]:
+    """Times each workload, after an untimed run on a short clip that builds it and fills caches."""
     with tempfile.TemporaryDirectory(prefix="stemline-benchmark-") as scratch:
         clip = Path(scratch, "warm-up.wav")
         decode(WARM_UP, "-t", str(WARM_UP_S)).write(clip)
-        for entrant in {entrant.separator: entrant for entrant in entrants.values()}.values():
-            measure(entrant, {clip: WARM_UP_S})
-    costs: dict[str, list[Cost]] = {name: [] for name in entrants}
-    for repeat, (name, entrant) in itertools.product(range(repeats), entrants.items()):
-        costs[name].append(measure(entrant, entrant.songs))
+        for workload in {workload.separator: workload for workload in workloads.values()}.values():
+            measure(workload, {clip: WARM_UP_S})
+    costs: dict[str, list[Cost]] = {name: [] for name in workloads}
+    for repeat, (name, workload) in itertools.product(range(repeats), workloads.items()):
+        costs[name].append(measure(workload, workload.songs))
         print(f"     run {repeat + 1}: {name}, {costs[name][-1].wall_time_s:.1f} s", flush=True)
     results = {
         name: Result(
-            sum(entrants[name].songs.values()),
+            sum(workloads[name].songs.values()),
             [cost.wall_time_s for cost in runs],
             max(cost.peak_rss_bytes for cost in runs) / 1e9,
         )
