@@ -1,4 +1,4 @@
-"""The peer sherpa-onnx, with Spleeter's nets written out layer for layer."""
+"""Runs sherpa-onnx, on graphs that reproduce Spleeter's U-Nets layer by layer."""
 
 import math
 import os
@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import onnx
 
+from stemline_models.graph import Graph
 from stemline_tools import processes
 from stemline_tools import spleeter_checkpoint as layout
-from stemline_tools.graph import Graph
 from stemline_tools.processes import Cost
 from stemline_tools.separators import STEMS, Spleeter, install
 from stemline_tools.spleeter_checkpoint import CHECKPOINTS, DEPTH

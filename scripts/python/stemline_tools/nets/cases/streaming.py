@@ -1,12 +1,13 @@
-"""A net that is run frame by frame with its state, against one pass over the whole track."""
+"""A model that is run frame by frame with its state, against one pass over the whole track."""
 
 from pathlib import Path
 
 import torch
 from torch import Tensor, nn
 
+from stemline_models import descriptors
 from stemline_tools.audio import Samples
-from stemline_tools.nets import descriptors, stored
+from stemline_tools.nets import stored
 from stemline_tools.nets.case import Builder, Case
 
 RATE_HZ = 16_000
@@ -77,7 +78,7 @@ def _case(name: str, size: int, frames: int, folder: Path) -> Case:
         2,
         frames,
         reference,
-        faults={"a Hann window": lambda descriptor: descriptor["host"].update(window="hann")},
+        mutations={"a Hann window": lambda descriptor: descriptor["host"].update(window="hann")},
     )
 
 

@@ -1,1 +1,0 @@
-"""Trains a small model on a dataset's shards, and exports it for Stemline."""
