@@ -43,6 +43,24 @@ public record CatalogEntry(
     @Nullable Failure failure)
     implements Serializable {
 
+  /** An entry for a whole input, with no references or labels. */
+  static CatalogEntry of(
+      String id, Location input, @Nullable String manifestUri, @Nullable Long manifestLine) {
+    return new CatalogEntry(
+        id,
+        false,
+        input.uri(),
+        Excerpt.WHOLE,
+        manifestUri,
+        manifestLine,
+        Map.of(),
+        false,
+        Map.of(),
+        List.of(),
+        null,
+        null);
+  }
+
   /** The input of an entry that has no failure. */
   public Location input() {
     return new Location(inputUri);
@@ -61,32 +79,20 @@ public record CatalogEntry(
   }
 
   public CatalogEntry withId(String other) {
-    return new CatalogEntry(
-        other,
-        explicitId,
-        inputUri,
-        excerpt,
-        manifestUri,
-        manifestLine,
-        references,
-        summed,
-        labels,
-        warnings,
-        file,
-        failure);
+    return with(other, references, warnings, file, failure);
   }
 
   public CatalogEntry withFile(StoredFile found) {
-    return with(references, warnings, found, failure);
+    return with(id, references, warnings, found, failure);
   }
 
   public CatalogEntry withFailure(Failure cause) {
-    return with(references, warnings, file, cause);
+    return with(id, references, warnings, file, cause);
   }
 
   /** With references that have been looked up. Their sum gets a version that follows theirs. */
   public CatalogEntry withReferences(Map<String, Recording> found) {
-    CatalogEntry entry = with(found, warnings, file, failure);
+    CatalogEntry entry = with(id, found, warnings, file, failure);
     if (!summed) {
       return entry;
     }
@@ -105,16 +111,21 @@ public record CatalogEntry(
 
   public CatalogEntry withWarning(String warning) {
     return with(
-        references, Stream.concat(warnings.stream(), Stream.of(warning)).toList(), file, failure);
+        id,
+        references,
+        Stream.concat(warnings.stream(), Stream.of(warning)).toList(),
+        file,
+        failure);
   }
 
   private CatalogEntry with(
+      String newId,
       Map<String, Recording> newReferences,
       List<String> newWarnings,
       @Nullable StoredFile newFile,
       @Nullable Failure newFailure) {
     return new CatalogEntry(
-        id,
+        newId,
         explicitId,
         inputUri,
         excerpt,

@@ -6,14 +6,12 @@ import io.stemline.catalog.listing.ListingVisitor;
 import io.stemline.core.error.Failure;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
-import java.util.List;
-import java.util.Map;
 
 /** Makes entries of what a walk finds below {@code root}. */
 record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
   /** The entry for a whole file that no manifest describes. */
   static CatalogEntry of(Location input, Location root) {
-    return entry(TrackIds.derived(input, root, Excerpt.WHOLE), input);
+    return CatalogEntry.of(TrackIds.derived(input, root, Excerpt.WHOLE), input, null, null);
   }
 
   @Override
@@ -32,27 +30,11 @@ record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
   @Override
   public void unlisted(Location folder, Failure failure) {
     String id = TrackIds.sanitize(folder.below(root).orElse(folder.name()));
-    sink.entry(entry(id, folder).withFailure(failure));
+    sink.entry(CatalogEntry.of(id, folder, null, null).withFailure(failure));
   }
 
   @Override
   public void skipped(Location location) {
     sink.skipped(location);
-  }
-
-  private static CatalogEntry entry(String id, Location input) {
-    return new CatalogEntry(
-        id,
-        false,
-        input.uri(),
-        Excerpt.WHOLE,
-        null,
-        null,
-        Map.of(),
-        false,
-        Map.of(),
-        List.of(),
-        null,
-        null);
   }
 }

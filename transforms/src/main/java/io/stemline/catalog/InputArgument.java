@@ -24,7 +24,10 @@ record InputArgument(String text, Location output, Storage storage) {
     Location location = locate();
     Optional<StoredFile> file = storage.stat(location);
     if (file.isPresent()) {
-      return List.of(named(file.get()));
+      return List.of(
+          ManifestFormats.isManifest(location.name())
+              ? new ManifestPart(ManifestFormats.inspect(file.get(), storage))
+              : new FilePart(file.get()));
     }
     if (storage.isFolder(location)) {
       return List.of(folder(location));
@@ -33,16 +36,6 @@ record InputArgument(String text, Location output, Storage storage) {
       return matches(location);
     }
     throw matchesNothing("there is no file or folder at " + location + ". Check the path.");
-  }
-
-  private CatalogPart named(StoredFile file) throws IOException {
-    try {
-      return ManifestFormats.isManifest(file.location().name())
-          ? new ManifestPart(ManifestFormats.inspect(file, storage))
-          : new FilePart(file);
-    } catch (NoRowsException e) {
-      throw e.toUsageException();
-    }
   }
 
   private CatalogPart folder(Location folder) throws IOException {
@@ -102,7 +95,7 @@ record InputArgument(String text, Location output, Storage storage) {
       parts.add(new FolderPart(selection));
     }
     if (parts.isEmpty() && empty != null) {
-      throw empty.toUsageException();
+      throw empty;
     }
     return parts;
   }

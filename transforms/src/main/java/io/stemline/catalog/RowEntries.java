@@ -70,19 +70,8 @@ final class RowEntries {
 
   /** The entry that stands for rows that could not be read, from {@code line} on. */
   static CatalogEntry lost(Location manifest, long line, String clause) {
-    return new CatalogEntry(
-        lineId(manifest, line),
-        false,
-        manifest.uri(),
-        Excerpt.WHOLE,
-        manifest.uri(),
-        line,
-        Map.of(),
-        false,
-        Map.of(),
-        List.of(),
-        null,
-        new Failure(ErrorCode.BAD_MANIFEST_ROW, clause));
+    return CatalogEntry.of(lineId(manifest, line), manifest, manifest.uri(), line)
+        .withFailure(new Failure(ErrorCode.BAD_MANIFEST_ROW, clause));
   }
 
   private static String lineId(Location manifest, long line) {

@@ -10,6 +10,7 @@ import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
@@ -23,10 +24,7 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
   ManifestRow row(RecordScanner.Raw record) {
     TextEncoding.Decoded decoded = encoding.decode(record.bytes());
     String text = decoded.text();
-    List<String> warnings = new ArrayList<>();
-    if (decoded.warning() != null) {
-      warnings.add(decoded.warning());
-    }
+    List<String> warnings = Stream.ofNullable(decoded.warning()).toList();
     String fault = decoded.fault();
     List<String> cells = record.shape() == RecordScanner.Shape.WHOLE ? cells(text) : null;
     if (cells == null) {

@@ -8,6 +8,7 @@ import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.SafeText;
 import io.stemline.catalog.names.Whitespace;
 import io.stemline.catalog.text.RecordScanner;
+import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
@@ -78,7 +79,7 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
     if (cells.size() < width) {
       warnings.add(counts + "; the last columns were taken as empty");
     } else if (width == 1 && isOneName(cells)) {
-      cells = List.of(Whitespace.strip(dialect.encoding().decode(record.bytes()).text()));
+      cells = List.of(Whitespace.strip(encoding().decode(record.bytes()).text()));
     } else {
       fault =
           "%s: %s; remove the extra ones, or quote the value that holds a separator"
@@ -94,14 +95,18 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
   }
 
   @Override
+  public TextEncoding encoding() {
+    return dialect.encoding();
+  }
+
+  @Override
   public RecordScanner.Syntax syntax() {
     return new RecordScanner.Syntax(dialect.encoding(), dialect.delimiter(), this::hidesRow);
   }
 
   /** Two stray quotes make valid CSV of the rows between them, which would vanish into one cell. */
   private boolean hidesRow(byte[] record) {
-    return dialect
-            .encoding()
+    return encoding()
             .decode(record)
             .text()
             .lines()

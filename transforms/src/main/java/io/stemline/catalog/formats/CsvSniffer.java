@@ -150,7 +150,8 @@ public final class CsvSniffer {
     }
     ManifestRow first = reading.rows().get(0).row();
     if (first.fault() != null) {
-      throw refusal("has no usable header: on line " + first.line() + ", " + first.fault() + ".");
+      throw text.usageError(
+          "has no usable header: on line " + first.line() + ", " + first.fault() + ".");
     }
     int media = firstMediaRow(reading.rows());
     if (media > 0) {
@@ -159,23 +160,19 @@ public final class CsvSniffer {
           text.location(), found ? reading.cells(media - 1) : reading.telling());
     }
     if (reading.rows().stream().noneMatch(sampled -> isBarePath(sampled.row()))) {
-      throw refusal(
+      throw text.usageError(
           ("has no header, so the meaning of its columns is not known. Line %d holds %s. Add a"
                   + " first line that names each column, with uri for the path.")
               .formatted(first.line(), SafeText.values(first.cells())));
     }
-    CsvDialect dialect = reading.dialect();
+
     Columns columns = Columns.of(text.location(), List.of("uri"), List.of(), '.');
-    return new CsvManifest(text.all(), dialect, columns, 1);
+    return new CsvManifest(text.all(), reading.dialect(), columns, 1);
   }
 
   private RecordScanner records(CsvDialect dialect) {
     return text.records(
         new RecordScanner.Syntax(dialect.encoding(), dialect.delimiter(), bytes -> false));
-  }
-
-  private UsageException refusal(String predicate) {
-    return text.usageError(predicate);
   }
 
   /** The number of rows, if none names a media file. */

@@ -4,7 +4,6 @@ import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.manifest.TextManifest;
-import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextSample;
@@ -17,27 +16,24 @@ import java.util.Objects;
 record JsonLines(TextRange range, TextEncoding encoding) implements TextManifest {
   static Manifest inspect(TextSample head, Storage storage) throws IOException {
     List<Line> lines = Line.sample(head).stream().filter(JsonLines::isRow).toList();
-    if (lines.isEmpty()) {
-      if (head.isComplete()) {
-        throw new NoRowsException(
-            head.location(), "is empty. Write one line such as {\"uri\": \"a.mp3\"} per input.");
-      }
-    } else {
-      requireUsable(head, lines);
-    }
     JsonRows rows = new JsonRows(head.location());
+    if (!lines.isEmpty()) {
+      requireUsable(head, lines, rows);
+    } else if (head.isComplete()) {
+      throw new NoRowsException(
+          head.location(), "is empty. Write one line such as {\"uri\": \"a.mp3\"} per input.");
+    }
     return new JsonLines(
         head.all(), Line.provenEncoding(head, line -> rows.parse(line).path(), storage));
   }
 
-  private static void requireUsable(TextSample head, List<Line> lines) {
+  private static void requireUsable(TextSample head, List<Line> lines, JsonRows rows) {
     String start = lines.get(0).text();
     if (start.startsWith("[") || start.equals("{")) {
       throw head.usageError(
           "is a JSON array or an indented document, and only JSON Lines is read. Write one object a"
               + " line: jq -c '.[]' does that for an array, and jq -c . for a series of objects.");
     }
-    JsonRows rows = new JsonRows(head.location());
     if (lines.stream()
         .map(rows::parse)
         .allMatch(row -> row.path().isEmpty() && row.columns().references().size() < 2)) {
@@ -52,11 +48,6 @@ record JsonLines(TextRange range, TextEncoding encoding) implements TextManifest
   @Override
   public Manifest over(TextRange piece) {
     return new JsonLines(piece, encoding);
-  }
-
-  @Override
-  public RecordScanner.Syntax syntax() {
-    return RecordScanner.Syntax.lines(encoding);
   }
 
   @Override

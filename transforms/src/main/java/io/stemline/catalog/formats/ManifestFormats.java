@@ -18,7 +18,8 @@ import java.util.stream.Stream;
 
 /** Tells a manifest's form by its name, and has its head read in that form. */
 public final class ManifestFormats {
-  private static final Map<String, Format> FORMS = forms();
+  /** The reader for each file extension. To add a manifest format, add it in {@link #formats}. */
+  private static final Map<String, Format> FORMS = formats();
 
   /** Every ending that a claimed name can have. */
   public static final Set<String> EXTENSIONS =
@@ -51,7 +52,7 @@ public final class ManifestFormats {
     return Objects.requireNonNull(FORMS.get(extension)).inspect(file, storage);
   }
 
-  private static Map<String, Format> forms() {
+  private static Map<String, Format> formats() {
     Map<List<String>, Format> forms =
         Map.of(
             List.of("csv", "tsv"), text(CsvSniffer::inspect),
@@ -71,7 +72,7 @@ public final class ManifestFormats {
       TextSample head = TextSample.read(file, storage);
       try {
         return form.inspect(head, storage);
-      } catch (UsageException | NoRowsException e) {
+      } catch (UsageException e) {
         // Whatever else seems wrong with it is a result of the damage.
         String damage = head.damage().orElseThrow(() -> e);
         throw head.usageError("cannot be read, because " + damage + ". Copy or write it again.");

@@ -7,7 +7,7 @@ import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.names.SafeText;
 import io.stemline.catalog.text.RecordScanner;
-import io.stemline.core.error.JobException;
+import io.stemline.catalog.text.TextRange;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.parquet.ParquetValues;
 import io.stemline.core.storage.Location;
@@ -112,9 +112,7 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
 
   private ParquetValues reopen(Storage storage) throws IOException {
     if (!storage.stat(location()).map(StoredFile::bytes).equals(Optional.of(file.bytes()))) {
-      throw new JobException(
-          "The manifest %s changed while it was being read. Run the job again."
-              .formatted(location()));
+      throw TextRange.changed(location());
     }
     return ParquetValues.open(storage, file, CellText::holdsPath);
   }

@@ -8,7 +8,6 @@ import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.manifest.TextManifest;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.SafeText;
-import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextSample;
@@ -51,11 +50,6 @@ record PathList(TextRange range, TextEncoding encoding) implements TextManifest 
   @Override
   public Manifest over(TextRange piece) {
     return new PathList(piece, encoding);
-  }
-
-  @Override
-  public RecordScanner.Syntax syntax() {
-    return RecordScanner.Syntax.lines(encoding);
   }
 
   @Override

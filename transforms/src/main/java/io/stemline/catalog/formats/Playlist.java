@@ -46,11 +46,6 @@ record Playlist(TextRange range, TextEncoding encoding) implements TextManifest 
   }
 
   @Override
-  public RecordScanner.Syntax syntax() {
-    return RecordScanner.Syntax.lines(encoding);
-  }
-
-  @Override
   public boolean mayEnd(RecordScanner.Raw record) {
     return isPath(Line.of(encoding, record));
   }

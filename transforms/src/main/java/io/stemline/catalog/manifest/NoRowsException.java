@@ -4,14 +4,10 @@ import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 
 /** A manifest without rows, which is a mistake unless it is one of many that a glob matches. */
-public final class NoRowsException extends RuntimeException {
+public final class NoRowsException extends UsageException {
   private static final long serialVersionUID = 1L;
 
   public NoRowsException(Location manifest, String predicate) {
     super("The manifest " + manifest + " " + predicate);
-  }
-
-  public UsageException toUsageException() {
-    return new UsageException(String.valueOf(getMessage()), this);
   }
 }

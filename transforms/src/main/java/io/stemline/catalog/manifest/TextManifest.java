@@ -1,6 +1,7 @@
 package io.stemline.catalog.manifest;
 
 import io.stemline.catalog.text.RecordScanner;
+import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -11,7 +12,12 @@ import java.util.function.Consumer;
 public interface TextManifest extends Manifest {
   TextRange range();
 
-  RecordScanner.Syntax syntax();
+  TextEncoding encoding();
+
+  /** By default each line is one record. */
+  default RecordScanner.Syntax syntax() {
+    return RecordScanner.Syntax.lines(encoding());
+  }
 
   /** The same form, for a part of the range. */
   Manifest over(TextRange piece);

@@ -12,6 +12,7 @@ public final class SafeText {
   // Up to the last "@", because a secret key may hold a slash.
   private static final Pattern CREDENTIALS = Pattern.compile("://(?:[^/:@]*:.*|[^/]*)@");
   private static final Pattern QUERY = Pattern.compile("(://[^?]*\\?).*");
+  private static final Pattern CONTROL = Pattern.compile("\\p{Cc}");
   private static final int MAX_TEXT_BYTES = 4096;
 
   private SafeText() {}
@@ -29,14 +30,10 @@ public final class SafeText {
 
   /** The text without quotes around it, and cut only past the length of any path. */
   public static String plain(String text) {
-    StringBuilder shown = new StringBuilder();
-    for (char c : Utf8.truncate(text, MAX_TEXT_BYTES).toCharArray()) {
-      if (Character.isISOControl(c)) {
-        shown.append("\\x").append(HexFormat.of().toHexDigits((byte) c));
-      } else {
-        shown.append(c);
-      }
-    }
+    String shown =
+        CONTROL
+            .matcher(Utf8.truncate(text, MAX_TEXT_BYTES))
+            .replaceAll(c -> "\\\\x" + HexFormat.of().toHexDigits((byte) c.group().charAt(0)));
     return QUERY.matcher(CREDENTIALS.matcher(shown).replaceFirst("://***@")).replaceFirst("$1***");
   }
 }

@@ -1,6 +1,7 @@
 package io.stemline.catalog.text;
 
 import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
@@ -39,7 +40,7 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
     long start = startByte;
     long line = firstLine;
     if (endByte - start > partBytes) {
-      try (SeekableByteChannel channel = storage.open(file.location());
+      try (SeekableByteChannel channel = storage.openLazily(file.location());
           InputStream in = open(channel)) {
         RecordScanner records = records(in, syntax);
         for (RecordScanner.Raw record = records.next();
@@ -66,7 +67,7 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
       Consumer<RecordScanner.Raw> whole,
       ObjLongConsumer<String> lost)
       throws IOException {
-    try (SeekableByteChannel channel = storage.open(file.location());
+    try (SeekableByteChannel channel = storage.openLazily(file.location());
         InputStream in = open(channel)) {
       RecordScanner records = records(in, syntax);
       while (records.position() < endByte) {
@@ -83,7 +84,7 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
         }
         if (record == null) {
           if (endByte != OPEN_END) {
-            throw changed();
+            throw changed(file.location());
           }
           return;
         }
@@ -93,28 +94,22 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
   }
 
   private InputStream open(SeekableByteChannel channel) throws IOException {
-    if (channel.size() != file.bytes()) {
-      throw changed();
+    if (channel.position(gzip ? 0 : startByte).size() != file.bytes()) {
+      throw changed(file.location());
     }
-    return gzip
-        ? new GzipText(Channels.newInputStream(channel), file.bytes())
-        : Channels.newInputStream(channel.position(startByte));
+    InputStream in = Channels.newInputStream(channel);
+    return gzip ? new GzipText(in, file.bytes()) : in;
   }
 
   private RecordScanner records(InputStream in, RecordScanner.Syntax syntax) throws IOException {
     // Text that ends before the start gives no record, and reading reports that.
-    if (gzip && in.skip(startByte) < startByte) {
-      return new RecordScanner(
-          new TextWindow(InputStream.nullInputStream(), syntax.encoding(), startByte),
-          syntax,
-          firstLine);
-    }
-    return new RecordScanner(new TextWindow(in, syntax.encoding(), startByte), syntax, firstLine);
+    InputStream rest = gzip && in.skip(startByte) < startByte ? InputStream.nullInputStream() : in;
+    return new RecordScanner(new TextWindow(rest, syntax.encoding(), startByte), syntax, firstLine);
   }
 
-  private JobException changed() {
+  /** The error for a manifest whose size differs from the size that the job first saw. */
+  public static JobException changed(Location manifest) {
     return new JobException(
-        "The manifest %s changed while it was being read. Run the job again."
-            .formatted(file.location()));
+        "The manifest %s changed while it was being read. Run the job again.".formatted(manifest));
   }
 }

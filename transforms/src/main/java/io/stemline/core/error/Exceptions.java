@@ -45,18 +45,17 @@ public final class Exceptions {
 
   /** The last in the chain of causes. */
   public static Throwable rootCause(Throwable fault) {
-    return Stream.iterate(fault, Objects::nonNull, Throwable::getCause)
-        .limit(50)
-        .reduce(fault, (outer, inner) -> inner);
+    return causes(fault).reduce(fault, (outer, inner) -> inner);
   }
 
   /** The first exception of a type in the chain of causes of {@code fault}. */
   public static <T extends Throwable> Optional<T> find(Throwable fault, Class<T> type) {
-    return Stream.iterate(fault, Objects::nonNull, Throwable::getCause)
-        .limit(50)
-        .filter(type::isInstance)
-        .map(type::cast)
-        .findFirst();
+    return causes(fault).filter(type::isInstance).map(type::cast).findFirst();
+  }
+
+  /** The limit guards against a chain of causes that forms a cycle. */
+  private static Stream<Throwable> causes(Throwable fault) {
+    return Stream.iterate(fault, Objects::nonNull, Throwable::getCause).limit(50);
   }
 
   private static String reason(FileSystemException fault) {

@@ -3,7 +3,7 @@ package io.stemline.core.error;
 import org.jspecify.annotations.Nullable;
 
 /** A command that cannot be meant as typed. It is refused before the job, with exit status 2. */
-public final class UsageException extends RuntimeException {
+public class UsageException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
   public UsageException(String message) {

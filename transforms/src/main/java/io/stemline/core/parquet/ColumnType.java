@@ -121,7 +121,7 @@ enum ColumnType {
     return this == DOUBLE_MAP ? DOUBLE : TEXT;
   }
 
-  private void writeField(String field, int index, Object value, RecordConsumer out) {
+  void writeField(String field, int index, Object value, RecordConsumer out) {
     out.startField(field, index);
     write(value, out);
     out.endField(field, index);

@@ -149,10 +149,6 @@ final class JsonValues {
   }
 
   private static ChronoUnit unit(LogicalTypeAnnotation.TimeUnit unit) {
-    return switch (unit) {
-      case MILLIS -> ChronoUnit.MILLIS;
-      case MICROS -> ChronoUnit.MICROS;
-      case NANOS -> ChronoUnit.NANOS;
-    };
+    return ChronoUnit.valueOf(unit.name());
   }
 }

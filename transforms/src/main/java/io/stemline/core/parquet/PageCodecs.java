@@ -7,18 +7,26 @@ import io.airlift.compress.lzo.LzoHadoopStreams;
 import io.airlift.compress.snappy.SnappyDecompressor;
 import io.airlift.compress.zstd.ZstdInputStream;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
 import org.apache.parquet.bytes.BytesInput;
 import org.apache.parquet.compression.CompressionCodecFactory;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
 import org.brotli.dec.BrotliInputStream;
 
-/** Unpacks pages in every codec that Parquet has, in Java. Its own set lacks three of them. */
-final class PageCodecs implements CompressionCodecFactory {
+/**
+ * Pure Java codecs for Parquet pages. Pages are read in every codec of the format, including three
+ * that the Parquet library lacks. Pages are written with the JDK's gzip, because the library's
+ * codecs first start Hadoop's codec pool or extract a native library, which takes longer than
+ * writing a small table.
+ */
+final class PageCodecs
+    implements CompressionCodecFactory, CompressionCodecFactory.BytesInputCompressor {
   @Override
   public BytesInputDecompressor getDecompressor(CompressionCodecName codec) {
     return new BytesInputDecompressor() {
@@ -92,7 +100,21 @@ final class PageCodecs implements CompressionCodecFactory {
 
   @Override
   public BytesInputCompressor getCompressor(CompressionCodecName codec) {
-    throw new UnsupportedOperationException("tables are written with GzipPages");
+    return this;
+  }
+
+  @Override
+  public BytesInput compress(BytesInput page) throws IOException {
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    try (GZIPOutputStream gzip = new GZIPOutputStream(packed)) {
+      page.writeAllTo(gzip);
+    }
+    return BytesInput.from(packed);
+  }
+
+  @Override
+  public CompressionCodecName getCodecName() {
+    return CompressionCodecName.GZIP;
   }
 
   @Override

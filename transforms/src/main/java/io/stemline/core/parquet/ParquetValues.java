@@ -8,8 +8,6 @@ import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.parquet.HadoopReadOptions;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
@@ -62,13 +60,7 @@ public final class ParquetValues implements Closeable {
     StoredInput input = new StoredInput(storage, file.location(), file.bytes());
     ParquetFileReader parquet = null;
     try {
-      parquet =
-          ParquetFileReader.open(
-              input,
-              HadoopReadOptions.builder(new Configuration(false))
-                  .usePageChecksumVerification(true)
-                  .withCodecFactory(new PageCodecs())
-                  .build());
+      parquet = input.openReader();
       return new ParquetValues(input, parquet, pathOnly);
     } catch (IOException | RuntimeException e) {
       if (parquet != null) {

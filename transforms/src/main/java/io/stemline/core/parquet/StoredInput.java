@@ -1,6 +1,7 @@
 package io.stemline.core.parquet;
 
 import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
 import java.io.EOFException;
 import java.io.FilterInputStream;
@@ -8,6 +9,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.HadoopReadOptions;
+import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.io.DelegatingSeekableInputStream;
 import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.SeekableInputStream;
@@ -20,10 +24,6 @@ final class StoredInput implements InputFile {
   private final long bytes;
   private @Nullable IOException fault;
 
-  private interface Request<T> {
-    T send() throws IOException;
-  }
-
   StoredInput(Storage storage, Location file, long bytes) {
     this.storage = storage;
     this.file = file;
@@ -35,6 +35,16 @@ final class StoredInput implements InputFile {
     if (fault != null) {
       throw fault;
     }
+  }
+
+  /** Reads the footer. The reader verifies the checksum of each page. */
+  ParquetFileReader openReader() throws IOException {
+    return ParquetFileReader.open(
+        this,
+        HadoopReadOptions.builder(new Configuration(false))
+            .usePageChecksumVerification(true)
+            .withCodecFactory(new PageCodecs())
+            .build());
   }
 
   @Override
@@ -73,9 +83,9 @@ final class StoredInput implements InputFile {
     };
   }
 
-  private <T> T watched(Request<T> request) throws IOException {
+  private <T> T watched(Retries.Action<T> request) throws IOException {
     try {
-      return request.send();
+      return request.run();
     } catch (IOException e) {
       fault = e;
       throw e;

@@ -51,11 +51,7 @@ public final class Table<T> {
    */
   public static void readTracks(Storage storage, Location file, Consumer<TrackRow> rows)
       throws IOException {
-    try (TableReader<TrackRow> reader = new TableReader<>(TRACKS, storage, file)) {
-      for (TrackRow row = reader.next(); row != null; row = reader.next()) {
-        rows.accept(row);
-      }
-    }
+    new TableReader<>(TRACKS, file).read(storage, rows);
   }
 
   Class<T> rowType() {

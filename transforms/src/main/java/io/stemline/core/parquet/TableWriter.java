@@ -29,7 +29,7 @@ public final class TableWriter<T> implements Closeable {
             .withWriteMode(ParquetFileWriter.Mode.OVERWRITE)
             .withRowGroupSize(ROW_GROUP_BYTES)
             .withCompressionCodec(CompressionCodecName.GZIP)
-            .withCodecFactory(new GzipPages())
+            .withCodecFactory(new PageCodecs())
             .build();
   }
 
@@ -103,9 +103,7 @@ public final class TableWriter<T> implements Closeable {
         Column column = table.columns().get(i);
         Object value = column.valueIn(row);
         if (value != null) {
-          out.startField(column.name(), i);
-          column.type().write(value, out);
-          out.endField(column.name(), i);
+          column.type().writeField(column.name(), i, value, out);
         }
       }
       out.endMessage();

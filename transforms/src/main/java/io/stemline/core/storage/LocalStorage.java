@@ -104,9 +104,7 @@ public final class LocalStorage implements Storage {
   /** Writes beside the target, syncs, and renames: not even a power cut leaves half a file. */
   private static StoredFile publish(Location target, Content content) throws IOException {
     Path folder = target.parent().toPath();
-    if (!Files.isDirectory(folder)) {
-      Files.createDirectories(folder);
-    }
+    createFolder(folder);
     Path partial = folder.resolve("." + UUID.randomUUID() + PARTIAL_SUFFIX);
     try {
       content.writeTo(partial);
@@ -116,9 +114,29 @@ public final class LocalStorage implements Storage {
       StoredFile stored =
           describe(target, Files.readAttributes(partial, BasicFileAttributes.class));
       Files.move(partial, target.toPath(), StandardCopyOption.ATOMIC_MOVE);
+      syncFolder(folder);
       return stored;
     } finally {
       Files.deleteIfExists(partial);
+    }
+  }
+
+  /** Creates the folder and its missing parents, and syncs each new folder's entry. */
+  private static void createFolder(Path folder) throws IOException {
+    Path parent = folder.getParent();
+    if (parent != null && !Files.isDirectory(folder)) {
+      createFolder(parent);
+      Files.createDirectories(folder);
+      syncFolder(parent);
+    }
+  }
+
+  /** Makes the folder's entries, such as a rename, survive a power cut. */
+  private static void syncFolder(Path folder) {
+    try (FileChannel channel = FileChannel.open(folder)) {
+      channel.force(true);
+    } catch (IOException ignored) {
+      // Some network and FUSE file systems cannot sync a folder. That must not fail the write.
     }
   }
 

@@ -1,6 +1,7 @@
 package io.stemline.core.storage;
 
 import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.TrackException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -13,6 +14,7 @@ import java.util.regex.Pattern;
 public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
   public static final Retries STANDARD = new Retries(4, Duration.ofSeconds(1), Thread::sleep);
 
+  private static final long MAX_DELAY_MS = 4000;
   private static final Pattern LASTING =
       Pattern.compile("No space left|Disk quota|Read-only file system|File too large");
 
@@ -44,10 +46,13 @@ public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
       try {
         return action.run();
       } catch (IOException e) {
-        if (attempt == attempts || !isTransient(e) || Thread.currentThread().isInterrupted()) {
+        if (attempt == attempts
+            || !isTransient(e)
+            || Exceptions.find(e, RetriesExhaustedException.class).isPresent()
+            || Thread.currentThread().isInterrupted()) {
           throw e;
         }
-        pause(attempt);
+        backOff(attempt);
       }
     }
   }
@@ -68,10 +73,11 @@ public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
     return !answered && !isDiskError(fault);
   }
 
-  private void pause(int attempt) throws InterruptedIOException {
-    long longest = firstPause.toMillis() << (attempt - 1);
+  /** Sleeps for 50% to 100% of a delay that doubles with each failed attempt, up to 4 seconds. */
+  void backOff(int attempt) throws InterruptedIOException {
+    long delayMs = Math.min(MAX_DELAY_MS, firstPause.toMillis() << Math.min(attempt - 1, 16));
     try {
-      sleeper.sleep(ThreadLocalRandom.current().nextLong(longest / 2, longest + 1));
+      sleeper.sleep(ThreadLocalRandom.current().nextLong(delayMs / 2, delayMs + 1));
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("interrupted between two attempts");

@@ -36,6 +36,11 @@ final class RoutingStorage implements Storage {
   }
 
   @Override
+  public SeekableByteChannel openLazily(Location file) throws IOException {
+    return storeOf(file).openLazily(file);
+  }
+
+  @Override
   public void list(Location folder, Visitor visitor) throws IOException {
     storeOf(folder).list(folder, visitor);
   }

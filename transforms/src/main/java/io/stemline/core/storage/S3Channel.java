@@ -17,8 +17,9 @@ import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /**
- * Reads one version of an object. The first GET tells its size and ETag. A seek or a cut connection
- * makes another, which must find the same ETag.
+ * Reads one version of an S3 object. The first GET is sent by the first call of {@link #read} or
+ * {@link #size}. It starts at the channel's position, and returns the object's size and ETag. A
+ * long seek or a broken connection causes another GET, which must return the same ETag.
  */
 final class S3Channel implements SeekableByteChannel {
   /** An object's start is kept, as decoders go back to it. A small object is all start. */
@@ -29,44 +30,33 @@ final class S3Channel implements SeekableByteChannel {
 
   private final S3Bucket bucket;
   private final Location file;
-  private final long size;
-  private final String etag;
-  private final byte[] head;
-  private final byte[] buffer;
+  private long size = -1;
+  private @Nullable String etag;
+  private byte[] head = new byte[0];
+  private byte[] buffer = new byte[0];
   private int headFilled;
   private long position;
   private @Nullable ResponseInputStream<GetObjectResponse> body;
   private long bodyPosition;
   private boolean closed;
 
-  private S3Channel(S3Bucket bucket, Location file, ResponseInputStream<GetObjectResponse> body) {
+  S3Channel(S3Bucket bucket, Location file) {
     this.bucket = bucket;
     this.file = file;
-    this.size = body.response().contentLength();
-    this.etag = body.response().eTag();
-    this.head = new byte[(int) Math.min(size, HEAD_BYTES)];
-    this.buffer = new byte[(int) Math.min(size, 1 << 16)];
-    this.body = body;
-  }
-
-  static S3Channel open(S3Bucket bucket, Location file) throws IOException {
-    GetObjectRequest request = request(bucket, file).build();
-    return new S3Channel(bucket, file, bucket.call(file, () -> bucket.client().getObject(request)));
   }
 
   @Override
   public synchronized int read(ByteBuffer target) throws IOException {
     requireOpen();
-    if (position >= size) {
+    if (position >= size()) {
       return -1;
     }
     if (!target.hasRemaining()) {
       return 0;
     }
-    while (position >= headFilled && (position == headFilled || size <= HEAD_BYTES)) {
-      if (headFilled == head.length) {
-        break;
-      }
+    while (position >= headFilled
+        && headFilled < head.length
+        && (position == headFilled || size <= HEAD_BYTES)) {
       headFilled += fetch(headFilled, head, headFilled, head.length - headFilled);
     }
     int count;
@@ -98,7 +88,18 @@ final class S3Channel implements SeekableByteChannel {
   }
 
   @Override
-  public long size() {
+  public synchronized long size() throws IOException {
+    if (size < 0) {
+      requireOpen();
+      var first = bucket.call(file, () -> firstGet(position));
+      body = first;
+      // A reply without a Content-Range header contains the whole object.
+      bodyPosition = first.response().contentRange() == null ? 0 : position;
+      size = bodyPosition + first.response().contentLength();
+      etag = first.response().eTag();
+      head = new byte[bodyPosition == 0 ? (int) Math.min(size, HEAD_BYTES) : 0];
+      buffer = new byte[(int) Math.min(size, 1 << 16)];
+    }
     return size;
   }
 
@@ -123,8 +124,22 @@ final class S3Channel implements SeekableByteChannel {
     dropBody();
   }
 
-  private static GetObjectRequest.Builder request(S3Bucket bucket, Location file) {
+  private GetObjectRequest.Builder request() {
     return bucket.requests().newGetObjectRequestBuilder(S3Bucket.keyOf(file));
+  }
+
+  private ResponseInputStream<GetObjectResponse> firstGet(long from) {
+    try {
+      return bucket
+          .client()
+          .getObject(request().range(from == 0 ? null : "bytes=" + from + "-").build());
+    } catch (S3Exception e) {
+      // Status 416 means that the position is at or past the end. The size is still needed.
+      if (from > 0 && e.statusCode() == 416) {
+        return firstGet(0);
+      }
+      throw e;
+    }
   }
 
   /** Reads at least one byte from the object's offset {@code from}. */
@@ -159,7 +174,7 @@ final class S3Channel implements SeekableByteChannel {
     dropBody();
     try {
       String range = "bytes=" + from + "-";
-      body = bucket.client().getObject(request(bucket, file).range(range).ifMatch(etag).build());
+      body = bucket.client().getObject(request().range(range).ifMatch(etag).build());
     } catch (S3Exception e) {
       if (e.statusCode() == 412 || e.statusCode() == 416) {
         throw changed();

@@ -18,7 +18,6 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.services.s3.model.EncodingType;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
@@ -130,7 +129,8 @@ final class S3Listing {
     }
     String prefix = commonPrefix(wanted.first(), wanted.last());
     String start = justBefore(wanted.first());
-    var request = request(prefix).startAfter(start.startsWith(prefix) ? emptyToNull(start) : null);
+    var request =
+        request(prefix).startAfter(!start.isEmpty() && start.startsWith(prefix) ? start : null);
     while (true) {
       ListObjectsV2Response page = page(request);
       page.contents().stream().filter(S3Listing::isFile).forEach(visitor);
@@ -162,10 +162,6 @@ final class S3Listing {
       folder = folderOf(folder.substring(0, folder.length() - 1));
     }
     return Optional.of(resume);
-  }
-
-  private static @Nullable String emptyToNull(String text) {
-    return text.isEmpty() ? null : text;
   }
 
   private static String folderOf(String key) {

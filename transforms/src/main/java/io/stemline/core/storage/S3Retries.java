@@ -9,7 +9,6 @@ import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 import org.apache.hadoop.fs.s3a.CredentialInitializationException;
 import org.apache.hadoop.fs.s3a.auth.NoAuthWithAWSException;
 import org.slf4j.Logger;
@@ -23,7 +22,7 @@ import software.amazon.awssdk.services.s3.model.S3Exception;
  */
 final class S3Retries {
   private static final Logger LOG = LoggerFactory.getLogger(S3Retries.class);
-  private static final long LONGEST_PAUSE_MS = 4000;
+
   private static final Duration PATIENCE = Duration.ofSeconds(90);
 
   /** An endpoint that has never answered is more likely mistyped than busy. */
@@ -42,14 +41,13 @@ final class S3Retries {
       Set.of("ExpiredToken", "InvalidToken", "TokenRefreshRequired");
 
   private final String endpoint;
-  private final int limit;
-  private final long firstPauseMs;
+  private final Retries budget;
   private volatile boolean answered;
 
   S3Retries(String endpoint, int limit, long firstPauseMs) {
     this.endpoint = endpoint.isEmpty() ? "Amazon S3" : endpoint;
-    this.limit = limit;
-    this.firstPauseMs = Math.max(0, firstPauseMs);
+    this.budget =
+        new Retries(limit + 1, Duration.ofMillis(Math.max(0, firstPauseMs)), Thread::sleep);
   }
 
   /** Runs {@code request}. A {@link FileSystemException} from it is final. */
@@ -75,13 +73,13 @@ final class S3Retries {
       // A long upload that fails near its end still deserves another attempt.
       firstFaultNs = attempt == 1 ? System.nanoTime() : firstFaultNs;
       boolean late = answered ? isPast(firstFaultNs, PATIENCE) : isPast(startNs, FIRST_PATIENCE);
-      if (attempt > limit || late) {
-        throw new IOException(
+      if (attempt >= budget.attempts() || late) {
+        throw new RetriesExhaustedException(
             "%s: %s failed %d times (%s); check the endpoint and the network, and run again"
                 .formatted(subject, endpoint, attempt, fault));
       }
       LOG.debug("Attempt {} on {} failed: {}", attempt, subject, fault);
-      pause(attempt);
+      budget.backOff(attempt);
     }
   }
 
@@ -158,14 +156,5 @@ final class S3Retries {
         || status == 408
         || reply.isThrottlingException()
         || (status >= 500 && status != 501);
-  }
-
-  private void pause(int attempt) {
-    long longest = Math.min(LONGEST_PAUSE_MS, firstPauseMs << Math.min(attempt - 1, 16));
-    try {
-      Thread.sleep(ThreadLocalRandom.current().nextLong(longest / 2, longest + 1));
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
   }
 }

@@ -50,10 +50,18 @@ final class S3Storage implements Storage {
 
   @Override
   public SeekableByteChannel open(Location file) throws IOException {
+    SeekableByteChannel channel = openLazily(file);
+    // Sends the first GET, so that a missing object is reported here.
+    channel.size();
+    return channel;
+  }
+
+  @Override
+  public SeekableByteChannel openLazily(Location file) throws IOException {
     if (S3Bucket.keyOf(file).isEmpty()) {
       throw new NoSuchFileException(file.uri());
     }
-    return S3Channel.open(bucket, file);
+    return new S3Channel(bucket, file);
   }
 
   @Override

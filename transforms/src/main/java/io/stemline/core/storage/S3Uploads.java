@@ -3,8 +3,6 @@ package io.stemline.core.storage;
 import io.stemline.core.error.Exceptions;
 import java.io.BufferedInputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -14,6 +12,7 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
+import org.apache.commons.compress.utils.BoundedSeekableByteChannelInputStream;
 import org.apache.hadoop.fs.s3a.impl.PutObjectOptions;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -197,40 +196,13 @@ final class S3Uploads {
     return field;
   }
 
+  /** A byte range of a file. Each attempt gets a new stream that starts at {@code from}. */
   private static RequestBody slice(FileChannel content, long from, long bytes) {
     return RequestBody.fromContentProvider(
-        () -> new BufferedInputStream(new Slice(content, from, from + bytes), 1 << 16),
+        () ->
+            new BufferedInputStream(
+                new BoundedSeekableByteChannelInputStream(from, bytes, content), 1 << 16),
         bytes,
         CONTENT_TYPE);
-  }
-
-  /** A range of a file. It has its own position, so each attempt can start afresh. */
-  private static final class Slice extends InputStream {
-    private final FileChannel content;
-    private final long end;
-    private long position;
-
-    Slice(FileChannel content, long from, long end) {
-      this.content = content;
-      this.position = from;
-      this.end = end;
-    }
-
-    @Override
-    public int read() throws IOException {
-      byte[] one = new byte[1];
-      return read(one, 0, 1) < 0 ? -1 : one[0] & 0xFF;
-    }
-
-    @Override
-    public int read(byte[] into, int offset, int most) throws IOException {
-      if (position >= end) {
-        return -1;
-      }
-      int length = (int) Math.min(most, end - position);
-      int count = content.read(ByteBuffer.wrap(into, offset, length), position);
-      position += Math.max(0, count);
-      return count;
-    }
   }
 }

@@ -38,6 +38,15 @@ public interface Storage {
   /** Opens a file for reading. */
   SeekableByteChannel open(Location file) throws IOException;
 
+  /**
+   * Opens a file for a caller that seeks before it reads. On S3 this saves a request, because the
+   * first GET waits for the first call of {@code read} or {@code size}, and starts at the channel's
+   * position. A missing file may not be reported until that call.
+   */
+  default SeekableByteChannel openLazily(Location file) throws IOException {
+    return open(file);
+  }
+
   /** Visits what is directly in {@code folder}, in any order. A missing folder is an empty one. */
   void list(Location folder, Visitor visitor) throws IOException;
 

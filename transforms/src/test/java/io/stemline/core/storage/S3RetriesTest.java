@@ -3,13 +3,17 @@ package io.stemline.core.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.fs.s3a.auth.NoAuthWithAWSException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.services.s3.model.S3Exception;
@@ -49,6 +53,35 @@ class S3RetriesTest {
   })
   void aBusyStoreIsAskedAgain(int status, String code) throws IOException {
     assertThat(attemptsAfter(reply(status, code))).isEqualTo(2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anErrorThatUsedUpTheS3RetriesIsTransientButIsNotRetriedAgain(boolean wrapped) {
+    AtomicInteger requests = new AtomicInteger();
+    Retries.Step read =
+        () -> {
+          try {
+            retries.call(
+                OBJECT,
+                () -> {
+                  requests.incrementAndGet();
+                  throw reply(503, "SlowDown");
+                });
+          } catch (IOException e) {
+            throw wrapped ? TrackException.reading(e) : e;
+          }
+        };
+    assertThatThrownBy(() -> new Retries(4, Duration.ZERO, millis -> {}).run(read))
+        .isInstanceOfSatisfying(
+            IOException.class,
+            e -> {
+              assertThat(Retries.isTransient(e)).isTrue();
+              assertThat(TrackException.reading(e).failure().code())
+                  .isEqualTo(ErrorCode.STORAGE_UNAVAILABLE);
+            });
+    // The first attempt and three retries.
+    assertThat(requests).hasValue(4);
   }
 
   @Test

@@ -14,12 +14,15 @@ import io.stemline.testing.TinyModels;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -30,6 +33,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
@@ -104,6 +108,34 @@ class S3StorageTest extends StorageContract {
     storage().files(folder);
     storage().delete(target);
     assertThat(proxy.counts()).isEqualTo(Map.of("PUT", 1L, "GET", 1L, "LIST", 1L, "DELETE", 1L));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"200000,0", "200000,150000", "3000000,0", "3000000,1500000"})
+  void aLazyChannelReadsFromAnyPositionWithOneRequest(int size, int start) throws IOException {
+    byte[] content = noise(size);
+    storage().write(target, content);
+    proxy.reset();
+    try (SeekableByteChannel channel = storage().openLazily(target)) {
+      assertThat(Channels.newInputStream(channel.position(start)).readAllBytes())
+          .isEqualTo(Arrays.copyOfRange(content, start, size));
+      assertThat(channel.size()).isEqualTo(size);
+      assertThat(proxy.counts()).isEqualTo(Map.of("GET", 1L));
+      assertThat(Channels.newInputStream(channel.position(0)).readAllBytes()).isEqualTo(content);
+    }
+  }
+
+  @Test
+  void aLazyChannelReportsAMissingFileOrItsEndAtTheFirstRead() throws IOException {
+    try (SeekableByteChannel channel = storage().openLazily(target).position(10)) {
+      assertThatThrownBy(() -> channel.read(ByteBuffer.allocate(1)))
+          .isInstanceOf(NoSuchFileException.class);
+    }
+    storage().write(target, noise(5));
+    try (SeekableByteChannel channel = storage().openLazily(target).position(10)) {
+      assertThat(channel.read(ByteBuffer.allocate(1))).isEqualTo(-1);
+      assertThat(channel.size()).isEqualTo(5);
+    }
   }
 
   @Test
