@@ -21,16 +21,16 @@ public final class Catalog {
 
   private Catalog() {}
 
-  /** Receives what a part holds, one by one. */
+  /** Receives the contents of a part, one by one. */
   public interface Sink {
     void entry(CatalogEntry entry);
 
-    /** A file that is no input, or a folder that was not entered. */
+    /** A file that is not an input, or a folder that was not entered. */
     void skipped(Location location);
   }
 
   /**
-   * Classifies each input. It reads only a manifest's head, and a folder up to its first entry.
+   * Classifies each input. It reads only the start of a manifest, and a folder up to its first entry.
    *
    * @throws UsageException for an input that matches nothing, or a manifest that cannot be used
    */
@@ -48,7 +48,7 @@ public final class Catalog {
     return List.copyOf(parts);
   }
 
-  /** Cuts a large manifest into parts of about 8 MB, and a remote folder into its sub-folders. */
+  /** Splits a large manifest into parts of about 8 MB, and a remote folder into its sub-folders. */
   public static void split(CatalogPart part, Storage storage, Consumer<CatalogPart> parts)
       throws IOException {
     if (part instanceof ManifestPart rows) {
@@ -60,20 +60,16 @@ public final class Catalog {
     }
   }
 
-  /** Streams a part's entries. A manifest's rows are not looked up, so they carry no file. */
+  /** Streams a part's entries. Entries from a manifest are not looked up here, so their {@code file} is null. */
   public static void read(CatalogPart part, Storage storage, Sink sink) throws IOException {
     if (part instanceof FilePart named) {
       sink.entry(entryOf(named));
     } else if (part instanceof FolderPart folder) {
       folder.selection().walk(storage, new FileEntries(folder.selection().root(), sink));
-    } else if (part instanceof ManifestPart rows) {
-      rows.read(storage, sink);
-    } else {
-      throw new IllegalStateException("no reader for " + part);
-    }
+    } else { ((ManifestPart) part).read(storage, sink); }
   }
 
-  /** The entry of a part that is one named file. */
+  /** The part's entry if the part is a single file, and otherwise empty. */
   public static Optional<CatalogEntry> onlyEntry(CatalogPart part) {
     return part instanceof FilePart named ? Optional.of(entryOf(named)) : Optional.empty();
   }

@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * One input of a job: a file, or a manifest's row.
  *
- * @param id the id that the entry asks for, safe as a relative path; clashes are settled later
- * @param explicitId whether a manifest's {@code id} column gave it
- * @param inputUri a {@link Location}'s text; for a bad row, whatever of it could be read
+ * @param id the requested track id, which is safe as a relative path; duplicates are resolved later
+ * @param explicitId whether a manifest's {@code id} column supplied the id
+ * @param inputUri a {@link Location}'s text; for a bad row, the text that could be read
  * @param manifestLine the line on which the row starts, from 1; in Parquet, the row's number
  * @param references reference stems by name
- * @param summed whether there is no mixture but their sum; the input is then only a name
+ * @param summed whether the mixture is the sum of the references, in which case the input is only a name
  * @param file the input's size and version, once a listing has shown them
  * @param failure set when the entry is known to fail before any work, as a bad row does
  */
@@ -66,14 +66,14 @@ public record CatalogEntry(
     return new Location(inputUri);
   }
 
-  /** What adds up to its mixture. {@code stream} chooses among those of an input file. */
+  /** The recordings whose sum is the mixture. {@code stream} selects an audio stream of the input file. */
   public List<Recording> mixture(@Nullable Integer stream) {
     return summed
         ? StemNames.parts(new TreeSet<>(references.keySet())).stream().map(references::get).toList()
         : List.of(new Recording(input(), stream, file));
   }
 
-  /** The files of a sum, which its name alone does not tell from another's. Else none. */
+  /** The files that are summed to make the mixture, or an empty list if the entry has a mixture file. They distinguish two summed entries with the same name. */
   public List<Location> addends() {
     return summed ? mixture(null).stream().map(Recording::location).toList() : List.of();
   }
@@ -90,7 +90,7 @@ public record CatalogEntry(
     return with(id, references, warnings, file, cause);
   }
 
-  /** With references that have been looked up. Their sum gets a version that follows theirs. */
+  /** A copy with references that have been looked up. The version of a summed mixture is a hash of its references' versions. */
   public CatalogEntry withReferences(Map<String, Recording> found) {
     CatalogEntry entry = with(id, found, warnings, file, failure);
     if (!summed) {

@@ -7,7 +7,7 @@ import io.stemline.core.error.Failure;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
 
-/** Makes entries of what a walk finds below {@code root}. */
+/** Creates catalog entries for the files that a listing finds below {@code root}. */
 record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
   /** The entry for a whole file that no manifest describes. */
   static CatalogEntry of(Location input, Location root) {
@@ -16,7 +16,7 @@ record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
 
   @Override
   public void file(StoredFile file) {
-    // A manifest that a glob matches is a part of its own.
+    // A manifest that a glob matches is read as a separate part.
     if (!ManifestFormats.isManifest(file.location().name())) {
       sink.entry(of(file.location(), root).withFile(file));
     }

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** One input as the user typed it: a file, a manifest, a folder or, failing those, a glob. */
+/** One input as the user typed it: a file, a manifest, a folder or, if no such path exists, a glob. */
 record InputArgument(String text, Location output, Storage storage) {
   /** Throws {@link UsageException} if the input matches nothing or cannot be used. */
   List<CatalogPart> parts() throws IOException {
@@ -42,9 +42,9 @@ record InputArgument(String text, Location output, Storage storage) {
     FileSelection selection = FileSelection.of(folder, Glob.ALL_MEDIA, output);
     if (!selection.findsAny(storage)) {
       throw matchesNothing(
-          ("the folder %s holds no audio or video file (*.wav, *.mp3, *.flac, *.mp4 and the like),"
-                  + " hidden files and the output aside. Name files with other extensions, or"
-                  + " manifests, directly or with a glob such as *.parquet.")
+          ("the folder %s contains no audio or video file (such as *.wav, *.mp3 or *.mp4)."
+                  + " Hidden files and the output folder are ignored. Pass manifests and files"
+                  + " with other extensions by name, or with a glob such as *.parquet.")
               .formatted(folder));
     }
     return new FolderPart(selection);
@@ -58,15 +58,15 @@ record InputArgument(String text, Location output, Storage storage) {
             : selection.findsAny(storage) ? List.of(new FolderPart(selection)) : List.of();
     if (parts.isEmpty()) {
       throw matchesNothing(
-          ("no file has that name, and no input below %s fits it as a pattern. Letter case counts,"
-                  + " ** crosses folders, and files other than audio and video need their"
+          ("no file has that name, and no input below %s matches it as a glob. Globs are case-sensitive,"
+                  + " ** matches sub-folders, and files other than audio and video need their"
                   + " extension in the pattern, as in *.csv.")
               .formatted(selection.root()));
     }
     return parts;
   }
 
-  /** Spark and the like leave some of their files empty, so one with rows is enough. */
+  /** Tools such as Spark write some empty files, so it is enough that one manifest has rows. */
   private List<CatalogPart> withManifests(FileSelection selection) throws IOException {
     List<StoredFile> manifests = new ArrayList<>();
     AtomicBoolean others = new AtomicBoolean();
@@ -100,13 +100,10 @@ record InputArgument(String text, Location output, Storage storage) {
     return parts;
   }
 
-  /** The root goes as deep as the names are plain, or exist as they are, like "Live [1999]". */
+  /** Splits the pattern into a root folder and a glob. The root includes each leading segment that has no wildcard, or that exists literally, such as "Live [1999]". */
   private FileSelection select(Location pattern) throws IOException {
     List<String> names = List.of(pattern.path().substring(1).split("/", -1));
-    Location root = pattern;
-    while (!root.equals(root.parent())) {
-      root = root.parent();
-    }
+    Location root = new Location(pattern.isLocal() ? "/" : "s3a://" + pattern.bucket());
     int depth = 0;
     while (depth < names.size() - 1
         && (!Glob.isPattern(names.get(depth))

@@ -19,7 +19,7 @@ record ManifestPart(Manifest manifest) implements CatalogPart {
 
           @Override
           public void unreadable(String clause, long firstLine) {
-            sink.entry(RowEntries.lost(manifest.location(), firstLine, clause));
+            sink.entry(RowEntries.unreadableRows(manifest.location(), firstLine, clause));
           }
         });
   }

@@ -22,35 +22,26 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Gives a manifest's rows their meaning, whatever form the manifest has. */
-final class RowEntries {
+/** Converts the rows of a manifest, in any format, to catalog entries. */
+record RowEntries(Location manifest, Location folder, String rowUnit, Columns columns) {
   // How R, databases and Python write a missing value.
   private static final Set<String> ABSENT = Set.of("", "na", "n/a", "null", "none", "\\n");
 
-  private final Location manifest;
-  private final Location folder;
-  private final String rowUnit;
-  private final Columns columns;
-
-  RowEntries(Manifest source, Columns columns) {
-    this.manifest = source.location();
-    this.folder = manifest.parent();
-    this.rowUnit = source.rowUnit();
-    this.columns = columns;
+  RowEntries(Manifest source, Columns columns) { this(source.location(), source.location().parent(), source.rowUnit(), columns);
   }
 
-  /** The row's entry. That of a bad row has a failure, and all that could be read. */
+  /** The row's entry. For a bad row, the entry has a failure and the values that could be read. */
   CatalogEntry of(ManifestRow row) {
-    List<String> faults = new ArrayList<>();
-    List<String> referenceFaults = new ArrayList<>();
-    Map<String, Recording> references = references(row, referenceFaults);
+    List<String> errors = new ArrayList<>();
+    List<String> referenceErrors = new ArrayList<>();
+    Map<String, Recording> references = references(row, referenceErrors);
     boolean summed = references.size() > 1 && isAbsent(row.cell(columns.uri()));
-    Location input = summed ? TrackIds.nameOfSum(references) : location(row, columns.uri(), faults);
-    Excerpt excerpt = excerpt(row, faults);
-    String explicitId = explicitId(row, faults);
-    faults.addAll(referenceFaults);
-    // The faults of single cells are mere echoes when the row itself is broken.
-    String fault = row.fault() != null ? row.fault() : String.join("; ", faults);
+    Location input = summed ? TrackIds.nameOfSum(references) : location(row, columns.uri(), errors);
+    Excerpt excerpt = excerpt(row, errors);
+    String explicitId = explicitId(row, errors);
+    errors.addAll(referenceErrors);
+    // If the row itself is malformed, errors in its cells are only consequences of that.
+    String error = row.error() != null ? row.error() : String.join("; ", errors);
     return new CatalogEntry(
         explicitId != null
             ? explicitId
@@ -65,11 +56,11 @@ final class RowEntries {
         labels(row),
         row.warnings().stream().map(warning -> at(row, warning)).toList(),
         null,
-        fault.isEmpty() ? null : new Failure(ErrorCode.BAD_MANIFEST_ROW, at(row, fault)));
+        error.isEmpty() ? null : new Failure(ErrorCode.BAD_MANIFEST_ROW, at(row, error)));
   }
 
   /** The entry that stands for rows that could not be read, from {@code line} on. */
-  static CatalogEntry lost(Location manifest, long line, String clause) {
+  static CatalogEntry unreadableRows(Location manifest, long line, String clause) {
     return CatalogEntry.of(lineId(manifest, line), manifest, manifest.uri(), line)
         .withFailure(new Failure(ErrorCode.BAD_MANIFEST_ROW, clause));
   }
@@ -78,63 +69,63 @@ final class RowEntries {
     return TrackIds.sanitize(manifest.name() + "@line" + line);
   }
 
-  private @Nullable Location location(ManifestRow row, int column, List<String> faults) {
+  private @Nullable Location location(ManifestRow row, int column, List<String> errors) {
     try {
       return ManifestPaths.locate(row.cell(column), folder);
     } catch (IllegalArgumentException e) {
-      faults.add(describe(row, column) + " cannot be used: " + e.getMessage());
+      errors.add(describe(row, column) + " cannot be used: " + e.getMessage());
       return null;
     }
   }
 
-  private Excerpt excerpt(ManifestRow row, List<String> faults) {
-    Double offsetS = seconds(row, columns.offset(), faults);
-    Double durationS = seconds(row, columns.duration(), faults);
+  private Excerpt excerpt(ManifestRow row, List<String> errors) {
+    Double offsetS = seconds(row, columns.offset(), errors);
+    Double durationS = seconds(row, columns.duration(), errors);
     if (durationS != null && durationS == 0) {
-      faults.add(
+      errors.add(
           describe(row, columns.duration())
               + " selects nothing; leave it empty for the rest of the track");
     }
     return new Excerpt(offsetS == null ? 0 : offsetS, durationS);
   }
 
-  private @Nullable Double seconds(ManifestRow row, int column, List<String> faults) {
+  private @Nullable Double seconds(ManifestRow row, int column, List<String> errors) {
     if (isAbsent(row.cell(column))) {
       return null;
     }
     try {
       return SecondsParser.parse(Whitespace.strip(row.cell(column)), columns.decimalMark());
     } catch (IllegalArgumentException e) {
-      faults.add(describe(row, column) + " " + e.getMessage());
+      errors.add(describe(row, column) + " " + e.getMessage());
       return null;
     }
   }
 
-  private @Nullable String explicitId(ManifestRow row, List<String> faults) {
+  private @Nullable String explicitId(ManifestRow row, List<String> errors) {
     String id = row.cell(columns.id());
     if (Whitespace.strip(id).isEmpty()) {
       return null;
     }
-    Optional<String> fault = TrackIds.validationError(id);
-    fault.ifPresent(clause -> faults.add(describe(row, columns.id()) + " " + clause));
-    return fault.isEmpty() ? id : null;
+    Optional<String> error = TrackIds.validationError(id);
+    error.ifPresent(clause -> errors.add(describe(row, columns.id()) + " " + clause));
+    return error.isEmpty() ? id : null;
   }
 
   private String derivedId(
-      ManifestRow row, @Nullable Location input, Map<String, Recording> addends, Excerpt excerpt) {
+      ManifestRow row, @Nullable Location input, Map<String, Recording> summedFiles, Excerpt excerpt) {
     if (input == null) {
       return lineId(manifest, row.line());
     }
-    return addends.isEmpty()
+    return summedFiles.isEmpty()
         ? TrackIds.derived(input, folder, excerpt)
-        : TrackIds.derivedOfSum(input, addends, folder, excerpt);
+        : TrackIds.derivedOfSum(input, summedFiles, folder, excerpt);
   }
 
-  private Map<String, Recording> references(ManifestRow row, List<String> faults) {
+  private Map<String, Recording> references(ManifestRow row, List<String> errors) {
     Map<String, Recording> references = new LinkedHashMap<>();
     for (Map.Entry<String, Integer> stem : columns.references().entrySet()) {
       int column = stem.getValue();
-      Location reference = isAbsent(row.cell(column)) ? null : location(row, column, faults);
+      Location reference = isAbsent(row.cell(column)) ? null : location(row, column, errors);
       if (reference != null) {
         references.put(stem.getKey(), Recording.at(reference));
       }

@@ -24,7 +24,7 @@ public final class TrackIds {
 
   private TrackIds() {}
 
-  /** A sum's folder, if all its files lie there under their stems' names. Else its first file. */
+  /** The input name of a track whose mixture is the sum of its references. It is their folder if all the files are in one folder and are named after their stems. Otherwise it is the first file. */
   public static Location nameOfSum(Map<String, Recording> references) {
     Location first = new TreeMap<>(references).firstEntry().getValue().location();
     for (Map.Entry<String, Recording> stem : references.entrySet()) {
@@ -39,20 +39,20 @@ public final class TrackIds {
   }
 
   /**
-   * The id that an entry takes when another input holds its own: that id, {@code ~}, and 10 hex
-   * digits of the SHA-256 of its URI and excerpt. An id near the length limits is cut to make room.
+   * The id that an entry takes when another input already has its id: the original id, {@code ~}, and 10 hex
+   * digits of the SHA-256 of its URI and excerpt. An id near the length limits is truncated to make room.
    */
   public static String withHashSuffix(CatalogEntry entry) {
-    // No location holds a NUL, so a name cannot pass for another name's excerpt.
-    String excerpt = entry.excerpt().isWhole() ? "" : "\0" + mark(entry.excerpt());
+    // A location cannot contain NUL, so the hashed text is unambiguous.
+    String excerpt = entry.excerpt().isWhole() ? "" : "\0" + excerptSuffix(entry.excerpt());
     String parts =
         entry.addends().stream().map(part -> "\0" + part.uri()).collect(Collectors.joining());
     return withHash(entry.id(), entry.inputUri() + excerpt + parts);
   }
 
-  /** The id of an input that has no explicit one, and was named by way of {@code root}. */
+  /** The id of an input without an explicit id, derived from its path relative to {@code root}. */
   static String derived(Location input, Location root, Excerpt excerpt) {
-    return sanitize(FileNames.withoutExtension(pathOf(input, root)) + mark(excerpt));
+    return sanitize(FileNames.withoutExtension(pathOf(input, root)) + excerptSuffix(excerpt));
   }
 
   private static String pathOf(Location input, Location root) {
@@ -63,8 +63,7 @@ public final class TrackIds {
   }
 
   /**
-   * The same for a sum. One that is named for a file, such as a noise that many rows share, is told
-   * apart by the ids of all its files.
+   * The derived id of a summed mixture. If it is named after a file, which many rows may share (a noise recording, for example), a hash of the ids of all its files is appended.
    */
   static String derivedOfSum(
       Location name, Map<String, Recording> references, Location root, Excerpt excerpt) {
@@ -76,31 +75,31 @@ public final class TrackIds {
             files.stream()
                 .map(file -> derived(file, root, excerpt))
                 .collect(Collectors.joining("\0")))
-        : sanitize(pathOf(name, root) + mark(excerpt));
+        : sanitize(pathOf(name, root) + excerptSuffix(excerpt));
   }
 
-  /** The text if it is a valid id; otherwise a likeness of it, told apart by the text's hash. */
+  /** Returns the text if it is a valid id. Otherwise replaces or truncates the invalid parts, and appends a hash of the text. */
   public static String sanitize(String text) {
     if (validationError(text).isEmpty()) {
       return text;
     }
-    StringJoiner likeness = new StringJoiner("/");
+    StringJoiner sanitized = new StringJoiner("/");
     for (String segment : text.split("/", -1)) {
-      likeness.add(
+      sanitized.add(
           isName(segment)
               ? Utf8.truncate(segment.replaceAll("\\p{Cc}", "_"), MAX_SEGMENT_BYTES)
               : "_");
     }
-    return withHash(likeness.toString(), text);
+    return withHash(sanitized.toString(), text);
   }
 
-  /** Why the text cannot be an id, as a clause that follows it. */
+  /** Why the text is not a valid id, as a phrase such as "starts with a slash". Empty if it is valid. */
   public static Optional<String> validationError(String id) {
     if (id.chars().anyMatch(Character::isISOControl)) {
-      return Optional.of("holds a control character");
+      return Optional.of("contains a control character");
     }
     if (id.startsWith("/")) {
-      return Optional.of("starts with a slash, and an id is a path inside the output");
+      return Optional.of("starts with a slash, but an id must be a path relative to the output");
     }
     if (bytes(id) > MAX_BYTES) {
       return Optional.of("has " + bytes(id) + " bytes, and the limit is " + MAX_BYTES);
@@ -126,7 +125,7 @@ public final class TrackIds {
         + suffix;
   }
 
-  private static String mark(Excerpt excerpt) {
+  private static String excerptSuffix(Excerpt excerpt) {
     if (excerpt.isWhole()) {
       return "";
     }

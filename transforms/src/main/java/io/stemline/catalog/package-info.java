@@ -1,6 +1,5 @@
 /**
- * From a user's inputs to catalog entries: files, folders, globs and manifests, and the tracks'
- * ids.
+ * Turns the user's inputs (files, folders, globs and manifests) into catalog entries, one for each track, and assigns track ids. Start at {@link Catalog}.
  */
 @Internal
 @NullMarked

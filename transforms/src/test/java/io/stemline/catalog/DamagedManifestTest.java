@@ -96,7 +96,7 @@ class DamagedManifestTest {
       }
     }
     assertThatThrownBy(() -> read("m.csv.gz", Arrays.copyOf(joined.toByteArray(), 12)))
-        .hasMessageContaining("cut short");
+        .hasMessageContaining("truncated");
   }
 
   @Test

@@ -139,7 +139,7 @@ class LineManifestTest {
         Arguments.of("m.jsonl", "{\"uri\":\"b.mp3\",\"URI\":\"d.mp3\"}", "one meaning"),
         Arguments.of("m.jsonl", "{\"uri\":\"b.mp3\",\"id\":\"../../x\"}", "has a part"),
         Arguments.of("m.m3u", "http://127.0.0.1/b.mp3", "not supported"),
-        Arguments.of("m.list", "b.mp3\t30", "holds a tab"),
+        Arguments.of("m.list", "b.mp3\t30", "contains a tab"),
         Arguments.of("m.list", "x".repeat(1_100_000), "1 MiB"));
   }
 

@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Typed values, as JSON and Parquet have them, turned into the text of cells. */
+/** Converts typed JSON and Parquet values to the text of cells. */
 final class CellText {
   private CellText() {}
 
@@ -31,8 +31,8 @@ final class CellText {
         || Whitespace.strip(column).toLowerCase(Locale.ROOT).startsWith("ref_");
   }
 
-  /** The text of a list or an object would pass for a path or an id. */
-  static Optional<String> fault(Columns columns, List<JsonNode> values) {
+  /** Rejects a list or an object in a path or id column, because its JSON text would be mistaken for a path or an id. */
+  static Optional<String> error(Columns columns, List<JsonNode> values) {
     return Stream.concat(
             Stream.of(columns.uri(), columns.id()), columns.references().values().stream())
         .filter(column -> column >= 0 && values.get(column).isContainerNode())

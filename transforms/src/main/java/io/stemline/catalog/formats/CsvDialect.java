@@ -16,7 +16,7 @@ import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
 
-/** How one CSV or TSV file is written, and so how its records become cells. */
+/** The encoding and delimiter of a CSV or TSV file. Splits the file's records into cells. */
 record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable {
   private static final CSVFormat FORMAT =
       CSVFormat.RFC4180.builder().setIgnoreSurroundingSpaces(true).get();
@@ -25,17 +25,17 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
     TextEncoding.Decoded decoded = encoding.decode(record.bytes());
     String text = decoded.text();
     List<String> warnings = Stream.ofNullable(decoded.warning()).toList();
-    String fault = decoded.fault();
+    String error = decoded.error();
     List<String> cells = record.shape() == RecordScanner.Shape.WHOLE ? cells(text) : null;
     if (cells == null) {
-      cells = cut(text);
-      fault = fault(record.shape(), text);
+      cells = splitIgnoringQuotes(text);
+      error = error(record.shape(), text);
     }
-    return new ManifestRow(record.line(), cells, warnings, fault);
+    return new ManifestRow(record.line(), cells, warnings, error);
   }
 
-  /** The text between delimiters, with no regard to quotes. */
-  List<String> cut(String text) {
+  /** Splits the text at each delimiter, ignoring quotes. */
+  List<String> splitIgnoringQuotes(String text) {
     List<String> cells = new ArrayList<>();
     int start = 0;
     for (int end = text.indexOf(delimiter); end >= 0; end = text.indexOf(delimiter, start)) {
@@ -47,9 +47,9 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
   }
 
   private @Nullable List<String> cells(String text) {
-    // A parser costs more to set up than a line without quotes costs to cut.
+    // Splitting a line without quotes is cheaper than creating a parser.
     if (text.indexOf('"') < 0) {
-      return cut(text);
+      return splitIgnoringQuotes(text);
     }
     List<String> parsed = parse(text.replace("\r\n", "\n").replace('\r', '\n'));
     return parsed != null ? parsed : withLiteralQuotes(text);
@@ -58,7 +58,7 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
   /** Reads {@code "Heroes" (live).mp3} from a writer that escapes nothing, if quotes pair up. */
   private @Nullable List<String> withLiteralQuotes(String text) {
     List<String> cells = new ArrayList<>();
-    for (String cell : cut(text)) {
+    for (String cell : splitIgnoringQuotes(text)) {
       if (cell.startsWith("\"") && cell.chars().filter(c -> c == '"').count() % 2 != 0) {
         return null;
       }
@@ -81,7 +81,7 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
     }
   }
 
-  private static String fault(RecordScanner.Shape shape, String text) {
+  private static String error(RecordScanner.Shape shape, String text) {
     String advice = "; put the cell in quotes, and double each quote inside it";
     return switch (shape) {
       case TOO_LONG -> RecordScanner.TOO_LONG;

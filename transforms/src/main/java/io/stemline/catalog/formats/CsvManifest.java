@@ -18,9 +18,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Rows of a CSV or TSV manifest whose head {@link CsvSniffer} has understood.
+ * Rows of a CSV or TSV manifest whose dialect and columns {@link CsvSniffer} has detected.
  *
- * @param maxCells the columns, and the empty cells with which the writer ends every row
+ * @param maxCells the number of columns, plus any empty cells at the end of every row
  */
 record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int maxCells)
     implements TextManifest {
@@ -37,7 +37,7 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
         record -> {
           ManifestRow row = dialect.row(record);
           if (!isFiller(row) && !repeatsHeader(row)) {
-            rows.row(columns, fitted(row, record));
+            rows.row(columns, checkCellCount(row, record));
           }
         },
         rows::unreadable);
@@ -50,42 +50,42 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
         (row.cell(0).startsWith("# ") || row.cell(0).startsWith("```"))
             && Whitespace.isBlank(cells.subList(1, cells.size()))
             && !FileNames.isMedia(row.cell(0));
-    return row.fault() == null && (comment || Whitespace.isBlank(cells));
+    return row.error() == null && (comment || Whitespace.isBlank(cells));
   }
 
   /** Files that were joined end to end have their headers in the middle. */
   private boolean repeatsHeader(ManifestRow row) {
     List<String> names = columns.names();
-    return row.fault() == null
+    return row.error() == null
         && IntStream.range(0, names.size())
             .allMatch(i -> row.cell(i).equalsIgnoreCase(names.get(i)));
   }
 
-  /** Holds the row's cells against the header's. */
-  private ManifestRow fitted(ManifestRow row, RecordScanner.Raw record) {
+  /** Checks the row's number of cells against the header. */
+  private ManifestRow checkCellCount(ManifestRow row, RecordScanner.Raw record) {
     List<String> cells = row.cells();
     int width = columns.names().size();
-    // In one row alone, even an empty extra cell may mean that "1,5" has shifted the others.
+    // If only this row has an extra cell, even an empty one, "1,5" may have shifted its cells.
     boolean padded =
         cells.size() >= width
             && (cells.size() <= maxCells || width == 1)
             && Whitespace.isBlank(cells.subList(width, cells.size()));
-    if (row.fault() != null || padded) {
+    if (row.error() != null || padded) {
       return row;
     }
     String counts = "the row has " + cells.size() + " cells and the header " + width;
     List<String> warnings = new ArrayList<>(row.warnings());
-    String fault = null;
+    String error = null;
     if (cells.size() < width) {
-      warnings.add(counts + "; the last columns were taken as empty");
+      warnings.add(counts + "; the last columns were treated as empty");
     } else if (width == 1 && isOneName(cells)) {
       cells = List.of(Whitespace.strip(encoding().decode(record.bytes()).text()));
     } else {
-      fault =
-          "%s: %s; remove the extra ones, or quote the value that holds a separator"
+      error =
+          "%s: %s; remove the extra ones, or quote the value that contains a separator"
               .formatted(counts, SafeText.values(cells));
     }
-    return new ManifestRow(row.line(), cells, warnings, fault);
+    return new ManifestRow(row.line(), cells, warnings, error);
   }
 
   /** A file of one column needs no delimiter, so "Hello, world.mp3" often comes without quotes. */
@@ -101,16 +101,16 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
 
   @Override
   public RecordScanner.Syntax syntax() {
-    return new RecordScanner.Syntax(dialect.encoding(), dialect.delimiter(), this::hidesRow);
+    return new RecordScanner.Syntax(dialect.encoding(), dialect.delimiter(), this::containsSeveralRows);
   }
 
   /** Two stray quotes make valid CSV of the rows between them, which would vanish into one cell. */
-  private boolean hidesRow(byte[] record) {
+  private boolean containsSeveralRows(byte[] record) {
     return encoding()
             .decode(record)
             .text()
             .lines()
-            .map(line -> dialect.cut(line.replace("\"", "")))
+            .map(line -> dialect.splitIgnoringQuotes(line.replace("\"", "")))
             .filter(cells -> cells.size() >= columns.names().size())
             .filter(
                 cells ->

@@ -19,21 +19,21 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Works out a CSV or TSV manifest's encoding, delimiter and columns from its first bytes. */
-public final class CsvSniffer {
+/** Detects a CSV or TSV manifest's encoding, delimiter and columns from its first bytes. */
+record CsvSniffer(TextSample text) {
   private static final int SAMPLE_ROWS = 100;
 
   /** A row, and where the one after it starts. */
   private record Sampled(ManifestRow row, long nextByte, long nextLine) {}
 
   /** The first rows under one delimiter, and the header's place among them, or -1. */
-  private record Reading(CsvDialect dialect, List<Sampled> rows, int header) {
+  private record Candidate(CsvDialect dialect, List<Sampled> rows, int header) {
     List<String> cells(int row) {
       return rows.get(row).row().cells();
     }
 
-    /** The row that shows best how wide the table is. */
-    List<String> telling() {
+    /** The row that best shows the number of columns. */
+    List<String> representativeRow() {
       return header >= 0
           ? cells(header)
           : IntStream.range(0, Math.min(rows.size(), firstMediaRow(rows) + 1))
@@ -43,11 +43,7 @@ public final class CsvSniffer {
     }
   }
 
-  private final TextSample text;
-
-  private CsvSniffer(TextSample text) {
-    this.text = text;
-  }
+  
 
   /**
    * All of the manifest's rows.
@@ -55,42 +51,42 @@ public final class CsvSniffer {
    * @throws UsageException if it has no usable column
    * @throws NoRowsException if it has no rows
    */
-  public static Manifest inspect(TextSample text, Storage storage) throws IOException {
+  static Manifest inspect(TextSample text, Storage storage) throws IOException {
     CsvSniffer head = new CsvSniffer(text);
-    Reading reading = head.bestReading();
-    CsvManifest part = head.part(reading);
+    Candidate candidate = head.bestCandidate();
+    CsvManifest part = head.part(candidate);
     char delimiter = part.dialect().delimiter();
     TextEncoding encoding =
-        ManifestPaths.provenEncoding(
+        ManifestPaths.detectEncoding(
             text,
             head.records(part.dialect()),
             (tried, record) ->
                 new CsvDialect(tried, delimiter).row(record).cell(part.columns().uri()),
             storage);
-    CsvDialect proven = new CsvDialect(encoding, delimiter);
+    CsvDialect detected = new CsvDialect(encoding, delimiter);
     // The header is read again, since the labels' names are in that code page too.
-    return proven.equals(part.dialect()) ? part : head.part(head.read(proven));
+    return detected.equals(part.dialect()) ? part : head.part(head.read(detected));
   }
 
-  private CsvManifest part(Reading reading) {
-    return reading.header() >= 0 ? belowHeader(reading) : withoutHeader(reading);
+  private CsvManifest part(Candidate candidate) {
+    return candidate.header() >= 0 ? belowHeader(candidate) : withoutHeader(candidate);
   }
 
-  private Reading bestReading() throws IOException {
+  private Candidate bestCandidate() throws IOException {
     TextEncoding encoding = text.encoding();
     boolean tabs = FileNames.extensionUnpacked(text.location().name()).equals("tsv");
-    List<Reading> readings = new ArrayList<>();
+    List<Candidate> candidates = new ArrayList<>();
     for (char delimiter : (tabs ? "\t,;|" : ",\t;|").toCharArray()) {
-      readings.add(read(new CsvDialect(encoding, delimiter)));
+      candidates.add(read(new CsvDialect(encoding, delimiter)));
     }
-    // Of equal readings, the first is kept.
+    // In a tie, the first delimiter wins.
     return Collections.max(
-        readings,
-        Comparator.comparing((Reading reading) -> reading.header() >= 0)
-            .thenComparingInt(reading -> reading.telling().size()));
+        candidates,
+        Comparator.comparing((Candidate candidate) -> candidate.header() >= 0)
+            .thenComparingInt(candidate -> candidate.representativeRow().size()));
   }
 
-  private Reading read(CsvDialect dialect) throws IOException {
+  private Candidate read(CsvDialect dialect) throws IOException {
     RecordScanner records = records(dialect);
     List<Sampled> rows = new ArrayList<>();
     for (RecordScanner.Raw record = records.next();
@@ -101,10 +97,10 @@ public final class CsvSniffer {
         rows.add(new Sampled(row, records.position(), records.line()));
       }
     }
-    return new Reading(dialect, rows, headerRow(rows));
+    return new Candidate(dialect, rows, headerRow(rows));
   }
 
-  /** What stands above the header is a title, as long as it names no media. */
+  /** Finds the header row, or returns -1. Rows above the header are titles, and must not name a media file. */
   private static int headerRow(List<Sampled> rows) {
     int end = firstMediaRow(rows);
     for (int i = 0; i < end; i++) {
@@ -118,15 +114,15 @@ public final class CsvSniffer {
     return -1;
   }
 
-  private CsvManifest belowHeader(Reading reading) {
-    Sampled header = reading.rows().get(reading.header());
+  private CsvManifest belowHeader(Candidate candidate) {
+    Sampled header = candidate.rows().get(candidate.header());
     List<String> names = new ArrayList<>(header.row().cells());
     while (names.get(names.size() - 1).isEmpty()) {
       names.remove(names.size() - 1);
     }
     List<List<String>> sample =
-        IntStream.range(reading.header() + 1, reading.rows().size())
-            .mapToObj(reading::cells)
+        IntStream.range(candidate.header() + 1, candidate.rows().size())
+            .mapToObj(candidate::cells)
             .toList();
     if (sample.isEmpty() && text.isComplete()) {
       throw new NoRowsException(
@@ -134,40 +130,40 @@ public final class CsvSniffer {
           "has the columns " + SafeText.values(names) + " but no rows. Add one per input.");
     }
     // Spreadsheets separate with semicolons where the comma is the decimal mark.
-    char usualMark = reading.dialect().delimiter() == ';' ? ',' : '.';
+    char usualMark = candidate.dialect().delimiter() == ';' ? ',' : '.';
     Columns columns = Columns.of(text.location(), names, sample, usualMark);
     int everyRow = sample.size() > 1 ? sample.stream().mapToInt(List::size).min().orElse(0) : 0;
     int maxCells = Math.max(header.row().cells().size(), everyRow);
     return new CsvManifest(
-        text.from(header.nextByte(), header.nextLine()), reading.dialect(), columns, maxCells);
+        text.from(header.nextByte(), header.nextLine()), candidate.dialect(), columns, maxCells);
   }
 
   /** Only a bare list of paths can do without a header: other columns would have no meaning. */
-  private CsvManifest withoutHeader(Reading reading) {
-    if (reading.rows().isEmpty()) {
+  private CsvManifest withoutHeader(Candidate candidate) {
+    if (candidate.rows().isEmpty()) {
       throw new NoRowsException(
-          text.location(), "is empty. Write the header uri, and below it one path a line.");
+          text.location(), "is empty. Write the header uri, followed by one path per line.");
     }
-    ManifestRow first = reading.rows().get(0).row();
-    if (first.fault() != null) {
+    ManifestRow first = candidate.rows().get(0).row();
+    if (first.error() != null) {
       throw text.usageError(
-          "has no usable header: on line " + first.line() + ", " + first.fault() + ".");
+          "has no usable header: on line " + first.line() + ", " + first.error() + ".");
     }
-    int media = firstMediaRow(reading.rows());
+    int media = firstMediaRow(candidate.rows());
     if (media > 0) {
-      boolean found = media < reading.rows().size();
+      boolean found = media < candidate.rows().size();
       throw Columns.noUriColumn(
-          text.location(), found ? reading.cells(media - 1) : reading.telling());
+          text.location(), found ? candidate.cells(media - 1) : candidate.representativeRow());
     }
-    if (reading.rows().stream().noneMatch(sampled -> isBarePath(sampled.row()))) {
+    if (candidate.rows().stream().noneMatch(sampled -> isBarePath(sampled.row()))) {
       throw text.usageError(
-          ("has no header, so the meaning of its columns is not known. Line %d holds %s. Add a"
+          ("has no header, so the meaning of its columns is not known. Line %d contains %s. Add a"
                   + " first line that names each column, with uri for the path.")
               .formatted(first.line(), SafeText.values(first.cells())));
     }
 
     Columns columns = Columns.of(text.location(), List.of("uri"), List.of(), '.');
-    return new CsvManifest(text.all(), reading.dialect(), columns, 1);
+    return new CsvManifest(text.all(), candidate.dialect(), columns, 1);
   }
 
   private RecordScanner records(CsvDialect dialect) {
@@ -175,7 +171,7 @@ public final class CsvSniffer {
         new RecordScanner.Syntax(dialect.encoding(), dialect.delimiter(), bytes -> false));
   }
 
-  /** The number of rows, if none names a media file. */
+  /** The index of the first row that names a media file, or the number of rows if there is none. */
   private static int firstMediaRow(List<Sampled> rows) {
     return IntStream.range(0, rows.size())
         .filter(i -> rows.get(i).row().cells().stream().anyMatch(FileNames::isMedia))
@@ -186,7 +182,7 @@ public final class CsvSniffer {
   }
 
   private static boolean isHeader(ManifestRow row) {
-    return row.fault() == null && row.cells().stream().anyMatch(Columns::hasUriColumn);
+    return row.error() == null && row.cells().stream().anyMatch(Columns::hasUriColumn);
   }
 
   private static boolean isBarePath(ManifestRow row) {

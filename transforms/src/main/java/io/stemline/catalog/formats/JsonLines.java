@@ -24,14 +24,14 @@ record JsonLines(TextRange range, TextEncoding encoding) implements TextManifest
           head.location(), "is empty. Write one line such as {\"uri\": \"a.mp3\"} per input.");
     }
     return new JsonLines(
-        head.all(), Line.provenEncoding(head, line -> rows.parse(line).path(), storage));
+        head.all(), Line.detectEncoding(head, line -> rows.parse(line).path(), storage));
   }
 
   private static void requireUsable(TextSample head, List<Line> lines, JsonRows rows) {
     String start = lines.get(0).text();
     if (start.startsWith("[") || start.equals("{")) {
       throw head.usageError(
-          "is a JSON array or an indented document, and only JSON Lines is read. Write one object a"
+          "is a JSON array or an indented document, and only JSON Lines is read. Write one object per"
               + " line: jq -c '.[]' does that for an array, and jq -c . for a series of objects.");
     }
     if (lines.stream()
@@ -41,7 +41,7 @@ record JsonLines(TextRange range, TextEncoding encoding) implements TextManifest
       throw head.usageError(
           "has no usable row at its start: on line %s, %s."
               .formatted(
-                  first.line(), Objects.requireNonNullElse(first.fault(), "the path is empty")));
+                  first.line(), Objects.requireNonNullElse(first.error(), "the path is empty")));
     }
   }
 

@@ -44,7 +44,7 @@ final class JsonRows {
     }
   }
 
-  /** All that the meaning of a row's keys depends on, so that it is the same in every part. */
+  /** The cache key for a row's columns. It contains everything that they depend on, so every part of a manifest gets the same result. */
   private record Shape(List<String> names, List<Boolean> media) {}
 
   private final Location manifest;
@@ -71,12 +71,8 @@ final class JsonRows {
     if (!object.isObject()) {
       return bad(line, SafeText.value(text) + " is not an object such as {\"uri\": \"a.mp3\"}");
     }
-    List<String> names = new ArrayList<>();
-    List<JsonNode> values = new ArrayList<>();
-    for (Map.Entry<String, JsonNode> field : object.properties()) {
-      names.add(field.getKey());
-      values.add(field.getValue());
-    }
+    List<String> names = object.properties().stream().map(Map.Entry::getKey).toList();
+List<JsonNode> values = object.properties().stream().map(Map.Entry::getValue).toList();
     if (names.stream().noneMatch(Columns::hasUriColumn)) {
       return bad(
           line,
@@ -86,13 +82,13 @@ final class JsonRows {
     List<String> cells = CellText.of(names, values);
     try {
       Columns columns = columns(new Shape(names, cells.stream().map(FileNames::isMedia).toList()));
-      Optional<String> fault = CellText.fault(columns, values);
+      Optional<String> error = CellText.error(columns, values);
       return new Parsed(
-          columns, fault.map(why -> line.badRow(cells, why)).orElseGet(() -> line.row(cells)));
+          columns, error.map(why -> line.badRow(cells, why)).orElseGet(() -> line.row(cells)));
     } catch (UsageException e) {
       return bad(
           line,
-          "two of the keys %s have one meaning; keep one of them, and uri for the input"
+          "two of the keys %s have the same meaning; keep only one, and use uri for the input"
               .formatted(SafeText.values(names)));
     }
   }

@@ -1,5 +1,6 @@
 package io.stemline.catalog.formats;
 
+import java.util.function.Predicate;
 import io.stemline.catalog.manifest.ManifestPaths;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.names.FileNames;
@@ -16,7 +17,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A decoded line, without the blanks around it. */
-record Line(long number, String text, List<String> warnings, @Nullable String fault) {
+record Line(long number, String text, List<String> warnings, @Nullable String error) {
   private static final int SAMPLE_LINES = 100;
 
   static Line of(TextEncoding encoding, RecordScanner.Raw record) {
@@ -25,28 +26,31 @@ record Line(long number, String text, List<String> warnings, @Nullable String fa
         record.line(),
         Whitespace.strip(decoded.text()),
         Stream.ofNullable(decoded.warning()).toList(),
-        record.shape() == RecordScanner.Shape.TOO_LONG ? RecordScanner.TOO_LONG : decoded.fault());
+        record.shape() == RecordScanner.Shape.TOO_LONG ? RecordScanner.TOO_LONG : decoded.error());
   }
 
   /** The first lines that are not filler. */
-  static List<Line> sample(TextSample head) throws IOException {
+  static List<Line> sample(TextSample head) throws IOException { return sample(head, line -> !line.isFiller()); }
+
+/** The first lines that {@code filter} accepts. */
+static List<Line> sample(TextSample head, Predicate<Line> filter) throws IOException {
     RecordScanner records = head.records(RecordScanner.Syntax.lines(head.encoding()));
     List<Line> lines = new ArrayList<>();
     for (RecordScanner.Raw record = records.next();
         record != null && lines.size() < SAMPLE_LINES;
         record = records.next()) {
       Line line = of(head.encoding(), record);
-      if (!line.isFiller()) {
+      if (filter.test(line)) {
         lines.add(line);
       }
     }
     return lines;
   }
 
-  /** The encoding under which the paths that {@code pathOf} finds in the lines name files. */
-  static TextEncoding provenEncoding(
+  /** Detects the encoding with which the paths that {@code pathOf} extracts are existing files. */
+  static TextEncoding detectEncoding(
       TextSample head, Function<Line, String> pathOf, Storage storage) throws IOException {
-    return ManifestPaths.provenEncoding(
+    return ManifestPaths.detectEncoding(
         head,
         head.records(RecordScanner.Syntax.lines(head.encoding())),
         (encoding, record) -> pathOf.apply(of(encoding, record)),
@@ -55,7 +59,7 @@ record Line(long number, String text, List<String> warnings, @Nullable String fa
 
   /** An empty line, or a pasted code fence. */
   boolean isFiller() {
-    return fault == null
+    return error == null
         && (text.isEmpty() || (text.startsWith("```") && !FileNames.isMedia(text)));
   }
 
@@ -66,10 +70,10 @@ record Line(long number, String text, List<String> warnings, @Nullable String fa
   }
 
   ManifestRow row(List<String> cells) {
-    return new ManifestRow(number, cells, warnings, fault);
+    return new ManifestRow(number, cells, warnings, error);
   }
 
   ManifestRow badRow(List<String> cells, String why) {
-    return new ManifestRow(number, cells, warnings, fault != null ? fault : why);
+    return new ManifestRow(number, cells, warnings, error != null ? error : why);
   }
 }

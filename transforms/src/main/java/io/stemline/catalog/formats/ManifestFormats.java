@@ -16,14 +16,14 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Tells a manifest's form by its name, and has its head read in that form. */
+/** Chooses a manifest's reader by the file extension. */
 public final class ManifestFormats {
   /** The reader for each file extension. To add a manifest format, add it in {@link #formats}. */
-  private static final Map<String, Format> FORMS = formats();
+  private static final Map<String, Format> FORMATS = formats();
 
-  /** Every ending that a claimed name can have. */
+  /** Every extension that a manifest can have, including compression suffixes. */
   public static final Set<String> EXTENSIONS =
-      Stream.concat(FORMS.keySet().stream(), FileNames.PACKED.stream())
+      Stream.concat(FORMATS.keySet().stream(), FileNames.PACKED.stream())
           .collect(Collectors.toUnmodifiableSet());
 
   private interface Format {
@@ -36,24 +36,24 @@ public final class ManifestFormats {
 
   private ManifestFormats() {}
 
-  /** Whether a file of this name is meant as a manifest, be it in a form that is refused. */
+  /** Whether the name has a manifest extension. This includes spreadsheets, which {@link #inspect} rejects. */
   public static boolean isManifest(String name) {
-    return FORMS.containsKey(FileNames.extensionUnpacked(name));
+    return FORMATS.containsKey(FileNames.extensionUnpacked(name));
   }
 
   /**
-   * All rows of a file whose name is claimed.
+   * Reads the start of a file that {@link #isManifest} accepts, and returns a manifest for all its rows.
    *
    * @throws UsageException if it cannot be used
    * @throws NoRowsException if it has no rows
    */
   public static Manifest inspect(StoredFile file, Storage storage) throws IOException {
     String extension = FileNames.extensionUnpacked(file.location().name());
-    return Objects.requireNonNull(FORMS.get(extension)).inspect(file, storage);
+    return Objects.requireNonNull(FORMATS.get(extension)).inspect(file, storage);
   }
 
   private static Map<String, Format> formats() {
-    Map<List<String>, Format> forms =
+    Map<List<String>, Format> formats =
         Map.of(
             List.of("csv", "tsv"), text(CsvSniffer::inspect),
             List.of("jsonl", "ndjson", "json"), text(JsonLines::inspect),
@@ -63,17 +63,17 @@ public final class ManifestFormats {
             List.of("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers"),
                 ManifestFormats::refuseWorkbook);
     Map<String, Format> byExtension = new HashMap<>();
-    forms.forEach((extensions, form) -> extensions.forEach(name -> byExtension.put(name, form)));
+    formats.forEach((extensions, format) -> extensions.forEach(name -> byExtension.put(name, format)));
     return Map.copyOf(byExtension);
   }
 
-  private static Format text(TextFormat form) {
+  private static Format text(TextFormat format) {
     return (file, storage) -> {
       TextSample head = TextSample.read(file, storage);
       try {
-        return form.inspect(head, storage);
+        return format.inspect(head, storage);
       } catch (UsageException e) {
-        // Whatever else seems wrong with it is a result of the damage.
+        // If the file is damaged, report the damage, which probably caused the other error.
         String damage = head.damage().orElseThrow(() -> e);
         throw head.usageError("cannot be read, because " + damage + ". Copy or write it again.");
       }
@@ -83,7 +83,7 @@ public final class ManifestFormats {
   private static Manifest refuseWorkbook(StoredFile file, Storage storage) {
     throw new UsageException(
         ("The input %s is a spreadsheet, which cannot be read as a manifest. Save the sheet as"
-                + " \"CSV UTF-8\", and name that file.")
+                + " \"CSV UTF-8\", and use that file as the input.")
             .formatted(file.location()));
   }
 }

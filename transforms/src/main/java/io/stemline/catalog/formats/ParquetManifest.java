@@ -21,14 +21,14 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
 /**
- * A run of a Parquet manifest's row groups.
+ * A range of a Parquet manifest's row groups.
  *
  * @param endGroup exclusive
  */
 record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int endGroup)
     implements Manifest {
   private static final int SAMPLE_ROWS = 100;
-  // What a row takes as text. Its packed size says little about the work that it makes.
+  // The assumed size of a row as text. The compressed size is a poor measure of the work.
   private static final int ROW_BYTES = 100;
 
   static Manifest inspect(StoredFile file, Storage storage) throws IOException {
@@ -41,7 +41,7 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
             file.location(),
             "has the columns " + SafeText.values(names) + " but no rows. Add one per input.");
       }
-      // A damaged group is reported when it is read, and the next may do for a sample.
+      // A damaged group is reported when it is read, so the sample is taken from the next one.
       for (int group = 0; group < groups && sample.isEmpty(); group++) {
         parquet.read(group, SAMPLE_ROWS, values -> sample.add(CellText.of(names, values)));
       }
@@ -87,11 +87,11 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
       for (int group = firstGroup; group < endGroup; group++) {
         long count = parquet.groupRows().get(group);
         AtomicLong next = new AtomicLong(before + 1);
-        boolean whole =
+        boolean complete =
             parquet.read(
                 group, count, values -> rows.row(columns, row(next.getAndIncrement(), values)));
         before += count;
-        if (!whole) {
+        if (!complete) {
           rows.unreadable(
               "the rows from %s to %s of %s are lost, because their row group is damaged or too large for the memory"
                   .formatted(next.get(), before, location().name()),
@@ -107,7 +107,7 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
       List<String> starts = cells.stream().map(SafeText::plain).toList();
       return new ManifestRow(number, starts, List.of(), RecordScanner.TOO_LONG);
     }
-    return new ManifestRow(number, cells, List.of(), CellText.fault(columns, values).orElse(null));
+    return new ManifestRow(number, cells, List.of(), CellText.error(columns, values).orElse(null));
   }
 
   private ParquetValues reopen(Storage storage) throws IOException {

@@ -31,7 +31,7 @@ record PathList(TextRange range, TextEncoding encoding) implements TextManifest 
     }
     List<Line> paths = lines.stream().filter(PathList::isRow).toList();
     if (paths.isEmpty() && head.isComplete()) {
-      throw new NoRowsException(head.location(), "is empty. Write one path a line.");
+      throw new NoRowsException(head.location(), "is empty. Write one path per line.");
     }
     if (!paths.isEmpty()
         && paths.stream()
@@ -39,12 +39,12 @@ record PathList(TextRange range, TextEncoding encoding) implements TextManifest 
             .noneMatch(path -> FileNames.isMedia(path) && !path.contains("\t"))
         && !ManifestPaths.exists(paths.get(0).path(), head.location().parent(), storage)) {
       throw head.usageError(
-          ("is not a list of audio or video files: line %s holds %s. Write one path a line, or"
+          ("is not a list of audio or video files: line %s contains %s. Write one path per line, or"
                   + " name the columns in a first line, with uri for the path.")
               .formatted(paths.get(0).number(), SafeText.value(paths.get(0).text())));
     }
     return new PathList(
-        head.all(), Line.provenEncoding(head, line -> isRow(line) ? line.path() : "", storage));
+        head.all(), Line.detectEncoding(head, line -> isRow(line) ? line.path() : "", storage));
   }
 
   @Override
@@ -71,11 +71,11 @@ record PathList(TextRange range, TextEncoding encoding) implements TextManifest 
     List<String> cells = List.of(line.path());
     return line.text().contains("\t")
         ? line.badRow(
-            cells, SafeText.value(line.text()) + " holds a tab; a list has one path a line")
+            cells, SafeText.value(line.text()) + " contains a tab; a list has one path per line")
         : line.row(cells);
   }
 
-  /** A name such as "#1.mp3" is a row, and no comment. */
+  /** A name such as "#1.mp3" is a row, and not a comment. */
   private static boolean isRow(Line line) {
     boolean remark = line.text().startsWith("#") || Columns.hasUriColumn(line.text());
     return !line.isFiller() && (!remark || FileNames.isMedia(line.path()));

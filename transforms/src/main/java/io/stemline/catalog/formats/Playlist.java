@@ -28,16 +28,12 @@ record Playlist(TextRange range, TextEncoding encoding) implements TextManifest 
     List<Line> lines = Line.sample(head);
     if (lines.stream().anyMatch(line -> STREAM_TAGS.stream().anyMatch(line.text()::startsWith))) {
       throw head.usageError(
-          "is an HLS stream's index, which lists pieces of one recording. Join them into one file, and name that.");
+          "is an HLS stream's index, which lists segments of one recording. Join them into one file, and use that file as the input.");
     }
-    Playlist whole =
-        new Playlist(
-            head.all(),
-            Line.provenEncoding(head, line -> isPath(line) ? line.path() : "", storage));
-    if (head.isComplete() && !whole.hasPath(head)) {
-      throw new NoRowsException(head.location(), "lists no file. Write one path a line.");
+    if (head.isComplete() && Line.sample(head, Playlist::isPath).isEmpty()) {
+      throw new NoRowsException(head.location(), "lists no file. Write one path per line.");
     }
-    return whole;
+    return new Playlist(head.all(), Line.detectEncoding(head, line -> isPath(line) ? line.path() : "", storage));
   }
 
   @Override
@@ -79,14 +75,7 @@ record Playlist(TextRange range, TextEncoding encoding) implements TextManifest 
     unmatched.accept(info.get());
   }
 
-  private boolean hasPath(TextSample head) throws IOException {
-    RecordScanner records = head.records(syntax());
-    RecordScanner.Raw record = records.next();
-    while (record != null && !isPath(Line.of(encoding, record))) {
-      record = records.next();
-    }
-    return record != null;
-  }
+  
 
   private static ManifestRow row(Line path, @Nullable Line info) {
     if (info == null) {
@@ -94,14 +83,14 @@ record Playlist(TextRange range, TextEncoding encoding) implements TextManifest 
     }
     List<String> warnings =
         new ArrayList<>(path.warnings().isEmpty() ? info.warnings() : path.warnings());
-    if (info.fault() != null) {
-      warnings.add("the title was left out: " + info.fault());
+    if (info.error() != null) {
+      warnings.add("the title was left out: " + info.error());
     }
-    List<String> cells = List.of(path.path(), info.fault() == null ? title(info) : "");
-    return new ManifestRow(path.number(), cells, warnings, path.fault());
+    List<String> cells = List.of(path.path(), info.error() == null ? title(info) : "");
+    return new ManifestRow(path.number(), cells, warnings, path.error());
   }
 
-  /** What follows the length, and any attributes such as {@code group="a, b"}. */
+  /** The text after the duration and after any attributes such as {@code group="a, b"}. */
   private static String title(Line info) {
     boolean quoted = false;
     for (int i = 0; i < info.text().length(); i++) {

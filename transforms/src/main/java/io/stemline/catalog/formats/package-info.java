@@ -1,4 +1,4 @@
-/** Tells a manifest's form by its name, and reads JSON Lines, Parquet, playlists and lists. */
+/** Readers for the manifest formats: CSV, TSV, JSON Lines, Parquet, M3U playlists and plain lists of paths. To add a format, implement {@code Manifest} and register the reader in {@link ManifestFormats}. */
 @Internal
 @NullMarked
 package io.stemline.catalog.formats;

@@ -20,14 +20,14 @@ public record FileSelection(Location root, Glob glob, Location output, Location 
   private static final int MAX_FILES_BESIDE_PIECES = 2000;
 
   public static FileSelection of(Location root, Glob glob, Location output) {
-    return new FileSelection(root, glob, output, root, glob.leavesRoot());
+    return new FileSelection(root, glob, output, root, glob.matchesSubfolders());
   }
 
-  public void walk(Storage storage, ListingVisitor findings) throws IOException {
-    new FolderWalk(this, storage, findings).run();
+  public void walk(Storage storage, ListingVisitor visitor) throws IOException {
+    new FolderWalk(this, storage, visitor).run();
   }
 
-  /** Walks as far as the first file or failure. */
+  /** Whether the selection has any file or error. The listing stops at the first one. */
   public boolean findsAny(Storage storage) throws IOException {
     try {
       walk(storage, ListingVisitor.watching(file -> stop(), FileSelection::stop));
@@ -37,7 +37,7 @@ public record FileSelection(Location root, Glob glob, Location output, Location 
     }
   }
 
-  /** Cuts a remote folder into its own files and its sub-folders, if a short listing shows all. */
+  /** Splits a remote folder into one piece for its direct files and one for each sub-folder. A folder with too many entries is not split. */
   public List<FileSelection> split(Storage storage) throws IOException {
     if (root.isLocal() || !deep || !start.equals(root)) {
       return List.of(this);
@@ -75,7 +75,7 @@ public record FileSelection(Location root, Glob glob, Location output, Location 
     throw new Stopped();
   }
 
-  /** Ends a listing early, since it has no other way to stop. */
+  /** Ends a listing early, because a visitor has no other way to stop it. */
   private static final class Stopped extends RuntimeException {
     private static final long serialVersionUID = 1L;
   }

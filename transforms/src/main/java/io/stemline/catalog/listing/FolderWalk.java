@@ -17,31 +17,31 @@ import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One walk over a {@link FileSelection}. Memory grows with the depth alone. */
+/** One traversal of a {@link FileSelection}. Memory use depends only on the depth of the folders. */
 final class FolderWalk implements Storage.Visitor {
   private static final List<String> OUTPUT_FOLDERS = List.of("stems", "metrics", "runs", "_work");
   private static final char UNDECODABLE = '\uFFFD';
 
   private final FileSelection selection;
   private final Storage storage;
-  private final ListingVisitor findings;
+  private final ListingVisitor visitor;
   // Both hold locations with their links resolved.
-  private final List<Location> excluded = new ArrayList<>();
+  private final List<Location> outputFolders = new ArrayList<>();
   private final Deque<Location> entered = new ArrayDeque<>();
-  private @Nullable Location lastShut;
+  private @Nullable Location lastSkippedFolder;
 
-  FolderWalk(FileSelection selection, Storage storage, ListingVisitor findings) throws IOException {
+  FolderWalk(FileSelection selection, Storage storage, ListingVisitor visitor) throws IOException {
     this.selection = selection;
     this.storage = storage;
-    this.findings = findings;
+    this.visitor = visitor;
     Location root = withoutLinks(selection.root());
     Location output = withoutLinks(selection.output());
-    excluded.add(output);
+    outputFolders.add(output);
     for (String name : OUTPUT_FOLDERS) {
-      excluded.add(withoutLinks(output.resolve(name)));
+      outputFolders.add(withoutLinks(output.resolve(name)));
     }
-    // What the user named is walked, even inside the output.
-    excluded.removeIf(folder -> isWithin(root, folder));
+    // A folder that the user named is listed even if it is inside the output.
+    outputFolders.removeIf(folder -> isWithin(root, folder));
   }
 
   void run() throws IOException {
@@ -54,82 +54,76 @@ final class FolderWalk implements Storage.Visitor {
 
   @Override
   public void file(StoredFile file) {
-    if (!isInShutFolder(file.location())) {
-      if (takes(file.location())) {
-        findings.file(file);
-      } else {
-        findings.skipped(file.location());
-      }
-    }
+    if (isInExcludedFolder(file.location())) { return; } if (selectsFile(file.location())) { visitor.file(file); } else { visitor.skipped(file.location()); }
   }
 
   @Override
   public void folder(Location folder) throws IOException {
-    if (!selection.deep() && selection.glob().leavesRoot()) {
-      // The folder is a piece of its own.
+    if (!selection.deep() && selection.glob().matchesSubfolders()) {
+      // The folder is listed as a separate piece.
       return;
     }
     try {
-      Location real = isShut(folder) ? null : withoutLinks(folder);
+      Location real = isExcluded(folder) ? null : withoutLinks(folder);
       if (real == null
           || isOutput(real)
           || entered.stream().anyMatch(above -> isWithin(above, real))) {
-        findings.skipped(folder);
+        visitor.skipped(folder);
       } else {
         enter(folder, real);
       }
     } catch (InterruptedIOException | ClosedByInterruptException e) {
       throw e;
     } catch (IOException e) {
-      findings.unlisted(folder, unreadable("the folder cannot be listed", e));
+      visitor.unlisted(folder, unreadable("the folder cannot be listed", e));
     }
   }
 
   @Override
   public void other(Location location) {
-    if (isInShutFolder(location)) {
+    if (isInExcludedFolder(location)) {
       return;
     }
     // A name without an extension may be a folder full of media.
     boolean mayMatter =
-        takes(location) || (FileNames.extension(location.name()).isEmpty() && !isShut(location));
+        selectsFile(location) || (FileNames.extension(location.name()).isEmpty() && !isExcluded(location));
     Failure failure = mayMatter ? diagnose(location) : null;
     if (failure == null) {
-      findings.skipped(location);
+      visitor.skipped(location);
     } else {
-      findings.unreadable(location, failure);
+      visitor.unreadable(location, failure);
     }
   }
 
-  /** A flat listing shows what a walk would not have entered. Such a folder is counted once. */
-  private boolean isInShutFolder(Location file) {
+  /** A flat S3 listing includes the files in excluded folders. Each such folder is reported as skipped once. */
+  private boolean isInExcludedFolder(Location file) {
     if (file.isLocal()) {
       return false;
     }
     String path = below(file);
     for (int end = path.indexOf('/'); end >= 0; end = path.indexOf('/', end + 1)) {
       Location folder = selection.root().resolve(path.substring(0, end));
-      if (isShut(folder) || isOutput(folder)) {
-        if (!folder.equals(lastShut)) {
-          findings.skipped(folder);
+      if (isExcluded(folder) || isOutput(folder)) {
+        if (!folder.equals(lastSkippedFolder)) {
+          visitor.skipped(folder);
         }
-        lastShut = folder;
+        lastSkippedFolder = folder;
         return true;
       }
     }
     return false;
   }
 
-  private boolean takes(Location file) {
-    return !isHidden(file) && selection.glob().takes(below(file));
+  private boolean selectsFile(Location file) {
+    return !isHidden(file) && selection.glob().selectsFile(below(file));
   }
 
-  private boolean isShut(Location folder) {
-    return isHidden(folder) || !selection.glob().enters(below(folder));
+  private boolean isExcluded(Location folder) {
+    return isHidden(folder) || !selection.glob().mayMatchInside(below(folder));
   }
 
   private boolean isOutput(Location real) {
-    return excluded.stream().anyMatch(output -> isWithin(real, output));
+    return outputFolders.stream().anyMatch(output -> isWithin(real, output));
   }
 
   private String below(Location location) {
@@ -146,7 +140,7 @@ final class FolderWalk implements Storage.Visitor {
     } catch (IOException e) {
       return unreadable("it cannot be read", e);
     }
-    return takes(location)
+    return selectsFile(location)
         ? new Failure(ErrorCode.INPUT_NOT_FOUND, "it is a broken link, or not a regular file")
         : null;
   }
@@ -170,7 +164,7 @@ final class FolderWalk implements Storage.Visitor {
         : new Failure(ErrorCode.STORAGE_UNAVAILABLE, what + ": " + cause.getMessage());
   }
 
-  /** Hidden names, among them AppleDouble files, and the folder in which ZIP files keep those. */
+  /** Hidden names, including AppleDouble files, and the folder in which macOS ZIP files store AppleDouble files. */
   private static boolean isHidden(Location location) {
     return location.name().startsWith(".") || location.name().equals("__MACOSX");
   }

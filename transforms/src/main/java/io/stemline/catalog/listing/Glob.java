@@ -10,10 +10,10 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * A pattern for paths below a root. The JDK's own matcher does not serve: it needs a local path,
+ * A pattern for paths below a root. The JDK's matcher is not used, because it needs a local path,
  * and cannot tell whether a folder is worth entering.
  *
- * @param choices what the braces expand to, each as its names between slashes
+ * @param choices the patterns after brace expansion, each split into path segments
  */
 public record Glob(List<List<NamePattern>> choices) implements Serializable {
   public static final Glob ALL_MEDIA = parse("**");
@@ -31,17 +31,17 @@ public record Glob(List<List<NamePattern>> choices) implements Serializable {
     return new Glob(expanded.stream().map(Glob::names).toList());
   }
 
-  /** Whether the last part spells out one of these extensions, which are in lower case. */
+  /** Whether the last segment explicitly names one of these extensions, which are in lower case. */
   public boolean mayMatch(Set<String> extensions) {
     return choices.stream()
         .anyMatch(names -> extensions.stream().anyMatch(last(names)::namesExtension));
   }
 
-  boolean leavesRoot() {
+  boolean matchesSubfolders() {
     return choices.stream().anyMatch(names -> names.size() > 1);
   }
 
-  boolean takes(String file) {
+  boolean selectsFile(String file) {
     return choices.stream()
         .anyMatch(
             names ->
@@ -49,12 +49,12 @@ public record Glob(List<List<NamePattern>> choices) implements Serializable {
                     && reached(names, file).get(names.size()));
   }
 
-  boolean enters(String folder) {
+  boolean mayMatchInside(String folder) {
     return choices.stream()
         .anyMatch(names -> reached(names, folder).previousSetBit(names.size() - 1) >= 0);
   }
 
-  /** The numbers of the pattern's names that the path can have used up. */
+  /** Bit i is set if the path can match the first i segments of the pattern. */
   private static BitSet reached(List<NamePattern> names, String path) {
     BitSet used = new BitSet();
     used.set(0);
@@ -105,7 +105,7 @@ public record Glob(List<List<NamePattern>> choices) implements Serializable {
     return List.copyOf(names);
   }
 
-  /** Expands the first pair of braces to close around a comma. Any other brace is a letter. */
+  /** Recursively expands the first closed pair of braces that contains a comma. Other braces are literal characters. */
   private static void expand(String text, List<String> choices) {
     Deque<List<Integer>> open = new ArrayDeque<>();
     for (int i = 0; i < text.length(); i++) {

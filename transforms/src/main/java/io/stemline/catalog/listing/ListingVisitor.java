@@ -5,11 +5,11 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
 import java.util.function.Consumer;
 
-/** Receives what a walk comes across, one by one. */
+/** Receives the results of a folder traversal, one by one. */
 public interface ListingVisitor {
   void file(StoredFile file);
 
-  /** A selected name that is no readable file. */
+  /** A selected name that is not a readable file. */
   void unreadable(Location file, Failure failure);
 
   void unlisted(Location folder, Failure failure);
@@ -17,7 +17,7 @@ public interface ListingVisitor {
   /** A file that is not selected, or a folder that was not entered. */
   void skipped(Location location);
 
-  /** Findings that tell of selected files and of failures, and of nothing else. */
+  /** A visitor that reports only selected files and failures. */
   static ListingVisitor watching(Consumer<StoredFile> files, Runnable onFailure) {
     return new ListingVisitor() {
       @Override

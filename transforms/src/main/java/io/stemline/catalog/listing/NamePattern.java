@@ -5,12 +5,12 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** One name of a glob, with {@code *}, {@code ?} and {@code [..]}. */
+/** One path segment of a glob, with {@code *}, {@code ?} and {@code [..]}. */
 final class NamePattern implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final Pattern TOKEN = Pattern.compile("\\[([!^]?+)(.[^\\]]*)]|.", Pattern.DOTALL);
   private static final Pattern MEMBER = Pattern.compile("(.)(?:-(.))?", Pattern.DOTALL);
-  // With a letter in it, so that "Vol.[12]" still matches folders.
+  // An extension must contain a letter, so that "Vol.[12]" still matches folders.
   private static final Pattern EXTENSION = Pattern.compile("\\.((?=.*[A-Za-z])[\\w\\[\\]-]+)$");
 
   private final String text;
@@ -49,7 +49,7 @@ final class NamePattern implements Serializable {
             .append(members(token.group(2)))
             .append(']');
       } else {
-        // Text between two stars keeps its first match, so many stars cost no more than one.
+        // Atomic groups prevent backtracking, so that many stars are no slower than one.
         regex.append(
             switch (token.group()) {
               case "*" -> ")(?>.*?";

@@ -45,9 +45,9 @@ public record Columns(
   /**
    * Reads a header.
    *
-   * @param sample the first rows, which settle what the names leave open
+   * @param sample the first rows, which decide cases where the names are ambiguous
    * @param usualMark the decimal mark to assume if the sample shows none
-   * @throws UsageException if no column names the inputs, or two columns have one meaning
+   * @throws UsageException if no column names the inputs, or two columns have the same meaning
    */
   public static Columns of(
       Location manifest, List<String> names, List<List<String>> sample, char usualMark) {
@@ -99,7 +99,7 @@ public record Columns(
         named.size() == 1 ? named : named.stream().filter(i -> holdsMedia(sample, i)).toList();
     if (likely.size() != 1) {
       throw new UsageException(
-          "In the manifest %s, any of the columns %s may name the inputs. Rename the right one uri."
+          "In the manifest %s, any of the columns %s may name the inputs. Rename the correct one to uri."
               .formatted(manifest, SafeText.values(named.stream().map(names::get).toList())));
     }
     return likely.get(0);
@@ -130,7 +130,7 @@ public record Columns(
         .map(row -> row.get(column));
   }
 
-  /** One spelling for "offset_s", " OFFSET_S " and "Offset (s)". */
+  /** Normalizes a column name, so that "offset_s", " OFFSET_S " and "Offset (s)" are equal. */
   private static String key(String name) {
     return PUNCTUATION.matcher(name.toLowerCase(Locale.ROOT)).replaceAll(" ").strip();
   }

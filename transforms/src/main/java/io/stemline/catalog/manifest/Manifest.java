@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.util.function.Consumer;
 
-/** Some or all of the rows of a manifest whose head has been understood. */
+/** Some or all of the rows of a manifest whose format and columns have been detected. */
 public interface Manifest extends Serializable {
   /** Receives the rows, one by one. */
   interface Rows {
@@ -18,12 +18,12 @@ public interface Manifest extends Serializable {
 
   Location location();
 
-  /** What the numbers of its rows count, for messages. */
+  /** The word for a row's position in messages: "line" or "row". */
   default String rowUnit() {
     return "line";
   }
 
-  /** Cuts it into parts that hold about so many bytes of text, and together the same rows. */
+  /** Splits the rows into parts of about {@code partBytes} bytes of text each. */
   void split(long partBytes, Storage storage, Consumer<Manifest> parts) throws IOException;
 
   void read(Storage storage, Rows rows) throws IOException;

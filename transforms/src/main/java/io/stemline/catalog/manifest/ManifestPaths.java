@@ -14,7 +14,7 @@ import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.regex.Pattern;
 
-/** The paths that a manifest holds. */
+/** Resolves the paths in a manifest. */
 public final class ManifestPaths {
   private static final Pattern WINDOWS_ROOT = Pattern.compile("[A-Za-z]:\\\\|[A-Z]:/(?!/)|\\\\");
   private static final int CODE_PAGE_PROBES = 3;
@@ -27,7 +27,7 @@ public final class ManifestPaths {
    * @throws IllegalArgumentException with a clause that says what is wrong
    */
   public static Location locate(String cell, Location folder) {
-    // A name may start with a blank, but blanks after the extension show a padded value.
+    // A name may start with a space, but spaces after the extension mean that the value is padded.
     boolean padded = !FileNames.isMedia(cell) && FileNames.isMedia(Whitespace.strip(cell));
     String text = padded ? Whitespace.strip(cell) : cell;
     if (Whitespace.strip(text).isEmpty()) {
@@ -46,11 +46,11 @@ public final class ManifestPaths {
   }
 
   /**
-   * Picks the code page under which one of the first paths that are not UTF-8 names a file.
+   * Detects the legacy code page. Decodes the first paths that are not UTF-8 with each candidate, and picks the code page that gives the name of an existing file.
    *
    * @param pathOf a record's path under an encoding; empty if it has none
    */
-  public static TextEncoding provenEncoding(
+  public static TextEncoding detectEncoding(
       TextSample head,
       RecordScanner records,
       BiFunction<TextEncoding, RecordScanner.Raw, String> pathOf,
@@ -62,7 +62,7 @@ public final class ManifestPaths {
         record != null && probes > 0;
         record = records.next()) {
       TextEncoding.Decoded decoded = usual.decode(record.bytes());
-      if ((decoded.warning() == null && decoded.fault() == null)
+      if ((decoded.warning() == null && decoded.error() == null)
           || pathOf.apply(usual, record).chars().allMatch(c -> c < 0x80)) {
         continue;
       }
@@ -71,7 +71,7 @@ public final class ManifestPaths {
       for (String codePage : TextEncoding.CODE_PAGES) {
         TextEncoding encoding = usual.withCodePage(codePage);
         String path = pathOf.apply(encoding, record);
-        if (encoding.decode(record.bytes()).fault() == null
+        if (encoding.decode(record.bytes()).error() == null
             && tried.add(path)
             && exists(path, head.location().parent(), storage)) {
           return encoding;
@@ -85,7 +85,7 @@ public final class ManifestPaths {
     try {
       return storage.stat(locate(path, folder)).isPresent();
     } catch (IllegalArgumentException | AccessDeniedException e) {
-      // That is no evidence either way, and the row will report it.
+      // The error is reported later, when the row is processed.
       return false;
     }
   }

@@ -4,13 +4,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A row as any form of manifest gives it, before its cells have a meaning.
+ * A row of a manifest in any format, before its cells are interpreted.
  *
  * @param cells in the order of the columns; missing cells at the end are empty
- * @param fault why the row cannot be trusted, as a clause; the cells are then a best effort
+ * @param error why the row is malformed, as a clause; the cells are then a best effort
  */
 public record ManifestRow(
-    long line, List<String> cells, List<String> warnings, @Nullable String fault) {
+    long line, List<String> cells, List<String> warnings, @Nullable String error) {
 
   /** The empty string for a column that the row or the manifest lacks. */
   public String cell(int column) {

@@ -17,7 +17,7 @@ public final class SecondsParser {
   private SecondsParser() {}
 
   /**
-   * The mark in the first value that shows one beyond doubt, as "2,5" does and "1,000" does not.
+   * The decimal mark of the first unambiguous value. For example, "2,5" is unambiguous and "1,000" is not.
    */
   public static char decimalMark(Stream<String> values, char otherwise) {
     return values

@@ -8,7 +8,7 @@ import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.util.function.Consumer;
 
-/** A manifest whose rows are records of text, so that a part of it is a range of its bytes. */
+/** A manifest in a text format. Each part of the manifest is a range of bytes. */
 public interface TextManifest extends Manifest {
   TextRange range();
 
@@ -19,7 +19,7 @@ public interface TextManifest extends Manifest {
     return RecordScanner.Syntax.lines(encoding());
   }
 
-  /** The same form, for a part of the range. */
+  /** A manifest with the same format and settings that reads only {@code piece}. */
   Manifest over(TextRange piece);
 
   /** Whether a part may end after this record. */

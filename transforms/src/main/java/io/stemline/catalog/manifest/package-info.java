@@ -1,4 +1,4 @@
-/** What all forms of manifest share: rows, the meaning of columns, paths and numbers. */
+/** Code that all manifest formats share: rows, the meaning of columns, and the parsing of paths and times. A manifest is a file that lists a job's inputs. */
 @Internal
 @NullMarked
 package io.stemline.catalog.manifest;

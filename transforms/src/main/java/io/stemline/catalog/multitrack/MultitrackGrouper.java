@@ -18,7 +18,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes entries with reference stems of the files that a catalog lists one by one.
+ * Groups the separate stem files of a catalog into entries with reference stems.
  *
  * @param takesLoneStems whether one stem with no mixture is a track
  */
@@ -29,7 +29,7 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
   /** The streams of a MUSDB18 file that follow its mixture. */
   private static final List<String> STREAMS = List.of("drums", "bass", "other", "vocals");
 
-  /** What an entry shares with the other files of its track; empty if it is a track of its own. */
+  /** The key that an entry shares with the other files of its track. Empty if the entry is a complete track. */
   public Optional<String> trackOf(CatalogEntry entry) {
     return entry.manifestUri() != null || isStemMp4(entry) || !FileNames.isMedia(entry.inputUri())
         ? Optional.empty()
@@ -42,7 +42,7 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
       return entry;
     }
     if (!isStemMp4(entry)) {
-      return refused(entry, "it has no reference stems");
+      return withBadReference(entry, "it has no reference stems");
     }
     Map<String, Recording> streams = new TreeMap<>();
     for (String stem : STREAMS) {
@@ -53,7 +53,7 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
     return entry.withReferences(streams).withId(id);
   }
 
-  /** The one track of entries that have the same {@link #trackOf}. */
+  /** Merges entries that have the same {@link #trackOf} into one track. */
   public CatalogEntry mergeTrack(List<CatalogEntry> files) {
     List<CatalogEntry> sorted =
         files.stream()
@@ -66,7 +66,7 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
       String stem = layout.placeOf(file).stem();
       Recording first = stems.putIfAbsent(stem, recording);
       if (first != null && !first.equals(recording)) {
-        warnings.add("%s was passed over, as %s is its %s".formatted(recording, first, stem));
+        warnings.add("%s was skipped, because %s is already the track's %s".formatted(recording, first, stem));
       }
     }
     boolean recognised =
@@ -78,21 +78,21 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
             .map(stems::get)
             .orElse(null);
     if (stems.keySet().stream().filter(StemNames::isMixture).count() > 1) {
-      warnings.add("of its mixtures, " + mixture + " was taken");
+      warnings.add("it has several mixtures, and " + mixture + " was used");
     }
     stems.keySet().removeIf(StemNames::isMixture);
     CatalogEntry track = track(layout.placeOf(sorted.get(0)), mixture, warnings);
     if (!recognised) {
-      return refused(
+      return withBadReference(
           track,
-          "no file in it is named as a stem is, such as vocals.wav; --layout tracks takes any names");
+          "it contains no file with a known stem name, such as vocals.wav; --layout tracks accepts any name");
     }
     if (stems.size() < (mixture == null && !takesLoneStems ? 2 : 1)) {
-      return refused(
+      return withBadReference(
           track, mixture == null ? "it has one stem, and no mixture" : "it has no reference stems");
     }
     return mixture != null && mixture.file() == null
-        ? track.withFailure(new Failure(ErrorCode.INPUT_NOT_FOUND, "it is no readable file"))
+        ? track.withFailure(new Failure(ErrorCode.INPUT_NOT_FOUND, "it is not a readable file"))
         : track.withReferences(stems);
   }
 
@@ -113,7 +113,7 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
         null);
   }
 
-  private static CatalogEntry refused(CatalogEntry entry, String cause) {
+  private static CatalogEntry withBadReference(CatalogEntry entry, String cause) {
     return entry.withFailure(new Failure(ErrorCode.BAD_REFERENCE, cause));
   }
 

@@ -8,11 +8,10 @@ import io.stemline.core.storage.Location;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Which of the files in folders of stems belong to one track, and which stem each is. */
+/** The folder layout of a multitrack dataset, which determines each file's track and stem. */
 public enum MultitrackLayout {
   /**
-   * As {@link #STEMS} if the folder has a stem's name and the file has none, else as {@link
-   * #TRACKS}.
+   * Uses {@link #STEMS} if the folder has a known stem name and the file does not. Otherwise uses {@link #TRACKS}.
    */
   AUTO,
   /** {@code TRACK/STEM.wav}. */
@@ -50,7 +49,7 @@ public enum MultitrackLayout {
               : String.join("/", path.subList(0, path.size() - 1));
       return new Place(folder, id, name);
     }
-    // Asked for by name, the stems' folders are the topmost, and may have folders of their own.
+    // With an explicit STEMS layout, the top folders are the stems, and may have sub-folders.
     int depth = this == STEMS ? Math.max(1, path.size() - 1) : 1;
     for (int up = 1; up < depth; up++) {
       name = folder.name() + "/" + name;

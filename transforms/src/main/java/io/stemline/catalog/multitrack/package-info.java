@@ -1,4 +1,4 @@
-/** How data sets lay out stems in folders, and the tracks that such files make up. */
+/** Groups the stem files of a multitrack dataset, such as MUSDB18, into tracks with reference stems. */
 @Internal
 @NullMarked
 package io.stemline.catalog.multitrack;

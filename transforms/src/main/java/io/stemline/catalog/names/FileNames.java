@@ -4,7 +4,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** What a file's name tells about it. */
+/** Classifies files by their extensions. */
 public final class FileNames {
   private static final String AUDIO =
       """
@@ -33,7 +33,7 @@ public final class FileNames {
     return dot < 0 ? "" : path.substring(dot + 1).toLowerCase(Locale.ROOT);
   }
 
-  /** The extension that is left without that of a compressor: "csv" for "a.csv.gz". */
+  /** The extension, ignoring a compression suffix: "csv" for "a.csv.gz". */
   public static String extensionUnpacked(String path) {
     return extension(PACKED.contains(extension(path)) ? withoutExtension(path) : path);
   }

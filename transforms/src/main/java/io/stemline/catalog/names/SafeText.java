@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Users' text made fit for a message: short, on one line, and without a URL's secrets. */
+/** Makes user text safe to show in a message: short, on one line, and with the secrets in a URL masked. */
 public final class SafeText {
   private static final int MAX_VALUE_BYTES = 200;
   private static final int MAX_VALUES = 30;
@@ -28,7 +28,7 @@ public final class SafeText {
         + (texts.size() > MAX_VALUES ? " and " + (texts.size() - MAX_VALUES) + " more" : "");
   }
 
-  /** The text without quotes around it, and cut only past the length of any path. */
+  /** The safe text without surrounding quotes. Only text longer than any valid path is truncated. */
   public static String plain(String text) {
     String shown =
         CONTROL

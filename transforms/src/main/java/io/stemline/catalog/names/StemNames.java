@@ -9,13 +9,13 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** What the names of stems mean, whichever model or data set gave them. */
+/** Interprets the stem names that different models and datasets use. */
 public final class StemNames {
   public static final String MIXTURE = "mixture";
   public static final String OTHER = "other";
 
   /**
-   * Data sets may hold several mixtures. The earlier a name is here, the more of the stems it has.
+   * Mixture names in order of preference. A dataset may have several mixtures, and an earlier one contains more of the stems.
    */
   private static final List<String> MIXTURES =
       List.of(MIXTURE, "mix", "mix_both", "noisy", "mix_clean", "mix_single", "linear_mixture");
@@ -42,82 +42,82 @@ public final class StemNames {
 
   private StemNames() {}
 
-  /** One spelling for all names of the same thing, such as "Instrumental" and "no_vocals". */
+  /** Maps synonyms to one name, such as "Instrumental" and "no_vocals". */
   public static String canonicalName(String name) {
-    String plain = plain(name);
-    return MIXTURES.contains(plain) ? MIXTURE : SYNONYMS.getOrDefault(plain, plain);
+    String normalized = normalized(name);
+    return MIXTURES.contains(normalized) ? MIXTURE : SYNONYMS.getOrDefault(normalized, normalized);
   }
 
-  /** The one stem that this one leaves out, if it is all of the others. */
+  /** For a stem that means "everything except X", such as "no_drums", returns X. */
   public static Optional<String> allExcept(String name) {
-    String meaning = canonicalName(name);
-    if (meaning.startsWith(ALL_BUT)) {
-      return Optional.of(canonicalName(meaning.substring(ALL_BUT.length())));
+    String canonical = canonicalName(name);
+    if (canonical.startsWith(ALL_BUT)) {
+      return Optional.of(canonicalName(canonical.substring(ALL_BUT.length())));
     }
-    return meaning.equals(ACCOMPANIMENT) ? Optional.of(VOCALS) : Optional.empty();
+    return canonical.equals(ACCOMPANIMENT) ? Optional.of(VOCALS) : Optional.empty();
   }
 
   public static boolean isMixture(String name) {
-    return MIXTURES.contains(plain(name));
+    return MIXTURES.contains(normalized(name));
   }
 
   /** Lower for the mixture that is to be preferred. */
   public static int mixtureRank(String name) {
-    return MIXTURES.indexOf(plain(name));
+    return MIXTURES.indexOf(normalized(name));
   }
 
-  /** Whether no four-stem split counts it as part of {@code other}. */
+  /** Whether the stem is vocals, drums or bass, which are never part of {@code other}. */
   public static boolean isCore(String name) {
     return CORE.contains(canonicalName(name));
   }
 
-  /** Whether its number is arbitrary, as in {@code s1} and {@code speaker_2}. */
+  /** Whether the stem is a speaker with an arbitrary number, as in {@code s1} and {@code speaker_2}. */
   public static boolean isSpeaker(String name) {
-    return SPEAKER.matcher(plain(name)).matches();
+    return SPEAKER.matcher(normalized(name)).matches();
   }
 
-  /** Whether a file or folder of this name is surely a stem or a mixture, and no track. */
+  /** Whether a file or folder of this name is certainly a stem or a mixture, and not a track. */
   public static boolean isKnown(String name) {
     return isCore(name)
         || USUAL.contains(canonicalName(name))
         || isMixture(name)
         || isSpeaker(name)
-        || allExcept(name).filter(left -> isCore(left) || USUAL.contains(left)).isPresent();
+        || allExcept(name).filter(excluded -> isCore(excluded) || USUAL.contains(excluded)).isPresent();
   }
 
   /**
-   * Those of a track's stems that hold each of its sounds once: no accompaniment beside its parts.
+   * Selects the stems that add up to the mixture without overlap. For example, the accompaniment is dropped if drums, bass and other are present.
    */
   public static List<String> parts(Collection<String> names) {
     List<String> single = names.stream().filter(name -> allExcept(name).isEmpty()).toList();
-    Optional<String> rest = names.stream().filter(name -> allExcept(name).isPresent()).findFirst();
-    boolean band =
+    Optional<String> combined = names.stream().filter(name -> allExcept(name).isPresent()).findFirst();
+    boolean hasAllInstruments =
         single.stream()
             .map(StemNames::canonicalName)
             .toList()
             .containsAll(List.of("drums", "bass", OTHER));
-    // Without these, they may be only some of what the rest holds.
-    if (rest.isEmpty()
-        || (band && allExcept(rest.get()).equals(Optional.of(VOCALS)))
+    // The single stems replace a combined stem only if they are known to cover all of it.
+    if (combined.isEmpty()
+        || (hasAllInstruments && allExcept(combined.get()).equals(Optional.of(VOCALS)))
         || coverMixture(single)) {
       return single;
     }
-    String left = allExcept(rest.get()).orElseThrow();
-    // Where the stem that is left out goes by no known name, it is among the unknown ones.
-    boolean named = names.stream().anyMatch(name -> canonicalName(name).equals(left));
+    String excluded = allExcept(combined.get()).orElseThrow();
+    // If no stem has the name of the excluded stem, the stems with unknown names stand for it.
+    boolean named = names.stream().anyMatch(name -> canonicalName(name).equals(excluded));
     return names.stream()
         .filter(
             name ->
-                name.equals(rest.get())
-                    || (named ? canonicalName(name).equals(left) : !isKnown(name)))
+                name.equals(combined.get())
+                    || (named ? canonicalName(name).equals(excluded) : !isKnown(name)))
         .toList();
   }
 
-  /** Whether these are all four parts of a song, or a stem and all the rest. */
+  /** Whether the stems cover the mixture: either vocals, drums, bass and other, or one stem and its complement. */
   public static boolean coverMixture(Collection<String> names) {
-    Set<String> meanings = names.stream().map(StemNames::canonicalName).collect(Collectors.toSet());
-    return (meanings.containsAll(CORE) && meanings.contains(OTHER))
-        || names.stream().anyMatch(name -> allExcept(name).filter(meanings::contains).isPresent());
+    Set<String> canonicalNames = names.stream().map(StemNames::canonicalName).collect(Collectors.toSet());
+    return (canonicalNames.containsAll(CORE) && canonicalNames.contains(OTHER))
+        || names.stream().anyMatch(name -> allExcept(name).filter(canonicalNames::contains).isPresent());
   }
 
   /** Up to 31 ASCII letters, digits, dashes and underscores. */
@@ -126,7 +126,7 @@ public final class StemNames {
     return safe.substring(0, Math.min(safe.length(), 31));
   }
 
-  private static String plain(String name) {
+  private static String normalized(String name) {
     return name.strip().toLowerCase(Locale.ROOT).replaceAll("[ -]", "_");
   }
 }

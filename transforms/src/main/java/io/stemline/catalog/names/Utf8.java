@@ -5,11 +5,11 @@ import java.nio.CharBuffer;
 import java.nio.charset.CodingErrorAction;
 import java.nio.charset.StandardCharsets;
 
-/** Text measured as file systems and object stores measure it. */
+/** Measures text in UTF-8 bytes, as file systems and object stores do. */
 public final class Utf8 {
   private Utf8() {}
 
-  /** The longest start of the text that has at most so many UTF-8 bytes, in whole characters. */
+  /** The longest prefix of whole characters that fits in {@code maxBytes} UTF-8 bytes. */
   public static String truncate(String text, int maxBytes) {
     CharBuffer characters = CharBuffer.wrap(text);
     StandardCharsets.UTF_8

@@ -1,4 +1,4 @@
-/** What a file's name tells, and users' text made fit for ids and messages. */
+/** Interprets file names and stem names, and makes user text safe for track ids and messages. */
 @Internal
 @NullMarked
 package io.stemline.catalog.names;

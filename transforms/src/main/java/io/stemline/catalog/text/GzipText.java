@@ -8,25 +8,24 @@ import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Unpacks gzip as far as it is sound, then ends and keeps the reason. A failure of the storage
- * beneath is thrown instead, since another attempt may read it all.
+ * Decompresses gzip up to the first damage, then ends the stream and records the reason. A storage error is thrown instead, because a retry may succeed.
  */
 final class GzipText extends InputStream {
-  /** Manifests of long, nearly equal rows reach about 250; gzip itself ends at 1,030. */
+  /** The highest accepted compression ratio. Manifests with long, similar rows reach about 250, and gzip's maximum is about 1,030. */
   static final int MAX_EXPANSION = 500;
 
-  static final long FREE_BYTES = 16L << 20;
+  static final long ALWAYS_ALLOWED_BYTES = 16L << 20;
   static final String TOO_LARGE = "it unpacks to more than " + MAX_EXPANSION + " times its size";
 
-  private final Packed packed;
+  private final CompressedInput compressed;
   private final long maxBytes;
   private @Nullable GzipCompressorInputStream gzip;
   private long bytes;
   private @Nullable String damage;
 
-  GzipText(InputStream in, long packedBytes) {
-    this.packed = new Packed(in);
-    this.maxBytes = Math.max(FREE_BYTES, MAX_EXPANSION * packedBytes);
+  GzipText(InputStream in, long compressedBytes) {
+    this.compressed = new CompressedInput(in);
+    this.maxBytes = Math.max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * compressedBytes);
   }
 
   /** Why the text ended early, as a clause. */
@@ -34,9 +33,9 @@ final class GzipText extends InputStream {
     return damage;
   }
 
-  /** Whether what was read so far is past the limit, as the whole is then likely to be. */
+  /** Whether the data read so far exceeds the ratio limit, in which case the whole file probably does. */
   boolean expandsTooFast() {
-    return gzip != null && bytes >= FREE_BYTES && bytes > MAX_EXPANSION * gzip.getCompressedCount();
+    return gzip != null && bytes >= ALWAYS_ALLOWED_BYTES && bytes > MAX_EXPANSION * gzip.getCompressedCount();
   }
 
   @Override
@@ -56,21 +55,21 @@ final class GzipText extends InputStream {
     int count;
     try {
       if (gzip == null) {
-        // The JDK's reader takes a damaged second member for the end of the file.
+        // The JDK's reader mistakes a damaged second member for the end of the file.
         gzip =
             GzipCompressorInputStream.builder()
-                .setInputStream(packed)
+                .setInputStream(compressed)
                 .setDecompressConcatenated(true)
                 .get();
       }
       count = gzip.read(target, offset, (int) Math.min(length, maxBytes + 1 - bytes));
     } catch (IOException | IllegalArgumentException e) {
-      if (packed.fault != null) {
-        throw packed.fault;
+      if (compressed.error != null) {
+        throw compressed.error;
       }
       damage =
           e instanceof EOFException
-              ? "its gzip data is cut short"
+              ? "its gzip data is truncated"
               : "its gzip data is damaged, perhaps in earlier rows too";
       // What the failed call had already unpacked is in the target.
       count = gzip == null ? 0 : (int) (gzip.getBytesRead() - bytes);
@@ -81,13 +80,13 @@ final class GzipText extends InputStream {
 
   @Override
   public void close() throws IOException {
-    (gzip == null ? packed : gzip).close();
+    (gzip == null ? compressed : gzip).close();
   }
 
-  private static final class Packed extends FilterInputStream {
-    private @Nullable IOException fault;
+  private static final class CompressedInput extends FilterInputStream {
+    private @Nullable IOException error;
 
-    Packed(InputStream in) {
+    CompressedInput(InputStream in) {
       super(in);
     }
 
@@ -97,7 +96,7 @@ final class GzipText extends InputStream {
       try {
         return super.read(target, offset, length);
       } catch (IOException e) {
-        fault = e;
+        error = e;
         throw e;
       }
     }

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds where each record of a text manifest ends. Splitting and reading both go through here, so
- * they agree on every boundary. A broken record costs one line, and the next line starts afresh.
+ * they agree on every boundary. A malformed record loses only one line, and scanning resumes on the next line.
  */
 public final class RecordScanner {
   public static final int MAX_RECORD_BYTES = 1 << 20;
@@ -20,17 +20,17 @@ public final class RecordScanner {
     TOO_LONG
   }
 
-  /** A record without its line end. Of one that is too long, only the start. */
+  /** A record without its line ending. A record that is too long is truncated. */
   @SuppressWarnings("ArrayRecordComponent") // It is decoded, and never compared or shared.
   public record Raw(long line, byte[] bytes, Shape shape, boolean hasLineEnd) {}
 
   /**
-   * What makes a record.
+   * The rules for finding the end of a record.
    *
-   * @param delimiter of cells, which may span lines when they are in quotes
-   * @param swallowsRows tells whether a record of several lines is really several rows
+   * @param delimiter separates cells; a quoted cell may span lines
+   * @param containsSeveralRows tells whether a record of several lines is really several rows
    */
-  public record Syntax(TextEncoding encoding, int delimiter, Predicate<byte[]> swallowsRows) {
+  public record Syntax(TextEncoding encoding, int delimiter, Predicate<byte[]> containsSeveralRows) {
     /** Each line is a record, whatever quotes it holds. */
     public static Syntax lines(TextEncoding encoding) {
       return new Syntax(encoding, NO_CELLS, record -> false);
@@ -46,16 +46,16 @@ public final class RecordScanner {
   }
 
   private final TextWindow text;
-  private final int delimiter;
+  private final Syntax syntax;
   private final int maxUnits;
-  private final Predicate<byte[]> swallowsRows;
+  
   private long line;
 
   RecordScanner(TextWindow text, Syntax syntax, long line) {
     this.text = text;
-    this.delimiter = syntax.delimiter();
+    this.syntax = syntax;
     this.maxUnits = MAX_RECORD_BYTES / syntax.encoding().unitBytes();
-    this.swallowsRows = syntax.swallowsRows();
+    
     this.line = line;
   }
 
@@ -74,7 +74,7 @@ public final class RecordScanner {
     if (text.at(0) == TextWindow.END) {
       return null;
     }
-    State state = delimiter == NO_CELLS ? State.UNQUOTED : State.CELL_START;
+    State state = syntax.delimiter() == NO_CELLS ? State.UNQUOTED : State.CELL_START;
     int firstLineUnits = 0;
     int breaks = 0;
     for (int i = 0; i <= maxUnits; i++) {
@@ -89,7 +89,7 @@ public final class RecordScanner {
         }
         state = next;
       } else if (state != State.QUOTED) {
-        if (breaks > 0 && swallowsRows.test(text.bytes(i))) {
+        if (breaks > 0 && syntax.containsSeveralRows().test(text.bytes(i))) {
           break;
         }
         return take(i, breaks + 1, Shape.WHOLE);
@@ -107,7 +107,7 @@ public final class RecordScanner {
     if (state == State.QUOTED) {
       return unit == '"' ? State.AT_QUOTE : State.QUOTED;
     }
-    if (unit == delimiter) {
+    if (unit == syntax.delimiter()) {
       return State.CELL_START;
     }
     if (state == State.UNQUOTED) {

@@ -14,11 +14,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param charsetName a Unicode encoding
  * @param markBytes the length of the byte-order mark, or 0
- * @param codePage the reading of a line that is not valid in that encoding; null if there is none
+ * @param codePage the fallback for a line that is not valid in that encoding, or null
  */
 public record TextEncoding(String charsetName, int markBytes, @Nullable String codePage)
     implements Serializable {
-  /** What spreadsheets save in, the commonest first. */
+  /** The legacy code pages that spreadsheets use, most common first. */
   public static final List<String> CODE_PAGES =
       Stream.of(
               "windows-1252",
@@ -49,11 +49,11 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
    * A decoded line.
    *
    * @param warning set when the code page was needed
-   * @param fault set when no reading fits; the text then has replacement characters
+   * @param error set when no encoding fits; the text then has replacement characters
    */
-  public record Decoded(String text, @Nullable String warning, @Nullable String fault) {}
+  public record Decoded(String text, @Nullable String warning, @Nullable String error) {}
 
-  /** Goes by a byte-order mark, or else by the zero bytes that UTF-16 gives Latin letters. */
+  /** Detects the encoding from a byte-order mark, or else from the zero bytes of Latin letters in UTF-16. */
   static TextEncoding detect(byte[] head) {
     for (String name : MARKED) {
       byte[] mark = "\uFEFF".getBytes(Charset.forName(name));
@@ -86,18 +86,18 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
   }
 
   public Decoded decode(byte[] bytes) {
-    String text = strictly(bytes, charsetName);
+    String text = StrictText.of(bytes, Charset.forName(charsetName)).orElse(null);
     if (text != null) {
       // Files that were joined end to end have byte-order marks in the middle.
       return new Decoded(text.startsWith("\uFEFF") ? text.substring(1) : text, null, null);
     }
     String invalid = "the text is not valid " + charsetName;
     String lossy = new String(bytes, Charset.forName(charsetName));
-    // Western text next to never forms UTF-8 by chance, so this is UTF-8 with a stray byte.
+    // Windows-1252 text is almost never valid UTF-8 by chance, so this is UTF-8 with a bad byte.
     boolean mixed =
         CODE_PAGES.get(0).equals(codePage) && lossy.chars().anyMatch(c -> c > 0x7F && c != 0xFFFD);
-    String legacy = codePage == null || mixed ? null : strictly(bytes, codePage);
-    if (legacy != null) {
+    if (codePage != null && !mixed && StrictText.of(bytes, Charset.forName(codePage)).isPresent()) {
+String legacy = new String(bytes, Charset.forName(codePage));
       String advice = "; if that is wrong, save the manifest as UTF-8";
       return new Decoded(legacy, invalid + " and was read as " + codePage + advice, null);
     }
@@ -105,7 +105,5 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
         lossy, null, invalid + ": " + SafeText.value(lossy) + "; save the manifest as UTF-8");
   }
 
-  private static @Nullable String strictly(byte[] bytes, String name) {
-    return StrictText.of(bytes, Charset.forName(name)).orElse(null);
-  }
+  
 }

@@ -14,7 +14,7 @@ import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
 
 /**
- * The records of a text manifest that start in a range of its bytes, counted after unpacking.
+ * The records of a text manifest that start in a range of its bytes, counted after decompression.
  *
  * @param startByte a record's first byte
  * @param endByte exclusive
@@ -22,11 +22,10 @@ import java.util.function.Predicate;
  */
 public record TextRange(StoredFile file, boolean gzip, long startByte, long endByte, long firstLine)
     implements Serializable {
-  /** The end of packed text is not known until it is reached. */
+  /** The end of compressed text is not known until it is reached. */
   static final long OPEN_END = Long.MAX_VALUE;
 
-  // Each part of a gzip file unpacks all that comes before it. Parts that grow with their offset
-  // keep the total at this many passes.
+  // To read a part of a gzip file, all earlier data must be decompressed. Parts grow with their offset, which limits the total work to this many passes.
   private static final int GZIP_PASSES = 8;
 
   /** Cuts the range into parts, each of which ends with a record that {@code mayEnd} accepts. */
@@ -60,11 +59,11 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
     }
   }
 
-  /** If the text breaks off, {@code lost} gets a clause that says so, and the first lost line. */
+  /** Passes each record to {@code onRecord}. If the file is damaged, {@code lost} receives the reason and the first lost line. */
   public void read(
       Storage storage,
       RecordScanner.Syntax syntax,
-      Consumer<RecordScanner.Raw> whole,
+      Consumer<RecordScanner.Raw> onRecord,
       ObjLongConsumer<String> lost)
       throws IOException {
     try (SeekableByteChannel channel = storage.openLazily(file.location());
@@ -74,7 +73,7 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
         long line = records.line();
         RecordScanner.Raw record = records.next();
         String damage = in instanceof GzipText text ? text.damage() : null;
-        // Half a row may look whole, as when "125" is cut to "12".
+        // A truncated row may look complete, as when "125" is cut to "12".
         if (damage != null && (record == null || !record.hasLineEnd())) {
           lost.accept(
               "the rows from line %s of %s on are lost, because %s"
@@ -88,7 +87,7 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
           }
           return;
         }
-        whole.accept(record);
+        onRecord.accept(record);
       }
     }
   }

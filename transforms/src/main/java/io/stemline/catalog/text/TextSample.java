@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The first bytes of a text manifest, unpacked, from which its form is worked out. */
+/** The first bytes of a text manifest, decompressed, which are used to detect its format. */
 public final class TextSample {
   private static final int HEAD_BYTES = 2 * RecordScanner.MAX_RECORD_BYTES;
   // ZIP, the old Office container, Parquet, Zstandard, xz, and gzip inside gzip.
@@ -37,9 +37,9 @@ public final class TextSample {
   }
 
   /**
-   * Tells gzip by the content, since a browser may unpack a file and keep its name.
+   * Reads the sample. Gzip is detected from the content, because a browser may decompress a file and keep its name.
    *
-   * @throws UsageException if the file is not text, or unpacks to too much
+   * @throws UsageException if the file is not text, or its compression ratio exceeds the limit
    */
   public static TextSample read(StoredFile file, Storage storage) throws IOException {
     TextSample head;
@@ -55,18 +55,18 @@ public final class TextSample {
     if (NOT_TEXT.stream().anyMatch(start::startsWith)) {
       throw head.usageError(
           "is a workbook, an archive or a Parquet file, not text. Save it as text in UTF-8, plain"
-              + " or gzipped, or give it the extension of its form.");
+              + " or gzipped, or give it the extension of its real format.");
     }
     return head;
   }
 
-  private static TextSample unpack(StoredFile file, InputStream packed) throws IOException {
-    try (GzipText text = new GzipText(packed, file.bytes())) {
+  private static TextSample unpack(StoredFile file, InputStream compressed) throws IOException {
+    try (GzipText text = new GzipText(compressed, file.bytes())) {
       TextSample head = new TextSample(file, true, text.readNBytes(HEAD_BYTES), text.damage());
-      text.skip(GzipText.FREE_BYTES);
+      text.skip(GzipText.ALWAYS_ALLOWED_BYTES);
       if (text.expandsTooFast()) {
         throw head.usageError(
-            "is past a limit: " + GzipText.TOO_LARGE + ". If it is sound, unpack it first.");
+            "exceeds a limit: " + GzipText.TOO_LARGE + ". If the file is valid, decompress it first.");
       }
       return head;
     }
@@ -80,12 +80,12 @@ public final class TextSample {
     return encoding;
   }
 
-  /** Whether the head is all that there is. */
+  /** Whether the sample contains the whole file. */
   public boolean isComplete() {
     return bytes.length < HEAD_BYTES;
   }
 
-  /** Why the text breaks off within the head, as a clause. */
+  /** Why the text ends early within the sample, as a clause. */
   public Optional<String> damage() {
     return Optional.ofNullable(damage);
   }

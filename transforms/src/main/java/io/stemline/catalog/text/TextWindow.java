@@ -17,7 +17,7 @@ final class TextWindow {
   private int limit;
   private long position;
 
-  /** {@code position} is where in its file the stream stands. */
+  /** {@code position} is the stream's current byte offset in its file. */
   TextWindow(InputStream in, TextEncoding encoding, long position) {
     this.in = in;
     this.unitBytes = encoding.unitBytes();
@@ -30,7 +30,7 @@ final class TextWindow {
     return position;
   }
 
-  /** The code unit so many units into the window, or {@link #END}. */
+  /** The code unit at {@code index} in the window, or {@link #END}. */
   int at(int index) throws IOException {
     int offset = index * unitBytes;
     if (start + offset + unitBytes > limit && !fill(offset + unitBytes)) {
@@ -44,12 +44,12 @@ final class TextWindow {
     return unit & Integer.MAX_VALUE;
   }
 
-  /** The bytes of the first units, which {@link #at} has shown. */
+  /** The bytes of the first units, which must already have been read with {@link #at}. */
   byte[] bytes(int units) {
     return Arrays.copyOfRange(buffer, start, Math.min(limit, start + units * unitBytes));
   }
 
-  /** Moves past units that {@link #at} has shown. */
+  /** Moves past units that have already been read with {@link #at}. */
   void advance(int units) {
     int bytes = Math.min(limit - start, units * unitBytes);
     start += bytes;

@@ -1,4 +1,4 @@
-/** The one way from a text manifest's bytes to its records: gzip, encodings and line ends. */
+/** Splits the bytes of a text manifest into records. Handles gzip, character encodings and line endings. */
 @Internal
 @NullMarked
 package io.stemline.catalog.text;

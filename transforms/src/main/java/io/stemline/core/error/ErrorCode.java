@@ -1,25 +1,25 @@
 package io.stemline.core.error;
 
-/** Why a track failed: the closed set of values of the {@code error_code} column. */
+/** Why a track failed: these are all the values of the {@code error_code} column. */
 public enum ErrorCode {
   INPUT_NOT_FOUND(false, "Check the path, or restore the file."),
-  ACCESS_DENIED(false, "Give the job's user or role the right to read it."),
-  NOT_AUDIO(false, "Remove it from the catalog, or replace it with a file that has sound."),
+  ACCESS_DENIED(false, "Give the job's user or role permission to read the file."),
+  NOT_AUDIO(false, "Remove the file from the catalog, or replace it with an audio file."),
   CORRUPT_AUDIO(false, "Fetch or encode the file again."),
   EMPTY_AUDIO(false, "Replace the file; for an excerpt, check its offset."),
   LIMIT_EXCEEDED(false, "Split or convert the input so that it is within the limit."),
   BAD_MANIFEST_ROW(false, "Correct that line of the manifest."),
-  DUPLICATE_ID(false, "Give each input an id of its own."),
+  DUPLICATE_ID(false, "Give each input a unique id."),
   BAD_REFERENCE(
-      false, "Give the track the reference stems that are needed, each of its mixture's length."),
-  MODEL_OUTPUT_INVALID(false, "Try another model, or check this one on the input."),
-  OUTPUT_REFUSED(false, "Give the track another id, or remove what is in the way."),
-  TIMEOUT(true, "Run it again, with a larger --timeout if its storage is slow."),
+      false, "Provide the required reference stems, each as long as the mixture."),
+  MODEL_OUTPUT_INVALID(false, "Try another model, or check that this model works on the input."),
+  OUTPUT_REFUSED(false, "Give the track another id, or remove the file that blocks its output path."),
+  TIMEOUT(true, "Run the job again, with a larger --timeout if the storage is slow."),
   WORKER_CRASHED(
       true,
       "Check the file and the worker's memory, then use --retry-failed, or make the dataset again."),
-  STORAGE_UNAVAILABLE(true, "Run the job again once the storage answers."),
-  INTERNAL_ERROR(false, "Report it, with the run's log.");
+  STORAGE_UNAVAILABLE(true, "Run the job again when the storage is available."),
+  INTERNAL_ERROR(false, "Report this as a bug, and include the run's log.");
 
   private final boolean retryable;
   private final String remedy;
@@ -29,7 +29,7 @@ public enum ErrorCode {
     this.remedy = remedy;
   }
 
-  /** Whether the same input may succeed on a later run. */
+  /** Whether the error is transient, so that the same input may succeed in a later run. */
   public boolean retryable() {
     return retryable;
   }

@@ -11,21 +11,21 @@ import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.stream.Stream;
 
-/** Turns exceptions into words for users. */
+/** Describes exceptions for users, and searches their chains of causes. */
 public final class Exceptions {
   private Exceptions() {}
 
-  /** One line with no class names. Java's file exceptions often give only a path. */
-  public static String describe(Throwable fault) {
-    String message = Objects.toString(fault.getMessage(), fault.getClass().getSimpleName());
+  /** A one-line description. Adds the reason to Java's file exceptions, which often give only a path. */
+  public static String describe(Throwable error) {
+    String message = Objects.toString(error.getMessage(), error.getClass().getSimpleName());
     message = message.lines().findFirst().orElse("");
-    if (fault instanceof FileSystemException file && file.getReason() == null) {
+    if (error instanceof FileSystemException file && file.getReason() == null) {
       return message + ": " + reason(file);
     }
     return message;
   }
 
-  /** The fault of work that ran on another thread, to be thrown on this one. */
+  /** Unwraps the exception of a task that ran on another thread, so that the caller can throw it. */
   public static RuntimeException unchecked(ExecutionException failed) {
     if (failed.getCause() instanceof Error error) {
       throw error;
@@ -35,38 +35,38 @@ public final class Exceptions {
         : new IllegalStateException(failed);
   }
 
-  /** The same for work that may fail with an {@link IOException}, which is returned. */
+  /** Unwraps the exception of a task: returns an {@link IOException}, and throws any other type. */
   public static IOException ioOrUnchecked(ExecutionException failed) {
-    if (failed.getCause() instanceof IOException fault) {
-      return fault;
+    if (failed.getCause() instanceof IOException error) {
+      return error;
     }
     throw unchecked(failed);
   }
 
-  /** The last in the chain of causes. */
-  public static Throwable rootCause(Throwable fault) {
-    return causes(fault).reduce(fault, (outer, inner) -> inner);
+  /** The last exception in the chain of causes. */
+  public static Throwable rootCause(Throwable error) {
+    return causes(error).reduce(error, (outer, inner) -> inner);
   }
 
   /** The first exception of a type in the chain of causes of {@code fault}. */
-  public static <T extends Throwable> Optional<T> find(Throwable fault, Class<T> type) {
-    return causes(fault).filter(type::isInstance).map(type::cast).findFirst();
+  public static <T extends Throwable> Optional<T> find(Throwable error, Class<T> type) {
+    return causes(error).filter(type::isInstance).map(type::cast).findFirst();
   }
 
   /** The limit guards against a chain of causes that forms a cycle. */
-  private static Stream<Throwable> causes(Throwable fault) {
-    return Stream.iterate(fault, Objects::nonNull, Throwable::getCause).limit(50);
+  private static Stream<Throwable> causes(Throwable error) {
+    return Stream.iterate(error, Objects::nonNull, Throwable::getCause).limit(50);
   }
 
-  private static String reason(FileSystemException fault) {
-    if (fault instanceof NoSuchFileException) {
+  private static String reason(FileSystemException error) {
+    if (error instanceof NoSuchFileException) {
       return "no such file or folder";
-    } else if (fault instanceof AccessDeniedException) {
+    } else if (error instanceof AccessDeniedException) {
       return "permission denied";
-    } else if (fault instanceof FileAlreadyExistsException
-        || fault instanceof NotDirectoryException) {
+    } else if (error instanceof FileAlreadyExistsException
+        || error instanceof NotDirectoryException) {
       return "a file is in the way";
     }
-    return fault.getClass().getSimpleName();
+    return error.getClass().getSimpleName();
   }
 }

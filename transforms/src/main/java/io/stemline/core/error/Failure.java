@@ -3,7 +3,7 @@ package io.stemline.core.error;
 import java.io.Serializable;
 
 /**
- * Why one input failed, as a value that travels to its row.
+ * Why one input failed, as a serializable value that is written to the track's row.
  *
  * @param cause what failed, as a clause that names neither the input nor the remedy, such as "the
  *     file holds no audio stream"

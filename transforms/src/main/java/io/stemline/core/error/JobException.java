@@ -2,7 +2,7 @@ package io.stemline.core.error;
 
 import org.jspecify.annotations.Nullable;
 
-/** A fault that every track would hit. The job stops with this one message, and exit status 1. */
+/** An error that would affect every track. The job stops with this message and exit status 1. */
 public final class JobException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
@@ -16,10 +16,10 @@ public final class JobException extends RuntimeException {
     this(message, cause, false);
   }
 
-  /** With {@code mayPass}, an outage: a runner that restarts failed work should do so. */
-  public JobException(String message, @Nullable Throwable cause, boolean mayPass) {
+  /** Set {@code isTransient} for an outage, after which the runner should restart the failed work. */
+  public JobException(String message, @Nullable Throwable cause, boolean isTransient) {
     super(message, cause);
-    this.isTransient = mayPass;
+    this.isTransient = isTransient;
   }
 
   public boolean isTransient() {

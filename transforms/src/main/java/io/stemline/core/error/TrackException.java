@@ -5,7 +5,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import org.jspecify.annotations.Nullable;
 
-/** A fault of one input. It becomes a failed row, and the job goes on. */
+/** An error that affects one input. The track gets a failed row, and the job continues. */
 public final class TrackException extends IOException {
   private static final long serialVersionUID = 1L;
 
@@ -16,25 +16,25 @@ public final class TrackException extends IOException {
     this(code, cause, null);
   }
 
-  /** The same, keeping the exception behind it for the log. */
-  public TrackException(ErrorCode code, String cause, @Nullable Throwable behind) {
-    super(cause, behind);
+  /** Also keeps the underlying exception, for the log. */
+  public TrackException(ErrorCode code, String cause, @Nullable Throwable underlying) {
+    super(cause, underlying);
     this.failure = new Failure(code, cause);
   }
 
-  /** What a fault in reading an input means for its track. */
-  public static TrackException reading(IOException fault) {
-    if (fault instanceof TrackException known) {
+  /** Maps an exception from reading an input to the track's error code. */
+  public static TrackException reading(IOException error) {
+    if (error instanceof TrackException known) {
       return known;
-    } else if (fault instanceof NoSuchFileException) {
-      return new TrackException(ErrorCode.INPUT_NOT_FOUND, "there is no such file", fault);
-    } else if (fault instanceof AccessDeniedException) {
-      return new TrackException(ErrorCode.ACCESS_DENIED, "reading it is not allowed", fault);
+    } else if (error instanceof NoSuchFileException) {
+      return new TrackException(ErrorCode.INPUT_NOT_FOUND, "there is no such file", error);
+    } else if (error instanceof AccessDeniedException) {
+      return new TrackException(ErrorCode.ACCESS_DENIED, "permission to read it was denied", error);
     }
     return new TrackException(
         ErrorCode.STORAGE_UNAVAILABLE,
-        "it cannot be read (" + Exceptions.describe(fault) + ")",
-        fault);
+        "it cannot be read (" + Exceptions.describe(error) + ")",
+        error);
   }
 
   public Failure failure() {

@@ -2,7 +2,7 @@ package io.stemline.core.error;
 
 import org.jspecify.annotations.Nullable;
 
-/** A command that cannot be meant as typed. It is refused before the job, with exit status 2. */
+/** An invalid command or input. It is rejected before the job starts, with exit status 2. */
 public class UsageException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 

@@ -1,4 +1,4 @@
-/** The three ways to fail: one track, the whole job, or the user's command. */
+/** The three kinds of error: one that fails a track ({@link TrackException}), one that stops the job ({@link JobException}), and an invalid command ({@link UsageException}). */
 @Internal
 @NullMarked
 package io.stemline.core.error;

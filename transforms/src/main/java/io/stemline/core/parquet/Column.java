@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * One column of a table.
  *
- * @param accessors lead from a row to its value
+ * @param accessors the methods to call, in order, to get the column's value from a row
  */
 record Column(String name, ColumnType type, boolean nullable, List<Method> accessors) {
-  /** The component's column, named as its key in JSON is, or those of the record that it holds. */
+  /** The column for a record component, named in snake_case. A nested record gives one column for each of its components. */
   static Stream<Column> of(RecordComponent component) {
     if (component.getType().isRecord()) {
       return Arrays.stream(component.getType().getRecordComponents())

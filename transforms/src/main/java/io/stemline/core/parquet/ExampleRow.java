@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A row of a dataset's index. Each component is a column, under its name in snake_case.
  *
- * @param shard the tar file or the folder that holds it, from the dataset's root
+ * @param shard the tar file or the folder that contains the example, relative to the dataset's root
  * @param augmentations a JSON array
  */
 public record ExampleRow(

@@ -69,8 +69,8 @@ final class JsonValues {
 
   private static JsonNode nested(Group group) {
     GroupType type = group.getType();
-    LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-    if (meaning instanceof LogicalTypeAnnotation.ListLogicalTypeAnnotation) {
+    LogicalTypeAnnotation logicalType = type.getLogicalTypeAnnotation();
+    if (logicalType instanceof LogicalTypeAnnotation.ListLogicalTypeAnnotation) {
       // Each item is wrapped in a struct of one field, except by the oldest writers.
       ArrayNode items = NODES.arrayNode();
       field(group, 0)
@@ -80,7 +80,7 @@ final class JsonValues {
       return items;
     }
     ObjectNode object = NODES.objectNode();
-    if (meaning instanceof LogicalTypeAnnotation.MapLogicalTypeAnnotation) {
+    if (logicalType instanceof LogicalTypeAnnotation.MapLogicalTypeAnnotation) {
       for (int i = 0; i < group.getFieldRepetitionCount(0); i++) {
         List<JsonNode> pair = fields(group.getGroup(0, i));
         JsonNode key = pair.get(0);
@@ -97,41 +97,41 @@ final class JsonValues {
   }
 
   private static JsonNode integer(PrimitiveType type, long value) {
-    LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-    if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
+    LogicalTypeAnnotation logicalType = type.getLogicalTypeAnnotation();
+    if (logicalType instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
       return new DecimalNode(BigDecimal.valueOf(value, decimal.getScale()));
     }
-    if (meaning instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation) {
+    if (logicalType instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation) {
       return NODES.textNode(LocalDate.ofEpochDay(value).toString());
     }
-    if (meaning instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation time) {
+    if (logicalType instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation time) {
       return NODES.textNode(
           DateTimeFormatter.ISO_LOCAL_TIME.format(
               LocalTime.MIDNIGHT.plus(value, unit(time.getUnit()))));
     }
-    if (meaning instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation stamp) {
+    if (logicalType instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation stamp) {
       LocalDateTime at = LocalDate.EPOCH.atStartOfDay().plus(value, unit(stamp.getUnit()));
       return NODES.textNode(
           DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(at) + (stamp.isAdjustedToUTC() ? "Z" : ""));
     }
-    if (meaning instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation whole
-        && !whole.isSigned()) {
-      long bits = whole.getBitWidth() == Long.SIZE ? value : Integer.toUnsignedLong((int) value);
+    if (logicalType instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation intType
+        && !intType.isSigned()) {
+      long bits = intType.getBitWidth() == Long.SIZE ? value : Integer.toUnsignedLong((int) value);
       return new DecimalNode(new BigDecimal(Long.toUnsignedString(bits)));
     }
     return NODES.numberNode(value);
   }
 
   private static JsonNode binary(PrimitiveType type, Binary value) {
-    LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-    if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation) {
+    LogicalTypeAnnotation logicalType = type.getLogicalTypeAnnotation();
+    if (logicalType instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation) {
       return new DecimalNode(new BigDecimal(type.stringifier().stringify(value)));
     }
-    if (meaning instanceof LogicalTypeAnnotation.Float16LogicalTypeAnnotation) {
+    if (logicalType instanceof LogicalTypeAnnotation.Float16LogicalTypeAnnotation) {
       return NODES.numberNode(Float.parseFloat(type.stringifier().stringify(value)));
     }
-    if (meaning instanceof LogicalTypeAnnotation.UUIDLogicalTypeAnnotation
-        || meaning instanceof LogicalTypeAnnotation.IntervalLogicalTypeAnnotation) {
+    if (logicalType instanceof LogicalTypeAnnotation.UUIDLogicalTypeAnnotation
+        || logicalType instanceof LogicalTypeAnnotation.IntervalLogicalTypeAnnotation) {
       return NODES.textNode(type.stringifier().stringify(value));
     }
     // Some writers do not mark their text as text.

@@ -35,18 +35,18 @@ final class PageCodecs
         if (codec == CompressionCodecName.UNCOMPRESSED) {
           return page;
         }
-        byte[] unpacked = bytes == 0 ? new byte[0] : unpack(codec, page.toInputStream(), bytes);
-        if (unpacked.length != bytes) {
+        byte[] decompressed = bytes == 0 ? new byte[0] : decompressPage(codec, page.toInputStream(), bytes);
+        if (decompressed.length != bytes) {
           throw new IOException("a page does not have its stated size");
         }
-        return BytesInput.from(unpacked);
+        return BytesInput.from(decompressed);
       }
 
       @Override
-      public void decompress(ByteBuffer page, int packedBytes, ByteBuffer target, int bytes)
+      public void decompress(ByteBuffer page, int compressedBytes, ByteBuffer target, int bytes)
           throws IOException {
-        BytesInput packed = BytesInput.from(page.slice(page.position(), packedBytes));
-        target.put(decompress(packed, bytes).toInputStream().readAllBytes());
+        BytesInput compressed = BytesInput.from(page.slice(page.position(), compressedBytes));
+        target.put(decompress(compressed, bytes).toInputStream().readAllBytes());
       }
 
       @Override
@@ -56,7 +56,7 @@ final class PageCodecs
     };
   }
 
-  private static byte[] unpack(CompressionCodecName codec, InputStream page, int bytes)
+  private static byte[] decompressPage(CompressionCodecName codec, InputStream page, int bytes)
       throws IOException {
     return switch (codec) {
       case UNCOMPRESSED -> stream(page, bytes);
@@ -65,37 +65,36 @@ final class PageCodecs
       case GZIP -> stream(new GZIPInputStream(page), bytes);
       case ZSTD -> stream(new ZstdInputStream(page), bytes);
       case BROTLI -> stream(new BrotliInputStream(page), bytes);
-      case LZ4 -> oldLz4(page.readAllBytes(), bytes);
+      case LZ4 -> legacyLz4(page.readAllBytes(), bytes);
       case LZO -> stream(new LzoHadoopStreams(bytes).createInputStream(page), bytes);
     };
   }
 
   /**
-   * Hadoop starts a page with a length, and fastparquet with a bare block, which reads as a huge
-   * one.
+   * Reads the legacy LZ4 codec. Hadoop starts a page with its length. fastparquet writes a raw block, whose first bytes look like a huge length.
    */
-  private static byte[] oldLz4(byte[] packed, int bytes) throws IOException {
-    InputStream page = new ByteArrayInputStream(packed);
+  private static byte[] legacyLz4(byte[] compressed, int bytes) throws IOException {
+    InputStream page = new ByteArrayInputStream(compressed);
     boolean framed =
-        packed.length > Long.BYTES
-            && Integer.toUnsignedLong(ByteBuffer.wrap(packed).getInt()) <= bytes;
+        compressed.length > Long.BYTES
+            && Integer.toUnsignedLong(ByteBuffer.wrap(compressed).getInt()) <= bytes;
     return framed
         ? stream(new Lz4HadoopStreams(bytes).createInputStream(page), bytes)
         : block(new Lz4Decompressor(), page, bytes);
   }
 
   /** Reads past the stated end, where a codec verifies its checksum. */
-  private static byte[] stream(InputStream unpacking, int bytes) throws IOException {
-    try (unpacking) {
-      return unpacking.readNBytes(bytes + 1);
+  private static byte[] stream(InputStream decompressing, int bytes) throws IOException {
+    try (decompressing) {
+      return decompressing.readNBytes(bytes + 1);
     }
   }
 
   private static byte[] block(Decompressor codec, InputStream page, int bytes) throws IOException {
-    byte[] packed = page.readAllBytes();
-    byte[] unpacked = new byte[bytes];
-    int count = codec.decompress(packed, 0, packed.length, unpacked, 0, bytes);
-    return count == bytes ? unpacked : Arrays.copyOf(unpacked, count);
+    byte[] compressed = page.readAllBytes();
+    byte[] decompressed = new byte[bytes];
+    int count = codec.decompress(compressed, 0, compressed.length, decompressed, 0, bytes);
+    return count == bytes ? decompressed : Arrays.copyOf(decompressed, count);
   }
 
   @Override
@@ -105,11 +104,11 @@ final class PageCodecs
 
   @Override
   public BytesInput compress(BytesInput page) throws IOException {
-    ByteArrayOutputStream packed = new ByteArrayOutputStream();
-    try (GZIPOutputStream gzip = new GZIPOutputStream(packed)) {
+    ByteArrayOutputStream compressed = new ByteArrayOutputStream();
+    try (GZIPOutputStream gzip = new GZIPOutputStream(compressed)) {
       page.writeAllTo(gzip);
     }
-    return BytesInput.from(packed);
+    return BytesInput.from(compressed);
   }
 
   @Override

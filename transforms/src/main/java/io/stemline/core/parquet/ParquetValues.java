@@ -19,7 +19,7 @@ import org.apache.parquet.io.RecordReader;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.Type;
 
-/** Reads anyone's Parquet file, one row group at a time, with its values as JSON. */
+/** Reads a Parquet file with any schema, one row group at a time, with its values as JSON. */
 public final class ParquetValues implements Closeable {
   private final StoredInput input;
   private final ParquetFileReader parquet;
@@ -31,7 +31,7 @@ public final class ParquetValues implements Closeable {
     private static final long serialVersionUID = 1L;
 
     UnreadableException(Throwable cause) {
-      super("it is cut short, damaged, encrypted or not Parquet", cause);
+      super("it is truncated, damaged, encrypted or not Parquet", cause);
     }
   }
 
@@ -52,8 +52,7 @@ public final class ParquetValues implements Closeable {
   /**
    * Reads the footer.
    *
-   * @param pathOnly names the columns in which, of a struct with a {@code path}, nothing else is
-   *     read, since the rest may be whole recordings
+   * @param pathOnly selects the struct columns of which only the {@code path} field is read, because the other fields may contain whole recordings
    */
   public static ParquetValues open(Storage storage, StoredFile file, Predicate<String> pathOnly)
       throws IOException {
@@ -66,7 +65,7 @@ public final class ParquetValues implements Closeable {
       if (parquet != null) {
         parquet.close();
       }
-      input.rethrowStorageFault();
+      input.rethrowStorageError();
       throw new UnreadableException(e);
     }
   }
@@ -80,7 +79,7 @@ public final class ParquetValues implements Closeable {
     return groupRows;
   }
 
-  /** Gives up to {@code maxRows} of a group's rows; false if the group breaks off before that. */
+  /** Passes up to {@code maxRows} rows of a row group to {@code rows}. Returns false if the group is damaged. */
   public boolean read(int group, long maxRows, Consumer<List<JsonNode>> rows) throws IOException {
     if (!isPlausible(parquet.getRowGroups().get(group))) {
       return false;
@@ -99,7 +98,7 @@ public final class ParquetValues implements Closeable {
         values = JsonValues.fields(records.read());
       } catch (IOException | RuntimeException | OutOfMemoryError e) {
         // Parquet allocates whatever length a damaged page states.
-        input.rethrowStorageFault();
+        input.rethrowStorageError();
         return false;
       }
       rows.accept(values);
@@ -107,7 +106,7 @@ public final class ParquetValues implements Closeable {
     return true;
   }
 
-  /** A wrong count of rows would drop some, or repeat the last one, without any error. */
+  /** Checks the row count. A wrong count would drop rows, or repeat the last one, without any error. */
   private boolean isPlausible(BlockMetaData group) {
     for (ColumnChunkMetaData chunk : group.getColumns()) {
       String[] path = chunk.getPath().toArray();

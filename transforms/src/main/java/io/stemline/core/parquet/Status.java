@@ -1,6 +1,6 @@
 package io.stemline.core.parquet;
 
-/** What became of one input in one run. Stored in lower case. */
+/** The outcome for one input in one run. Stored in lower case. */
 public enum Status {
   /** Separated in this run. */
   OK,

@@ -27,7 +27,7 @@ public record StemRow(
     double activeShare,
     @Nullable Scores scores)
     implements Serializable {
-  /** The same stem in another run, at another place or with other scores. */
+  /** A copy with a different run id, URI and scores. */
   public StemRow with(String otherRunId, String otherUri, @Nullable Scores otherScores) {
     return new StemRow(
         otherRunId,

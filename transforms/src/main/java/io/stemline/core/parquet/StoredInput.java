@@ -17,12 +17,12 @@ import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.SeekableInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** A stored file as Parquet reads it. */
+/** Adapts a file in {@link Storage} to the Parquet library's input interface. */
 final class StoredInput implements InputFile {
   private final Storage storage;
   private final Location file;
   private final long bytes;
-  private @Nullable IOException fault;
+  private @Nullable IOException error;
 
   StoredInput(Storage storage, Location file, long bytes) {
     this.storage = storage;
@@ -30,10 +30,10 @@ final class StoredInput implements InputFile {
     this.bytes = bytes;
   }
 
-  /** Throws what the storage threw, if anything: Parquet reports that and damage alike. */
-  void rethrowStorageFault() throws IOException {
-    if (fault != null) {
-      throw fault;
+  /** Rethrows the storage error, if there was one. Parquet does not distinguish it from a damaged file. */
+  void rethrowStorageError() throws IOException {
+    if (error != null) {
+      throw error;
     }
   }
 
@@ -54,17 +54,17 @@ final class StoredInput implements InputFile {
 
   @Override
   public SeekableInputStream newStream() throws IOException {
-    SeekableByteChannel channel = watched(() -> storage.open(file));
+    SeekableByteChannel channel = recordingErrors(() -> storage.open(file));
     InputStream content =
         new FilterInputStream(Channels.newInputStream(channel)) {
           @Override
           public int read() throws IOException {
-            return watched(in::read);
+            return recordingErrors(in::read);
           }
 
           @Override
           public int read(byte[] target, int offset, int length) throws IOException {
-            return watched(() -> in.read(target, offset, length));
+            return recordingErrors(() -> in.read(target, offset, length));
           }
         };
     return new DelegatingSeekableInputStream(content) {
@@ -78,16 +78,16 @@ final class StoredInput implements InputFile {
         if (position < 0 || position > bytes) {
           throw new EOFException("an offset lies outside " + file);
         }
-        watched(() -> channel.position(position));
+        recordingErrors(() -> channel.position(position));
       }
     };
   }
 
-  private <T> T watched(Retries.Action<T> request) throws IOException {
+  private <T> T recordingErrors(Retries.Action<T> request) throws IOException {
     try {
       return request.run();
     } catch (IOException e) {
-      fault = e;
+      error = e;
       throw e;
     }
   }

@@ -60,11 +60,11 @@ record TableReader<T>(Table<T> table, Location file) {
     try {
       return new StoredInput(storage, file, bytes).openReader();
     } catch (RuntimeException e) {
-      throw unreadable("it is not a whole Parquet file", e);
+      throw unreadable("it is not a complete Parquet file", e);
     }
   }
 
-  /** A file that another tool rewrote has no version, and is judged by its columns alone. */
+  /** A file that another tool rewrote has no version, so only its columns are checked. */
   private void check(FileMetaData footer) throws IOException {
     String version = footer.getKeyValueMetaData().getOrDefault(Table.VERSION_KEY, "1");
     if (!version.matches("[0-9]{1,9}")) {
@@ -83,7 +83,7 @@ record TableReader<T>(Table<T> table, Location file) {
     try {
       return step.run();
     } catch (RuntimeException e) {
-      throw unreadable("it is damaged, or holds a value of the wrong type", e);
+      throw unreadable("it is damaged, or contains a value of the wrong type", e);
     }
   }
 

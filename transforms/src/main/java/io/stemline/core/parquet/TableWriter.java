@@ -62,7 +62,7 @@ public final class TableWriter<T> implements Closeable {
     }
   }
 
-  /** Keeps the name from Parquet, which would parse it as a Hadoop path and refuse some. */
+  /** Hides the file name from Parquet, which would parse it as a Hadoop path and reject some valid names. */
   private static final class NamelessFile extends LocalOutputFile {
     NamelessFile(Path file) {
       super(file);

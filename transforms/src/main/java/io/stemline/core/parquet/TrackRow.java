@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * A row of the {@code tracks} table: one input and one model. Each component is a column, under its
  * name in snake_case.
  *
- * @param rtf wall time over duration
+ * @param rtf the real-time factor: wall time divided by the audio's duration
  * @param worker the index of the subtask
  * @param finishedAt microseconds since 1970, UTC
  * @param labels the manifest's other columns, sorted by name

@@ -1,4 +1,4 @@
-/** The two metric tables, {@code tracks} and {@code stems}: their rows, and their Parquet files. */
+/** The Parquet output tables ({@code tracks}, {@code stems} and a dataset's index), and a reader for any Parquet file. To add an output column, add a component to {@link TrackRow} or {@link StemRow}. */
 @Internal
 @NullMarked
 package io.stemline.core.parquet;

@@ -2,7 +2,7 @@ package io.stemline.core.serialization;
 
 import io.stemline.core.error.JobException;
 
-/** The rule that every stored format follows: a newer version is refused, never guessed at. */
+/** Rejects stored files that were written in a newer format than this release can read. */
 public final class FormatVersion {
   private FormatVersion() {}
 

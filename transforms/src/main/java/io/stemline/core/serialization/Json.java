@@ -16,7 +16,7 @@ import java.io.UncheckedIOException;
 
 /** Stemline's JSON: snake_case keys, lower-case enums, sorted maps, and no nulls. */
 public final class Json {
-  /** Passes over unknown keys, so that a format can gain keys without a new version. */
+  /** Ignores unknown keys, so that a format can gain keys without a new version. */
   public static final ObjectMapper MAPPER =
       JsonMapper.builder()
           .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)

@@ -7,15 +7,14 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Reads the small records that jobs leave for each other, which a kill may have damaged. */
+/** Reads the small JSON state files that one job leaves for the next. A killed job may leave one damaged. */
 public final class StateFiles {
   private static final Logger LOG = LoggerFactory.getLogger(StateFiles.class);
 
   private StateFiles() {}
 
   /**
-   * One that is damaged, or lacks one of {@code keys}, counts as none. One of a newer format stops
-   * the job, since what it stands for would be misjudged.
+   * Returns empty if the file is damaged or lacks one of {@code keys}. A newer format version stops the job, because this release could misinterpret the file.
    */
   public static <T> Optional<T> parse(
       byte[] json, Object file, Class<T> type, int newestKnown, String... keys) {

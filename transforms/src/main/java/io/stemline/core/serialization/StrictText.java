@@ -5,7 +5,7 @@ import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.util.Optional;
 
-/** Decodes bytes without replacing any. */
+/** Decodes text, and rejects invalid bytes instead of replacing them. */
 public final class StrictText {
   private StrictText() {}
 

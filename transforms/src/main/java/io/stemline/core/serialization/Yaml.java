@@ -8,7 +8,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
 import java.nio.charset.StandardCharsets;
 import org.yaml.snakeyaml.LoaderOptions;
 
-/** Reads YAML, and so JSON too. */
+/** Reads YAML, which includes JSON. */
 public final class Yaml {
   private static final ObjectMapper MAPPER = mapper();
 
@@ -17,7 +17,7 @@ public final class Yaml {
   /**
    * The document's tree.
    *
-   * @throws IllegalArgumentException with a clause that says where it is wrong, and quotes nothing
+   * @throws IllegalArgumentException if it is invalid; the message gives the line number and does not quote the content
    */
   public static JsonNode parse(byte[] text) {
     try {
@@ -29,9 +29,9 @@ public final class Yaml {
   }
 
   /**
-   * Text in UTF-8, or in UTF-16 with a byte-order mark.
+   * Decodes UTF-8, or UTF-16 with a byte-order mark.
    *
-   * @throws IllegalArgumentException with a clause, for any other
+   * @throws IllegalArgumentException for any other encoding
    */
   public static String decode(byte[] bytes) {
     boolean wide = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe;

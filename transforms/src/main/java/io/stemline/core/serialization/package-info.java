@@ -1,5 +1,5 @@
 /**
- * What the stored formats share: one JSON dialect, SHA-256, and the check of a format's version.
+ * Helpers that all stored formats share: JSON and YAML settings, SHA-256, and the format version check.
  */
 @Internal
 @NullMarked

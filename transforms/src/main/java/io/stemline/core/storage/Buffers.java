@@ -4,11 +4,11 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.WritableByteChannel;
 
-/** A channel may take only part of a buffer in one call. */
+/** Writes complete buffers. A channel may accept only part of a buffer in one call. */
 public final class Buffers {
   private Buffers() {}
 
-  /** Writes all that is left of {@code bytes}. */
+  /** Writes the remaining content of {@code bytes}. */
   public static void drain(ByteBuffer bytes, WritableByteChannel channel) throws IOException {
     while (bytes.hasRemaining()) {
       channel.write(bytes);

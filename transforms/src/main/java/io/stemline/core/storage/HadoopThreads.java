@@ -10,8 +10,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Ends the two threads that Hadoop keeps in static fields and has no call to end. On a session
- * cluster they would hold on to each job's class loader. Both only serve Hadoop's statistics.
+ * Stops the two threads that Hadoop keeps in static fields and has no API to stop. On a Flink session cluster they would leak each job's class loader. Both only serve Hadoop's statistics.
  */
 final class HadoopThreads {
   private static final Logger LOG = LoggerFactory.getLogger(HadoopThreads.class);
@@ -20,7 +19,7 @@ final class HadoopThreads {
 
   static void end() {
     if (!Objects.equals(FileSystem.class.getClassLoader(), HadoopThreads.class.getClassLoader())) {
-      // This Hadoop is the cluster's, and others may be using it.
+      // Hadoop was loaded by the cluster, and other jobs may be using it.
       return;
     }
     try {

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The local file system, through NIO. Links are followed. */
 public final class LocalStorage implements Storage {
-  /** Ends the hidden name that a file has until it is whole. */
+  /** The suffix of the hidden temporary name that a file has while it is being written. */
   private static final String PARTIAL_SUFFIX = ".partial";
 
   /** Whether a file of this name is one that a write has left unfinished. */
@@ -88,7 +88,7 @@ public final class LocalStorage implements Storage {
     Files.deleteIfExists(file.toPath());
   }
 
-  /** Leaves the source, so that a put that fails can be tried again. */
+  /** Keeps the source file, so that a failed put can be retried. */
   private static void linkOrCopy(Path source, Path target) throws IOException {
     try {
       Files.createLink(target, source);
@@ -101,7 +101,7 @@ public final class LocalStorage implements Storage {
     void writeTo(Path file) throws IOException;
   }
 
-  /** Writes beside the target, syncs, and renames: not even a power cut leaves half a file. */
+  /** Writes a temporary file, syncs it, renames it to the target, and syncs the folder. A power cut never leaves a partial file, and does not undo a write that has returned. */
   private static StoredFile publish(Location target, Content content) throws IOException {
     Path folder = target.parent().toPath();
     createFolder(folder);
@@ -156,8 +156,7 @@ public final class LocalStorage implements Storage {
     } catch (AccessDeniedException e) {
       throw e;
     } catch (FileSystemException e) {
-      // Java has no types for a path through a file, a loop of links or an overlong name, and their
-      // messages depend on the locale. They differ from a failing disk in what else can be seen.
+      // Java has no exception types for a file used as a folder, a cycle of links or a name that is too long, and the messages depend on the locale. These checks tell such paths from a disk error.
       Path parent = path.getParent();
       if (Files.isSymbolicLink(path)
           || String.valueOf(path.getFileName()).getBytes(StandardCharsets.UTF_8).length > 255

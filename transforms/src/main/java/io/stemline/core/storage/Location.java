@@ -25,7 +25,7 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
   private static final String S3A = "s3a://";
   private static final Pattern SCHEME = Pattern.compile("^([A-Za-z][A-Za-z0-9+.-]*)://");
 
-  /** Takes text that is already in normal form. For users' text, see {@link #parse}. */
+  /** Takes a URI that is already normalized. For user input, see {@link #parse}. */
   @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
   public Location {
     if (!uri.startsWith("/") && !uri.startsWith(S3A)) {
@@ -38,20 +38,20 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
     return new Location(normalPath(path.toUri().getPath(), true));
   }
 
-  /** Reads users' text, relative to the working folder. */
+  /** Parses user input, relative to the working folder. */
   public static Location parse(String text) {
     return parse(text, of(Path.of("")));
   }
 
   /**
-   * Reads users' text: a path, absolute or relative to {@code base}, or a {@code file://}, {@code
+   * Parses user input: a path, absolute or relative to {@code base}, or a {@code file://}, {@code
    * s3://} or {@code s3a://} URI.
    *
-   * @throws IllegalArgumentException for another scheme, with a clause that says so
+   * @throws IllegalArgumentException for an unsupported scheme
    */
   public static Location parse(String text, Location base) {
     if (text.indexOf('\0') >= 0) {
-      throw new IllegalArgumentException("a path cannot hold a NUL character");
+      throw new IllegalArgumentException("a path cannot contain a NUL character");
     }
     Matcher scheme = SCHEME.matcher(text);
     if (!scheme.find()) {
@@ -73,14 +73,14 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
     int slash = (bucketAndKey + "/").indexOf('/');
     String bucket = bucketAndKey.substring(0, slash);
     if (!bucket.matches("[A-Za-z0-9._-]+")) {
-      // The text is not repeated: what stands there may be a key and its secret.
+      // The message does not quote the text, which may contain credentials.
       throw new IllegalArgumentException(
           "an S3 location is s3a://bucket/key, with no credentials or port in it");
     }
     return new Location(S3A + bucket).withPath(normalPath(bucketAndKey.substring(slash), false));
   }
 
-  /** A file URI is the one form with escapes. One that does not parse is taken as typed. */
+  /** Only file URIs use percent-encoding. A URI with invalid escapes is taken literally. */
   private static String filePath(String rest) {
     String path = rest.replaceFirst("^localhost/", "/");
     try {
@@ -105,7 +105,7 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
     return "/" + String.join("/", names);
   }
 
-  /** The folder above a link is the one above its target. */
+  /** Resolves a symbolic link before "..", which refers to the parent of the link's target. */
   private static void followLink(Deque<String> names) {
     Path folder = new Location("/" + String.join("/", names)).toPath();
     if (Files.isSymbolicLink(folder)) {
@@ -114,7 +114,7 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
         names.clear();
         Stream.of(real.split("/", -1)).filter(name -> !name.isEmpty()).forEach(names::add);
       } catch (IOException broken) {
-        // It leads nowhere, and so neither does the path.
+        // The link is broken, so the path cannot be resolved through it.
         names.add("..");
       }
     }
@@ -135,7 +135,7 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
     return path.isEmpty() ? "/" : path;
   }
 
-  /** The last name of the path. */
+  /** The last segment of the path. */
   public String name() {
     return path().substring(path().lastIndexOf('/') + 1);
   }
@@ -150,7 +150,7 @@ public record Location(@JsonValue String uri) implements Serializable, Comparabl
     return new Location(prefix() + names);
   }
 
-  /** The names that lead from {@code folder} down to this location, if it lies below it. */
+  /** This location's path relative to {@code folder}, or empty if it is not inside that folder. */
   public Optional<String> below(Location folder) {
     String prefix = folder.prefix();
     return uri.startsWith(prefix) && uri.length() > prefix.length()

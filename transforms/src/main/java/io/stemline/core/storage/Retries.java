@@ -10,25 +10,25 @@ import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 
-/** Tries again after faults that may pass, a few times, with growing and jittered pauses. */
+/** Retries an operation after a transient I/O error, with exponential backoff and jitter. An error that has already used up the retries of an S3 request is not retried again, so attempts do not multiply. */
 public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
   public static final Retries STANDARD = new Retries(4, Duration.ofSeconds(1), Thread::sleep);
 
   private static final long MAX_DELAY_MS = 4000;
-  private static final Pattern LASTING =
+  private static final Pattern DISK_ERROR =
       Pattern.compile("No space left|Disk quota|Read-only file system|File too large");
 
-  /** Waits; a test passes one that does not. */
+  /** Waits between attempts. Tests pass an implementation that returns at once. */
   public interface Sleeper {
     void sleep(long millis) throws InterruptedException;
   }
 
-  /** Something that may fail for a while. */
+  /** An I/O operation that returns a result. */
   public interface Action<T> {
     T run() throws IOException;
   }
 
-  /** The same, with no result. */
+  /** An I/O operation without a result. */
   public interface Step {
     void run() throws IOException;
   }
@@ -57,20 +57,20 @@ public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
     }
   }
 
-  /** Whether the device is full or read-only, which Java tells only by the system's words. */
-  public static boolean isDiskError(IOException fault) {
-    return LASTING.matcher(String.valueOf(fault.getMessage())).find();
+  /** Whether the disk is full or read-only. Java reports this only in the text of the message. */
+  public static boolean isDiskError(IOException error) {
+    return DISK_ERROR.matcher(String.valueOf(error.getMessage())).find();
   }
 
   /** Whether trying again later could succeed. */
-  public static boolean isTransient(IOException fault) {
-    if (fault instanceof TrackException known) {
+  public static boolean isTransient(IOException error) {
+    if (error instanceof TrackException known) {
       return known.failure().code() == ErrorCode.STORAGE_UNAVAILABLE;
     }
-    // The subclasses of FileSystemException are all answers: not found, denied, exists and so on.
-    boolean answered =
-        fault instanceof FileSystemException && fault.getClass() != FileSystemException.class;
-    return !answered && !isDiskError(fault);
+    // The subclasses of FileSystemException are permanent: not found, access denied and so on.
+    boolean permanent =
+        error instanceof FileSystemException && error.getClass() != FileSystemException.class;
+    return !permanent && !isDiskError(error);
   }
 
   /** Sleeps for 50% to 100% of a delay that doubles with each failed attempt, up to 4 seconds. */

@@ -10,15 +10,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
-/** Sends each call to the store that its location names. */
-final class RoutingStorage implements Storage {
+/** Routes each call to local storage or to an S3 bucket, depending on the location. */
+record RoutingStorage(StorageSettings settings) implements Storage {
   private static final Storage LOCAL = new LocalStorage();
 
-  private final StorageSettings settings;
-
-  RoutingStorage(StorageSettings settings) {
-    this.settings = settings;
-  }
+  
 
   @Override
   public Optional<StoredFile> stat(Location location) throws IOException {

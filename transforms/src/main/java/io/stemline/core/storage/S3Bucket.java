@@ -14,9 +14,7 @@ import org.slf4j.LoggerFactory;
 import software.amazon.awssdk.services.s3.S3Client;
 
 /**
- * A bucket as S3A sets it up. Calls go to S3A's client, built by its request factory, which adds
- * encryption, ACLs and the storage class. Its FileSystem API spends extra requests on pretending
- * that there are folders.
+ * A connection to one bucket, configured by Hadoop's S3A. Requests go directly to S3A's client. They are built by S3A's request factory, which adds encryption, ACLs and the storage class. S3A's FileSystem API is not used, because it sends extra requests to emulate folders.
  */
 record S3Bucket(
     Location root,
@@ -31,7 +29,7 @@ record S3Bucket(
     if (URI.create(root.uri()).getHost() == null) {
       throw new UnusableStoreException(root, "S3A needs a bucket's name to be a valid host name");
     }
-    // Hadoop and the SDK find their parts through this loader, and their threads inherit it.
+    // Hadoop and the SDK load their classes through the context class loader, and their threads inherit it.
     Thread thread = Thread.currentThread();
     ClassLoader callers = thread.getContextClassLoader();
     thread.setContextClassLoader(S3Bucket.class.getClassLoader());
@@ -62,7 +60,7 @@ record S3Bucket(
     return location.path().substring(1);
   }
 
-  /** What the keys below {@code folder} start with. */
+  /** The key prefix of the objects below {@code folder}. */
   static String prefixOf(Location folder) {
     String key = keyOf(folder);
     return key.isEmpty() || key.endsWith("/") ? key : key + "/";
@@ -81,8 +79,8 @@ record S3Bucket(
     return retries.call(subject, request);
   }
 
-  /** The reply, or nothing if the store says that the subject is not there. */
-  <T> Optional<T> callUnlessGone(Location subject, Retries.Action<T> request) throws IOException {
+  /** Returns the reply, or empty if the object does not exist. */
+  <T> Optional<T> callIfExists(Location subject, Retries.Action<T> request) throws IOException {
     try {
       return Optional.of(call(subject, request));
     } catch (NoSuchFileException e) {

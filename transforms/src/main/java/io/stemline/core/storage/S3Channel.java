@@ -22,10 +22,10 @@ import software.amazon.awssdk.services.s3.model.S3Exception;
  * long seek or a broken connection causes another GET, which must return the same ETag.
  */
 final class S3Channel implements SeekableByteChannel {
-  /** An object's start is kept, as decoders go back to it. A small object is all start. */
+  /** The first bytes of an object are cached, because decoders seek back to them. A small object is cached completely. */
   private static final int HEAD_BYTES = 1 << 20;
 
-  /** Reading past this much is cheaper than a new request. */
+  /** Reading and discarding up to this many bytes is cheaper than a new request. */
   private static final int SKIP_BYTES = 1 << 19;
 
   private final S3Bucket bucket;
@@ -143,13 +143,13 @@ final class S3Channel implements SeekableByteChannel {
   }
 
   /** Reads at least one byte from the object's offset {@code from}. */
-  private int fetch(long from, byte[] into, int offset, int most) throws IOException {
+  private int fetch(long from, byte[] into, int offset, int maxBytes) throws IOException {
     try {
       return bucket.call(
           file,
           () -> {
             try {
-              int count = bodyAt(from).read(into, offset, most);
+              int count = bodyAt(from).read(into, offset, maxBytes);
               if (count < 0) {
                 throw new EOFException("the reply ends early");
               }
@@ -190,7 +190,7 @@ final class S3Channel implements SeekableByteChannel {
     return body;
   }
 
-  /** The plain type marks a fault that may pass: opening the file again reads the new version. */
+  /** A plain FileSystemException is transient: opening the file again reads the new version. */
   private FileSystemException changed() {
     return new FileSystemException(file.uri(), null, "it changed while it was being read");
   }
@@ -199,7 +199,7 @@ final class S3Channel implements SeekableByteChannel {
     if (body == null) {
       return;
     }
-    // Closing alone would download the rest, to save the connection.
+    // Without abort, close would download the rest of the object in order to reuse the connection.
     if (bodyPosition < size) {
       body.abort();
     }

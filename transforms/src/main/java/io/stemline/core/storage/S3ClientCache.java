@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** The JVM's S3 clients, one for each bucket and settings, and the leases that keep them. */
+/** The JVM's S3 clients, one for each bucket and settings, which stay open while any lease is held. */
 final class S3ClientCache {
   private record Key(StorageSettings settings, String bucket) {}
 
@@ -48,10 +48,10 @@ final class S3ClientCache {
     }
     List<S3Storage> closing = List.copyOf(OPEN.values());
     OPEN.clear();
-    // A cancelled task arrives here interrupted, which would cut the shutdown short.
+    // A cancelled task arrives here interrupted, which would abort the shutdown.
     boolean interrupted = Thread.interrupted();
     try {
-      closing.forEach(S3Storage::close);
+      closing.forEach(storage -> storage.bucket().close());
       HadoopThreads.end();
       hadoopLoaded = false;
     } finally {

@@ -10,7 +10,7 @@ import org.apache.hadoop.fs.s3a.DefaultS3ClientFactory;
 import software.amazon.awssdk.core.client.config.ClientOverrideConfiguration;
 import software.amazon.awssdk.core.retry.RetryPolicy;
 
-/** Layers S3A's settings: Hadoop's defaults, Stemline's, core-site.xml, and the job's. */
+/** Builds the S3A configuration. In order of rising priority: Hadoop's defaults, Stemline's defaults, core-site.xml, and the job's settings. */
 final class S3Configuration {
   private static final String REGION = "fs.s3a.endpoint.region";
   private static final String S3A = "org.apache.hadoop.fs.s3a.";
@@ -44,7 +44,7 @@ final class S3Configuration {
     String endpoint =
         conf.getTrimmed(
             "fs.s3a.bucket." + bucket + ".endpoint", conf.getTrimmed("fs.s3a.endpoint", ""));
-    // S3A reads the region from the name of an endpoint of Amazon's.
+    // For an Amazon endpoint, S3A derives the region from the host name.
     if (conf.get(REGION) == null && !endpoint.contains(".amazonaws.com")) {
       conf.set(REGION, environment.getOrDefault("AWS_REGION", "us-east-1"));
     }
@@ -55,10 +55,10 @@ final class S3Configuration {
     Configuration conf = new Configuration(false);
     conf.set("fs.s3a.aws.credentials.provider", String.join(",", providers(environment)));
     conf.set("fs.s3a.s3.client.factory.impl", OneAttemptClients.class.getName());
-    // The least that S3A accepts.
+    // The minimum that S3A accepts.
     conf.set("fs.s3a.connection.establish.timeout", "15s");
     conf.set("fs.s3a.connection.timeout", "15s");
-    // Waiting for leave to send the body costs each small upload a round trip.
+    // Waiting for "100 Continue" would add a round trip to each small upload.
     conf.set("fs.s3a.connection.expect.continue", "false");
     // The auditor only follows calls of the FileSystem API.
     conf.set("fs.s3a.audit.enabled", "false");
@@ -67,7 +67,7 @@ final class S3Configuration {
     return conf;
   }
 
-  /** S3A's own chain, with Kubernetes service accounts and profiles added. */
+  /** S3A's default chain of credential providers, with Kubernetes service accounts and profiles added. */
   private static List<String> providers(Map<String, String> environment) {
     List<String> chain = new ArrayList<>();
     chain.add(S3A + "TemporaryAWSCredentialsProvider");
@@ -76,7 +76,7 @@ final class S3Configuration {
     // Without its variable this provider throws in a way that ends the chain.
     if (environment.containsKey("AWS_WEB_IDENTITY_TOKEN_FILE")) {
       chain.add(SDK + "WebIdentityTokenFileCredentialsProvider");
-      // S3A passes over a provider that fails, and would go on under the node's role.
+      // S3A skips a provider that fails, and would then fall back to the node's role.
       return chain;
     }
     chain.add(SDK + "ProfileCredentialsProvider");

@@ -23,23 +23,18 @@ import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
-/** Pages of a bucket's keys, and look-ups that jump over the pages that hold nothing wanted. */
-final class S3Listing {
-  /** S3's order, that of UTF-8 bytes. Java's own differs above U+FFFF. */
+/** Lists a bucket's keys page by page. Bulk lookups skip the pages that contain no requested key. */
+record S3Listing(S3Bucket bucket, int pageKeys) {
+  /** S3 sorts keys by their UTF-8 bytes. Java's string order differs above U+FFFF. */
   private static final Comparator<String> KEY_ORDER =
       (a, b) ->
           Arrays.compareUnsigned(
               a.getBytes(StandardCharsets.UTF_8), b.getBytes(StandardCharsets.UTF_8));
 
-  /** Sorts after nearly every character, and is one that any store accepts. */
-  private static final char LATE = 0xFFFD;
+  /** Sorts after nearly every character, and is accepted by every S3 implementation. */
+  private static final char HIGH_CHAR = 0xFFFD;
 
-  private final S3Bucket bucket;
-  private final int pageKeys;
-
-  S3Listing(S3Bucket bucket) {
-    this.bucket = bucket;
-    this.pageKeys = Math.min(1000, bucket.conf().getInt("fs.s3a.paging.maximum", 1000));
+  S3Listing(S3Bucket bucket) { this(bucket, Math.min(1000, bucket.conf().getInt("fs.s3a.paging.maximum", 1000)));
   }
 
   static boolean isFile(S3Object object) {
@@ -68,7 +63,7 @@ final class S3Listing {
           // The SDK reads a reply with no body as an empty listing.
           if (page.isTruncated() == null
               || (page.isTruncated() && page.nextContinuationToken() == null)) {
-            throw new IOException("the reply is not a whole listing");
+            throw new IOException("the listing in the reply is incomplete");
           }
           return page;
         });
@@ -102,7 +97,7 @@ final class S3Listing {
         wanted,
         last ->
             Stream.concat(
-                    restOfEnclosing(wanted, last).stream(),
+                    resumeKeyInEnclosingFolder(wanted, last).stream(),
                     Stream.ofNullable(wanted.higher(last)).map(S3Listing::justBefore))
                 .min(KEY_ORDER),
         object -> {
@@ -117,7 +112,7 @@ final class S3Listing {
   /**
    * Lists under the common prefix of {@code wanted}.
    *
-   * @param resume from a page's last key, the key to go on after; empty if nothing more is wanted
+   * @param resume maps a page's last key to the key after which the listing continues, or to empty if no more keys are needed
    */
   private void walk(
       NavigableSet<String> wanted,
@@ -151,14 +146,14 @@ final class S3Listing {
     }
   }
 
-  /** Where the nearest wanted folder around {@code key} may have more files of its own. */
-  private static Optional<String> restOfEnclosing(Set<String> wanted, String key) {
+  /** The key after which the nearest requested folder that contains {@code key} may have more direct children. */
+  private static Optional<String> resumeKeyInEnclosingFolder(Set<String> wanted, String key) {
     String resume = key;
     for (String folder = folderOf(key); !wanted.contains(folder); ) {
       if (folder.isEmpty()) {
         return Optional.empty();
       }
-      resume = folder + LATE;
+      resume = folder + HIGH_CHAR;
       folder = folderOf(folder.substring(0, folder.length() - 1));
     }
     return Optional.of(resume);
@@ -168,14 +163,14 @@ final class S3Listing {
     return key.substring(0, key.lastIndexOf('/') + 1);
   }
 
-  /** A text that sorts before {@code key}, with next to no keys between the two. */
+  /** A string that sorts just before {@code key}, so that almost no keys lie between the two. */
   private static String justBefore(String key) {
     if (key.isEmpty()) {
       return key;
     }
     int last = key.codePointBefore(key.length());
-    String stem = key.substring(0, key.length() - Character.charCount(last));
-    return last > ' ' && last <= '~' ? stem + (char) (last - 1) + LATE : stem;
+    String prefix = key.substring(0, key.length() - Character.charCount(last));
+    return last > ' ' && last <= '~' ? prefix + (char) (last - 1) + HIGH_CHAR : prefix;
   }
 
   private static String commonPrefix(String first, String last) {

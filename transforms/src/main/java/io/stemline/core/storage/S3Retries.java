@@ -17,19 +17,18 @@ import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /**
- * Repeats a request to S3 while its fault may pass, and puts the other faults in the terms of
- * {@link Storage}. Of a store's reply only the status and code are kept: its text can quote keys.
+ * Retries an S3 request after transient errors, and translates permanent errors into the exceptions that {@link Storage} documents. Only the status and error code of a reply are kept, because its text can contain credentials.
  */
 final class S3Retries {
   private static final Logger LOG = LoggerFactory.getLogger(S3Retries.class);
 
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration RETRY_TIMEOUT = Duration.ofSeconds(90);
 
   /** An endpoint that has never answered is more likely mistyped than busy. */
-  private static final Duration FIRST_PATIENCE = Duration.ofSeconds(8);
+  private static final Duration FIRST_CONTACT_TIMEOUT = Duration.ofSeconds(8);
 
-  /** The SDK corrects its clock from a reply that calls it skewed. */
-  private static final Set<String> PASSING =
+  /** RequestTimeTooSkewed is transient, because the SDK then corrects its clock. */
+  private static final Set<String> TRANSIENT_CODES =
       Set.of(
           "RequestTimeout",
           "IncompleteBody",
@@ -37,12 +36,12 @@ final class S3Retries {
           "InternalError",
           "RequestTimeTooSkewed");
 
-  private static final Set<String> DENIALS =
+  private static final Set<String> ACCESS_DENIED_CODES =
       Set.of("ExpiredToken", "InvalidToken", "TokenRefreshRequired");
 
   private final String endpoint;
   private final Retries budget;
-  private volatile boolean answered;
+  private volatile boolean endpointHasAnswered;
 
   S3Retries(String endpoint, int limit, long firstPauseMs) {
     this.endpoint = endpoint.isEmpty() ? "Amazon S3" : endpoint;
@@ -50,35 +49,35 @@ final class S3Retries {
         new Retries(limit + 1, Duration.ofMillis(Math.max(0, firstPauseMs)), Thread::sleep);
   }
 
-  /** Runs {@code request}. A {@link FileSystemException} from it is final. */
+  /** Runs {@code request}. A {@link FileSystemException} from the request is not retried. */
   <T> T call(Location subject, Retries.Action<T> request) throws IOException {
-    long firstFaultNs = 0;
+    long firstErrorNs = 0;
     long startNs = System.nanoTime();
     for (int attempt = 1; ; attempt++) {
-      String fault;
+      String error;
       try {
-        requireRunning(subject);
+        requireNotInterrupted(subject);
         T result = request.run();
-        answered = true;
+        endpointHasAnswered = true;
         return result;
       } catch (FileSystemException e) {
         throw e;
       } catch (S3Exception e) {
-        answered = true;
-        fault = passingFault(subject, e);
+        endpointHasAnswered = true;
+        error = describeOrThrow(subject, e);
       } catch (IOException | RuntimeException e) {
-        requireRunning(subject);
-        fault = passingFault(subject, e);
+        requireNotInterrupted(subject);
+        error = describeOrThrow(subject, e);
       }
-      // A long upload that fails near its end still deserves another attempt.
-      firstFaultNs = attempt == 1 ? System.nanoTime() : firstFaultNs;
-      boolean late = answered ? isPast(firstFaultNs, PATIENCE) : isPast(startNs, FIRST_PATIENCE);
-      if (attempt >= budget.attempts() || late) {
+      // Timed from the first error, so that a long upload that fails near its end is retried.
+      firstErrorNs = attempt == 1 ? System.nanoTime() : firstErrorNs;
+      boolean timedOut = endpointHasAnswered ? isPast(firstErrorNs, RETRY_TIMEOUT) : isPast(startNs, FIRST_CONTACT_TIMEOUT);
+      if (attempt >= budget.attempts() || timedOut) {
         throw new RetriesExhaustedException(
             "%s: %s failed %d times (%s); check the endpoint and the network, and run again"
-                .formatted(subject, endpoint, attempt, fault));
+                .formatted(subject, endpoint, attempt, error));
       }
-      LOG.debug("Attempt {} on {} failed: {}", attempt, subject, fault);
+      LOG.debug("Attempt {} on {} failed: {}", attempt, subject, error);
       budget.backOff(attempt);
     }
   }
@@ -87,22 +86,22 @@ final class S3Retries {
     return System.nanoTime() - sinceNs > span.toNanos();
   }
 
-  private static void requireRunning(Location subject) throws InterruptedIOException {
+  private static void requireNotInterrupted(Location subject) throws InterruptedIOException {
     if (Thread.currentThread().isInterrupted()) {
       throw new InterruptedIOException(subject + ": interrupted");
     }
   }
 
-  /** Describes a fault that may pass, and throws for any other. */
-  private String passingFault(Location subject, Exception fault) throws IOException {
-    if (fault instanceof AwsServiceException reply) {
-      return passingReply(subject, reply);
+  /** Returns the description of a transient error, and throws for a permanent one. */
+  private String describeOrThrow(Location subject, Exception error) throws IOException {
+    if (error instanceof AwsServiceException reply) {
+      return describeReplyOrThrow(subject, reply);
     }
-    if (Exceptions.find(fault, NoAuthWithAWSException.class).isPresent()
-        || Exceptions.find(fault, CredentialInitializationException.class).isPresent()) {
-      // A role's keys are renewed from a service that has its own busy moments.
-      if (answered
-          || Exceptions.find(fault, AwsServiceException.class)
+    if (Exceptions.find(error, NoAuthWithAWSException.class).isPresent()
+        || Exceptions.find(error, CredentialInitializationException.class).isPresent()) {
+      // The service that renews a role's credentials can also be temporarily unavailable.
+      if (endpointHasAnswered
+          || Exceptions.find(error, AwsServiceException.class)
               .filter(S3Retries::isBusy)
               .isPresent()) {
         return "the credentials could not be renewed";
@@ -113,26 +112,26 @@ final class S3Retries {
           "found no credentials for S3; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY,"
               + " or use a profile, a role or core-site.xml");
     }
-    if (fault instanceof IllegalArgumentException) {
+    if (error instanceof IllegalArgumentException) {
       throw new UnusableStoreException(
-          subject, "cannot make a request: " + Exceptions.describe(fault));
+          subject, "cannot make a request: " + Exceptions.describe(error));
     }
-    return Exceptions.find(fault, IOException.class)
+    return Exceptions.find(error, IOException.class)
         .map(Exceptions::describe)
-        .orElseGet(() -> Exceptions.describe(fault));
+        .orElseGet(() -> Exceptions.describe(error));
   }
 
-  private String passingReply(Location subject, AwsServiceException reply) throws IOException {
+  private String describeReplyOrThrow(Location subject, AwsServiceException reply) throws IOException {
     int status = reply.statusCode();
     String code =
         reply.awsErrorDetails() == null
             ? ""
             : Objects.toString(reply.awsErrorDetails().errorCode(), "");
     String shown = (status + " " + code).strip();
-    if (isBusy(reply) || PASSING.contains(code)) {
+    if (isBusy(reply) || TRANSIENT_CODES.contains(code)) {
       return shown;
     }
-    if (status == 401 || status == 403 || DENIALS.contains(code)) {
+    if (status == 401 || status == 403 || ACCESS_DENIED_CODES.contains(code)) {
       throw new AccessDeniedException(
           subject.uri(), null, "access denied (" + shown + "); check the credentials and policy");
     }

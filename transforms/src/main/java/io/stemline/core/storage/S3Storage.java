@@ -15,17 +15,9 @@ import software.amazon.awssdk.services.s3.model.CommonPrefix;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
-/** One bucket. A folder is a prefix: nothing marks it, and others' markers are passed over. */
-final class S3Storage implements Storage {
-  private final S3Bucket bucket;
-  private final S3Listing listing;
-  private final S3Uploads uploads;
-
-  S3Storage(S3Bucket bucket) {
-    this.bucket = bucket;
-    this.listing = new S3Listing(bucket);
-    this.uploads = new S3Uploads(bucket);
-  }
+/** Storage for one S3 bucket. A folder is only a key prefix. No folder markers are written, and those from other tools are ignored. */
+record S3Storage(S3Bucket bucket, S3Listing listing, S3Uploads uploads) implements Storage {
+S3Storage(S3Bucket bucket) { this(bucket, new S3Listing(bucket), new S3Uploads(bucket, bucket.client())); }
 
   @Override
   public Optional<StoredFile> stat(Location location) throws IOException {
@@ -35,7 +27,7 @@ final class S3Storage implements Storage {
     }
     var request = bucket.requests().newHeadObjectRequestBuilder(key).build();
     return bucket
-        .callUnlessGone(location, () -> bucket.client().headObject(request))
+        .callIfExists(location, () -> bucket.client().headObject(request))
         .map(
             head ->
                 new StoredFile(location, head.contentLength(), S3Bucket.versionOf(head.eTag())));
@@ -89,7 +81,7 @@ final class S3Storage implements Storage {
   @Override
   public void delete(Location file) throws IOException {
     var request = bucket.requests().newDeleteObjectRequestBuilder(S3Bucket.keyOf(file)).build();
-    bucket.callUnlessGone(file, () -> bucket.client().deleteObject(request));
+    bucket.callIfExists(file, () -> bucket.client().deleteObject(request));
   }
 
   @Override
@@ -116,9 +108,7 @@ final class S3Storage implements Storage {
     uploads.abortAll(S3Bucket.prefixOf(folder), upload -> true);
   }
 
-  void close() {
-    bucket.close();
-  }
+  
 
   private void visit(Location folder, @Nullable String delimiter, Visitor visitor)
       throws IOException {
@@ -134,7 +124,7 @@ final class S3Storage implements Storage {
       }
       for (CommonPrefix inner : page.commonPrefixes()) {
         String name = inner.prefix().substring(prefix.length(), inner.prefix().length() - 1);
-        // Two slashes in a row make a folder with no name, which would pass for its parent.
+        // Two slashes in a row make a folder with no name, which would be mistaken for its parent.
         if (name.isEmpty()) {
           visitor.other(folder.resolve("/"));
         } else {

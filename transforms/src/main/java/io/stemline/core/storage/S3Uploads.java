@@ -23,27 +23,21 @@ import software.amazon.awssdk.services.s3.model.CompletedPart;
 import software.amazon.awssdk.services.s3.model.ListMultipartUploadsResponse;
 import software.amazon.awssdk.services.s3.model.MultipartUpload;
 
-/** Writes objects: a small one in one request, a large one in parts that are never left behind. */
-final class S3Uploads {
+/** Uploads objects: a small object in one request, and a large one as a multipart upload, which is aborted if it fails. */
+record S3Uploads(S3Bucket bucket, S3Client client) {
   private static final Logger LOG = LoggerFactory.getLogger(S3Uploads.class);
   private static final PutObjectOptions PLAIN = PutObjectOptions.defaultOptions();
   private static final String CONTENT_TYPE = "application/octet-stream";
-  private static final long LEAST_PART_BYTES = 5 << 20;
-  private static final int MOST_PARTS = 10_000;
+  private static final long MIN_PART_BYTES = 5 << 20;
+  private static final int MAX_PARTS = 10_000;
 
-  /** Metadata that tells whose upload an object came from. */
+  /** The metadata key that identifies the upload that created an object. */
   private static final String TOKEN = "stemline-upload";
 
-  private final S3Bucket bucket;
-  private final S3Client client;
-
-  S3Uploads(S3Bucket bucket) {
-    this.bucket = bucket;
-    this.client = bucket.client();
-  }
+  
 
   StoredFile write(Location target, byte[] bytes) throws IOException {
-    return putWhole(target, RequestBody.fromBytes(bytes), bytes.length);
+    return putInOneRequest(target, RequestBody.fromBytes(bytes), bytes.length);
   }
 
   StoredFile put(Path source, Location target) throws IOException {
@@ -52,7 +46,7 @@ final class S3Uploads {
       return size > bucket.conf().getLongBytes("fs.s3a.multipart.threshold", 0)
               && bucket.conf().getBoolean("fs.s3a.multipart.uploads.enabled", true)
           ? putInParts(content, size, target)
-          : putWhole(target, slice(content, 0, size), size);
+          : putInOneRequest(target, slice(content, 0, size), size);
     }
   }
 
@@ -66,7 +60,7 @@ final class S3Uploads {
               bucket.root().resolve(prefix),
               () -> {
                 ListMultipartUploadsResponse reply = client.listMultipartUploads(request.build());
-                whole(reply.isTruncated());
+                requireField(reply.isTruncated());
                 return reply;
               });
       for (MultipartUpload upload : page.uploads()) {
@@ -78,10 +72,10 @@ final class S3Uploads {
     } while (page.isTruncated());
   }
 
-  private StoredFile putWhole(Location target, RequestBody body, long size) throws IOException {
+  private StoredFile putInOneRequest(Location target, RequestBody body, long size) throws IOException {
     String key = S3Bucket.keyOf(target);
     var request = bucket.requests().newPutObjectRequestBuilder(key, PLAIN, size, false).build();
-    String etag = bucket.call(target, () -> whole(client.putObject(request, body).eTag()));
+    String etag = bucket.call(target, () -> requireField(client.putObject(request, body).eTag()));
     return new StoredFile(target, size, S3Bucket.versionOf(etag));
   }
 
@@ -96,32 +90,32 @@ final class S3Uploads {
             .metadata(Map.of(TOKEN, token));
     AtomicInteger starts = new AtomicInteger();
     String openId = null;
-    boolean strays = true;
+    boolean mayHaveOrphans = true;
     try {
       String id =
           bucket.call(
               target,
               () -> {
                 starts.incrementAndGet();
-                return whole(client.createMultipartUpload(start.build()).uploadId());
+                return requireField(client.createMultipartUpload(start.build()).uploadId());
               });
       openId = id;
-      // A start whose reply was lost may have opened an upload with an id that nobody knows.
-      strays = starts.get() > 1;
+      // If a reply was lost, the retried request may have left an upload with an unknown id.
+      mayHaveOrphans = starts.get() > 1;
       String etag = complete(target, id, sendParts(content, size, target, id), token);
       openId = null;
       return new StoredFile(target, size, S3Bucket.versionOf(etag));
     } catch (NoSuchFileException e) {
       throw new IOException(target + ": something else aborted the upload; run again", e);
     } finally {
-      tidy(key, openId, strays);
+      abortUnfinished(key, openId, mayHaveOrphans);
     }
   }
 
   private List<CompletedPart> sendParts(FileChannel content, long size, Location target, String id)
       throws IOException {
     long chosen = bucket.conf().getLongBytes("fs.s3a.multipart.size", 0);
-    long partBytes = Math.max(Math.max(chosen, LEAST_PART_BYTES), size / MOST_PARTS + 1);
+    long partBytes = Math.max(Math.max(chosen, MIN_PART_BYTES), size / MAX_PARTS + 1);
     List<CompletedPart> parts = new ArrayList<>();
     for (long from = 0; from < size; from += partBytes) {
       int number = parts.size() + 1;
@@ -153,25 +147,25 @@ final class S3Uploads {
     var request = bucket.requests().newCompleteMultipartUploadRequestBuilder(key, id, parts, PLAIN);
     try {
       return bucket.call(
-          target, () -> whole(client.completeMultipartUpload(request.build()).eTag()));
+          target, () -> requireField(client.completeMultipartUpload(request.build()).eTag()));
     } catch (NoSuchFileException | UnusableStoreException e) {
-      // An attempt whose reply was lost may have completed the upload, and so used up its id.
-      var look = bucket.requests().newHeadObjectRequestBuilder(key).build();
+      // An attempt whose reply was lost may have completed the upload, which makes its id invalid.
+      var headRequest = bucket.requests().newHeadObjectRequestBuilder(key).build();
       return bucket
-          .callUnlessGone(target, () -> client.headObject(look))
+          .callIfExists(target, () -> client.headObject(headRequest))
           .filter(head -> token.equals(head.metadata().get(TOKEN)))
           .orElseThrow(() -> e)
           .eTag();
     }
   }
 
-  private void tidy(String key, @Nullable String openId, boolean strays) {
+  private void abortUnfinished(String key, @Nullable String openId, boolean mayHaveOrphans) {
     boolean interrupted = Thread.interrupted();
     try {
       if (openId != null) {
         abort(key, openId);
       }
-      if (strays) {
+      if (mayHaveOrphans) {
         abortAll(key, upload -> upload.key().equals(key));
       }
     } catch (IOException e) {
@@ -185,13 +179,13 @@ final class S3Uploads {
 
   private void abort(String key, String id) throws IOException {
     var request = bucket.requests().newAbortMultipartUploadRequestBuilder(key, id).build();
-    bucket.callUnlessGone(bucket.root().resolve(key), () -> client.abortMultipartUpload(request));
+    bucket.callIfExists(bucket.root().resolve(key), () -> client.abortMultipartUpload(request));
   }
 
-  /** The SDK reads a reply with no body as one with no fields. */
-  private static <T> T whole(@Nullable T field) throws IOException {
+  /** Detects an empty reply, which the SDK parses as a response whose fields are null. */
+  private static <T> T requireField(@Nullable T field) throws IOException {
     if (field == null) {
-      throw new IOException("the reply is not whole");
+      throw new IOException("the reply is incomplete");
     }
     return field;
   }

@@ -19,15 +19,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A local folder for one piece of work, removed when it is closed. A lock marks it as in use, so
- * that a later process can remove what a killed one left.
+ * A local temporary folder that is removed when it is closed. A file lock marks it as in use, so that a later process can remove the folders of a killed process.
  */
 public final class Scratch implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Scratch.class);
   private static final String PREFIX = "stemline-";
   private static final String LOCK = ".lock";
 
-  /** A folder is made before its lock, so one without a lock is left alone for this long. */
+  /** A folder is created before its lock file, so a folder without one is kept for this long. */
   private static final Duration GRACE = Duration.ofMinutes(10);
 
   private final Path folder;
@@ -48,7 +47,7 @@ public final class Scratch implements Closeable {
       Files.createDirectories(root);
     }
     Path folder = Files.createTempDirectory(root, ownPrefix());
-    // Locked under another name first, so that a sweep never finds it free.
+    // The file is locked before it gets its name, so that sweep never sees it unlocked.
     Path unlocked = folder.resolve(LOCK + ".new");
     FileChannel lock =
         FileChannel.open(unlocked, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
@@ -65,11 +64,11 @@ public final class Scratch implements Closeable {
 
   /** Removes the folders of processes that have died. */
   public static void sweep(Path root) {
-    // Never this process's own: closing any channel to a file drops the process's lock on it.
+    // Skips this process's folders: closing any channel to a file releases the process's lock.
     removeMatching(root, PREFIX + "[0-9]*-*", folder -> !isOwn(folder) && isAbandoned(folder));
   }
 
-  /** Removes this process's folders, as it ends without waiting for its work. */
+  /** Removes this process's folders, when it exits without waiting for running work. */
   public static void removeOwn(Path root) {
     removeMatching(root, ownPrefix() + "*", folder -> true);
   }
@@ -85,7 +84,7 @@ public final class Scratch implements Closeable {
     }
   }
 
-  /** With the start time, because containers give each of their processes the same few ids. */
+  /** Includes the process's start time, because containers reuse the same few process ids. */
   private static String ownPrefix() {
     ProcessHandle self = ProcessHandle.current();
     long started = self.info().startInstant().orElse(Instant.EPOCH).toEpochMilli();
@@ -124,7 +123,7 @@ public final class Scratch implements Closeable {
     }
   }
 
-  /** Removes a folder with all that it holds, as far as that can be done. */
+  /** Removes a folder and its contents. Errors are only logged. */
   public static void remove(Path folder) {
     try (Stream<Path> tree = Files.walk(folder)) {
       for (Path path : tree.sorted(Comparator.reverseOrder()).toList()) {

@@ -15,9 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A store of files. Implementations are thread-safe. A missing file is a {@link
- * NoSuchFileException}, a denial an {@link AccessDeniedException}; any other {@link IOException}
- * may pass.
+ * File operations on a local disk or an object store. Implementations are thread-safe. A missing file causes a {@link NoSuchFileException}, and a denied request causes an {@link AccessDeniedException}. {@link Retries#isTransient} tells whether another error is worth retrying.
  */
 public interface Storage {
   /** Receives a folder's entries one by one, so that a huge folder needs no memory. */
@@ -26,7 +24,7 @@ public interface Storage {
 
     default void folder(Location folder) throws IOException {}
 
-    /** An entry that is neither: a broken link, a device, a name that is not UTF-8. */
+    /** An entry that is neither a file nor a folder, such as a broken link, a device or a name that is not UTF-8. */
     default void other(Location entry) throws IOException {}
   }
 
@@ -47,12 +45,12 @@ public interface Storage {
     return open(file);
   }
 
-  /** Visits what is directly in {@code folder}, in any order. A missing folder is an empty one. */
+  /** Visits what is directly in {@code folder}, in any order. A missing folder is treated as empty. */
   void list(Location folder, Visitor visitor) throws IOException;
 
   /**
    * Visits every file at any depth below {@code folder}, in any order, and no folder. An object
-   * store does this with one flat, paged listing. Nothing here guards against a circle of links.
+   * store does this with one flat, paged listing. Cycles of symbolic links are not detected.
    */
   default void listBelow(Location folder, Visitor visitor) throws IOException {
     list(
@@ -76,12 +74,11 @@ public interface Storage {
   }
 
   /**
-   * Puts the local file {@code source} at {@code target}, whole or not at all, replacing what was
-   * there. The source is used up.
+   * Atomically stores the local file {@code source} at {@code target}, replacing any existing file. On success, {@code source} is deleted.
    */
   StoredFile put(Path source, Location target) throws IOException;
 
-  /** Puts {@code bytes} at {@code target}, whole or not at all. */
+  /** Atomically stores {@code bytes} at {@code target}. */
   StoredFile write(Location target, byte[] bytes) throws IOException;
 
   /** Removes a file, if it is there. */
@@ -94,7 +91,7 @@ public interface Storage {
     return files;
   }
 
-  /** Those of {@code files} that exist. Neighbours in sort order share requests on S3. */
+  /** Looks up {@code files}, and returns the ones that exist. On S3, files that are close in sort order share a request. */
   default Map<Location, StoredFile> statAll(Collection<Location> files) throws IOException {
     Map<Location, StoredFile> found = new HashMap<>();
     for (Location file : files) {

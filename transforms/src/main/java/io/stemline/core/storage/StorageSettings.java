@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 
 /**
- * How to reach the stores, in a form that travels to the workers. It can hold no secret.
+ * The storage settings that are serialized and sent to the workers. Secrets are rejected.
  *
  * @param s3 {@code fs.s3a.*} settings, which override those in {@code core-site.xml}
  */
@@ -20,10 +20,10 @@ public record StorageSettings(Map<String, String> s3) implements Serializable {
   /**
    * Checks the settings.
    *
-   * @throws IllegalArgumentException with a message that repeats no value
+   * @throws IllegalArgumentException if a setting is invalid or secret; the message does not quote its value
    */
   public StorageSettings {
-    s3.forEach(StorageSettings::requireHarmless);
+    s3.forEach(StorageSettings::requireNoSecret);
     s3 = Map.copyOf(s3);
   }
 
@@ -42,23 +42,23 @@ public record StorageSettings(Map<String, String> s3) implements Serializable {
     return new RoutingStorage(this);
   }
 
-  /** When the JVM's last lease closes, so do its S3 clients. Later use opens them again. */
+  /** Acquires a lease. Closing the JVM's last lease closes the S3 clients, and later use reopens them. */
   public Lease lease() {
     return S3ClientCache.lease();
   }
 
-  private static void requireHarmless(String key, String value) {
+  private static void requireNoSecret(String key, String value) {
     if (!KEY.matcher(key).matches()) {
       throw new IllegalArgumentException("a setting's name must start with fs.s3a.");
     }
     boolean namesKmsKey = key.endsWith("encryption.key") && KMS_KEY.matcher(value).matches();
     if (SECRET.matcher(key).matches() && !namesKmsKey) {
       throw new IllegalArgumentException(
-          key + " is a secret, and would show in process lists and Flink's job. " + ADVICE);
+          key + " is a secret, and would be visible in process lists and in the Flink job. " + ADVICE);
     }
     if ((key.endsWith(".endpoint") || key.endsWith(".host")) && value.matches("(?s).*[@?#].*")) {
       throw new IllegalArgumentException(
-          "an endpoint cannot hold a credential or a query. " + ADVICE);
+          "an endpoint cannot contain a credential or a query. " + ADVICE);
     }
   }
 }

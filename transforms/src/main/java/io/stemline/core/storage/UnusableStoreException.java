@@ -2,7 +2,7 @@ package io.stemline.core.storage;
 
 import java.nio.file.FileSystemException;
 
-/** An answer that asking again will not change, such as a missing bucket or a wrong setting. */
+/** A permanent storage error, such as a missing bucket or a wrong setting. */
 final class UnusableStoreException extends FileSystemException {
   private static final long serialVersionUID = 1L;
 

@@ -1,4 +1,4 @@
-/** Where bytes live: locations, and the stores that read, list and atomically write them. */
+/** File access for local disks and S3. {@link Storage} is the interface, {@link Location} is a path or URI, and {@link StorageSettings#open} returns a storage for both kinds of location. */
 @Internal
 @NullMarked
 package io.stemline.core.storage;

@@ -189,7 +189,7 @@ class TableTest {
     Path cut = Files.write(folder.resolve("cut"), Arrays.copyOf(Files.readAllBytes(stems), 200));
     assertThatThrownBy(() -> read(cut))
         .isInstanceOf(IOException.class)
-        .hasMessageContainingAll(cut.toString(), "not a whole Parquet file");
+        .hasMessageContainingAll(cut.toString(), "not a complete Parquet file");
   }
 
   @Test
