@@ -136,7 +136,7 @@ class LineManifestTest {
         Arguments.of("m.jsonl", "{\"uri\":null}", "needs a path"),
         Arguments.of("m.jsonl", "{\"uri\":[\"b.mp3\"]}", "a list or an object"),
         Arguments.of("m.jsonl", "{\"uri\":\"b.mp3\",\"uri\":\"d.mp3\"}", "key twice"),
-        Arguments.of("m.jsonl", "{\"uri\":\"b.mp3\",\"URI\":\"d.mp3\"}", "one meaning"),
+        Arguments.of("m.jsonl", "{\"uri\":\"b.mp3\",\"URI\":\"d.mp3\"}", "the same meaning"),
         Arguments.of("m.jsonl", "{\"uri\":\"b.mp3\",\"id\":\"../../x\"}", "has a part"),
         Arguments.of("m.m3u", "http://127.0.0.1/b.mp3", "not supported"),
         Arguments.of("m.list", "b.mp3\t30", "contains a tab"),
