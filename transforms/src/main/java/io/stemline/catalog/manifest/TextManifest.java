@@ -1,19 +1,25 @@
 package io.stemline.catalog.manifest;
 
 import io.stemline.catalog.text.RecordScanner;
+import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.util.function.Consumer;
 
-/** A manifest whose rows are records of text, so that a part of it is a range of its bytes. */
+/** A manifest in a text format. Each part of the manifest is a range of bytes. */
 public interface TextManifest extends Manifest {
   TextRange range();
 
-  RecordScanner.Syntax syntax();
+  TextEncoding encoding();
 
-  /** The same form, for a part of the range. */
+  /** By default each line is one record. */
+  default RecordScanner.Syntax syntax() {
+    return RecordScanner.Syntax.lines(encoding());
+  }
+
+  /** A manifest with the same format and settings that reads only {@code piece}. */
   Manifest over(TextRange piece);
 
   /** Whether a part may end after this record. */

@@ -5,13 +5,14 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Users' text made fit for a message: short, on one line, and without a URL's secrets. */
+/** Makes user text safe to show in a message: short, on one line, and with the secrets in a URL masked. */
 public final class SafeText {
   private static final int MAX_VALUE_BYTES = 200;
   private static final int MAX_VALUES = 30;
   // Up to the last "@", because a secret key may hold a slash.
   private static final Pattern CREDENTIALS = Pattern.compile("://(?:[^/:@]*:.*|[^/]*)@");
   private static final Pattern QUERY = Pattern.compile("(://[^?]*\\?).*");
+  private static final Pattern CONTROL = Pattern.compile("\\p{Cc}");
   private static final int MAX_TEXT_BYTES = 4096;
 
   private SafeText() {}
@@ -27,16 +28,12 @@ public final class SafeText {
         + (texts.size() > MAX_VALUES ? " and " + (texts.size() - MAX_VALUES) + " more" : "");
   }
 
-  /** The text without quotes around it, and cut only past the length of any path. */
+  /** The safe text without surrounding quotes. Only text longer than any valid path is truncated. */
   public static String plain(String text) {
-    StringBuilder shown = new StringBuilder();
-    for (char c : Utf8.truncate(text, MAX_TEXT_BYTES).toCharArray()) {
-      if (Character.isISOControl(c)) {
-        shown.append("\\x").append(HexFormat.of().toHexDigits((byte) c));
-      } else {
-        shown.append(c);
-      }
-    }
+    String shown =
+        CONTROL
+            .matcher(Utf8.truncate(text, MAX_TEXT_BYTES))
+            .replaceAll(c -> "\\\\x" + HexFormat.of().toHexDigits((byte) c.group().charAt(0)));
     return QUERY.matcher(CREDENTIALS.matcher(shown).replaceFirst("://***@")).replaceFirst("$1***");
   }
 }

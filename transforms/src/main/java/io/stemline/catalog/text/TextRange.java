@@ -1,6 +1,7 @@
 package io.stemline.catalog.text;
 
 import io.stemline.core.error.JobException;
+import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
@@ -13,7 +14,7 @@ import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
 
 /**
- * The records of a text manifest that start in a range of its bytes, counted after unpacking.
+ * The records of a text manifest that start in a range of its bytes, counted after decompression.
  *
  * @param startByte a record's first byte
  * @param endByte exclusive
@@ -21,11 +22,10 @@ import java.util.function.Predicate;
  */
 public record TextRange(StoredFile file, boolean gzip, long startByte, long endByte, long firstLine)
     implements Serializable {
-  /** The end of packed text is not known until it is reached. */
+  /** The end of compressed text is not known until it is reached. */
   static final long OPEN_END = Long.MAX_VALUE;
 
-  // Each part of a gzip file unpacks all that comes before it. Parts that grow with their offset
-  // keep the total at this many passes.
+  // To read a part of a gzip file, all earlier data must be decompressed. Parts grow with their offset, which limits the total work to this many passes.
   private static final int GZIP_PASSES = 8;
 
   /** Cuts the range into parts, each of which ends with a record that {@code mayEnd} accepts. */
@@ -39,7 +39,7 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
     long start = startByte;
     long line = firstLine;
     if (endByte - start > partBytes) {
-      try (SeekableByteChannel channel = storage.open(file.location());
+      try (SeekableByteChannel channel = storage.openLazily(file.location());
           InputStream in = open(channel)) {
         RecordScanner records = records(in, syntax);
         for (RecordScanner.Raw record = records.next();
@@ -59,21 +59,21 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
     }
   }
 
-  /** If the text breaks off, {@code lost} gets a clause that says so, and the first lost line. */
+  /** Passes each record to {@code onRecord}. If the file is damaged, {@code lost} receives the reason and the first lost line. */
   public void read(
       Storage storage,
       RecordScanner.Syntax syntax,
-      Consumer<RecordScanner.Raw> whole,
+      Consumer<RecordScanner.Raw> onRecord,
       ObjLongConsumer<String> lost)
       throws IOException {
-    try (SeekableByteChannel channel = storage.open(file.location());
+    try (SeekableByteChannel channel = storage.openLazily(file.location());
         InputStream in = open(channel)) {
       RecordScanner records = records(in, syntax);
       while (records.position() < endByte) {
         long line = records.line();
         RecordScanner.Raw record = records.next();
         String damage = in instanceof GzipText text ? text.damage() : null;
-        // Half a row may look whole, as when "125" is cut to "12".
+        // A truncated row may look complete, as when "125" is cut to "12".
         if (damage != null && (record == null || !record.hasLineEnd())) {
           lost.accept(
               "the rows from line %s of %s on are lost, because %s"
@@ -83,38 +83,32 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
         }
         if (record == null) {
           if (endByte != OPEN_END) {
-            throw changed();
+            throw changed(file.location());
           }
           return;
         }
-        whole.accept(record);
+        onRecord.accept(record);
       }
     }
   }
 
   private InputStream open(SeekableByteChannel channel) throws IOException {
-    if (channel.size() != file.bytes()) {
-      throw changed();
+    if (channel.position(gzip ? 0 : startByte).size() != file.bytes()) {
+      throw changed(file.location());
     }
-    return gzip
-        ? new GzipText(Channels.newInputStream(channel), file.bytes())
-        : Channels.newInputStream(channel.position(startByte));
+    InputStream in = Channels.newInputStream(channel);
+    return gzip ? new GzipText(in, file.bytes()) : in;
   }
 
   private RecordScanner records(InputStream in, RecordScanner.Syntax syntax) throws IOException {
     // Text that ends before the start gives no record, and reading reports that.
-    if (gzip && in.skip(startByte) < startByte) {
-      return new RecordScanner(
-          new TextWindow(InputStream.nullInputStream(), syntax.encoding(), startByte),
-          syntax,
-          firstLine);
-    }
-    return new RecordScanner(new TextWindow(in, syntax.encoding(), startByte), syntax, firstLine);
+    InputStream rest = gzip && in.skip(startByte) < startByte ? InputStream.nullInputStream() : in;
+    return new RecordScanner(new TextWindow(rest, syntax.encoding(), startByte), syntax, firstLine);
   }
 
-  private JobException changed() {
+  /** The error for a manifest whose size differs from the size that the job first saw. */
+  public static JobException changed(Location manifest) {
     return new JobException(
-        "The manifest %s changed while it was being read. Run the job again."
-            .formatted(file.location()));
+        "The manifest %s changed while it was being read. Run the job again.".formatted(manifest));
   }
 }

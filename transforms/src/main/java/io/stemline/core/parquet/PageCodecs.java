@@ -7,18 +7,26 @@ import io.airlift.compress.lzo.LzoHadoopStreams;
 import io.airlift.compress.snappy.SnappyDecompressor;
 import io.airlift.compress.zstd.ZstdInputStream;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
 import org.apache.parquet.bytes.BytesInput;
 import org.apache.parquet.compression.CompressionCodecFactory;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
 import org.brotli.dec.BrotliInputStream;
 
-/** Unpacks pages in every codec that Parquet has, in Java. Its own set lacks three of them. */
-final class PageCodecs implements CompressionCodecFactory {
+/**
+ * Pure Java codecs for Parquet pages. Pages are read in every codec of the format, including three
+ * that the Parquet library lacks. Pages are written with the JDK's gzip, because the library's
+ * codecs first start Hadoop's codec pool or extract a native library, which takes longer than
+ * writing a small table.
+ */
+final class PageCodecs
+    implements CompressionCodecFactory, CompressionCodecFactory.BytesInputCompressor {
   @Override
   public BytesInputDecompressor getDecompressor(CompressionCodecName codec) {
     return new BytesInputDecompressor() {
@@ -27,18 +35,18 @@ final class PageCodecs implements CompressionCodecFactory {
         if (codec == CompressionCodecName.UNCOMPRESSED) {
           return page;
         }
-        byte[] unpacked = bytes == 0 ? new byte[0] : unpack(codec, page.toInputStream(), bytes);
-        if (unpacked.length != bytes) {
+        byte[] decompressed = bytes == 0 ? new byte[0] : decompressPage(codec, page.toInputStream(), bytes);
+        if (decompressed.length != bytes) {
           throw new IOException("a page does not have its stated size");
         }
-        return BytesInput.from(unpacked);
+        return BytesInput.from(decompressed);
       }
 
       @Override
-      public void decompress(ByteBuffer page, int packedBytes, ByteBuffer target, int bytes)
+      public void decompress(ByteBuffer page, int compressedBytes, ByteBuffer target, int bytes)
           throws IOException {
-        BytesInput packed = BytesInput.from(page.slice(page.position(), packedBytes));
-        target.put(decompress(packed, bytes).toInputStream().readAllBytes());
+        BytesInput compressed = BytesInput.from(page.slice(page.position(), compressedBytes));
+        target.put(decompress(compressed, bytes).toInputStream().readAllBytes());
       }
 
       @Override
@@ -48,7 +56,7 @@ final class PageCodecs implements CompressionCodecFactory {
     };
   }
 
-  private static byte[] unpack(CompressionCodecName codec, InputStream page, int bytes)
+  private static byte[] decompressPage(CompressionCodecName codec, InputStream page, int bytes)
       throws IOException {
     return switch (codec) {
       case UNCOMPRESSED -> stream(page, bytes);
@@ -57,42 +65,55 @@ final class PageCodecs implements CompressionCodecFactory {
       case GZIP -> stream(new GZIPInputStream(page), bytes);
       case ZSTD -> stream(new ZstdInputStream(page), bytes);
       case BROTLI -> stream(new BrotliInputStream(page), bytes);
-      case LZ4 -> oldLz4(page.readAllBytes(), bytes);
+      case LZ4 -> legacyLz4(page.readAllBytes(), bytes);
       case LZO -> stream(new LzoHadoopStreams(bytes).createInputStream(page), bytes);
     };
   }
 
   /**
-   * Hadoop starts a page with a length, and fastparquet with a bare block, which reads as a huge
-   * one.
+   * Reads the legacy LZ4 codec. Hadoop starts a page with its length. fastparquet writes a raw block, whose first bytes look like a huge length.
    */
-  private static byte[] oldLz4(byte[] packed, int bytes) throws IOException {
-    InputStream page = new ByteArrayInputStream(packed);
+  private static byte[] legacyLz4(byte[] compressed, int bytes) throws IOException {
+    InputStream page = new ByteArrayInputStream(compressed);
     boolean framed =
-        packed.length > Long.BYTES
-            && Integer.toUnsignedLong(ByteBuffer.wrap(packed).getInt()) <= bytes;
+        compressed.length > Long.BYTES
+            && Integer.toUnsignedLong(ByteBuffer.wrap(compressed).getInt()) <= bytes;
     return framed
         ? stream(new Lz4HadoopStreams(bytes).createInputStream(page), bytes)
         : block(new Lz4Decompressor(), page, bytes);
   }
 
   /** Reads past the stated end, where a codec verifies its checksum. */
-  private static byte[] stream(InputStream unpacking, int bytes) throws IOException {
-    try (unpacking) {
-      return unpacking.readNBytes(bytes + 1);
+  private static byte[] stream(InputStream decompressing, int bytes) throws IOException {
+    try (decompressing) {
+      return decompressing.readNBytes(bytes + 1);
     }
   }
 
   private static byte[] block(Decompressor codec, InputStream page, int bytes) throws IOException {
-    byte[] packed = page.readAllBytes();
-    byte[] unpacked = new byte[bytes];
-    int count = codec.decompress(packed, 0, packed.length, unpacked, 0, bytes);
-    return count == bytes ? unpacked : Arrays.copyOf(unpacked, count);
+    byte[] compressed = page.readAllBytes();
+    byte[] decompressed = new byte[bytes];
+    int count = codec.decompress(compressed, 0, compressed.length, decompressed, 0, bytes);
+    return count == bytes ? decompressed : Arrays.copyOf(decompressed, count);
   }
 
   @Override
   public BytesInputCompressor getCompressor(CompressionCodecName codec) {
-    throw new UnsupportedOperationException("tables are written with GzipPages");
+    return this;
+  }
+
+  @Override
+  public BytesInput compress(BytesInput page) throws IOException {
+    ByteArrayOutputStream compressed = new ByteArrayOutputStream();
+    try (GZIPOutputStream gzip = new GZIPOutputStream(compressed)) {
+      page.writeAllTo(gzip);
+    }
+    return BytesInput.from(compressed);
+  }
+
+  @Override
+  public CompressionCodecName getCodecName() {
+    return CompressionCodecName.GZIP;
   }
 
   @Override

@@ -46,16 +46,11 @@ public final class Table<T> {
   }
 
   /**
-   * Hands over each row of a {@code tracks} file, holding one row group at a time. Unknown columns
-   * are passed over, and a newer format version stops the job.
+   * Passes each row of a {@code tracks} file to {@code rows}, with one row group in memory at a time. Unknown columns are ignored, and a newer format version stops the job.
    */
   public static void readTracks(Storage storage, Location file, Consumer<TrackRow> rows)
       throws IOException {
-    try (TableReader<TrackRow> reader = new TableReader<>(TRACKS, storage, file)) {
-      for (TrackRow row = reader.next(); row != null; row = reader.next()) {
-        rows.accept(row);
-      }
-    }
+    new TableReader<>(TRACKS, file).read(storage, rows);
   }
 
   Class<T> rowType() {

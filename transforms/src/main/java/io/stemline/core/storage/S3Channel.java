@@ -17,56 +17,46 @@ import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /**
- * Reads one version of an object. The first GET tells its size and ETag. A seek or a cut connection
- * makes another, which must find the same ETag.
+ * Reads one version of an S3 object. The first GET is sent by the first call of {@link #read} or
+ * {@link #size}. It starts at the channel's position, and returns the object's size and ETag. A
+ * long seek or a broken connection causes another GET, which must return the same ETag.
  */
 final class S3Channel implements SeekableByteChannel {
-  /** An object's start is kept, as decoders go back to it. A small object is all start. */
+  /** The first bytes of an object are cached, because decoders seek back to them. A small object is cached completely. */
   private static final int HEAD_BYTES = 1 << 20;
 
-  /** Reading past this much is cheaper than a new request. */
+  /** Reading and discarding up to this many bytes is cheaper than a new request. */
   private static final int SKIP_BYTES = 1 << 19;
 
   private final S3Bucket bucket;
   private final Location file;
-  private final long size;
-  private final String etag;
-  private final byte[] head;
-  private final byte[] buffer;
+  private long size = -1;
+  private @Nullable String etag;
+  private byte[] head = new byte[0];
+  private byte[] buffer = new byte[0];
   private int headFilled;
   private long position;
   private @Nullable ResponseInputStream<GetObjectResponse> body;
   private long bodyPosition;
   private boolean closed;
 
-  private S3Channel(S3Bucket bucket, Location file, ResponseInputStream<GetObjectResponse> body) {
+  S3Channel(S3Bucket bucket, Location file) {
     this.bucket = bucket;
     this.file = file;
-    this.size = body.response().contentLength();
-    this.etag = body.response().eTag();
-    this.head = new byte[(int) Math.min(size, HEAD_BYTES)];
-    this.buffer = new byte[(int) Math.min(size, 1 << 16)];
-    this.body = body;
-  }
-
-  static S3Channel open(S3Bucket bucket, Location file) throws IOException {
-    GetObjectRequest request = request(bucket, file).build();
-    return new S3Channel(bucket, file, bucket.call(file, () -> bucket.client().getObject(request)));
   }
 
   @Override
   public synchronized int read(ByteBuffer target) throws IOException {
     requireOpen();
-    if (position >= size) {
+    if (position >= size()) {
       return -1;
     }
     if (!target.hasRemaining()) {
       return 0;
     }
-    while (position >= headFilled && (position == headFilled || size <= HEAD_BYTES)) {
-      if (headFilled == head.length) {
-        break;
-      }
+    while (position >= headFilled
+        && headFilled < head.length
+        && (position == headFilled || size <= HEAD_BYTES)) {
       headFilled += fetch(headFilled, head, headFilled, head.length - headFilled);
     }
     int count;
@@ -98,7 +88,18 @@ final class S3Channel implements SeekableByteChannel {
   }
 
   @Override
-  public long size() {
+  public synchronized long size() throws IOException {
+    if (size < 0) {
+      requireOpen();
+      var first = bucket.call(file, () -> firstGet(position));
+      body = first;
+      // A reply without a Content-Range header contains the whole object.
+      bodyPosition = first.response().contentRange() == null ? 0 : position;
+      size = bodyPosition + first.response().contentLength();
+      etag = first.response().eTag();
+      head = new byte[bodyPosition == 0 ? (int) Math.min(size, HEAD_BYTES) : 0];
+      buffer = new byte[(int) Math.min(size, 1 << 16)];
+    }
     return size;
   }
 
@@ -123,18 +124,32 @@ final class S3Channel implements SeekableByteChannel {
     dropBody();
   }
 
-  private static GetObjectRequest.Builder request(S3Bucket bucket, Location file) {
+  private GetObjectRequest.Builder request() {
     return bucket.requests().newGetObjectRequestBuilder(S3Bucket.keyOf(file));
   }
 
+  private ResponseInputStream<GetObjectResponse> firstGet(long from) {
+    try {
+      return bucket
+          .client()
+          .getObject(request().range(from == 0 ? null : "bytes=" + from + "-").build());
+    } catch (S3Exception e) {
+      // Status 416 means that the position is at or past the end. The size is still needed.
+      if (from > 0 && e.statusCode() == 416) {
+        return firstGet(0);
+      }
+      throw e;
+    }
+  }
+
   /** Reads at least one byte from the object's offset {@code from}. */
-  private int fetch(long from, byte[] into, int offset, int most) throws IOException {
+  private int fetch(long from, byte[] into, int offset, int maxBytes) throws IOException {
     try {
       return bucket.call(
           file,
           () -> {
             try {
-              int count = bodyAt(from).read(into, offset, most);
+              int count = bodyAt(from).read(into, offset, maxBytes);
               if (count < 0) {
                 throw new EOFException("the reply ends early");
               }
@@ -159,7 +174,7 @@ final class S3Channel implements SeekableByteChannel {
     dropBody();
     try {
       String range = "bytes=" + from + "-";
-      body = bucket.client().getObject(request(bucket, file).range(range).ifMatch(etag).build());
+      body = bucket.client().getObject(request().range(range).ifMatch(etag).build());
     } catch (S3Exception e) {
       if (e.statusCode() == 412 || e.statusCode() == 416) {
         throw changed();
@@ -175,7 +190,7 @@ final class S3Channel implements SeekableByteChannel {
     return body;
   }
 
-  /** The plain type marks a fault that may pass: opening the file again reads the new version. */
+  /** A plain FileSystemException is transient: opening the file again reads the new version. */
   private FileSystemException changed() {
     return new FileSystemException(file.uri(), null, "it changed while it was being read");
   }
@@ -184,7 +199,7 @@ final class S3Channel implements SeekableByteChannel {
     if (body == null) {
       return;
     }
-    // Closing alone would download the rest, to save the connection.
+    // Without abort, close would download the rest of the object in order to reuse the connection.
     if (bodyPosition < size) {
       body.abort();
     }
