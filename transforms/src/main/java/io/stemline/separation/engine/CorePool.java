@@ -18,22 +18,15 @@ final class CorePool {
     return count;
   }
 
-  Network takingTurns(Network net) {
-    return new Network() {
-      @Override
-      public void run(Tensors tensors) {
-        Waits.interruptibly(free::acquire);
-        try {
-          net.run(tensors);
-        } finally {
-          free.release();
-        }
-      }
-
-      @Override
-      public void close() {
-        net.close();
-      }
-    };
+  Network limit(Network network) {
+    return network.wrappedBy(
+        tensors -> {
+          Waits.interruptibly(free::acquire);
+          try {
+            network.run(tensors);
+          } finally {
+            free.release();
+          }
+        });
   }
 }

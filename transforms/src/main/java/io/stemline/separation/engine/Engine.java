@@ -18,14 +18,14 @@ import org.slf4j.LoggerFactory;
 /** A loaded model, for any number of tracks at once: one net, or an ensemble of other engines. */
 public abstract sealed class Engine implements AutoCloseable permits NetworkEngine, Ensemble {
   private final ModelDescriptor descriptor;
-  private final EngineConcurrency staffing;
+  private final EngineConcurrency concurrency;
   private final Semaphore admissions;
   private final AtomicInteger workingSlots = new AtomicInteger();
 
-  Engine(ModelDescriptor descriptor, EngineConcurrency staffing) {
+  Engine(ModelDescriptor descriptor, EngineConcurrency concurrency) {
     this.descriptor = descriptor;
-    this.staffing = staffing;
-    this.admissions = new Semaphore(staffing.mostTracks(), true);
+    this.concurrency = concurrency;
+    this.admissions = new Semaphore(concurrency.maxTracks(), true);
   }
 
   /** As {@link #load(EngineSpec, Storage, Consumer)}, with the notices in the log. */
@@ -48,7 +48,7 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
   static Engine load(EngineSpec spec, LoadContext context) {
     return spec.model().descriptor().isEnsemble()
         ? Ensemble.of(spec, context)
-        : NetworkEngine.of(spec, context);
+        : new NetworkLoader(spec, context).load();
   }
 
   static void log(String notice) {
@@ -61,17 +61,17 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
 
   /** Where the model runs, as the {@code device} column names it. */
   public final String device() {
-    return staffing.device().name();
+    return concurrency.device().name();
   }
 
   /** Why the model runs there, as a clause that can follow "because". */
   public final String deviceReason() {
-    return staffing.device().reason();
+    return concurrency.device().reason();
   }
 
   /** How many tracks keep the device supplied, over all slots of this JVM. */
   public final int tracksInFlight() {
-    return staffing.tracks();
+    return concurrency.tracks();
   }
 
   /** Permission to work on one track, until it is closed. */
@@ -98,7 +98,7 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
 
     /** The tracks that this slot should have in flight. It grows as other slots finish. */
     public int tracks() {
-      return shareOf(tracksInFlight(), workingSlots);
+      return divideAmong(tracksInFlight(), workingSlots);
     }
 
     @Override
@@ -140,12 +140,12 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
    */
   abstract AudioStream estimate(Mixture mixture, List<String> stems, int shifts) throws IOException;
 
-  final EngineConcurrency staffing() {
-    return staffing;
+  final EngineConcurrency concurrency() {
+    return concurrency;
   }
 
-  static int shareOf(int total, AtomicInteger sharers) {
-    int count = Math.max(1, sharers.get());
+  static int divideAmong(int total, AtomicInteger users) {
+    int count = Math.max(1, users.get());
     return (total + count - 1) / count;
   }
 }

@@ -20,12 +20,12 @@ public record EngineConcurrency(Device device, int cores, int batchSize) {
   private static final int GPU_BATCH = 8;
 
   /** A batch that is not full costs as much as a full one, so it pays to wait about that long. */
-  private static final Duration LONGEST_WAIT = Duration.ofMillis(200);
+  private static final Duration MAX_BATCH_WAIT = Duration.ofMillis(200);
 
   /**
    * Beside its stems, a chunk in flight holds its samples twice, and spectra of four times that.
    */
-  private static final int COPIES_OF_A_CHUNK = 6;
+  private static final int COPIES_PER_CHUNK = 6;
 
   /**
    * Settles the batch size, of which null means the device's default.
@@ -74,21 +74,21 @@ public record EngineConcurrency(Device device, int cores, int batchSize) {
   }
 
   /** The most tracks in progress. Each thread can serve one, while another is read or written. */
-  int mostTracks() {
+  int maxTracks() {
     return 2 * threads();
   }
 
   /** The net as the threads call it, one chunk at a time. */
-  Network share(Network net, Signature signature) {
-    return isBatched()
-        ? new Batcher(net, signature, batchSize, device.isGpu() ? 1 : cores, LONGEST_WAIT)
-        : InferenceStats.counting(net);
+  Network withBatching(Network network, Signature signature) {
+    return device.isGpu() || batchSize > 1
+        ? new Batcher(network, signature, batchSize, device.isGpu() ? 1 : cores, MAX_BATCH_WAIT)
+        : InferenceStats.counting(network);
   }
 
   /** Stops the job now if batches would exhaust the heap, which would later fail sound tracks. */
   void requireRoom(ModelDescriptor model, Family family, long heapBytes) {
     long chunkBytes = (long) Float.BYTES * model.channels() * family.chunks().frames();
-    long needed = chunkBytes * (COPIES_OF_A_CHUNK + model.stems().size()) * (threads() + tracks());
+    long needed = chunkBytes * (COPIES_PER_CHUNK + model.stems().size()) * (threads() + tracks());
     if (batchSize > 1 && needed > heapBytes) {
       throw new JobException(
           ("Batches of %d need about %d MB of Java heap with %s, but there are %d MB. Lower"
@@ -98,7 +98,5 @@ public record EngineConcurrency(Device device, int cores, int batchSize) {
     }
   }
 
-  private boolean isBatched() {
-    return device.isGpu() || batchSize > 1;
-  }
+  
 }

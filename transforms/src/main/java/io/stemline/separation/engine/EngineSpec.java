@@ -26,25 +26,25 @@ import org.jspecify.annotations.Nullable;
 public record EngineSpec(
     Model model,
     @Nullable List<String> wanted,
-    InferenceOptions tuning,
+    InferenceOptions options,
     @Nullable Integer threads,
     DeviceChoice device,
     @Nullable Integer batchSize)
     implements Serializable {
 
   /** A spec for all stems, on whichever device the worker has. */
-  public EngineSpec(Model model, InferenceOptions tuning, @Nullable Integer threads) {
-    this(model, null, tuning, threads, DeviceChoice.AUTO, null);
+  public EngineSpec(Model model, InferenceOptions options, @Nullable Integer threads) {
+    this(model, null, options, threads, DeviceChoice.AUTO, null);
   }
 
   /** The same for another form of the model, such as one with its hashes pinned. */
   public EngineSpec with(Model other) {
-    return new EngineSpec(other, wanted, tuning, threads, device, batchSize);
+    return new EngineSpec(other, wanted, options, threads, device, batchSize);
   }
 
   /** The family of a model that is no ensemble. */
   public Family family() {
-    return Families.of(model.descriptor(), tuning);
+    return Families.of(model.descriptor(), options);
   }
 
   /** The models whose nets will run: this one, or some of an ensemble's. */
@@ -71,11 +71,11 @@ public record EngineSpec(
 
   /** Refuses to average passes or members if a net's stems come in no fixed order. */
   public void requireAverageable(int shifts) {
-    for (Model net : shifts > 1 || networks().size() > 1 ? networks() : List.<Model>of()) {
-      if (Families.of(net.descriptor(), tuning).needsAllStems()) {
+    for (Model network : shifts > 1 || networks().size() > 1 ? networks() : List.<Model>of()) {
+      if (Families.of(network.descriptor(), options).needsAllStems()) {
         throw new UsageException(
             "%s cannot be used with %s, whose speakers come in no fixed order. Leave it out."
-                .formatted(shifts > 1 ? "--shifts" : "A second member", net.id()));
+                .formatted(shifts > 1 ? "--shifts" : "A second member", network.id()));
       }
     }
   }
@@ -102,7 +102,7 @@ public record EngineSpec(
         List<String> asked = StemPlan.asEstimated(member, given).needed(member.stems());
         needed.put(
             role,
-            new EngineSpec(model.members().get(i), asked, tuning, threads, device, batchSize));
+            new EngineSpec(model.members().get(i), asked, options, threads, device, batchSize));
       }
     }
     return needed;

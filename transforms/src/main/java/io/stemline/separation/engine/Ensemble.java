@@ -17,14 +17,14 @@ final class Ensemble extends Engine {
   private final List<String> stems;
 
   private Ensemble(EngineSpec spec, List<Member> members) {
-    super(spec.model().descriptor(), narrowest(members));
+    super(spec.model().descriptor(), fewestCores(members));
     this.members = members;
     this.stems = spec.estimated();
   }
 
-  private static EngineConcurrency narrowest(List<Member> members) {
+  private static EngineConcurrency fewestCores(List<Member> members) {
     return members.stream()
-        .map(member -> member.engine().staffing())
+        .map(member -> member.engine().concurrency())
         .min(Comparator.comparingInt(EngineConcurrency::cores))
         .orElseThrow();
   }

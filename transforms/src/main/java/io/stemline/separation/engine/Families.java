@@ -14,13 +14,7 @@ import java.util.function.BiFunction;
 
 /** Finds a descriptor's family. */
 public final class Families {
-  private static final Map<String, BiFunction<ModelDescriptor, InferenceOptions, Family>> BY_NAME =
-      new TreeMap<>(
-          Map.of(
-              "magnitude", MagnitudeFamily::new,
-              "spectral", SpectralFamily::new,
-              "streaming", StreamingFamily::new,
-              "waveform", WaveformFamily::new));
+  
 
   private Families() {}
 
@@ -29,14 +23,16 @@ public final class Families {
    *
    * @throws UsageException for a tuning that the model cannot take, with the valid range
    */
-  public static Family of(ModelDescriptor descriptor, InferenceOptions tuning) {
-    BiFunction<ModelDescriptor, InferenceOptions, Family> family = BY_NAME.get(descriptor.family());
-    if (family == null) {
-      throw new UsageException(
-          "The descriptor %s names the family %s, which is not ensemble nor one of %s."
-              .formatted(
-                  descriptor.name(), descriptor.family(), String.join(", ", BY_NAME.keySet())));
-    }
-    return family.apply(descriptor, tuning);
+  public static Family of(ModelDescriptor descriptor, InferenceOptions options) {
+    return switch (descriptor.family()) {
+      case "magnitude" -> new MagnitudeFamily(descriptor, options);
+      case "spectral" -> new SpectralFamily(descriptor, options);
+      case "streaming" -> new StreamingFamily(descriptor, options);
+      case "waveform" -> new WaveformFamily(descriptor, options);
+      default ->
+          throw new UsageException(
+              "The descriptor %s names the family %s, which is not ensemble nor one of magnitude, spectral, streaming, waveform."
+                  .formatted(descriptor.name(), descriptor.family()));
+    };
   }
 }

@@ -7,9 +7,9 @@ import java.io.IOException;
 /**
  * A track on its way into an engine.
  *
- * @param again reads the track from its start once more, for a model that must know all of it first
+ * @param replay reads the track from its start once more, for a model that must know all of it first
  */
-public record Mixture(AudioStream samples, int sampleRate, Replay again, Observer observer) {
+public record Mixture(AudioStream samples, int sampleRate, Replay replay, Observer observer) {
   /** Follows the engine's work on one track. */
   public interface Observer {
     /** The pass that measures the track's level has read so many seconds. May throw to cancel. */
@@ -40,6 +40,6 @@ public record Mixture(AudioStream samples, int sampleRate, Replay again, Observe
 
   /** The same track, read through one branch of a tee. */
   Mixture through(AudioStream branch) {
-    return new Mixture(branch, sampleRate, again, observer);
+    return new Mixture(branch, sampleRate, replay, observer);
   }
 }

@@ -38,35 +38,35 @@ import org.jspecify.annotations.Nullable;
 public final class NetworkEngine extends Engine {
   private final Family family;
   private final ChunkPlan chunks;
-  private final Network net;
+  private final Network network;
   private final StallDetector stalls;
   private final ExecutorService pool;
   private final ThreadLocal<Family.ChunkSeparator> separators;
   private final AtomicInteger openStreams = new AtomicInteger();
 
-  /** Takes over {@code net}, which runs on the device of {@code staffing}. */
+  /** Takes over {@code network}, which runs on the device of {@code concurrency}. */
   public NetworkEngine(
-      ModelDescriptor descriptor, Family family, Network net, EngineConcurrency staffing) {
-    this(descriptor, family, net, staffing, new StallDetector());
+      ModelDescriptor descriptor, Family family, Network network, EngineConcurrency concurrency) {
+    this(descriptor, family, network, concurrency, new StallDetector());
   }
 
   /** The same for a net whose runs {@code stalls} watches. */
   NetworkEngine(
       ModelDescriptor descriptor,
       Family family,
-      Network net,
-      EngineConcurrency staffing,
+      Network network,
+      EngineConcurrency concurrency,
       StallDetector stalls) {
-    super(descriptor, staffing);
+    super(descriptor, concurrency);
     this.stalls = stalls;
     this.family = family;
     this.chunks = family.chunks();
-    this.net = staffing.share(net, family.signature());
+    this.network = concurrency.withBatching(network, family.signature());
 
-    this.separators = ThreadLocal.withInitial(() -> family.newSeparator(this.net));
+    this.separators = ThreadLocal.withInitial(() -> family.newSeparator(this.network));
     this.pool =
         Executors.newFixedThreadPool(
-            staffing.threads(),
+            concurrency.threads(),
             work -> {
               Thread thread = new Thread(work, "stemline-engine");
               thread.setDaemon(true);
@@ -74,25 +74,13 @@ public final class NetworkEngine extends Engine {
             });
   }
 
-  static NetworkEngine of(EngineSpec spec, LoadContext context) {
-    NetworkLoader.Loaded loaded = new NetworkLoader(spec, context).load();
-    NetworkEngine engine =
-        new NetworkEngine(
-            spec.model().descriptor(),
-            loaded.family(),
-            loaded.net(),
-            loaded.staffing(),
-            loaded.stalls());
-    if (loaded.staffing().device().isGpu()) {
-      engine.warmUp();
-    }
-    return engine;
-  }
+  
 
   /** Some of CUDA's libraries load only in the first run, which also finds a batch that fits. */
-  private void warmUp() {
+  NetworkEngine warmUp() {
     try {
-      net.run(new Tensors(family.signature(), 1));
+      network.run(new Tensors(family.signature(), 1));
+      return this;
     } catch (RuntimeException e) {
       close();
       throw e;
@@ -115,20 +103,20 @@ public final class NetworkEngine extends Engine {
             Mixer.rechannel(
                 Resampler.of(samples, mixture.sampleRate(), model.sampleRate()), channels, fed);
     // This pass comes first, so that no other stream is left open if it fails.
-    SignalStatistics moments = model.standardise() ? momentsOf(mixture, feed) : null;
-    AudioStream flow = feed.apply(mixture.samples());
-    flow =
-        moments == null
-            ? passes(flow, stems, shifts, mixture.observer())
-            : moments.restore(passes(moments.standardise(flow), stems, shifts, mixture.observer()));
+    SignalStatistics statistics = model.standardise() ? statisticsOf(mixture, feed) : null;
+    AudioStream stream = feed.apply(mixture.samples());
+    stream =
+        statistics == null
+            ? passes(stream, stems, shifts, mixture.observer())
+            : statistics.restore(passes(statistics.standardise(stream), stems, shifts, mixture.observer()));
     return Resampler.of(
-        Mixer.rechannel(flow, fed, channels), model.sampleRate(), mixture.sampleRate());
+        Mixer.rechannel(stream, fed, channels), model.sampleRate(), mixture.sampleRate());
   }
 
-  private SignalStatistics momentsOf(Mixture mixture, UnaryOperator<AudioStream> feed)
+  private SignalStatistics statisticsOf(Mixture mixture, UnaryOperator<AudioStream> feed)
       throws IOException {
     double rate = descriptor().sampleRate();
-    try (AudioStream samples = mixture.again().open()) {
+    try (AudioStream samples = mixture.replay().open()) {
       return SignalStatistics.of(
           feed.apply(samples), frames -> mixture.observer().scanned(frames / rate));
     }
@@ -136,8 +124,8 @@ public final class NetworkEngine extends Engine {
 
   private AudioStream passes(
       AudioStream mixture, List<String> stems, int shifts, Mixture.Observer observer) {
-    List<String> made = family.needsAllStems() ? stems() : stems;
-    List<Integer> indices = made.stream().map(stems()::indexOf).toList();
+    List<String> estimated = family.needsAllStems() ? stems() : stems;
+    List<Integer> indices = estimated.stream().map(stems()::indexOf).toList();
     List<AudioStream> copies = Tee.split(mixture, shifts);
     List<AudioStream> passes = new ArrayList<>();
     for (int pass = 0; pass < shifts; pass++) {
@@ -148,14 +136,14 @@ public final class NetworkEngine extends Engine {
           new Stitcher(
               new Lookahead(copies.get(pass), plan, indices, observer),
               plan,
-              made.size() * mixture.channels()));
+              estimated.size() * mixture.channels()));
     }
-    if (made.equals(stems)) {
+    if (estimated.equals(stems)) {
       return Mixer.mean(passes);
     }
-    float[][] picks = new float[stems.size()][made.size()];
-    IntStream.range(0, stems.size()).forEach(s -> picks[s][made.indexOf(stems.get(s))] = 1);
-    return Mixer.signals(passes, mixture.channels(), picks);
+    float[][] selection = new float[stems.size()][estimated.size()];
+    IntStream.range(0, stems.size()).forEach(s -> selection[s][estimated.indexOf(stems.get(s))] = 1);
+    return Mixer.signals(passes, mixture.channels(), selection);
   }
 
   @Override
@@ -163,7 +151,7 @@ public final class NetworkEngine extends Engine {
     for (Runnable waiting : pool.shutdownNow()) {
       ((Future<?>) waiting).cancel(false);
     }
-    net.close();
+    network.close();
   }
 
   /** A chunk of the mixture, and what will become of it. */
@@ -175,8 +163,8 @@ public final class NetworkEngine extends Engine {
     private final Chunker chunker;
     private final List<Integer> stems;
     private final Mixture.Observer observer;
-    private final Family.ChunkPostprocessor sequel = family.newPostprocessor();
-    private final Map<Integer, Family.ChunkSeparator> ownByChannel = new HashMap<>();
+    private final Family.ChunkPostprocessor postprocessor = family.newPostprocessor();
+    private final Map<Integer, Family.ChunkSeparator> separatorByChannel = new HashMap<>();
     private final Deque<Pending> pending = new ArrayDeque<>();
     private boolean closed;
 
@@ -192,7 +180,7 @@ public final class NetworkEngine extends Engine {
     public @Nullable Chunk next() throws IOException {
       // Streams share the threads, so a lone track has them all. The one chunk more keeps them
       // busy while this thread stitches and decodes.
-      int ahead = family.isStateful() ? 1 : shareOf(staffing().threads(), openStreams) + 1;
+      int ahead = family.isStateful() ? 1 : divideAmong(concurrency().threads(), openStreams) + 1;
       while (pending.size() < ahead) {
         Chunk chunk = chunker.next();
         if (chunk == null) {
@@ -203,7 +191,7 @@ public final class NetworkEngine extends Engine {
       Pending first = pending.poll();
       return first == null
           ? null
-          : sequel.next(first.mixture(), await(first.separated(), observer));
+          : postprocessor.next(first.mixture(), await(first.separated(), observer));
     }
 
     @Override
@@ -223,9 +211,9 @@ public final class NetworkEngine extends Engine {
       float[][] separated = new float[stems.size() * channels][];
       for (int first = 0; first < channels; first += step) {
         Chunk fed = chunk.with(Arrays.copyOfRange(chunk.samples(), first, first + step));
-        float[][] made = separatorFor(first).separate(fed, stems).samples();
+        float[][] estimated = separatorFor(first).separate(fed, stems).samples();
         for (int s = 0; s < stems.size(); s++) {
-          System.arraycopy(made, s * step, separated, s * channels + first, step);
+          System.arraycopy(estimated, s * step, separated, s * channels + first, step);
         }
       }
       observer.separated(System.nanoTime() - start);
@@ -234,7 +222,7 @@ public final class NetworkEngine extends Engine {
 
     private Family.ChunkSeparator separatorFor(int channel) {
       return family.isStateful()
-          ? ownByChannel.computeIfAbsent(channel, unused -> family.newSeparator(net))
+          ? separatorByChannel.computeIfAbsent(channel, unused -> family.newSeparator(network))
           : separators.get();
     }
   }

@@ -19,12 +19,7 @@ import java.nio.file.Path;
 
 /** Loads one network onto its device. On the CPU, it is optimized and joins the memory budget. */
 final class NetworkLoader {
-  /**
-   * A network that is ready to run.
-   *
-   * @param family the one that fits the loaded graph, which may have lost its STFT
-   */
-  record Loaded(Family family, Network net, EngineConcurrency staffing, StallDetector stalls) {}
+  
 
   private final EngineSpec spec;
   private final LoadContext context;
@@ -39,32 +34,32 @@ final class NetworkLoader {
     this.family = spec.family();
   }
 
-  Loaded load() {
+  NetworkEngine load() {
     Device device = Device.choose(spec.device());
     Path graph = spec.model().fetch(context.storage(), context.cache(), DownloadListener.SILENT);
     // A state's first dimension need not be a batch, even where the graph leaves it free.
     boolean batches =
         OnnxFile.require(graph).ports().bind(family.signature(), graph).takesBatches()
             && !family.isStateful();
-    EngineConcurrency staffing =
+    EngineConcurrency concurrency =
         EngineConcurrency.of(
             device, context.cores().count(), spec.batchSize(), model.name(), batches);
     if (!device.isGpu()) {
       try {
-        return context.memory().exclusively(() -> loadOnCpu(graph, staffing));
+        return context.memory().exclusively(() -> loadOnCpu(graph, concurrency));
       } catch (MemoryBudget.ShortageException e) {
         throw new JobException(String.valueOf(e.getMessage()), e);
       }
     }
-    staffing.requireRoom(model, family, Runtime.getRuntime().maxMemory());
-    Network net = OnnxNetwork.load(graph, family.signature(), device);
-    return new Loaded(family, stalls.watching(net), staffing, stalls);
+    concurrency.requireRoom(model, family, Runtime.getRuntime().maxMemory());
+    Network network = OnnxNetwork.load(graph, family.signature(), device);
+    return new NetworkEngine(model, family, stalls.watching(network), concurrency, stalls).warmUp();
   }
 
-  private Loaded loadOnCpu(Path graph, EngineConcurrency staffing) {
+  private NetworkEngine loadOnCpu(Path graph, EngineConcurrency concurrency) {
     WorkFolder cached = context.cache().preparedFolder(spec.model().graphId());
     try {
-      return loadPrepared(graph, staffing, cached);
+      return loadPrepared(graph, concurrency, cached);
     } catch (IOException unwritable) {
       if (Thread.currentThread().isInterrupted()) {
         throw WeightCache.cannotWrite(cached.path(), unwritable);
@@ -76,7 +71,7 @@ final class NetworkLoader {
                   .formatted(model.name(), cached.path(), Exceptions.describe(unwritable)));
       // The session keeps its mapped weights after their file is deleted.
       try (Scratch scratch = Scratch.create(Scratch.root(null))) {
-        return loadPrepared(graph, staffing, new WorkFolder(scratch.folder().resolve("prepared")));
+        return loadPrepared(graph, concurrency, new WorkFolder(scratch.folder().resolve("prepared")));
       } catch (IOException e) {
         unwritable.addSuppressed(e);
         throw WeightCache.cannotWrite(cached.path(), unwritable);
@@ -84,7 +79,7 @@ final class NetworkLoader {
     }
   }
 
-  private Loaded loadPrepared(Path graph, EngineConcurrency wanted, WorkFolder folder)
+  private NetworkEngine loadPrepared(Path graph, EngineConcurrency wanted, WorkFolder folder)
       throws IOException {
     int batchSize = wanted.batchSize();
     GraphPreparation preparation =
@@ -101,7 +96,7 @@ final class NetworkLoader {
     Integer fftSize = prepared.fftSize();
     Family running = fftSize == null ? family : family.withExternalStft(fftSize).orElseThrow();
     Signature signature = running.signature();
-    OnnxNetwork net =
+    OnnxNetwork network =
         prepared.isOptimized()
             ? OnnxNetwork.load(preparation.optimizedFile(), signature, wanted.device())
             : OnnxNetwork.load(
@@ -113,18 +108,19 @@ final class NetworkLoader {
         context
             .memory()
             .open(
-                stalls.watching(net),
-                () -> net.releaseMemory(new Tensors(signature, 1)),
+                stalls.watching(network),
+                () -> network.releaseMemory(new Tensors(signature, 1)),
                 prepared.footprint().withMapped(prepared.optimizedBytes()),
                 model.runMegabytes() * 1_000_000L);
-    EngineConcurrency staffing =
+    EngineConcurrency concurrency =
         wanted.limitedTo(account.reserveThreads(wanted.cores(), batchSize * signature.bytes()));
     try {
-      staffing.requireRoom(model, running, Runtime.getRuntime().maxMemory());
+      concurrency.requireRoom(model, running, Runtime.getRuntime().maxMemory());
     } catch (JobException e) {
       account.close();
       throw e;
     }
-    return new Loaded(running, context.cores().takingTurns(account), staffing, stalls);
+    return new NetworkEngine(
+        model, running, context.cores().limit(account), concurrency, stalls);
   }
 }

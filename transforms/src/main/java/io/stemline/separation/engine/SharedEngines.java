@@ -81,6 +81,8 @@ public final class SharedEngines {
       this.loader = loader;
     }
 
+    
+
     Shared retain() {
       leases.incrementAndGet();
       return this;

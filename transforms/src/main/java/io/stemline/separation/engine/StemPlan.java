@@ -24,23 +24,17 @@ public record StemPlan(List<Output> outputs) implements Serializable {
 
   /** All of a model's stems, with its rest stem as the mixture less the others. */
   public static StemPlan of(ModelDescriptor model) {
-    return new StemPlan(model.stems().stream().map(stem -> stem(model, stem)).toList());
+    return new StemPlan(model.stems().stream().map(stem -> output(model, stem, true)).toList());
   }
 
   /** Some stems as the model makes them. The rest stem is derived only if no net gives it. */
   public static StemPlan asEstimated(ModelDescriptor model, List<String> stems) {
     return new StemPlan(
-        stems.stream()
-            .map(
-                stem ->
-                    model.netStems().contains(stem)
-                        ? new Output(stem, Map.of(stem, 1))
-                        : stem(model, stem))
-            .toList());
+        stems.stream().map(stem -> output(model, stem, !model.netStems().contains(stem))).toList());
   }
 
-  private static Output stem(ModelDescriptor model, String name) {
-    if (!name.equals(model.rest())) {
+  private static Output output(ModelDescriptor model, String name, boolean deriveResidual) {
+    if (!deriveResidual || !name.equals(model.rest())) {
       return new Output(name, Map.of(name, 1));
     }
     Map<String, Integer> terms = new TreeMap<>(Map.of(MIXTURE, 1));

@@ -76,15 +76,15 @@ public record StemSelection(
     Map<String, StemPlan.Output> terms = new LinkedHashMap<>(stems);
     terms.put(StemPlan.MIXTURE, new StemPlan.Output(StemPlan.MIXTURE, Map.of(StemPlan.MIXTURE, 1)));
     if (sides.length < 2 || !ModelDescriptor.isName(sides[0])) {
-      throw wrong(mix, "must be NAME=EXPR, with a name of letters, digits, dashes or underscores");
+      throw invalidMix(mix, "must be NAME=EXPR, with a name of letters, digits, dashes or underscores");
     }
     if (terms.keySet().stream().anyMatch(sides[0]::equalsIgnoreCase)) {
-      throw wrong(mix, "the name " + sides[0] + " is taken");
+      throw invalidMix(mix, "the name " + sides[0] + " is taken");
     }
     StemPlan.Output sum = new StemPlan.Output(sides[0], Map.of());
-    String rest = sides[1].matches("[+-].*") ? sides[1] : "+" + sides[1];
-    while (!rest.isEmpty()) {
-      String after = rest.substring(1);
+    String remaining = sides[1].matches("[+-].*") ? sides[1] : "+" + sides[1];
+    while (!remaining.isEmpty()) {
+      String after = remaining.substring(1);
       // The longest name that fits, since a name may itself hold a dash.
       StemPlan.Output term =
           terms.values().stream()
@@ -92,14 +92,14 @@ public record StemSelection(
               .max(Comparator.comparingInt(known -> known.name().length()))
               .orElseThrow(
                   () ->
-                      wrong(mix, "can only add and subtract " + String.join(", ", terms.keySet())));
-      sum = sum.plus(rest.charAt(0) == '+' ? 1 : -1, term);
-      rest = after.substring(term.name().length());
+                      invalidMix(mix, "can only add and subtract " + String.join(", ", terms.keySet())));
+      sum = sum.plus(remaining.charAt(0) == '+' ? 1 : -1, term);
+      remaining = after.substring(term.name().length());
     }
     return sum;
   }
 
-  private static UsageException wrong(String mix, String why) {
+  private static UsageException invalidMix(String mix, String why) {
     return new UsageException("--mix is \"" + mix + "\", but " + why + ".");
   }
 }

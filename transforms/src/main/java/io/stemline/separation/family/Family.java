@@ -31,7 +31,7 @@ public interface Family {
 
   Signature signature();
 
-  ChunkSeparator newSeparator(Network net);
+  ChunkSeparator newSeparator(Network network);
 
   /**
    * Whether a separator carries state from chunk to chunk. Each channel of each stream then has one

@@ -22,12 +22,12 @@ public record InferenceOptions(
 
   public static final InferenceOptions NONE = new InferenceOptions(null, null, null, null);
 
-  private static final double MOST_OVERLAP = 0.9;
+  private static final double MAX_OVERLAP = 0.9;
 
   public InferenceOptions {
-    if (overlap != null && !(overlap >= 0 && overlap <= MOST_OVERLAP)) {
+    if (overlap != null && !(overlap >= 0 && overlap <= MAX_OVERLAP)) {
       throw new UsageException(
-          "--overlap is %s, but must be from 0 to %s.".formatted(overlap, MOST_OVERLAP));
+          "--overlap is %s, but must be from 0 to %s.".formatted(overlap, MAX_OVERLAP));
     }
   }
 
@@ -49,22 +49,22 @@ public record InferenceOptions(
 
   /**
    * A chunk's length in steps of {@code stepSamples}: the nearest to {@code --segment}, or the
-   * model's own without it. A segment outside {@code leastSteps} to {@code mostSteps} is refused.
+   * model's own without it. A segment outside {@code minSteps} to {@code maxSteps} is refused.
    */
   public int segmentSteps(
-      ModelDescriptor model, int stepSamples, int own, int leastSteps, int mostSteps) {
+      ModelDescriptor model, int stepSamples, int defaultSteps, int minSteps, int maxSteps) {
     if (segmentS == null) {
-      return own;
+      return defaultSteps;
     }
     double stepS = (double) stepSamples / model.sampleRate();
     // The bounds are those that the message shows, so that a value copied from it is taken.
-    double least = Math.floor(10 * stepS * leastSteps) / 10;
-    double most = Math.ceil(10 * stepS * mostSteps) / 10;
-    if (!(segmentS > 0 && segmentS >= least && segmentS <= most)) {
+    double minS = Math.floor(10 * stepS * minSteps) / 10;
+    double maxS = Math.ceil(10 * stepS * maxSteps) / 10;
+    if (!(segmentS > 0 && segmentS >= minS && segmentS <= maxS)) {
       throw new UsageException(
           "--segment is %s, but %s takes from %s to %s seconds."
-              .formatted(segmentS, model.name(), least, most));
+              .formatted(segmentS, model.name(), minS, maxS));
     }
-    return (int) Math.max(leastSteps, Math.min(mostSteps, Math.round(segmentS / stepS)));
+    return (int) Math.max(minSteps, Math.min(maxSteps, Math.round(segmentS / stepS)));
   }
 }

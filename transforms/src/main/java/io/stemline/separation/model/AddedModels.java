@@ -66,11 +66,7 @@ public record AddedModels(Path home) {
   public Kept save(ModelDescriptor descriptor) {
     AtomicReference<Kept> kept = new AtomicReference<>();
     WorkFolder folder = folderOf(descriptor.name());
-    try {
-      folder.exclusively(() -> kept.set(save(descriptor, folder)));
-    } catch (IOException e) {
-      throw WeightCache.cannotWrite(folder.path(), e);
-    }
+    folder.update(() -> kept.set(save(descriptor, folder)));
     return Objects.requireNonNull(kept.get());
   }
 
@@ -96,13 +92,8 @@ public record AddedModels(Path home) {
 
   public void remove(ModelName revision) {
     Path file = fileOf(revision, KEPT);
-    try {
-      folderOf(revision.name())
-          .exclusively(
-              () -> Files.move(file, fileOf(revision, REMOVED), StandardCopyOption.ATOMIC_MOVE));
-    } catch (IOException e) {
-      throw WeightCache.cannotWrite(file, e);
-    }
+    folderOf(revision.name())
+        .update(() -> Files.move(file, fileOf(revision, REMOVED), StandardCopyOption.ATOMIC_MOVE));
   }
 
   private Path fileOf(ModelName revision, String suffix) {

@@ -55,10 +55,8 @@ public final class Descriptors {
           .with(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
           .readValue(tree);
     } catch (UnrecognizedPropertyException e) {
-      throw invalid(
-          origin,
-          "the key %s is not one of %s".formatted(e.getPropertyName(), e.getKnownPropertyIds()),
-          e);
+      String known = String.valueOf(e.getKnownPropertyIds());
+      throw invalid(origin, "the key " + e.getPropertyName() + " is not one of " + known, e);
     } catch (JsonMappingException e) {
       String key =
           e.getPath().stream()

@@ -135,9 +135,9 @@ public record Model(
   public List<WeightFile> cachedFiles() {
     return networks().stream()
         .flatMap(
-            net ->
+            network ->
                 Stream.concat(
-                    net.cachedGraph().stream(), Stream.ofNullable(net.descriptor.weights())))
+                    network.cachedGraph().stream(), Stream.ofNullable(network.descriptor.weights())))
         .distinct()
         .toList();
   }

@@ -1,6 +1,7 @@
 package io.stemline.separation.model;
 
 import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_DEFAULT;
+import static io.stemline.separation.DescriptorChecks.require;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import io.stemline.separation.weights.CheckpointDetector;
@@ -188,9 +189,5 @@ public record ModelDescriptor(
     return text != null && NAME.matcher(text).matches();
   }
 
-  private static void require(boolean condition, String otherwise) {
-    if (!condition) {
-      throw new IllegalArgumentException(otherwise);
-    }
-  }
+  
 }

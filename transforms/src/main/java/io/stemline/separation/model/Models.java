@@ -37,7 +37,7 @@ public final class Models {
           "mel_band_roformer_kim",
           "gtcrn");
 
-  private static final int DEEPEST_ENSEMBLE = 4;
+  private static final int MAX_ENSEMBLE_DEPTH = 4;
 
   private final Storage storage;
   private final AddedModels added;
@@ -67,11 +67,8 @@ public final class Models {
       }
       ModelName name = ModelName.parse(nameOrFile).orElseThrow(() -> unknown(nameOrFile));
       // First, so that a new release's built-in never takes the place of a user's model.
-      Optional<ModelDescriptor> own = added.find(name);
-      if (own.isPresent()) {
-        return complete(own.get(), Model.Origin.ADDED, null, depth);
-      }
-      return builtIn(name);
+      Optional<ModelDescriptor> userModel = added.find(name);
+      return userModel.isPresent() ? complete(userModel.get(), Model.Origin.ADDED, null, depth) : builtIn(name);
     } catch (IOException | IllegalArgumentException e) {
       throw new UsageException("Cannot read the model's descriptor: " + Exceptions.describe(e), e);
     }
@@ -131,7 +128,7 @@ public final class Models {
 
   private Model complete(
       ModelDescriptor descriptor, Model.Origin origin, @Nullable Location folder, int depth) {
-    if (depth > DEEPEST_ENSEMBLE) {
+    if (depth > MAX_ENSEMBLE_DEPTH) {
       throw Descriptors.invalid(descriptor.name(), "it is among its own members", null);
     }
     List<Model> members = new ArrayList<>();
@@ -149,16 +146,16 @@ public final class Models {
     return new Model(descriptor, origin, folder, members);
   }
 
-  private UsageException unknown(String word) {
-    CheckpointDetector.rejectName(word);
-    if (word.endsWith(".onnx")) {
+  private UsageException unknown(String name) {
+    CheckpointDetector.rejectName(name);
+    if (name.endsWith(".onnx")) {
       return new UsageException(
           "%s is a graph, and a model needs a descriptor too. Make one with 'stemline models add'."
-              .formatted(word));
+              .formatted(name));
     }
     List<String> names = Stream.concat(BUILT_IN.stream(), added.names().stream()).toList();
     return new UsageException(
         "There is no model named '%s'. Use one of %s, or a descriptor FILE.json."
-            .formatted(word, String.join(", ", names)));
+            .formatted(name, String.join(", ", names)));
   }
 }

@@ -1,5 +1,7 @@
 package io.stemline.separation.onnx;
 
+import java.util.concurrent.ExecutionException;
+import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -30,7 +32,7 @@ public final class Batcher implements Network {
 
   private final Network device;
   private final Signature signature;
-  private final Duration longestWait;
+  private final Duration maxWait;
   private final AtomicInteger batchSize;
   private final BlockingQueue<Request> queue = new LinkedBlockingQueue<>();
   private final Lock gathering = new ReentrantLock();
@@ -42,13 +44,13 @@ public final class Batcher implements Network {
    * Starts batching for {@code device}, and takes it over.
    *
    * @param runsAtOnce how many batches the device works on at a time
-   * @param longestWait how long a free device waits for a batch to fill
+   * @param maxWait how long a free device waits for a batch to fill
    */
   public Batcher(
-      Network device, Signature signature, int batchSize, int runsAtOnce, Duration longestWait) {
+      Network device, Signature signature, int batchSize, int runsAtOnce, Duration maxWait) {
     this.device = device;
     this.signature = signature;
-    this.longestWait = longestWait;
+    this.maxWait = maxWait;
     this.batchSize = new AtomicInteger(batchSize);
     this.deviceFree = new Semaphore(runsAtOnce);
     this.lanes =
@@ -78,10 +80,7 @@ public final class Batcher implements Network {
       // Not interruptible: a lane may be writing to the caller's buffers.
       request.done().join();
     } catch (CompletionException e) {
-      if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+      throw Exceptions.unchecked(new ExecutionException(e.getCause()));
     }
   }
 
@@ -103,21 +102,21 @@ public final class Batcher implements Network {
     try {
       InferenceStats.measure(device, single, 1);
     } catch (DeviceMemoryException e) {
-      halve(1, e);
+      halveBatchSize(1, e);
     } finally {
       deviceFree.release();
     }
   }
 
-  private void halve(int tooMany, DeviceMemoryException fault) {
-    if (tooMany == 1) {
+  private void halveBatchSize(int failedSize, DeviceMemoryException error) {
+    if (failedSize == 1) {
       throw new JobException(
           "The GPU ran out of memory even for a batch of one chunk. Stop other programs that use"
               + " it, give each worker process a GPU of its own, or shorten --segment.",
-          fault);
+          error);
     }
-    int size = batchSize.accumulateAndGet(tooMany / 2, Math::min);
-    LOG.warn("The GPU ran out of memory for {} chunks; batches now hold {}", tooMany, size);
+    int size = batchSize.accumulateAndGet(failedSize / 2, Math::min);
+    LOG.warn("The GPU ran out of memory for {} chunks; batches now hold {}", failedSize, size);
   }
 
   /** A thread with one batch's buffers. */
@@ -129,7 +128,7 @@ public final class Batcher implements Network {
       while (!Thread.currentThread().isInterrupted()) {
         List<Request> requests = new ArrayList<>();
         try {
-          runAndAnswer(gatherUntilDeviceIsOurs(requests), requests);
+          runAndComplete(gatherAndAcquireDevice(requests), requests);
         } catch (InterruptedException e) {
           requests.forEach(request -> request.done().cancel(false));
           return;
@@ -140,16 +139,16 @@ public final class Batcher implements Network {
     }
 
     /** Goes on gathering for as long as the device is taken, since that wait is free. */
-    private Tensors gatherUntilDeviceIsOurs(List<Request> requests) throws InterruptedException {
+    private Tensors gatherAndAcquireDevice(List<Request> requests) throws InterruptedException {
       gathering.lockInterruptibly();
       try {
         requests.add(queue.take());
         Tensors batch = buffers();
         batch.gather(0, requests.get(0).tensors());
-        long deadline = System.nanoTime() + longestWait.toNanos();
+        long deadline = System.nanoTime() + maxWait.toNanos();
         while (requests.size() < batch.items()) {
           if (deviceFree.availablePermits() == 0) {
-            deadline = System.nanoTime() + longestWait.toNanos();
+            deadline = System.nanoTime() + maxWait.toNanos();
           }
           Request next = queue.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
           if (next != null) {
@@ -166,7 +165,7 @@ public final class Batcher implements Network {
       }
     }
 
-    private void runAndAnswer(Tensors batch, List<Request> requests) {
+    private void runAndComplete(Tensors batch, List<Request> requests) {
       try {
         if (!tryRun(batch, requests.size())) {
           runInParts(requests);
@@ -175,7 +174,7 @@ public final class Batcher implements Network {
       } finally {
         deviceFree.release();
       }
-      answer(batch, requests);
+      complete(batch, requests);
     }
 
     /** Works off a batch that turned out too large, in batches of the size that now holds. */
@@ -189,7 +188,7 @@ public final class Batcher implements Network {
           batch.gather(i, part.get(i).tensors());
         }
         if (tryRun(batch, part.size())) {
-          answer(batch, part);
+          complete(batch, part);
           done += part.size();
         }
       }
@@ -204,12 +203,12 @@ public final class Batcher implements Network {
         InferenceStats.measure(device, batch, filled);
         return true;
       } catch (DeviceMemoryException e) {
-        halve(batch.items(), e);
+        halveBatchSize(batch.items(), e);
         return false;
       }
     }
 
-    private void answer(Tensors batch, List<Request> requests) {
+    private void complete(Tensors batch, List<Request> requests) {
       for (int i = 0; i < requests.size(); i++) {
         batch.scatter(i, requests.get(i).tensors());
         requests.get(i).done().complete(true);

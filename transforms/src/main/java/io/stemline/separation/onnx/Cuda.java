@@ -34,7 +34,7 @@ final class Cuda {
   }
 
   /** Loads the provider and its libraries, and says what is wrong if that fails. */
-  static Optional<String> fault(int index) {
+  static Optional<String> check(int index) {
     try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
       addTo(options, index);
       return Optional.empty();
@@ -43,14 +43,14 @@ final class Cuda {
     }
   }
 
-  static String describe(Exception fault) {
-    Matcher missing = MISSING_LIBRARY.matcher(String.valueOf(fault.getMessage()));
+  static String describe(Exception error) {
+    Matcher missing = MISSING_LIBRARY.matcher(String.valueOf(error.getMessage()));
     return missing.find()
         ? "the library " + missing.group(1) + " is missing"
-        : Exceptions.describe(fault);
+        : Exceptions.describe(error);
   }
 
-  static boolean isOutOfMemory(Exception fault) {
-    return OUT_OF_MEMORY.matcher(String.valueOf(fault.getMessage())).find();
+  static boolean isOutOfMemory(Exception error) {
+    return OUT_OF_MEMORY.matcher(String.valueOf(error.getMessage())).find();
   }
 }

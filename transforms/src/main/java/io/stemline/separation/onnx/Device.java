@@ -22,43 +22,43 @@ public record Device(@Nullable Integer gpu, String reason) {
    */
   public static Device choose(DeviceChoice choice) {
     return choose(
-        choice, OnnxRuntime.hasCuda(), new GpuDetector(Path.of("/"), System.getenv()), Cuda::fault);
+        choice, OnnxRuntime.hasCuda(), new GpuDetector(Path.of("/"), System.getenv()), Cuda::check);
   }
 
-  /** {@code cudaFault} tries the GPU of an index, and says what is wrong with it. */
+  /** {@code cudaCheck} tries the GPU of an index, and says what is wrong with it. */
   static Device choose(
       DeviceChoice choice,
       boolean gpuBuild,
-      GpuDetector signs,
-      IntFunction<Optional<String>> cudaFault) {
+      GpuDetector detector,
+      IntFunction<Optional<String>> cudaCheck) {
     if (choice.kind() == DeviceChoice.Kind.CPU) {
       return new Device(null, "--device asks for it");
     }
-    boolean asked = choice.kind() == DeviceChoice.Kind.CUDA;
-    if (asked && !gpuBuild) {
+    boolean requested = choice.kind() == DeviceChoice.Kind.CUDA;
+    if (requested && !gpuBuild) {
       throw new JobException(
           "--device asks for CUDA, but this is the CPU build of Stemline. Use the GPU build (%s), or --device cpu."
               .formatted(GPU_BUILD));
     }
-    Optional<String> sign = signs.find();
+    Optional<String> evidence = detector.find();
     if (!gpuBuild) {
       return new Device(
           null,
           "this is the CPU build"
-              + sign.map(found -> "; the GPU (%s) needs %s".formatted(found, GPU_BUILD))
+              + evidence.map(found -> "; the GPU (%s) needs %s".formatted(found, GPU_BUILD))
                   .orElse(""));
     }
-    if (!asked && sign.isEmpty()) {
+    if (!requested && evidence.isEmpty()) {
       return new Device(null, "this machine has no NVIDIA GPU");
     }
     Device device =
         new Device(
             choice.index(),
-            asked ? "--device asks for it" : "this machine has a GPU (" + sign.orElseThrow() + ")");
-    Optional<String> fault = cudaFault.apply(choice.index());
-    if (fault.isPresent()) {
-      String driver = signs.hasDriver() ? "" : ", and no NVIDIA driver is loaded";
-      throw device.unusable(fault.get() + driver, null);
+            requested ? "--device asks for it" : "this machine has a GPU (" + evidence.orElseThrow() + ")");
+    Optional<String> error = cudaCheck.apply(choice.index());
+    if (error.isPresent()) {
+      String driver = detector.hasDriver() ? "" : ", and no NVIDIA driver is loaded";
+      throw device.unusable(error.get() + driver, null);
     }
     return device;
   }
@@ -72,11 +72,11 @@ public record Device(@Nullable Integer gpu, String reason) {
     return gpu != null;
   }
 
-  JobException unusable(String fault, @Nullable Throwable cause) {
+  JobException unusable(String error, @Nullable Throwable cause) {
     String message =
         ("Cannot use %s, which was chosen because %s: %s. It needs NVIDIA's driver, and CUDA 12 and"
                 + " cuDNN 9 on LD_LIBRARY_PATH. To do without the GPU, use --device cpu.")
-            .formatted(name(), reason, fault);
-    return cause == null ? new JobException(message) : new JobException(message, cause);
+            .formatted(name(), reason, error);
+    return new JobException(message, cause);
   }
 }

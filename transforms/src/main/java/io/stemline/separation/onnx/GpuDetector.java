@@ -10,14 +10,14 @@ import java.util.stream.Stream;
 
 /** Looks for an NVIDIA GPU without CUDA's help, so that one with a broken set-up is found too. */
 record GpuDetector(Path root, Map<String, String> environment) {
-  private static final String GRANTED = "NVIDIA_VISIBLE_DEVICES";
+  private static final String VISIBLE_DEVICES = "NVIDIA_VISIBLE_DEVICES";
   private static final String WSL_DRIVER = "usr/lib/wsl/lib/libcuda.so.1";
   private static final String NVIDIA_VENDOR = "0x10de";
   private static final String DISPLAY_CLASS = "0x03";
 
   /** What shows that there is a GPU, if anything does. */
   Optional<String> find() {
-    return deviceFile().or(this::grant).or(this::card);
+    return deviceFile().or(this::visibleDevices).or(this::pciDevice);
   }
 
   boolean hasDriver() {
@@ -26,7 +26,7 @@ record GpuDetector(Path root, Map<String, String> environment) {
   }
 
   private Optional<String> deviceFile() {
-    return names("dev").stream()
+    return names("dev")
         .filter(name -> name.matches("nvidia\\d+"))
         .findFirst()
         .map(name -> "/dev/" + name)
@@ -36,27 +36,24 @@ record GpuDetector(Path root, Map<String, String> environment) {
   }
 
   /** CUDA's images set "all" wherever they run, so only named devices count. */
-  private Optional<String> grant() {
-    return Optional.ofNullable(environment.get(GRANTED))
+  private Optional<String> visibleDevices() {
+    return Optional.ofNullable(environment.get(VISIBLE_DEVICES))
         .filter(value -> !value.matches("|all|none|void"))
-        .map(value -> GRANTED + "=" + value);
+        .map(value -> VISIBLE_DEVICES + "=" + value);
   }
 
-  private Optional<String> card() {
+  private Optional<String> pciDevice() {
     String bus = "sys/bus/pci/devices/";
-    return names(bus).stream()
+    return names(bus)
         .filter(slot -> startsWith(bus + slot + "/vendor", NVIDIA_VENDOR))
         .filter(slot -> startsWith(bus + slot + "/class", DISPLAY_CLASS))
         .findFirst()
         .map(slot -> "PCI device " + slot);
   }
 
-  private List<String> names(String folder) {
-    try (Stream<Path> files = Files.list(root.resolve(folder))) {
-      return files.map(file -> file.getFileName().toString()).sorted().toList();
-    } catch (IOException e) {
-      return List.of();
-    }
+  /** The sorted names in a folder, or none if the folder cannot be listed. */
+  private Stream<String> names(String folder) {
+    return Stream.ofNullable(root.resolve(folder).toFile().list()).flatMap(Stream::of).sorted();
   }
 
   private boolean startsWith(String file, String prefix) {

@@ -49,11 +49,11 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
    */
   public Binding bind(Signature signature, Object graph) {
     List<Tensor> fed = bind(signature.inputs(), inputs, "takes", graph);
-    List<Tensor> unfed = inputs.stream().filter(input -> !fed.contains(input)).toList();
-    if (!unfed.isEmpty()) {
+    List<Tensor> unbound = inputs.stream().filter(input -> !fed.contains(input)).toList();
+    if (!unbound.isEmpty()) {
       throw new JobException(
           "The descriptor feeds only %s, but %s also takes %s. Check its family and host."
-              .formatted(shown(signature.inputs()), graph, joined(unfed)));
+              .formatted(describe(signature.inputs()), graph, joined(unbound)));
     }
     List<Tensor> read = bind(signature.outputs(), outputs, "gives", graph);
     return new Binding(
@@ -61,14 +61,14 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
   }
 
   private static List<Tensor> bind(
-      List<Signature.Port> ports, List<Tensor> has, String verb, Object graph) {
+      List<Signature.Port> ports, List<Tensor> declared, String verb, Object graph) {
     List<Tensor> unnamed =
-        has.stream()
+        declared.stream()
             .filter(tensor -> ports.stream().noneMatch(port -> port.name().equals(tensor.name())))
             .toList();
     List<List<Tensor>> choices = new ArrayList<>();
     for (Signature.Port port : ports) {
-      Optional<Tensor> named = has.stream().filter(t -> t.name().equals(port.name())).findAny();
+      Optional<Tensor> named = declared.stream().filter(t -> t.name().equals(port.name())).findAny();
       if (named.isPresent() && !named.get().fits(port)) {
         throw new JobException(
             "The descriptor needs %s to be FLOAT %s, but in %s it is %s. Check its host and stems."
@@ -80,7 +80,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
     if (!choose(choices, chosen)) {
       throw new JobException(
           "The descriptor needs a graph that %s %s, but %s %s %s. Check its family, host and stems."
-              .formatted(verb, shown(ports), graph, verb, joined(has)));
+              .formatted(verb, describe(ports), graph, verb, joined(declared)));
     }
     return chosen;
   }
@@ -108,7 +108,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
             i -> ports.get(i).shape().indexOf(1L) == 0 && tensors.get(i).shape().indexOf(-1L) == 0);
   }
 
-  private static String shown(List<Signature.Port> ports) {
+  private static String describe(List<Signature.Port> ports) {
     return joined(ports.stream().map(p -> new Tensor(p.name(), Tensor.FLOAT, p.shape())).toList());
   }
 

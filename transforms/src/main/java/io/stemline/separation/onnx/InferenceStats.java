@@ -37,24 +37,14 @@ public final class InferenceStats {
   }
 
   /** Takes over a net that is called with no batcher, and counts its runs. */
-  public static Network counting(Network net) {
-    return new Network() {
-      @Override
-      public void run(Tensors tensors) {
-        measure(net, tensors, tensors.items());
-      }
-
-      @Override
-      public void close() {
-        net.close();
-      }
-    };
+  public static Network counting(Network network) {
+    return network.wrappedBy(tensors -> measure(network, tensors, tensors.items()));
   }
 
   /** Runs {@code batch}, of which {@code filled} items are real, and counts it if it succeeds. */
-  static void measure(Network net, Tensors batch, int filled) {
+  static void measure(Network network, Tensors batch, int filled) {
     long start = System.nanoTime();
-    net.run(batch);
+    network.run(batch);
     add(new Run(filled, batch.items(), System.nanoTime() - start));
   }
 

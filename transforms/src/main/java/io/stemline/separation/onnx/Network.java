@@ -1,5 +1,7 @@
 package io.stemline.separation.onnx;
 
+import java.util.function.Consumer;
+
 /** A function from tensors to tensors, which many threads may call at once. */
 public interface Network extends AutoCloseable {
   /** Fills the outputs of {@code tensors} from its inputs. */
@@ -8,4 +10,19 @@ public interface Network extends AutoCloseable {
   /** Ends the runs that are under way, waits for them, and frees the net. */
   @Override
   void close();
+
+  /** Returns a network that runs {@code wrapper}. Closing the result closes this network. */
+  default Network wrappedBy(Consumer<Tensors> wrapper) {
+    return new Network() {
+      @Override
+      public void run(Tensors tensors) {
+        wrapper.accept(tensors);
+      }
+
+      @Override
+      public void close() {
+        Network.this.close();
+      }
+    };
+  }
 }

@@ -42,7 +42,7 @@ public final class OnnxNetwork implements Network {
   private final OrtSession.RunOptions runOptions;
 
   /** Runs hold the read lock, so that the session is never freed under one. */
-  private final ReentrantReadWriteLock life = new ReentrantReadWriteLock();
+  private final ReentrantReadWriteLock sessionLock = new ReentrantReadWriteLock();
 
   private boolean closed;
 
@@ -86,7 +86,7 @@ public final class OnnxNetwork implements Network {
         throw e;
       }
     } catch (OrtException e) {
-      throw fault("load", graph, device, e);
+      throw failure("load", graph, device, e);
     }
   }
 
@@ -115,7 +115,7 @@ public final class OnnxNetwork implements Network {
   private void run(Tensors tensors, OrtSession.RunOptions how) {
     Map<String, OnnxTensor> inputs = new HashMap<>();
     Map<String, OnnxTensor> outputs = new HashMap<>();
-    life.readLock().lock();
+    sessionLock.readLock().lock();
     try {
       if (closed) {
         throw new CancellationException("the net is closed");
@@ -128,11 +128,11 @@ public final class OnnxNetwork implements Network {
       if (device.isGpu() && Cuda.isOutOfMemory(e)) {
         throw new DeviceMemoryException(e);
       }
-      throw fault("run", graph, device, e);
+      throw failure("run", graph, device, e);
     } finally {
       inputs.values().forEach(OnnxTensor::close);
       outputs.values().forEach(OnnxTensor::close);
-      life.readLock().unlock();
+      sessionLock.readLock().unlock();
     }
   }
 
@@ -143,21 +143,21 @@ public final class OnnxNetwork implements Network {
     }
     try {
       runOptions.setTerminate(true);
-      life.writeLock().lock();
+      sessionLock.writeLock().lock();
       try {
         closed = true;
         runOptions.close();
         session.close();
         options.close();
       } finally {
-        life.writeLock().unlock();
+        sessionLock.writeLock().unlock();
       }
     } catch (OrtException e) {
       throw new IllegalStateException("cannot free " + graph, e);
     }
   }
 
-  private static JobException fault(String verb, Path graph, Device device, OrtException cause) {
+  private static JobException failure(String verb, Path graph, Device device, OrtException cause) {
     String failed = "ONNX Runtime cannot " + verb + " " + graph + ": ";
     return device.isGpu()
         ? device.unusable(failed + Cuda.describe(cause), cause)

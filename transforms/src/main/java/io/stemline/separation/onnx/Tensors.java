@@ -20,11 +20,11 @@ public final class Tensors {
     this.outputs = signature.outputs().stream().map(this::allocate).toList();
   }
 
-  private Tensors(Signature signature, Tensors whole) {
+  private Tensors(Signature signature, Tensors parent) {
     this.signature = signature;
-    this.items = whole.items;
-    this.inputs = starts(whole.inputs, signature.inputs());
-    this.outputs = starts(whole.outputs, signature.outputs());
+    this.items = parent.items;
+    this.inputs = prefixes(parent.inputs, signature.inputs());
+    this.outputs = prefixes(parent.outputs, signature.outputs());
   }
 
   /** Smaller tensors in the same memory, for a graph whose length is free. */
@@ -66,7 +66,7 @@ public final class Tensors {
     }
   }
 
-  private List<FloatBuffer> starts(List<FloatBuffer> buffers, List<Signature.Port> ports) {
+  private List<FloatBuffer> prefixes(List<FloatBuffer> buffers, List<Signature.Port> ports) {
     return IntStream.range(0, ports.size())
         .mapToObj(i -> buffers.get(i).slice(0, ports.get(i).size() * items))
         .toList();

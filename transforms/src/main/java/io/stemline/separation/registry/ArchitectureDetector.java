@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Tells a net's kind from its tensors, and fills in what they and its metadata give away. */
-record ArchitectureDetector(GraphPorts graph, DescriptorBuilder draft) {
+record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
   private static final int MUSIC_RATE = 44_100;
   // Estimates of one run's memory, as in the built-in descriptors.
   private static final int MDX_HOP = 1024;
@@ -19,7 +19,7 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder draft) {
 
   /** What the net is, as a noun phrase; empty if it is of no known kind. */
   Optional<String> recognise(Optional<UvrModel> uvr) {
-    draft.set("sample_rate", stated("sample_rate") > 0 ? stated("sample_rate") : null);
+    builder.set("sample_rate", metadataInt("sample_rate") > 0 ? metadataInt("sample_rate") : null);
     // A hybrid's samples have fewer axes than its spectrum, whichever comes first.
     List<Long> in = shortest(graph.inputs());
     List<Long> out = shortest(graph.outputs());
@@ -45,19 +45,19 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder draft) {
   }
 
   private Optional<String> mdxNet(List<Long> in, List<Long> out, Optional<UvrModel> uvr) {
-    draft.set("family", "spectral").set("sample_rate", MUSIC_RATE).set("channels", 2);
-    draft.netStems(out.size() == 5 ? out.get(1) : 1);
-    uvr.ifPresent(known -> draft.host("compensate", known.compensate()).nameStems(known.stems()));
-    String doubt =
-        stated("n_fft") > 0
+    builder.set("family", "spectral").set("sample_rate", MUSIC_RATE).set("channels", 2);
+    builder.netStems(out.size() == 5 ? out.get(1) : 1);
+    uvr.ifPresent(known -> builder.host("compensate", known.compensate()).nameStems(known.stems()));
+    String caveat =
+        metadataInt("n_fft") > 0
             ? "; its metadata says %d, but sherpa-onnx writes twice the bins there, right or not"
-                .formatted(stated("n_fft"))
+                .formatted(metadataInt("n_fft"))
             : "";
-    long size = draft.need("fft_size", uvr.map(UvrModel::fftSize).orElse(0), "UVR's n_fft" + doubt);
-    long hop = draft.need("fft_hop", MDX_HOP, HOP);
-    draft.host("bins", in.get(2)).host("layout", "planes").host("output", "spectrum");
-    draft.host("zero_input_bins", 3).host("chunk_samples", hop * (in.get(3) - 1));
-    draft.host("trim", size / 2);
+    long size = builder.requireNumber("fft_size", uvr.map(UvrModel::fftSize).orElse(0), "UVR's n_fft" + caveat);
+    long hop = builder.requireNumber("fft_hop", MDX_HOP, HOP);
+    builder.host("bins", in.get(2)).host("layout", "planes").host("output", "spectrum");
+    builder.host("zero_input_bins", 3).host("chunk_samples", hop * (in.get(3) - 1));
+    builder.host("trim", size / 2);
     return Optional.of(uvr.isPresent() ? "an MDX-Net that UVR lists" : "an MDX-Net");
   }
 
@@ -65,13 +65,13 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder draft) {
   private Optional<String> roformer(List<Long> in, List<Long> out) {
     int channels = in.get(1) % 2 == 0 ? 2 : 1;
     long bins = in.get(1) / channels;
-    draft.set("family", "spectral").set("channels", channels).netStems(out.get(1));
-    draft.host("fft_size", 2 * (bins - 1)).host("bins", bins);
-    long hop = draft.need("fft_hop", stated("hop_length"), HOP + ", often 441 or 512");
+    builder.set("family", "spectral").set("channels", channels).netStems(out.get(1));
+    builder.host("fft_size", 2 * (bins - 1)).host("bins", bins);
+    long hop = builder.requireNumber("fft_hop", metadataInt("hop_length"), HOP + ", often 441 or 512");
     long samples =
-        in.get(2) > 0 ? hop * (in.get(2) - 1) : draft.need("chunk_samples", 0, "a chunk's length");
-    draft.host("chunk_samples", samples).host("layout", "interleaved").host("output", "mask");
-    draft.host("overlap", 0.5).host("fade", samples / 10).host("padding", "reflect_twice");
+        in.get(2) > 0 ? hop * (in.get(2) - 1) : builder.requireNumber("chunk_samples", 0, "a chunk's length");
+    builder.host("chunk_samples", samples).host("layout", "interleaved").host("output", "mask");
+    builder.host("overlap", 0.5).host("fade", samples / 10).host("padding", "reflect_twice");
     return Optional.of("a net that gives complex masks, as a RoFormer does");
   }
 
@@ -80,12 +80,12 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder draft) {
     if (in.get(3) < 1 || in.get(2) % 2 == 1) {
       return Optional.empty();
     }
-    draft.set("family", "magnitude").set("channels", in.get(1)).netStems(out.get(1));
-    draft.need("fft_size", 0, SIZE);
-    draft.need("fft_hop", stated("hop_length"), HOP);
-    draft.host("bins", in.get(3));
-    draft.need("chunk_frames", in.get(2), "STFT frames in a chunk");
-    draft.host("mask_exponent", 2).host("high_band", "zero");
+    builder.set("family", "magnitude").set("channels", in.get(1)).netStems(out.get(1));
+    builder.requireNumber("fft_size", 0, SIZE);
+    builder.requireNumber("fft_hop", metadataInt("hop_length"), HOP);
+    builder.host("bins", in.get(3));
+    builder.requireNumber("chunk_frames", in.get(2), "STFT frames in a chunk");
+    builder.host("mask_exponent", 2).host("high_band", "zero");
     return Optional.of("a net that gives magnitudes, as Spleeter does");
   }
 
@@ -95,21 +95,21 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder draft) {
     if (channels < 1) {
       return Optional.empty();
     }
-    draft.set("family", "waveform").set("channels", channels).netStems(out.get(1));
-    draft.need("chunk_samples", samples, "a chunk's length, best that of its training");
-    draft.host("input_rank", in.size() == 2 ? 2 : null);
-    draft.host("output_rank", out.size() == 3 ? 3 : null);
+    builder.set("family", "waveform").set("channels", channels).netStems(out.get(1));
+    builder.requireNumber("chunk_samples", samples, "a chunk's length, best that of its training");
+    builder.host("input_rank", in.size() == 2 ? 2 : null);
+    builder.host("output_rank", out.size() == 3 ? 3 : null);
     for (GraphPorts.Tensor input : graph.inputs()) {
       if (input.shape().size() == 4) {
-        draft.need("fft_size", 2 * input.shape().get(2), SIZE);
+        builder.requireNumber("fft_size", 2 * input.shape().get(2), SIZE);
       }
     }
     if (samples != DEMUCS_CHUNK || channels != 2) {
       return Optional.of("a net from samples to samples");
     }
-    draft.set("sample_rate", MUSIC_RATE).set("standardise", true);
+    builder.set("sample_rate", MUSIC_RATE).set("standardise", true);
     if (out.get(1) == 4 || out.get(1) == 6) {
-      draft.nameStems(DEMUCS_STEMS.subList(0, out.get(1).intValue()));
+      builder.nameStems(DEMUCS_STEMS.subList(0, out.get(1).intValue()));
     }
     return Optional.of("an HTDemucs");
   }
@@ -129,19 +129,19 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder draft) {
               .orElse(graph.outputs().get(i).name());
       states.add(Map.of("input", state.name(), "output", output, "shape", state.shape()));
     }
-    draft.set("family", "streaming").set("channels", 1).netStems(1);
-    draft.host("fft_size", 2 * (frame.get(1) - 1)).host("states", states);
-    draft.need("fft_hop", stated("hop_length"), HOP);
+    builder.set("family", "streaming").set("channels", 1).netStems(1);
+    builder.host("fft_size", 2 * (frame.get(1) - 1)).host("states", states);
+    builder.requireNumber("fft_hop", metadataInt("hop_length"), HOP);
     if ("hann_sqrt".equals(graph.metadata().get("window_type"))) {
-      draft.host("window", "sqrt_hann");
+      builder.host("window", "sqrt_hann");
     } else {
-      draft.ask("window", "NAME", "the STFT's window, such as sqrt_hann or hann");
+      builder.ask("window", "NAME", "the STFT's window, such as sqrt_hann or hann");
     }
     return Optional.of("a streaming net, as GTCRN is");
   }
 
   /** A whole number of the metadata, or 0. */
-  private long stated(String key) {
+  private long metadataInt(String key) {
     String value = graph.metadata().getOrDefault(key, "");
     return value.matches("\\d{1,9}") ? Long.parseLong(value) : 0;
   }

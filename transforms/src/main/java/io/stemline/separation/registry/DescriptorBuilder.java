@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** A descriptor in the making: what is known, what the user says, and what is left to ask. */
 final class DescriptorBuilder {
   /** The keys that say how a net is run. */
-  private static final List<String> WORKING =
+  private static final List<String> RUN_KEYS =
       List.of(
           "family",
           "sample_rate",
@@ -31,13 +31,13 @@ final class DescriptorBuilder {
 
   private final ObjectNode tree = Json.MAPPER.createObjectNode();
   private final Map<String, String> questions = new LinkedHashMap<>();
-  private final ModelOverrides answers;
+  private final ModelOverrides overrides;
 
   /** How many stems the net gives; below 1 if its graph does not say. */
   private long netStems;
 
-  DescriptorBuilder(ModelOverrides answers) {
-    this.answers = answers;
+  DescriptorBuilder(ModelOverrides overrides) {
+    this.overrides = overrides;
   }
 
   DescriptorBuilder set(String key, @Nullable Object value) {
@@ -64,8 +64,8 @@ final class DescriptorBuilder {
     return netStems(model.netStems().size());
   }
 
-  DescriptorBuilder runLike(ModelDescriptor model) {
-    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(model).retain(WORKING));
+  DescriptorBuilder copyRunSettings(ModelDescriptor model) {
+    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(model).retain(RUN_KEYS));
     return netStems(model.netStems().size());
   }
 
@@ -75,8 +75,8 @@ final class DescriptorBuilder {
    * @param known below 1 if it is not
    * @return the number, or 0
    */
-  long need(String key, long known, String meaning) {
-    String given = answers.host().get(key);
+  long requireNumber(String key, long known, String meaning) {
+    String given = overrides.host().get(key);
     long value = given == null ? Math.max(0, known) : parse(given).asLong();
     if (value == 0) {
       ask(key, "N", meaning);
@@ -87,21 +87,21 @@ final class DescriptorBuilder {
 
   /** Asks for a key of the host, unless the user has given it. */
   void ask(String key, String label, String meaning) {
-    if (!answers.host().containsKey(key)) {
+    if (!overrides.host().containsKey(key)) {
       questions.put("--host " + key + "=" + label, meaning);
     }
   }
 
   /** {@code known} begins the message that asks for what is missing. */
   ModelDescriptor finish(String origin, String known) {
-    set("name", answers.name()).set("licence", answers.licence());
-    set("sample_rate", answers.sampleRate()).set("standardise", answers.standardise());
-    set("non_commercial", answers.nonCommercial() ? true : null);
-    answers.host().forEach((key, value) -> host(key, parse(value)));
-    if (!answers.stems().isEmpty()) {
-      nameStems(answers.stems());
+    set("name", overrides.name()).set("licence", overrides.licence());
+    set("sample_rate", overrides.sampleRate()).set("standardise", overrides.standardise());
+    set("non_commercial", overrides.nonCommercial() ? true : null);
+    overrides.host().forEach((key, value) -> host(key, parse(value)));
+    if (!overrides.stems().isEmpty()) {
+      nameStems(overrides.stems());
     }
-    set("rest", answers.rest());
+    set("rest", overrides.rest());
     if (!tree.has("stems")) {
       questions.put("--stems NAMES", stemsWanted());
     }

@@ -36,25 +36,25 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
    */
   public EngineSpec resolve(EngineSpec spec, boolean dryRun) {
     List<Model> running = spec.networks();
-    sayLicences(Stream.concat(Stream.of(spec.model()), running.stream()), !dryRun);
+    announceLicences(spec.model(), running, !dryRun);
     Model pinned =
         spec.model()
             .mapNetworks(
-                net -> running.contains(net) ? hashed(net, dryRun) : net.asFirstReleased());
+                network -> running.contains(network) ? hashed(network, dryRun) : network.asFirstReleased());
     EngineSpec ready = spec.with(pinned);
-    for (Model net : ready.networks()) {
-      registry.requireFit(net, spec.tuning());
-      requireHashedData(net);
+    for (Model network : ready.networks()) {
+      registry.requireFit(network, spec.options());
+      requireHashedData(network);
     }
     return ready;
   }
 
   /** Downloads whatever the cache lacks of a model. */
   public void pull(Model model) {
-    sayLicences(Stream.concat(Stream.of(model), model.networks().stream()), true);
-    for (Model net : model.mapNetworks(each -> hashed(each, false)).networks()) {
-      net.fetch(registry.storage(), registry.cache(), listener);
-      registry.requireFit(net, InferenceOptions.NONE);
+    announceLicences(model, model.networks(), true);
+    for (Model network : model.mapNetworks(each -> hashed(each, false)).networks()) {
+      network.fetch(registry.storage(), registry.cache(), listener);
+      registry.requireFit(network, InferenceOptions.NONE);
     }
   }
 
@@ -64,38 +64,38 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     String sha256 = Sha256.of(supplied);
     Map<String, Runnable> byName = new LinkedHashMap<>();
     for (WeightFile file : known.cachedFiles()) {
-      Runnable admit = () -> registry.cache().importFile(file, supplied);
+      Runnable importer = () -> registry.cache().importFile(file, supplied);
       if (file.sha256().equals(sha256)) {
-        admit.run();
-        sayLicences(Stream.concat(Stream.of(model), model.networks().stream()), true);
+        importer.run();
+        announceLicences(model, model.networks(), true);
         return;
       }
-      byName.put(file.name(), admit);
+      byName.put(file.name(), importer);
     }
     CheckpointDetector.reject(supplied);
-    for (Model net : known.networks()) {
-      net.unhashed().ifPresent(file -> byName.put(file.name(), () -> pinFrom(net, supplied)));
+    for (Model network : known.networks()) {
+      network.unhashed().ifPresent(file -> byName.put(file.name(), () -> pinFrom(network, supplied)));
     }
     if (byName.isEmpty()) {
       throw new UsageException(model.id() + " reads its graph where it is, and needs no pulling.");
     }
-    Runnable admit =
+    Runnable importer =
         byName.size() == 1
             ? byName.values().iterator().next()
             : byName.get(String.valueOf(supplied.getFileName()));
-    if (admit == null) {
+    if (importer == null) {
       throw new UsageException(
           "Cannot tell which file of %s %s is. Give it one of these names: %s."
               .formatted(model.id(), supplied, String.join(", ", byName.keySet())));
     }
-    admit.run();
-    sayLicences(Stream.concat(Stream.of(model), model.networks().stream()), true);
+    importer.run();
+    announceLicences(model, model.networks(), true);
   }
 
   /** Data that no hash covers could change, and every track would still count as done. */
-  private void requireHashedData(Model net) {
-    Optional<Path> graph = net.localGraph(registry.cache());
-    if (net.descriptor().weights() == null
+  private void requireHashedData(Model network) {
+    Optional<Path> graph = network.localGraph(registry.cache());
+    if (network.descriptor().weights() == null
         && graph.filter(file -> !OnnxFile.require(file).dataFiles().isEmpty()).isPresent()) {
       throw new UsageException(
           "%s keeps its weights in another file, which its descriptor does not name. Run 'stemline models add' on the descriptor."
@@ -104,90 +104,81 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
   }
 
   /** The net with the hash that this cache uses for its graph. */
-  private Model hashed(Model net, boolean dryRun) {
-    if (net.unhashed().isPresent()) {
-      return net.pinnedTo(dryRun ? knownPin(net) : pin(net));
+  private Model hashed(Model network, boolean dryRun) {
+    if (network.unhashed().isPresent()) {
+      return network.pinnedTo(dryRun ? knownPin(network) : pin(network));
     }
-    Model pinned = registry.withPins(net);
-    if (!pinned.equals(net)) {
-      registry
-          .notices()
-          .accept(
+    Model pinned = registry.withPins(network);
+    if (!pinned.equals(network)) {
+      registry.notice(
               "Warning: %s is pinned to SHA-256 %s, but the published file has %s. The pinned file is used. To switch, run 'stemline models remove %s'; finished tracks are then redone."
-                  .formatted(net.id(), pinned.sha256(), net.sha256(), net.id()));
+                  .formatted(network.id(), pinned.sha256(), network.sha256(), network.id()));
     }
     return pinned;
   }
 
-  private WeightFile knownPin(Model net) {
-    return registry
-        .cache()
-        .pins()
-        .find(net.unhashed().orElseThrow())
+  private WeightFile knownPin(Model network) {
+    Pins pins = registry.cache().pins();
+    return pins.find(network.unhashed().orElseThrow())
         .orElseThrow(
             () ->
                 new UsageException(
                     "The graph of %s has no known hash, so a dry run cannot tell what is done. Get it first with 'stemline models pull'."
-                        .formatted(net.id())));
+                        .formatted(network.id())));
   }
 
-  private WeightFile pin(Model net) {
+  private WeightFile pin(Model network) {
     Pins pins = registry.cache().pins();
-    Pins.Unhashed file = net.unhashed().orElseThrow();
-    Signature signature = signatureOf(net);
+    Pins.Unhashed file = network.unhashed().orElseThrow();
+    Signature signature = signatureOf(network);
     Pins.Check fits = graph -> OnnxFile.read(graph).ports().bind(signature, file.name());
-    return pins.find(file).orElseGet(() -> warned(pins.download(file, fits, listener)));
+    return pins.find(file).orElseGet(() -> warnUnverified(pins.download(file, fits, listener)));
   }
 
-  private void pinFrom(Model net, Path supplied) {
-    GraphPorts ports = OnnxFile.require(supplied).ports();
-    ports.bind(signatureOf(net), supplied);
-    warned(registry.cache().pins().importFile(net.unhashed().orElseThrow(), supplied));
+  private void pinFrom(Model network, Path supplied) {
+    OnnxFile.require(supplied).ports().bind(signatureOf(network), supplied);
+    warnUnverified(registry.cache().pins().importFile(network.unhashed().orElseThrow(), supplied));
   }
 
-  private static Signature signatureOf(Model net) {
-    return Families.of(net.descriptor(), InferenceOptions.NONE).signature();
+  private static Signature signatureOf(Model network) {
+    return Families.of(network.descriptor(), InferenceOptions.NONE).signature();
   }
 
-  private WeightFile warned(WeightFile pinned) {
-    registry
-        .notices()
-        .accept(
+  private WeightFile warnUnverified(WeightFile pinned) {
+    registry.notice(
             "Warning: %s has no known hash, so nothing vouches for this copy. It is now pinned to SHA-256 %s, and any other will be refused."
                 .formatted(pinned.name(), pinned.sha256()));
     return pinned;
   }
 
   /** Says once for each cache that a model is not for commercial use. A bag speaks for its nets. */
-  private void sayLicences(Stream<Model> models, boolean remember) {
+  private void announceLicences(Model parent, List<Model> networks, boolean remember) {
     Map<String, ModelDescriptor> byLicence = new LinkedHashMap<>();
-    models
+    Stream.concat(Stream.of(parent), networks.stream())
         .map(Model::descriptor)
         .filter(ModelDescriptor::nonCommercial)
         .forEach(model -> byLicence.putIfAbsent(model.licence(), model));
     for (ModelDescriptor model : byLicence.values()) {
-      Path said = registry.cache().home().resolve("notices").resolve(model.name());
-      if (Files.exists(said)) {
+      Path marker = registry.cache().home().resolve("notices").resolve(model.name());
+      if (Files.exists(marker)) {
         continue;
       }
-      registry
-          .notices()
-          .accept(
+      registry.notice(
               "Note: the weights of %s are not for commercial use. Licence: %s."
                   .formatted(model.name(), model.licence()));
       if (remember) {
-        remember(said);
+        remember(marker);
       }
     }
   }
 
-  private static void remember(Path said) {
+  private static void remember(Path marker) {
     try {
-      Files.createDirectories(said.getParent());
-      Files.write(said, new byte[0]);
+      Files.createDirectories(marker.getParent());
+      Files.write(marker, new byte[0]);
     } catch (IOException e) {
       LoggerFactory.getLogger(ModelDownloader.class)
-          .debug("The notice {} will be repeated", said, e);
+          .debug("The notice {} will be repeated", marker, e);
     }
   }
 }

@@ -31,28 +31,28 @@ public record ModelImporter(Registry registry) {
   private static final String GRAPH = "graph.onnx";
 
   /** Adds a graph, or a descriptor with the graphs and members that lie beside it. */
-  public AddedModels.Kept add(Location file, ModelOverrides answers) throws IOException {
+  public AddedModels.Kept add(Location file, ModelOverrides overrides) throws IOException {
     CheckpointDetector.reject(file.toPath());
     ModelDescriptor descriptor =
-        file.name().endsWith(".json") ? amend(file, answers) : describe(file, answers);
+        file.name().endsWith(".json") ? applyOverrides(file, overrides) : describe(file, overrides);
     Model model = registry.models().of(descriptor, file.parent());
     check(model);
-    return keep(model);
+    return store(model);
   }
 
-  private ModelDescriptor amend(Location file, ModelOverrides answers) {
-    if (answers.like() != null) {
+  private ModelDescriptor applyOverrides(Location file, ModelOverrides overrides) {
+    if (overrides.like() != null) {
       throw new UsageException("--like is for a graph. A descriptor says how its net is run.");
     }
     ModelDescriptor written = registry.models().find(file.uri()).descriptor();
-    return new DescriptorBuilder(answers).copyAll(written).finish(file.uri(), "");
+    return new DescriptorBuilder(overrides).copyAll(written).finish(file.uri(), "");
   }
 
-  private ModelDescriptor describe(Location file, ModelOverrides answers) throws IOException {
+  private ModelDescriptor describe(Location file, ModelOverrides overrides) throws IOException {
     GraphPorts ports = OnnxFile.require(file.toPath()).ports();
     String sha256 = Sha256.of(file.toPath());
-    DescriptorBuilder draft =
-        new DescriptorBuilder(answers)
+    DescriptorBuilder builder =
+        new DescriptorBuilder(overrides)
             .set("format_version", ModelDescriptor.FORMAT_VERSION)
             .set("name", nameFor(file))
             .set("revision", 1)
@@ -61,37 +61,36 @@ public record ModelImporter(Registry registry) {
     Optional<ModelDescriptor> published =
         registry.models().builtIn().stream()
             .flatMap(model -> registry.withPins(model).networks().stream())
-            .filter(net -> net.descriptor().weights() == null && net.sha256().equals(sha256))
+            .filter(network -> network.descriptor().weights() == null && network.sha256().equals(sha256))
             .map(Model::descriptor)
             .findFirst();
     published.ifPresent(
-        same -> draft.set("licence", same.licence()).set("non_commercial", same.nonCommercial()));
+        same -> builder.set("licence", same.licence()).set("non_commercial", same.nonCommercial()));
     String kind;
-    if (answers.like() != null) {
-      Model like = registry.models().find(answers.like());
+    if (overrides.like() != null) {
+      Model like = registry.models().find(overrides.like());
       if (like.descriptor().isEnsemble()) {
         throw new UsageException(
             "--like needs a single net, such as %s, and %s is an ensemble."
                 .formatted(like.networks().get(0).id(), like.id()));
       }
-      draft.runLike(like.descriptor());
+      builder.copyRunSettings(like.descriptor());
       kind = "a net like " + like.id();
     } else if (published.isPresent()) {
-      draft.runLike(published.get());
+      builder.copyRunSettings(published.get());
       kind = "the graph of " + published.get().name();
     } else {
-      kind = recognise(file, ports, draft);
+      kind = recognise(file, ports, builder);
     }
     String known = "%s is %s.".formatted(file.name(), kind);
-    return draft.set("description", known).finish(file.uri(), known);
+    return builder.set("description", known).finish(file.uri(), known);
   }
 
-  private static String recognise(Location file, GraphPorts ports, DescriptorBuilder draft)
+  private static String recognise(Location file, GraphPorts ports, DescriptorBuilder builder)
       throws IOException {
-    Optional<UvrModel> uvr =
-        UvrModel.find(
-            UvrModel.hashOf(file.toPath()), ports.metadata().getOrDefault("model_name", ""));
-    return new ArchitectureDetector(ports, draft)
+    String name = ports.metadata().getOrDefault("model_name", "");
+    Optional<UvrModel> uvr = UvrModel.find(UvrModel.hashOf(file.toPath()), name);
+    return new ArchitectureDetector(ports, builder)
         .recognise(uvr)
         .orElseThrow(
             () ->
@@ -141,27 +140,24 @@ public record ModelImporter(Registry registry) {
             || model.cachedFiles().stream()
                 .anyMatch(file -> !file.sources().isEmpty() && !cache.has(file));
     if (!awaitsDownload) {
-      try (Engine engine =
-          Engine.load(
-              new EngineSpec(model, InferenceOptions.NONE, null),
-              registry.storage(),
-              registry.notices())) {
+      EngineSpec spec = new EngineSpec(model, InferenceOptions.NONE, null);
+      try (Engine engine = Engine.load(spec, registry.storage(), registry.notices())) {
         engine.requireWorking();
       }
     }
   }
 
-  private AddedModels.Kept keep(Model model) throws IOException {
+  private AddedModels.Kept store(Model model) throws IOException {
     ModelDescriptor descriptor = model.descriptor();
     ModelDescriptor.Graph graph = descriptor.graph();
     if (graph == null) {
-      return registry.added().save(Descriptors.with(descriptor, "members", keepMembers(model)));
+      return registry.added().save(Descriptors.with(descriptor, "members", storeMembers(model)));
     }
     if (graph.sources().isEmpty()) {
       Path file = beside(model, graph.file());
       List<String> data = OnnxFile.require(file).dataFiles();
       if (descriptor.weights() == null && !data.isEmpty()) {
-        descriptor = Descriptors.with(descriptor, "weights", keepData(file, data));
+        descriptor = Descriptors.with(descriptor, "weights", storeData(file, data));
       }
       descriptor =
           Descriptors.with(descriptor, "graph", ModelDescriptor.Graph.of(copy(file, GRAPH)));
@@ -170,20 +166,20 @@ public record ModelImporter(Registry registry) {
   }
 
   /** Members get their revisions, so that adding to one never changes the ensemble. */
-  private List<ModelDescriptor.Member> keepMembers(Model ensemble) throws IOException {
+  private List<ModelDescriptor.Member> storeMembers(Model ensemble) throws IOException {
     List<ModelDescriptor.Member> roles = new ArrayList<>();
     for (int i = 0; i < ensemble.members().size(); i++) {
       Model member = ensemble.members().get(i);
-      ModelDescriptor kept =
-          member.origin() == Model.Origin.FILE ? keep(member).descriptor() : member.descriptor();
+      ModelDescriptor stored =
+          member.origin() == Model.Origin.FILE ? store(member).descriptor() : member.descriptor();
       roles.add(
           new ModelDescriptor.Member(
-              ModelName.of(kept).toString(), ensemble.descriptor().members().get(i).weights()));
+              ModelName.of(stored).toString(), ensemble.descriptor().members().get(i).weights()));
     }
     return roles;
   }
 
-  private WeightFile keepData(Path graph, List<String> data) throws IOException {
+  private WeightFile storeData(Path graph, List<String> data) throws IOException {
     if (data.size() > 1 || data.get(0).matches("\\..*|.*[/\\\\:].*")) {
       throw new UsageException(
           "%s has its weights in %s. Export it with them inside, or in one file beside it."

@@ -60,7 +60,7 @@ public record ModelInfo(
       try {
         all.add(of(registry.models().find(name), registry));
       } catch (UsageException | JobException e) {
-        registry.notices().accept("Warning: " + name + " is left out. " + e.getMessage());
+        registry.notice("Warning: " + name + " is left out. " + e.getMessage());
       }
     }
     return all;
@@ -70,7 +70,7 @@ public record ModelInfo(
     ModelDescriptor descriptor = model.descriptor();
     List<File> files =
         model.networks().stream()
-            .flatMap(net -> filesOf(net, registry).stream())
+            .flatMap(network -> filesOf(network, registry).stream())
             .distinct()
             .toList();
     List<Double> sizes = files.stream().map(File::megabytes).filter(Objects::nonNull).toList();
@@ -87,7 +87,7 @@ public record ModelInfo(
         sizes.size() < files.size() ? null : sizes.stream().reduce(0.0, Double::sum),
         descriptor.licence(),
         descriptor.nonCommercial()
-            || model.networks().stream().anyMatch(net -> net.descriptor().nonCommercial()),
+            || model.networks().stream().anyMatch(network -> network.descriptor().nonCommercial()),
         descriptor.publishedSdr(),
         descriptor.checked(),
         files.stream().allMatch(file -> file.path() != null),
@@ -96,12 +96,12 @@ public record ModelInfo(
 
   private static List<File> filesOf(Model published, Registry registry) {
     WeightCache cache = registry.cache();
-    Model net = registry.withPins(published);
-    ModelDescriptor.Graph graph = Objects.requireNonNull(net.descriptor().graph());
+    Model network = registry.withPins(published);
+    ModelDescriptor.Graph graph = Objects.requireNonNull(network.descriptor().graph());
     List<File> files = new ArrayList<>();
     // The other built-in graphs are in the jar.
-    if (!net.isBuiltIn() || !graph.sources().isEmpty()) {
-      Optional<Path> local = net.localGraph(cache);
+    if (!network.isBuiltIn() || !graph.sources().isEmpty()) {
+      Optional<Path> local = network.localGraph(cache);
       long stated = graph.bytes() > 0 ? graph.bytes() : graph.megabytes() * 1_000_000L;
       files.add(
           new File(
@@ -112,7 +112,7 @@ public record ModelInfo(
               local.map(Path::toString).orElse(null),
               graph.sources().stream().map(DownloadSource::displayName).toList()));
     }
-    WeightFile weights = net.descriptor().weights();
+    WeightFile weights = network.descriptor().weights();
     if (weights != null) {
       files.add(
           new File(

@@ -21,46 +21,46 @@ import java.util.stream.Stream;
  */
 public record ModelRemoval(List<ModelName> revisions, long freedBytes, List<String> shared) {
   /** Removes an added model or one of its revisions, or the cached files and pins of any other. */
-  public static ModelRemoval of(String word, Registry registry) {
+  public static ModelRemoval of(String name, Registry registry) {
     List<ModelName> revisions =
-        ModelName.parse(word).map(registry.added()::matching).orElse(List.of());
-    List<ModelName> rest =
+        ModelName.parse(name).map(registry.added()::matching).orElse(List.of());
+    List<ModelName> remaining =
         registry.added().names().stream()
             .flatMap(name -> registry.added().revisions(name).stream())
             .filter(revision -> !revisions.contains(revision))
             .toList();
-    List<Model> staying = new ArrayList<>(readable(rest, registry));
-    staying.forEach(model -> requireNoMember(model, revisions));
-    List<Model> going =
-        revisions.isEmpty() ? List.of(registry.models().find(word)) : readable(revisions, registry);
-    if (going.stream().noneMatch(Model::isBuiltIn)) {
-      staying.addAll(registry.models().builtIn());
+    List<Model> retained = new ArrayList<>(readable(remaining, registry));
+    retained.forEach(model -> requireNoMember(model, revisions));
+    List<Model> removed =
+        revisions.isEmpty() ? List.of(registry.models().find(name)) : readable(revisions, registry);
+    if (removed.stream().noneMatch(Model::isBuiltIn)) {
+      retained.addAll(registry.models().builtIn());
     }
     revisions.forEach(registry.added()::remove);
 
     Set<String> needed =
-        staying.stream()
-            .flatMap(ModelRemoval::ownNets)
+        retained.stream()
+            .flatMap(ModelRemoval::ownedNetworks)
             .flatMap(model -> registry.withPins(model).cachedFiles().stream())
             .map(WeightFile::sha256)
             .collect(Collectors.toSet());
     long freedBytes = 0;
     List<String> shared = new ArrayList<>();
-    for (Model net : going.stream().flatMap(ModelRemoval::ownNets).toList()) {
-      boolean keeps = false;
-      for (WeightFile file : registry.withPins(net).cachedFiles()) {
+    for (Model network : removed.stream().flatMap(ModelRemoval::ownedNetworks).toList()) {
+      boolean inUse = false;
+      for (WeightFile file : registry.withPins(network).cachedFiles()) {
         if (!needed.contains(file.sha256())) {
           freedBytes += registry.cache().remove(file);
         } else if (registry.cache().has(file)) {
           shared.add(file.name());
-          keeps = true;
+          inUse = true;
         }
       }
-      if (!keeps) {
-        freedBytes += registry.cache().removePrepared(registry.withPins(net).graphId());
+      if (!inUse) {
+        freedBytes += registry.cache().removePrepared(registry.withPins(network).graphId());
       }
-      Optional<Pins.Unhashed> unhashed = net.asFirstReleased().unhashed();
-      if (unhashed.isPresent() && !keeps) {
+      Optional<Pins.Unhashed> unhashed = network.asFirstReleased().unhashed();
+      if (unhashed.isPresent() && !inUse) {
         freedBytes += registry.cache().pins().remove(unhashed.get());
       }
     }
@@ -68,16 +68,16 @@ public record ModelRemoval(List<ModelName> revisions, long freedBytes, List<Stri
   }
 
   /** A user's ensemble only borrows its members. */
-  private static Stream<Model> ownNets(Model model) {
+  private static Stream<Model> ownedNetworks(Model model) {
     return model.isBuiltIn() || !model.descriptor().isEnsemble()
         ? model.networks().stream()
         : Stream.empty();
   }
 
-  private static void requireNoMember(Model ensemble, List<ModelName> going) {
+  private static void requireNoMember(Model ensemble, List<ModelName> removed) {
     for (Model member : ensemble.members()) {
       ModelName name = ModelName.of(member.descriptor());
-      if (going.contains(name)) {
+      if (removed.contains(name)) {
         throw new UsageException(
             "%s is a member of %s. Remove that first."
                 .formatted(name, ModelName.of(ensemble.descriptor())));
@@ -92,7 +92,7 @@ public record ModelRemoval(List<ModelName> revisions, long freedBytes, List<Stri
       try {
         models.add(registry.models().find(revision.toString()));
       } catch (UsageException | JobException e) {
-        registry.notices().accept("Warning: " + e.getMessage());
+        registry.notice("Warning: " + e.getMessage());
       }
     }
     return models;

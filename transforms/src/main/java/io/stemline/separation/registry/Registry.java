@@ -21,6 +21,10 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
     return new AddedModels(cache.home());
   }
 
+  void notice(String line) {
+    notices.accept(line);
+  }
+
   public Models models() {
     return new Models(storage, added());
   }
@@ -28,18 +32,18 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
   /** The model with the hashes that this cache has pinned so far. A pin overrides a later hash. */
   Model withPins(Model model) {
     return model.mapNetworks(
-        net ->
-            net.asFirstReleased()
+        network ->
+            network.asFirstReleased()
                 .unhashed()
                 .flatMap(cache.pins()::find)
-                .map(net::pinnedTo)
-                .orElse(net));
+                .map(network::pinnedTo)
+                .orElse(network));
   }
 
   /** Refuses a net whose graph is on this machine, and does not fit its descriptor. */
-  void requireFit(Model net, InferenceOptions tuning) {
-    Signature signature = Families.of(net.descriptor(), tuning).signature();
-    net.localGraph(cache)
+  void requireFit(Model network, InferenceOptions options) {
+    Signature signature = Families.of(network.descriptor(), options).signature();
+    network.localGraph(cache)
         .ifPresent(graph -> OnnxFile.require(graph).ports().bind(signature, graph));
   }
 }

@@ -37,12 +37,12 @@ public final class Renderer {
     default void step() {}
 
     /** So many seconds are decoded, which is this share of the whole as far as is known. */
-    void decoded(double seconds, double share);
+    void decoded(double seconds, double fraction);
 
     /** The same for the pass that measures the level first, which is a small part of the work. */
-    default void scanned(double seconds, double share) {
+    default void scanned(double seconds, double fraction) {
       step();
-      decoded(0, SCAN_FRACTION * share);
+      decoded(0, SCAN_FRACTION * fraction);
     }
 
     /** The work begins or ends a wait for the model. */
@@ -76,20 +76,19 @@ public final class Renderer {
       int rate = decoder.sampleRate();
       int channels = input.channels();
       int stemRate = settings.stemRate(rate);
-      Mixture.Replay again = () -> RecordingSum.open(storage, parts, excerpt);
+      Mixture.Replay reopen = () -> RecordingSum.open(storage, parts, excerpt);
       AudioStream separated =
-          settings.separation().apply(engine, new Mixture(input, rate, again, input));
+          settings.separation().apply(engine, new Mixture(input, rate, reopen, input));
       fill(spool, Resampler.of(separated, rate, stemRate), listener);
 
       long start = System.nanoTime();
       float gain = settings.clipMode().gain(settings.encoding(), spool.peak());
       Function<String, AudioStream> replay =
           name -> spool.replay(names.indexOf(name) * channels, channels, gain, listener::step);
+      float peak = gain * spool.peak();
       List<RenderedTrack.Stem> stems = new ArrayList<>();
       for (String name : names) {
-        stems.add(
-            encode(
-                name, replay.apply(name), stemRate, gain * spool.peak(), decoder.tags(), scratch));
+        stems.add(encode(name, replay.apply(name), stemRate, peak, decoder.tags(), scratch));
       }
       List<String> warnings = new ArrayList<>(decoder.warnings());
       Double askedS = excerpt.durationS();

@@ -28,43 +28,36 @@ final class ArchiveReader {
     void accept(InputStream content) throws IOException;
   }
 
-  private enum Format {
-    ZIP,
-    TAR_GZ,
-    TAR,
-    OTHER
-  }
+  
 
   private ArchiveReader() {}
 
   static boolean isArchive(Path file) throws IOException {
-    return formatOf(file) != Format.OTHER;
+    byte[] header = headerOf(file);
+    return ZipArchiveInputStream.matches(header, header.length)
+        || GzipCompressorInputStream.matches(header, header.length)
+        || TarArchiveInputStream.matches(header, header.length);
   }
 
   /** Gives the sink the first entry that is one of {@code members}. */
   static void read(Path archive, List<String> members, Sink sink) throws IOException {
+    if (!isArchive(archive)) {
+      throw new PermanentException("it is not a wheel, zip or tar archive");
+    }
+    byte[] header = headerOf(archive);
+    boolean gzipped = GzipCompressorInputStream.matches(header, header.length);
     boolean found =
-        switch (formatOf(archive)) {
-          case ZIP -> readZip(archive, members, sink);
-          case TAR_GZ -> readTar(archive, true, members, sink);
-          case TAR -> readTar(archive, false, members, sink);
-          case OTHER -> throw new PermanentException("it is not a wheel, zip or tar archive");
-        };
+        ZipArchiveInputStream.matches(header, header.length)
+            ? readZip(archive, members, sink)
+            : readTar(archive, gzipped, members, sink);
     if (!found) {
       throw new PermanentException("it does not hold " + String.join(" or ", members));
     }
   }
 
-  private static Format formatOf(Path file) throws IOException {
+  private static byte[] headerOf(Path file) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
-      byte[] header = in.readNBytes(HEADER_BYTES);
-      if (ZipArchiveInputStream.matches(header, header.length)) {
-        return Format.ZIP;
-      }
-      if (GzipCompressorInputStream.matches(header, header.length)) {
-        return Format.TAR_GZ;
-      }
-      return TarArchiveInputStream.matches(header, header.length) ? Format.TAR : Format.OTHER;
+      return in.readNBytes(HEADER_BYTES);
     }
   }
 

@@ -25,7 +25,7 @@ record CacheFolder(Path path, WeightFile file) {
   }
 
   /** Hashes the file only if its size or time differs from when it was last hashed. */
-  boolean holdsWeights() {
+  boolean hasValidFile() {
     try {
       if (!Files.isRegularFile(weights()) || !file.mayHave(Files.size(weights()))) {
         return false;
@@ -35,7 +35,7 @@ record CacheFolder(Path path, WeightFile file) {
         return true;
       }
       requireHash(weights(), file.sha256());
-      keep(stamp);
+      saveStamp(stamp);
       return true;
     } catch (IOException e) {
       LOG.debug("Cannot use {}", weights(), e);
@@ -54,16 +54,14 @@ record CacheFolder(Path path, WeightFile file) {
     }
   }
 
-  void admitCopyOf(Path candidate) throws IOException {
-    admitByMoving(Files.copy(candidate, work().newScratch().resolve("weights")));
-  }
+  
 
   /** Makes {@code content} the weights, if it is right. */
-  void admit(InputStream content) throws IOException {
-    admitByMoving(work().spool(content, file.limitBytes()));
+  void store(InputStream content) throws IOException {
+    storeByMoving(work().spool(content, file.limitBytes()));
   }
 
-  void admitByMoving(Path candidate) throws IOException {
+  void storeByMoving(Path candidate) throws IOException {
     if (!file.mayHave(Files.size(candidate))) {
       throw new PermanentException(
           "the file does not have the expected " + file.bytes() + " bytes");
@@ -71,7 +69,7 @@ record CacheFolder(Path path, WeightFile file) {
     requireHash(candidate, file.sha256());
     byte[] stamp = stampOf(candidate);
     WorkFolder.publish(candidate, weights());
-    keep(stamp);
+    saveStamp(stamp);
   }
 
   static void requireHash(Path candidate, String expected) throws IOException {
@@ -90,7 +88,7 @@ record CacheFolder(Path path, WeightFile file) {
     return (seen.size() + " " + seen.lastModifiedTime() + "\n").getBytes(StandardCharsets.UTF_8);
   }
 
-  private void keep(byte[] stamp) {
+  private void saveStamp(byte[] stamp) {
     try {
       work().put(stampName(), stamp);
     } catch (IOException e) {

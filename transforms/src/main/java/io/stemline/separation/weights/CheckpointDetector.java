@@ -1,5 +1,6 @@
 package io.stemline.separation.weights;
 
+import io.stemline.separation.DescriptorChecks;
 import io.stemline.core.error.UsageException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -26,7 +27,7 @@ public final class CheckpointDetector {
   /** Refuses a user's word that names a checkpoint. */
   public static void rejectName(String name) {
     if (NAME.matcher(name).matches()) {
-      throw new UsageException(complaint(name) + ".");
+      throw new UsageException(message(name) + ".");
     }
   }
 
@@ -36,19 +37,17 @@ public final class CheckpointDetector {
     try (InputStream in = Files.newInputStream(file)) {
       String start = new String(in.readNBytes(START_BYTES), StandardCharsets.ISO_8859_1);
       if (START.matcher(start).lookingAt()) {
-        throw new UsageException(complaint(file.toString()) + ".");
+        throw new UsageException(message(file.toString()) + ".");
       }
     }
   }
 
   /** For a name in a descriptor, with the exception that its parser reports. */
   public static void requireNone(String name) {
-    if (NAME.matcher(name).matches()) {
-      throw new IllegalArgumentException(complaint(name));
-    }
+    DescriptorChecks.require(!NAME.matcher(name).matches(), message(name));
   }
 
-  private static String complaint(String name) {
+  private static String message(String name) {
     return name
         + " is a PyTorch checkpoint. Stemline loads and fetches none, since a pickle can run code."
         + " Turn it into an ONNX graph with 'scripts/tool export'";

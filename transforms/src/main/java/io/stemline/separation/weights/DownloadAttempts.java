@@ -15,13 +15,14 @@ final class DownloadAttempts {
   private final StringBuilder lines = new StringBuilder();
   private boolean outage;
 
-  void note(Object place, String fault) {
-    lines.append("  ").append(place).append(": ").append(fault).append('\n');
+  void note(Object place, String error) {
+    lines.append("  ").append(place).append(": ").append(error).append('\n');
   }
 
-  /** One source could not be reached, so that a later try may succeed. */
-  void noteOutage() {
-    outage = true;
+  /** Records a failed download. After a transient error, a later attempt may succeed. */
+  void noteDownloadError(String source, IOException error) {
+    note(source, reason(error));
+    outage |= WeightCache.isTransient(error);
   }
 
   JobException failure(String file, String advice) {

@@ -1,5 +1,7 @@
 package io.stemline.separation.weights;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import java.io.Serializable;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -76,9 +78,5 @@ public record DownloadSource(
     return !names.contains("") && !names.contains("..");
   }
 
-  private static void require(boolean holds, String message) {
-    if (!holds) {
-      throw new IllegalArgumentException(message);
-    }
-  }
+  
 }

@@ -72,25 +72,25 @@ public final class Pins {
 
   /** Downloads the file into the cache and pins it, unless it is pinned. */
   public WeightFile download(Unhashed file, Check check, DownloadListener listener) {
-    Downloads.Order order =
-        new Downloads.Order(
+    Downloads.Request request =
+        new Downloads.Request(
             file.sources(),
             file.bytes() == 0 ? Downloads.NO_LIMIT : file.bytes(),
             folderOf(file),
             candidate -> {
               check.require(candidate);
-              admit(file, candidate);
+              store(file, candidate);
             });
     return once(
         file,
         () -> {
-          DownloadAttempts tried = new DownloadAttempts();
-          if (!downloads.fetch(order, listener, tried)) {
-            throw tried.failure(
+          DownloadAttempts attempts = new DownloadAttempts();
+          if (!downloads.fetch(request, listener, attempts)) {
+            throw attempts.failure(
                 file.name(),
                 "Give it to 'stemline models pull NAME --from FILE'. It is at:"
                     + file.sources().stream()
-                        .map(source -> "\n  " + Downloads.byHand(source))
+                        .map(source -> "\n  " + Downloads.manualSource(source))
                         .collect(Collectors.joining()));
           }
         });
@@ -104,41 +104,33 @@ public final class Pins {
               .formatted(supplied, file.name(), file.bytes()));
     }
     return once(
-        file, () -> admit(file, Files.copy(supplied, folderOf(file).newScratch().resolve("copy"))));
+        file, () -> store(file, Files.copy(supplied, folderOf(file).newScratch().resolve("copy"))));
   }
 
   /** Removes the pin, and any cut download. Returns the bytes freed. */
   public long remove(Unhashed file) {
-    try {
-      return folderOf(file).empty();
-    } catch (IOException e) {
-      throw WeightCache.cannotWrite(folderOf(file).path(), e);
-    }
+    return folderOf(file).empty();
   }
 
   private WeightFile once(Unhashed file, WorkFolder.Work pinning) {
-    try {
-      folderOf(file)
-          .exclusively(
-              () -> {
-                if (find(file).isEmpty()) {
-                  pinning.run();
-                }
-              });
-    } catch (IOException e) {
-      throw WeightCache.cannotWrite(folderOf(file).path(), e);
-    }
+    WorkFolder folder = folderOf(file);
+    folder.update(
+        () -> {
+          if (find(file).isEmpty()) {
+            pinning.run();
+          }
+        });
     return find(file).orElseThrow();
   }
 
-  private void admit(Unhashed file, Path candidate) throws IOException {
+  private void store(Unhashed file, Path candidate) throws IOException {
     long bytes = file.bytes() == 0 ? Files.size(candidate) : file.bytes();
     WeightFile hashed = file.withHash(Sha256.of(candidate), bytes);
     if (!hashed.mayHave(Files.size(candidate))) {
       throw new PermanentException("the file does not have the expected " + bytes + " bytes");
     }
     CacheFolder folder = cache.folderOf(hashed);
-    folder.work().exclusively(() -> folder.admitByMoving(candidate));
+    folder.work().exclusively(() -> folder.storeByMoving(candidate));
     Pin pin = new Pin(FORMAT_VERSION, file.sources().get(0).displayName(), hashed.sha256(), bytes);
     folderOf(file).put(PIN, Json.pretty(pin).getBytes(StandardCharsets.UTF_8));
   }

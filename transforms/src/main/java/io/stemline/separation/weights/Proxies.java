@@ -41,14 +41,14 @@ final class Proxies {
       return (HttpURLConnection) url.toURL().openConnection();
     }
     Matcher address = ADDRESS.matcher(variable(name));
+    if (!address.matches()) {
+      throw malformed(name);
+    }
     try {
-      if (address.matches()) {
-        return through(address, url);
-      }
+      return through(address, url);
     } catch (IllegalArgumentException e) {
       throw malformed(name);
     }
-    throw malformed(name);
   }
 
   /** Neither the value nor a cause is repeated, since they may hold a password. */

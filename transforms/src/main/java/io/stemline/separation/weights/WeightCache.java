@@ -1,5 +1,7 @@
 package io.stemline.separation.weights;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import io.stemline.core.storage.Retries;
@@ -60,7 +62,7 @@ public final class WeightCache {
 
   /** Whether the file is in place, with the right content. */
   public boolean has(WeightFile file) {
-    return folderOf(file).holdsWeights();
+    return folderOf(file).hasValidFile();
   }
 
   /**
@@ -70,7 +72,7 @@ public final class WeightCache {
    */
   public Path fetch(WeightFile file, DownloadListener listener) {
     CacheFolder folder = folderOf(file);
-    if (!folder.holdsWeights()) {
+    if (!folder.hasValidFile()) {
       try {
         folder.work().exclusively(() -> obtain(file, folder, listener));
       } catch (IOException e) {
@@ -84,7 +86,7 @@ public final class WeightCache {
   public Path importFile(WeightFile file, Path supplied) {
     CacheFolder folder = folderOf(file);
     try {
-      folder.work().exclusively(() -> admit(supplied, folder));
+      folder.work().exclusively(() -> store(supplied, folder));
       return folder.weights();
     } catch (PermanentException e) {
       throw new JobException(
@@ -100,18 +102,14 @@ public final class WeightCache {
 
   /** Removes the file and all beside it, such as a cut download. Returns the bytes freed. */
   public long remove(WeightFile file) {
-    try {
-      return folderOf(file).work().empty();
-    } catch (IOException e) {
-      throw cannotWrite(pathOf(file), e);
-    }
+    return folderOf(file).work().empty();
   }
 
   /** Whether getting a file could succeed later, after this fault. */
-  public static boolean isTransient(IOException fault) {
-    return !(fault instanceof PermanentException)
-        && Exceptions.find(fault, CertificateException.class).isEmpty()
-        && Retries.isTransient(fault);
+  public static boolean isTransient(IOException error) {
+    return !(error instanceof PermanentException)
+        && Exceptions.find(error, CertificateException.class).isEmpty()
+        && Retries.isTransient(error);
   }
 
   /** Opens a file that is kept elsewhere. */
@@ -122,17 +120,16 @@ public final class WeightCache {
   /** The file's path, after copying it from {@code original} and checking it, if need be. */
   public Path copyOnce(WeightFile file, Original original) throws IOException {
     CacheFolder folder = folderOf(file);
-    if (!folder.holdsWeights()) {
-      folder
-          .work()
-          .exclusively(
-              () -> {
-                if (!folder.holdsWeights()) {
-                  try (InputStream content = original.open()) {
-                    folder.admit(content);
-                  }
-                }
-              });
+    WorkFolder.Work copy =
+        () -> {
+          if (!folder.hasValidFile()) {
+            try (InputStream content = original.open()) {
+              folder.store(content);
+            }
+          }
+        };
+    if (!folder.hasValidFile()) {
+      folder.work().exclusively(copy);
     }
     return folder.weights();
   }
@@ -140,9 +137,7 @@ public final class WeightCache {
   /** Places a small file, such as a graph that refers to the weights, in their folder. */
   public Path putBeside(WeightFile file, String name, byte[] content) {
     WeightFile.requirePlainName(name);
-    if (name.equalsIgnoreCase(file.name())) {
-      throw new IllegalArgumentException(name + " is the name of the weights themselves");
-    }
+    require(!name.equalsIgnoreCase(file.name()), name + " is the name of the weights themselves");
     CacheFolder folder = folderOf(file);
     try {
       return folder.work().put(name, content);
@@ -159,12 +154,7 @@ public final class WeightCache {
 
   /** Empties {@link #preparedFolder}. Returns the bytes freed. */
   public long removePrepared(String graphSha256) {
-    WorkFolder folder = preparedFolder(graphSha256);
-    try {
-      return folder.empty();
-    } catch (IOException e) {
-      throw cannotWrite(folder.path(), e);
-    }
+    return preparedFolder(graphSha256).empty();
   }
 
   CacheFolder folderOf(WeightFile file) {
@@ -174,33 +164,33 @@ public final class WeightCache {
   private void obtain(WeightFile file, CacheFolder folder, DownloadListener listener)
       throws IOException {
     // Whoever held the lock before may have done the work.
-    if (folder.holdsWeights()) {
+    if (folder.hasValidFile()) {
       return;
     }
-    DownloadAttempts tried = new DownloadAttempts();
+    DownloadAttempts attempts = new DownloadAttempts();
     if (Files.exists(folder.weights())) {
-      tried.note(folder.weights(), "it has the wrong size or SHA-256");
+      attempts.note(folder.weights(), "it has the wrong size or SHA-256");
     }
     // What the user put in the folder, whatever it is called.
     for (Path supplied : folder.otherFiles()) {
       try {
         if (file.mayHave(Files.size(supplied)) || ArchiveReader.isArchive(supplied)) {
-          admit(supplied, folder);
+          store(supplied, folder);
           return;
         }
       } catch (IOException e) {
-        tried.note(supplied, DownloadAttempts.reason(e));
+        attempts.note(supplied, DownloadAttempts.reason(e));
       }
     }
-    Downloads.Order order =
-        new Downloads.Order(
-            file.sources(), file.limitBytes(), folder.work(), folder::admitByMoving);
-    if (!downloads.fetch(order, listener, tried)) {
-      throw tried.failure(file.name(), advice(file, folder));
+    Downloads.Request request =
+        new Downloads.Request(
+            file.sources(), file.limitBytes(), folder.work(), folder::storeByMoving);
+    if (!downloads.fetch(request, listener, attempts)) {
+      throw attempts.failure(file.name(), advice(file, folder));
     }
   }
 
-  private static void admit(Path supplied, CacheFolder folder) throws IOException {
+  private static void store(Path supplied, CacheFolder folder) throws IOException {
     List<String> members =
         folder.file().sources().stream()
             .map(DownloadSource::member)
@@ -209,9 +199,9 @@ public final class WeightCache {
     if (!members.isEmpty()
         && Files.size(supplied) != folder.file().bytes()
         && ArchiveReader.isArchive(supplied)) {
-      ArchiveReader.read(supplied, members, folder::admit);
+      ArchiveReader.read(supplied, members, folder::store);
     } else {
-      folder.admitCopyOf(supplied);
+      folder.storeByMoving(Files.copy(supplied, folder.work().newScratch().resolve("weights")));
     }
   }
 
@@ -220,7 +210,7 @@ public final class WeightCache {
     text.add(
         "Put one of these files in %s, or give it to 'stemline models pull NAME --from FILE':"
             .formatted(folder.path()));
-    file.sources().forEach(source -> text.add("  " + Downloads.byHand(source)));
+    file.sources().forEach(source -> text.add("  " + Downloads.manualSource(source)));
     String size = file.bytes() == 0 ? "" : file.bytes() + " bytes, ";
     return text.add("  %s itself (%sSHA-256 %s)".formatted(file.name(), size, file.sha256()))
         .toString();

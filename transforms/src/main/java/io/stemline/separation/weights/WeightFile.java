@@ -1,5 +1,7 @@
 package io.stemline.separation.weights;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import java.io.Serializable;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -20,9 +22,7 @@ public record WeightFile(String name, long bytes, String sha256, List<DownloadSo
   /** Refuses values that cannot be meant, with an {@link IllegalArgumentException}. */
   public WeightFile {
     requirePlainName(name);
-    if (bytes < 0) {
-      throw new IllegalArgumentException("bytes must be 1 or more, not " + bytes);
-    }
+    require(bytes >= 0, "bytes must be 1 or more, not " + bytes);
     requireSha256(sha256);
     CheckpointDetector.requireNone(name);
     sources = List.copyOf(Objects.requireNonNullElse(sources, List.of()));
@@ -49,9 +49,8 @@ public record WeightFile(String name, long bytes, String sha256, List<DownloadSo
   }
 
   public static void requireSha256(@Nullable String sha256) {
-    if (sha256 == null || !sha256.matches("[0-9a-f]{64}")) {
-      throw new IllegalArgumentException(
-          "sha256 must be 64 lower-case hexadecimal digits, not \"" + sha256 + "\"");
-    }
+    require(
+        sha256 != null && sha256.matches("[0-9a-f]{64}"),
+        "sha256 must be 64 lower-case hexadecimal digits, not \"" + sha256 + "\"");
   }
 }

@@ -1,5 +1,6 @@
 package io.stemline.separation.weights;
 
+import io.stemline.core.storage.Scratch;
 import io.stemline.core.serialization.Sha256;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,14 +45,23 @@ public record WorkFolder(Path path) {
       try (FileChannel channel =
           FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
         channel.lock();
-        sweep(SCRATCH);
+        deleteByPrefix(SCRATCH);
         try {
           work.run();
-          sweep(PARTIAL);
+          deleteByPrefix(PARTIAL);
         } finally {
-          sweep(SCRATCH);
+          deleteByPrefix(SCRATCH);
         }
       }
+    }
+  }
+
+  /** Like {@link #exclusively}, but reports an I/O error as a cache that cannot be written. */
+  public void update(Work work) {
+    try {
+      exclusively(work);
+    } catch (IOException e) {
+      throw WeightCache.cannotWrite(path, e);
     }
   }
 
@@ -90,12 +100,12 @@ public record WorkFolder(Path path) {
   }
 
   /** Removes all but the lock, which others may be waiting for. Returns the bytes freed. */
-  public long empty() throws IOException {
+  public long empty() {
     if (!Files.isDirectory(path)) {
       return 0;
     }
     AtomicLong bytes = new AtomicLong();
-    exclusively(
+    update(
         () -> {
           try (Stream<Path> entries = Files.list(path)) {
             for (Path entry : entries.toList()) {
@@ -124,16 +134,10 @@ public record WorkFolder(Path path) {
         && Arrays.equals(Files.readAllBytes(target), content);
   }
 
-  private void sweep(String prefix) {
+  private void deleteByPrefix(String prefix) {
     try (DirectoryStream<Path> entries = Files.newDirectoryStream(path, prefix + "*")) {
-      for (Path entry : entries) {
-        try (Stream<Path> tree = Files.walk(entry)) {
-          for (Path litter : tree.sorted(Comparator.reverseOrder()).toList()) {
-            Files.deleteIfExists(litter);
-          }
-        }
-      }
-    } catch (IOException | UncheckedIOException e) {
+      entries.forEach(Scratch::remove);
+    } catch (IOException e) {
       LOG.debug("Cannot tidy {}", path, e);
     }
   }

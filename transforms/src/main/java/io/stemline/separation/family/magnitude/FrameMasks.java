@@ -9,7 +9,7 @@ final class FrameMasks {
   /** Open-Unmix's. Unlike Spleeter's ratio, it leaves a bin that no stem claims to none of them. */
   private static final float SOFT_MASK_FLOOR = 1e-10f;
 
-  private final MagnitudeConfig host;
+  private final MagnitudeConfig config;
   private final MagnitudeTensors tensors;
 
   /** As [stem][bin], for the stems of the graph. */
@@ -18,22 +18,22 @@ final class FrameMasks {
   private final float[] weights;
 
   /** What an estimate is divided by, where the masks are Open-Unmix's. */
-  private final float[] whole;
+  private final float[] denominator;
 
   private final float[] mask;
-  private final float[] left;
+  private final float[] residualMask;
 
-  FrameMasks(MagnitudeConfig host, List<String> netStems, MagnitudeTensors tensors) {
-    this.host = host;
+  FrameMasks(MagnitudeConfig config, List<String> netStems, MagnitudeTensors tensors) {
+    this.config = config;
     this.tensors = tensors;
-    this.estimates = new float[host.graphStems(netStems.size())][host.bins()];
+    this.estimates = new float[config.graphStems(netStems.size())][config.bins()];
     this.weights = new float[estimates.length];
     for (int s = 0; s < weights.length; s++) {
-      weights[s] = host.maskWeight(netStems.get(s));
+      weights[s] = config.maskWeight(netStems.get(s));
     }
-    this.whole = new float[host.bins()];
-    this.mask = new float[host.fftSize() / 2 + 1];
-    this.left = new float[mask.length];
+    this.denominator = new float[config.bins()];
+    this.mask = new float[config.fftSize() / 2 + 1];
+    this.residualMask = new float[mask.length];
   }
 
   /** Moves to a frame, whose {@code spectrum} the net was given times {@code gain}. */
@@ -41,20 +41,20 @@ final class FrameMasks {
     for (int s = 0; s < estimates.length; s++) {
       tensors.getEstimate(s, channel, frame, estimates[s]);
     }
-    Double exponent = host.maskExponent();
+    Double exponent = config.maskExponent();
     if (exponent != null) {
       for (int s = 0; s < estimates.length; s++) {
         Masks.raise(estimates[s], exponent, weights[s]);
       }
-    } else if (Boolean.TRUE.equals(host.softMask())) {
-      Arrays.fill(whole, SOFT_MASK_FLOOR);
+    } else if (Boolean.TRUE.equals(config.softMask())) {
+      Arrays.fill(denominator, SOFT_MASK_FLOOR);
       for (float[] estimate : estimates) {
-        for (int k = 0; k < whole.length; k++) {
-          whole[k] += estimate[k];
+        for (int k = 0; k < denominator.length; k++) {
+          denominator[k] += estimate[k];
         }
       }
     } else {
-      Masks.magnitudes(spectrum, gain, whole);
+      Masks.magnitudes(spectrum, gain, denominator);
     }
   }
 
@@ -66,28 +66,28 @@ final class FrameMasks {
     if (stem == estimates.length) {
       return residual();
     }
-    if (host.maskExponent() != null) {
+    if (config.maskExponent() != null) {
       Masks.ratio(estimates, stem, mask);
     } else {
       float[] estimate = estimates[stem];
-      for (int k = 0; k < whole.length; k++) {
-        mask[k] = whole[k] == 0 ? 0 : estimate[k] / whole[k];
+      for (int k = 0; k < denominator.length; k++) {
+        mask[k] = denominator[k] == 0 ? 0 : estimate[k] / denominator[k];
       }
     }
     float high =
-        host.highBand() == MagnitudeConfig.HighBand.MEAN ? Masks.mean(mask, 0, host.bins()) : 0;
-    Arrays.fill(mask, host.bins(), mask.length, high);
+        config.highBand() == MagnitudeConfig.HighBand.MEAN ? Masks.mean(mask, 0, config.bins()) : 0;
+    Arrays.fill(mask, config.bins(), mask.length, high);
     return mask;
   }
 
   private float[] residual() {
-    Arrays.fill(left, 1);
+    Arrays.fill(residualMask, 1);
     for (int s = 0; s < estimates.length; s++) {
-      float[] taken = of(s);
-      for (int k = 0; k < left.length; k++) {
-        left[k] -= taken[k];
+      float[] stemMask = of(s);
+      for (int k = 0; k < residualMask.length; k++) {
+        residualMask[k] -= stemMask[k];
       }
     }
-    return left;
+    return residualMask;
   }
 }

@@ -1,5 +1,7 @@
 package io.stemline.separation.family.magnitude;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import io.stemline.audio.dsp.Stft;
 import io.stemline.audio.dsp.Window;
 import java.util.Map;
@@ -43,7 +45,7 @@ record MagnitudeConfig(
     int wienerIterations,
     @Nullable Integer wienerFrames) {
 
-  static final int MOST_ITERATIONS = 10;
+  static final int MAX_ITERATIONS = 10;
 
   /** Open-Unmix's. */
   private static final int WIENER_FRAMES = 300;
@@ -60,51 +62,38 @@ record MagnitudeConfig(
   }
 
   MagnitudeConfig {
-    if (fftSize < 4 || fftSize > 65_536 || fftSize % 2 != 0 || fftHop < 1 || 2 * fftHop > fftSize) {
-      throw new IllegalArgumentException(
-          "fft_size must be even and from 4 to 65536, and fft_hop from 1 to half of it");
-    }
-    if (bins < 1 || bins > fftSize / 2 + 1) {
-      throw new IllegalArgumentException("bins must be from 1 to " + (fftSize / 2 + 1));
-    }
-    if (chunkFrames < 1
-        || (frameMultiple != null && (frameMultiple < 1 || chunkFrames % frameMultiple != 0))) {
-      throw new IllegalArgumentException("chunk_frames must be a multiple of frame_multiple");
-    }
-    if (centred && chunkFrames < leastCentredFrames(fftSize, fftHop)) {
-      throw new IllegalArgumentException(
-          "chunk_frames must be at least " + leastCentredFrames(fftSize, fftHop));
-    }
-    if (overlapFrames < 0 || overlapFrames > chunkFrames / 2) {
-      throw new IllegalArgumentException("overlap_frames must be from 0 to " + chunkFrames / 2);
-    }
-    if ((maskExponent == null) == (softMask == null)) {
-      throw new IllegalArgumentException("give either mask_exponent or soft_mask");
-    }
-    if (maskExponent != null && maskExponent != 1 && maskExponent != 1.5 && maskExponent != 2) {
-      throw new IllegalArgumentException("mask_exponent must be 1, 1.5 or 2");
-    }
-    if (maskExponent == null && maskWeights != null) {
-      throw new IllegalArgumentException("mask_weights needs mask_exponent");
-    }
-    if (highBand == null && bins <= fftSize / 2) {
-      throw new IllegalArgumentException("high_band must be zero or mean");
-    }
-    if (wienerIterations < 0 || wienerIterations > MOST_ITERATIONS) {
-      throw new IllegalArgumentException("wiener_iterations must be from 0 to " + MOST_ITERATIONS);
-    }
-    if (wienerFrames != null && wienerFrames < 1) {
-      throw new IllegalArgumentException("wiener_frames must be 1 or more");
-    }
+    require(
+        fftSize >= 4 && fftSize <= 65_536 && fftSize % 2 == 0 && fftHop >= 1 && 2 * fftHop <= fftSize,
+        "fft_size must be even and from 4 to 65536, and fft_hop from 1 to half of it");
+    require(bins >= 1 && bins <= fftSize / 2 + 1, "bins must be from 1 to " + (fftSize / 2 + 1));
+    require(
+        chunkFrames >= 1
+            && (frameMultiple == null || (frameMultiple >= 1 && chunkFrames % frameMultiple == 0)),
+        "chunk_frames must be a multiple of frame_multiple");
+    int minFrames = minCentredFrames(fftSize, fftHop);
+    require(!centred || chunkFrames >= minFrames, "chunk_frames must be at least " + minFrames);
+    require(
+        overlapFrames >= 0 && overlapFrames <= chunkFrames / 2,
+        "overlap_frames must be from 0 to " + chunkFrames / 2);
+    require((maskExponent == null) != (softMask == null), "give either mask_exponent or soft_mask");
+    require(
+        maskExponent == null || maskExponent == 1 || maskExponent == 1.5 || maskExponent == 2,
+        "mask_exponent must be 1, 1.5 or 2");
+    require(maskExponent != null || maskWeights == null, "mask_weights needs mask_exponent");
+    require(highBand != null || bins > fftSize / 2, "high_band must be zero or mean");
+    require(
+        wienerIterations >= 0 && wienerIterations <= MAX_ITERATIONS,
+        "wiener_iterations must be from 0 to " + MAX_ITERATIONS);
+    require(wienerFrames == null || wienerFrames >= 1, "wiener_frames must be 1 or more");
   }
 
   /** A chunk has to be longer than the padding that mirrors it. */
-  private static int leastCentredFrames(int fftSize, int fftHop) {
+  private static int minCentredFrames(int fftSize, int fftHop) {
     return fftSize / 2 / fftHop + 2;
   }
 
-  int leastFrames() {
-    return centred ? leastCentredFrames(fftSize, fftHop) : 1;
+  int minFrames() {
+    return centred ? minCentredFrames(fftSize, fftHop) : 1;
   }
 
   /** The samples that are mirrored at each end of a chunk. */

@@ -30,37 +30,37 @@ import org.jspecify.annotations.Nullable;
  */
 public final class MagnitudeFamily implements Family {
   /** In lengths of the model's own chunk. Memory grows with it, and quality does not. */
-  private static final int LONGEST_CHUNK = 4;
+  private static final int MAX_CHUNK_FACTOR = 4;
 
   private final ModelDescriptor descriptor;
-  private final MagnitudeConfig host;
+  private final MagnitudeConfig config;
   private final int chunkFrames;
   private final int iterations;
   private final ChunkPlan chunks;
 
-  public MagnitudeFamily(ModelDescriptor descriptor, InferenceOptions tuning) {
-    tuning.rejectDenoise(descriptor);
+  public MagnitudeFamily(ModelDescriptor descriptor, InferenceOptions options) {
+    options.rejectDenoise(descriptor);
     this.descriptor = descriptor;
-    this.host = Models.familyConfig(descriptor, MagnitudeConfig.class);
-    if (host.graphStems(descriptor.netStems().size()) == 0) {
+    this.config = Models.familyConfig(descriptor, MagnitudeConfig.class);
+    if (config.graphStems(descriptor.netStems().size()) == 0) {
       throw new UsageException(
           "The descriptor %s has a residual, so its net_stems need the graph's stems and one more."
               .formatted(descriptor.name()));
     }
-    this.iterations = Objects.requireNonNullElse(tuning.wiener(), host.wienerIterations());
-    if (iterations < 0 || iterations > MagnitudeConfig.MOST_ITERATIONS) {
+    this.iterations = Objects.requireNonNullElse(options.wiener(), config.wienerIterations());
+    if (iterations < 0 || iterations > MagnitudeConfig.MAX_ITERATIONS) {
       throw new UsageException(
           "--wiener is %d, but must be from 0 to %d."
-              .formatted(iterations, MagnitudeConfig.MOST_ITERATIONS));
+              .formatted(iterations, MagnitudeConfig.MAX_ITERATIONS));
     }
-    int step = Objects.requireNonNullElse(host.frameMultiple(), host.chunkFrames());
-    int own = host.chunkFrames() / step;
-    int least = (host.leastFrames() + step - 1) / step;
-    int most = host.frameMultiple() == null ? 1 : LONGEST_CHUNK * own;
+    int step = Objects.requireNonNullElse(config.frameMultiple(), config.chunkFrames());
+    int standard = config.chunkFrames() / step;
+    int min = (config.minFrames() + step - 1) / step;
+    int max = config.frameMultiple() == null ? 1 : MAX_CHUNK_FACTOR * standard;
     this.chunkFrames =
-        step * tuning.segmentSteps(descriptor, step * host.fftHop(), own, least, most);
+        step * options.segmentSteps(descriptor, step * config.fftHop(), standard, min, max);
     try {
-      this.chunks = plan(host, chunkFrames, tuning.overlap());
+      this.chunks = plan(config, chunkFrames, options.overlap());
     } catch (IllegalArgumentException e) {
       throw new UsageException(
           "The chunks of %s cannot fade over so many samples. Lower --overlap or --segment."
@@ -69,22 +69,22 @@ public final class MagnitudeFamily implements Family {
     }
   }
 
-  private static ChunkPlan plan(MagnitudeConfig host, int frames, @Nullable Double overlap) {
+  private static ChunkPlan plan(MagnitudeConfig config, int frames, @Nullable Double overlap) {
     // A centred chunk runs from its first frame's middle to its last one's.
-    int hops = host.centred() ? frames - 1 : frames;
+    int hops = config.centred() ? frames - 1 : frames;
     int hopFrames =
         overlap == null
-            ? hops - Math.min(host.overlapFrames(), hops / 2)
+            ? hops - Math.min(config.overlapFrames(), hops / 2)
             : (int) Math.max(1, Math.round(hops * (1 - overlap)));
-    float[] taper = host.newStft().taper(frames);
+    float[] taper = config.newStft().taper(frames);
     return ChunkPlan.of(
-            taper.length - 2 * host.margin(),
-            hopFrames * host.fftHop(),
-            host.centred() ? 0 : host.fftSize(),
+            taper.length - 2 * config.margin(),
+            hopFrames * config.fftHop(),
+            config.centred() ? 0 : config.fftSize(),
             hopFrames == hops ? Window.RECTANGULAR : Window.LINEAR_FADE,
             OverlapAdd.PLAIN,
             Padding.ZERO)
-        .tapered(Arrays.copyOfRange(taper, host.margin(), taper.length - host.margin()));
+        .tapered(Arrays.copyOfRange(taper, config.margin(), taper.length - config.margin()));
   }
 
   @Override
@@ -95,26 +95,26 @@ public final class MagnitudeFamily implements Family {
   @Override
   public Signature signature() {
     int channels = descriptor.channels();
-    int stems = host.graphStems(descriptor.netStems().size());
-    boolean binsFirst = host.layout() == MagnitudeConfig.Layout.BINS_FRAMES;
-    int rows = binsFirst ? host.bins() : chunkFrames;
-    int columns = binsFirst ? chunkFrames : host.bins();
+    int stems = config.graphStems(descriptor.netStems().size());
+    boolean binsFirst = config.layout() == MagnitudeConfig.Layout.BINS_FRAMES;
+    int rows = binsFirst ? config.bins() : chunkFrames;
+    int columns = binsFirst ? chunkFrames : config.bins();
     return new Signature(
         List.of(Signature.Port.of("x", 1, channels, rows, columns)),
         List.of(Signature.Port.of("y", 1, stems, channels, rows, columns)));
   }
 
   @Override
-  public ChunkSeparator newSeparator(Network net) {
+  public ChunkSeparator newSeparator(Network network) {
     MagnitudeTensors tensors =
-        new MagnitudeTensors(new Tensors(signature(), 1), host, descriptor.channels(), chunkFrames);
-    return new MagnitudeSeparator(descriptor, host, iterations, net, tensors);
+        new MagnitudeTensors(new Tensors(signature(), 1), config, descriptor.channels(), chunkFrames);
+    return new MagnitudeSeparator(descriptor, config, iterations, network, tensors);
   }
 
   @Override
   public Map<String, Object> settings() {
     Map<String, Object> settings = new TreeMap<>(Family.super.settings());
-    if (iterations != host.wienerIterations()) {
+    if (iterations != config.wienerIterations()) {
       settings.put("wiener", iterations);
     }
     return settings;

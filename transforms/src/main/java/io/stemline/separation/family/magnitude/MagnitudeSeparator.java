@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * whole signal at a time. To hold no stem's spectrogram, a centred chunk is mirrored and cut here.
  */
 final class MagnitudeSeparator implements Family.ChunkSeparator {
-  private final MagnitudeConfig host;
-  private final Network net;
+  private final MagnitudeConfig config;
+  private final Network network;
   private final MagnitudeTensors tensors;
   private final Stft stft;
   private final FrameMasks masks;
@@ -34,21 +34,21 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
 
   MagnitudeSeparator(
       ModelDescriptor descriptor,
-      MagnitudeConfig host,
+      MagnitudeConfig config,
       int iterations,
-      Network net,
+      Network network,
       MagnitudeTensors tensors) {
-    this.host = host;
-    this.net = net;
+    this.config = config;
+    this.network = network;
     this.tensors = tensors;
-    this.stft = host.newStft();
-    this.masks = new FrameMasks(host, descriptor.netStems(), tensors);
+    this.stft = config.newStft();
+    this.masks = new FrameMasks(config, descriptor.netStems(), tensors);
     this.spectra = new float[descriptor.channels()][tensors.frames()][2 * stft.bins()];
-    this.magnitudes = new float[host.bins()];
+    this.magnitudes = new float[config.bins()];
     this.masked = new float[2 * stft.bins()];
     // The filter would give a lone stem the whole mixture, so that one gets a residual as a rival.
     int sources = Math.max(2, descriptor.netStems().size());
-    int block = Math.min(host.wienerBlock(), tensors.frames());
+    int block = Math.min(config.wienerBlock(), tensors.frames());
     this.wiener =
         iterations == 0
             ? null
@@ -57,24 +57,24 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
 
   @Override
   public Chunk separate(Chunk mixture, List<Integer> stems) {
-    int margin = host.margin();
+    int margin = config.margin();
     int length = mixture.samples()[0].length;
     float[][] separated = new float[stems.size() * spectra.length][length + 2 * margin];
     double rms = mixture.rms();
     // Any mask of digital silence is digital silence.
     if (rms > 0) {
       // Frames that start after the signal's end are zero, and need no transform either way.
-      int sounding = Math.min(tensors.frames(), (margin + mixture.to() - 1) / host.fftHop() + 1);
-      Double levelDb = host.levelDb();
+      int activeFrames = Math.min(tensors.frames(), (margin + mixture.to() - 1) / config.fftHop() + 1);
+      Double levelDb = config.levelDb();
       float gain = levelDb == null ? 1 : Levels.normalisingGain(rms, levelDb);
-      analyse(mixture, sounding, gain);
-      net.run(tensors.tensors());
+      analyse(mixture, activeFrames, gain);
+      network.run(tensors.tensors());
       if (wiener == null) {
-        mask(sounding, gain, stems, separated);
+        mask(activeFrames, gain, stems, separated);
       } else {
         wiener.filter(
             spectra,
-            sounding,
+            activeFrames,
             gain,
             (t, sources) -> maskAll(t, gain, sources),
             (t, sources) -> addFrame(t, sources, stems, separated));
@@ -86,11 +86,11 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
     return mixture.with(separated);
   }
 
-  private void analyse(Chunk mixture, int sounding, float gain) {
+  private void analyse(Chunk mixture, int activeFrames, float gain) {
     for (int c = 0; c < spectra.length; c++) {
-      float[] signal = host.centred() ? mirrored(mixture.samples()[c]) : mixture.samples()[c];
+      float[] signal = config.centred() ? mirrored(mixture.samples()[c]) : mixture.samples()[c];
       for (int t = 0; t < spectra[c].length; t++) {
-        if (t < sounding) {
+        if (t < activeFrames) {
           stft.forward(signal, t, spectra[c][t]);
           Masks.magnitudes(spectra[c][t], gain, magnitudes);
         } else {
@@ -102,16 +102,16 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
   }
 
   private float[] mirrored(float[] signal) {
-    int margin = host.margin();
+    int margin = config.margin();
     float[] padded = new float[signal.length + 2 * margin];
     System.arraycopy(signal, 0, padded, margin, signal.length);
     Padding.reflect(padded, margin, margin + signal.length, padded.length);
     return padded;
   }
 
-  private void mask(int sounding, float gain, List<Integer> stems, float[][] separated) {
+  private void mask(int activeFrames, float gain, List<Integer> stems, float[][] separated) {
     for (int c = 0; c < spectra.length; c++) {
-      for (int t = 0; t < sounding; t++) {
+      for (int t = 0; t < activeFrames; t++) {
         masks.load(c, t, spectra[c][t], gain);
         for (int i = 0; i < stems.size(); i++) {
           Masks.apply(spectra[c][t], masks.of(stems.get(i)), masked);

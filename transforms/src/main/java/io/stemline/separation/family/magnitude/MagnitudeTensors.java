@@ -11,12 +11,12 @@ final class MagnitudeTensors {
   private final int frames;
   private final int bins;
 
-  MagnitudeTensors(Tensors tensors, MagnitudeConfig host, int channels, int frames) {
+  MagnitudeTensors(Tensors tensors, MagnitudeConfig config, int channels, int frames) {
     this.tensors = tensors;
-    this.binsFirst = host.layout() == MagnitudeConfig.Layout.BINS_FRAMES;
+    this.binsFirst = config.layout() == MagnitudeConfig.Layout.BINS_FRAMES;
     this.channels = channels;
     this.frames = frames;
-    this.bins = host.bins();
+    this.bins = config.bins();
   }
 
   Tensors tensors() {

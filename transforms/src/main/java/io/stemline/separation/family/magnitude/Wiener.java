@@ -12,7 +12,7 @@ import java.util.Arrays;
  */
 final class Wiener {
   // The floors are for a block that is turned down until no magnitude is above LOUDEST.
-  private static final double LOUDEST = 10;
+  private static final double MAX_MAGNITUDE = 10;
   private static final double POWER_FLOOR = 1e-10;
   private static final double COVARIANCE_FLOOR = 1e-5;
 
@@ -51,7 +51,7 @@ final class Wiener {
   private final float[][][] powers;
 
   /** R of each source, and the sums that will make its next one. */
-  private final Covariances[] places;
+  private final Covariances[] covariances;
 
   private final Covariances[] sums;
   private final Covariances total;
@@ -69,9 +69,9 @@ final class Wiener {
     this.channels = channels;
     this.bins = bins;
     this.powers = new float[blockFrames][sources][bins];
-    this.places = new Covariances[sources];
+    this.covariances = new Covariances[sources];
     this.sums = new Covariances[sources];
-    Arrays.setAll(places, s -> new Covariances(bins));
+    Arrays.setAll(covariances, s -> new Covariances(bins));
     Arrays.setAll(sums, s -> new Covariances(bins));
     this.total = new Covariances(bins);
     this.sources = new float[sources][2][2 * bins];
@@ -91,7 +91,7 @@ final class Wiener {
     for (int from = 0; from < frames; from += powers.length) {
       int to = Math.min(frames, from + powers.length);
       double unit =
-          Math.max(1 / ((double) gain * gain), peak(mixture, from, to) / LOUDEST / LOUDEST);
+          Math.max(1 / ((double) gain * gain), peak(mixture, from, to) / MAX_MAGNITUDE / MAX_MAGNITUDE);
       for (float[][] source : sources) {
         // A net's NaN in one chunk must not stay in mono's second channel for the next.
         Arrays.fill(source[1], 0);
@@ -101,11 +101,11 @@ final class Wiener {
         measure(powers[t - from]);
       }
       for (int iteration = 1; iteration <= iterations; iteration++) {
-        settlePlaces(POWER_FLOOR * unit);
+        updateCovariances(POWER_FLOOR * unit);
         for (int t = from; t < to; t++) {
-          addUp(powers[t - from]);
+          sumCovariances(powers[t - from]);
           solve(mixture[0][t], channels == 2 ? mixture[1][t] : silence, COVARIANCE_FLOOR * unit);
-          shareOut(powers[t - from]);
+          updateSources(powers[t - from]);
           if (iteration < iterations) {
             measure(powers[t - from]);
           } else {
@@ -157,31 +157,31 @@ final class Wiener {
     }
   }
 
-  private void settlePlaces(double floor) {
+  private void updateCovariances(double floor) {
     for (int s = 0; s < sums.length; s++) {
       Covariances sum = sums[s];
-      Covariances place = places[s];
+      Covariances covariance = covariances[s];
       for (int k = 0; k < bins; k++) {
         double scale = 1 / (floor + (sum.left[k] + sum.right[k]) / channels);
-        place.left[k] = sum.left[k] * scale;
-        place.right[k] = sum.right[k] * scale;
-        place.re[k] = sum.re[k] * scale;
-        place.im[k] = sum.im[k] * scale;
+        covariance.left[k] = sum.left[k] * scale;
+        covariance.right[k] = sum.right[k] * scale;
+        covariance.re[k] = sum.re[k] * scale;
+        covariance.im[k] = sum.im[k] * scale;
       }
       sum.clear();
     }
   }
 
-  private void addUp(float[][] power) {
+  private void sumCovariances(float[][] power) {
     total.clear();
-    for (int s = 0; s < places.length; s++) {
+    for (int s = 0; s < covariances.length; s++) {
       float[] v = power[s];
-      Covariances place = places[s];
+      Covariances covariance = covariances[s];
       for (int k = 0; k < bins; k++) {
-        total.left[k] += v[k] * place.left[k];
-        total.right[k] += v[k] * place.right[k];
-        total.re[k] += v[k] * place.re[k];
-        total.im[k] += v[k] * place.im[k];
+        total.left[k] += v[k] * covariance.left[k];
+        total.right[k] += v[k] * covariance.right[k];
+        total.re[k] += v[k] * covariance.re[k];
+        total.im[k] += v[k] * covariance.im[k];
       }
     }
   }
@@ -207,19 +207,19 @@ final class Wiener {
     }
   }
 
-  private void shareOut(float[][] power) {
+  private void updateSources(float[][] power) {
     double[] zl = solved[0];
     double[] zr = solved[1];
     for (int s = 0; s < sources.length; s++) {
       float[] l = sources[s][0];
       float[] r = sources[s][1];
       float[] v = power[s];
-      Covariances place = places[s];
+      Covariances covariance = covariances[s];
       for (int k = 0; k < bins; k++) {
-        double left = v[k] * place.left[k];
-        double right = v[k] * place.right[k];
-        double re = v[k] * place.re[k];
-        double im = v[k] * place.im[k];
+        double left = v[k] * covariance.left[k];
+        double right = v[k] * covariance.right[k];
+        double re = v[k] * covariance.re[k];
+        double im = v[k] * covariance.im[k];
         int i = 2 * k;
         l[i] = (float) (left * zl[i] + re * zr[i] - im * zr[i + 1]);
         l[i + 1] = (float) (left * zl[i + 1] + re * zr[i + 1] + im * zr[i]);

@@ -1,5 +1,7 @@
 package io.stemline.separation.family.spectral;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import io.stemline.audio.dsp.CentredStft;
 import io.stemline.audio.dsp.Levels;
 import io.stemline.audio.dsp.Window;
@@ -36,12 +38,12 @@ record SpectralConfig(
     @Nullable Window window,
     @Nullable Integer fade,
     @Nullable Integer lead,
-    @Nullable Ends padding) {
+    @Nullable EdgePadding padding) {
 
   /** Over three minutes at 44.1 kHz. */
-  private static final int LONGEST_CHUNK = 1 << 23;
+  private static final int MAX_CHUNK_SAMPLES = 1 << 23;
 
-  private static final int MOST_BINS_IN_A_CHUNK = 1 << 25;
+  private static final int MAX_BINS_PER_CHUNK = 1 << 25;
 
   enum Output {
     SPECTRUM,
@@ -56,7 +58,7 @@ record SpectralConfig(
     WINDOW
   }
 
-  enum Ends {
+  enum EdgePadding {
     ZERO,
     REFLECT,
     /** As in MSST: mirrored for the length of the overlap, and then that is mirrored again. */
@@ -78,7 +80,7 @@ record SpectralConfig(
     require(
         compensate == null || (compensate > 0 && compensate <= 10),
         "compensate must be above 0 and at most 10");
-    long longest = Math.min(LONGEST_CHUNK, (long) MOST_BINS_IN_A_CHUNK / bins * fftHop);
+    long longest = Math.min(MAX_CHUNK_SAMPLES, (long) MAX_BINS_PER_CHUNK / bins * fftHop);
     require(
         chunkSamples > fftSize / 2 && chunkSamples <= longest,
         "chunk_samples must be from %d to %d".formatted(fftSize / 2 + 1, longest));
@@ -118,9 +120,5 @@ record SpectralConfig(
     return new CentredStft(fftSize, fftHop, Window.HANN, false, chunkSamples);
   }
 
-  private static void require(boolean condition, String otherwise) {
-    if (!condition) {
-      throw new IllegalArgumentException(otherwise);
-    }
-  }
+  
 }

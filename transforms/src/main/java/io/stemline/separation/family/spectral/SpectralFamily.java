@@ -19,23 +19,23 @@ import java.util.TreeMap;
  */
 public final class SpectralFamily implements Family {
   private final ModelDescriptor descriptor;
-  private final SpectralConfig host;
-  private final ChunkBoundaries seams;
+  private final SpectralConfig config;
+  private final ChunkBoundaries boundaries;
   private final boolean denoise;
 
-  public SpectralFamily(ModelDescriptor descriptor, InferenceOptions tuning) {
+  public SpectralFamily(ModelDescriptor descriptor, InferenceOptions options) {
     this.descriptor = descriptor;
-    this.host = Models.familyConfig(descriptor, SpectralConfig.class);
-    tuning.rejectWiener(descriptor);
-    if (host.output() == SpectralConfig.Output.MASK) {
-      tuning.rejectDenoise(descriptor);
+    this.config = Models.familyConfig(descriptor, SpectralConfig.class);
+    options.rejectWiener(descriptor);
+    if (config.output() == SpectralConfig.Output.MASK) {
+      options.rejectDenoise(descriptor);
     }
-    this.denoise = Boolean.TRUE.equals(tuning.denoise());
+    this.denoise = Boolean.TRUE.equals(options.denoise());
     // These graphs have a fixed number of frames, so this only refuses any other segment.
-    tuning.segmentSteps(descriptor, host.chunkSamples(), 1, 1, 1);
-    double overlap = Objects.requireNonNullElse(tuning.overlap(), host.overlap());
+    options.segmentSteps(descriptor, config.chunkSamples(), 1, 1, 1);
+    double overlap = Objects.requireNonNullElse(options.overlap(), config.overlap());
     try {
-      this.seams = new ChunkBoundaries(host, overlap);
+      this.boundaries = new ChunkBoundaries(config, overlap);
     } catch (IllegalArgumentException e) {
       throw new UsageException(
           "%s cannot run with an overlap of %s: %s."
@@ -46,19 +46,19 @@ public final class SpectralFamily implements Family {
 
   @Override
   public ChunkPlan chunks() {
-    return seams.plan();
+    return boundaries.plan();
   }
 
   @Override
   public Signature signature() {
-    return host.layout()
-        .signature(descriptor.netStems().size(), descriptor.channels(), host.bins(), host.frames());
+    return config.layout()
+        .signature(descriptor.netStems().size(), descriptor.channels(), config.bins(), config.frames());
   }
 
   @Override
-  public ChunkSeparator newSeparator(Network net) {
+  public ChunkSeparator newSeparator(Network network) {
     return new SpectralSeparator(
-        host, seams, descriptor.channels(), denoise, net, new Tensors(signature(), 1));
+        config, boundaries, descriptor.channels(), denoise, network, new Tensors(signature(), 1));
   }
 
   @Override

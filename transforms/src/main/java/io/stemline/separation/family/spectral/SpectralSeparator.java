@@ -12,9 +12,9 @@ import java.util.List;
 
 /** One chunk through a spectral net: transform, estimate, mask if need be, transform back. */
 final class SpectralSeparator implements Family.ChunkSeparator {
-  private final SpectralConfig host;
-  private final ChunkBoundaries seams;
-  private final Network net;
+  private final SpectralConfig config;
+  private final ChunkBoundaries boundaries;
+  private final Network network;
   private final Tensors tensors;
   private final CentredStft stft;
   private final TensorLayout.Strides strides;
@@ -26,49 +26,49 @@ final class SpectralSeparator implements Family.ChunkSeparator {
   private final float[][][] spectra;
 
   /** The net's first answer of two. Empty unless denoising. */
-  private final float[] firstAnswer;
+  private final float[] firstOutput;
 
   SpectralSeparator(
-      SpectralConfig host,
-      ChunkBoundaries seams,
+      SpectralConfig config,
+      ChunkBoundaries boundaries,
       int channels,
       boolean denoise,
-      Network net,
+      Network network,
       Tensors tensors) {
-    this.host = host;
-    this.seams = seams;
-    this.net = net;
+    this.config = config;
+    this.boundaries = boundaries;
+    this.network = network;
     this.tensors = tensors;
-    this.stft = host.newStft();
-    this.strides = host.layout().strides(channels, host.bins(), host.frames());
-    this.masks = host.output() == SpectralConfig.Output.MASK;
-    this.inputGain = host.inputGain();
-    this.outputGain = host.outputGain();
-    this.spectra = new float[masks ? channels : 0][host.frames()][2 * host.bins()];
-    this.firstAnswer = new float[denoise ? tensors.output(0).capacity() : 0];
+    this.stft = config.newStft();
+    this.strides = config.layout().strides(channels, config.bins(), config.frames());
+    this.masks = config.output() == SpectralConfig.Output.MASK;
+    this.inputGain = config.inputGain();
+    this.outputGain = config.outputGain();
+    this.spectra = new float[masks ? channels : 0][config.frames()][2 * config.bins()];
+    this.firstOutput = new float[denoise ? tensors.output(0).capacity() : 0];
   }
 
   @Override
   public Chunk separate(Chunk mixture, List<Integer> stems) {
     int channels = mixture.samples().length;
-    float[][] separated = new float[stems.size() * channels][host.chunkSamples()];
+    float[][] separated = new float[stems.size() * channels][config.chunkSamples()];
     // Any mask of digital silence is digital silence.
-    if (!seams.keepsAny(mixture) || (masks && isSilent(mixture))) {
+    if (!boundaries.hasAudioAfterTrim(mixture) || (masks && isSilent(mixture))) {
       return mixture.with(separated);
     }
     for (int c = 0; c < channels; c++) {
       int channel = c;
-      stft.forward(seams.padded(mixture, c), (t, spectrum) -> feed(channel, t, spectrum));
+      stft.forward(boundaries.padded(mixture, c), (t, spectrum) -> writeInput(channel, t, spectrum));
     }
-    net.run(tensors);
-    if (firstAnswer.length > 0) {
+    network.run(tensors);
+    if (firstOutput.length > 0) {
       denoise();
     }
     for (int i = 0; i < separated.length; i++) {
       int stem = stems.get(i / channels);
       int channel = i % channels;
-      stft.inverse((t, spectrum) -> fetch(stem, channel, t, spectrum), separated[i]);
-      seams.weigh(separated[i]);
+      stft.inverse((t, spectrum) -> readOutput(stem, channel, t, spectrum), separated[i]);
+      boundaries.applyWeights(separated[i]);
     }
     return mixture.with(separated);
   }
@@ -78,16 +78,16 @@ final class SpectralSeparator implements Family.ChunkSeparator {
   }
 
   /** The zeroed bins are never written, so they stay as they were allocated. */
-  private void feed(int channel, int t, float[] spectrum) {
+  private void writeInput(int channel, int t, float[] spectrum) {
     FloatBuffer input = tensors.input(0);
     int start = strides.start(0, channel, t);
-    for (int bin = host.zeroInputBins(); bin < host.bins(); bin++) {
+    for (int bin = config.zeroInputBins(); bin < config.bins(); bin++) {
       int at = start + bin * strides.bin();
       input.put(at, inputGain * spectrum[2 * bin]);
       input.put(at + strides.part(), inputGain * spectrum[2 * bin + 1]);
     }
     if (masks) {
-      System.arraycopy(spectrum, 0, spectra[channel][t], 0, 2 * host.bins());
+      System.arraycopy(spectrum, 0, spectra[channel][t], 0, 2 * config.bins());
     }
   }
 
@@ -95,22 +95,22 @@ final class SpectralSeparator implements Family.ChunkSeparator {
   private void denoise() {
     FloatBuffer input = tensors.input(0);
     FloatBuffer output = tensors.output(0);
-    output.get(0, firstAnswer);
+    output.get(0, firstOutput);
     for (int i = 0; i < input.capacity(); i++) {
       // Unlike -x, this never makes a negative zero, which the next chunk would inherit.
       input.put(i, 0 - input.get(i));
     }
-    net.run(tensors);
-    for (int i = 0; i < firstAnswer.length; i++) {
-      output.put(i, (firstAnswer[i] - output.get(i)) / 2);
+    network.run(tensors);
+    for (int i = 0; i < firstOutput.length; i++) {
+      output.put(i, (firstOutput[i] - output.get(i)) / 2);
     }
   }
 
-  private void fetch(int stem, int channel, int t, float[] spectrum) {
+  private void readOutput(int stem, int channel, int t, float[] spectrum) {
     FloatBuffer output = tensors.output(0);
     int start = strides.start(stem, channel, t);
     Arrays.fill(spectrum, 0);
-    for (int bin = host.zeroOutputBins(); bin < host.bins(); bin++) {
+    for (int bin = config.zeroOutputBins(); bin < config.bins(); bin++) {
       int at = start + bin * strides.bin();
       spectrum[2 * bin] = outputGain * output.get(at);
       spectrum[2 * bin + 1] = outputGain * output.get(at + strides.part());

@@ -1,5 +1,7 @@
 package io.stemline.separation.family.streaming;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import io.stemline.audio.dsp.Stft;
 import io.stemline.audio.dsp.Window;
 import java.util.List;
@@ -11,7 +13,7 @@ import java.util.Objects;
  * @param window weights each STFT frame, both ways
  */
 record StreamingConfig(int fftSize, int fftHop, Window window, List<State> states) {
-  private static final int LARGEST_STATE = 1 << 26;
+  private static final int MAX_STATE_VALUES = 1 << 26;
 
   /**
    * A tensor that the net gives as {@code output} and takes back as {@code input}, from zeros.
@@ -20,33 +22,29 @@ record StreamingConfig(int fftSize, int fftHop, Window window, List<State> state
    */
   record State(String input, String output, List<Long> shape) {
     State {
-      if (input == null || output == null || shape == null || shape.isEmpty()) {
-        throw new IllegalArgumentException("a state needs an input, an output and a shape");
-      }
-      if (!shape.stream().allMatch(size -> size != null && size >= 1)
-          || shape.stream().mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b)
-              > LARGEST_STATE) {
-        throw new IllegalArgumentException(
-            "the shape of %s must have sizes of 1 or more, and at most %d values in all"
-                .formatted(input, LARGEST_STATE));
-      }
+      require(
+          input != null && output != null && shape != null && !shape.isEmpty(),
+          "a state needs an input, an output and a shape");
+      require(
+          shape.stream().allMatch(size -> size != null && size >= 1)
+              && shape.stream().mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b)
+                  <= MAX_STATE_VALUES,
+          "the shape of %s must have sizes of 1 or more, and at most %d values in all"
+              .formatted(input, MAX_STATE_VALUES));
     }
   }
 
   StreamingConfig {
-    if (fftSize < 4 || fftSize > 65_536 || fftSize % 2 != 0 || fftHop < 1 || fftHop > fftSize / 2) {
-      throw new IllegalArgumentException(
-          "fft_size must be even and from 4 to 65536, and fft_hop from 1 to half of it");
-    }
-    if (window == null) {
-      throw new IllegalArgumentException("window is missing: name one, such as sqrt_hann");
-    }
-    if (states == null
-        || !states.stream().allMatch(Objects::nonNull)
-        || states.stream().map(State::input).distinct().count() != states.size()
-        || states.stream().map(State::output).distinct().count() != states.size()) {
-      throw new IllegalArgumentException("states must list each of the net's states once");
-    }
+    require(
+        fftSize >= 4 && fftSize <= 65_536 && fftSize % 2 == 0 && fftHop >= 1 && fftHop <= fftSize / 2,
+        "fft_size must be even and from 4 to 65536, and fft_hop from 1 to half of it");
+    require(window != null, "window is missing: name one, such as sqrt_hann");
+    require(
+        states != null
+            && states.stream().allMatch(Objects::nonNull)
+            && states.stream().map(State::input).distinct().count() == states.size()
+            && states.stream().map(State::output).distinct().count() == states.size(),
+        "states must list each of the net's states once");
   }
 
   Stft newStft() {

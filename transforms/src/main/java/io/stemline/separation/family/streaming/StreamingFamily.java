@@ -27,13 +27,13 @@ public final class StreamingFamily implements Family {
   /** STFT frames that a thread takes on at a time. */
   private static final int CHUNK_FRAMES = 64;
 
-  private final StreamingConfig host;
+  private final StreamingConfig config;
   private final ChunkPlan chunks;
 
-  public StreamingFamily(ModelDescriptor descriptor, InferenceOptions tuning) {
-    tuning.rejectWiener(descriptor);
-    tuning.rejectDenoise(descriptor);
-    if (tuning.segmentS() != null || tuning.overlap() != null) {
+  public StreamingFamily(ModelDescriptor descriptor, InferenceOptions options) {
+    options.rejectWiener(descriptor);
+    options.rejectDenoise(descriptor);
+    if (options.segmentS() != null || options.overlap() != null) {
       throw new UsageException(
           "%s goes through a track frame by frame. Leave out --segment and --overlap."
               .formatted(descriptor.name()));
@@ -43,13 +43,13 @@ public final class StreamingFamily implements Family {
           "The descriptor %s is not valid: a streaming net has 1 channel, and 1 stem in net_stems."
               .formatted(descriptor.name()));
     }
-    this.host = Models.familyConfig(descriptor, StreamingConfig.class);
-    Stft stft = host.newStft();
+    this.config = Models.familyConfig(descriptor, StreamingConfig.class);
+    Stft stft = config.newStft();
     this.chunks =
         ChunkPlan.of(
                 stft.span(CHUNK_FRAMES),
-                CHUNK_FRAMES * host.fftHop(),
-                host.fftSize() / 2,
+                CHUNK_FRAMES * config.fftHop(),
+                config.fftSize() / 2,
                 Window.RECTANGULAR,
                 OverlapAdd.PLAIN,
                 Padding.REFLECT)
@@ -63,10 +63,10 @@ public final class StreamingFamily implements Family {
 
   @Override
   public Signature signature() {
-    int bins = host.fftSize() / 2 + 1;
+    int bins = config.fftSize() / 2 + 1;
     List<Port> inputs = new ArrayList<>(List.of(Port.of("mix", 1, bins, 1, 2)));
     List<Port> outputs = new ArrayList<>(List.of(Port.of("enh", 1, bins, 1, 2)));
-    for (StreamingConfig.State state : host.states()) {
+    for (StreamingConfig.State state : config.states()) {
       inputs.add(new Port(state.input(), state.shape()));
       outputs.add(new Port(state.output(), state.shape()));
     }
@@ -74,8 +74,8 @@ public final class StreamingFamily implements Family {
   }
 
   @Override
-  public ChunkSeparator newSeparator(Network net) {
-    return new StreamingSeparator(host, CHUNK_FRAMES, net, new Tensors(signature(), 1));
+  public ChunkSeparator newSeparator(Network network) {
+    return new StreamingSeparator(config, CHUNK_FRAMES, network, new Tensors(signature(), 1));
   }
 
   @Override

@@ -10,19 +10,19 @@ import java.util.List;
 
 /** One channel of one track through a streaming net. Its input tensors hold the state. */
 final class StreamingSeparator implements Family.ChunkSeparator {
-  private final StreamingConfig host;
+  private final StreamingConfig config;
   private final int frames;
-  private final Network net;
+  private final Network network;
   private final Tensors tensors;
   private final Stft stft;
   private final float[] spectrum;
 
-  StreamingSeparator(StreamingConfig host, int frames, Network net, Tensors tensors) {
-    this.host = host;
+  StreamingSeparator(StreamingConfig config, int frames, Network network, Tensors tensors) {
+    this.config = config;
     this.frames = frames;
-    this.net = net;
+    this.network = network;
     this.tensors = tensors;
-    this.stft = host.newStft();
+    this.stft = config.newStft();
     this.spectrum = new float[2 * stft.bins()];
   }
 
@@ -30,21 +30,20 @@ final class StreamingSeparator implements Family.ChunkSeparator {
   public Chunk separate(Chunk mixture, List<Integer> stems) {
     float[] samples = mixture.samples()[0];
     float[] separated = new float[samples.length];
-    for (int t = 0; t < frames && t * host.fftHop() < mixture.to(); t++) {
+    for (int t = 0; t < frames && t * config.fftHop() < mixture.to(); t++) {
       stft.forward(samples, t, spectrum);
       tensors.input(0).put(0, spectrum);
-      net.run(tensors);
+      network.run(tensors);
       tensors.output(0).get(0, spectrum);
       stft.addInverse(spectrum, t, separated);
-      carryState();
+      // Each state output becomes the state input of the next frame.
+      for (int port = 1; port <= config.states().size(); port++) {
+        FloatBuffer state = tensors.output(port);
+        tensors.input(port).put(0, state, 0, state.capacity());
+      }
     }
     return mixture.with(new float[][] {separated});
   }
 
-  private void carryState() {
-    for (int port = 1; port <= host.states().size(); port++) {
-      FloatBuffer state = tensors.output(port);
-      tensors.input(port).put(0, state, 0, state.capacity());
-    }
-  }
+  
 }

@@ -11,7 +11,7 @@ import java.util.Arrays;
  * frame for each hop of samples. A tensor holds [signal, re and im, bin, frame]. Not thread-safe.
  */
 final class HybridStft {
-  private static final int HOPS_IN_A_FRAME = 4;
+  private static final int HOPS_PER_FRAME = 4;
 
   /** Frames are transposed this many at a time, which fills a cache line of the tensor. */
   private static final int BLOCK = 16;
@@ -27,14 +27,14 @@ final class HybridStft {
   private final float[][] block;
 
   /** The old form pads with zeros in place of a mirror, and does not trim them off again. */
-  HybridStft(int size, boolean oldPadding, int mostSamples) {
+  HybridStft(int size, boolean oldPadding, int maxSamples) {
     this.size = size;
-    this.hop = size / HOPS_IN_A_FRAME;
+    this.hop = size / HOPS_PER_FRAME;
     this.pad = (size - hop) / 2;
     this.oldPadding = oldPadding;
     this.stft = new Stft(size, hop, Window.HANN);
     this.gain = (float) (1 / Math.sqrt(size));
-    int frames = frames(size, mostSamples);
+    int frames = frames(size, maxSamples);
     this.padded = new float[stft.span(frames)];
     this.block = new float[BLOCK][2 * stft.bins()];
     // Demucs inverts with two empty frames at each end, whose windows count in the divisor.
@@ -46,7 +46,7 @@ final class HybridStft {
   }
 
   static int frames(int size, int samples) {
-    int hop = size / HOPS_IN_A_FRAME;
+    int hop = size / HOPS_PER_FRAME;
     return (samples + hop - 1) / hop;
   }
 

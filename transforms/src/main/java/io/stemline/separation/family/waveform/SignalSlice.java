@@ -22,7 +22,7 @@ final class SignalSlice {
   }
 
   /** As much of its start as {@code other} is long. */
-  SignalSlice alongside(SignalSlice other) {
+  SignalSlice truncatedTo(SignalSlice other) {
     return new SignalSlice(channels, from, Math.min(to, from + other.frames()));
   }
 

@@ -39,10 +39,10 @@ final class SpeakerMatch {
 
   /**
    * The output for each speaker, such that the sum of {@code scores[speaker][output]} is greatest.
-   * In a tie, {@code usual} wins.
+   * In a tie, {@code current} wins.
    */
-  static int[] bestOrder(double[][] scores, int[] usual) {
-    return bestFrom(0, scores, usual.clone());
+  static int[] bestOrder(double[][] scores, int[] current) {
+    return bestFrom(0, scores, current.clone());
   }
 
   private static int[] bestFrom(int speaker, double[][] scores, int[] order) {

@@ -17,7 +17,7 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
   private static final double PAUSE = 1e-3;
 
   /** Two versions of a speaker that correlate less say nothing about its level. */
-  private static final double LEAST_CORRELATION = 0.5;
+  private static final double MIN_CORRELATION = 0.5;
 
   /** An output with less than this share of the loudest one's energy may be mere leakage. */
   private static final double LEAKAGE = 1e-2;
@@ -46,21 +46,21 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
       }
       List<SignalSlice> outputs = new ArrayList<>();
       for (int s = 0; s < speakers; s++) {
-        outputs.add(stretch(separated, s * channels + first));
+        outputs.add(slice(separated, s * channels + first));
       }
-      List<SignalSlice> placed =
-          lanes.get(first / netChannels).place(stretch(mixture, first), outputs, firstLane);
-      firstLane = first == 0 ? placed : firstLane;
+      List<SignalSlice> assigned =
+          lanes.get(first / netChannels).assign(slice(mixture, first), outputs, firstLane);
+      firstLane = first == 0 ? assigned : firstLane;
       for (int s = 0; s < speakers; s++) {
         for (int c = 0; c < netChannels; c++) {
-          ordered[s * channels + first + c] = placed.get(s).channel(c);
+          ordered[s * channels + first + c] = assigned.get(s).channel(c);
         }
       }
     }
     return separated.with(ordered);
   }
 
-  private SignalSlice stretch(Chunk chunk, int firstRow) {
+  private SignalSlice slice(Chunk chunk, int firstRow) {
     return new SignalSlice(
         Arrays.copyOfRange(chunk.samples(), firstRow, firstRow + netChannels),
         chunk.from(),
@@ -79,35 +79,35 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
       Arrays.fill(gains, 1);
     }
 
-    /** The outputs, scaled, in the speakers' order. Failing an overlap, {@code beside} guides. */
-    List<SignalSlice> place(
-        SignalSlice mixture, List<SignalSlice> outputs, List<SignalSlice> beside) {
+    /** The outputs, scaled, in the speakers' order. Failing an overlap, {@code otherLane} guides. */
+    List<SignalSlice> assign(
+        SignalSlice mixture, List<SignalSlice> outputs, List<SignalSlice> otherLane) {
       if (scale == SpeakerScale.MIXTURE) {
         double[] fitted = SpeakerMatch.gainsToMixture(outputs, mixture);
         IntStream.range(0, speakers).forEach(o -> outputs.get(o).scale(fitted[o]));
       }
-      List<SignalSlice> guide = overlap.isEmpty() ? beside : overlap;
-      if (!guide.isEmpty()) {
-        order = SpeakerMatch.bestOrder(likeness(guide, outputs), order);
+      List<SignalSlice> reference = overlap.isEmpty() ? otherLane : overlap;
+      if (!reference.isEmpty()) {
+        order = SpeakerMatch.bestOrder(similarity(reference, outputs), order);
       }
-      List<SignalSlice> placed = Arrays.stream(order).mapToObj(outputs::get).toList();
+      List<SignalSlice> assigned = Arrays.stream(order).mapToObj(outputs::get).toList();
       if (scale == SpeakerScale.OVERLAP) {
-        followLevels(placed);
-        IntStream.range(0, speakers).forEach(s -> placed.get(s).scale(gains[s]));
+        matchLevels(assigned);
+        IntStream.range(0, speakers).forEach(s -> assigned.get(s).scale(gains[s]));
       }
-      boolean heard = mixture.after(hop).power() > PAUSE * mixture.power();
-      overlap = heard ? placed.stream().map(speaker -> speaker.after(hop)).toList() : List.of();
-      return placed;
+      boolean audible = mixture.after(hop).power() > PAUSE * mixture.power();
+      overlap = audible ? assigned.stream().map(speaker -> speaker.after(hop)).toList() : List.of();
+      return assigned;
     }
 
     /** As [speaker][output]. Outputs that are not scaled yet count by the energy they explain. */
-    private double[][] likeness(List<SignalSlice> guide, List<SignalSlice> outputs) {
+    private double[][] similarity(List<SignalSlice> reference, List<SignalSlice> outputs) {
       double[][] scores = new double[speakers][speakers];
       for (int o = 0; o < speakers; o++) {
-        SignalSlice output = outputs.get(o).alongside(guide.get(0));
+        SignalSlice output = outputs.get(o).truncatedTo(reference.get(0));
         double energy = Math.max(Double.MIN_NORMAL, output.energy());
         for (int s = 0; s < speakers; s++) {
-          double product = guide.get(s).dot(output);
+          double product = reference.get(s).dot(output);
           scores[s][o] = scale == SpeakerScale.MIXTURE ? product : product * product / energy;
         }
       }
@@ -115,15 +115,15 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
     }
 
     /** A ratio of levels, since a least-squares gain would shrink a speaker a little each time. */
-    private void followLevels(List<SignalSlice> placed) {
+    private void matchLevels(List<SignalSlice> assigned) {
       double[] before = overlap.stream().mapToDouble(SignalSlice::energy).toArray();
       double loudest = Arrays.stream(before).max().orElse(0);
       for (int s = 0; s < before.length; s++) {
-        SignalSlice again = placed.get(s).alongside(overlap.get(s));
-        double product = overlap.get(s).dot(again);
-        double now = again.energy();
+        SignalSlice current = assigned.get(s).truncatedTo(overlap.get(s));
+        double product = overlap.get(s).dot(current);
+        double now = current.energy();
         if (before[s] > LEAKAGE * loudest
-            && Math.abs(product) > LEAST_CORRELATION * Math.sqrt(before[s] * now)) {
+            && Math.abs(product) > MIN_CORRELATION * Math.sqrt(before[s] * now)) {
           gains[s] = Math.copySign(Math.sqrt(before[s] / now), product);
         }
       }

@@ -1,5 +1,7 @@
 package io.stemline.separation.family.waveform;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import io.stemline.audio.dsp.AllowedLengths;
 import io.stemline.audio.dsp.Window;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +29,7 @@ record WaveformConfig(
     boolean oldPadding,
     @Nullable SpeakerScale speakerScale) {
 
-  static final int MOST_SAMPLES = 1 << 23;
+  static final int MAX_SAMPLES = 1 << 23;
 
   /** What holds a speaker at one level and sign. */
   enum SpeakerScale {
@@ -43,8 +45,8 @@ record WaveformConfig(
     inputRank = inputRank == null ? 3 : inputRank;
     outputRank = outputRank == null ? 4 : outputRank;
     require(
-        chunkSamples >= 16 && chunkSamples <= MOST_SAMPLES,
-        "chunk_samples must be from 16 to " + MOST_SAMPLES);
+        chunkSamples >= 16 && chunkSamples <= MAX_SAMPLES,
+        "chunk_samples must be from 16 to " + MAX_SAMPLES);
     require(overlap >= 0 && overlap <= 0.9, "overlap must be from 0 to 0.9");
     require(
         window != Window.HANN && window != Window.SQRT_HANN,
@@ -52,8 +54,8 @@ record WaveformConfig(
     require(
         lengths == null
             || (Math.min(lengths.least(), lengths.step()) >= 1
-                && Math.max(lengths.least(), lengths.step()) <= MOST_SAMPLES),
-        "lengths needs a least and a step, each from 1 to " + MOST_SAMPLES);
+                && Math.max(lengths.least(), lengths.step()) <= MAX_SAMPLES),
+        "lengths needs a least and a step, each from 1 to " + MAX_SAMPLES);
     require(inputRank == 2 || inputRank == 3, "input_rank must be 2 or 3");
     require(outputRank == 3 || outputRank == 4, "output_rank must be 3 or 4");
     require(fftSize != null || !oldPadding, "old_padding needs an fft_size");
@@ -72,9 +74,5 @@ record WaveformConfig(
         chunkSamples, overlap, window, lengths, inputRank, outputRank, size, false, speakerScale);
   }
 
-  private static void require(boolean condition, String otherwise) {
-    if (!condition) {
-      throw new IllegalArgumentException(otherwise);
-    }
-  }
+  
 }

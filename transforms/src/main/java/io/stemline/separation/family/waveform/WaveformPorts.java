@@ -5,15 +5,15 @@ import io.stemline.separation.onnx.Signature.Port;
 import java.util.List;
 
 /** A waveform net's tensors. The samples come first, and then the spectrum, if there is one. */
-record WaveformPorts(WaveformConfig host, int channels, int stems) {
+record WaveformPorts(WaveformConfig config, int channels, int stems) {
   Signature signature(int samples) {
     Port mix =
-        host.inputRank() == 2 ? Port.of("mix", 1, samples) : Port.of("mix", 1, channels, samples);
+        config.inputRank() == 2 ? Port.of("mix", 1, samples) : Port.of("mix", 1, channels, samples);
     Port separated =
-        host.outputRank() == 3
+        config.outputRank() == 3
             ? Port.of("stems", 1, stems, samples)
             : Port.of("stems", 1, stems, channels, samples);
-    Integer fftSize = host.fftSize();
+    Integer fftSize = config.fftSize();
     if (fftSize == null) {
       return new Signature(List.of(mix), List.of(separated));
     }

@@ -12,25 +12,25 @@ import org.jspecify.annotations.Nullable;
 final class WaveformSeparator implements Family.ChunkSeparator {
   private final WaveformPorts ports;
   private final int longestInput;
-  private final Network net;
+  private final Network network;
   private final Tensors longest;
   private final @Nullable HybridStft stft;
 
-  WaveformSeparator(WaveformPorts ports, int longestInput, Network net) {
+  WaveformSeparator(WaveformPorts ports, int longestInput, Network network) {
     this.ports = ports;
     this.longestInput = longestInput;
-    this.net = net;
+    this.network = network;
     this.longest = new Tensors(ports.signature(longestInput), 1);
-    Integer fftSize = ports.host().fftSize();
+    Integer fftSize = ports.config().fftSize();
     this.stft =
-        fftSize == null ? null : new HybridStft(fftSize, ports.host().oldPadding(), longestInput);
+        fftSize == null ? null : new HybridStft(fftSize, ports.config().oldPadding(), longestInput);
   }
 
   @Override
   public Chunk separate(Chunk mixture, List<Integer> stems) {
     int channels = ports.channels();
     int samples = mixture.samples()[0].length;
-    int fed = ports.host().lengths() == null ? longestInput : samples;
+    int fed = ports.config().lengths() == null ? longestInput : samples;
     Tensors tensors = fed == longestInput ? longest : longest.shortened(ports.signature(fed));
     for (int c = 0; c < channels; c++) {
       // A graph of fixed length gets zeros after a shorter --segment, as HTDemucs adds them itself.
@@ -41,7 +41,7 @@ final class WaveformSeparator implements Family.ChunkSeparator {
         stft.forward(signal, tensors.input(1), c);
       }
     }
-    net.run(tensors);
+    network.run(tensors);
     float[][] separated = new float[stems.size() * channels][samples];
     for (int row = 0; row < separated.length; row++) {
       int made = stems.get(row / channels) * channels + row % channels;
