@@ -4,7 +4,7 @@ import io.stemline.separation.onnx.Network;
 import io.stemline.separation.onnx.Tensors;
 import java.util.concurrent.Semaphore;
 
-/** The cores of one engine. However many nets it has, each core runs one of them at a time. */
+/** Limits how many network runs an engine has in progress: one per core, over all its networks. */
 final class CorePool {
   private final int count;
   private final Semaphore free;

@@ -15,7 +15,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
 
-/** A loaded model, for any number of tracks at once: one net, or an ensemble of other engines. */
+/**
+ * A loaded model that can serve many tracks at once. It is either a single network or an ensemble
+ * of other engines.
+ */
 public abstract sealed class Engine implements AutoCloseable permits NetworkEngine, Ensemble {
   private final ModelDescriptor descriptor;
   private final EngineConcurrency concurrency;
@@ -28,15 +31,15 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
     this.admissions = new Semaphore(concurrency.maxTracks(), true);
   }
 
-  /** As {@link #load(EngineSpec, Storage, Consumer)}, with the notices in the log. */
+  /** Like {@link #load(EngineSpec, Storage, Consumer)}, but writes the notices to the log. */
   public static Engine load(EngineSpec spec, Storage storage) {
     return load(spec, storage, Engine::log);
   }
 
   /**
-   * Chooses the device on this machine, fetches the model's files if need be, and loads it.
+   * Chooses the device on this machine, downloads any missing model files, and loads the model.
    *
-   * @param notices takes lines for the user, such as why the first load is slow
+   * @param notices receives messages for the user, such as why the first load is slow
    */
   public static Engine load(EngineSpec spec, Storage storage, Consumer<String> notices) {
     WeightCache cache = WeightCache.fromEnvironment();
@@ -64,35 +67,35 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
     return concurrency.device().name();
   }
 
-  /** Why the model runs there, as a clause that can follow "because". */
+  /** Why that device was chosen, as a clause that can follow "because". */
   public final String deviceReason() {
     return concurrency.device().reason();
   }
 
-  /** How many tracks keep the device supplied, over all slots of this JVM. */
+  /** How many concurrent tracks keep the device busy, over all task slots of this JVM. */
   public final int tracksInFlight() {
     return concurrency.tracks();
   }
 
-  /** Permission to work on one track, until it is closed. */
+  /** A permit to process one track. Closing it releases the permit. */
   public interface Admission extends AutoCloseable {
     @Override
     void close();
   }
 
-  /** Waits until the model can serve one more track, however many slots ask. */
+  /** Blocks until the engine can accept another track. The limit applies across all task slots. */
   public final Admission admitTrack() {
     Waits.interruptibly(admissions::acquire);
     return admissions::release;
   }
 
-  /** Counts a slot among those that share {@link #tracksInFlight}, until it closes its seat. */
+  /** Registers a task slot. The registered slots divide {@link #tracksInFlight} among them. */
   public final Registration register() {
     workingSlots.incrementAndGet();
     return new Registration();
   }
 
-  /** A working slot's share of the engine. */
+  /** An active task slot. Close the registration when the slot has finished. */
   public final class Registration implements AutoCloseable {
     private Registration() {}
 
@@ -107,7 +110,7 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
     }
   }
 
-  /** Stops the job if the model gives NaN even for quiet noise, as it then would for any track. */
+  /** Fails the job if the model outputs NaN for quiet noise, because every track would fail too. */
   public final void requireWorking() throws IOException {
     int rate = 44_100;
     float[][] noise = new float[1][rate / 2];
@@ -129,14 +132,14 @@ public abstract sealed class Engine implements AutoCloseable permits NetworkEngi
   @Override
   public abstract void close();
 
-  /** The stems that {@link #estimate} can give. */
+  /** The stems that {@link #estimate} can produce. */
   abstract List<String> stems();
 
   /**
-   * A stream of {@code stems}, one after another in its channels. They have the mixture's rate and
-   * channels, and at least its length.
+   * Returns a stream with the channels of the first stem, then those of the second, and so on. Each
+   * stem has the mixture's sample rate and channel count, and at least its length.
    *
-   * @param shifts how many passes to average, each with its chunks' borders elsewhere
+   * @param shifts how many passes to average, each with different chunk boundaries
    */
   abstract AudioStream estimate(Mixture mixture, List<String> stems, int shifts) throws IOException;
 

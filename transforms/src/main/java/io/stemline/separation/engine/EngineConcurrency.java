@@ -12,25 +12,23 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How much work an engine keeps under way, so that its device is never short of it.
+ * How many threads, tracks and batched chunks an engine needs to keep its device busy.
  *
  * @param cores the cores that the engine may use
  */
 public record EngineConcurrency(Device device, int cores, int batchSize) {
   private static final int GPU_BATCH = 8;
 
-  /** A batch that is not full costs as much as a full one, so it pays to wait about that long. */
+  /** A partial batch costs as much as a full one, so it is worth waiting about one run's time. */
   private static final Duration MAX_BATCH_WAIT = Duration.ofMillis(200);
 
-  /**
-   * Beside its stems, a chunk in flight holds its samples twice, and spectra of four times that.
-   */
+  /** In addition to its stems, a chunk holds two copies of its samples, and spectra worth four. */
   private static final int COPIES_PER_CHUNK = 6;
 
   /**
-   * Settles the batch size, of which null means the device's default.
+   * Resolves the batch size. Null means the device's default.
    *
-   * @throws JobException if a batch is asked of a graph that takes none
+   * @throws JobException if the batch size is above 1 and the graph does not support batches
    */
   static EngineConcurrency of(
       Device device, int cores, @Nullable Integer batchSize, String model, boolean takesBatches) {
@@ -50,7 +48,7 @@ public record EngineConcurrency(Device device, int cores, int batchSize) {
     return new EngineConcurrency(device, cores, batchSize);
   }
 
-  /** The same on no more cores than the memory has room for. */
+  /** Returns a copy that uses at most {@code runs} cores, which is as many as fit in memory. */
   EngineConcurrency limitedTo(int runs) {
     if (runs >= cores) {
       return this;
@@ -61,31 +59,31 @@ public record EngineConcurrency(Device device, int cores, int batchSize) {
   }
 
   /**
-   * A thread stays with its chunk from the transform to the masks. So a GPU needs one for each
-   * place in the batch that runs, in the batch that waits, and in one more that the cores work on.
+   * One thread handles a chunk from the STFT to the masks. A GPU therefore needs one thread per
+   * chunk of three batches: the running one, the waiting one, and the one that the CPU processes.
    */
   int threads() {
     return device.isGpu() ? 2 * batchSize + Math.max(batchSize, cores) : cores * batchSize;
   }
 
-  /** Enough that batches fill from short tracks too, while other tracks are being encoded. */
+  /** Enough tracks to fill batches even if tracks are short and some are being encoded. */
   int tracks() {
     return device.isGpu() ? Math.max(4, 2 * batchSize) : batchSize;
   }
 
-  /** The most tracks in progress. Each thread can serve one, while another is read or written. */
+  /** The limit on concurrent tracks: per thread, one in the model and one being read or written. */
   int maxTracks() {
     return 2 * threads();
   }
 
-  /** The net as the threads call it, one chunk at a time. */
+  /** Wraps the network so that threads can call it with one chunk at a time. */
   Network withBatching(Network network, Signature signature) {
     return device.isGpu() || batchSize > 1
         ? new Batcher(network, signature, batchSize, device.isGpu() ? 1 : cores, MAX_BATCH_WAIT)
         : InferenceStats.counting(network);
   }
 
-  /** Stops the job now if batches would exhaust the heap, which would later fail sound tracks. */
+  /** Fails the job early if batches would exhaust the heap, which would fail valid tracks later. */
   void requireRoom(ModelDescriptor model, Family family, long heapBytes) {
     long chunkBytes = (long) Float.BYTES * model.channels() * family.chunks().frames();
     long needed = chunkBytes * (COPIES_PER_CHUNK + model.stems().size()) * (threads() + tracks());

@@ -17,11 +17,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that decides which engine a track needs.
+ * Everything that determines which engine a track needs.
  *
- * @param wanted the stems that the model will be asked for; null for any
+ * @param wanted the stems that the model must estimate; null for all
  * @param threads the cores that the engine may use; null for all
- * @param batchSize chunks in one run of the net; null for what suits the device
+ * @param batchSize chunks per network run; null for the device's default
  */
 public record EngineSpec(
     Model model,
@@ -37,26 +37,24 @@ public record EngineSpec(
     this(model, null, options, threads, DeviceChoice.AUTO, null);
   }
 
-  /** The same for another form of the model, such as one with its hashes pinned. */
+  /** Returns a copy with another version of the model, such as one with pinned hashes. */
   public EngineSpec with(Model other) {
     return new EngineSpec(other, wanted, options, threads, device, batchSize);
   }
 
-  /** The family of a model that is no ensemble. */
+  /** The model's family. The model must not be an ensemble. */
   public Family family() {
     return Families.of(model.descriptor(), options);
   }
 
-  /** The models whose nets will run: this one, or some of an ensemble's. */
+  /** The models that will run: this model, or the required members of an ensemble. */
   public List<Model> networks() {
     return model.descriptor().isEnsemble()
         ? members().values().stream().flatMap(member -> member.networks().stream()).toList()
         : List.of(model);
   }
 
-  /**
-   * What the tuning comes to for this model. Tunings that give the same stems give the same map.
-   */
+  /** The effective inference settings. Options that produce the same stems produce the same map. */
   public Map<String, Object> settings() {
     if (!model.descriptor().isEnsemble()) {
       return family().settings();
@@ -69,7 +67,7 @@ public record EngineSpec(
     return Map.of("members", each);
   }
 
-  /** Refuses to average passes or members if a net's stems come in no fixed order. */
+  /** Rejects averaging over shifts or members if a network outputs its stems in arbitrary order. */
   public void requireAverageable(int shifts) {
     for (Model network : shifts > 1 || networks().size() > 1 ? networks() : List.<Model>of()) {
       if (Families.of(network.descriptor(), options).needsAllStems()) {
@@ -85,7 +83,7 @@ public record EngineSpec(
     return Objects.requireNonNullElse(threads, Runtime.getRuntime().availableProcessors());
   }
 
-  /** The stems to estimate. There is always one, so that every engine has a net and a device. */
+  /** The stems to estimate. Never empty, so that every engine has a network and a device. */
   List<String> estimated() {
     List<String> all = model.descriptor().netStems();
     return wanted == null ? all : wanted.isEmpty() ? all.subList(0, 1) : wanted;
@@ -108,7 +106,9 @@ public record EngineSpec(
     return needed;
   }
 
-  /** Equal for specs that can share an engine. It covers the hashes of the graph and weights. */
+  /**
+   * A key that is equal for specs that can share an engine. It includes the model's file hashes.
+   */
   String key() {
     return Sha256.of(Json.line(this));
   }

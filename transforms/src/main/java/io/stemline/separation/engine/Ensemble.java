@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 
-/** Weighted means of other models' stems. Only the members that a wanted stem needs are loaded. */
+/** Computes weighted averages of other models' stems. It loads only the members that it needs. */
 final class Ensemble extends Engine {
   private record Member(Engine engine, ModelDescriptor.Member role) {}
 
@@ -81,7 +81,7 @@ final class Ensemble extends Engine {
     members.forEach(member -> member.engine().close());
   }
 
-  /** The weights as [stem][signal], with each stem's adding up to 1. */
+  /** The weights as [stem][signal], normalized so that each stem's weights sum to 1. */
   private static float[][] means(List<double[]> columns, int stems) {
     float[][] gains = new float[stems][columns.size()];
     for (int s = 0; s < stems; s++) {

@@ -12,16 +12,17 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
 
-/** Finds a descriptor's family. */
+/** Creates the {@link Family} that a descriptor names. Register a new model family here. */
 public final class Families {
   
 
   private Families() {}
 
   /**
-   * The family of a model that is no ensemble.
+   * Creates the family of a model, which must not be an ensemble.
    *
-   * @throws UsageException for a tuning that the model cannot take, with the valid range
+   * @throws UsageException if the model does not support an option; the message gives the valid
+   *     range
    */
   public static Family of(ModelDescriptor descriptor, InferenceOptions options) {
     return switch (descriptor.family()) {

@@ -5,9 +5,9 @@ import io.stemline.separation.weights.WeightCache;
 import java.util.function.Consumer;
 
 /**
- * What the networks of one engine share while they load.
+ * The resources that the networks of one engine share while they load.
  *
- * @param notices takes lines for the user
+ * @param notices receives messages for the user
  */
 record LoadContext(
     Storage storage,

@@ -4,12 +4,13 @@ package io.stemline.separation.engine;
  * The measured memory of one network.
  *
  * @param loadBytes the peak while it loads
- * @param loadedBytes what it holds once it is loaded
- * @param runBytes what one run adds to that
+ * @param loadedBytes the memory in use after loading
+ * @param runBytes the additional memory that one run needs
  */
 record MemoryFootprint(long loadBytes, long loadedBytes, long runBytes) {
   /**
-   * Mapped weights are not measured, but would be read from disk on each run if they had no room.
+   * Reserves space for memory-mapped weights. The measurement excludes them, but without that space
+   * every run would read them from disk again.
    */
   MemoryFootprint withMapped(long fileBytes) {
     return new MemoryFootprint(loadBytes, Math.max(loadedBytes, fileBytes), runBytes);

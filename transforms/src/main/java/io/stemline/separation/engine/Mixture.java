@@ -5,24 +5,26 @@ import io.stemline.audio.dsp.AudioStream;
 import java.io.IOException;
 
 /**
- * A track on its way into an engine.
+ * The input audio of one track, as an engine receives it.
  *
- * @param replay reads the track from its start once more, for a model that must know all of it first
+ * @param replay reopens the track, for a model that needs whole-track statistics before it starts
  */
 public record Mixture(AudioStream samples, int sampleRate, Replay replay, Observer observer) {
-  /** Follows the engine's work on one track. */
+  /** Receives the engine's progress on one track. */
   public interface Observer {
-    /** The pass that measures the track's level has read so many seconds. May throw to cancel. */
+    /** Reports the seconds read so far by the pass that measures the level. May throw to cancel. */
     default void scanned(double seconds) {}
 
-    /** The track's thread begins or ends a wait for a model that is at work. */
+    /**
+     * Reports that the track's thread starts or stops waiting for a model that is making progress.
+     */
     default void waiting(boolean waiting) {}
 
-    /** One chunk has taken this long in the model. Any thread may call this. */
+    /** Reports the time that one chunk spent in the model. Any thread may call this. */
     default void separated(long nanos) {}
   }
 
-  /** Opens the same samples anew. */
+  /** Opens the same samples again from the start. */
   public interface Replay {
     AudioStream open() throws IOException;
   }
@@ -32,7 +34,7 @@ public record Mixture(AudioStream samples, int sampleRate, Replay replay, Observ
     return of(samples, sampleRate, new Observer() {});
   }
 
-  /** The same, with an observer. */
+  /** An in-memory mixture with an observer. */
   public static Mixture of(float[][] samples, int sampleRate, Observer observer) {
     return new Mixture(
         new ArrayStream(samples), sampleRate, () -> new ArrayStream(samples), observer);

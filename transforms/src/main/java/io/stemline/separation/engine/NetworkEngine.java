@@ -34,7 +34,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** One loaded net, and the threads that take the chunks of all tracks through it. */
+/** An engine with one network, and a thread pool that runs the chunks of all tracks through it. */
 public final class NetworkEngine extends Engine {
   private final Family family;
   private final ChunkPlan chunks;
@@ -44,13 +44,13 @@ public final class NetworkEngine extends Engine {
   private final ThreadLocal<Family.ChunkSeparator> separators;
   private final AtomicInteger openStreams = new AtomicInteger();
 
-  /** Takes over {@code network}, which runs on the device of {@code concurrency}. */
+  /** Takes ownership of {@code network}, which runs on the device of {@code concurrency}. */
   public NetworkEngine(
       ModelDescriptor descriptor, Family family, Network network, EngineConcurrency concurrency) {
     this(descriptor, family, network, concurrency, new StallDetector());
   }
 
-  /** The same for a net whose runs {@code stalls} watches. */
+  /** Creates an engine for a network that {@code stalls} already monitors. */
   NetworkEngine(
       ModelDescriptor descriptor,
       Family family,
@@ -76,7 +76,7 @@ public final class NetworkEngine extends Engine {
 
   
 
-  /** Some of CUDA's libraries load only in the first run, which also finds a batch that fits. */
+  /** Runs the network once, to load CUDA's remaining libraries and find a batch size that fits. */
   NetworkEngine warmUp() {
     try {
       network.run(new Tensors(family.signature(), 1));
@@ -96,7 +96,7 @@ public final class NetworkEngine extends Engine {
   AudioStream estimate(Mixture mixture, List<String> stems, int shifts) throws IOException {
     ModelDescriptor model = descriptor();
     int channels = mixture.samples().channels();
-    // A stereo net gets mono twice, and a mono net gets each channel in turn.
+    // A stereo network gets a mono track duplicated. A mono network gets one channel at a time.
     int fed = Math.max(channels, model.channels());
     UnaryOperator<AudioStream> feed =
         samples ->
@@ -129,7 +129,7 @@ public final class NetworkEngine extends Engine {
     List<AudioStream> copies = Tee.split(mixture, shifts);
     List<AudioStream> passes = new ArrayList<>();
     for (int pass = 0; pass < shifts; pass++) {
-      // Spread evenly over half a second, where Demucs draws them at random.
+      // The shifts are spread evenly over half a second. Demucs chooses them at random.
       ChunkPlan plan =
           chunks.shifted((int) ((long) descriptor().sampleRate() * pass / (2L * shifts)));
       passes.add(
@@ -154,10 +154,10 @@ public final class NetworkEngine extends Engine {
     network.close();
   }
 
-  /** A chunk of the mixture, and what will become of it. */
+  /** An input chunk and its future result. */
   private record Pending(Chunk mixture, Future<Chunk> separated) {}
 
-  /** One stream's chunks on their way through the pool, handed on in order. */
+  /** Submits one stream's chunks to the thread pool ahead of time, and returns results in order. */
   private final class Lookahead implements Stitcher.Source {
     private final AudioStream mixture;
     private final Chunker chunker;
@@ -178,8 +178,8 @@ public final class NetworkEngine extends Engine {
 
     @Override
     public @Nullable Chunk next() throws IOException {
-      // Streams share the threads, so a lone track has them all. The one chunk more keeps them
-      // busy while this thread stitches and decodes.
+      // Open streams divide the threads, so a single track can use them all. One extra chunk keeps
+      // the threads busy while this thread decodes and overlap-adds.
       int ahead = family.isStateful() ? 1 : divideAmong(concurrency().threads(), openStreams) + 1;
       while (pending.size() < ahead) {
         Chunk chunk = chunker.next();
@@ -227,7 +227,7 @@ public final class NetworkEngine extends Engine {
     }
   }
 
-  /** The wait is the model's time and not the track's, unless the model has stalled. */
+  /** Waits for a result. The wait does not count as the track's time, unless the model stalls. */
   private Chunk await(Future<Chunk> chunk, Mixture.Observer observer)
       throws InterruptedIOException {
     try {
@@ -236,7 +236,7 @@ public final class NetworkEngine extends Engine {
         try {
           return chunk.get(1, TimeUnit.SECONDS);
         } catch (TimeoutException notYet) {
-          // The next pass asks again whether the model has stalled.
+          // The next iteration checks again whether the model has stalled.
         }
       }
     } catch (InterruptedException e) {

@@ -37,7 +37,7 @@ final class NetworkLoader {
   NetworkEngine load() {
     Device device = Device.choose(spec.device());
     Path graph = spec.model().fetch(context.storage(), context.cache(), DownloadListener.SILENT);
-    // A state's first dimension need not be a batch, even where the graph leaves it free.
+    // The first dimension of a state tensor may not be a batch, even if it is dynamic.
     boolean batches =
         OnnxFile.require(graph).ports().bind(family.signature(), graph).takesBatches()
             && !family.isStateful();

@@ -8,7 +8,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the cache knows about a graph, for one shape of its tensors and one runtime version.
+ * The cached result of preparing a graph, for one set of tensor shapes and one runtime version.
  *
  * @param optimizedBytes the size of the optimized files; 0 if the original graph is to be run
  * @param optimizedCrc32 the checksum of those files, which detects a damaged cache

@@ -8,14 +8,15 @@ import java.io.Serializable;
 import java.util.List;
 
 /**
- * The way from a mixture to its stems.
+ * Describes how to compute the output stems from a mixture.
  *
- * @param shifts how many passes to average, each with its chunks' borders elsewhere
+ * @param shifts how many passes to average, each with different chunk boundaries
  */
 public record Separation(StemPlan stems, int shifts) implements Serializable {
   /**
-   * A stream of the planned stems, one after another in its channels. They have the mixture's rate,
-   * channels and length. Sums are taken at that rate, so they hold above the model's band too.
+   * Returns a stream with the channels of each planned stem in turn. The stems have the mixture's
+   * sample rate, channel count and length. Sums and differences are computed at the mixture's rate,
+   * so they are also exact for frequencies above the model's bandwidth.
    */
   public AudioStream apply(Engine engine, Mixture mixture) throws IOException {
     int channels = mixture.samples().channels();

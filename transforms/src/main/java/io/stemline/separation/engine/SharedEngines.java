@@ -14,7 +14,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One engine for each model in this JVM, loaded on first use and freed with its last lease. */
+/**
+ * Keeps one reference-counted engine per model in this JVM. An engine is loaded on first use, and
+ * freed when its last lease is closed.
+ */
 public final class SharedEngines {
   private static final Logger LOG = LoggerFactory.getLogger(SharedEngines.class);
   private static final Map<String, Shared> BY_KEY = new ConcurrentHashMap<>();
@@ -22,7 +25,7 @@ public final class SharedEngines {
 
   private SharedEngines() {}
 
-  /** A claim on an engine. Taking one costs nothing, so slots take theirs as they start. */
+  /** A reference to an engine. A lease loads nothing, so task slots take theirs at start-up. */
   public static final class Lease implements AutoCloseable {
     private final String key;
     private final Shared shared;
@@ -38,12 +41,14 @@ public final class SharedEngines {
       return engine(Engine::log);
     }
 
-    /** The same. If this call loads the engine, {@code notices} takes lines for the user. */
+    /**
+     * Returns the engine. If this call loads it, {@code notices} receives messages for the user.
+     */
     public Engine engine(Consumer<String> notices) {
       return shared.engine(notices);
     }
 
-    /** Whether its engine was loaded, and no lease holds it any more. */
+    /** Whether the engine was loaded and has since been freed. */
     public boolean isFreed() {
       return shared.isFreed();
     }
@@ -51,7 +56,7 @@ public final class SharedEngines {
     @Override
     public void close() {
       if (closed.compareAndSet(false, true)) {
-        // Freed inside the map's update, so that a new lease never overlaps the old memory.
+        // The engine is freed inside compute(), so a new lease cannot load a second copy first.
         BY_KEY.compute(key, (unused, same) -> shared.release() ? null : shared);
       }
     }
@@ -88,7 +93,7 @@ public final class SharedEngines {
       return this;
     }
 
-    /** Gives up one lease, and returns whether it was the last. */
+    /** Releases one lease, and returns whether it was the last. */
     boolean release() {
       if (leases.decrementAndGet() > 0) {
         return false;
@@ -102,7 +107,7 @@ public final class SharedEngines {
     }
 
     boolean isFreed() {
-      // Counted first, so as not to wait for a load that another lease has begun.
+      // Check the count before locking, to avoid waiting for a load that another lease started.
       if (leases.get() > 0) {
         return false;
       }

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** The stems to write, each as a weighted sum of the mixture and of what the model estimates. */
+/** The stems to write. Each is a weighted sum of the mixture and the model's estimates. */
 public record StemPlan(List<Output> outputs) implements Serializable {
   /** The input's name among the terms of a sum. */
   public static final String MIXTURE = "mixture";
@@ -22,12 +22,12 @@ public record StemPlan(List<Output> outputs) implements Serializable {
     }
   }
 
-  /** All of a model's stems, with its rest stem as the mixture less the others. */
+  /** All stems of a model. The residual stem is the mixture minus the other stems. */
   public static StemPlan of(ModelDescriptor model) {
     return new StemPlan(model.stems().stream().map(stem -> output(model, stem, true)).toList());
   }
 
-  /** Some stems as the model makes them. The rest stem is derived only if no net gives it. */
+  /** The model's own estimates. The residual stem is derived only if no network outputs it. */
   public static StemPlan asEstimated(ModelDescriptor model, List<String> stems) {
     return new StemPlan(
         stems.stream().map(stem -> output(model, stem, !model.netStems().contains(stem))).toList());
@@ -46,7 +46,7 @@ public record StemPlan(List<Output> outputs) implements Serializable {
     return outputs.stream().map(Output::name).toList();
   }
 
-  /** Those of {@code stems} that the model has to estimate. */
+  /** The subset of {@code stems} that the model must estimate for this plan. */
   public List<String> needed(List<String> stems) {
     return stems.stream()
         .filter(stem -> outputs.stream().anyMatch(output -> output.terms().containsKey(stem)))

@@ -17,8 +17,9 @@ import org.jspecify.annotations.Nullable;
  * @param stems which of the model's stems to write; empty for all
  * @param twoStems a stem to write along with {@code no_<stem>}, the sum of the others
  * @param mixes definitions such as {@code karaoke=mixture-vocals}, which are always written
- * @param required a stem or mix that has to be written in any case
- * @param exactSum whether the model's rest stem takes what the others leave, though a net gives it
+ * @param required a stem or mix that must always be written
+ * @param exactSum whether to compute the residual stem as the mixture minus the other stems, even
+ *     if a network estimates it
  */
 public record StemSelection(
     List<String> stems,
@@ -27,7 +28,7 @@ public record StemSelection(
     @Nullable String required,
     boolean exactSum) {
 
-  /** The plan for a model, or a {@link UsageException} that lists what the model offers. */
+  /** Returns the plan for a model, or throws a {@link UsageException} that lists its stems. */
   public StemPlan planFor(ModelDescriptor model) {
     Map<String, StemPlan.Output> known = new LinkedHashMap<>();
     (exactSum ? StemPlan.of(model) : StemPlan.asEstimated(model, model.stems()))
@@ -85,7 +86,7 @@ public record StemSelection(
     String remaining = sides[1].matches("[+-].*") ? sides[1] : "+" + sides[1];
     while (!remaining.isEmpty()) {
       String after = remaining.substring(1);
-      // The longest name that fits, since a name may itself hold a dash.
+      // Take the longest matching name, because a name may contain a dash.
       StemPlan.Output term =
           terms.values().stream()
               .filter(known -> after.matches(Pattern.quote(known.name()) + "([+-].*)?"))

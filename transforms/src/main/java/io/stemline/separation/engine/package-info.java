@@ -1,4 +1,4 @@
-/** Separates a stream of samples into stems, on the one engine that a JVM keeps for each model. */
+/** Separates an audio stream into stems. Each JVM shares one engine per model among all tracks. */
 @Internal
 @NullMarked
 package io.stemline.separation.engine;

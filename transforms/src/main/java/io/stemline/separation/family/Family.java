@@ -8,20 +8,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** A kind of model, set up for one descriptor and one tuning. */
+/**
+ * The pre- and post-processing for one type of model architecture, configured by a descriptor and
+ * the user's inference options.
+ */
 public interface Family {
-  /** Separates chunks one after another, with buffers of its own. Not thread-safe. */
+  /** Separates one chunk at a time, reusing its buffers. Not thread-safe. */
   interface ChunkSeparator {
     /**
-     * Estimates some of the net's stems, given by their indices. The chunk has the descriptor's
-     * channels: a mono net gets each channel of a track in turn.
+     * Estimates the network's stems with the given indices. The chunk has the descriptor's channel
+     * count, so a mono network gets one channel of a track at a time.
      *
-     * @return a chunk with the channels of each of those stems in turn
+     * @return a chunk with the channels of each requested stem in turn
      */
     Chunk separate(Chunk mixture, List<Integer> stems);
   }
 
-  /** What is done to one stream's separated chunks, in their order, before they are stitched. */
+  /** Processes one stream's separated chunks in order, before they are overlap-added. */
   interface ChunkPostprocessor {
     /** Both chunks have all of the track's channels. {@code separated} may be changed in place. */
     Chunk next(Chunk mixture, Chunk separated);
@@ -34,15 +37,15 @@ public interface Family {
   ChunkSeparator newSeparator(Network network);
 
   /**
-   * Whether a separator carries state from chunk to chunk. Each channel of each stream then has one
-   * of its own, and gives it its chunks in order.
+   * Whether a separator carries state from chunk to chunk. If so, each channel of each stream gets
+   * a separate separator, which receives the chunks in order.
    */
   default boolean isStateful() {
     return false;
   }
 
   /**
-   * Whether the net's stems come in no fixed order, so that all are needed to tell which is which.
+   * Whether the network outputs stems in arbitrary order, so that all are needed to identify one.
    */
   default boolean needsAllStems() {
     return false;
@@ -54,8 +57,8 @@ public interface Family {
   }
 
   /**
-   * The same model, for its graph after the STFT of a hybrid Demucs has been taken out. The spectra
-   * are its second input and its second output. Empty if this family cannot compute them.
+   * Returns the family for a hybrid Demucs graph whose STFT has been removed. The spectra are then
+   * the graph's second input and second output. Empty if this family cannot compute them.
    */
   default Optional<Family> withExternalStft(int fftSize) {
     return Optional.empty();
@@ -66,8 +69,8 @@ public interface Family {
   }
 
   /**
-   * What the tuning has come to, for the hash in every marker. A key is never renamed, and a new
-   * one is left out while it has its default.
+   * The effective settings, which are hashed into every marker. To keep that hash stable, never
+   * rename a key, and omit a new key while it has its default value.
    */
   default Map<String, Object> settings() {
     return Map.of("chunk_frames", chunks().frames(), "chunk_hop", chunks().hop());

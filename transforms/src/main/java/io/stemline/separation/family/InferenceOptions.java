@@ -6,12 +6,12 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a user may change in how a model is run. Null means the model's own.
+ * The user's overrides for how a model is run. A null component means the model's default.
  *
- * @param segmentS seconds in a chunk
- * @param overlap the share of a chunk that the next one repeats
+ * @param segmentS the chunk length in seconds
+ * @param overlap the fraction of a chunk that overlaps the next chunk
  * @param wiener iterations of multichannel Wiener filtering, for a magnitude model
- * @param denoise whether to average the net's answers to a signal and to its negative
+ * @param denoise whether to average the network's outputs for a signal and for its negation
  */
 public record InferenceOptions(
     @Nullable Double segmentS,
@@ -31,7 +31,7 @@ public record InferenceOptions(
     }
   }
 
-  /** Refuses {@code --wiener} for a family that has no magnitudes to filter with. */
+  /** Rejects {@code --wiener}, for a family that does not estimate magnitudes. */
   public void rejectWiener(ModelDescriptor model) {
     if (wiener != null) {
       throw new UsageException(
@@ -39,7 +39,7 @@ public record InferenceOptions(
     }
   }
 
-  /** Refuses {@code --denoise} for a family that cannot. */
+  /** Rejects {@code --denoise}, for a family that does not support it. */
   public void rejectDenoise(ModelDescriptor model) {
     if (Boolean.TRUE.equals(denoise)) {
       throw new UsageException(
@@ -48,8 +48,9 @@ public record InferenceOptions(
   }
 
   /**
-   * A chunk's length in steps of {@code stepSamples}: the nearest to {@code --segment}, or the
-   * model's own without it. A segment outside {@code minSteps} to {@code maxSteps} is refused.
+   * Returns the chunk length in steps of {@code stepSamples}. This is the length nearest to {@code
+   * --segment}, or {@code defaultSteps} without that option. A segment outside the range from
+   * {@code minSteps} to {@code maxSteps} is rejected.
    */
   public int segmentSteps(
       ModelDescriptor model, int stepSamples, int defaultSteps, int minSteps, int maxSteps) {
@@ -57,7 +58,7 @@ public record InferenceOptions(
       return defaultSteps;
     }
     double stepS = (double) stepSamples / model.sampleRate();
-    // The bounds are those that the message shows, so that a value copied from it is taken.
+    // Compare with the rounded bounds, so that a value copied from the message is accepted.
     double minS = Math.floor(10 * stepS * minSteps) / 10;
     double maxS = Math.ceil(10 * stepS * maxSteps) / 10;
     if (!(segmentS > 0 && segmentS >= minS && segmentS <= maxS)) {

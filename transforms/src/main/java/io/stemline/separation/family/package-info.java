@@ -1,5 +1,6 @@
 /**
- * The ways in which a chunk of samples becomes a net's tensors, and the net's answer becomes stems.
+ * Pre- and post-processing for each model family: from a chunk of samples to a network's input
+ * tensors, and from its output tensors to stems.
  */
 @Internal
 @NullMarked

@@ -18,14 +18,14 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 
 /**
- * The descriptors that {@code models add} keeps, as {@code <home>/added/<name>/<revision>.json}. A
- * removed one becomes {@code <revision>.removed}, so that no number ever means two things.
+ * The descriptors that {@code models add} stores, as {@code <home>/added/<name>/<revision>.json}. A
+ * removed descriptor is renamed to {@code <revision>.removed}, so that its number is never reused.
  */
 public record AddedModels(Path home) {
   private static final String KEPT = ".json";
   private static final String REMOVED = ".removed";
 
-  /** A stored descriptor, and whether storing it made a revision. */
+  /** A stored descriptor, and whether storing it created a new revision. */
   public record Kept(ModelDescriptor descriptor, boolean isNew) {}
 
   public List<String> names() {
@@ -39,7 +39,7 @@ public record AddedModels(Path home) {
     return numbers(name, KEPT).map(number -> new ModelName(name, number)).toList();
   }
 
-  /** Empty if no model has this name. One that lacks the revision is refused. */
+  /** Empty if no model has this name. Throws if the model exists but the revision does not. */
   public Optional<ModelDescriptor> find(ModelName wanted) throws IOException {
     List<ModelName> matches = matching(wanted);
     if (matches.isEmpty()) {
@@ -49,7 +49,7 @@ public record AddedModels(Path home) {
     return Optional.of(Descriptors.parse(Files.readAllBytes(file), file.toString()));
   }
 
-  /** The one revision that {@code wanted} names, or else all. */
+  /** The revision that {@code wanted} names, or all revisions if it names none. */
   public List<ModelName> matching(ModelName wanted) {
     List<ModelName> all = revisions(wanted.name());
     if (wanted.revision() == null || all.isEmpty()) {
@@ -62,7 +62,7 @@ public record AddedModels(Path home) {
     return List.of(wanted);
   }
 
-  /** Stores a descriptor as its name's next revision, unless the latest one says the same. */
+  /** Stores a descriptor as the model's next revision, unless it equals the latest revision. */
   public Kept save(ModelDescriptor descriptor) {
     AtomicReference<Kept> kept = new AtomicReference<>();
     WorkFolder folder = folderOf(descriptor.name());
@@ -72,7 +72,7 @@ public record AddedModels(Path home) {
 
   private Kept save(ModelDescriptor descriptor, WorkFolder folder) throws IOException {
     String name = descriptor.name();
-    // As text, since a number of the host may be a long in one and an int in the other.
+    // Compare as JSON text, because a config number may be a long in one and an int in the other.
     Optional<ModelDescriptor> same =
         find(new ModelName(name, null))
             .filter(

@@ -15,11 +15,11 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Reads descriptors strictly, and says what is wrong with one. */
+/** Parses model descriptors strictly, with error messages that name the invalid key. */
 public final class Descriptors {
   private Descriptors() {}
 
-  /** The descriptor that {@code tree} holds. {@code origin} names it in a message. */
+  /** Parses {@code tree} as a descriptor. {@code origin} identifies it in error messages. */
   public static ModelDescriptor of(JsonNode tree, String origin) {
     return strictly(tree, ModelDescriptor.class, origin);
   }
@@ -34,7 +34,7 @@ public final class Descriptors {
     try {
       JsonNode tree = Json.MAPPER.readTree(json);
       if (tree instanceof ObjectNode keys) {
-        // For editors.
+        // This key is only for text editors.
         keys.remove("$schema");
       }
       FormatVersion.requireKnown(

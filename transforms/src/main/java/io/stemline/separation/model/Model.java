@@ -29,7 +29,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A descriptor, and where its graph is.
+ * A model descriptor, and the location of its ONNX graph.
  *
  * @param folder the folder of a descriptor that was named by its path; else null
  * @param members an ensemble's models, in its descriptor's order
@@ -48,7 +48,7 @@ public record Model(
   /** Where a descriptor comes from. */
   public enum Origin {
     BUILT_IN,
-    /** Kept by {@code models add}. Its files are in the cache, wherever a machine has that. */
+    /** Stored by {@code models add}. Its files are in each machine's model cache. */
     ADDED,
     FILE
   }
@@ -70,7 +70,7 @@ public record Model(
     return origin == Origin.BUILT_IN;
   }
 
-  /** The hash of all in the descriptor that bears on the stems. */
+  /** The hash of everything in the descriptor that affects the stems. */
   public String behaviourSha256() {
     Map<String, Object> parts = new TreeMap<>();
     parts.put("family", descriptor.family());
@@ -90,7 +90,7 @@ public record Model(
     return Sha256.of(Json.line(parts));
   }
 
-  /** This model, or all that an ensemble is made of. */
+  /** This model, or all single-network models in an ensemble. */
   public List<Model> networks() {
     return descriptor.isEnsemble()
         ? members.stream().flatMap(member -> member.networks().stream()).toList()
@@ -105,8 +105,8 @@ public record Model(
   }
 
   /**
-   * This net as it was first released. If its hash was added later, that form has no hash and the
-   * former address, from which stored pins and fingerprints are derived.
+   * Returns this model as it was first released. If a later release added its hash, the result has
+   * no hash and the original URL. Stored pins and fingerprints are derived from that form.
    */
   public Model asFirstReleased() {
     if (!isBuiltIn() || !FORMERLY_UNHASHED.contains(id())) {
@@ -118,7 +118,7 @@ public record Model(
     return with(new ModelDescriptor.Graph(graph().file(), null, 0, 0, List.of(source)));
   }
 
-  /** This net with {@code file} as its graph, unless its graph has that hash already. */
+  /** This network with {@code file} as its graph, unless its graph has that hash already. */
   public Model pinnedTo(WeightFile file) {
     return file.sha256().equals(graph().sha256()) ? this : with(ModelDescriptor.Graph.of(file));
   }
@@ -131,7 +131,7 @@ public record Model(
         : change.apply(this);
   }
 
-  /** The files with a known hash that this model's nets take from the cache. */
+  /** The files with a known hash that this model reads from the cache. */
   public List<WeightFile> cachedFiles() {
     return networks().stream()
         .flatMap(
@@ -142,7 +142,7 @@ public record Model(
         .toList();
   }
 
-  /** A net's graph, if it is a file on this machine now. */
+  /** A network's graph, if it is a file on this machine now. */
   public Optional<Path> localGraph(WeightCache cache) {
     if (folder == null || !graph().sources().isEmpty()) {
       return cachedGraph().filter(cache::has).map(cache::pathOf);
@@ -153,7 +153,7 @@ public record Model(
         .filter(Files::isRegularFile);
   }
 
-  /** Checks a net's files, fetching what is missing, and returns the local graph to load. */
+  /** Verifies the model's files, downloads missing ones, and returns the path of the graph. */
   public Path fetch(Storage storage, WeightCache cache, DownloadListener listener) {
     if (unhashed().isPresent()) {
       throw new JobException(
@@ -207,7 +207,7 @@ public record Model(
     return Objects.requireNonNull(descriptor.graph(), "an ensemble has no graph");
   }
 
-  /** The graph's hash. A member that is not run may have none, and its source stands in. */
+  /** The graph's hash. An unused ensemble member may have none, so its source is hashed instead. */
   public String graphId() {
     String sha256 = graph().sha256();
     return sha256 == null ? unhashed().orElseThrow().id() : sha256;

@@ -18,17 +18,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * A model's JSON descriptor.
  *
- * @param revision rises only when the model's results change
+ * @param revision increases only when the model's results change
  * @param nonCommercial whether the licence of the weights forbids commercial use
  * @param checked how Stemline was compared with the authors' code for this model; null if not
- * @param family how samples become tensors and back, or {@code ensemble}
- * @param rest the stem that takes whatever the others leave of the input, if one does
- * @param netStems the stems that the net gives, in its order; by default, all of {@code stems}
- * @param standardise whether the net gets the track with mean 0 and deviation 1, as in Demucs
+ * @param family the type of pre- and post-processing, or {@code ensemble}
+ * @param rest the residual stem, which is the mixture minus the other stems; null if there is none
+ * @param netStems the stems that the network outputs, in order; by default, all of {@code stems}
+ * @param standardise whether the track is scaled to mean 0 and standard deviation 1, as in Demucs
  * @param runMegabytes the least memory to reserve for each run; 0 to rely on the measurement
  * @param graph the ONNX file; an ensemble has none
  * @param weights the file that the graph's external data is in, if it has any
- * @param host the family's own settings: chunking, and the steps around the net
+ * @param host the family's configuration: chunking, pre-processing and post-processing
  * @param members the models that an ensemble averages
  */
 public record ModelDescriptor(
@@ -67,7 +67,7 @@ public record ModelDescriptor(
     RANDOM
   }
 
-  /** Others' scores, in dB by stem, and who measured them on what. */
+  /** Published signal-to-distortion ratios, in dB by stem, and the source of the measurement. */
   public record PublishedSdr(Map<String, Double> db, String source) implements Serializable {
     public PublishedSdr {
       require(
@@ -77,11 +77,11 @@ public record ModelDescriptor(
   }
 
   /**
-   * An ONNX file, which lies beside the descriptor unless it has sources.
+   * An ONNX file. It is in the descriptor's folder, unless it has download sources.
    *
    * @param sha256 null only for a download, which is then pinned when it is first pulled
    * @param bytes 0 if not known
-   * @param megabytes the size to tell users, where the exact one is not known
+   * @param megabytes the approximate size to show to users, if the exact size is not known
    */
   public record Graph(
       String file,
@@ -106,7 +106,7 @@ public record ModelDescriptor(
       }
     }
 
-    /** The graph that is this file of the cache. */
+    /** Describes a cached file as a graph. */
     public static Graph of(WeightFile file) {
       return new Graph(file.name(), file.sha256(), file.bytes(), 0, file.sources());
     }
@@ -115,8 +115,8 @@ public record ModelDescriptor(
   /**
    * One model of an ensemble.
    *
-   * @param model a model's name, or the path of a descriptor from this one's folder
-   * @param weights its weight in each stem that it has a part in
+   * @param model a model's name, or a descriptor's path relative to the ensemble's descriptor
+   * @param weights the member's weight in each stem that it contributes to
    */
   public record Member(String model, Map<String, Double> weights) implements Serializable {
     public Member {
@@ -131,7 +131,7 @@ public record ModelDescriptor(
       return weights.getOrDefault(stem, 0.0);
     }
 
-    /** Those of {@code stems} that it has a part in. */
+    /** The subset of {@code stems} that this member contributes to. */
     public List<String> among(List<String> stems) {
       return stems.stream().filter(stem -> weight(stem) > 0).toList();
     }

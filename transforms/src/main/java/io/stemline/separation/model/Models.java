@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class Models {
   public static final String DEFAULT = "spleeter-2stems";
 
-  /** The built-in models that are listed. A bag's members are built in too. */
+  /** The built-in models that are listed. Members of built-in ensembles are also built in. */
   public static final List<String> BUILT_IN =
       List.of(
           DEFAULT,
@@ -47,7 +47,7 @@ public final class Models {
     this.added = added;
   }
 
-  /** Looks among the built-in models, and those added to the environment's cache. */
+  /** Finds a model, using the cache that the environment names for added models. */
   public static Model find(String nameOrFile, Storage storage) {
     return new Models(storage, new AddedModels(WeightCache.homeFromEnvironment())).find(nameOrFile);
   }
@@ -66,7 +66,7 @@ public final class Models {
             Descriptors.parse(json, file.uri()), Model.Origin.FILE, file.parent(), depth);
       }
       ModelName name = ModelName.parse(nameOrFile).orElseThrow(() -> unknown(nameOrFile));
-      // First, so that a new release's built-in never takes the place of a user's model.
+      // Added models come first, so that a new built-in model never replaces a user's model.
       Optional<ModelDescriptor> userModel = added.find(name);
       return userModel.isPresent() ? complete(userModel.get(), Model.Origin.ADDED, null, depth) : builtIn(name);
     } catch (IOException | IllegalArgumentException e) {
@@ -100,12 +100,12 @@ public final class Models {
     return shipped(name).isPresent();
   }
 
-  /** The model of a descriptor that is no file yet, as if it lay in {@code folder}. */
+  /** Creates a model from an unsaved descriptor, resolving its paths against {@code folder}. */
   public Model of(ModelDescriptor descriptor, Location folder) {
     return complete(descriptor, Model.Origin.FILE, folder, 0);
   }
 
-  /** A family's settings from a descriptor's {@code host}. An unknown key is refused. */
+  /** Parses a family's config from the descriptor's {@code host} key. Rejects unknown keys. */
   public static <T> T familyConfig(ModelDescriptor descriptor, Class<T> type) {
     return Descriptors.strictly(
         Json.MAPPER.valueToTree(descriptor.host()), type, descriptor.name());

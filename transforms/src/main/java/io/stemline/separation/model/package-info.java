@@ -1,4 +1,4 @@
-/** Models as data: descriptors, the built-in ones, and the files that they name. */
+/** Model descriptors: parsing them, finding built-in and added models, and locating their files. */
 @Internal
 @NullMarked
 package io.stemline.separation.model;

@@ -22,8 +22,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gathers single items from many threads, and so from many tracks, into batches of one fixed shape.
- * Its lanes take turns: while the others have the device, one gathers the next batch.
+ * Collects single chunks from many threads and tracks into batches of one fixed shape. Its worker
+ * threads, called lanes, take turns: one lane fills the next batch while the others use the device.
  */
 public final class Batcher implements Network {
   private static final Logger LOG = LoggerFactory.getLogger(Batcher.class);
@@ -41,7 +41,7 @@ public final class Batcher implements Network {
   private boolean closed;
 
   /**
-   * Starts batching for {@code device}, and takes it over.
+   * Starts batching for {@code device}, and takes ownership of it.
    *
    * @param runsAtOnce how many batches the device works on at a time
    * @param maxWait how long a free device waits for a batch to fill
@@ -96,7 +96,7 @@ public final class Batcher implements Network {
     device.close();
   }
 
-  /** An item of another shape, such as a track's shorter last chunk, fits in no batch. */
+  /** Runs an item whose shape does not fit a batch, such as a track's shorter last chunk. */
   private void runAlone(Tensors single) {
     deviceFree.acquireUninterruptibly();
     try {
@@ -138,7 +138,7 @@ public final class Batcher implements Network {
       }
     }
 
-    /** Goes on gathering for as long as the device is taken, since that wait is free. */
+    /** Keeps filling the batch while the device is busy, because that wait costs nothing. */
     private Tensors gatherAndAcquireDevice(List<Request> requests) throws InterruptedException {
       gathering.lockInterruptibly();
       try {
@@ -177,7 +177,7 @@ public final class Batcher implements Network {
       complete(batch, requests);
     }
 
-    /** Works off a batch that turned out too large, in batches of the size that now holds. */
+    /** Runs a batch that was too large as several batches of the reduced size. */
     private void runInParts(List<Request> requests) {
       int done = 0;
       while (done < requests.size()) {

@@ -13,7 +13,7 @@ final class Cuda {
   private static final Pattern MISSING_LIBRARY =
       Pattern.compile("([\\w.+-]+): cannot open shared object file");
 
-  /** The words of the runtime's arena, of CUDA, and of cuBLAS and cuDNN. */
+  /** The out-of-memory messages of ONNX Runtime's arena, CUDA, cuBLAS and cuDNN. */
   private static final Pattern OUT_OF_MEMORY =
       Pattern.compile(
           "Failed to allocate memory|is smaller than requested bytes|out of memory"
@@ -27,13 +27,13 @@ final class Cuda {
       cuda.add("cudnn_conv_algo_search", "HEURISTIC");
       // Shapes are fixed, so an arena that doubles would only waste memory.
       cuda.add("arena_extend_strategy", "kSameAsRequested");
-      // TF32 keeps 10 bits of each factor, which would part the stems from a CPU's.
+      // TF32 keeps only 10 mantissa bits, so the stems would differ from those of a CPU.
       cuda.add("use_tf32", "0");
       session.addCUDA(cuda);
     }
   }
 
-  /** Loads the provider and its libraries, and says what is wrong if that fails. */
+  /** Loads the provider and its libraries, and returns the error message if that fails. */
   static Optional<String> check(int index) {
     try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
       addTo(options, index);

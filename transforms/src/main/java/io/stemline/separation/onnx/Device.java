@@ -7,10 +7,10 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where this machine runs nets.
+ * The CPU or GPU that runs networks on this machine.
  *
  * @param gpu the index of the CUDA device; null for the CPU
- * @param reason a clause that can follow "because"
+ * @param reason why the device was chosen, as a clause that can follow "because"
  */
 public record Device(@Nullable Integer gpu, String reason) {
   private static final String GPU_BUILD = "STEMLINE_GPU=1, or mvn -Pgpu";
@@ -25,7 +25,9 @@ public record Device(@Nullable Integer gpu, String reason) {
         choice, OnnxRuntime.hasCuda(), new GpuDetector(Path.of("/"), System.getenv()), Cuda::check);
   }
 
-  /** {@code cudaCheck} tries the GPU of an index, and says what is wrong with it. */
+  /**
+   * {@code cudaCheck} tests the GPU with a given index, and returns an error message if it fails.
+   */
   static Device choose(
       DeviceChoice choice,
       boolean gpuBuild,

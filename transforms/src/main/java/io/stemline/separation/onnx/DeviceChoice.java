@@ -12,7 +12,7 @@ import java.util.Locale;
 public record DeviceChoice(Kind kind, int index) implements Serializable {
   public static final DeviceChoice AUTO = new DeviceChoice(Kind.AUTO, 0);
 
-  /** The words of {@code --device}. */
+  /** The values of {@code --device}. */
   public enum Kind {
     AUTO,
     CPU,

@@ -8,14 +8,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Looks for an NVIDIA GPU without CUDA's help, so that one with a broken set-up is found too. */
+/** Detects an NVIDIA GPU without using CUDA, so that it also finds a GPU whose set-up is broken. */
 record GpuDetector(Path root, Map<String, String> environment) {
   private static final String VISIBLE_DEVICES = "NVIDIA_VISIBLE_DEVICES";
   private static final String WSL_DRIVER = "usr/lib/wsl/lib/libcuda.so.1";
   private static final String NVIDIA_VENDOR = "0x10de";
   private static final String DISPLAY_CLASS = "0x03";
 
-  /** What shows that there is a GPU, if anything does. */
+  /** Describes the evidence that there is a GPU. Empty if there is none. */
   Optional<String> find() {
     return deviceFile().or(this::visibleDevices).or(this::pciDevice);
   }

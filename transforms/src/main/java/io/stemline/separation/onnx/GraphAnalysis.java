@@ -12,7 +12,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 
-/** What ONNX Runtime works out about a graph without running it. */
+/** Uses ONNX Runtime to fold constants and infer shapes, without running the graph. */
 public final class GraphAnalysis {
   private GraphAnalysis() {}
 
@@ -29,7 +29,7 @@ public final class GraphAnalysis {
     }
   }
 
-  /** The shapes of those inputs and outputs that have no free dimension, except for scalars. */
+  /** The shapes of all inputs and outputs that have no dynamic dimension, except scalars. */
   public static Map<String, long[]> staticShapes(Path graph) {
     try (OrtSession.SessionOptions options = options(OptLevel.NO_OPT);
         OrtSession session = OnnxRuntime.environment().createSession(graph.toString(), options)) {

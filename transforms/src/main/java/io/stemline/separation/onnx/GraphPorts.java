@@ -8,12 +8,12 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** What an ONNX file declares: its tensors, in its own order, and its metadata. */
+/** The inputs, outputs and metadata that an ONNX file declares, in the file's order. */
 public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, String> metadata) {
   /**
    * One input or output.
    *
-   * @param shape -1 for a free dimension; empty if the graph does not even say how many there are
+   * @param shape -1 for a dynamic dimension; empty if the rank is unknown
    */
   public record Tensor(String name, String type, List<Long> shape) {
     static final String FLOAT = "FLOAT";
@@ -41,11 +41,11 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
   public record Binding(List<Tensor> inputs, List<Tensor> outputs, boolean takesBatches) {}
 
   /**
-   * Gives each port the tensor of its name, else one of its rank and shape, and of several such the
-   * one in its position.
+   * Matches each port to the tensor with the same name, or else to a tensor with a compatible
+   * shape. If several tensors are compatible, they are matched in order.
    *
    * @param graph names the file in a message
-   * @throws JobException if a port has no tensor, or an input no port
+   * @throws JobException if a port has no matching tensor, or a graph input has no matching port
    */
   public Binding bind(Signature signature, Object graph) {
     List<Tensor> fed = bind(signature.inputs(), inputs, "takes", graph);
@@ -85,7 +85,9 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
     return chosen;
   }
 
-  /** Backtracks, since a tensor with free dimensions may be the only one for a later port. */
+  /**
+   * Backtracks, because a tensor with dynamic dimensions may be the only match for a later port.
+   */
   private static boolean choose(List<List<Tensor>> choices, List<Tensor> chosen) {
     if (chosen.size() == choices.size()) {
       return true;
@@ -116,7 +118,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
     return tensors.stream().map(Tensor::toString).collect(Collectors.joining(" and "));
   }
 
-  /** Both sides, for a message. */
+  /** Describes the inputs and outputs, for an error message. */
   @Override
   public String toString() {
     return "takes " + joined(inputs) + ", and gives " + joined(outputs);

@@ -3,7 +3,7 @@ package io.stemline.separation.onnx;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
-/** Live numbers on the runs of all nets in this JVM. On a CPU, a batch is normally one chunk. */
+/** Live statistics on all network runs in this JVM. On a CPU, a batch is normally one chunk. */
 public final class InferenceStats {
   private static final int RECENT_RUNS = 64;
 
@@ -31,12 +31,12 @@ public final class InferenceStats {
         / Math.max(1, RECENT.stream().mapToLong(Run::capacity).sum());
   }
 
-  /** The mean time that the net took for one of the last 64 batches, or 0 before the first. */
+  /** The mean time that the network took for one of the last 64 batches, or 0 before the first. */
   public static synchronized double latencyMs() {
     return RECENT.stream().mapToLong(Run::nanos).average().orElse(0) / 1e6;
   }
 
-  /** Takes over a net that is called with no batcher, and counts its runs. */
+  /** Wraps a network that is used without a batcher, so that its runs are counted. */
   public static Network counting(Network network) {
     return network.wrappedBy(tensors -> measure(network, tensors, tensors.items()));
   }

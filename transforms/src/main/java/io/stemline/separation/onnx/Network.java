@@ -7,7 +7,7 @@ public interface Network extends AutoCloseable {
   /** Fills the outputs of {@code tensors} from its inputs. */
   void run(Tensors tensors);
 
-  /** Ends the runs that are under way, waits for them, and frees the net. */
+  /** Cancels the runs in progress, waits for them to end, and frees the network. */
   @Override
   void close();
 

@@ -18,8 +18,9 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * What an ONNX file declares, read by skipping its weights. That needs no memory and no native
- * library, so a machine that only submits jobs can do it. The field numbers are onnx.proto's.
+ * The declarations of an ONNX file, read without loading its weights. This needs little memory and
+ * no native library, so it works on a machine that only submits jobs. The field numbers come from
+ * onnx.proto.
  *
  * @param dataFiles the files that hold its external data
  * @param scatters the number of its ScatterND nodes
@@ -36,7 +37,9 @@ public record OnnxFile(GraphPorts ports, List<String> dataFiles, int scatters) {
           "UNDEFINED FLOAT UINT8 INT8 UINT16 INT16 INT32 INT64 STRING BOOL FLOAT16 DOUBLE"
               .split(" ", -1));
 
-  /** Fails for what is no whole ONNX file, with a clause that says so. */
+  /**
+   * Throws if the file is not a complete ONNX file. The message is a clause such as "it is not".
+   */
   public static OnnxFile read(Path file) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
       return new Reader(CodedInputStream.newInstance(in)).model();

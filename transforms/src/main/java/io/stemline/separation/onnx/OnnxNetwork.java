@@ -25,7 +25,8 @@ public final class OnnxNetwork implements Network {
   /**
    * How a session uses the CPU.
    *
-   * @param threads the threads of each run; one run on each core is faster than one on all
+   * @param threads threads per run; one single-threaded run per core is faster than one run on all
+   *     cores
    * @param foldConstants see {@link OnnxFile#MOST_FOLDED_SCATTERS}
    * @param reuseBuffers whether a freed tensor is kept for the next one of its shape, which is
    *     faster, but can double the peak memory
@@ -41,7 +42,7 @@ public final class OnnxNetwork implements Network {
   private final OrtSession session;
   private final OrtSession.RunOptions runOptions;
 
-  /** Runs hold the read lock, so that the session is never freed under one. */
+  /** Each run holds the read lock, so that the session is never freed during a run. */
   private final ReentrantReadWriteLock sessionLock = new ReentrantReadWriteLock();
 
   private boolean closed;
@@ -61,12 +62,12 @@ public final class OnnxNetwork implements Network {
     this.runOptions = new OrtSession.RunOptions();
   }
 
-  /** Loads a graph, and stops the job unless it takes and gives what {@code signature} says. */
+  /** Loads a graph. Fails the job if its inputs and outputs do not match {@code signature}. */
   public static OnnxNetwork load(Path graph, Signature signature, Device device) {
     return load(graph, signature, device, Settings.DEFAULT);
   }
 
-  /** The same, with settings for the CPU. */
+  /** Loads a graph with the given CPU settings. */
   public static OnnxNetwork load(
       Path graph, Signature signature, Device device, Settings settings) {
     OrtEnvironment environment = OnnxRuntime.environment();
@@ -96,7 +97,7 @@ public final class OnnxNetwork implements Network {
   }
 
   /**
-   * Frees the memory that earlier runs have left for later ones. No run may be in progress.
+   * Frees the memory that the runtime keeps between runs. No run may be in progress.
    *
    * @param tensors any that fit the graph; their values do not matter
    */
@@ -175,7 +176,7 @@ public final class OnnxNetwork implements Network {
       return;
     }
     options.addConfigEntry("session.intra_op.allow_spinning", "0");
-    // The pattern is one more block for each run, in addition to what the first run has left.
+    // A memory pattern would allocate one more block per run, on top of the first run's memory.
     options.setMemoryPatternOptimization(false);
     if (!settings.reuseBuffers()) {
       // The Java API has no switch for buffer reuse, but parallel execution turns it off. Each run

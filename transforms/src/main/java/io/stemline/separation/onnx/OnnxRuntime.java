@@ -38,9 +38,9 @@ public final class OnnxRuntime {
   }
 
   /**
-   * The runtime unpacks itself into a temporary folder that no exit removes, and a kill leaves
-   * full. Once loaded it needs the files no more, unless it has further providers to load from
-   * there.
+   * Deletes the temporary folder that ONNX Runtime unpacks its libraries into. A normal exit leaves
+   * the folder behind, and a killed process also leaves the files. After loading, the files are
+   * needed only to load further execution providers.
    */
   private static void removeUnpackedFiles() {
     try {

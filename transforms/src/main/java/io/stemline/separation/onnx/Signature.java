@@ -5,8 +5,9 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * The tensors that a net takes and gives for one item. Items are batched only if every port's first
- * dimension is 1, and free in the graph. A streaming net's state may have any shape.
+ * The input and output tensors of a network, for one batch item. Items can be batched only if every
+ * port's first dimension is 1 here and dynamic in the graph. A streaming network's state may have
+ * any shape.
  */
 public record Signature(List<Port> inputs, List<Port> outputs) {
   /** The bytes of all tensors of one item. */

@@ -6,7 +6,7 @@ import java.nio.FloatBuffer;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A net's inputs and outputs for some items, in direct buffers that the runtime uses in place. */
+/** A network's inputs and outputs for a batch, in direct buffers that the runtime uses in place. */
 public final class Tensors {
   private final Signature signature;
   private final int items;
@@ -27,7 +27,7 @@ public final class Tensors {
     this.outputs = prefixes(parent.outputs, signature.outputs());
   }
 
-  /** Smaller tensors in the same memory, for a graph whose length is free. */
+  /** Smaller views of the same memory, for a graph with a dynamic length. */
   public Tensors shortened(Signature smaller) {
     return new Tensors(smaller, this);
   }

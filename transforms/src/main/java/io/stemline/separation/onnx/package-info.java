@@ -1,6 +1,4 @@
-/**
- * Runs nets on tensors: ONNX Runtime sessions, devices, and the batcher that shares one among many.
- */
+/** Runs inference: ONNX Runtime sessions, device selection, and batching across tracks. */
 @Internal
 @NullMarked
 package io.stemline.separation.onnx;

@@ -6,10 +6,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Tells a net's kind from its tensors, and fills in what they and its metadata give away. */
+/**
+ * Detects a model's architecture from its tensor shapes and metadata, and fills in a descriptor.
+ */
 record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
   private static final int MUSIC_RATE = 44_100;
-  // Estimates of one run's memory, as in the built-in descriptors.
+
   private static final int MDX_HOP = 1024;
   private static final int DEMUCS_CHUNK = 343_980;
   private static final List<String> DEMUCS_STEMS =
@@ -17,10 +19,10 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
   private static final String HOP = "samples from one STFT frame to the next";
   private static final String SIZE = "the length of the STFT's window";
 
-  /** What the net is, as a noun phrase; empty if it is of no known kind. */
+  /** Returns the architecture as a noun phrase, or empty if it is not recognised. */
   Optional<String> recognise(Optional<UvrModel> uvr) {
     builder.set("sample_rate", metadataInt("sample_rate") > 0 ? metadataInt("sample_rate") : null);
-    // A hybrid's samples have fewer axes than its spectrum, whichever comes first.
+    // A hybrid model's waveform tensor has fewer axes than its spectrum, and may come second.
     List<Long> in = shortest(graph.inputs());
     List<Long> out = shortest(graph.outputs());
     List<Long> first = graph.inputs().get(0).shape();
@@ -76,7 +78,7 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
   }
 
   private Optional<String> magnitude(List<Long> in, List<Long> out) {
-    // Then the bins may come before the frames, as in Open-Unmix, whose host no shape tells.
+    // The bins may come before the frames, as in Open-Unmix. Shapes do not reveal that config.
     if (in.get(3) < 1 || in.get(2) % 2 == 1) {
       return Optional.empty();
     }
@@ -140,7 +142,7 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
     return Optional.of("a streaming net, as GTCRN is");
   }
 
-  /** A whole number of the metadata, or 0. */
+  /** The integer value of a metadata key, or 0 if it has none. */
   private long metadataInt(String key) {
     String value = graph.metadata().getOrDefault(key, "");
     return value.matches("\\d{1,9}") ? Long.parseLong(value) : 0;

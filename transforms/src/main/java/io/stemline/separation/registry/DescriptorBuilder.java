@@ -14,9 +14,9 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A descriptor in the making: what is known, what the user says, and what is left to ask. */
+/** Builds a descriptor from detected values and user overrides, and reports missing values. */
 final class DescriptorBuilder {
-  /** The keys that say how a net is run. */
+  /** The keys that say how a network is run. */
   private static final List<String> RUN_KEYS =
       List.of(
           "family",
@@ -33,7 +33,7 @@ final class DescriptorBuilder {
   private final Map<String, String> questions = new LinkedHashMap<>();
   private final ModelOverrides overrides;
 
-  /** How many stems the net gives; below 1 if its graph does not say. */
+  /** How many stems the network outputs; less than 1 if the graph does not declare it. */
   private long netStems;
 
   DescriptorBuilder(ModelOverrides overrides) {
@@ -70,9 +70,10 @@ final class DescriptorBuilder {
   }
 
   /**
-   * Sets a number of the host: the user's, else {@code known}. With neither, it is asked for.
+   * Sets a number in the family config to the user's value, or else to {@code known}. If there is
+   * neither, {@link #finish} asks the user for it.
    *
-   * @param known below 1 if it is not
+   * @param known the detected value; less than 1 if there is none
    * @return the number, or 0
    */
   long requireNumber(String key, long known, String meaning) {
@@ -85,14 +86,14 @@ final class DescriptorBuilder {
     return value;
   }
 
-  /** Asks for a key of the host, unless the user has given it. */
+  /** Records that a config key is missing, unless the user has given it. */
   void ask(String key, String label, String meaning) {
     if (!overrides.host().containsKey(key)) {
       questions.put("--host " + key + "=" + label, meaning);
     }
   }
 
-  /** {@code known} begins the message that asks for what is missing. */
+  /** Builds the descriptor. If values are missing, the error message starts with {@code known}. */
   ModelDescriptor finish(String origin, String known) {
     set("name", overrides.name()).set("licence", overrides.licence());
     set("sample_rate", overrides.sampleRate()).set("standardise", overrides.standardise());
@@ -116,7 +117,7 @@ final class DescriptorBuilder {
     return Descriptors.of(tree, "of " + origin);
   }
 
-  /** Names the net's stems, and the one after them that takes the rest, if there is one. */
+  /** Names the network's stems. One extra name at the end is the residual stem. */
   void nameStems(List<String> stems) {
     int count = netStems < 1 ? stems.size() : (int) netStems;
     if (stems.size() != count && stems.size() != count + 1) {

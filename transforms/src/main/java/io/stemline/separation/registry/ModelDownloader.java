@@ -24,15 +24,15 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
-/** Gets models' files into the cache, and settles their hashes before a job relies on them. */
+/** Downloads model files into the cache, and pins their hashes before a job depends on them. */
 public record ModelDownloader(Registry registry, DownloadListener listener) {
   /**
-   * Readies a model for a job: the nets that will run have hashes, which workers then insist on,
-   * and those whose graphs are here fit them. Members that will not run stay as they were first
-   * released, so that the fingerprint depends neither on what else the cache holds nor on hashes
-   * that a later release added.
+   * Prepares a model for a job. Every network that will run gets a hash, which the workers verify,
+   * and local graphs are checked against their descriptors. Unused ensemble members stay as they
+   * were first released. The fingerprint therefore depends neither on the rest of the cache nor on
+   * hashes that a later release added.
    *
-   * @param dryRun whether to download and write nothing
+   * @param dryRun if true, nothing is downloaded or written
    */
   public EngineSpec resolve(EngineSpec spec, boolean dryRun) {
     List<Model> running = spec.networks();
@@ -49,7 +49,7 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     return ready;
   }
 
-  /** Downloads whatever the cache lacks of a model. */
+  /** Downloads the model's files that are not in the cache yet. */
   public void pull(Model model) {
     announceLicences(model, model.networks(), true);
     for (Model network : model.mapNetworks(each -> hashed(each, false)).networks()) {
@@ -92,7 +92,7 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     announceLicences(model, model.networks(), true);
   }
 
-  /** Data that no hash covers could change, and every track would still count as done. */
+  /** Rejects unhashed external weights. If they changed, finished tracks would not be redone. */
   private void requireHashedData(Model network) {
     Optional<Path> graph = network.localGraph(registry.cache());
     if (network.descriptor().weights() == null
@@ -103,7 +103,7 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     }
   }
 
-  /** The net with the hash that this cache uses for its graph. */
+  /** The network with the hash that this cache uses for its graph. */
   private Model hashed(Model network, boolean dryRun) {
     if (network.unhashed().isPresent()) {
       return network.pinnedTo(dryRun ? knownPin(network) : pin(network));
@@ -151,7 +151,9 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     return pinned;
   }
 
-  /** Says once for each cache that a model is not for commercial use. A bag speaks for its nets. */
+  /**
+   * Shows a non-commercial licence once per cache. An ensemble's notice also covers its members.
+   */
   private void announceLicences(Model parent, List<Model> networks, boolean remember) {
     Map<String, ModelDescriptor> byLicence = new LinkedHashMap<>();
     Stream.concat(Stream.of(parent), networks.stream())

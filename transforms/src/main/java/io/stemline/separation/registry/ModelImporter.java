@@ -25,9 +25,11 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Describes a user's model, tries it, and keeps it with its files in the cache. */
+/**
+ * Implements {@code models add}: describes a user's model, tests it, and stores it in the cache.
+ */
 public record ModelImporter(Registry registry) {
-  /** In the cache, so that one graph is kept once whatever it was called. */
+  /** The name of every cached graph, so that copies with different names are stored only once. */
   private static final String GRAPH = "graph.onnx";
 
   /** Adds a graph, or a descriptor with the graphs and members that lie beside it. */
@@ -108,7 +110,7 @@ public record ModelImporter(Registry registry) {
     return name.substring(0, Math.min(64, name.length()));
   }
 
-  /** Runs each net that is here on half a second of noise, which shows what shapes cannot. */
+  /** Runs each local network on half a second of noise, to find errors that shapes do not show. */
   private void check(Model model) throws IOException {
     if (model.origin() != Model.Origin.FILE) {
       return;
@@ -165,7 +167,7 @@ public record ModelImporter(Registry registry) {
     return registry.added().save(descriptor);
   }
 
-  /** Members get their revisions, so that adding to one never changes the ensemble. */
+  /** Records each member's revision, so that a new revision never changes the ensemble. */
   private List<ModelDescriptor.Member> storeMembers(Model ensemble) throws IOException {
     List<ModelDescriptor.Member> roles = new ArrayList<>();
     for (int i = 0; i < ensemble.members().size(); i++) {

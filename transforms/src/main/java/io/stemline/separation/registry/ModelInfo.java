@@ -16,10 +16,10 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A model as {@code models list} and {@code show} tell of it.
+ * The information that {@code models list} and {@code models show} print about a model.
  *
- * @param revisions all that {@code name@revision} can name
- * @param megabytes of all of its files; null if the size of one is not known
+ * @param revisions every revision that {@code name@revision} can select
+ * @param megabytes the total size of the files; null if any size is not known
  * @param cached whether it can run here without a download
  */
 public record ModelInfo(
@@ -42,7 +42,7 @@ public record ModelInfo(
    * One file that a model needs.
    *
    * @param sha256 null until it is pinned
-   * @param path where it is on this machine, if it is
+   * @param path the local path; null if the file is not on this machine
    */
   public record File(
       String name,
@@ -52,7 +52,7 @@ public record ModelInfo(
       @Nullable String path,
       List<String> sources) {}
 
-  /** The built-in models, and then the added ones. One that cannot be read gets a notice. */
+  /** The built-in models, then the added ones. An unreadable model is skipped with a warning. */
   public static List<ModelInfo> all(Registry registry) {
     List<ModelInfo> all = new ArrayList<>();
     registry.models().builtIn().forEach(model -> all.add(of(model, registry)));

@@ -5,11 +5,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the user says about a model that is added. It overrides all that is worked out.
+ * The options of {@code models add}. They override the values detected from the graph.
  *
- * @param like a model whose family, stems and host to copy
- * @param stems the net's, in its order, and then at most one more, which takes the rest
- * @param host values as JSON, or as bare words
+ * @param like a model whose family, stems and family config are copied
+ * @param stems the network's stems in output order, optionally followed by the residual stem
+ * @param host family config values, as JSON or as unquoted strings
  */
 public record ModelOverrides(
     @Nullable String name,

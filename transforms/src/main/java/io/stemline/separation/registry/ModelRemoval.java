@@ -14,9 +14,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * What removing a model came to.
+ * The result of removing a model.
  *
- * @param revisions those of an added model that are gone
+ * @param revisions the removed revisions, if it was an added model
  * @param shared the files that stay, because another model needs them
  */
 public record ModelRemoval(List<ModelName> revisions, long freedBytes, List<String> shared) {
@@ -67,7 +67,7 @@ public record ModelRemoval(List<ModelName> revisions, long freedBytes, List<Stri
     return new ModelRemoval(revisions, freedBytes, shared.stream().distinct().toList());
   }
 
-  /** A user's ensemble only borrows its members. */
+  /** A user's ensemble does not own its members, so removing it leaves their files. */
   private static Stream<Model> ownedNetworks(Model model) {
     return model.isBuiltIn() || !model.descriptor().isEnsemble()
         ? model.networks().stream()

@@ -12,9 +12,9 @@ import io.stemline.separation.weights.WeightCache;
 import java.util.function.Consumer;
 
 /**
- * The models that one cache knows.
+ * Gives access to the built-in and added models of one cache.
  *
- * @param notices takes lines for the user that are no part of a command's result
+ * @param notices receives warnings and notes that are not part of a command's result
  */
 public record Registry(Storage storage, WeightCache cache, Consumer<String> notices) {
   public AddedModels added() {
@@ -40,7 +40,7 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
                 .orElse(network));
   }
 
-  /** Refuses a net whose graph is on this machine, and does not fit its descriptor. */
+  /** Rejects a model whose graph is on this machine and does not match its descriptor. */
   void requireFit(Model network, InferenceOptions options) {
     Signature signature = Families.of(network.descriptor(), options).signature();
     network.localGraph(cache)

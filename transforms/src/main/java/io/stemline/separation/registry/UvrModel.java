@@ -13,14 +13,14 @@ import java.util.Objects;
 import java.util.Optional;
 
 /**
- * What Ultimate Vocal Remover lists for an MDX-Net, which its graph does not tell.
+ * The settings that Ultimate Vocal Remover (UVR) lists for an MDX-Net. The graph lacks them.
  *
- * @param stems the net's, and the rest
+ * @param stems the network's stem, followed by the residual stem
  */
 record UvrModel(int fftSize, double compensate, List<String> stems) {
   private static final int HASHED_BYTES = 10_240_000;
 
-  /** UVR knows a file by the MD5 of its end. */
+  /** UVR identifies a file by the MD5 hash of its last bytes. */
   static String hashOf(Path graph) throws IOException {
     try (InputStream in = Files.newInputStream(graph)) {
       in.skipNBytes(Math.max(0, Files.size(graph) - HASHED_BYTES));
@@ -30,7 +30,7 @@ record UvrModel(int fftSize, double compensate, List<String> stems) {
     }
   }
 
-  /** By hash; else by name, which sherpa-onnx's copies keep in their metadata. */
+  /** Looks up a model by hash, or else by the name in the metadata of sherpa-onnx's copies. */
   static Optional<UvrModel> find(String hash, String name) throws IOException {
     try (InputStream in =
         Objects.requireNonNull(UvrModel.class.getResourceAsStream("uvr-models.txt"))) {

@@ -1,4 +1,4 @@
-/** What users do with models: list, pull, add and remove them, and ready them for a job. */
+/** Model management: listing, pulling, adding and removing models, and preparing them for a job. */
 @Internal
 @NullMarked
 package io.stemline.separation.registry;

@@ -4,11 +4,11 @@ import io.stemline.audio.codec.Encoding;
 
 /** What to do about samples beyond full scale. */
 public enum ClipMode {
-  /** Turn all of the track's stems down alike, if the format would clip them. */
+  /** Attenuate all stems of the track by the same gain, if the format would clip them. */
   RESCALE,
-  /** Cut them off at full scale, in any format. */
+  /** Clip samples at full scale, in any format. */
   CLAMP,
-  /** Leave them. A format that cannot hold them still saturates. */
+  /** Leave samples unchanged. A format that cannot represent them still clips. */
   NONE;
 
   /** The gain that all of a track's stems share, given the largest peak among them. */

@@ -20,15 +20,15 @@ import java.io.IOException;
 import java.util.List;
 import org.slf4j.LoggerFactory;
 
-/** The settings that the library's few options come to. They equal those of the same command. */
+/** Converts the library API's options to the same settings that the command line would produce. */
 public final class LibrarySettings {
   private LibrarySettings() {}
 
   /**
-   * Finds the model, and settles its hashes.
+   * Finds the model, and pins its hashes.
    *
-   * @param format the name of a {@code StemFormat}. That is public, and so cannot carry an internal
-   *     type.
+   * @param format the name of a {@code StemFormat}. That enum is public, so it cannot expose the
+   *     internal encoding type.
    * @param cores 0 for all
    * @throws IllegalArgumentException if an option is wrong
    */

@@ -7,11 +7,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A track's finished stems, and what was learnt in making them.
+ * A track's encoded stems, with their measurements and warnings.
  *
- * @param sampleRate the input's, as are {@code channels} and {@code frames}
- * @param files what is to be committed from scratch space, by the names that it will have: the
- *     stems, and a video if one was asked for
+ * @param sampleRate the input's sample rate; {@code channels} and {@code frames} also describe the
+ *     input
+ * @param files the scratch files to commit, by final name: the stems, and a video if requested
  * @param stages null for stems that were made elsewhere
  */
 public record RenderedTrack(

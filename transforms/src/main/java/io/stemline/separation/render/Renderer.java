@@ -29,23 +29,28 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Separates inputs into files, in two passes: through the model to a spool, and from there. */
+/**
+ * Separates an input into stem files in two passes. The first pass writes the model's output to a
+ * spool file. The second pass encodes it, once the peak level is known.
+ */
 public final class Renderer {
-  /** Follows the work on one input. */
+  /** Receives the progress on one input. */
   public interface Listener {
     /** One more block has been decoded, spooled or encoded. */
     default void step() {}
 
-    /** So many seconds are decoded, which is this share of the whole as far as is known. */
+    /**
+     * Reports the seconds decoded so far, and the estimated fraction of the input that they are.
+     */
     void decoded(double seconds, double fraction);
 
-    /** The same for the pass that measures the level first, which is a small part of the work. */
+    /** Reports the progress of the initial level measurement, which is a small part of the work. */
     default void scanned(double seconds, double fraction) {
       step();
       decoded(0, SCAN_FRACTION * fraction);
     }
 
-    /** The work begins or ends a wait for the model. */
+    /** Reports that rendering starts or stops waiting for the model. */
     default void waiting(boolean waiting) {}
   }
 
@@ -62,10 +67,10 @@ public final class Renderer {
   }
 
   /**
-   * Leaves the stems of the sum of {@code parts} in {@code scratch}.
+   * Separates the sum of {@code parts}, and writes the stems to {@code scratch}.
    *
-   * @throws IOException a {@link TrackException} for a fault of the input; any other is the scratch
-   *     folder's
+   * @throws IOException a {@link TrackException} if the input is bad; any other comes from the
+   *     scratch folder
    */
   public RenderedTrack render(
       List<Recording> parts, Excerpt excerpt, Path scratch, Listener listener) throws IOException {

@@ -11,7 +11,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 
-/** A track's decoded input. It counts and times the work on it, and tells the listener. */
+/** A track's decoded input. It counts frames, measures time, and reports progress. */
 final class TrackInput implements AudioStream, Mixture.Observer {
   private final RecordingSum source;
   private final Renderer.Listener listener;

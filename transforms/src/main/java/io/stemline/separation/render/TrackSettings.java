@@ -15,11 +15,11 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What to make of each input.
+ * The settings for separating and encoding each input.
  *
  * @param sampleRate the stems' rate; null for the input's
  * @param audioStream which of the input's audio streams, from 0; null for the one a player picks
- * @param remux the stem that becomes the sound of a copy of each video, if any
+ * @param remux the stem that replaces the audio in a copy of each video; null for no video
  */
 public record TrackSettings(
     EngineSpec engine,
@@ -39,7 +39,7 @@ public record TrackSettings(
     return new TrackSettings(other, separation, encoding, clipMode, sampleRate, audioStream, remux);
   }
 
-  /** The names of the stems that are neither the model's own nor all but one of those. */
+  /** The names of the custom mixes: outputs that are neither a model stem nor {@code no_<stem>}. */
   public List<String> mixes() {
     List<String> own = engine.model().descriptor().stems();
     return separation.stems().names().stream()
@@ -53,8 +53,8 @@ public record TrackSettings(
   }
 
   /**
-   * Every setting that changes the output, and no other. Its hash is in every marker, so a key is
-   * never renamed, and a new one is left out while it has its default.
+   * Exactly the settings that affect the output. Their hash is in every marker. To keep that hash
+   * stable, never rename a key, and omit a new key while it has its default value.
    */
   public Map<String, Object> describe() {
     Model model = engine.model();

@@ -1,4 +1,6 @@
-/** Takes one input from its bytes to encoded, measured stems in a scratch folder. */
+/**
+ * Decodes and separates one input, and writes the encoded and measured stems to a scratch folder.
+ */
 @Internal
 @NullMarked
 package io.stemline.separation.render;

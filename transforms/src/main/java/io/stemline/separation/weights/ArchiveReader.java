@@ -16,8 +16,8 @@ import org.apache.commons.compress.archivers.zip.ZipFile;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 
 /**
- * Reads one member of a wheel, zip, .tar.gz or tar, told apart by their first bytes. No name in an
- * archive ever becomes a path.
+ * Reads one member of a wheel, zip, .tar.gz or tar archive. The format is detected from the first
+ * bytes. Entry names are never used as paths.
  */
 final class ArchiveReader {
   private static final int HEADER_BYTES = 512;
@@ -39,7 +39,7 @@ final class ArchiveReader {
         || TarArchiveInputStream.matches(header, header.length);
   }
 
-  /** Gives the sink the first entry that is one of {@code members}. */
+  /** Passes the first entry whose name is in {@code members} to the sink. */
   static void read(Path archive, List<String> members, Sink sink) throws IOException {
     if (!isArchive(archive)) {
       throw new PermanentException("it is not a wheel, zip or tar archive");

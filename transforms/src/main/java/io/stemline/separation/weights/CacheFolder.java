@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The folder of one file of weights, and the only way into it. */
+/** The cache folder of one weights file. It verifies the file before storing it. */
 record CacheFolder(Path path, WeightFile file) {
   private static final Logger LOG = LoggerFactory.getLogger(CacheFolder.class);
 
@@ -24,7 +24,7 @@ record CacheFolder(Path path, WeightFile file) {
     return path.resolve(file.name());
   }
 
-  /** Hashes the file only if its size or time differs from when it was last hashed. */
+  /** Whether the file is present and valid. It is hashed again only if its size or time changed. */
   boolean hasValidFile() {
     try {
       if (!Files.isRegularFile(weights()) || !file.mayHave(Files.size(weights()))) {
@@ -43,7 +43,7 @@ record CacheFolder(Path path, WeightFile file) {
     }
   }
 
-  /** The files that are neither the weights nor the cache's own. */
+  /** The files in the folder, except the weights and the cache's internal files. */
   List<Path> otherFiles() throws IOException {
     try (Stream<Path> entries = Files.list(path)) {
       return entries
@@ -56,7 +56,7 @@ record CacheFolder(Path path, WeightFile file) {
 
   
 
-  /** Makes {@code content} the weights, if it is right. */
+  /** Stores {@code content} as the weights file, if its size and hash are correct. */
   void store(InputStream content) throws IOException {
     storeByMoving(work().spool(content, file.limitBytes()));
   }

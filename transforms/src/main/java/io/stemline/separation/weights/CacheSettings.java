@@ -7,7 +7,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Properties;
 
-/** What the environment says about the cache: where it is, and which downloads are allowed. */
+/** Reads the cache's location and the allowed download types from the environment. */
 final class CacheSettings {
   private CacheSettings() {}
 

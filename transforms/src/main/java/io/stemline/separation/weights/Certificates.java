@@ -31,7 +31,7 @@ final class Certificates {
     this.file = environment.getOrDefault("SSL_CERT_FILE", "").strip();
   }
 
-  /** The file is read only here, so that a bad one stops nothing but HTTPS downloads. */
+  /** The file is read only here, so that an invalid file affects only HTTPS downloads. */
   void applyTo(HttpURLConnection connection) throws IOException {
     if (file.isEmpty() || !(connection instanceof HttpsURLConnection https)) {
       return;
@@ -86,7 +86,7 @@ final class Certificates {
         cause);
   }
 
-  /** A null store means the JVM's own. */
+  /** A null store means the JVM's default trust store. */
   private static TrustManager[] managersOf(@Nullable KeyStore store)
       throws GeneralSecurityException {
     TrustManagerFactory factory =

@@ -9,14 +9,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
 
-/**
- * Tells PyTorch's checkpoints, most of which are pickles and can run code, so as to refuse them.
- */
+/** Detects and rejects PyTorch checkpoints. Most are pickles, which can run arbitrary code. */
 public final class CheckpointDetector {
   private static final Pattern NAME =
       Pattern.compile("(?is).*\\.(pt|pth|pth\\.tar|th|ckpt|chpt|pkl|pickle|safetensors)");
 
-  /** A pickle of protocol 2 to 5, or the zip of torch.save, whose first entry is one. */
+  /** Matches a pickle of protocol 2 to 5, or a torch.save zip, whose first entry is a pickle. */
   private static final Pattern START =
       Pattern.compile("(?s)\\x80[\\x02-\\x05]|PK\\x03\\x04.*data\\.pkl");
 
@@ -24,14 +22,14 @@ public final class CheckpointDetector {
 
   private CheckpointDetector() {}
 
-  /** Refuses a user's word that names a checkpoint. */
+  /** Rejects a command-line argument that has the file extension of a checkpoint. */
   public static void rejectName(String name) {
     if (NAME.matcher(name).matches()) {
       throw new UsageException(message(name) + ".");
     }
   }
 
-  /** Refuses a checkpoint, whatever it is called. Only its first bytes are read. */
+  /** Rejects a checkpoint by its name or its content. Only the first bytes are read. */
   public static void reject(Path file) throws IOException {
     rejectName(file.toString());
     try (InputStream in = Files.newInputStream(file)) {
@@ -42,7 +40,7 @@ public final class CheckpointDetector {
     }
   }
 
-  /** For a name in a descriptor, with the exception that its parser reports. */
+  /** Rejects a checkpoint name in a descriptor, with the exception that the parser reports. */
   public static void requireNone(String name) {
     DescriptorChecks.require(!NAME.matcher(name).matches(), message(name));
   }

@@ -10,7 +10,7 @@ import java.security.cert.CertificateException;
 import java.util.Objects;
 import javax.net.ssl.SSLException;
 
-/** What was tried to get a file, for the one message when nothing worked. */
+/** Collects the failed attempts to get a file, so that one error message can list them all. */
 final class DownloadAttempts {
   private final StringBuilder lines = new StringBuilder();
   private boolean outage;

@@ -1,6 +1,6 @@
 package io.stemline.separation.weights;
 
-/** Hears how far a download is, on the thread that asked for the file. */
+/** Receives the progress of a download, on the thread that requested the file. */
 @FunctionalInterface
 public interface DownloadListener {
   DownloadListener SILENT = (what, bytes, totalBytes) -> {};

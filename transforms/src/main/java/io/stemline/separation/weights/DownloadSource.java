@@ -9,7 +9,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One place where a file of weights can be had.
+ * One location from which a weights file can be downloaded.
  *
  * @param url for {@link Kind#URL}: an http or https address
  * @param requirement for {@link Kind#PYPI}: {@code name==version}
@@ -30,7 +30,7 @@ public record DownloadSource(
     URL
   }
 
-  /** Refuses values that cannot be meant, with an {@link IllegalArgumentException}. */
+  /** Rejects invalid values with an {@link IllegalArgumentException}. */
   public DownloadSource {
     require(kind != null, "a source needs a kind: pypi or url");
     if (kind == Kind.PYPI) {
@@ -56,7 +56,9 @@ public record DownloadSource(
     CheckpointDetector.requireNone(member == null ? "" : member);
   }
 
-  /** The source for a message. A query is left out, since it may hold a token. */
+  /**
+   * The source as shown in messages. The URL's query is omitted, because it may contain a token.
+   */
   public String displayName() {
     return url == null ? "the PyPI wheel " + requirement : url.replaceFirst("[?#].*", "");
   }

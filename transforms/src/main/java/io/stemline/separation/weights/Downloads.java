@@ -33,7 +33,7 @@ final class Downloads {
     this.pip = new PipDownload(environment);
   }
 
-  /** How a user gets a source on another machine. */
+  /** Tells a user how to download a source manually on another machine. */
   static String manualSource(DownloadSource source) {
     return source.requirement() == null
         ? source.displayName()
@@ -77,7 +77,7 @@ final class Downloads {
     URI url = URI.create(Objects.requireNonNull(source.url()));
     Path partial = request.folder().partialDownload(url);
     long limitBytes = source.member() == null ? request.limitBytes() : NO_LIMIT;
-    // What an earlier run left may be wrong, so a resumed download gets a second chance.
+    // A partial file from an earlier run may be corrupt, so retry a bad resumed download once.
     for (boolean resumed = Files.exists(partial); ; resumed = false) {
       web.download(url, partial, limitBytes, listener);
       try {
@@ -93,7 +93,7 @@ final class Downloads {
     }
   }
 
-  /** The whole download is here, so no fault in it is the network's. */
+  /** The download is complete, so any error here is permanent. */
   private static void unpack(Path download, DownloadSource source, Request request)
       throws PermanentException {
     try {

@@ -8,7 +8,7 @@ import java.util.Optional;
 final class HuggingFace {
   private static final String HUB = "https://huggingface.co/";
 
-  /** Ends in a slash, so that no other host, port or folder starts with it. */
+  /** Ends in a slash, so that a prefix match cannot accept another host, port or folder. */
   private final String endpoint;
 
   private final String token;

@@ -2,7 +2,7 @@ package io.stemline.separation.weights;
 
 import java.io.IOException;
 
-/** An answer that asking again will not change: a wrong hash, a missing page, no pip. */
+/** An error that a retry cannot fix, such as a wrong hash, a missing page or a missing pip. */
 final class PermanentException extends IOException {
   private static final long serialVersionUID = 1L;
 

@@ -14,8 +14,9 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 
 /**
- * Files that were published without a hash. The first copy that arrives sets it, in {@code
- * <home>/pins/<id>/pin.json}, and from then on the file is like any other in the cache.
+ * Pins the hashes of files that were published without one (trust on first use). The hash of the
+ * first copy is stored in {@code <home>/pins/<id>/pin.json}. From then on, the file is verified
+ * like any other cached file.
  */
 public final class Pins {
   private static final int FORMAT_VERSION = 1;
@@ -27,7 +28,7 @@ public final class Pins {
    * @param bytes 0 if the size is not known either
    */
   public record Unhashed(String name, long bytes, List<DownloadSource> sources) {
-    /** Stands for the file wherever its hash would. */
+    /** An identifier to use in place of the file's hash. */
     public String id() {
       return Sha256.of(Json.line(sources.get(0)));
     }
@@ -37,7 +38,7 @@ public final class Pins {
     }
   }
 
-  /** Refuses what cannot be the file, such as an error page, since no hash will. */
+  /** Rejects an obviously wrong file, such as an error page, since there is no hash to check. */
   public interface Check {
     void require(Path candidate) throws IOException;
   }
@@ -107,7 +108,7 @@ public final class Pins {
         file, () -> store(file, Files.copy(supplied, folderOf(file).newScratch().resolve("copy"))));
   }
 
-  /** Removes the pin, and any cut download. Returns the bytes freed. */
+  /** Removes the pin and any partial download. Returns the bytes freed. */
   public long remove(Unhashed file) {
     return folderOf(file).empty();
   }

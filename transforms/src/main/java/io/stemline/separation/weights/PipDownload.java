@@ -16,7 +16,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
-/** Gets a wheel with the user's pip, and so from the user's index. None of its code is run. */
+/** Downloads a wheel with the user's pip and package index. No code from the wheel is run. */
 final class PipDownload {
   private static final List<String> DOWNLOAD =
       List.of("download", "--no-deps", "--only-binary", ":all:", "--ignore-requires-python");
@@ -54,9 +54,10 @@ final class PipDownload {
         return wheel;
       }
       String output = new String(Files.readAllBytes(log), StandardCharsets.UTF_8);
-      // A version manager's shim, or a Python, can be there with no pip behind it.
+      // Python or a version manager's shim may exist even though pip is not installed.
       if (status != COMMAND_NOT_FOUND && !output.matches("(?s).*No module named '?pip.*")) {
-        // pip's verdict is the same for an outage as for a missing wheel, but it retries only one.
+        // pip's last line is the same for an outage and a missing wheel, but it retries only
+        // outages.
         String failed = "pip failed: " + lastLine(output);
         throw output.matches("(?s).*(Retrying|timed out|Connection).*")
             ? new IOException(failed)
@@ -78,11 +79,11 @@ final class PipDownload {
       command.addAll(DOWNLOAD);
       command.addAll(QUIET_AND_BOUNDED);
       command.addAll(List.of("--dest", ".", requirement));
-      // In an empty folder, no file of the user's can pass for a module or for the requirement.
+      // Run in an empty folder, so that no user file is mistaken for a module or the requirement.
       ProcessBuilder builder = new ProcessBuilder(command).directory(scratch.toFile());
       builder.environment().clear();
       builder.environment().putAll(environment);
-      // pip's unfinished download then lies where its growth can be watched.
+      // This puts pip's partial download where its size can be monitored.
       builder.environment().put("TMPDIR", scratch.toString());
       try {
         return Optional.of(builder.redirectErrorStream(true).redirectOutput(log.toFile()).start());
@@ -120,7 +121,7 @@ final class PipDownload {
     }
   }
 
-  /** Uses {@link File}, which takes calmly that pip removes what is being looked at. */
+  /** Uses {@link File}, which does not throw if pip deletes a file during the listing. */
   private static long largestWheelBytes(File entry) {
     File[] children = entry.listFiles();
     if (children == null) {
@@ -138,7 +139,7 @@ final class PipDownload {
     }
   }
 
-  /** pip's verdict, less the credentials that an index's address may hold. */
+  /** pip's last line of output, with any credentials removed from URLs. */
   private static String lastLine(String output) {
     String text = output.strip();
     return text.substring(text.lastIndexOf('\n') + 1)

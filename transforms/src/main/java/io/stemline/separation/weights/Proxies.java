@@ -30,7 +30,7 @@ final class Proxies {
     this.environment = Map.copyOf(environment);
   }
 
-  /** A connection that is not yet made. Where no variable applies, the JVM's settings do. */
+  /** Returns an unopened connection. If no proxy variable applies, the JVM's settings are used. */
   HttpURLConnection connectionTo(URI url) throws IOException {
     if (isExempt(url)) {
       return (HttpURLConnection) url.toURL().openConnection(Proxy.NO_PROXY);
@@ -64,7 +64,7 @@ final class Proxies {
     if (user == null) {
       return (HttpURLConnection) url.toURL().openConnection(proxy);
     }
-    // Unless this is set before its first connection, Java keeps the password from https tunnels.
+    // Java sends no password to https tunnels unless this is set before its first connection.
     System.getProperties().putIfAbsent(TUNNEL_SCHEMES, "");
     String password = Objects.requireNonNullElse(address.group("password"), "");
     PasswordAuthentication login =

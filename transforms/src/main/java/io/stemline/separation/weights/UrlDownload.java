@@ -15,7 +15,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 
-/** Downloads over HTTP, going on from where an earlier try stopped. It does not check hashes. */
+/** Downloads over HTTP, and resumes partial downloads. It does not check hashes. */
 final class UrlDownload {
   private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(15);
   private static final Duration READ_TIMEOUT = Duration.ofSeconds(30);
@@ -41,7 +41,7 @@ final class UrlDownload {
     this.readTimeout = readTimeout;
   }
 
-  /** Completes {@code partial}, trying again for as long as each try gets further. */
+  /** Completes {@code partial}. It retries as long as each attempt makes progress. */
   void download(URI url, Path partial, long limitBytes, DownloadListener listener)
       throws IOException {
     String what = url.getPath().substring(url.getPath().lastIndexOf('/') + 1);
@@ -63,7 +63,9 @@ final class UrlDownload {
     }
   }
 
-  /** Follows redirects itself, since the JDK's stay with one scheme and one proxy. */
+  /**
+   * Follows redirects manually, because the JDK cannot change the scheme or proxy on a redirect.
+   */
   private HttpURLConnection request(URI first, long fromByte, Path version) throws IOException {
     URI url = first;
     for (int hops = 0; hops <= MAX_REDIRECTS; hops++) {
@@ -122,7 +124,7 @@ final class UrlDownload {
       throws IOException {
     int status = response.getResponseCode();
     if (status == RANGE_NOT_SATISFIABLE && sizeOf(partial) > 0) {
-      // Nothing lies beyond what is here. The hash tells whether that is right.
+      // The server has no more bytes. The hash check will show whether the file is complete.
       return;
     }
     if (status != HttpURLConnection.HTTP_OK && status != HttpURLConnection.HTTP_PARTIAL) {
@@ -168,7 +170,7 @@ final class UrlDownload {
     Files.deleteIfExists(versionOf(partial));
   }
 
-  /** Holds the ETag that a download began with, so that it never goes on in another version. */
+  /** The file with the download's ETag, which prevents resuming from a different version. */
   private static Path versionOf(Path partial) {
     return partial.resolveSibling(partial.getFileName() + ".etag");
   }

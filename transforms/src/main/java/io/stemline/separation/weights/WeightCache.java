@@ -16,8 +16,8 @@ import java.util.Objects;
 import java.util.StringJoiner;
 
 /**
- * The model cache. A file lives at {@code <home>/models/<sha256>/<name>}, and gets there whole and
- * checked or not at all. Any number of threads and processes may share one cache.
+ * The model cache. A file is stored at {@code <home>/models/<sha256>/<name>}, atomically and only
+ * after it is verified. Any number of threads and processes may share one cache.
  */
 public final class WeightCache {
   private final Path home;
@@ -46,7 +46,7 @@ public final class WeightCache {
     return CacheSettings.home(System.getenv(), System.getProperties()).toAbsolutePath();
   }
 
-  /** The hashes that this cache has settled on, for files that were published without one. */
+  /** The hashes that this cache has pinned, for files that were published without one. */
   public Pins pins() {
     return new Pins(this, downloads);
   }
@@ -66,9 +66,10 @@ public final class WeightCache {
   }
 
   /**
-   * The file's path, after unpacking or downloading it if need be.
+   * The file's path, after unpacking or downloading it if necessary.
    *
-   * @throws JobException if it cannot be had, saying what was tried and how to supply it by hand
+   * @throws JobException if that fails; the message lists the attempts and how to supply the file
+   *     manually
    */
   public Path fetch(WeightFile file, DownloadListener listener) {
     CacheFolder folder = folderOf(file);
@@ -100,12 +101,14 @@ public final class WeightCache {
     }
   }
 
-  /** Removes the file and all beside it, such as a cut download. Returns the bytes freed. */
+  /**
+   * Removes the file and the rest of its folder, such as a partial download. Returns bytes freed.
+   */
   public long remove(WeightFile file) {
     return folderOf(file).work().empty();
   }
 
-  /** Whether getting a file could succeed later, after this fault. */
+  /** Whether a later attempt to get a file could succeed after this error. */
   public static boolean isTransient(IOException error) {
     return !(error instanceof PermanentException)
         && Exceptions.find(error, CertificateException.class).isEmpty()
@@ -117,7 +120,7 @@ public final class WeightCache {
     InputStream open() throws IOException;
   }
 
-  /** The file's path, after copying it from {@code original} and checking it, if need be. */
+  /** The file's path, after copying it from {@code original} and checking it, if necessary. */
   public Path copyOnce(WeightFile file, Original original) throws IOException {
     CacheFolder folder = folderOf(file);
     WorkFolder.Work copy =
@@ -163,7 +166,7 @@ public final class WeightCache {
 
   private void obtain(WeightFile file, CacheFolder folder, DownloadListener listener)
       throws IOException {
-    // Whoever held the lock before may have done the work.
+    // The previous holder of the lock may already have stored the file.
     if (folder.hasValidFile()) {
       return;
     }
@@ -171,7 +174,7 @@ public final class WeightCache {
     if (Files.exists(folder.weights())) {
       attempts.note(folder.weights(), "it has the wrong size or SHA-256");
     }
-    // What the user put in the folder, whatever it is called.
+    // First try any files that the user has put in the folder, under any name.
     for (Path supplied : folder.otherFiles()) {
       try {
         if (file.mayHave(Files.size(supplied)) || ArchiveReader.isArchive(supplied)) {
@@ -216,7 +219,7 @@ public final class WeightCache {
         .toString();
   }
 
-  /** The fault of a cache that cannot be written to, with its remedy. */
+  /** The error for a cache that cannot be written, with advice on how to fix it. */
   public static JobException cannotWrite(Path file, IOException e) {
     if (Thread.currentThread().isInterrupted()) {
       return new JobException("Interrupted while getting " + file + ".", e);

@@ -9,17 +9,17 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file of weights, known by its content.
+ * A weights file, identified by its hash.
  *
  * @param name what the file is called in the cache, where a graph may refer to it
  * @param bytes 0 if the size is not known
- * @param sources where it can be had; none, if the user must supply it
+ * @param sources where it can be downloaded; empty if the user must supply it
  */
 public record WeightFile(String name, long bytes, String sha256, List<DownloadSource> sources)
     implements Serializable {
   private static final int MAX_NAME_BYTES = 200;
 
-  /** Refuses values that cannot be meant, with an {@link IllegalArgumentException}. */
+  /** Rejects invalid values with an {@link IllegalArgumentException}. */
   public WeightFile {
     requirePlainName(name);
     require(bytes >= 0, "bytes must be 1 or more, not " + bytes);
@@ -32,12 +32,14 @@ public record WeightFile(String name, long bytes, String sha256, List<DownloadSo
     return bytes == 0 || sizeBytes == bytes;
   }
 
-  /** Where reading may stop, since a longer file is the wrong one. */
+  /** The size at which reading may stop, because a longer file must be the wrong file. */
   long limitBytes() {
     return bytes == 0 ? Downloads.NO_LIMIT : bytes;
   }
 
-  /** Names that start with a dot are the cache's own. */
+  /**
+   * Rejects paths, and names with a leading dot, which are reserved for the cache's internal files.
+   */
   public static void requirePlainName(@Nullable String name) {
     if (name == null
         || !name.matches("[^./\\\\:\\p{Cntrl}][^/\\\\:\\p{Cntrl}]*")

@@ -22,8 +22,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A folder of the cache that threads and processes take turns in. Its own files start with a dot:
- * the lock, cut downloads, and scratch.
+ * A cache folder that one thread or process at a time can lock. The names of its internal files
+ * start with a dot: the lock, partial downloads, and scratch folders.
  */
 public record WorkFolder(Path path) {
   private static final Logger LOG = LoggerFactory.getLogger(WorkFolder.class);
@@ -31,12 +31,14 @@ public record WorkFolder(Path path) {
   private static final String SCRATCH = ".scratch-";
   private static final String PARTIAL = ".partial-";
 
-  /** Work that needs the folder to itself. */
+  /** Work that needs exclusive access to the folder. */
   public interface Work {
     void run() throws IOException;
   }
 
-  /** Waits for other threads and processes. The system frees the lock of one that is killed. */
+  /**
+   * Runs the work under the folder's lock. The operating system releases a killed process's lock.
+   */
   public void exclusively(Work work) throws IOException {
     Path lock = Files.createDirectories(path).toRealPath().resolve(LOCK);
     // A file lock belongs to the whole process, and closing any channel to the file drops it. So
@@ -65,7 +67,7 @@ public record WorkFolder(Path path) {
     }
   }
 
-  /** A new folder that lasts until the lock is given up. */
+  /** Creates a scratch folder, which is deleted when the lock is released. */
   public Path newScratch() throws IOException {
     return Files.createDirectory(path.resolve(SCRATCH + UUID.randomUUID()));
   }
@@ -80,12 +82,12 @@ public record WorkFolder(Path path) {
     return copy;
   }
 
-  /** Where a download grows. It outlasts a failed run, so that the next can resume it. */
+  /** The path of a partial download. It survives a failed run, so that the next run can resume. */
   Path partialDownload(URI url) {
     return path.resolve(PARTIAL + Sha256.of(url.toString()));
   }
 
-  /** Needs no lock, and no right to write if the content is there already. */
+  /** Writes a file atomically, without the lock. Writes nothing if the content is already there. */
   public Path put(String name, byte[] content) throws IOException {
     Path target = path.resolve(name);
     if (!holds(target, content)) {
@@ -99,7 +101,9 @@ public record WorkFolder(Path path) {
     return target;
   }
 
-  /** Removes all but the lock, which others may be waiting for. Returns the bytes freed. */
+  /**
+   * Deletes all files except the lock, which others may be waiting for. Returns the bytes freed.
+   */
   public long empty() {
     if (!Files.isDirectory(path)) {
       return 0;
@@ -119,7 +123,7 @@ public record WorkFolder(Path path) {
     return bytes.get();
   }
 
-  /** Flushes first, so that a power cut cannot leave the name without the content. */
+  /** Flushes and then renames the file, so that a power cut cannot leave an incomplete target. */
   public static void publish(Path draft, Path target) throws IOException {
     try (FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE)) {
       channel.force(true);

@@ -4,9 +4,9 @@ import io.stemline.audio.dsp.Masks;
 import java.util.Arrays;
 import java.util.List;
 
-/** Turns the net's estimates for one frame of one channel into masks on the mixture. */
+/** Turns the network's estimates for one frame of one channel into masks on the mixture. */
 final class FrameMasks {
-  /** Open-Unmix's. Unlike Spleeter's ratio, it leaves a bin that no stem claims to none of them. */
+  /** Open-Unmix's floor. Unlike with Spleeter's ratio, a bin with no estimates goes to no stem. */
   private static final float SOFT_MASK_FLOOR = 1e-10f;
 
   private final MagnitudeConfig config;
@@ -17,7 +17,7 @@ final class FrameMasks {
 
   private final float[] weights;
 
-  /** What an estimate is divided by, where the masks are Open-Unmix's. */
+  /** The divisor of each bin's estimate, for Open-Unmix's masks. */
   private final float[] denominator;
 
   private final float[] mask;
@@ -36,7 +36,7 @@ final class FrameMasks {
     this.residualMask = new float[mask.length];
   }
 
-  /** Moves to a frame, whose {@code spectrum} the net was given times {@code gain}. */
+  /** Loads a frame's estimates. The network's input was {@code spectrum} times {@code gain}. */
   void load(int channel, int frame, float[] spectrum, float gain) {
     for (int s = 0; s < estimates.length; s++) {
       tensors.getEstimate(s, channel, frame, estimates[s]);
@@ -59,8 +59,8 @@ final class FrameMasks {
   }
 
   /**
-   * A stem's mask on all bins, in an array that is used again. The stem after the graph's last is
-   * the residual.
+   * Returns a stem's mask over all bins, in an array that later calls overwrite. The index after
+   * the graph's last stem selects the residual stem.
    */
   float[] of(int stem) {
     if (stem == estimates.length) {

@@ -8,24 +8,27 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code host} settings of the magnitude family.
+ * The magnitude family's configuration, from the descriptor's {@code host} key.
  *
  * @param centred whether a chunk is transformed as PyTorch does it, with reflected padding
  * @param layout the order of the tensors' last two dimensions; null for frames, then bins
- * @param bins how many of the lowest bins the net sees
+ * @param bins how many of the lowest bins the network sees
  * @param chunkFrames STFT frames in a chunk
- * @param frameMultiple the net takes any multiple of this many frames; null if only {@code
- *     chunkFrames}
- * @param overlapFrames the STFT hops that two chunks share
- * @param levelDb the RMS level, in dBFS, at which each chunk is fed; null to feed it as it is
- * @param maskExponent a stem's mask is its share of the estimates, each raised to this power
- * @param maskWeights multiply those powers, by stem; 1 where there is none
- * @param softMask in place of {@code maskExponent}, Open-Unmix's choice: whether a stem is its
- *     estimate's share of the mixture, or the estimate itself with the mixture's phase
- * @param highBand the mask above the net's bins
- * @param residual whether the last of the net's stems is not in the graph, but starts as what the
- *     others leave of the mixture
- * @param wienerFrames STFT frames over which a stem is taken to keep its place between the channels
+ * @param frameMultiple the network accepts any multiple of this many frames; null if it accepts
+ *     only {@code chunkFrames}
+ * @param overlapFrames the overlap of two chunks, in STFT hops
+ * @param levelDb the RMS level, in dBFS, that each input chunk is normalized to; null for none
+ * @param maskExponent a stem's mask is its fraction of the sum of all estimates, after each
+ *     estimate is raised to this power
+ * @param maskWeights a factor for each stem's raised estimate; 1 for a stem that is not listed
+ * @param softMask Open-Unmix's alternative to {@code maskExponent}. If true, the mixture is masked
+ *     by each estimate's fraction of the total. If false, a stem is the estimate itself with the
+ *     mixture's phase.
+ * @param highBand the mask above the network's bins
+ * @param residual whether the last entry of {@code net_stems} is not a graph output, but is
+ *     initialized as the mixture minus the other stems
+ * @param wienerFrames the number of STFT frames over which a stem's stereo position is assumed
+ *     constant
  */
 record MagnitudeConfig(
     int fftSize,
@@ -47,7 +50,7 @@ record MagnitudeConfig(
 
   static final int MAX_ITERATIONS = 10;
 
-  /** Open-Unmix's. */
+  /** Open-Unmix's default. */
   private static final int WIENER_FRAMES = 300;
 
   enum Layout {
@@ -87,7 +90,7 @@ record MagnitudeConfig(
     require(wienerFrames == null || wienerFrames >= 1, "wiener_frames must be 1 or more");
   }
 
-  /** A chunk has to be longer than the padding that mirrors it. */
+  /** A chunk must be longer than its reflected padding. */
   private static int minCentredFrames(int fftSize, int fftHop) {
     return fftSize / 2 / fftHop + 2;
   }
@@ -105,7 +108,7 @@ record MagnitudeConfig(
     return wienerFrames == null ? WIENER_FRAMES : wienerFrames;
   }
 
-  /** How many of a descriptor's net stems come out of the graph. */
+  /** How many of the descriptor's {@code net_stems} the graph outputs. */
   int graphStems(int netStems) {
     return residual ? netStems - 1 : netStems;
   }

@@ -20,16 +20,19 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Nets that estimate each stem's STFT magnitudes, as Spleeter's and Open-Unmix's do: {@code x}
- * [batch, channel, frame, bin] to {@code y} [batch, stem, channel, frame, bin], or with bins before
- * frames.
+ * Networks that estimate each stem's STFT magnitudes, such as Spleeter and Open-Unmix. The input is
+ * {@code x} [batch, channel, frame, bin] and the output is {@code y} [batch, stem, channel, frame,
+ * bin]. Some networks put bins before frames.
  *
- * <p>A chunk spans whole STFT frames and the hop is whole frames too, so that the chunks' frames
- * are those of one transform over the whole track, and their inverses simply add up. With a centred
- * transform that holds for all but the frames that reach into a chunk's mirrored ends.
+ * <p>The chunk length and the chunk hop are both whole numbers of STFT frames. The chunks' frames
+ * therefore match those of a single STFT of the whole track, and their inverse transforms simply
+ * add up. With a centred STFT, the exceptions are frames that reach into a chunk's reflected
+ * padding.
  */
 public final class MagnitudeFamily implements Family {
-  /** In lengths of the model's own chunk. Memory grows with it, and quality does not. */
+  /**
+   * The longest chunk, as a multiple of the default. Longer chunks cost memory and gain nothing.
+   */
   private static final int MAX_CHUNK_FACTOR = 4;
 
   private final ModelDescriptor descriptor;
@@ -70,7 +73,7 @@ public final class MagnitudeFamily implements Family {
   }
 
   private static ChunkPlan plan(MagnitudeConfig config, int frames, @Nullable Double overlap) {
-    // A centred chunk runs from its first frame's middle to its last one's.
+    // A centred chunk runs from the middle of its first frame to the middle of its last frame.
     int hops = config.centred() ? frames - 1 : frames;
     int hopFrames =
         overlap == null

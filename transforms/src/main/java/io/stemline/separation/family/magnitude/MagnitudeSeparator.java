@@ -13,10 +13,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One chunk through a magnitude net: transform, estimate, mask or filter, transform back.
+ * Separates a chunk with a magnitude network: STFT, inference, masking or Wiener filtering, and
+ * inverse STFT.
  *
- * <p>The Wiener filter gives all stems of a frame at once, and {@code CentredStft} inverts one
- * whole signal at a time. To hold no stem's spectrogram, a centred chunk is mirrored and cut here.
+ * <p>The Wiener filter produces all stems of a frame at once, but {@code CentredStft} inverts one
+ * whole signal at a time. To avoid storing each stem's spectrogram, this class pads and trims a
+ * centred chunk itself.
  */
 final class MagnitudeSeparator implements Family.ChunkSeparator {
   private final MagnitudeConfig config;
@@ -46,7 +48,7 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
     this.spectra = new float[descriptor.channels()][tensors.frames()][2 * stft.bins()];
     this.magnitudes = new float[config.bins()];
     this.masked = new float[2 * stft.bins()];
-    // The filter would give a lone stem the whole mixture, so that one gets a residual as a rival.
+    // The filter would assign the whole mixture to a single stem, so add a residual source.
     int sources = Math.max(2, descriptor.netStems().size());
     int block = Math.min(config.wienerBlock(), tensors.frames());
     this.wiener =

@@ -3,7 +3,7 @@ package io.stemline.separation.family.magnitude;
 import io.stemline.separation.onnx.Tensors;
 import java.nio.FloatBuffer;
 
-/** A magnitude net's tensors, written and read a frame at a time whatever their layout. */
+/** Reads and writes a magnitude network's tensors one frame at a time, in either layout. */
 final class MagnitudeTensors {
   private final Tensors tensors;
   private final boolean binsFirst;

@@ -3,15 +3,15 @@ package io.stemline.separation.family.magnitude;
 import java.util.Arrays;
 
 /**
- * Open-Unmix's multichannel Wiener filter. In each bin, a source has a power v in every frame, and
- * one covariance R between the channels for a whole block of frames. An iteration takes both from
- * the sources' spectra, and makes each spectrum anew as v R C⁻¹ x, where x is the mixture and C the
- * sum of all v R.
+ * Open-Unmix's multichannel Wiener filter. In each bin, a source has a power v per frame, and one
+ * spatial covariance matrix R per block of frames. Each iteration estimates v and R from the
+ * sources' spectra, and then recomputes each spectrum as v R C⁻¹ x. Here x is the mixture, and C is
+ * the sum of v R over all sources.
  *
  * <p>Only v and R are kept between iterations, and the spectra of one frame. Not thread-safe.
  */
 final class Wiener {
-  // The floors are for a block that is turned down until no magnitude is above LOUDEST.
+  // The floors apply to a block that is scaled so that no magnitude exceeds MAX_MAGNITUDE.
   private static final double MAX_MAGNITUDE = 10;
   private static final double POWER_FLOOR = 1e-10;
   private static final double COVARIANCE_FLOOR = 1e-5;
@@ -50,13 +50,13 @@ final class Wiener {
   /** v, as [frame of the block][source][bin]. */
   private final float[][][] powers;
 
-  /** R of each source, and the sums that will make its next one. */
+  /** Each source's R, and the sums from which the next R is computed. */
   private final Covariances[] covariances;
 
   private final Covariances[] sums;
   private final Covariances total;
 
-  /** Mono is filtered as stereo with a silent second channel, which comes to the same. */
+  /** Mono is filtered as stereo with a silent second channel, which gives the same result. */
   private final float[][][] sources;
 
   private final float[] silence;
@@ -85,7 +85,7 @@ final class Wiener {
    * @param mixture as [channel][frame][bin, complex]
    * @param gain the floors apply as if the mixture had been multiplied by this
    * @param first fills in the estimates to start from
-   * @param last is shown the result
+   * @param last receives the result
    */
   void filter(float[][][] mixture, int frames, float gain, Frame first, Frame last) {
     for (int from = 0; from < frames; from += powers.length) {
@@ -93,7 +93,7 @@ final class Wiener {
       double unit =
           Math.max(1 / ((double) gain * gain), peak(mixture, from, to) / MAX_MAGNITUDE / MAX_MAGNITUDE);
       for (float[][] source : sources) {
-        // A net's NaN in one chunk must not stay in mono's second channel for the next.
+        // Clear mono's second channel, so that a NaN in one chunk cannot reach the next chunk.
         Arrays.fill(source[1], 0);
       }
       for (int t = from; t < to; t++) {
@@ -133,7 +133,7 @@ final class Wiener {
     return peak;
   }
 
-  /** Notes this frame's v, and adds its y yᴴ to the sums. */
+  /** Stores this frame's v, and adds its y yᴴ to the sums. */
   private void measure(float[][] power) {
     double perChannel = 1.0 / channels;
     for (int s = 0; s < sources.length; s++) {
@@ -194,8 +194,8 @@ final class Wiener {
       double right = total.right[k];
       double re = total.re[k];
       double im = total.im[k];
-      // With equal channels the first term is 0 but for rounding. Kept apart from it, the floor's
-      // terms cannot be rounded away, so the determinant is always positive.
+      // With identical channels, the first term is 0 except for rounding error. The floor is added
+      // separately so that rounding cannot lose it, which keeps the determinant positive.
       double determinant =
           Math.max(0, left * right - re * re - im * im) + floor * (left + right + floor);
       double scale = 1 / determinant;

@@ -1,4 +1,4 @@
-/** Nets that estimate STFT magnitudes, and the masks and filters that turn those into stems. */
+/** Models that estimate STFT magnitudes, and the masks and filters that turn these into stems. */
 @Internal
 @NullMarked
 package io.stemline.separation.family.magnitude;

@@ -9,7 +9,7 @@ import io.stemline.separation.family.spectral.SpectralConfig.EdgePadding;
 import java.util.Arrays;
 import java.util.Objects;
 
-/** Where a spectral net's chunks meet each other and the track's ends: trims, fades and padding. */
+/** Handles the edges of a spectral model's chunks: trimming, cross-fading and padding. */
 final class ChunkBoundaries {
   /** Keeps an overlap such as 1 - 1/3 from losing a sample of the hop to rounding. */
   private static final double ROUNDING = 1e-6;
@@ -37,7 +37,7 @@ final class ChunkBoundaries {
             .tapered(weights);
   }
 
-  /** Expects each separated channel to have been through {@link #applyWeights}. */
+  /** The chunk plan. Each separated channel must first go through {@link #applyWeights}. */
   ChunkPlan plan() {
     return plan;
   }
@@ -47,7 +47,7 @@ final class ChunkBoundaries {
     return chunk.to() > config.trim() && chunk.from() < weights.length - config.trim();
   }
 
-  /** One channel of a chunk as the net is to hear it. The chunk stays as it is. */
+  /** Returns one channel of a chunk, padded for the network. The chunk is not modified. */
   float[] padded(Chunk chunk, int channel) {
     float[] samples = chunk.samples()[channel];
     int end = chunk.to() + plan.frames() - plan.hop();
@@ -56,7 +56,7 @@ final class ChunkBoundaries {
     }
     float[] padded = samples.clone();
     Arrays.fill(padded, end, padded.length, 0);
-    // MSST leaves the zeros where one mirror image would not fill the chunk.
+    // Like Music-Source-Separation-Training, keep zeros if one reflection cannot fill the chunk.
     if (end > padded.length / 2) {
       for (int i = end; i < padded.length; i++) {
         padded[i] = padded[2 * (end - 1) - i];

@@ -8,19 +8,19 @@ import io.stemline.audio.dsp.Window;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code host} settings of the spectral family.
+ * The spectral family's configuration, from the descriptor's {@code host} key.
  *
- * @param bins how many of the lowest bins the net takes and gives; the stems have none above
- * @param normalise what the net's spectra are divided by; null for nothing
- * @param zeroInputBins how many of the lowest bins the net gets as zero
+ * @param bins how many of the lowest bins the network processes; higher bins are zero in the stems
+ * @param normalise how the network's spectra are normalized; null for no normalization
+ * @param zeroInputBins how many of the lowest bins are zeroed in the network's input
  * @param zeroOutputBins how many of the lowest bins are zeroed in the stems
  * @param compensate multiplies the stems; null for 1
  * @param trim samples that are thrown away at each end of a separated chunk
- * @param overlap the share of a trimmed chunk that the next one repeats
- * @param window weights the trimmed chunks where they overlap; null for straight fades
- * @param fade the most samples in a straight fade; null for the whole overlap
+ * @param overlap the fraction of a trimmed chunk that overlaps the next chunk
+ * @param window weights the trimmed chunks where they overlap; null for linear fades
+ * @param fade the maximum length of a linear fade, in samples; null for the whole overlap
  * @param lead samples of padding before the track; null for as many as the overlap needs
- * @param padding what lies beyond the track's ends; null for zeros
+ * @param padding how the track is padded at both ends; null for zeros
  */
 record SpectralConfig(
     int fftSize,
@@ -52,16 +52,16 @@ record SpectralConfig(
   }
 
   enum Normalise {
-    /** The square root of the FFT's size, which is what {@code torch.stft} means by it. */
+    /** Divide by the square root of the FFT size, as {@code torch.stft} does. */
     SIZE,
-    /** The square root of the window's energy, which is what torchaudio means by it. */
+    /** Divide by the square root of the window's energy, as torchaudio does. */
     WINDOW
   }
 
   enum EdgePadding {
     ZERO,
     REFLECT,
-    /** As in MSST: mirrored for the length of the overlap, and then that is mirrored again. */
+    /** As in Music-Source-Separation-Training: reflect by the overlap, then reflect the result. */
     REFLECT_TWICE
   }
 
@@ -98,7 +98,7 @@ record SpectralConfig(
     return chunkSamples / fftHop + 1;
   }
 
-  /** What a plain spectrum is multiplied by on its way to the net. */
+  /** The gain applied to a spectrum before it enters the network. */
   float inputGain() {
     if (normalise == null) {
       return 1;
@@ -110,7 +110,7 @@ record SpectralConfig(
     return (float) (1 / Math.sqrt(energy));
   }
 
-  /** What the net's answer is multiplied by. A mask is applied to the plain spectrum. */
+  /** The gain applied to the network's output. A mask applies to the unnormalized spectrum. */
   float outputGain() {
     float gain = compensate == null ? 1 : compensate.floatValue();
     return output == Output.MASK ? gain : gain / inputGain();

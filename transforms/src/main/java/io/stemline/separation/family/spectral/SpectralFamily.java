@@ -14,8 +14,8 @@ import java.util.Objects;
 import java.util.TreeMap;
 
 /**
- * Nets that take the centred STFT of a whole chunk, and give each stem's spectrum, as MDX-Net does,
- * or its complex mask, as the RoFormers and Bandit do.
+ * Networks that take the centred STFT of a whole chunk. They output either each stem's spectrum
+ * (MDX-Net) or its complex mask (the RoFormers and Bandit).
  */
 public final class SpectralFamily implements Family {
   private final ModelDescriptor descriptor;
@@ -31,7 +31,7 @@ public final class SpectralFamily implements Family {
       options.rejectDenoise(descriptor);
     }
     this.denoise = Boolean.TRUE.equals(options.denoise());
-    // These graphs have a fixed number of frames, so this only refuses any other segment.
+    // These graphs have a fixed number of frames, so this call only rejects other segment lengths.
     options.segmentSteps(descriptor, config.chunkSamples(), 1, 1, 1);
     double overlap = Objects.requireNonNullElse(options.overlap(), config.overlap());
     try {

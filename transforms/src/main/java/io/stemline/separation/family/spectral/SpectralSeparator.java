@@ -10,7 +10,7 @@ import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.List;
 
-/** One chunk through a spectral net: transform, estimate, mask if need be, transform back. */
+/** Separates a chunk with a spectral network: STFT, inference, optional masking, inverse STFT. */
 final class SpectralSeparator implements Family.ChunkSeparator {
   private final SpectralConfig config;
   private final ChunkBoundaries boundaries;
@@ -22,10 +22,10 @@ final class SpectralSeparator implements Family.ChunkSeparator {
   private final float inputGain;
   private final float outputGain;
 
-  /** The mixture, as [channel][frame][bin, complex]. Empty unless the net gives masks. */
+  /** The mixture, as [channel][frame][bin, complex]. Empty unless the network outputs masks. */
   private final float[][][] spectra;
 
-  /** The net's first answer of two. Empty unless denoising. */
+  /** The output of the first of the two denoising runs. Empty unless denoising. */
   private final float[] firstOutput;
 
   SpectralSeparator(
@@ -91,7 +91,7 @@ final class SpectralSeparator implements Family.ChunkSeparator {
     }
   }
 
-  /** Leaves (f(x) - f(-x)) / 2, in which whatever the net adds to both answers alike cancels. */
+  /** Writes (f(x) - f(-x)) / 2 to the output, which cancels noise that is common to both runs. */
   private void denoise() {
     FloatBuffer input = tensors.input(0);
     FloatBuffer output = tensors.output(0);

@@ -4,21 +4,22 @@ import io.stemline.separation.onnx.Signature;
 import io.stemline.separation.onnx.Signature.Port;
 import java.util.List;
 
-/** The order of a complex spectrogram's numbers in a net's tensors. */
+/** The memory layout of a complex spectrogram in a network's tensors. */
 enum TensorLayout {
   /**
-   * MDX-Net's: [batch, 2 * channel + part, bin, frame], where part 0 is real and 1 imaginary. The
-   * answer has an axis of stems after the batch only if there are several.
+   * MDX-Net's layout: [batch, 2 * channel + part, bin, frame], where part 0 is real and 1 is
+   * imaginary. The output has a stem axis after the batch axis only if there are several stems.
    */
   PLANES,
   /**
-   * The RoFormers': [batch, channels * bin + channel, frame, part], and always an axis of stems.
+   * The RoFormer layout: [batch, channels * bin + channel, frame, part]. The output always has a
+   * stem axis.
    */
   INTERLEAVED;
 
-  /** How many floats apart the neighbours along each axis are. */
+  /** The distance, in floats, between neighbouring elements along each axis. */
   record Strides(int stem, int channel, int bin, int frame, int part) {
-    /** The place of the real part of a frame's lowest bin. */
+    /** The offset of the real part of a frame's lowest bin. */
     int start(int s, int c, int t) {
       return s * stem + c * channel + t * frame;
     }

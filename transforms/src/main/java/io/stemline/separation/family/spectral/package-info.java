@@ -1,4 +1,4 @@
-/** Nets that take a chunk's complex STFT, and give each stem's spectrum or complex mask. */
+/** Models that take a chunk's complex STFT, and output each stem's spectrum or complex mask. */
 @Internal
 @NullMarked
 package io.stemline.separation.family.spectral;

@@ -8,15 +8,15 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * The {@code host} settings of the streaming family.
+ * The streaming family's configuration, from the descriptor's {@code host} key.
  *
- * @param window weights each STFT frame, both ways
+ * @param window the window of both the forward and the inverse STFT
  */
 record StreamingConfig(int fftSize, int fftHop, Window window, List<State> states) {
   private static final int MAX_STATE_VALUES = 1 << 26;
 
   /**
-   * A tensor that the net gives as {@code output} and takes back as {@code input}, from zeros.
+   * A recurrent state, initially zero. Each run's {@code output} is the next run's {@code input}.
    *
    * @param shape the whole shape, whose first dimension need not be a batch
    */

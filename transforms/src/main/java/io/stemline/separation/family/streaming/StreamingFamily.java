@@ -18,13 +18,14 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Mono nets that take one frame of a centred STFT and their own state, as GTCRN does: {@code mix}
- * [1, bin, 1, complex] to one stem's {@code enh} of the same shape.
+ * Recurrent mono networks, such as GTCRN, that take one frame of a centred STFT and their state.
+ * The input is {@code mix} [1, bin, 1, complex]. The output, {@code enh}, is one stem of the same
+ * shape.
  *
- * <p>The chunks' frames are those of one transform over the whole track, each in exactly one chunk.
+ * <p>The frames match those of a single STFT of the whole track. Each is in exactly one chunk.
  */
 public final class StreamingFamily implements Family {
-  /** STFT frames that a thread takes on at a time. */
+  /** The number of STFT frames that a thread processes in one task. */
   private static final int CHUNK_FRAMES = 64;
 
   private final StreamingConfig config;

@@ -8,7 +8,7 @@ import io.stemline.separation.onnx.Tensors;
 import java.nio.FloatBuffer;
 import java.util.List;
 
-/** One channel of one track through a streaming net. Its input tensors hold the state. */
+/** Runs one channel of one track through a streaming network. The input tensors hold the state. */
 final class StreamingSeparator implements Family.ChunkSeparator {
   private final StreamingConfig config;
   private final int frames;

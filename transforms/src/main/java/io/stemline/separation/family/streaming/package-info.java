@@ -1,4 +1,4 @@
-/** Nets that take one STFT frame at a time, and carry state from each frame to the next. */
+/** Networks that take one STFT frame at a time, and carry state from each frame to the next. */
 @Internal
 @NullMarked
 package io.stemline.separation.family.streaming;

@@ -7,8 +7,8 @@ import java.nio.FloatBuffer;
 import java.util.Arrays;
 
 /**
- * The transform of hybrid Demucs: normalised, without its top bin, and padded so that there is one
- * frame for each hop of samples. A tensor holds [signal, re and im, bin, frame]. Not thread-safe.
+ * The STFT of hybrid Demucs: normalised, without the Nyquist bin, and padded to one frame per hop.
+ * The tensor layout is [signal, real and imaginary part, bin, frame]. Not thread-safe.
  */
 final class HybridStft {
   private static final int HOPS_PER_FRAME = 4;
@@ -26,7 +26,7 @@ final class HybridStft {
   private final float[] inverseGains;
   private final float[][] block;
 
-  /** The old form pads with zeros in place of a mirror, and does not trim them off again. */
+  /** With {@code oldPadding}, pads with zeros instead of a reflection, and does not trim them. */
   HybridStft(int size, boolean oldPadding, int maxSamples) {
     this.size = size;
     this.hop = size / HOPS_PER_FRAME;
@@ -68,7 +68,10 @@ final class HybridStft {
     }
   }
 
-  /** Adds to {@code signal} the start of signal {@code index}, which has {@code samples} in all. */
+  /**
+   * Inverts spectrum {@code index}, of length {@code samples}, and adds its start to {@code
+   * signal}.
+   */
   void addInverse(FloatBuffer tensor, int index, int samples, float[] signal) {
     int frames = frames(size, samples);
     Arrays.fill(padded, 0);

@@ -16,12 +16,12 @@ final class SignalSlice {
     return channels[index];
   }
 
-  /** What is left after the first {@code frames}, which may be nothing. */
+  /** The slice without its first {@code frames} frames. It may be empty. */
   SignalSlice after(int frames) {
     return new SignalSlice(channels, Math.min(to, from + frames), to);
   }
 
-  /** As much of its start as {@code other} is long. */
+  /** The start of this slice, at most as long as {@code other}. */
   SignalSlice truncatedTo(SignalSlice other) {
     return new SignalSlice(channels, from, Math.min(to, from + other.frames()));
   }
@@ -44,7 +44,7 @@ final class SignalSlice {
     return dot(this);
   }
 
-  /** The energy in a frame, on average. */
+  /** The mean energy per frame. */
   double power() {
     return energy() / Math.max(1, frames());
   }

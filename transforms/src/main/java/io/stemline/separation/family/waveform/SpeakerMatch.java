@@ -5,14 +5,17 @@ import org.apache.commons.math3.linear.ArrayRealVector;
 import org.apache.commons.math3.linear.LUDecomposition;
 import org.apache.commons.math3.linear.MatrixUtils;
 
-/** The arithmetic of telling which of a net's outputs is which speaker, and how loud. */
+/** Matches a network's outputs to speakers, and estimates their gains. */
 final class SpeakerMatch {
-  /** Of the outputs' energy. It keeps a faint copy of one speaker from being raised to a second. */
+  /**
+   * Ridge term, relative to the outputs' energy. It stops a faint copy of one speaker from being
+   * amplified into a second speaker.
+   */
   private static final double RIDGE = 1e-6;
 
   private SpeakerMatch() {}
 
-  /** The gains with which {@code outputs} add up to {@code mixture} with the least square error. */
+  /** The least-squares gains that make {@code outputs} add up to {@code mixture}. */
   static double[] gainsToMixture(List<SignalSlice> outputs, SignalSlice mixture) {
     int count = outputs.size();
     double[][] products = new double[count][count];
@@ -25,7 +28,7 @@ final class SpeakerMatch {
       energy += products[i][i];
     }
     if (energy == 0 || !Double.isFinite(energy)) {
-      // Silence stays silence, and NaN stays NaN for the check of the stems to find.
+      // Zero gains keep silence silent, and preserve NaN so that the output check detects it.
       return new double[count];
     }
     for (int i = 0; i < count; i++) {
@@ -38,8 +41,8 @@ final class SpeakerMatch {
   }
 
   /**
-   * The output for each speaker, such that the sum of {@code scores[speaker][output]} is greatest.
-   * In a tie, {@code current} wins.
+   * Returns the output index of each speaker that maximizes the sum of {@code
+   * scores[speaker][output]}. In a tie, the {@code current} order wins.
    */
   static int[] bestOrder(double[][] scores, int[] current) {
     return bestFrom(0, scores, current.clone());

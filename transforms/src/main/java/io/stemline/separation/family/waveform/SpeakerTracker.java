@@ -9,17 +9,17 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * Keeps one stream's speakers in order and at one scale, by matching each chunk to the one before
- * on their overlap. Where that is silent, the net's outputs keep the places they last had.
+ * Keeps the order and scale of one stream's speakers consistent, by matching each chunk to the
+ * previous chunk on their overlap. If the overlap is silent, the previous order is kept.
  */
 final class SpeakerTracker implements Family.ChunkPostprocessor {
-  /** An overlap with less than this share of its chunk's power is a pause. */
+  /** An overlap with less than this fraction of its chunk's power counts as a pause. */
   private static final double PAUSE = 1e-3;
 
-  /** Two versions of a speaker that correlate less say nothing about its level. */
+  /** Below this correlation, two estimates of a speaker are too different to compare levels. */
   private static final double MIN_CORRELATION = 0.5;
 
-  /** An output with less than this share of the loudest one's energy may be mere leakage. */
+  /** An output with less than this fraction of the loudest output's energy may be only leakage. */
   private static final double LEAKAGE = 1e-2;
 
   private final SpeakerScale scale;
@@ -67,19 +67,21 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
         chunk.to());
   }
 
-  /** The channels that go through the net together. A mono net has two lanes for stereo. */
+  /** The channels that go through the network together. A mono network has two lanes for stereo. */
   private final class Lane {
     private final double[] gains = new double[speakers];
     private int[] order = IntStream.range(0, speakers).toArray();
 
-    /** The speakers where the last chunk overlaps the next; empty if that is a pause. */
+    /** The speakers in the overlap of the previous chunk with this one; empty after a pause. */
     private List<SignalSlice> overlap = List.of();
 
     Lane() {
       Arrays.fill(gains, 1);
     }
 
-    /** The outputs, scaled, in the speakers' order. Failing an overlap, {@code otherLane} guides. */
+    /**
+     * Scales the outputs and orders them by speaker. Without an overlap, matches {@code otherLane}.
+     */
     List<SignalSlice> assign(
         SignalSlice mixture, List<SignalSlice> outputs, List<SignalSlice> otherLane) {
       if (scale == SpeakerScale.MIXTURE) {
@@ -100,7 +102,7 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
       return assigned;
     }
 
-    /** As [speaker][output]. Outputs that are not scaled yet count by the energy they explain. */
+    /** Scores as [speaker][output]. An unscaled output is scored by the energy that it explains. */
     private double[][] similarity(List<SignalSlice> reference, List<SignalSlice> outputs) {
       double[][] scores = new double[speakers][speakers];
       for (int o = 0; o < speakers; o++) {
@@ -114,7 +116,9 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
       return scores;
     }
 
-    /** A ratio of levels, since a least-squares gain would shrink a speaker a little each time. */
+    /**
+     * Uses a ratio of levels, because a least-squares gain would shrink a speaker in every chunk.
+     */
     private void matchLevels(List<SignalSlice> assigned) {
       double[] before = overlap.stream().mapToDouble(SignalSlice::energy).toArray();
       double loudest = Arrays.stream(before).max().orElse(0);

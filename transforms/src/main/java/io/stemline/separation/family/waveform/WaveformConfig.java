@@ -7,16 +7,18 @@ import io.stemline.audio.dsp.Window;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code host} settings of the waveform family.
+ * The waveform family's configuration, from the descriptor's {@code host} key.
  *
- * @param overlap the share of a chunk that the next one repeats
+ * @param overlap the fraction of a chunk that overlaps the next chunk
  * @param window weights the chunks where they overlap
- * @param lengths what a graph with a free length takes; null if it takes only {@code chunkSamples}
- * @param inputRank 3 for [batch, channel, sample], or 2 for a mono net without the channel axis
- * @param outputRank 4 for [batch, stem, channel, sample], or 3 likewise
- * @param fftSize set if the graph also takes and gives a hybrid Demucs's spectrum
- * @param oldPadding whether that spectrum is padded as Demucs's {@code hybrid_old} has it
- * @param speakerScale set if the net gives its stems in any order and at any scale
+ * @param lengths the input lengths that a dynamic graph accepts; null if it accepts only {@code
+ *     chunkSamples}
+ * @param inputRank 3 for [batch, channel, sample], or 2 for a mono network without the channel axis
+ * @param outputRank 4 for [batch, stem, channel, sample], or 3 without the channel axis
+ * @param fftSize set if the graph also has a hybrid Demucs spectrum as an input and an output
+ * @param oldPadding whether that spectrum is padded as in Demucs's {@code hybrid_old} mode
+ * @param speakerScale set if the network outputs its stems in arbitrary order and at arbitrary
+ *     scale
  */
 record WaveformConfig(
     int chunkSamples,
@@ -31,11 +33,11 @@ record WaveformConfig(
 
   static final int MAX_SAMPLES = 1 << 23;
 
-  /** What holds a speaker at one level and sign. */
+  /** How a speaker's level and polarity are kept consistent from chunk to chunk. */
   enum SpeakerScale {
     /** Each chunk's speakers are scaled to add up to the mixture as nearly as they can. */
     MIXTURE,
-    /** The first chunk stays as the net made it, and each other is scaled to the one before. */
+    /** The first chunk is not scaled. Each later chunk is scaled to match the previous one. */
     OVERLAP
   }
 

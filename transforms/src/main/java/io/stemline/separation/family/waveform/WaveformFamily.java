@@ -14,15 +14,15 @@ import io.stemline.separation.onnx.Signature;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Nets from samples to samples. Chunks are cut and weighted as Demucs does it. */
+/** Networks whose input and output are waveforms. Chunks are cut and weighted as in Demucs. */
 public final class WaveformFamily implements Family {
-  /** In lengths of the model's own chunk, for a graph that takes any length. */
+  /** The longest chunk, as a multiple of the default, for a graph with a dynamic length. */
   private static final int MAX_CHUNK_FACTOR = 4;
 
-  /** With less, two chunks share too little to tell who is who. */
+  /** A smaller overlap is too short to match the speakers of two chunks. */
   private static final double MIN_SPEAKER_OVERLAP = 0.1;
 
-  /** Every order of them is tried. */
+  /** Limited because every permutation of the speakers is tried. */
   private static final int MAX_SPEAKERS = 8;
 
   private final ModelDescriptor descriptor;

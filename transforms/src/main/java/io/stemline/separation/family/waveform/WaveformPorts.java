@@ -4,7 +4,7 @@ import io.stemline.separation.onnx.Signature;
 import io.stemline.separation.onnx.Signature.Port;
 import java.util.List;
 
-/** A waveform net's tensors. The samples come first, and then the spectrum, if there is one. */
+/** A waveform network's tensors. The samples come first, and then the spectrum, if there is one. */
 record WaveformPorts(WaveformConfig config, int channels, int stems) {
   Signature signature(int samples) {
     Port mix =

@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One chunk through a waveform net. A hybrid net's stem is the sum of its two branches. */
+/** Separates a chunk with a waveform network. A hybrid network's two branches are summed. */
 final class WaveformSeparator implements Family.ChunkSeparator {
   private final WaveformPorts ports;
   private final int longestInput;
@@ -33,7 +33,7 @@ final class WaveformSeparator implements Family.ChunkSeparator {
     int fed = ports.config().lengths() == null ? longestInput : samples;
     Tensors tensors = fed == longestInput ? longest : longest.shortened(ports.signature(fed));
     for (int c = 0; c < channels; c++) {
-      // A graph of fixed length gets zeros after a shorter --segment, as HTDemucs adds them itself.
+      // For a fixed-length graph, zero-pad a shorter --segment, as HTDemucs itself does.
       float[] signal =
           fed == samples ? mixture.samples()[c] : Arrays.copyOf(mixture.samples()[c], fed);
       tensors.input(0).put(c * fed, signal);

@@ -1,4 +1,4 @@
-/** Nets that take samples and give samples: Demucs in all its forms, and separators of speakers. */
+/** Models whose input and output are waveforms: all Demucs variants, and speaker separators. */
 @Internal
 @NullMarked
 package io.stemline.separation.family.waveform;
