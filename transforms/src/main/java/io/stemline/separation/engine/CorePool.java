@@ -1,7 +1,6 @@
 package io.stemline.separation.engine;
 
 import io.stemline.separation.onnx.Network;
-import io.stemline.separation.onnx.Tensors;
 import java.util.concurrent.Semaphore;
 
 /** Limits how many network runs an engine has in progress: one per core, over all its networks. */

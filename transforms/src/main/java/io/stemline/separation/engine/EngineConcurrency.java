@@ -42,7 +42,7 @@ public record EngineConcurrency(Device device, int cores, int batchSize) {
     if (batchSize > 1 && !takesBatches) {
       throw new JobException(
           ("--batch-size is %d, but the graph of %s has a fixed batch of 1. Leave the option out,"
-                  + " or export the graph with a free first dimension.")
+                  + " or export the graph with a dynamic first dimension.")
               .formatted(batchSize, model));
     }
     return new EngineConcurrency(device, cores, batchSize);
@@ -95,6 +95,4 @@ public record EngineConcurrency(Device device, int cores, int batchSize) {
               .formatted(batchSize, needed >> 20, model.name(), heapBytes >> 20));
     }
   }
-
-  
 }

@@ -8,13 +8,9 @@ import io.stemline.separation.family.spectral.SpectralFamily;
 import io.stemline.separation.family.streaming.StreamingFamily;
 import io.stemline.separation.family.waveform.WaveformFamily;
 import io.stemline.separation.model.ModelDescriptor;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.function.BiFunction;
 
 /** Creates the {@link Family} that a descriptor names. Register a new model family here. */
 public final class Families {
-  
 
   private Families() {}
 
@@ -32,7 +28,7 @@ public final class Families {
       case "waveform" -> new WaveformFamily(descriptor, options);
       default ->
           throw new UsageException(
-              "The descriptor %s names the family %s, which is not ensemble nor one of magnitude, spectral, streaming, waveform."
+              "The descriptor %s names the family %s, but the valid families are ensemble, magnitude, spectral, streaming and waveform."
                   .formatted(descriptor.name(), descriptor.family()));
     };
   }

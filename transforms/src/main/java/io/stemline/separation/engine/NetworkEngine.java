@@ -74,8 +74,6 @@ public final class NetworkEngine extends Engine {
             });
   }
 
-  
-
   /** Runs the network once, to load CUDA's remaining libraries and find a batch size that fits. */
   NetworkEngine warmUp() {
     try {
@@ -108,7 +106,8 @@ public final class NetworkEngine extends Engine {
     stream =
         statistics == null
             ? passes(stream, stems, shifts, mixture.observer())
-            : statistics.restore(passes(statistics.standardise(stream), stems, shifts, mixture.observer()));
+            : statistics.restore(
+                passes(statistics.standardise(stream), stems, shifts, mixture.observer()));
     return Resampler.of(
         Mixer.rechannel(stream, fed, channels), model.sampleRate(), mixture.sampleRate());
   }
@@ -142,7 +141,8 @@ public final class NetworkEngine extends Engine {
       return Mixer.mean(passes);
     }
     float[][] selection = new float[stems.size()][estimated.size()];
-    IntStream.range(0, stems.size()).forEach(s -> selection[s][estimated.indexOf(stems.get(s))] = 1);
+    IntStream.range(0, stems.size())
+        .forEach(s -> selection[s][estimated.indexOf(stems.get(s))] = 1);
     return Mixer.signals(passes, mixture.channels(), selection);
   }
 

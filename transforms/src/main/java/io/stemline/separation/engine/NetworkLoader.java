@@ -19,7 +19,6 @@ import java.nio.file.Path;
 
 /** Loads one network onto its device. On the CPU, it is optimized and joins the memory budget. */
 final class NetworkLoader {
-  
 
   private final EngineSpec spec;
   private final LoadContext context;
@@ -71,7 +70,8 @@ final class NetworkLoader {
                   .formatted(model.name(), cached.path(), Exceptions.describe(unwritable)));
       // The session keeps its mapped weights after their file is deleted.
       try (Scratch scratch = Scratch.create(Scratch.root(null))) {
-        return loadPrepared(graph, concurrency, new WorkFolder(scratch.folder().resolve("prepared")));
+        return loadPrepared(
+            graph, concurrency, new WorkFolder(scratch.folder().resolve("prepared")));
       } catch (IOException e) {
         unwritable.addSuppressed(e);
         throw WeightCache.cannotWrite(cached.path(), unwritable);
@@ -120,7 +120,6 @@ final class NetworkLoader {
       account.close();
       throw e;
     }
-    return new NetworkEngine(
-        model, running, context.cores().limit(account), concurrency, stalls);
+    return new NetworkEngine(model, running, context.cores().limit(account), concurrency, stalls);
   }
 }

@@ -86,8 +86,6 @@ public final class SharedEngines {
       this.loader = loader;
     }
 
-    
-
     Shared retain() {
       leases.incrementAndGet();
       return this;

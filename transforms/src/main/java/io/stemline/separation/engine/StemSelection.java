@@ -77,7 +77,8 @@ public record StemSelection(
     Map<String, StemPlan.Output> terms = new LinkedHashMap<>(stems);
     terms.put(StemPlan.MIXTURE, new StemPlan.Output(StemPlan.MIXTURE, Map.of(StemPlan.MIXTURE, 1)));
     if (sides.length < 2 || !ModelDescriptor.isName(sides[0])) {
-      throw invalidMix(mix, "must be NAME=EXPR, with a name of letters, digits, dashes or underscores");
+      throw invalidMix(
+          mix, "must be NAME=EXPR, with a name of letters, digits, dashes or underscores");
     }
     if (terms.keySet().stream().anyMatch(sides[0]::equalsIgnoreCase)) {
       throw invalidMix(mix, "the name " + sides[0] + " is taken");
@@ -93,7 +94,8 @@ public record StemSelection(
               .max(Comparator.comparingInt(known -> known.name().length()))
               .orElseThrow(
                   () ->
-                      invalidMix(mix, "can only add and subtract " + String.join(", ", terms.keySet())));
+                      invalidMix(
+                          mix, "can only add and subtract " + String.join(", ", terms.keySet())));
       sum = sum.plus(remaining.charAt(0) == '+' ? 1 : -1, term);
       remaining = after.substring(term.name().length());
     }

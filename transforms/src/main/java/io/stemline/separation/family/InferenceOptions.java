@@ -35,7 +35,7 @@ public record InferenceOptions(
   public void rejectWiener(ModelDescriptor model) {
     if (wiener != null) {
       throw new UsageException(
-          "--wiener needs a magnitude model, and " + model.name() + " is none.");
+          "--wiener needs a magnitude model, but " + model.name() + " is not one.");
     }
   }
 
@@ -43,7 +43,7 @@ public record InferenceOptions(
   public void rejectDenoise(ModelDescriptor model) {
     if (Boolean.TRUE.equals(denoise)) {
       throw new UsageException(
-          "--denoise is for MDX-Net models, and " + model.name() + " is none.");
+          "--denoise is for MDX-Net models, but " + model.name() + " is not one.");
     }
   }
 

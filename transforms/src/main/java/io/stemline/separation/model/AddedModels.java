@@ -4,7 +4,6 @@ import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.serialization.Json;
-import io.stemline.separation.weights.WeightCache;
 import io.stemline.separation.weights.WorkFolder;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

@@ -137,7 +137,8 @@ public record Model(
         .flatMap(
             network ->
                 Stream.concat(
-                    network.cachedGraph().stream(), Stream.ofNullable(network.descriptor.weights())))
+                    network.cachedGraph().stream(),
+                    Stream.ofNullable(network.descriptor.weights())))
         .distinct()
         .toList();
   }

@@ -155,7 +155,7 @@ public record ModelDescriptor(
     } else {
       require(
           graph != null && members.isEmpty(),
-          "a model that is no ensemble has a graph, and no members");
+          "a model must have a graph and no members, unless it is an ensemble");
       require(sampleRate >= 1000 && sampleRate <= 768_000, "sample_rate must be 1000 to 768000");
       require(channels == 1 || channels == 2, "channels must be 1 or 2");
     }
@@ -164,12 +164,12 @@ public record ModelDescriptor(
             && !stems.isEmpty()
             && stems.stream().allMatch(ModelDescriptor::isName)
             && Set.copyOf(stems).size() == stems.size(),
-        "stems must be a list of different names, each fit to name a file");
+        "stems must be a list of different names, each valid as a file name");
     require(rest == null || stems.contains(rest), "rest must be one of the stems");
     for (String stem : stems) {
       require(
           netStems.contains(stem) || stem.equals(rest),
-          "net_stems lacks " + stem + ", which is not the rest");
+          "net_stems lacks " + stem + ", which is not the residual stem (rest)");
     }
     require(
         !netStems.isEmpty() && stems.containsAll(netStems), "net_stems must be among the stems");
@@ -188,6 +188,4 @@ public record ModelDescriptor(
   public static boolean isName(@Nullable String text) {
     return text != null && NAME.matcher(text).matches();
   }
-
-  
 }

@@ -68,7 +68,9 @@ public final class Models {
       ModelName name = ModelName.parse(nameOrFile).orElseThrow(() -> unknown(nameOrFile));
       // Added models come first, so that a new built-in model never replaces a user's model.
       Optional<ModelDescriptor> userModel = added.find(name);
-      return userModel.isPresent() ? complete(userModel.get(), Model.Origin.ADDED, null, depth) : builtIn(name);
+      return userModel.isPresent()
+          ? complete(userModel.get(), Model.Origin.ADDED, null, depth)
+          : builtIn(name);
     } catch (IOException | IllegalArgumentException e) {
       throw new UsageException("Cannot read the model's descriptor: " + Exceptions.describe(e), e);
     }

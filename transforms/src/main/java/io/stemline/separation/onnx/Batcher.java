@@ -1,6 +1,5 @@
 package io.stemline.separation.onnx;
 
-import java.util.concurrent.ExecutionException;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import java.time.Duration;
@@ -10,6 +9,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -72,7 +72,7 @@ public final class Batcher implements Network {
     Request request = new Request(single, new CompletableFuture<>());
     synchronized (this) {
       if (closed) {
-        throw new CancellationException("the net is closed");
+        throw new CancellationException("the network is closed");
       }
       queue.add(request);
     }

@@ -47,7 +47,8 @@ public record Device(@Nullable Integer gpu, String reason) {
       return new Device(
           null,
           "this is the CPU build"
-              + evidence.map(found -> "; the GPU (%s) needs %s".formatted(found, GPU_BUILD))
+              + evidence
+                  .map(found -> "; the GPU (%s) needs %s".formatted(found, GPU_BUILD))
                   .orElse(""));
     }
     if (!requested && evidence.isEmpty()) {
@@ -56,7 +57,9 @@ public record Device(@Nullable Integer gpu, String reason) {
     Device device =
         new Device(
             choice.index(),
-            requested ? "--device asks for it" : "this machine has a GPU (" + evidence.orElseThrow() + ")");
+            requested
+                ? "--device asks for it"
+                : "this machine has a GPU (" + evidence.orElseThrow() + ")");
     Optional<String> error = cudaCheck.apply(choice.index());
     if (error.isPresent()) {
       String driver = detector.hasDriver() ? "" : ", and no NVIDIA driver is loaded";
@@ -77,7 +80,7 @@ public record Device(@Nullable Integer gpu, String reason) {
   JobException unusable(String error, @Nullable Throwable cause) {
     String message =
         ("Cannot use %s, which was chosen because %s: %s. It needs NVIDIA's driver, and CUDA 12 and"
-                + " cuDNN 9 on LD_LIBRARY_PATH. To do without the GPU, use --device cpu.")
+                + " cuDNN 9 on LD_LIBRARY_PATH. To run without the GPU, use --device cpu.")
             .formatted(name(), reason, error);
     return new JobException(message, cause);
   }

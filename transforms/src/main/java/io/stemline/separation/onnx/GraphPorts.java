@@ -52,7 +52,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
     List<Tensor> unbound = inputs.stream().filter(input -> !fed.contains(input)).toList();
     if (!unbound.isEmpty()) {
       throw new JobException(
-          "The descriptor feeds only %s, but %s also takes %s. Check its family and host."
+          "The descriptor feeds only %s, but %s also takes %s. Check its family and host keys."
               .formatted(describe(signature.inputs()), graph, joined(unbound)));
     }
     List<Tensor> read = bind(signature.outputs(), outputs, "gives", graph);
@@ -68,10 +68,11 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
             .toList();
     List<List<Tensor>> choices = new ArrayList<>();
     for (Signature.Port port : ports) {
-      Optional<Tensor> named = declared.stream().filter(t -> t.name().equals(port.name())).findAny();
+      Optional<Tensor> named =
+          declared.stream().filter(t -> t.name().equals(port.name())).findAny();
       if (named.isPresent() && !named.get().fits(port)) {
         throw new JobException(
-            "The descriptor needs %s to be FLOAT %s, but in %s it is %s. Check its host and stems."
+            "The descriptor needs %s to be FLOAT %s, but in %s it is %s. Check its host and stems keys."
                 .formatted(port.name(), port.shape(), graph, named.get().typeAndShape()));
       }
       choices.add(named.map(List::of).orElse(unnamed.stream().filter(t -> t.fits(port)).toList()));
@@ -79,7 +80,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
     List<Tensor> chosen = new ArrayList<>();
     if (!choose(choices, chosen)) {
       throw new JobException(
-          "The descriptor needs a graph that %s %s, but %s %s %s. Check its family, host and stems."
+          "The descriptor needs a graph that %s %s, but %s %s %s. Check its family, host and stems keys."
               .formatted(verb, describe(ports), graph, verb, joined(declared)));
     }
     return chosen;

@@ -44,7 +44,7 @@ public record OnnxFile(GraphPorts ports, List<String> dataFiles, int scatters) {
     try (InputStream in = Files.newInputStream(file)) {
       return new Reader(CodedInputStream.newInstance(in)).model();
     } catch (InvalidProtocolBufferException e) {
-      throw new IOException("it is not an ONNX graph, or not a whole one", e);
+      throw new IOException("it is not an ONNX graph, or it is truncated", e);
     }
   }
 
@@ -173,7 +173,7 @@ public record OnnxFile(GraphPorts ports, List<String> dataFiles, int scatters) {
     private void fields(Fields fields) throws IOException {
       for (int tag = in.readTag(); tag != 0; tag = in.readTag()) {
         if (!fields.read(tag) && !in.skipField(tag)) {
-          throw new InvalidProtocolBufferException("a group ends that never began");
+          throw new InvalidProtocolBufferException("unexpected end-group tag");
         }
       }
     }

@@ -119,7 +119,7 @@ public final class OnnxNetwork implements Network {
     sessionLock.readLock().lock();
     try {
       if (closed) {
-        throw new CancellationException("the net is closed");
+        throw new CancellationException("the network is closed");
       }
       Signature signature = tensors.signature();
       wrap(signature.inputs(), binding.inputs(), tensors::input, tensors.items(), inputs);

@@ -52,10 +52,12 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
     uvr.ifPresent(known -> builder.host("compensate", known.compensate()).nameStems(known.stems()));
     String caveat =
         metadataInt("n_fft") > 0
-            ? "; its metadata says %d, but sherpa-onnx writes twice the bins there, right or not"
+            ? "; its metadata says %d, but sherpa-onnx always writes twice the number of bins there, which may be wrong"
                 .formatted(metadataInt("n_fft"))
             : "";
-    long size = builder.requireNumber("fft_size", uvr.map(UvrModel::fftSize).orElse(0), "UVR's n_fft" + caveat);
+    long size =
+        builder.requireNumber(
+            "fft_size", uvr.map(UvrModel::fftSize).orElse(0), "UVR's n_fft" + caveat);
     long hop = builder.requireNumber("fft_hop", MDX_HOP, HOP);
     builder.host("bins", in.get(2)).host("layout", "planes").host("output", "spectrum");
     builder.host("zero_input_bins", 3).host("chunk_samples", hop * (in.get(3) - 1));
@@ -69,12 +71,15 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
     long bins = in.get(1) / channels;
     builder.set("family", "spectral").set("channels", channels).netStems(out.get(1));
     builder.host("fft_size", 2 * (bins - 1)).host("bins", bins);
-    long hop = builder.requireNumber("fft_hop", metadataInt("hop_length"), HOP + ", often 441 or 512");
+    long hop =
+        builder.requireNumber("fft_hop", metadataInt("hop_length"), HOP + ", often 441 or 512");
     long samples =
-        in.get(2) > 0 ? hop * (in.get(2) - 1) : builder.requireNumber("chunk_samples", 0, "a chunk's length");
+        in.get(2) > 0
+            ? hop * (in.get(2) - 1)
+            : builder.requireNumber("chunk_samples", 0, "a chunk's length");
     builder.host("chunk_samples", samples).host("layout", "interleaved").host("output", "mask");
     builder.host("overlap", 0.5).host("fade", samples / 10).host("padding", "reflect_twice");
-    return Optional.of("a net that gives complex masks, as a RoFormer does");
+    return Optional.of("a model that outputs complex masks, like a RoFormer");
   }
 
   private Optional<String> magnitude(List<Long> in, List<Long> out) {
@@ -88,7 +93,7 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
     builder.host("bins", in.get(3));
     builder.requireNumber("chunk_frames", in.get(2), "STFT frames in a chunk");
     builder.host("mask_exponent", 2).host("high_band", "zero");
-    return Optional.of("a net that gives magnitudes, as Spleeter does");
+    return Optional.of("a model that outputs magnitudes, like Spleeter");
   }
 
   private Optional<String> waveform(List<Long> in, List<Long> out) {
@@ -98,7 +103,8 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
       return Optional.empty();
     }
     builder.set("family", "waveform").set("channels", channels).netStems(out.get(1));
-    builder.requireNumber("chunk_samples", samples, "a chunk's length, best that of its training");
+    builder.requireNumber(
+        "chunk_samples", samples, "the chunk length, ideally the one used in training");
     builder.host("input_rank", in.size() == 2 ? 2 : null);
     builder.host("output_rank", out.size() == 3 ? 3 : null);
     for (GraphPorts.Tensor input : graph.inputs()) {
@@ -107,7 +113,7 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
       }
     }
     if (samples != DEMUCS_CHUNK || channels != 2) {
-      return Optional.of("a net from samples to samples");
+      return Optional.of("a waveform-to-waveform model");
     }
     builder.set("sample_rate", MUSIC_RATE).set("standardise", true);
     if (out.get(1) == 4 || out.get(1) == 6) {
@@ -139,7 +145,7 @@ record ArchitectureDetector(GraphPorts graph, DescriptorBuilder builder) {
     } else {
       builder.ask("window", "NAME", "the STFT's window, such as sqrt_hann or hann");
     }
-    return Optional.of("a streaming net, as GTCRN is");
+    return Optional.of("a streaming model, like GTCRN");
   }
 
   /** The integer value of a metadata key, or 0 if it has none. */

@@ -107,7 +107,7 @@ final class DescriptorBuilder {
       questions.put("--stems NAMES", stemsWanted());
     }
     if (!tree.has("sample_rate") && !tree.has("members")) {
-      questions.put("--sample-rate HZ", "the rate that it was trained at");
+      questions.put("--sample-rate HZ", "the sample rate that the model was trained at");
     }
     if (!questions.isEmpty()) {
       StringBuilder text = new StringBuilder(known + " Add it again with:");
@@ -134,9 +134,9 @@ final class DescriptorBuilder {
 
   private String stemsWanted() {
     if (netStems == 1) {
-      return "the stem that the net gives and one for the rest, such as vocals,instrumental";
+      return "the model's output stem and the residual stem, such as vocals,instrumental";
     }
-    return "the net's %sstems, in its order".formatted(netStems < 1 ? "" : netStems + " ");
+    return "the model's %sstems, in output order".formatted(netStems < 1 ? "" : netStems + " ");
   }
 
   private static JsonNode parse(String value) {

@@ -7,7 +7,6 @@ import io.stemline.separation.engine.Families;
 import io.stemline.separation.family.InferenceOptions;
 import io.stemline.separation.model.Model;
 import io.stemline.separation.model.ModelDescriptor;
-import io.stemline.separation.onnx.GraphPorts;
 import io.stemline.separation.onnx.OnnxFile;
 import io.stemline.separation.onnx.Signature;
 import io.stemline.separation.weights.CheckpointDetector;
@@ -40,7 +39,10 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     Model pinned =
         spec.model()
             .mapNetworks(
-                network -> running.contains(network) ? hashed(network, dryRun) : network.asFirstReleased());
+                network ->
+                    running.contains(network)
+                        ? hashed(network, dryRun)
+                        : network.asFirstReleased());
     EngineSpec ready = spec.with(pinned);
     for (Model network : ready.networks()) {
       registry.requireFit(network, spec.options());
@@ -74,10 +76,13 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     }
     CheckpointDetector.reject(supplied);
     for (Model network : known.networks()) {
-      network.unhashed().ifPresent(file -> byName.put(file.name(), () -> pinFrom(network, supplied)));
+      network
+          .unhashed()
+          .ifPresent(file -> byName.put(file.name(), () -> pinFrom(network, supplied)));
     }
     if (byName.isEmpty()) {
-      throw new UsageException(model.id() + " reads its graph where it is, and needs no pulling.");
+      throw new UsageException(
+          model.id() + " reads its graph directly from its folder, so there is nothing to pull.");
     }
     Runnable importer =
         byName.size() == 1
@@ -111,8 +116,8 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
     Model pinned = registry.withPins(network);
     if (!pinned.equals(network)) {
       registry.notice(
-              "Warning: %s is pinned to SHA-256 %s, but the published file has %s. The pinned file is used. To switch, run 'stemline models remove %s'; finished tracks are then redone."
-                  .formatted(network.id(), pinned.sha256(), network.sha256(), network.id()));
+          "Warning: %s is pinned to SHA-256 %s, but the published file has %s. The pinned file is used. To switch, run 'stemline models remove %s'; finished tracks are then redone."
+              .formatted(network.id(), pinned.sha256(), network.sha256(), network.id()));
     }
     return pinned;
   }
@@ -146,8 +151,8 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
 
   private WeightFile warnUnverified(WeightFile pinned) {
     registry.notice(
-            "Warning: %s has no known hash, so nothing vouches for this copy. It is now pinned to SHA-256 %s, and any other will be refused."
-                .formatted(pinned.name(), pinned.sha256()));
+        "Warning: %s has no known hash, so this copy cannot be verified. It is now pinned to SHA-256 %s, and any other file will be rejected."
+            .formatted(pinned.name(), pinned.sha256()));
     return pinned;
   }
 
@@ -166,8 +171,8 @@ public record ModelDownloader(Registry registry, DownloadListener listener) {
         continue;
       }
       registry.notice(
-              "Note: the weights of %s are not for commercial use. Licence: %s."
-                  .formatted(model.name(), model.licence()));
+          "Note: the weights of %s are not for commercial use. Licence: %s."
+              .formatted(model.name(), model.licence()));
       if (remember) {
         remember(marker);
       }

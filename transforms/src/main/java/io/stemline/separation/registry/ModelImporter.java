@@ -44,7 +44,8 @@ public record ModelImporter(Registry registry) {
 
   private ModelDescriptor applyOverrides(Location file, ModelOverrides overrides) {
     if (overrides.like() != null) {
-      throw new UsageException("--like is for a graph. A descriptor says how its net is run.");
+      throw new UsageException(
+          "--like applies only to an ONNX file. A descriptor already says how to run its model.");
     }
     ModelDescriptor written = registry.models().find(file.uri()).descriptor();
     return new DescriptorBuilder(overrides).copyAll(written).finish(file.uri(), "");
@@ -63,7 +64,9 @@ public record ModelImporter(Registry registry) {
     Optional<ModelDescriptor> published =
         registry.models().builtIn().stream()
             .flatMap(model -> registry.withPins(model).networks().stream())
-            .filter(network -> network.descriptor().weights() == null && network.sha256().equals(sha256))
+            .filter(
+                network ->
+                    network.descriptor().weights() == null && network.sha256().equals(sha256))
             .map(Model::descriptor)
             .findFirst();
     published.ifPresent(
@@ -73,11 +76,11 @@ public record ModelImporter(Registry registry) {
       Model like = registry.models().find(overrides.like());
       if (like.descriptor().isEnsemble()) {
         throw new UsageException(
-            "--like needs a single net, such as %s, and %s is an ensemble."
+            "--like needs a single model, such as %s, but %s is an ensemble."
                 .formatted(like.networks().get(0).id(), like.id()));
       }
       builder.copyRunSettings(like.descriptor());
-      kind = "a net like " + like.id();
+      kind = "a model like " + like.id();
     } else if (published.isPresent()) {
       builder.copyRunSettings(published.get());
       kind = "the graph of " + published.get().name();
@@ -97,7 +100,7 @@ public record ModelImporter(Registry registry) {
         .orElseThrow(
             () ->
                 new UsageException(
-                    "Cannot tell what kind of net %s is: it %s. Name a model of its kind with --like, or write a descriptor, as docs/models.md shows."
+                    "Cannot detect the architecture of %s: it %s. Name a model with the same architecture in --like, or write a descriptor, as docs/models.md shows."
                         .formatted(file.name(), ports)));
   }
 

@@ -26,7 +26,7 @@ public record ModelRemoval(List<ModelName> revisions, long freedBytes, List<Stri
         ModelName.parse(name).map(registry.added()::matching).orElse(List.of());
     List<ModelName> remaining =
         registry.added().names().stream()
-            .flatMap(name -> registry.added().revisions(name).stream())
+            .flatMap(model -> registry.added().revisions(model).stream())
             .filter(revision -> !revisions.contains(revision))
             .toList();
     List<Model> retained = new ArrayList<>(readable(remaining, registry));

@@ -33,7 +33,8 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
   Model withPins(Model model) {
     return model.mapNetworks(
         network ->
-            network.asFirstReleased()
+            network
+                .asFirstReleased()
                 .unhashed()
                 .flatMap(cache.pins()::find)
                 .map(network::pinnedTo)
@@ -43,7 +44,8 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
   /** Rejects a model whose graph is on this machine and does not match its descriptor. */
   void requireFit(Model network, InferenceOptions options) {
     Signature signature = Families.of(network.descriptor(), options).signature();
-    network.localGraph(cache)
+    network
+        .localGraph(cache)
         .ifPresent(graph -> OnnxFile.require(graph).ports().bind(signature, graph));
   }
 }

@@ -176,7 +176,7 @@ public final class Renderer {
       return Optional.empty();
     }
     if (!excerpt.isWhole()) {
-      warnings.add("no video was written: an excerpt's picture cannot be copied exactly");
+      warnings.add("no video was written: the video of an excerpt cannot be copied exactly");
       return Optional.empty();
     }
     SeekableByteChannel bytes;

@@ -28,8 +28,6 @@ final class ArchiveReader {
     void accept(InputStream content) throws IOException;
   }
 
-  
-
   private ArchiveReader() {}
 
   static boolean isArchive(Path file) throws IOException {

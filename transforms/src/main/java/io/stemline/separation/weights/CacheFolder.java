@@ -54,8 +54,6 @@ record CacheFolder(Path path, WeightFile file) {
     }
   }
 
-  
-
   /** Stores {@code content} as the weights file, if its size and hash are correct. */
   void store(InputStream content) throws IOException {
     storeByMoving(work().spool(content, file.limitBytes()));

@@ -1,7 +1,7 @@
 package io.stemline.separation.weights;
 
-import io.stemline.separation.DescriptorChecks;
 import io.stemline.core.error.UsageException;
+import io.stemline.separation.DescriptorChecks;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -47,7 +47,7 @@ public final class CheckpointDetector {
 
   private static String message(String name) {
     return name
-        + " is a PyTorch checkpoint. Stemline loads and fetches none, since a pickle can run code."
+        + " is a PyTorch checkpoint. Stemline never loads or downloads checkpoints, because a pickle can run code."
         + " Turn it into an ONNX graph with 'scripts/tool export'";
   }
 }

@@ -79,6 +79,4 @@ public record DownloadSource(
     List<String> names = List.of(path.split("/", -1));
     return !names.contains("") && !names.contains("..");
   }
-
-  
 }

@@ -41,7 +41,8 @@ final class Downloads {
   }
 
   /** Returns whether the receiver took a file. */
-  boolean fetch(Request request, DownloadListener listener, DownloadAttempts attempts) throws IOException {
+  boolean fetch(Request request, DownloadListener listener, DownloadAttempts attempts)
+      throws IOException {
     for (DownloadSource published : inOrder(request.sources())) {
       DownloadSource source = published;
       try {
@@ -106,7 +107,8 @@ final class Downloads {
         ArchiveReader.read(
             download,
             List.of(source.member()),
-            content -> request.receiver().take(request.folder().spool(content, request.limitBytes())));
+            content ->
+                request.receiver().take(request.folder().spool(content, request.limitBytes())));
       }
     } catch (IOException e) {
       throw new PermanentException(DownloadAttempts.reason(e), e);

@@ -105,7 +105,8 @@ final class PipDownload {
           bytes = seenBytes;
           lastGrowthNs = System.nanoTime();
         } else if (System.nanoTime() - lastGrowthNs > STALL_TIMEOUT.toNanos()) {
-          throw new IOException("pip got nothing for " + STALL_TIMEOUT.toMinutes() + " minutes");
+          throw new IOException(
+              "pip received no data for " + STALL_TIMEOUT.toMinutes() + " minutes");
         }
         listener.progress(what, bytes, -1);
       }

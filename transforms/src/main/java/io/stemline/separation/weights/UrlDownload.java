@@ -161,7 +161,7 @@ final class UrlDownload {
       }
     }
     if (bytes < totalBytes) {
-      throw new IOException("the download was cut at " + bytes + " of " + totalBytes + " bytes");
+      throw new IOException("the download stopped at " + bytes + " of " + totalBytes + " bytes");
     }
   }
 

@@ -66,7 +66,11 @@ record MagnitudeConfig(
 
   MagnitudeConfig {
     require(
-        fftSize >= 4 && fftSize <= 65_536 && fftSize % 2 == 0 && fftHop >= 1 && 2 * fftHop <= fftSize,
+        fftSize >= 4
+            && fftSize <= 65_536
+            && fftSize % 2 == 0
+            && fftHop >= 1
+            && 2 * fftHop <= fftSize,
         "fft_size must be even and from 4 to 65536, and fft_hop from 1 to half of it");
     require(bins >= 1 && bins <= fftSize / 2 + 1, "bins must be from 1 to " + (fftSize / 2 + 1));
     require(

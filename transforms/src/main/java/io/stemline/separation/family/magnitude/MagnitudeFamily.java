@@ -66,7 +66,7 @@ public final class MagnitudeFamily implements Family {
       this.chunks = plan(config, chunkFrames, options.overlap());
     } catch (IllegalArgumentException e) {
       throw new UsageException(
-          "The chunks of %s cannot fade over so many samples. Lower --overlap or --segment."
+          "The overlap is too long for %s to cross-fade its chunks. Lower --overlap or --segment."
               .formatted(descriptor.name()),
           e);
     }
@@ -110,7 +110,8 @@ public final class MagnitudeFamily implements Family {
   @Override
   public ChunkSeparator newSeparator(Network network) {
     MagnitudeTensors tensors =
-        new MagnitudeTensors(new Tensors(signature(), 1), config, descriptor.channels(), chunkFrames);
+        new MagnitudeTensors(
+            new Tensors(signature(), 1), config, descriptor.channels(), chunkFrames);
     return new MagnitudeSeparator(descriptor, config, iterations, network, tensors);
   }
 

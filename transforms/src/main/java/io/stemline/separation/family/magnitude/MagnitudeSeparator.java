@@ -66,7 +66,8 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
     // Any mask of digital silence is digital silence.
     if (rms > 0) {
       // Frames that start after the signal's end are zero, and need no transform either way.
-      int activeFrames = Math.min(tensors.frames(), (margin + mixture.to() - 1) / config.fftHop() + 1);
+      int activeFrames =
+          Math.min(tensors.frames(), (margin + mixture.to() - 1) / config.fftHop() + 1);
       Double levelDb = config.levelDb();
       float gain = levelDb == null ? 1 : Levels.normalisingGain(rms, levelDb);
       analyse(mixture, activeFrames, gain);

@@ -91,7 +91,8 @@ final class Wiener {
     for (int from = 0; from < frames; from += powers.length) {
       int to = Math.min(frames, from + powers.length);
       double unit =
-          Math.max(1 / ((double) gain * gain), peak(mixture, from, to) / MAX_MAGNITUDE / MAX_MAGNITUDE);
+          Math.max(
+              1 / ((double) gain * gain), peak(mixture, from, to) / MAX_MAGNITUDE / MAX_MAGNITUDE);
       for (float[][] source : sources) {
         // Clear mono's second channel, so that a NaN in one chunk cannot reach the next chunk.
         Arrays.fill(source[1], 0);

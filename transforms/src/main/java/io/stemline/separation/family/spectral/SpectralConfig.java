@@ -119,6 +119,4 @@ record SpectralConfig(
   CentredStft newStft() {
     return new CentredStft(fftSize, fftHop, Window.HANN, false, chunkSamples);
   }
-
-  
 }

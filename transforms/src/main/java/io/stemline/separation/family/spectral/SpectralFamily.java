@@ -51,8 +51,10 @@ public final class SpectralFamily implements Family {
 
   @Override
   public Signature signature() {
-    return config.layout()
-        .signature(descriptor.netStems().size(), descriptor.channels(), config.bins(), config.frames());
+    return config
+        .layout()
+        .signature(
+            descriptor.netStems().size(), descriptor.channels(), config.bins(), config.frames());
   }
 
   @Override

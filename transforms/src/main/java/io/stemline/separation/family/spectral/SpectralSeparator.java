@@ -58,7 +58,8 @@ final class SpectralSeparator implements Family.ChunkSeparator {
     }
     for (int c = 0; c < channels; c++) {
       int channel = c;
-      stft.forward(boundaries.padded(mixture, c), (t, spectrum) -> writeInput(channel, t, spectrum));
+      stft.forward(
+          boundaries.padded(mixture, c), (t, spectrum) -> writeInput(channel, t, spectrum));
     }
     network.run(tensors);
     if (firstOutput.length > 0) {

@@ -36,7 +36,11 @@ record StreamingConfig(int fftSize, int fftHop, Window window, List<State> state
 
   StreamingConfig {
     require(
-        fftSize >= 4 && fftSize <= 65_536 && fftSize % 2 == 0 && fftHop >= 1 && fftHop <= fftSize / 2,
+        fftSize >= 4
+            && fftSize <= 65_536
+            && fftSize % 2 == 0
+            && fftHop >= 1
+            && fftHop <= fftSize / 2,
         "fft_size must be even and from 4 to 65536, and fft_hop from 1 to half of it");
     require(window != null, "window is missing: name one, such as sqrt_hann");
     require(
@@ -44,7 +48,7 @@ record StreamingConfig(int fftSize, int fftHop, Window window, List<State> state
             && states.stream().allMatch(Objects::nonNull)
             && states.stream().map(State::input).distinct().count() == states.size()
             && states.stream().map(State::output).distinct().count() == states.size(),
-        "states must list each of the net's states once");
+        "states must list each of the network's states once");
   }
 
   Stft newStft() {

@@ -36,12 +36,12 @@ public final class StreamingFamily implements Family {
     options.rejectDenoise(descriptor);
     if (options.segmentS() != null || options.overlap() != null) {
       throw new UsageException(
-          "%s goes through a track frame by frame. Leave out --segment and --overlap."
+          "%s processes a track frame by frame. Leave out --segment and --overlap."
               .formatted(descriptor.name()));
     }
     if (descriptor.channels() != 1 || descriptor.netStems().size() != 1) {
       throw new UsageException(
-          "The descriptor %s is not valid: a streaming net has 1 channel, and 1 stem in net_stems."
+          "The descriptor %s is not valid: a streaming model must have 1 channel, and 1 stem in net_stems."
               .formatted(descriptor.name()));
     }
     this.config = Models.familyConfig(descriptor, StreamingConfig.class);

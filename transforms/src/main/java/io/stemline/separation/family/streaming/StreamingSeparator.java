@@ -44,6 +44,4 @@ final class StreamingSeparator implements Family.ChunkSeparator {
     }
     return mixture.with(new float[][] {separated});
   }
-
-  
 }

@@ -75,6 +75,4 @@ record WaveformConfig(
     return new WaveformConfig(
         chunkSamples, overlap, window, lengths, inputRank, outputRank, size, false, speakerScale);
   }
-
-  
 }

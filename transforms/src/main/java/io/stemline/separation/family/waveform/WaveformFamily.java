@@ -36,7 +36,8 @@ public final class WaveformFamily implements Family {
     this(descriptor, options, Models.familyConfig(descriptor, WaveformConfig.class));
   }
 
-  private WaveformFamily(ModelDescriptor descriptor, InferenceOptions options, WaveformConfig config) {
+  private WaveformFamily(
+      ModelDescriptor descriptor, InferenceOptions options, WaveformConfig config) {
     options.rejectWiener(descriptor);
     options.rejectDenoise(descriptor);
     this.descriptor = descriptor;
@@ -97,7 +98,9 @@ public final class WaveformFamily implements Family {
   private int chunkSamples() {
     int standard = config.chunkSamples();
     int max =
-        config.lengths() == null ? standard : Math.min(MAX_CHUNK_FACTOR * standard, WaveformConfig.MAX_SAMPLES);
+        config.lengths() == null
+            ? standard
+            : Math.min(MAX_CHUNK_FACTOR * standard, WaveformConfig.MAX_SAMPLES);
     int min = Math.min(standard / 2, descriptor.sampleRate());
     int nearest = options.segmentSteps(descriptor, 1, standard, min, max);
     Double segmentS = options.segmentS();
