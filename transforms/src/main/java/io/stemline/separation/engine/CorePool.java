@@ -1,10 +1,9 @@
 package io.stemline.separation.engine;
 
 import io.stemline.separation.onnx.Network;
-import io.stemline.separation.onnx.Tensors;
 import java.util.concurrent.Semaphore;
 
-/** The cores of one engine. However many nets it has, each core runs one of them at a time. */
+/** Limits how many network runs an engine has in progress: one per core, over all its networks. */
 final class CorePool {
   private final int count;
   private final Semaphore free;
@@ -18,22 +17,15 @@ final class CorePool {
     return count;
   }
 
-  Network takingTurns(Network net) {
-    return new Network() {
-      @Override
-      public void run(Tensors tensors) {
-        Waits.interruptibly(free::acquire);
-        try {
-          net.run(tensors);
-        } finally {
-          free.release();
-        }
-      }
-
-      @Override
-      public void close() {
-        net.close();
-      }
-    };
+  Network limit(Network network) {
+    return network.wrappedBy(
+        tensors -> {
+          Waits.interruptibly(free::acquire);
+          try {
+            network.run(tensors);
+          } finally {
+            free.release();
+          }
+        });
   }
 }

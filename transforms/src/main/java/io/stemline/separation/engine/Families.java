@@ -8,35 +8,28 @@ import io.stemline.separation.family.spectral.SpectralFamily;
 import io.stemline.separation.family.streaming.StreamingFamily;
 import io.stemline.separation.family.waveform.WaveformFamily;
 import io.stemline.separation.model.ModelDescriptor;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.function.BiFunction;
 
-/** Finds a descriptor's family. */
+/** Creates the {@link Family} that a descriptor names. Register a new model family here. */
 public final class Families {
-  private static final Map<String, BiFunction<ModelDescriptor, InferenceOptions, Family>> BY_NAME =
-      new TreeMap<>(
-          Map.of(
-              "magnitude", MagnitudeFamily::new,
-              "spectral", SpectralFamily::new,
-              "streaming", StreamingFamily::new,
-              "waveform", WaveformFamily::new));
 
   private Families() {}
 
   /**
-   * The family of a model that is no ensemble.
+   * Creates the family of a model, which must not be an ensemble.
    *
-   * @throws UsageException for a tuning that the model cannot take, with the valid range
+   * @throws UsageException if the model does not support an option; the message gives the valid
+   *     range
    */
-  public static Family of(ModelDescriptor descriptor, InferenceOptions tuning) {
-    BiFunction<ModelDescriptor, InferenceOptions, Family> family = BY_NAME.get(descriptor.family());
-    if (family == null) {
-      throw new UsageException(
-          "The descriptor %s names the family %s, which is not ensemble nor one of %s."
-              .formatted(
-                  descriptor.name(), descriptor.family(), String.join(", ", BY_NAME.keySet())));
-    }
-    return family.apply(descriptor, tuning);
+  public static Family of(ModelDescriptor descriptor, InferenceOptions options) {
+    return switch (descriptor.family()) {
+      case "magnitude" -> new MagnitudeFamily(descriptor, options);
+      case "spectral" -> new SpectralFamily(descriptor, options);
+      case "streaming" -> new StreamingFamily(descriptor, options);
+      case "waveform" -> new WaveformFamily(descriptor, options);
+      default ->
+          throw new UsageException(
+              "The descriptor %s names the family %s, but the valid families are ensemble, magnitude, spectral, streaming and waveform."
+                  .formatted(descriptor.name(), descriptor.family()));
+    };
   }
 }

@@ -17,8 +17,9 @@ import org.jspecify.annotations.Nullable;
  * @param stems which of the model's stems to write; empty for all
  * @param twoStems a stem to write along with {@code no_<stem>}, the sum of the others
  * @param mixes definitions such as {@code karaoke=mixture-vocals}, which are always written
- * @param required a stem or mix that has to be written in any case
- * @param exactSum whether the model's rest stem takes what the others leave, though a net gives it
+ * @param required a stem or mix that must always be written
+ * @param exactSum whether to compute the residual stem as the mixture minus the other stems, even
+ *     if a network estimates it
  */
 public record StemSelection(
     List<String> stems,
@@ -27,7 +28,7 @@ public record StemSelection(
     @Nullable String required,
     boolean exactSum) {
 
-  /** The plan for a model, or a {@link UsageException} that lists what the model offers. */
+  /** Returns the plan for a model, or throws a {@link UsageException} that lists its stems. */
   public StemPlan planFor(ModelDescriptor model) {
     Map<String, StemPlan.Output> known = new LinkedHashMap<>();
     (exactSum ? StemPlan.of(model) : StemPlan.asEstimated(model, model.stems()))
@@ -76,30 +77,32 @@ public record StemSelection(
     Map<String, StemPlan.Output> terms = new LinkedHashMap<>(stems);
     terms.put(StemPlan.MIXTURE, new StemPlan.Output(StemPlan.MIXTURE, Map.of(StemPlan.MIXTURE, 1)));
     if (sides.length < 2 || !ModelDescriptor.isName(sides[0])) {
-      throw wrong(mix, "must be NAME=EXPR, with a name of letters, digits, dashes or underscores");
+      throw invalidMix(
+          mix, "must be NAME=EXPR, with a name of letters, digits, dashes or underscores");
     }
     if (terms.keySet().stream().anyMatch(sides[0]::equalsIgnoreCase)) {
-      throw wrong(mix, "the name " + sides[0] + " is taken");
+      throw invalidMix(mix, "the name " + sides[0] + " is taken");
     }
     StemPlan.Output sum = new StemPlan.Output(sides[0], Map.of());
-    String rest = sides[1].matches("[+-].*") ? sides[1] : "+" + sides[1];
-    while (!rest.isEmpty()) {
-      String after = rest.substring(1);
-      // The longest name that fits, since a name may itself hold a dash.
+    String remaining = sides[1].matches("[+-].*") ? sides[1] : "+" + sides[1];
+    while (!remaining.isEmpty()) {
+      String after = remaining.substring(1);
+      // Take the longest matching name, because a name may contain a dash.
       StemPlan.Output term =
           terms.values().stream()
               .filter(known -> after.matches(Pattern.quote(known.name()) + "([+-].*)?"))
               .max(Comparator.comparingInt(known -> known.name().length()))
               .orElseThrow(
                   () ->
-                      wrong(mix, "can only add and subtract " + String.join(", ", terms.keySet())));
-      sum = sum.plus(rest.charAt(0) == '+' ? 1 : -1, term);
-      rest = after.substring(term.name().length());
+                      invalidMix(
+                          mix, "can only add and subtract " + String.join(", ", terms.keySet())));
+      sum = sum.plus(remaining.charAt(0) == '+' ? 1 : -1, term);
+      remaining = after.substring(term.name().length());
     }
     return sum;
   }
 
-  private static UsageException wrong(String mix, String why) {
+  private static UsageException invalidMix(String mix, String why) {
     return new UsageException("--mix is \"" + mix + "\", but " + why + ".");
   }
 }

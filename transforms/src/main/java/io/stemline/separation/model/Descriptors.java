@@ -15,11 +15,11 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Reads descriptors strictly, and says what is wrong with one. */
+/** Parses model descriptors strictly, with error messages that name the invalid key. */
 public final class Descriptors {
   private Descriptors() {}
 
-  /** The descriptor that {@code tree} holds. {@code origin} names it in a message. */
+  /** Parses {@code tree} as a descriptor. {@code origin} identifies it in error messages. */
   public static ModelDescriptor of(JsonNode tree, String origin) {
     return strictly(tree, ModelDescriptor.class, origin);
   }
@@ -34,7 +34,7 @@ public final class Descriptors {
     try {
       JsonNode tree = Json.MAPPER.readTree(json);
       if (tree instanceof ObjectNode keys) {
-        // For editors.
+        // This key is only for text editors.
         keys.remove("$schema");
       }
       FormatVersion.requireKnown(
@@ -55,10 +55,8 @@ public final class Descriptors {
           .with(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
           .readValue(tree);
     } catch (UnrecognizedPropertyException e) {
-      throw invalid(
-          origin,
-          "the key %s is not one of %s".formatted(e.getPropertyName(), e.getKnownPropertyIds()),
-          e);
+      String known = String.valueOf(e.getKnownPropertyIds());
+      throw invalid(origin, "the key " + e.getPropertyName() + " is not one of " + known, e);
     } catch (JsonMappingException e) {
       String key =
           e.getPath().stream()

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class Models {
   public static final String DEFAULT = "spleeter-2stems";
 
-  /** The built-in models that are listed. A bag's members are built in too. */
+  /** The built-in models that are listed. Members of built-in ensembles are also built in. */
   public static final List<String> BUILT_IN =
       List.of(
           DEFAULT,
@@ -37,7 +37,7 @@ public final class Models {
           "mel_band_roformer_kim",
           "gtcrn");
 
-  private static final int DEEPEST_ENSEMBLE = 4;
+  private static final int MAX_ENSEMBLE_DEPTH = 4;
 
   private final Storage storage;
   private final AddedModels added;
@@ -47,7 +47,7 @@ public final class Models {
     this.added = added;
   }
 
-  /** Looks among the built-in models, and those added to the environment's cache. */
+  /** Finds a model, using the cache that the environment names for added models. */
   public static Model find(String nameOrFile, Storage storage) {
     return new Models(storage, new AddedModels(WeightCache.homeFromEnvironment())).find(nameOrFile);
   }
@@ -66,12 +66,11 @@ public final class Models {
             Descriptors.parse(json, file.uri()), Model.Origin.FILE, file.parent(), depth);
       }
       ModelName name = ModelName.parse(nameOrFile).orElseThrow(() -> unknown(nameOrFile));
-      // First, so that a new release's built-in never takes the place of a user's model.
-      Optional<ModelDescriptor> own = added.find(name);
-      if (own.isPresent()) {
-        return complete(own.get(), Model.Origin.ADDED, null, depth);
-      }
-      return builtIn(name);
+      // Added models come first, so that a new built-in model never replaces a user's model.
+      Optional<ModelDescriptor> userModel = added.find(name);
+      return userModel.isPresent()
+          ? complete(userModel.get(), Model.Origin.ADDED, null, depth)
+          : builtIn(name);
     } catch (IOException | IllegalArgumentException e) {
       throw new UsageException("Cannot read the model's descriptor: " + Exceptions.describe(e), e);
     }
@@ -103,12 +102,12 @@ public final class Models {
     return shipped(name).isPresent();
   }
 
-  /** The model of a descriptor that is no file yet, as if it lay in {@code folder}. */
+  /** Creates a model from an unsaved descriptor, resolving its paths against {@code folder}. */
   public Model of(ModelDescriptor descriptor, Location folder) {
     return complete(descriptor, Model.Origin.FILE, folder, 0);
   }
 
-  /** A family's settings from a descriptor's {@code host}. An unknown key is refused. */
+  /** Parses a family's config from the descriptor's {@code host} key. Rejects unknown keys. */
   public static <T> T familyConfig(ModelDescriptor descriptor, Class<T> type) {
     return Descriptors.strictly(
         Json.MAPPER.valueToTree(descriptor.host()), type, descriptor.name());
@@ -131,7 +130,7 @@ public final class Models {
 
   private Model complete(
       ModelDescriptor descriptor, Model.Origin origin, @Nullable Location folder, int depth) {
-    if (depth > DEEPEST_ENSEMBLE) {
+    if (depth > MAX_ENSEMBLE_DEPTH) {
       throw Descriptors.invalid(descriptor.name(), "it is among its own members", null);
     }
     List<Model> members = new ArrayList<>();
@@ -149,16 +148,16 @@ public final class Models {
     return new Model(descriptor, origin, folder, members);
   }
 
-  private UsageException unknown(String word) {
-    CheckpointDetector.rejectName(word);
-    if (word.endsWith(".onnx")) {
+  private UsageException unknown(String name) {
+    CheckpointDetector.rejectName(name);
+    if (name.endsWith(".onnx")) {
       return new UsageException(
           "%s is a graph, and a model needs a descriptor too. Make one with 'stemline models add'."
-              .formatted(word));
+              .formatted(name));
     }
     List<String> names = Stream.concat(BUILT_IN.stream(), added.names().stream()).toList();
     return new UsageException(
         "There is no model named '%s'. Use one of %s, or a descriptor FILE.json."
-            .formatted(word, String.join(", ", names)));
+            .formatted(name, String.join(", ", names)));
   }
 }

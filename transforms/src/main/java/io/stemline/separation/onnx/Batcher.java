@@ -1,5 +1,6 @@
 package io.stemline.separation.onnx;
 
+import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -8,6 +9,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -20,8 +22,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gathers single items from many threads, and so from many tracks, into batches of one fixed shape.
- * Its lanes take turns: while the others have the device, one gathers the next batch.
+ * Collects single chunks from many threads and tracks into batches of one fixed shape. Its worker
+ * threads, called lanes, take turns: one lane fills the next batch while the others use the device.
  */
 public final class Batcher implements Network {
   private static final Logger LOG = LoggerFactory.getLogger(Batcher.class);
@@ -30,7 +32,7 @@ public final class Batcher implements Network {
 
   private final Network device;
   private final Signature signature;
-  private final Duration longestWait;
+  private final Duration maxWait;
   private final AtomicInteger batchSize;
   private final BlockingQueue<Request> queue = new LinkedBlockingQueue<>();
   private final Lock gathering = new ReentrantLock();
@@ -39,16 +41,16 @@ public final class Batcher implements Network {
   private boolean closed;
 
   /**
-   * Starts batching for {@code device}, and takes it over.
+   * Starts batching for {@code device}, and takes ownership of it.
    *
    * @param runsAtOnce how many batches the device works on at a time
-   * @param longestWait how long a free device waits for a batch to fill
+   * @param maxWait how long a free device waits for a batch to fill
    */
   public Batcher(
-      Network device, Signature signature, int batchSize, int runsAtOnce, Duration longestWait) {
+      Network device, Signature signature, int batchSize, int runsAtOnce, Duration maxWait) {
     this.device = device;
     this.signature = signature;
-    this.longestWait = longestWait;
+    this.maxWait = maxWait;
     this.batchSize = new AtomicInteger(batchSize);
     this.deviceFree = new Semaphore(runsAtOnce);
     this.lanes =
@@ -70,7 +72,7 @@ public final class Batcher implements Network {
     Request request = new Request(single, new CompletableFuture<>());
     synchronized (this) {
       if (closed) {
-        throw new CancellationException("the net is closed");
+        throw new CancellationException("the network is closed");
       }
       queue.add(request);
     }
@@ -78,10 +80,7 @@ public final class Batcher implements Network {
       // Not interruptible: a lane may be writing to the caller's buffers.
       request.done().join();
     } catch (CompletionException e) {
-      if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+      throw Exceptions.unchecked(new ExecutionException(e.getCause()));
     }
   }
 
@@ -97,27 +96,27 @@ public final class Batcher implements Network {
     device.close();
   }
 
-  /** An item of another shape, such as a track's shorter last chunk, fits in no batch. */
+  /** Runs an item whose shape does not fit a batch, such as a track's shorter last chunk. */
   private void runAlone(Tensors single) {
     deviceFree.acquireUninterruptibly();
     try {
       InferenceStats.measure(device, single, 1);
     } catch (DeviceMemoryException e) {
-      halve(1, e);
+      halveBatchSize(1, e);
     } finally {
       deviceFree.release();
     }
   }
 
-  private void halve(int tooMany, DeviceMemoryException fault) {
-    if (tooMany == 1) {
+  private void halveBatchSize(int failedSize, DeviceMemoryException error) {
+    if (failedSize == 1) {
       throw new JobException(
           "The GPU ran out of memory even for a batch of one chunk. Stop other programs that use"
               + " it, give each worker process a GPU of its own, or shorten --segment.",
-          fault);
+          error);
     }
-    int size = batchSize.accumulateAndGet(tooMany / 2, Math::min);
-    LOG.warn("The GPU ran out of memory for {} chunks; batches now hold {}", tooMany, size);
+    int size = batchSize.accumulateAndGet(failedSize / 2, Math::min);
+    LOG.warn("The GPU ran out of memory for {} chunks; batches now hold {}", failedSize, size);
   }
 
   /** A thread with one batch's buffers. */
@@ -129,7 +128,7 @@ public final class Batcher implements Network {
       while (!Thread.currentThread().isInterrupted()) {
         List<Request> requests = new ArrayList<>();
         try {
-          runAndAnswer(gatherUntilDeviceIsOurs(requests), requests);
+          runAndComplete(gatherAndAcquireDevice(requests), requests);
         } catch (InterruptedException e) {
           requests.forEach(request -> request.done().cancel(false));
           return;
@@ -139,17 +138,17 @@ public final class Batcher implements Network {
       }
     }
 
-    /** Goes on gathering for as long as the device is taken, since that wait is free. */
-    private Tensors gatherUntilDeviceIsOurs(List<Request> requests) throws InterruptedException {
+    /** Keeps filling the batch while the device is busy, because that wait costs nothing. */
+    private Tensors gatherAndAcquireDevice(List<Request> requests) throws InterruptedException {
       gathering.lockInterruptibly();
       try {
         requests.add(queue.take());
         Tensors batch = buffers();
         batch.gather(0, requests.get(0).tensors());
-        long deadline = System.nanoTime() + longestWait.toNanos();
+        long deadline = System.nanoTime() + maxWait.toNanos();
         while (requests.size() < batch.items()) {
           if (deviceFree.availablePermits() == 0) {
-            deadline = System.nanoTime() + longestWait.toNanos();
+            deadline = System.nanoTime() + maxWait.toNanos();
           }
           Request next = queue.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
           if (next != null) {
@@ -166,7 +165,7 @@ public final class Batcher implements Network {
       }
     }
 
-    private void runAndAnswer(Tensors batch, List<Request> requests) {
+    private void runAndComplete(Tensors batch, List<Request> requests) {
       try {
         if (!tryRun(batch, requests.size())) {
           runInParts(requests);
@@ -175,10 +174,10 @@ public final class Batcher implements Network {
       } finally {
         deviceFree.release();
       }
-      answer(batch, requests);
+      complete(batch, requests);
     }
 
-    /** Works off a batch that turned out too large, in batches of the size that now holds. */
+    /** Runs a batch that was too large as several batches of the reduced size. */
     private void runInParts(List<Request> requests) {
       int done = 0;
       while (done < requests.size()) {
@@ -189,7 +188,7 @@ public final class Batcher implements Network {
           batch.gather(i, part.get(i).tensors());
         }
         if (tryRun(batch, part.size())) {
-          answer(batch, part);
+          complete(batch, part);
           done += part.size();
         }
       }
@@ -204,12 +203,12 @@ public final class Batcher implements Network {
         InferenceStats.measure(device, batch, filled);
         return true;
       } catch (DeviceMemoryException e) {
-        halve(batch.items(), e);
+        halveBatchSize(batch.items(), e);
         return false;
       }
     }
 
-    private void answer(Tensors batch, List<Request> requests) {
+    private void complete(Tensors batch, List<Request> requests) {
       for (int i = 0; i < requests.size(); i++) {
         batch.scatter(i, requests.get(i).tensors());
         requests.get(i).done().complete(true);

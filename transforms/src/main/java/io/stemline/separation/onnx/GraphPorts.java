@@ -8,12 +8,12 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** What an ONNX file declares: its tensors, in its own order, and its metadata. */
+/** The inputs, outputs and metadata that an ONNX file declares, in the file's order. */
 public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, String> metadata) {
   /**
    * One input or output.
    *
-   * @param shape -1 for a free dimension; empty if the graph does not even say how many there are
+   * @param shape -1 for a dynamic dimension; empty if the rank is unknown
    */
   public record Tensor(String name, String type, List<Long> shape) {
     static final String FLOAT = "FLOAT";
@@ -41,19 +41,19 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
   public record Binding(List<Tensor> inputs, List<Tensor> outputs, boolean takesBatches) {}
 
   /**
-   * Gives each port the tensor of its name, else one of its rank and shape, and of several such the
-   * one in its position.
+   * Matches each port to the tensor with the same name, or else to a tensor with a compatible
+   * shape. If several tensors are compatible, they are matched in order.
    *
    * @param graph names the file in a message
-   * @throws JobException if a port has no tensor, or an input no port
+   * @throws JobException if a port has no matching tensor, or a graph input has no matching port
    */
   public Binding bind(Signature signature, Object graph) {
     List<Tensor> fed = bind(signature.inputs(), inputs, "takes", graph);
-    List<Tensor> unfed = inputs.stream().filter(input -> !fed.contains(input)).toList();
-    if (!unfed.isEmpty()) {
+    List<Tensor> unbound = inputs.stream().filter(input -> !fed.contains(input)).toList();
+    if (!unbound.isEmpty()) {
       throw new JobException(
-          "The descriptor feeds only %s, but %s also takes %s. Check its family and host."
-              .formatted(shown(signature.inputs()), graph, joined(unfed)));
+          "The descriptor feeds only %s, but %s also takes %s. Check its family and host keys."
+              .formatted(describe(signature.inputs()), graph, joined(unbound)));
     }
     List<Tensor> read = bind(signature.outputs(), outputs, "gives", graph);
     return new Binding(
@@ -61,17 +61,18 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
   }
 
   private static List<Tensor> bind(
-      List<Signature.Port> ports, List<Tensor> has, String verb, Object graph) {
+      List<Signature.Port> ports, List<Tensor> declared, String verb, Object graph) {
     List<Tensor> unnamed =
-        has.stream()
+        declared.stream()
             .filter(tensor -> ports.stream().noneMatch(port -> port.name().equals(tensor.name())))
             .toList();
     List<List<Tensor>> choices = new ArrayList<>();
     for (Signature.Port port : ports) {
-      Optional<Tensor> named = has.stream().filter(t -> t.name().equals(port.name())).findAny();
+      Optional<Tensor> named =
+          declared.stream().filter(t -> t.name().equals(port.name())).findAny();
       if (named.isPresent() && !named.get().fits(port)) {
         throw new JobException(
-            "The descriptor needs %s to be FLOAT %s, but in %s it is %s. Check its host and stems."
+            "The descriptor needs %s to be FLOAT %s, but in %s it is %s. Check its host and stems keys."
                 .formatted(port.name(), port.shape(), graph, named.get().typeAndShape()));
       }
       choices.add(named.map(List::of).orElse(unnamed.stream().filter(t -> t.fits(port)).toList()));
@@ -79,13 +80,15 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
     List<Tensor> chosen = new ArrayList<>();
     if (!choose(choices, chosen)) {
       throw new JobException(
-          "The descriptor needs a graph that %s %s, but %s %s %s. Check its family, host and stems."
-              .formatted(verb, shown(ports), graph, verb, joined(has)));
+          "The descriptor needs a graph that %s %s, but %s %s %s. Check its family, host and stems keys."
+              .formatted(verb, describe(ports), graph, verb, joined(declared)));
     }
     return chosen;
   }
 
-  /** Backtracks, since a tensor with free dimensions may be the only one for a later port. */
+  /**
+   * Backtracks, because a tensor with dynamic dimensions may be the only match for a later port.
+   */
   private static boolean choose(List<List<Tensor>> choices, List<Tensor> chosen) {
     if (chosen.size() == choices.size()) {
       return true;
@@ -108,7 +111,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
             i -> ports.get(i).shape().indexOf(1L) == 0 && tensors.get(i).shape().indexOf(-1L) == 0);
   }
 
-  private static String shown(List<Signature.Port> ports) {
+  private static String describe(List<Signature.Port> ports) {
     return joined(ports.stream().map(p -> new Tensor(p.name(), Tensor.FLOAT, p.shape())).toList());
   }
 
@@ -116,7 +119,7 @@ public record GraphPorts(List<Tensor> inputs, List<Tensor> outputs, Map<String, 
     return tensors.stream().map(Tensor::toString).collect(Collectors.joining(" and "));
   }
 
-  /** Both sides, for a message. */
+  /** Describes the inputs and outputs, for an error message. */
   @Override
   public String toString() {
     return "takes " + joined(inputs) + ", and gives " + joined(outputs);

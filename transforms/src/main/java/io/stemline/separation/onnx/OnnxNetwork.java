@@ -25,7 +25,8 @@ public final class OnnxNetwork implements Network {
   /**
    * How a session uses the CPU.
    *
-   * @param threads the threads of each run; one run on each core is faster than one on all
+   * @param threads threads per run; one single-threaded run per core is faster than one run on all
+   *     cores
    * @param foldConstants see {@link OnnxFile#MOST_FOLDED_SCATTERS}
    * @param reuseBuffers whether a freed tensor is kept for the next one of its shape, which is
    *     faster, but can double the peak memory
@@ -41,8 +42,8 @@ public final class OnnxNetwork implements Network {
   private final OrtSession session;
   private final OrtSession.RunOptions runOptions;
 
-  /** Runs hold the read lock, so that the session is never freed under one. */
-  private final ReentrantReadWriteLock life = new ReentrantReadWriteLock();
+  /** Each run holds the read lock, so that the session is never freed during a run. */
+  private final ReentrantReadWriteLock sessionLock = new ReentrantReadWriteLock();
 
   private boolean closed;
 
@@ -61,12 +62,12 @@ public final class OnnxNetwork implements Network {
     this.runOptions = new OrtSession.RunOptions();
   }
 
-  /** Loads a graph, and stops the job unless it takes and gives what {@code signature} says. */
+  /** Loads a graph. Fails the job if its inputs and outputs do not match {@code signature}. */
   public static OnnxNetwork load(Path graph, Signature signature, Device device) {
     return load(graph, signature, device, Settings.DEFAULT);
   }
 
-  /** The same, with settings for the CPU. */
+  /** Loads a graph with the given CPU settings. */
   public static OnnxNetwork load(
       Path graph, Signature signature, Device device, Settings settings) {
     OrtEnvironment environment = OnnxRuntime.environment();
@@ -86,7 +87,7 @@ public final class OnnxNetwork implements Network {
         throw e;
       }
     } catch (OrtException e) {
-      throw fault("load", graph, device, e);
+      throw failure("load", graph, device, e);
     }
   }
 
@@ -96,7 +97,7 @@ public final class OnnxNetwork implements Network {
   }
 
   /**
-   * Frees the memory that earlier runs have left for later ones. No run may be in progress.
+   * Frees the memory that the runtime keeps between runs. No run may be in progress.
    *
    * @param tensors any that fit the graph; their values do not matter
    */
@@ -115,10 +116,10 @@ public final class OnnxNetwork implements Network {
   private void run(Tensors tensors, OrtSession.RunOptions how) {
     Map<String, OnnxTensor> inputs = new HashMap<>();
     Map<String, OnnxTensor> outputs = new HashMap<>();
-    life.readLock().lock();
+    sessionLock.readLock().lock();
     try {
       if (closed) {
-        throw new CancellationException("the net is closed");
+        throw new CancellationException("the network is closed");
       }
       Signature signature = tensors.signature();
       wrap(signature.inputs(), binding.inputs(), tensors::input, tensors.items(), inputs);
@@ -128,11 +129,11 @@ public final class OnnxNetwork implements Network {
       if (device.isGpu() && Cuda.isOutOfMemory(e)) {
         throw new DeviceMemoryException(e);
       }
-      throw fault("run", graph, device, e);
+      throw failure("run", graph, device, e);
     } finally {
       inputs.values().forEach(OnnxTensor::close);
       outputs.values().forEach(OnnxTensor::close);
-      life.readLock().unlock();
+      sessionLock.readLock().unlock();
     }
   }
 
@@ -143,21 +144,21 @@ public final class OnnxNetwork implements Network {
     }
     try {
       runOptions.setTerminate(true);
-      life.writeLock().lock();
+      sessionLock.writeLock().lock();
       try {
         closed = true;
         runOptions.close();
         session.close();
         options.close();
       } finally {
-        life.writeLock().unlock();
+        sessionLock.writeLock().unlock();
       }
     } catch (OrtException e) {
       throw new IllegalStateException("cannot free " + graph, e);
     }
   }
 
-  private static JobException fault(String verb, Path graph, Device device, OrtException cause) {
+  private static JobException failure(String verb, Path graph, Device device, OrtException cause) {
     String failed = "ONNX Runtime cannot " + verb + " " + graph + ": ";
     return device.isGpu()
         ? device.unusable(failed + Cuda.describe(cause), cause)
@@ -175,7 +176,7 @@ public final class OnnxNetwork implements Network {
       return;
     }
     options.addConfigEntry("session.intra_op.allow_spinning", "0");
-    // The pattern is one more block for each run, in addition to what the first run has left.
+    // A memory pattern would allocate one more block per run, on top of the first run's memory.
     options.setMemoryPatternOptimization(false);
     if (!settings.reuseBuffers()) {
       // The Java API has no switch for buffer reuse, but parallel execution turns it off. Each run

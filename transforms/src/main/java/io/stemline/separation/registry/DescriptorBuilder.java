@@ -14,10 +14,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A descriptor in the making: what is known, what the user says, and what is left to ask. */
+/** Builds a descriptor from detected values and user overrides, and reports missing values. */
 final class DescriptorBuilder {
-  /** The keys that say how a net is run. */
-  private static final List<String> WORKING =
+  /** The keys that say how a network is run. */
+  private static final List<String> RUN_KEYS =
       List.of(
           "family",
           "sample_rate",
@@ -31,13 +31,13 @@ final class DescriptorBuilder {
 
   private final ObjectNode tree = Json.MAPPER.createObjectNode();
   private final Map<String, String> questions = new LinkedHashMap<>();
-  private final ModelOverrides answers;
+  private final ModelOverrides overrides;
 
-  /** How many stems the net gives; below 1 if its graph does not say. */
+  /** How many stems the network outputs; less than 1 if the graph does not declare it. */
   private long netStems;
 
-  DescriptorBuilder(ModelOverrides answers) {
-    this.answers = answers;
+  DescriptorBuilder(ModelOverrides overrides) {
+    this.overrides = overrides;
   }
 
   DescriptorBuilder set(String key, @Nullable Object value) {
@@ -64,19 +64,20 @@ final class DescriptorBuilder {
     return netStems(model.netStems().size());
   }
 
-  DescriptorBuilder runLike(ModelDescriptor model) {
-    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(model).retain(WORKING));
+  DescriptorBuilder copyRunSettings(ModelDescriptor model) {
+    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(model).retain(RUN_KEYS));
     return netStems(model.netStems().size());
   }
 
   /**
-   * Sets a number of the host: the user's, else {@code known}. With neither, it is asked for.
+   * Sets a number in the family config to the user's value, or else to {@code known}. If there is
+   * neither, {@link #finish} asks the user for it.
    *
-   * @param known below 1 if it is not
+   * @param known the detected value; less than 1 if there is none
    * @return the number, or 0
    */
-  long need(String key, long known, String meaning) {
-    String given = answers.host().get(key);
+  long requireNumber(String key, long known, String meaning) {
+    String given = overrides.host().get(key);
     long value = given == null ? Math.max(0, known) : parse(given).asLong();
     if (value == 0) {
       ask(key, "N", meaning);
@@ -85,28 +86,28 @@ final class DescriptorBuilder {
     return value;
   }
 
-  /** Asks for a key of the host, unless the user has given it. */
+  /** Records that a config key is missing, unless the user has given it. */
   void ask(String key, String label, String meaning) {
-    if (!answers.host().containsKey(key)) {
+    if (!overrides.host().containsKey(key)) {
       questions.put("--host " + key + "=" + label, meaning);
     }
   }
 
-  /** {@code known} begins the message that asks for what is missing. */
+  /** Builds the descriptor. If values are missing, the error message starts with {@code known}. */
   ModelDescriptor finish(String origin, String known) {
-    set("name", answers.name()).set("licence", answers.licence());
-    set("sample_rate", answers.sampleRate()).set("standardise", answers.standardise());
-    set("non_commercial", answers.nonCommercial() ? true : null);
-    answers.host().forEach((key, value) -> host(key, parse(value)));
-    if (!answers.stems().isEmpty()) {
-      nameStems(answers.stems());
+    set("name", overrides.name()).set("licence", overrides.licence());
+    set("sample_rate", overrides.sampleRate()).set("standardise", overrides.standardise());
+    set("non_commercial", overrides.nonCommercial() ? true : null);
+    overrides.host().forEach((key, value) -> host(key, parse(value)));
+    if (!overrides.stems().isEmpty()) {
+      nameStems(overrides.stems());
     }
-    set("rest", answers.rest());
+    set("rest", overrides.rest());
     if (!tree.has("stems")) {
       questions.put("--stems NAMES", stemsWanted());
     }
     if (!tree.has("sample_rate") && !tree.has("members")) {
-      questions.put("--sample-rate HZ", "the rate that it was trained at");
+      questions.put("--sample-rate HZ", "the sample rate that the model was trained at");
     }
     if (!questions.isEmpty()) {
       StringBuilder text = new StringBuilder(known + " Add it again with:");
@@ -116,7 +117,7 @@ final class DescriptorBuilder {
     return Descriptors.of(tree, "of " + origin);
   }
 
-  /** Names the net's stems, and the one after them that takes the rest, if there is one. */
+  /** Names the network's stems. One extra name at the end is the residual stem. */
   void nameStems(List<String> stems) {
     int count = netStems < 1 ? stems.size() : (int) netStems;
     if (stems.size() != count && stems.size() != count + 1) {
@@ -133,9 +134,9 @@ final class DescriptorBuilder {
 
   private String stemsWanted() {
     if (netStems == 1) {
-      return "the stem that the net gives and one for the rest, such as vocals,instrumental";
+      return "the model's output stem and the residual stem, such as vocals,instrumental";
     }
-    return "the net's %sstems, in its order".formatted(netStems < 1 ? "" : netStems + " ");
+    return "the model's %sstems, in output order".formatted(netStems < 1 ? "" : netStems + " ");
   }
 
   private static JsonNode parse(String value) {

@@ -16,10 +16,10 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A model as {@code models list} and {@code show} tell of it.
+ * The information that {@code models list} and {@code models show} print about a model.
  *
- * @param revisions all that {@code name@revision} can name
- * @param megabytes of all of its files; null if the size of one is not known
+ * @param revisions every revision that {@code name@revision} can select
+ * @param megabytes the total size of the files; null if any size is not known
  * @param cached whether it can run here without a download
  */
 public record ModelInfo(
@@ -42,7 +42,7 @@ public record ModelInfo(
    * One file that a model needs.
    *
    * @param sha256 null until it is pinned
-   * @param path where it is on this machine, if it is
+   * @param path the local path; null if the file is not on this machine
    */
   public record File(
       String name,
@@ -52,7 +52,7 @@ public record ModelInfo(
       @Nullable String path,
       List<String> sources) {}
 
-  /** The built-in models, and then the added ones. One that cannot be read gets a notice. */
+  /** The built-in models, then the added ones. An unreadable model is skipped with a warning. */
   public static List<ModelInfo> all(Registry registry) {
     List<ModelInfo> all = new ArrayList<>();
     registry.models().builtIn().forEach(model -> all.add(of(model, registry)));
@@ -60,7 +60,7 @@ public record ModelInfo(
       try {
         all.add(of(registry.models().find(name), registry));
       } catch (UsageException | JobException e) {
-        registry.notices().accept("Warning: " + name + " is left out. " + e.getMessage());
+        registry.notice("Warning: " + name + " is left out. " + e.getMessage());
       }
     }
     return all;
@@ -70,7 +70,7 @@ public record ModelInfo(
     ModelDescriptor descriptor = model.descriptor();
     List<File> files =
         model.networks().stream()
-            .flatMap(net -> filesOf(net, registry).stream())
+            .flatMap(network -> filesOf(network, registry).stream())
             .distinct()
             .toList();
     List<Double> sizes = files.stream().map(File::megabytes).filter(Objects::nonNull).toList();
@@ -87,7 +87,7 @@ public record ModelInfo(
         sizes.size() < files.size() ? null : sizes.stream().reduce(0.0, Double::sum),
         descriptor.licence(),
         descriptor.nonCommercial()
-            || model.networks().stream().anyMatch(net -> net.descriptor().nonCommercial()),
+            || model.networks().stream().anyMatch(network -> network.descriptor().nonCommercial()),
         descriptor.publishedSdr(),
         descriptor.checked(),
         files.stream().allMatch(file -> file.path() != null),
@@ -96,12 +96,12 @@ public record ModelInfo(
 
   private static List<File> filesOf(Model published, Registry registry) {
     WeightCache cache = registry.cache();
-    Model net = registry.withPins(published);
-    ModelDescriptor.Graph graph = Objects.requireNonNull(net.descriptor().graph());
+    Model network = registry.withPins(published);
+    ModelDescriptor.Graph graph = Objects.requireNonNull(network.descriptor().graph());
     List<File> files = new ArrayList<>();
     // The other built-in graphs are in the jar.
-    if (!net.isBuiltIn() || !graph.sources().isEmpty()) {
-      Optional<Path> local = net.localGraph(cache);
+    if (!network.isBuiltIn() || !graph.sources().isEmpty()) {
+      Optional<Path> local = network.localGraph(cache);
       long stated = graph.bytes() > 0 ? graph.bytes() : graph.megabytes() * 1_000_000L;
       files.add(
           new File(
@@ -112,7 +112,7 @@ public record ModelInfo(
               local.map(Path::toString).orElse(null),
               graph.sources().stream().map(DownloadSource::displayName).toList()));
     }
-    WeightFile weights = net.descriptor().weights();
+    WeightFile weights = network.descriptor().weights();
     if (weights != null) {
       files.add(
           new File(

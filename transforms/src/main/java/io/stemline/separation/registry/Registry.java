@@ -12,13 +12,17 @@ import io.stemline.separation.weights.WeightCache;
 import java.util.function.Consumer;
 
 /**
- * The models that one cache knows.
+ * Gives access to the built-in and added models of one cache.
  *
- * @param notices takes lines for the user that are no part of a command's result
+ * @param notices receives warnings and notes that are not part of a command's result
  */
 public record Registry(Storage storage, WeightCache cache, Consumer<String> notices) {
   public AddedModels added() {
     return new AddedModels(cache.home());
+  }
+
+  void notice(String line) {
+    notices.accept(line);
   }
 
   public Models models() {
@@ -28,18 +32,20 @@ public record Registry(Storage storage, WeightCache cache, Consumer<String> noti
   /** The model with the hashes that this cache has pinned so far. A pin overrides a later hash. */
   Model withPins(Model model) {
     return model.mapNetworks(
-        net ->
-            net.asFirstReleased()
+        network ->
+            network
+                .asFirstReleased()
                 .unhashed()
                 .flatMap(cache.pins()::find)
-                .map(net::pinnedTo)
-                .orElse(net));
+                .map(network::pinnedTo)
+                .orElse(network));
   }
 
-  /** Refuses a net whose graph is on this machine, and does not fit its descriptor. */
-  void requireFit(Model net, InferenceOptions tuning) {
-    Signature signature = Families.of(net.descriptor(), tuning).signature();
-    net.localGraph(cache)
+  /** Rejects a model whose graph is on this machine and does not match its descriptor. */
+  void requireFit(Model network, InferenceOptions options) {
+    Signature signature = Families.of(network.descriptor(), options).signature();
+    network
+        .localGraph(cache)
         .ifPresent(graph -> OnnxFile.require(graph).ports().bind(signature, graph));
   }
 }

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The folder of one file of weights, and the only way into it. */
+/** The cache folder of one weights file. It verifies the file before storing it. */
 record CacheFolder(Path path, WeightFile file) {
   private static final Logger LOG = LoggerFactory.getLogger(CacheFolder.class);
 
@@ -24,8 +24,8 @@ record CacheFolder(Path path, WeightFile file) {
     return path.resolve(file.name());
   }
 
-  /** Hashes the file only if its size or time differs from when it was last hashed. */
-  boolean holdsWeights() {
+  /** Whether the file is present and valid. It is hashed again only if its size or time changed. */
+  boolean hasValidFile() {
     try {
       if (!Files.isRegularFile(weights()) || !file.mayHave(Files.size(weights()))) {
         return false;
@@ -35,7 +35,7 @@ record CacheFolder(Path path, WeightFile file) {
         return true;
       }
       requireHash(weights(), file.sha256());
-      keep(stamp);
+      saveStamp(stamp);
       return true;
     } catch (IOException e) {
       LOG.debug("Cannot use {}", weights(), e);
@@ -43,7 +43,7 @@ record CacheFolder(Path path, WeightFile file) {
     }
   }
 
-  /** The files that are neither the weights nor the cache's own. */
+  /** The files in the folder, except the weights and the cache's internal files. */
   List<Path> otherFiles() throws IOException {
     try (Stream<Path> entries = Files.list(path)) {
       return entries
@@ -54,16 +54,12 @@ record CacheFolder(Path path, WeightFile file) {
     }
   }
 
-  void admitCopyOf(Path candidate) throws IOException {
-    admitByMoving(Files.copy(candidate, work().newScratch().resolve("weights")));
+  /** Stores {@code content} as the weights file, if its size and hash are correct. */
+  void store(InputStream content) throws IOException {
+    storeByMoving(work().spool(content, file.limitBytes()));
   }
 
-  /** Makes {@code content} the weights, if it is right. */
-  void admit(InputStream content) throws IOException {
-    admitByMoving(work().spool(content, file.limitBytes()));
-  }
-
-  void admitByMoving(Path candidate) throws IOException {
+  void storeByMoving(Path candidate) throws IOException {
     if (!file.mayHave(Files.size(candidate))) {
       throw new PermanentException(
           "the file does not have the expected " + file.bytes() + " bytes");
@@ -71,7 +67,7 @@ record CacheFolder(Path path, WeightFile file) {
     requireHash(candidate, file.sha256());
     byte[] stamp = stampOf(candidate);
     WorkFolder.publish(candidate, weights());
-    keep(stamp);
+    saveStamp(stamp);
   }
 
   static void requireHash(Path candidate, String expected) throws IOException {
@@ -90,7 +86,7 @@ record CacheFolder(Path path, WeightFile file) {
     return (seen.size() + " " + seen.lastModifiedTime() + "\n").getBytes(StandardCharsets.UTF_8);
   }
 
-  private void keep(byte[] stamp) {
+  private void saveStamp(byte[] stamp) {
     try {
       work().put(stampName(), stamp);
     } catch (IOException e) {

@@ -14,8 +14,9 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 
 /**
- * Files that were published without a hash. The first copy that arrives sets it, in {@code
- * <home>/pins/<id>/pin.json}, and from then on the file is like any other in the cache.
+ * Pins the hashes of files that were published without one (trust on first use). The hash of the
+ * first copy is stored in {@code <home>/pins/<id>/pin.json}. From then on, the file is verified
+ * like any other cached file.
  */
 public final class Pins {
   private static final int FORMAT_VERSION = 1;
@@ -27,7 +28,7 @@ public final class Pins {
    * @param bytes 0 if the size is not known either
    */
   public record Unhashed(String name, long bytes, List<DownloadSource> sources) {
-    /** Stands for the file wherever its hash would. */
+    /** An identifier to use in place of the file's hash. */
     public String id() {
       return Sha256.of(Json.line(sources.get(0)));
     }
@@ -37,7 +38,7 @@ public final class Pins {
     }
   }
 
-  /** Refuses what cannot be the file, such as an error page, since no hash will. */
+  /** Rejects an obviously wrong file, such as an error page, since there is no hash to check. */
   public interface Check {
     void require(Path candidate) throws IOException;
   }
@@ -72,25 +73,25 @@ public final class Pins {
 
   /** Downloads the file into the cache and pins it, unless it is pinned. */
   public WeightFile download(Unhashed file, Check check, DownloadListener listener) {
-    Downloads.Order order =
-        new Downloads.Order(
+    Downloads.Request request =
+        new Downloads.Request(
             file.sources(),
             file.bytes() == 0 ? Downloads.NO_LIMIT : file.bytes(),
             folderOf(file),
             candidate -> {
               check.require(candidate);
-              admit(file, candidate);
+              store(file, candidate);
             });
     return once(
         file,
         () -> {
-          DownloadAttempts tried = new DownloadAttempts();
-          if (!downloads.fetch(order, listener, tried)) {
-            throw tried.failure(
+          DownloadAttempts attempts = new DownloadAttempts();
+          if (!downloads.fetch(request, listener, attempts)) {
+            throw attempts.failure(
                 file.name(),
                 "Give it to 'stemline models pull NAME --from FILE'. It is at:"
                     + file.sources().stream()
-                        .map(source -> "\n  " + Downloads.byHand(source))
+                        .map(source -> "\n  " + Downloads.manualSource(source))
                         .collect(Collectors.joining()));
           }
         });
@@ -104,41 +105,33 @@ public final class Pins {
               .formatted(supplied, file.name(), file.bytes()));
     }
     return once(
-        file, () -> admit(file, Files.copy(supplied, folderOf(file).newScratch().resolve("copy"))));
+        file, () -> store(file, Files.copy(supplied, folderOf(file).newScratch().resolve("copy"))));
   }
 
-  /** Removes the pin, and any cut download. Returns the bytes freed. */
+  /** Removes the pin and any partial download. Returns the bytes freed. */
   public long remove(Unhashed file) {
-    try {
-      return folderOf(file).empty();
-    } catch (IOException e) {
-      throw WeightCache.cannotWrite(folderOf(file).path(), e);
-    }
+    return folderOf(file).empty();
   }
 
   private WeightFile once(Unhashed file, WorkFolder.Work pinning) {
-    try {
-      folderOf(file)
-          .exclusively(
-              () -> {
-                if (find(file).isEmpty()) {
-                  pinning.run();
-                }
-              });
-    } catch (IOException e) {
-      throw WeightCache.cannotWrite(folderOf(file).path(), e);
-    }
+    WorkFolder folder = folderOf(file);
+    folder.update(
+        () -> {
+          if (find(file).isEmpty()) {
+            pinning.run();
+          }
+        });
     return find(file).orElseThrow();
   }
 
-  private void admit(Unhashed file, Path candidate) throws IOException {
+  private void store(Unhashed file, Path candidate) throws IOException {
     long bytes = file.bytes() == 0 ? Files.size(candidate) : file.bytes();
     WeightFile hashed = file.withHash(Sha256.of(candidate), bytes);
     if (!hashed.mayHave(Files.size(candidate))) {
       throw new PermanentException("the file does not have the expected " + bytes + " bytes");
     }
     CacheFolder folder = cache.folderOf(hashed);
-    folder.work().exclusively(() -> folder.admitByMoving(candidate));
+    folder.work().exclusively(() -> folder.storeByMoving(candidate));
     Pin pin = new Pin(FORMAT_VERSION, file.sources().get(0).displayName(), hashed.sha256(), bytes);
     folderOf(file).put(PIN, Json.pretty(pin).getBytes(StandardCharsets.UTF_8));
   }

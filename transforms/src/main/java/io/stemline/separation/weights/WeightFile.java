@@ -1,5 +1,7 @@
 package io.stemline.separation.weights;
 
+import static io.stemline.separation.DescriptorChecks.require;
+
 import java.io.Serializable;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -7,22 +9,20 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file of weights, known by its content.
+ * A weights file, identified by its hash.
  *
  * @param name what the file is called in the cache, where a graph may refer to it
  * @param bytes 0 if the size is not known
- * @param sources where it can be had; none, if the user must supply it
+ * @param sources where it can be downloaded; empty if the user must supply it
  */
 public record WeightFile(String name, long bytes, String sha256, List<DownloadSource> sources)
     implements Serializable {
   private static final int MAX_NAME_BYTES = 200;
 
-  /** Refuses values that cannot be meant, with an {@link IllegalArgumentException}. */
+  /** Rejects invalid values with an {@link IllegalArgumentException}. */
   public WeightFile {
     requirePlainName(name);
-    if (bytes < 0) {
-      throw new IllegalArgumentException("bytes must be 1 or more, not " + bytes);
-    }
+    require(bytes >= 0, "bytes must be 1 or more, not " + bytes);
     requireSha256(sha256);
     CheckpointDetector.requireNone(name);
     sources = List.copyOf(Objects.requireNonNullElse(sources, List.of()));
@@ -32,12 +32,14 @@ public record WeightFile(String name, long bytes, String sha256, List<DownloadSo
     return bytes == 0 || sizeBytes == bytes;
   }
 
-  /** Where reading may stop, since a longer file is the wrong one. */
+  /** The size at which reading may stop, because a longer file must be the wrong file. */
   long limitBytes() {
     return bytes == 0 ? Downloads.NO_LIMIT : bytes;
   }
 
-  /** Names that start with a dot are the cache's own. */
+  /**
+   * Rejects paths, and names with a leading dot, which are reserved for the cache's internal files.
+   */
   public static void requirePlainName(@Nullable String name) {
     if (name == null
         || !name.matches("[^./\\\\:\\p{Cntrl}][^/\\\\:\\p{Cntrl}]*")
@@ -49,9 +51,8 @@ public record WeightFile(String name, long bytes, String sha256, List<DownloadSo
   }
 
   public static void requireSha256(@Nullable String sha256) {
-    if (sha256 == null || !sha256.matches("[0-9a-f]{64}")) {
-      throw new IllegalArgumentException(
-          "sha256 must be 64 lower-case hexadecimal digits, not \"" + sha256 + "\"");
-    }
+    require(
+        sha256 != null && sha256.matches("[0-9a-f]{64}"),
+        "sha256 must be 64 lower-case hexadecimal digits, not \"" + sha256 + "\"");
   }
 }

@@ -1,9 +1,9 @@
 package io.stemline.separation.weights;
 
 import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Scratch;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
@@ -13,7 +13,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
@@ -21,8 +20,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A folder of the cache that threads and processes take turns in. Its own files start with a dot:
- * the lock, cut downloads, and scratch.
+ * A cache folder that one thread or process at a time can lock. The names of its internal files
+ * start with a dot: the lock, partial downloads, and scratch folders.
  */
 public record WorkFolder(Path path) {
   private static final Logger LOG = LoggerFactory.getLogger(WorkFolder.class);
@@ -30,12 +29,14 @@ public record WorkFolder(Path path) {
   private static final String SCRATCH = ".scratch-";
   private static final String PARTIAL = ".partial-";
 
-  /** Work that needs the folder to itself. */
+  /** Work that needs exclusive access to the folder. */
   public interface Work {
     void run() throws IOException;
   }
 
-  /** Waits for other threads and processes. The system frees the lock of one that is killed. */
+  /**
+   * Runs the work under the folder's lock. The operating system releases a killed process's lock.
+   */
   public void exclusively(Work work) throws IOException {
     Path lock = Files.createDirectories(path).toRealPath().resolve(LOCK);
     // A file lock belongs to the whole process, and closing any channel to the file drops it. So
@@ -44,18 +45,27 @@ public record WorkFolder(Path path) {
       try (FileChannel channel =
           FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
         channel.lock();
-        sweep(SCRATCH);
+        deleteByPrefix(SCRATCH);
         try {
           work.run();
-          sweep(PARTIAL);
+          deleteByPrefix(PARTIAL);
         } finally {
-          sweep(SCRATCH);
+          deleteByPrefix(SCRATCH);
         }
       }
     }
   }
 
-  /** A new folder that lasts until the lock is given up. */
+  /** Like {@link #exclusively}, but reports an I/O error as a cache that cannot be written. */
+  public void update(Work work) {
+    try {
+      exclusively(work);
+    } catch (IOException e) {
+      throw WeightCache.cannotWrite(path, e);
+    }
+  }
+
+  /** Creates a scratch folder, which is deleted when the lock is released. */
   public Path newScratch() throws IOException {
     return Files.createDirectory(path.resolve(SCRATCH + UUID.randomUUID()));
   }
@@ -70,12 +80,12 @@ public record WorkFolder(Path path) {
     return copy;
   }
 
-  /** Where a download grows. It outlasts a failed run, so that the next can resume it. */
+  /** The path of a partial download. It survives a failed run, so that the next run can resume. */
   Path partialDownload(URI url) {
     return path.resolve(PARTIAL + Sha256.of(url.toString()));
   }
 
-  /** Needs no lock, and no right to write if the content is there already. */
+  /** Writes a file atomically, without the lock. Writes nothing if the content is already there. */
   public Path put(String name, byte[] content) throws IOException {
     Path target = path.resolve(name);
     if (!holds(target, content)) {
@@ -89,13 +99,15 @@ public record WorkFolder(Path path) {
     return target;
   }
 
-  /** Removes all but the lock, which others may be waiting for. Returns the bytes freed. */
-  public long empty() throws IOException {
+  /**
+   * Deletes all files except the lock, which others may be waiting for. Returns the bytes freed.
+   */
+  public long empty() {
     if (!Files.isDirectory(path)) {
       return 0;
     }
     AtomicLong bytes = new AtomicLong();
-    exclusively(
+    update(
         () -> {
           try (Stream<Path> entries = Files.list(path)) {
             for (Path entry : entries.toList()) {
@@ -109,7 +121,7 @@ public record WorkFolder(Path path) {
     return bytes.get();
   }
 
-  /** Flushes first, so that a power cut cannot leave the name without the content. */
+  /** Flushes and then renames the file, so that a power cut cannot leave an incomplete target. */
   public static void publish(Path draft, Path target) throws IOException {
     try (FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE)) {
       channel.force(true);
@@ -124,16 +136,10 @@ public record WorkFolder(Path path) {
         && Arrays.equals(Files.readAllBytes(target), content);
   }
 
-  private void sweep(String prefix) {
+  private void deleteByPrefix(String prefix) {
     try (DirectoryStream<Path> entries = Files.newDirectoryStream(path, prefix + "*")) {
-      for (Path entry : entries) {
-        try (Stream<Path> tree = Files.walk(entry)) {
-          for (Path litter : tree.sorted(Comparator.reverseOrder()).toList()) {
-            Files.deleteIfExists(litter);
-          }
-        }
-      }
-    } catch (IOException | UncheckedIOException e) {
+      entries.forEach(Scratch::remove);
+    } catch (IOException e) {
       LOG.debug("Cannot tidy {}", path, e);
     }
   }

@@ -3,16 +3,16 @@ package io.stemline.separation.family.magnitude;
 import java.util.Arrays;
 
 /**
- * Open-Unmix's multichannel Wiener filter. In each bin, a source has a power v in every frame, and
- * one covariance R between the channels for a whole block of frames. An iteration takes both from
- * the sources' spectra, and makes each spectrum anew as v R C⁻¹ x, where x is the mixture and C the
- * sum of all v R.
+ * Open-Unmix's multichannel Wiener filter. In each bin, a source has a power v per frame, and one
+ * spatial covariance matrix R per block of frames. Each iteration estimates v and R from the
+ * sources' spectra, and then recomputes each spectrum as v R C⁻¹ x. Here x is the mixture, and C is
+ * the sum of v R over all sources.
  *
  * <p>Only v and R are kept between iterations, and the spectra of one frame. Not thread-safe.
  */
 final class Wiener {
-  // The floors are for a block that is turned down until no magnitude is above LOUDEST.
-  private static final double LOUDEST = 10;
+  // The floors apply to a block that is scaled so that no magnitude exceeds MAX_MAGNITUDE.
+  private static final double MAX_MAGNITUDE = 10;
   private static final double POWER_FLOOR = 1e-10;
   private static final double COVARIANCE_FLOOR = 1e-5;
 
@@ -50,13 +50,13 @@ final class Wiener {
   /** v, as [frame of the block][source][bin]. */
   private final float[][][] powers;
 
-  /** R of each source, and the sums that will make its next one. */
-  private final Covariances[] places;
+  /** Each source's R, and the sums from which the next R is computed. */
+  private final Covariances[] covariances;
 
   private final Covariances[] sums;
   private final Covariances total;
 
-  /** Mono is filtered as stereo with a silent second channel, which comes to the same. */
+  /** Mono is filtered as stereo with a silent second channel, which gives the same result. */
   private final float[][][] sources;
 
   private final float[] silence;
@@ -69,9 +69,9 @@ final class Wiener {
     this.channels = channels;
     this.bins = bins;
     this.powers = new float[blockFrames][sources][bins];
-    this.places = new Covariances[sources];
+    this.covariances = new Covariances[sources];
     this.sums = new Covariances[sources];
-    Arrays.setAll(places, s -> new Covariances(bins));
+    Arrays.setAll(covariances, s -> new Covariances(bins));
     Arrays.setAll(sums, s -> new Covariances(bins));
     this.total = new Covariances(bins);
     this.sources = new float[sources][2][2 * bins];
@@ -85,15 +85,16 @@ final class Wiener {
    * @param mixture as [channel][frame][bin, complex]
    * @param gain the floors apply as if the mixture had been multiplied by this
    * @param first fills in the estimates to start from
-   * @param last is shown the result
+   * @param last receives the result
    */
   void filter(float[][][] mixture, int frames, float gain, Frame first, Frame last) {
     for (int from = 0; from < frames; from += powers.length) {
       int to = Math.min(frames, from + powers.length);
       double unit =
-          Math.max(1 / ((double) gain * gain), peak(mixture, from, to) / LOUDEST / LOUDEST);
+          Math.max(
+              1 / ((double) gain * gain), peak(mixture, from, to) / MAX_MAGNITUDE / MAX_MAGNITUDE);
       for (float[][] source : sources) {
-        // A net's NaN in one chunk must not stay in mono's second channel for the next.
+        // Clear mono's second channel, so that a NaN in one chunk cannot reach the next chunk.
         Arrays.fill(source[1], 0);
       }
       for (int t = from; t < to; t++) {
@@ -101,11 +102,11 @@ final class Wiener {
         measure(powers[t - from]);
       }
       for (int iteration = 1; iteration <= iterations; iteration++) {
-        settlePlaces(POWER_FLOOR * unit);
+        updateCovariances(POWER_FLOOR * unit);
         for (int t = from; t < to; t++) {
-          addUp(powers[t - from]);
+          sumCovariances(powers[t - from]);
           solve(mixture[0][t], channels == 2 ? mixture[1][t] : silence, COVARIANCE_FLOOR * unit);
-          shareOut(powers[t - from]);
+          updateSources(powers[t - from]);
           if (iteration < iterations) {
             measure(powers[t - from]);
           } else {
@@ -133,7 +134,7 @@ final class Wiener {
     return peak;
   }
 
-  /** Notes this frame's v, and adds its y yᴴ to the sums. */
+  /** Stores this frame's v, and adds its y yᴴ to the sums. */
   private void measure(float[][] power) {
     double perChannel = 1.0 / channels;
     for (int s = 0; s < sources.length; s++) {
@@ -157,31 +158,31 @@ final class Wiener {
     }
   }
 
-  private void settlePlaces(double floor) {
+  private void updateCovariances(double floor) {
     for (int s = 0; s < sums.length; s++) {
       Covariances sum = sums[s];
-      Covariances place = places[s];
+      Covariances covariance = covariances[s];
       for (int k = 0; k < bins; k++) {
         double scale = 1 / (floor + (sum.left[k] + sum.right[k]) / channels);
-        place.left[k] = sum.left[k] * scale;
-        place.right[k] = sum.right[k] * scale;
-        place.re[k] = sum.re[k] * scale;
-        place.im[k] = sum.im[k] * scale;
+        covariance.left[k] = sum.left[k] * scale;
+        covariance.right[k] = sum.right[k] * scale;
+        covariance.re[k] = sum.re[k] * scale;
+        covariance.im[k] = sum.im[k] * scale;
       }
       sum.clear();
     }
   }
 
-  private void addUp(float[][] power) {
+  private void sumCovariances(float[][] power) {
     total.clear();
-    for (int s = 0; s < places.length; s++) {
+    for (int s = 0; s < covariances.length; s++) {
       float[] v = power[s];
-      Covariances place = places[s];
+      Covariances covariance = covariances[s];
       for (int k = 0; k < bins; k++) {
-        total.left[k] += v[k] * place.left[k];
-        total.right[k] += v[k] * place.right[k];
-        total.re[k] += v[k] * place.re[k];
-        total.im[k] += v[k] * place.im[k];
+        total.left[k] += v[k] * covariance.left[k];
+        total.right[k] += v[k] * covariance.right[k];
+        total.re[k] += v[k] * covariance.re[k];
+        total.im[k] += v[k] * covariance.im[k];
       }
     }
   }
@@ -194,8 +195,8 @@ final class Wiener {
       double right = total.right[k];
       double re = total.re[k];
       double im = total.im[k];
-      // With equal channels the first term is 0 but for rounding. Kept apart from it, the floor's
-      // terms cannot be rounded away, so the determinant is always positive.
+      // With identical channels, the first term is 0 except for rounding error. The floor is added
+      // separately so that rounding cannot lose it, which keeps the determinant positive.
       double determinant =
           Math.max(0, left * right - re * re - im * im) + floor * (left + right + floor);
       double scale = 1 / determinant;
@@ -207,19 +208,19 @@ final class Wiener {
     }
   }
 
-  private void shareOut(float[][] power) {
+  private void updateSources(float[][] power) {
     double[] zl = solved[0];
     double[] zr = solved[1];
     for (int s = 0; s < sources.length; s++) {
       float[] l = sources[s][0];
       float[] r = sources[s][1];
       float[] v = power[s];
-      Covariances place = places[s];
+      Covariances covariance = covariances[s];
       for (int k = 0; k < bins; k++) {
-        double left = v[k] * place.left[k];
-        double right = v[k] * place.right[k];
-        double re = v[k] * place.re[k];
-        double im = v[k] * place.im[k];
+        double left = v[k] * covariance.left[k];
+        double right = v[k] * covariance.right[k];
+        double re = v[k] * covariance.re[k];
+        double im = v[k] * covariance.im[k];
         int i = 2 * k;
         l[i] = (float) (left * zl[i] + re * zr[i] - im * zr[i + 1]);
         l[i + 1] = (float) (left * zl[i + 1] + re * zr[i + 1] + im * zr[i]);

@@ -7,11 +7,11 @@ import java.nio.FloatBuffer;
 import java.util.Arrays;
 
 /**
- * The transform of hybrid Demucs: normalised, without its top bin, and padded so that there is one
- * frame for each hop of samples. A tensor holds [signal, re and im, bin, frame]. Not thread-safe.
+ * The STFT of hybrid Demucs: normalised, without the Nyquist bin, and padded to one frame per hop.
+ * The tensor layout is [signal, real and imaginary part, bin, frame]. Not thread-safe.
  */
 final class HybridStft {
-  private static final int HOPS_IN_A_FRAME = 4;
+  private static final int HOPS_PER_FRAME = 4;
 
   /** Frames are transposed this many at a time, which fills a cache line of the tensor. */
   private static final int BLOCK = 16;
@@ -26,15 +26,15 @@ final class HybridStft {
   private final float[] inverseGains;
   private final float[][] block;
 
-  /** The old form pads with zeros in place of a mirror, and does not trim them off again. */
-  HybridStft(int size, boolean oldPadding, int mostSamples) {
+  /** With {@code oldPadding}, pads with zeros instead of a reflection, and does not trim them. */
+  HybridStft(int size, boolean oldPadding, int maxSamples) {
     this.size = size;
-    this.hop = size / HOPS_IN_A_FRAME;
+    this.hop = size / HOPS_PER_FRAME;
     this.pad = (size - hop) / 2;
     this.oldPadding = oldPadding;
     this.stft = new Stft(size, hop, Window.HANN);
     this.gain = (float) (1 / Math.sqrt(size));
-    int frames = frames(size, mostSamples);
+    int frames = frames(size, maxSamples);
     this.padded = new float[stft.span(frames)];
     this.block = new float[BLOCK][2 * stft.bins()];
     // Demucs inverts with two empty frames at each end, whose windows count in the divisor.
@@ -46,7 +46,7 @@ final class HybridStft {
   }
 
   static int frames(int size, int samples) {
-    int hop = size / HOPS_IN_A_FRAME;
+    int hop = size / HOPS_PER_FRAME;
     return (samples + hop - 1) / hop;
   }
 
@@ -68,7 +68,10 @@ final class HybridStft {
     }
   }
 
-  /** Adds to {@code signal} the start of signal {@code index}, which has {@code samples} in all. */
+  /**
+   * Inverts spectrum {@code index}, of length {@code samples}, and adds its start to {@code
+   * signal}.
+   */
   void addInverse(FloatBuffer tensor, int index, int samples, float[] signal) {
     int frames = frames(size, samples);
     Arrays.fill(padded, 0);
