@@ -8,11 +8,12 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The arrows of docs/architecture.md. */
+/** Enforces the dependency rules in docs/architecture.md. */
 class ArchitectureTest {
   private static final String[] RUNNERS = {
     "io.stemline.cli..", "io.stemline.flink..", "io.stemline.options.."
@@ -20,6 +21,12 @@ class ArchitectureTest {
   private static final String PIPELINE = "io.stemline.pipeline..";
   private static final String REPORT = "io.stemline.report..";
   private static final String BEAM = "io.stemline.beam..";
+
+  /** From the lowest layer to the highest. */
+  private static final List<String> LAYERS =
+      Stream.of("core", "audio", "catalog", "separation", "scoring", "job", "dataset", "api", "beam")
+          .map(layer -> "io.stemline." + layer + "..")
+          .toList();
 
   private static final JavaClasses CODE =
       new ClassFileImporter()
@@ -30,6 +37,19 @@ class ArchitectureTest {
   @Test
   void packagesFormNoCycle() {
     slices().matching("io.stemline.(**)").should().beFreeOfCycles().check(CODE);
+  }
+
+  @Test
+  void noLayerDependsOnAHigherLayer() {
+    for (int layer = 0; layer < LAYERS.size() - 1; layer++) {
+      noClasses()
+          .that()
+          .resideInAPackage(LAYERS.get(layer))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(LAYERS.subList(layer + 1, LAYERS.size()).toArray(String[]::new))
+          .check(CODE);
+    }
   }
 
   @Test
@@ -57,9 +77,9 @@ class ArchitectureTest {
 
   @ParameterizedTest
   @CsvSource({
-    "org.bytedeco.., (audio|libav)",
-    "ai.onnxruntime.., inference",
-    "org.apache.parquet.., table"
+    "org.bytedeco.., audio",
+    "ai.onnxruntime.., separation.onnx",
+    "org.apache.parquet.., core.parquet"
   })
   void eachHeavyLibraryStaysBehindOnePackage(String library, String owner) {
     noClasses()

@@ -1,8 +1,6 @@
 package io.stemline.pipeline;
 
-import io.stemline.beam.steps.AssignSplits;
 import io.stemline.beam.steps.DescribePlan;
-import io.stemline.beam.steps.FailureGate;
 import io.stemline.beam.steps.FilterFailedInputs;
 import io.stemline.beam.steps.FinishRun;
 import io.stemline.beam.steps.GroupMultitracks;
@@ -11,20 +9,13 @@ import io.stemline.beam.steps.PlanWork;
 import io.stemline.beam.steps.ProcessTracks;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.SampleCatalog;
-import io.stemline.beam.steps.ShuffleExamples;
 import io.stemline.beam.steps.Workers;
-import io.stemline.beam.steps.WriteBatches;
-import io.stemline.beam.steps.WriteIndex;
-import io.stemline.beam.steps.WriteMetrics;
+import io.stemline.beam.steps.WriteParts;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
-import io.stemline.dataset.recipe.Recipe;
-import io.stemline.dataset.store.Batch;
-import io.stemline.dataset.store.DatasetCard;
 import io.stemline.job.ModelRun;
 import io.stemline.job.Run;
-import io.stemline.job.Task;
 import io.stemline.job.TrackResult;
 import io.stemline.job.plan.DryRunRow;
 import io.stemline.job.summary.RunFinalizer;
@@ -38,12 +29,11 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The job behind {@code separate}, {@code evaluate} and {@code dataset}: a catalog in; stems or
- * examples, two tables and a run file out.
+ * A validated job, and the stages that every {@link JobGraph} shares. A job reads a catalog, and
+ * writes stems or training examples, two metrics tables and a run file.
  *
  * @param parts the request's inputs, checked and classified
- * @param multitracks how the files make up tracks, if they are reference stems
- * @param card set for a dataset
+ * @param multitracks groups files into tracks; null unless the inputs are reference stems
  */
 public record CatalogJob(
     Run run,
@@ -51,63 +41,61 @@ public record CatalogJob(
     RunRequest request,
     List<CatalogPart> parts,
     @Nullable MultitrackGrouper multitracks,
-    @Nullable DatasetCard card) {
-  /** The points of the graph at which a runner can count the work that is planned and done. */
-  public record Flow(
-      PCollection<Task> toDo,
-      PCollection<TrackResult> settled,
-      PCollection<TrackResult> separated) {}
+    JobGraph graph) {
 
-  /** Adds the job's graph to an empty pipeline. */
-  public Flow addTo(Pipeline pipeline, Workers workers) {
-    ReadCatalog.Result catalog = pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
-    PlanWork.Plan plan = plan(catalog.entries(), workers);
-    PCollection<TrackResult> separated = plan.toDo().apply(ProcessTracks.with(models, workers));
-    PCollection<TrackResult> results =
-        PCollectionList.of(plan.settled()).and(separated).apply(Flatten.pCollections());
-    PCollectionList<RunTotals> tallies = PCollectionList.of(catalog.tallies());
-    if (card != null) {
-      Recipe recipe = card.recipe().recipe();
-      FailureGate gate = card.renews() ? new FailureGate(results, request.maxFailures()) : null;
-      AssignSplits.Result dealt = results.apply(AssignSplits.by(recipe, models.get(0), workers));
-      PCollection<Batch> batches = dealt.examples().apply(ShuffleExamples.by(recipe, workers));
-      tallies =
-          tallies
-              .and(dealt.tallies())
-              .and(batches.apply(WriteBatches.to(run, card, workers, gate)));
-      results = dealt.results();
+  /** The points of the graph at which a runner can count planned and finished work. */
+  public record Flow(PlanWork.Plan plan, PCollection<TrackResult> processed) {
+    PCollection<TrackResult> mergeResults() {
+      return PCollectionList.of(plan.settled()).and(processed).apply("MergeResults", Flatten.pCollections());
     }
-    tallies = tallies.and(results.apply(WriteMetrics.to(run, workers)));
-    RunFinalizer ending = new RunFinalizer(run, models, request, workers.count(), card);
-    if (ending.rewritesIndex()) {
-      tallies = tallies.and(results.apply(WriteIndex.to(run, workers, plan.others())));
-    }
-    tallies.apply(FinishRun.with(ending, workers));
-    return new Flow(plan.toDo(), plan.settled(), separated);
   }
 
-  /** Adds only the steps that decide what to do. They write nothing. */
+  /** Adds only the planning steps, which write nothing. */
   public PCollection<DryRunRow> addDryRunTo(Pipeline pipeline, Workers workers) {
-    ReadCatalog.Result catalog = pipeline.apply(ReadCatalog.from(parts, run.storage(), workers));
-    return Pipeline.applyTransform(plan(catalog.entries(), workers), new DescribePlan(models));
+    PlanWork.Plan plan = plan(readCatalog(pipeline, workers).entries(), workers);
+    return Pipeline.applyTransform(plan, new DescribePlan(models));
   }
 
-  private PlanWork.Plan plan(PCollection<CatalogEntry> catalog, Workers workers) {
+  ReadCatalog.Result readCatalog(Pipeline pipeline, Workers workers) {
+    return pipeline.apply(new ReadCatalog(parts, run.storage(), workers));
+  }
+
+  /** Gives each entry a track id, and decides which tracks need work. */
+  PlanWork.Plan plan(PCollection<CatalogEntry> catalog, Workers workers) {
     Integer limit = request.limit();
     PCollection<CatalogEntry> entries =
-        multitracks == null ? catalog : catalog.apply(GroupMultitracks.into(multitracks));
+        multitracks == null ? catalog : catalog.apply(new GroupMultitracks(multitracks));
     if (limit != null) {
-      entries = entries.apply(SampleCatalog.to(limit));
+      entries = entries.apply(new SampleCatalog(limit));
     }
     // Files and folders come with their sizes.
     if (parts.stream().anyMatch(CatalogPart::isManifest)) {
-      entries = entries.apply(LookUpInputs.in(run.storage(), workers));
+      entries = entries.apply(new LookUpInputs(run.storage(), workers));
     }
     boolean withIndex = run.index().isWorthwhile() && limit == null;
-    PlanWork.Plan plan = entries.apply(PlanWork.against(models, workers, withIndex));
+    PlanWork.Plan plan = entries.apply(new PlanWork(models, workers, withIndex));
     String earlier = run.policy().retryFailed();
     return earlier == null
         ? plan
-        : Pipeline.applyTransform(plan, FilterFailedInputs.in(earlier, run, workers));
+        : Pipeline.applyTransform(plan, new FilterFailedInputs(run, earlier, workers));
+  }
+
+  Flow process(String stepName, PlanWork.Plan plan, Workers workers) {
+    return new Flow(plan, plan.toDo().apply(stepName, new ProcessTracks(models, workers)));
+  }
+
+  /** Writes the tables and the marker index. Writes the run file once all totals have arrived. */
+  void finish(
+      PlanWork.Plan plan,
+      PCollection<TrackResult> results,
+      PCollectionList<RunTotals> totals,
+      RunFinalizer.@Nullable Epilogue epilogue,
+      Workers workers) {
+    RunFinalizer finalizer = new RunFinalizer(run, models, request, workers.count(), epilogue);
+    PCollectionList<RunTotals> all = totals.and(WriteParts.metrics(results, run, workers));
+    if (finalizer.rewritesIndex()) {
+      all = all.and(WriteParts.index(results, plan.others(), run, workers));
+    }
+    all.apply(new FinishRun(finalizer, workers));
   }
 }

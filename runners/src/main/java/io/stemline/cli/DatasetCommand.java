@@ -3,11 +3,12 @@ package io.stemline.cli;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.dataset.recipe.RecipeFile;
+import io.stemline.dataset.segment.SegmentOperation;
 import io.stemline.dataset.store.DatasetCard;
 import io.stemline.job.Run;
-import io.stemline.job.SegmentOperation;
 import io.stemline.options.DatasetOptions;
 import io.stemline.options.OptionValidation;
+import io.stemline.pipeline.DatasetGraph;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -39,9 +40,9 @@ final class DatasetCommand extends JobCommand {
   @Mixin DatasetOptions datasetOptions;
 
   @Override
-  Request request(List<String> earlierWords, Storage storage) throws IOException {
+  Request request(List<String> earlierArguments, Storage storage) throws IOException {
     RecipeFile recipe = datasetOptions.recipe(storage);
-    List<Location> places =
+    List<Location> locations =
         inputs.stream().map(input -> OptionValidation.location("INPUT", input)).toList();
     return new Request(
         Run.Command.DATASET,
@@ -49,6 +50,6 @@ final class DatasetCommand extends JobCommand {
         datasetOptions.arguments(),
         List.of(new SegmentOperation(recipe.recipe())),
         datasetOptions.multitracks(),
-        DatasetCard.forRun(options.output(), recipe, options.limit() != null, places, storage));
+        new DatasetGraph(DatasetCard.forRun(options.output(), recipe, options.limit() != null, locations, storage)));
   }
 }

@@ -6,6 +6,7 @@ import io.stemline.job.ScoreOperation;
 import io.stemline.job.TrackOperation;
 import io.stemline.options.ScoreOptions;
 import io.stemline.options.StemOptions;
+import io.stemline.pipeline.SeparationGraph;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,9 +39,9 @@ final class EvaluateCommand extends SeparationCommand {
   @Mixin ScoreOptions scoreOptions;
 
   @Override
-  Request request(List<String> earlierWords, Storage storage) throws IOException {
-    StemOptions stems = stemOptions.overriding(earlierWords);
-    ScoreOptions scores = scoreOptions.overriding(earlierWords);
+  Request request(List<String> earlierArguments, Storage storage) throws IOException {
+    StemOptions stems = stemOptions.overriding(earlierArguments);
+    ScoreOptions scores = scoreOptions.overriding(earlierArguments);
     List<ScoreOperation> estimates = scores.estimates(storage);
     List<TrackOperation> models =
         estimates.isEmpty() || stems.hasModel() ? models(stems, storage) : List.of();
@@ -50,6 +51,6 @@ final class EvaluateCommand extends SeparationCommand {
         Stream.concat(stems.arguments().stream(), scores.arguments().stream()).toList(),
         Stream.concat(models.stream(), estimates.stream()).toList(),
         scores.multitracks(),
-        null);
+        new SeparationGraph());
   }
 }

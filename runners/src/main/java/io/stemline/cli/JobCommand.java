@@ -7,7 +7,6 @@ import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StorageSettings;
-import io.stemline.dataset.store.DatasetCard;
 import io.stemline.flink.FlinkJob;
 import io.stemline.flink.Submission;
 import io.stemline.job.ModelRun;
@@ -22,6 +21,7 @@ import io.stemline.job.summary.RunRequest;
 import io.stemline.options.RunOptions;
 import io.stemline.options.StorageOptions;
 import io.stemline.pipeline.CatalogJob;
+import io.stemline.pipeline.JobGraph;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
@@ -38,24 +38,24 @@ abstract class JobCommand implements Callable<Integer> {
   /**
    * What a command's own options come to.
    *
-   * @param words those options, as the run file keeps them
-   * @param sources as they were named, before any download
+   * @param arguments those options, as the run file keeps them
+   * @param operations as they were named, before any download
    */
   record Request(
       Run.Command command,
       List<String> inputs,
-      List<String> words,
-      List<TrackOperation> sources,
+      List<String> arguments,
+      List<TrackOperation> operations,
       @Nullable MultitrackGrouper multitracks,
-      @Nullable DatasetCard card) {}
+      JobGraph graph) {}
 
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
   @Mixin RunOptions options;
   @Mixin StorageOptions storageOptions;
 
-  /** {@code earlierWords} are those of the run that is retried, which apply unless overridden. */
-  abstract Request request(List<String> earlierWords, Storage storage) throws IOException;
+  /** {@code earlierArguments} are those of the run that is retried, which apply unless overridden. */
+  abstract Request request(List<String> earlierArguments, Storage storage) throws IOException;
 
   /** The run whose failures are all that this one takes. */
   @Nullable String retryFailed() {
@@ -63,8 +63,8 @@ abstract class JobCommand implements Callable<Integer> {
   }
 
   /** Readies the sources for a job. It comes after all checks, since it may take a download. */
-  List<TrackOperation> prepare(List<TrackOperation> sources, Storage storage) {
-    return sources;
+  List<TrackOperation> prepare(List<TrackOperation> operations, Storage storage) {
+    return operations;
   }
 
   @Override
@@ -72,54 +72,54 @@ abstract class JobCommand implements Callable<Integer> {
     int cores =
         Objects.requireNonNullElse(options.jobs(), Runtime.getRuntime().availableProcessors());
     FlinkJob flink = new FlinkJob(options.beam(), cores);
-    StorageSettings stores = storageOptions.settings();
+    StorageSettings storageSettings = storageOptions.settings();
     CommandLine line = spec.commandLine();
-    try (StorageSettings.Lease unused = stores.lease()) {
+    try (StorageSettings.Lease unused = storageSettings.lease()) {
       return new JobRunner(
-              job(stores, flink.submission()), flink, line.getOut(), line.getErr(), options.json)
+              job(storageSettings, flink.submission()), flink, line.getOut(), line.getErr(), options.json)
           .execute(options.dryRun);
     }
   }
 
   /** Checks all that can be checked before a job starts. */
-  private CatalogJob job(StorageSettings stores, Submission submission) throws IOException {
+  private CatalogJob job(StorageSettings storageSettings, Submission submission) throws IOException {
     Instant startedAt = Instant.now();
-    Storage storage = stores.open();
+    Storage storage = storageSettings.open();
     OutputLayout output = options.output();
     RunPolicy policy = options.policy(retryFailed());
-    Optional<RunFile> earlier = retried(policy.retryFailed(), storage, output);
-    Request own = request(earlier.map(RunFile::options).orElse(List.of()), storage);
-    List<String> names = own.sources().stream().map(TrackOperation::id).toList();
+    Optional<RunFile> earlier = readRetriedRun(policy.retryFailed(), storage, output);
+    Request parsed = request(earlier.map(RunFile::options).orElse(List.of()), storage);
+    List<String> names = parsed.operations().stream().map(TrackOperation::id).toList();
     if (Set.copyOf(names).size() < names.size()) {
       throw new UsageException(
           "Two of %s have one name, and would share a folder. Rename one.".formatted(names));
     }
-    List<String> wanted =
-        own.inputs().isEmpty() ? earlier.map(RunFile::inputs).orElse(List.of()) : own.inputs();
-    if (wanted.isEmpty()) {
+    List<String> inputs =
+        parsed.inputs().isEmpty() ? earlier.map(RunFile::inputs).orElse(List.of()) : parsed.inputs();
+    if (inputs.isEmpty()) {
       throw new UsageException("Name at least one INPUT: a media file, folder, glob or manifest.");
     }
-    List<CatalogPart> parts = Catalog.resolve(wanted, output.root(), storage);
+    List<CatalogPart> parts = Catalog.resolve(inputs, output.root(), storage);
     RunRequest request =
         new RunRequest(
-            wanted.stream().map(input -> Location.parse(input).uri()).toList(),
-            own.words(),
+            inputs.stream().map(input -> Location.parse(input).uri()).toList(),
+            parsed.arguments(),
             options.limit(),
             options.maxFailures(),
             startedAt,
             Versions.all());
-    String freshId = RunIds.at(startedAt);
+    String newId = RunIds.at(startedAt);
     String runId =
         submission
             .fixedJobId()
-            .map(job -> JobRecord.runIdFor(job, freshId, storage, output))
-            .orElse(freshId);
-    Run run = new Run(runId, own.command(), output, stores, policy);
-    List<ModelRun> models = prepare(own.sources(), storage).stream().map(run::with).toList();
-    return new CatalogJob(run, models, request, parts, own.multitracks(), own.card());
+            .map(job -> JobRecord.runIdFor(job, newId, storage, output))
+            .orElse(newId);
+    Run run = new Run(runId, parsed.command(), output, storageSettings, policy);
+    List<ModelRun> models = prepare(parsed.operations(), storage).stream().map(run::with).toList();
+    return new CatalogJob(run, models, request, parts, parsed.multitracks(), parsed.graph());
   }
 
-  private Optional<RunFile> retried(@Nullable String runId, Storage storage, OutputLayout output)
+  private Optional<RunFile> readRetriedRun(@Nullable String runId, Storage storage, OutputLayout output)
       throws IOException {
     if (runId == null) {
       return Optional.empty();

@@ -48,13 +48,13 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
   /** Returns the exit status. */
   int execute(boolean dryRun) throws Exception {
     // The workers' scratch folder need not exist on a machine that only submits.
-    RunPolicy here = flink.isEmbedded() ? job.run().policy() : RunPolicy.DEFAULT;
-    Scratch.sweep(here.scratchRoot());
-    try (Scratch scratch = here.newScratch()) {
-      return dryRun ? dryRun(scratch.folder()) : separate(scratch.folder());
+    RunPolicy local = flink.isEmbedded() ? job.run().policy() : RunPolicy.DEFAULT;
+    Scratch.sweep(local.scratchRoot());
+    try (Scratch scratch = local.newScratch()) {
+      return dryRun ? dryRun(scratch.folder()) : runJob(scratch.folder());
     } finally {
       if (InterruptHandler.received()) {
-        Scratch.removeOwn(here.scratchRoot());
+        Scratch.removeOwn(local.scratchRoot());
       }
     }
   }
@@ -69,26 +69,27 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
     return ExitStatus.DONE;
   }
 
-  private int separate(Path scratch) throws IOException, InterruptedException, ExecutionException {
+  private int runJob(Path scratch) throws IOException, InterruptedException, ExecutionException {
     Run run = job.run();
     Storage storage = run.storage().open();
-    List<ModelRun> here = flink.isEmbedded() ? job.models() : List.of();
-    RunEngines engines = new RunEngines(here);
-    ExecutorService side =
+    List<ModelRun> local = flink.isEmbedded() ? job.models() : List.of();
+    RunEngines engines = new RunEngines(local);
+    ExecutorService background =
         Executors.newSingleThreadExecutor(work -> new Thread(work, "stemline-job"));
-    try (OutputLock claim = OutputLock.acquire(storage, run.output());
+    try (OutputLock lock = OutputLock.acquire(storage, run.output());
+        RunProgress progress = RunProgress.watch(run.id());
         ProgressDisplay display = ProgressDisplay.on(err)) {
       Optional<SingleFileJob> single =
           flink.isOptional() ? SingleFileJob.of(job) : Optional.empty();
       if (single.isPresent()) {
-        load(here, engines, display);
-        await(claim.startAs(run.id(), () -> side.submit(() -> runHere(single.get()))), display);
+        loadModels(local, engines, display);
+        await(lock.startAs(run.id(), () -> background.submit(single.get()::run)), progress, display);
       } else {
-        Future<Supplier<RunningJob>> ready = alongside(side, scratch);
-        load(here, engines, display);
-        RunningJob running = claim.startAs(run.id(), ready.get());
+        Future<Supplier<RunningJob>> ready = prepareGraph(background, scratch);
+        loadModels(local, engines, display);
+        RunningJob running = lock.startAs(run.id(), ready.get());
         if (flink.submission().mode() == Submission.Mode.DETACHED) {
-          return submitted(running);
+          return printSubmission(running);
         }
         running.await(REDRAW, display::update);
       }
@@ -98,8 +99,8 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
         throw e;
       }
     } finally {
-      side.shutdownNow();
-      side.awaitTermination(GRACE.toMillis(), TimeUnit.MILLISECONDS);
+      background.shutdownNow();
+      background.awaitTermination(GRACE.toMillis(), TimeUnit.MILLISECONDS);
       engines.close();
     }
     RunFile result =
@@ -116,25 +117,22 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
   }
 
   /** Builds the graph while the models load. A cluster's client has its context in this thread. */
-  private Future<Supplier<RunningJob>> alongside(ExecutorService side, Path scratch) {
+  private Future<Supplier<RunningJob>> prepareGraph(ExecutorService background, Path scratch) {
     return flink.isEmbedded()
-        ? side.submit(() -> flink.prepare(job, scratch))
+        ? background.submit(() -> flink.prepare(job, scratch))
         : CompletableFuture.completedFuture(flink.prepare(job, scratch));
   }
 
-  private static boolean runHere(SingleFileJob single) throws IOException, InterruptedException {
-    single.run();
-    return true;
-  }
+  
 
-  private void await(Future<?> work, ProgressDisplay display)
+  private static void await(Future<?> work, RunProgress progress, ProgressDisplay display)
       throws InterruptedException, ExecutionException {
     while (true) {
       try {
         work.get(REDRAW.toMillis(), TimeUnit.MILLISECONDS);
         return;
       } catch (TimeoutException stillRunning) {
-        display.update(RunProgress.of(job.run().id()).counts());
+        display.update(progress.counts());
       }
     }
   }
@@ -142,12 +140,12 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
   /**
    * Before the job, so that the user sees downloads, and a model that does not load starts none.
    */
-  private void load(List<ModelRun> models, RunEngines engines, ProgressDisplay display) {
+  private void loadModels(List<ModelRun> models, RunEngines engines, ProgressDisplay display) {
     for (ModelRun model : models) {
       Optional<EngineSpec> spec = model.operation().engine();
       if (spec.isPresent()) {
-        for (Model net : spec.get().networks()) {
-          net.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+        for (Model network : spec.get().networks()) {
+          network.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
         }
         Engine engine = engines.of(model, display::say);
         display.say(
@@ -157,7 +155,7 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
     }
   }
 
-  private int submitted(RunningJob running) {
+  private int printSubmission(RunningJob running) {
     String runId = job.run().id();
     Location runFile = job.run().output().runFile(runId);
     out.print(

@@ -3,6 +3,7 @@ package io.stemline.cli;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.Run;
 import io.stemline.options.StemOptions;
+import io.stemline.pipeline.SeparationGraph;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -30,9 +31,9 @@ final class SeparateCommand extends SeparationCommand {
   List<String> inputs = new ArrayList<>();
 
   @Override
-  Request request(List<String> earlierWords, Storage storage) {
-    StemOptions stems = stemOptions.overriding(earlierWords);
+  Request request(List<String> earlierArguments, Storage storage) {
+    StemOptions stems = stemOptions.overriding(earlierArguments);
     return new Request(
-        Run.Command.SEPARATE, inputs, stems.arguments(), models(stems, storage), null, null);
+        Run.Command.SEPARATE, inputs, stems.arguments(), models(stems, storage), null, new SeparationGraph());
   }
 }

@@ -5,11 +5,12 @@ import io.stemline.job.SeparateOperation;
 import io.stemline.job.TrackOperation;
 import io.stemline.options.DeviceOptions;
 import io.stemline.options.StemOptions;
+import io.stemline.separation.engine.EngineSpec;
 import io.stemline.separation.registry.ModelDownloader;
 import io.stemline.separation.registry.Registry;
-import io.stemline.separation.render.TrackSettings;
 import io.stemline.separation.weights.WeightCache;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -40,21 +41,12 @@ abstract class SeparationCommand extends JobCommand {
 
   /** Fetches and pins the models. */
   @Override
-  final List<TrackOperation> prepare(List<TrackOperation> sources, Storage storage) {
+  final List<TrackOperation> prepare(List<TrackOperation> operations, Storage storage) {
     try (ProgressDisplay display = ProgressDisplay.on(spec.commandLine().getErr())) {
       Registry registry = new Registry(storage, WeightCache.fromEnvironment(), display::say);
-      ModelDownloader pulls = new ModelDownloader(registry, display::download);
-      return sources.stream()
-          .map(
-              source ->
-                  source instanceof SeparateOperation model
-                      ? pinned(model.settings(), pulls)
-                      : source)
-          .toList();
+      ModelDownloader downloader = new ModelDownloader(registry, display::download);
+      UnaryOperator<EngineSpec> pin = engine -> downloader.resolve(engine, options.dryRun);
+      return operations.stream().map(operation -> operation.mapEngine(pin)).toList();
     }
-  }
-
-  private TrackOperation pinned(TrackSettings model, ModelDownloader pulls) {
-    return new SeparateOperation(model.with(pulls.resolve(model.engine(), options.dryRun)));
   }
 }

@@ -90,7 +90,7 @@ public final class FlinkJob {
     String runId = job.run().id();
     Workers workers = prepare(runId);
     Pipeline pipeline = Pipeline.create(options());
-    ProgressTaps taps = new ProgressTaps(runId, job.addTo(pipeline, workers));
+    ProgressTaps taps = new ProgressTaps(runId, job.graph().addTo(pipeline, job, workers));
     StreamExecutionEnvironment environment = translate(pipeline, scratch);
     taps.attachTo(environment);
     return () -> new RunningJob(execute(environment), isEmbedded() ? RunProgress.of(runId) : null);

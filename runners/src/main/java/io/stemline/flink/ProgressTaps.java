@@ -40,9 +40,9 @@ final class ProgressTaps {
 
   ProgressTaps(String runId, CatalogJob.Flow flow) {
     this.runId = runId;
-    this.toDo = Tap.on("TapToDo", flow.toDo());
-    this.settled = Tap.on("TapSettled", flow.settled());
-    this.separated = Tap.on("TapSeparated", flow.separated());
+    this.toDo = Tap.on("TapToDo", flow.plan().toDo());
+    this.settled = Tap.on("TapSettled", flow.plan().settled());
+    this.separated = Tap.on("TapSeparated", flow.processed());
   }
 
   void attachTo(StreamExecutionEnvironment environment) {

@@ -20,7 +20,7 @@ import org.apache.flink.configuration.RestOptions;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 
 /** How this process reaches Flink, and what it can find out about the cluster. */
-public final class Submission {
+public record Submission(Mode mode, Configuration configuration) {
   /** Where the job runs, and whether this process waits for it. */
   public enum Mode {
     /** On a cluster inside this process. */
@@ -30,13 +30,7 @@ public final class Submission {
     DETACHED
   }
 
-  private final Mode mode;
-  private final Configuration configuration;
-
-  private Submission(Mode mode, Configuration configuration) {
-    this.mode = mode;
-    this.configuration = configuration;
-  }
+  
 
   /** Whether Flink called {@code main}, from its client or inside a JobManager. */
   public static boolean isCalledByFlink() {
@@ -80,9 +74,7 @@ public final class Submission {
     return new Submission(attached ? Mode.ATTACHED : Mode.DETACHED, remote);
   }
 
-  public Mode mode() {
-    return mode;
-  }
+  
 
   /** The job's id, where Flink fixes it so that it can run {@code main} again after a failover. */
   public Optional<String> fixedJobId() {

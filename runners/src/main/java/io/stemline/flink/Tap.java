@@ -9,12 +9,7 @@ import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 
 /** A named point in a Beam graph, at which Flink's own operators can read once it is translated. */
-final class Tap<T> {
-  private final String name;
-
-  private Tap(String name) {
-    this.name = name;
-  }
+record Tap<T>(String name) {
 
   static <T> Tap<T> on(String name, PCollection<T> values) {
     values.apply(name, ParDo.of(new Pass<T>())).setCoder(values.getCoder());

@@ -41,11 +41,11 @@ final class RowConverter {
   }
 
   /**
-   * The entry of an input, whose result will have {@code number} as its line.
+   * Converts an input to a catalog entry.
    *
    * @throws IllegalArgumentException with a clause that says what is wrong with the input
    */
-  static CatalogEntry entryOf(AudioInput input, long number) {
+  static CatalogEntry entryOf(AudioInput input) {
     TrackIds.validationError(input.id)
         .ifPresent(
             clause -> {
@@ -68,8 +68,7 @@ final class RowConverter {
         input.idIsChosen,
         file.uri(),
         new Excerpt(input.offsetS, durationS),
-        null,
-        number,
+        null, null,
         references,
         summed,
         input.labels,

@@ -6,6 +6,7 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
 import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.StemRow;
 import io.stemline.core.parquet.TrackRow;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Scratch;
@@ -27,9 +28,11 @@ import java.io.UncheckedIOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.stream.StreamSupport;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.StringUtf8Coder;
@@ -149,25 +152,34 @@ public final class SeparateAudio
               .sorted(Comparator.comparing(AudioInput::toString))
               .toList();
       List<CatalogEntry> entries = new ArrayList<>();
-      for (int i = 0; i < inputs.size(); i++) {
+      Map<List<?>, AudioInput> inputsByKey = new HashMap<>();
+      for (AudioInput input : inputs) {
         try {
-          entries.add(InputLookup.one(RowConverter.entryOf(inputs.get(i), i), storage()));
+          CatalogEntry entry = InputLookup.one(RowConverter.entryOf(input), storage());
+          inputsByKey.putIfAbsent(keyOf(entry), input);
+          entries.add(entry);
         } catch (IllegalArgumentException e) {
           Failure failure = new Failure(ErrorCode.BAD_MANIFEST_ROW, String.valueOf(e.getMessage()));
-          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(inputs.get(i), failure));
+          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(input, failure));
         }
       }
-      for (TrackResult result :
-          LocalExecutor.run(List.of(run), entries, Objects.requireNonNull(engines), storage())) {
-        TrackRow row = result.track();
-        AudioInput input = inputs.get(Objects.requireNonNull(row.manifestLine()).intValue());
-        if (row.status() == Status.FAILED) {
-          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(input, row));
-        }
-        result
-            .stems()
-            .forEach(stem -> out.get(STEMS).output(RowConverter.stemOf(input, row, stem)));
-      }
+      BiConsumer<CatalogEntry, TrackResult> emit =
+          (entry, result) -> {
+            AudioInput input = Objects.requireNonNull(inputsByKey.get(keyOf(entry)));
+            TrackRow row = result.track();
+            if (row.status() == Status.FAILED) {
+              out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(input, row));
+            }
+            for (StemRow stem : result.stems()) {
+              out.get(STEMS).output(RowConverter.stemOf(input, row, stem));
+            }
+          };
+      LocalExecutor.run(List.of(run), entries, Objects.requireNonNull(engines), storage(), emit);
+    }
+
+    /** Entries with the same key are duplicates, of which the planner keeps only the first. */
+    private static List<?> keyOf(CatalogEntry entry) {
+      return List.of(entry.explicitId(), entry.inputUri(), entry.excerpt(), entry.addends());
     }
 
     @Override

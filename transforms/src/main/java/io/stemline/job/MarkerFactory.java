@@ -26,15 +26,16 @@ final class MarkerFactory {
   static Marker of(
       ModelRun run,
       Task task,
-      RenderedTrack made,
-      Function<RenderedTrack.Stem, Location> place,
+      StagedTrack staged,
+      Function<RenderedTrack.Stem, Location> stemLocation,
       Map<String, Long> sizes,
       Effort effort) {
     CatalogEntry entry = task.entry();
-    double durationS = (double) made.frames() / made.sampleRate();
+    double durationS = (double) staged.frames() / staged.sampleRate();
     Double wallTimeS = effort.wallTimeS();
     Double rtf = wallTimeS == null ? null : wallTimeS / durationS;
-    RenderedTrack.Stages stages = made.stages();
+    RenderedTrack rendered = staged.rendered();
+    RenderedTrack.Stages stages = rendered == null ? null : rendered.stages();
     TrackRow track =
         new TrackRow(
             run.runId(),
@@ -49,11 +50,11 @@ final class MarkerFactory {
             null,
             null,
             null,
-            made.warnings(),
+            staged.warnings(),
             effort.attempts(),
-            made.sampleRate(),
-            made.channels(),
-            made.frames(),
+            staged.sampleRate(),
+            staged.channels(),
+            staged.frames(),
             durationS,
             wallTimeS,
             rtf,
@@ -65,40 +66,41 @@ final class MarkerFactory {
             effort.worker().subtask(),
             TrackResult.nowMicros(),
             entry.labels());
-    double energy = made.stems().stream().mapToDouble(stem -> stem.levels().energy()).sum();
-    List<StemRow> rows = new ArrayList<>();
-    for (RenderedTrack.Stem stem : made.stems()) {
-      LevelMeter levels = stem.levels();
-      rows.add(
-          new StemRow(
-              run.runId(),
-              task.trackId(),
-              run.modelId(),
-              stem.name(),
-              place.apply(stem).uri(),
-              stem.bytes(),
-              stem.sha256(),
-              stem.frames(),
-              (double) stem.frames() / stem.sampleRate(),
-              rtf,
-              levels.peak(),
-              levels.rmsDb(),
-              levels.lufs(),
-              made.gain(),
-              stem.clippedSamples(),
-              energy > 0 ? levels.energy() / energy : null,
-              levels.activeFraction(),
-              null));
-    }
     return new Marker(
         Marker.FORMAT_VERSION,
         entry.inputUri(),
         entry.excerpt(),
         run.fingerprintOf(task.input()),
         track,
-        rows,
+        rendered == null ? List.of() : stemRows(track, rendered, stemLocation),
         sizes,
-        run.operation() instanceof SeparateOperation model ? model.settings().mixes() : List.of(),
+        run.operation().mixes(),
         null);
+  }
+
+  private static List<StemRow> stemRows(
+      TrackRow track, RenderedTrack rendered, Function<RenderedTrack.Stem, Location> stemLocation) {
+    double energy = rendered.stems().stream().mapToDouble(stem -> stem.levels().energy()).sum();
+    List<StemRow> rows = new ArrayList<>();
+    for (RenderedTrack.Stem stem : rendered.stems()) {
+      LevelMeter levels = stem.levels();
+      rows.add(
+          new StemRow(track.runId(), track.trackId(), track.modelId(),
+              stem.name(),
+              stemLocation.apply(stem).uri(),
+              stem.bytes(),
+              stem.sha256(),
+              stem.frames(),
+              (double) stem.frames() / stem.sampleRate(), track.rtf(),
+              levels.peak(),
+              levels.rmsDb(),
+              levels.lufs(),
+              rendered.gain(),
+              stem.clippedSamples(),
+              energy > 0 ? levels.energy() / energy : null,
+              levels.activeFraction(),
+              null));
+    }
+    return rows;
   }
 }

@@ -53,7 +53,7 @@ public enum ResumeDecision {
     }
     Marker.Scoring scoring = marker.scoring();
     boolean scored = scoring != null && scoring.fingerprint().equals(Scorer.fingerprint(entry));
-    return scored || entry.references().isEmpty() || run.operation() instanceof SegmentOperation
+    return scored || entry.references().isEmpty() || !run.operation().scoresStems()
         ? DONE
         : UNSCORED;
   }

@@ -11,6 +11,7 @@ import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
+import io.stemline.job.output.TrackFolder;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
@@ -37,6 +38,14 @@ public record ScoreOperation(Location folder) implements TrackOperation {
   @Override
   public Map<String, Object> describe() {
     return Map.of("estimates", folder.uri());
+  }
+
+  @Override
+  public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
+      throws IOException {
+    MarkerFactory.Effort effort =
+        new MarkerFactory.Effort(attempt.worker(), null, attempt.attempts().incrementAndGet(), null);
+    return attempt.score(folder, scoring -> scoring.scoreEstimates(this, effort));
   }
 
   @Override

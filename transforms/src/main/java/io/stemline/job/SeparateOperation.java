@@ -1,12 +1,20 @@
 package io.stemline.job;
 
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.core.storage.Storage;
-import io.stemline.core.storage.StoredFile;
+import io.stemline.core.error.TrackException;
+import io.stemline.job.output.Marker;
+import io.stemline.job.output.TrackFolder;
+import io.stemline.separation.engine.Engine;
 import io.stemline.separation.engine.EngineSpec;
+import io.stemline.separation.render.Renderer;
 import io.stemline.separation.render.TrackSettings;
+import java.io.IOException;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** Stems that a model makes. */
 public record SeparateOperation(TrackSettings settings) implements TrackOperation {
@@ -41,8 +49,47 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
   }
 
   @Override
-  public StoredFile versionedInput(
-      StoredFile input, CatalogEntry entry, String trackId, Storage storage) {
-    return input;
+  public TrackOperation mapEngine(UnaryOperator<EngineSpec> change) {
+    return new SeparateOperation(settings.with(change.apply(settings.engine())));
+  }
+
+  @Override
+  public List<String> mixes() {
+    return settings.mixes();
+  }
+
+  @Override
+  public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
+      throws IOException {
+    CatalogEntry entry = attempt.task().entry();
+    List<Recording> mixture = entry.mixture(settings.audioStream());
+    TrackFolder separated = folder;
+    if (decision != ResumeDecision.UNSCORED) {
+      Engine engine = attempt.engine().get();
+      Renderer renderer = new Renderer(settings, attempt.storage(), engine);
+      TrackAttempt.Staging render =
+          (scratch, listener) ->
+              StagedTrack.of(renderer.render(mixture, entry.excerpt(), scratch, listener));
+      separated = attempt.commit(folder, engine.device(), render);
+    }
+    return entry.references().isEmpty() ? separated : score(attempt, separated, mixture);
+  }
+
+  /** A scoring error fails the track only in {@code evaluate}. Otherwise it is a warning. */
+  private TrackFolder score(TrackAttempt attempt, TrackFolder folder, List<Recording> mixture)
+      throws IOException {
+    Marker marker = Objects.requireNonNull(folder.marker());
+    List<String> modelStems = settings.engine().model().descriptor().stems();
+    Run run = attempt.run().run();
+    try {
+      return attempt.score(folder, scoring -> scoring.score(marker, mixture, modelStems));
+    } catch (TrackException e) {
+      if (run.command() == Run.Command.EVALUATE || Thread.currentThread().isInterrupted()) {
+        throw e;
+      }
+      List<String> warnings = List.of("it was not scored, as " + e.getMessage());
+      Marker.Scoring none = new Marker.Scoring("", run.id(), warnings, mixture, Map.of());
+      return attempt.replaceMarker(folder, marker.scored(Map.of(), none));
+    }
   }
 }

@@ -1,18 +1,16 @@
 package io.stemline.job;
 
 import io.stemline.audio.recording.DecodedAudioCache;
-import io.stemline.audio.recording.Recording;
-import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Exceptions;
+import io.stemline.core.error.JobException;
 import io.stemline.core.error.TrackException;
-import io.stemline.core.serialization.Json;
-import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Scratch;
 import io.stemline.core.storage.Storage;
-import io.stemline.dataset.segment.Segmenter;
+import io.stemline.job.guard.CrashGuard;
+import io.stemline.job.guard.Watchdog;
 import io.stemline.job.output.InputKey;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.OwnershipCheck;
@@ -20,131 +18,86 @@ import io.stemline.job.output.TrackFolder;
 import io.stemline.separation.engine.Engine;
 import io.stemline.separation.render.RenderedTrack;
 import io.stemline.separation.render.Renderer;
-import io.stemline.separation.render.TrackSettings;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.DoubleConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
- * The work on one track that is not done: making its files, committing them, and scoring them.
+ * The services that a {@link TrackOperation} uses on one track. They add retries, a timeout and an
+ * error code for every failure, and commit the result to the output.
  *
- * @param attempts counts each start of that work
+ * @param engine loads the operation's engine on first use
+ * @param attempts how many times work on the track has started, including attempts that crashed
  */
-record TrackAttempt(
+public record TrackAttempt(
     ModelRun run,
     Task task,
     Storage storage,
     Retries retries,
     OwnershipCheck ownership,
-    Supervision supervision,
     WorkerId worker,
+    Supplier<Engine> engine,
+    CrashGuard.Attempt crashGuard,
+    TrackProgress progress,
     AtomicInteger attempts) {
-  /** Leaves a track's files in a scratch folder. */
-  private interface Making {
-    RenderedTrack make(Path scratch, Renderer.Listener listener) throws IOException;
+
+  /** Writes a track's files to a scratch folder. It is called again after a transient error. */
+  public interface Staging {
+    StagedTrack stage(Path scratch, Renderer.Listener listener) throws IOException;
   }
 
-  /** One of the two ways to score a track. */
-  private interface Scoring {
-    Marker take(TrackScoring scoring) throws IOException;
+  /** A function that may throw an {@link IOException}. */
+  interface Step<A, T> {
+    T run(A argument) throws IOException;
   }
 
-  /** Returns the folder with its new marker. */
-  TrackFolder finish(TrackFolder folder, ResumeDecision verdict, Supplier<Engine> engine)
-      throws IOException {
-    CatalogEntry entry = task.entry();
-    if (run.operation() instanceof ScoreOperation estimates) {
-      MarkerFactory.Effort effort =
-          new MarkerFactory.Effort(worker, null, attempts.incrementAndGet(), null);
-      return score(folder, scoring -> scoring.ofEstimates(estimates, effort));
-    }
-    if (run.operation() instanceof SegmentOperation cutting) {
-      String id = Sha256.of(Json.line(run.fingerprintOf(task.input())));
-      return commit(
-          folder,
-          "cpu",
-          (scratch, listener) ->
-              new Segmenter(cutting.recipe(), entry, scratch, listener).segment(storage, id));
-    }
-    TrackSettings settings = ((SeparateOperation) run.operation()).settings();
-    TrackFolder separated = folder;
-    if (verdict != ResumeDecision.UNSCORED) {
-      Engine loaded = engine.get();
-      List<Recording> mixture = entry.mixture(settings.audioStream());
-      Renderer renderer = new Renderer(settings, storage, loaded);
-      separated =
-          commit(
-              folder,
-              loaded.device(),
-              (scratch, listener) -> renderer.render(mixture, entry.excerpt(), scratch, listener));
-    }
-    return entry.references().isEmpty() ? separated : scoreSeparated(separated, settings);
-  }
-
-  private TrackFolder commit(TrackFolder folder, String device, Making making) throws IOException {
+  /** Stages the track's files, commits them, and returns the folder with its new marker. */
+  public TrackFolder commit(TrackFolder folder, String device, Staging staging) throws IOException {
     try (Scratch scratch = run.policy().newScratch()) {
       long start = System.nanoTime();
-      RenderedTrack rendition =
+      StagedTrack staged =
           retries.call(
               () -> {
                 attempts.incrementAndGet();
-                return supervision.run(listener -> making.make(scratch.folder(), listener));
+                return supervise(listener -> staging.stage(scratch.folder(), listener));
               });
       Map<String, Long> sizes = new TreeMap<>();
-      for (Map.Entry<String, Path> file : rendition.files().entrySet()) {
+      for (Map.Entry<String, Path> file : staged.files().entrySet()) {
         sizes.put(file.getKey(), Files.size(file.getValue()));
       }
-      Function<RenderedTrack.Stem, Location> place =
+      Function<RenderedTrack.Stem, Location> stemLocation =
           stem -> folder.location().resolve(stem.fileName());
       Supplier<Marker> marker =
           () -> {
             double wallTimeS = (System.nanoTime() - start) / 1e9;
             MarkerFactory.Effort effort =
                 new MarkerFactory.Effort(worker, device, attempts.get(), wallTimeS);
-            return MarkerFactory.of(run, task, rendition, place, sizes, effort);
+            return MarkerFactory.of(run, task, staged, stemLocation, sizes, effort);
           };
       if (folder.location().isLocal() && folder.marker() == null) {
         // A namesake may have been at work at the same time.
-        Optional<Marker> since = retries.call(() -> Marker.read(storage, folder.location()));
-        TrackProcessor.requireOwnFolder(task, since.orElse(null));
+        Optional<Marker> current = retries.call(() -> Marker.read(storage, folder.location()));
+        TrackWorker.requireOwnFolder(task, current.orElse(null));
       }
-      InputKey holder = new InputKey(task.entry().inputUri(), task.entry().excerpt());
+      InputKey inputKey = new InputKey(task.entry().inputUri(), task.entry().excerpt());
       return store(
-          () -> folder.commit(storage, retries, ownership, holder, rendition.files(), marker));
+          () -> folder.commit(storage, retries, ownership, inputKey, staged.files(), marker));
     }
   }
 
-  /** For {@code separate} the stems are what counts, so a fault here is only a warning. */
-  private TrackFolder scoreSeparated(TrackFolder folder, TrackSettings settings)
-      throws IOException {
-    Marker marker = Objects.requireNonNull(folder.marker());
-    try {
-      return score(folder, scoring -> scoring.ofModel(settings, marker));
-    } catch (TrackException e) {
-      if (run.run().command() == Run.Command.EVALUATE || Thread.currentThread().isInterrupted()) {
-        throw e;
-      }
-      List<String> why = List.of("it was not scored, as " + e.getMessage());
-      List<Recording> mixture = task.entry().mixture(settings.audioStream());
-      Marker.Scoring none = new Marker.Scoring("", run.runId(), why, mixture, Map.of());
-      return folder.replaceMarker(storage, retries, ownership, marker.scored(Map.of(), none));
-    }
-  }
-
-  /** Scores come after the commit, so that they can be taken again without the model. */
-  private TrackFolder score(TrackFolder folder, Scoring way) throws IOException {
+  /** Scoring follows the commit, so that it can be repeated without running the model. */
+  TrackFolder score(TrackFolder folder, Step<TrackScoring, Marker> step) throws IOException {
     Marker scored =
-        supervision.run(
+        supervise(
             listener -> {
               DoubleConsumer onSeconds =
                   seconds -> {
@@ -152,12 +105,61 @@ record TrackAttempt(
                     listener.decoded(seconds, 0);
                   };
               try (Scratch scratch = run.policy().newScratch();
-                  DecodedAudioCache takes =
+                  DecodedAudioCache audioCache =
                       new DecodedAudioCache(storage, retries, scratch.folder(), onSeconds)) {
-                return way.take(new TrackScoring(run, task, storage, takes, listener::step));
+                return step.run(new TrackScoring(run, task, storage, audioCache, listener::step));
               }
             });
-    return store(() -> folder.replaceMarker(storage, retries, ownership, scored));
+    return store(() -> replaceMarker(folder, scored));
+  }
+
+  TrackFolder replaceMarker(TrackFolder folder, Marker marker) throws IOException {
+    return folder.replaceMarker(storage, retries, ownership, marker);
+  }
+
+  /**
+   * Runs a step under the track's timeout, and gives every failure an error code.
+   *
+   * @throws JobException for an error that would affect every track
+   */
+  private <T> T supervise(Step<Renderer.Listener, T> step) throws TrackException {
+    Watchdog watchdog = new Watchdog(run.policy().timeoutS());
+    Renderer.Listener listener =
+        new Renderer.Listener() {
+          @Override
+          public void step() {
+            crashGuard.step();
+          }
+
+          @Override
+          public void decoded(double seconds, double fraction) {
+            watchdog.decoded(seconds);
+            progress.decoded(seconds, fraction);
+          }
+
+          @Override
+          public void scanned(double seconds, double fraction) {
+            watchdog.decoded(seconds);
+            Renderer.Listener.super.scanned(seconds, fraction);
+          }
+
+          @Override
+          public void waiting(boolean waiting) {
+            watchdog.setPaused(waiting);
+          }
+        };
+    try {
+      return watchdog.watch(() -> step.run(listener));
+    } catch (TrackException | JobException | CancellationException e) {
+      throw e;
+    } catch (IOException e) {
+      throw run.policy().scratchError(e);
+    } catch (OutOfMemoryError e) {
+      throw new TrackException(ErrorCode.WORKER_CRASHED, "the worker ran out of memory on it", e);
+    } catch (RuntimeException e) {
+      throw new TrackException(
+          ErrorCode.INTERNAL_ERROR, "Stemline failed on it (" + Exceptions.describe(e) + ")", e);
+    }
   }
 
   private TrackFolder store(Retries.Action<TrackFolder> commit) throws IOException {

@@ -5,21 +5,35 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.OutputLayout;
+import io.stemline.job.output.TrackFolder;
 import io.stemline.separation.engine.EngineSpec;
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
-/** What a run makes of each track. Its id is the rows' {@code model_id}. */
-public sealed interface TrackOperation extends Serializable
-    permits SeparateOperation, ScoreOperation, SegmentOperation {
+/**
+ * The work that a run does on each track, such as separating it, scoring it or cutting it into
+ * segments. Planning, retries, timeouts and resuming are the same for every operation.
+ */
+public interface TrackOperation extends Serializable {
+  /** The value of the {@code model_id} column in the rows of this operation. */
   String id();
 
-  /** What it does to a track, as a dry run says it. */
+  /** The action that a dry run prints, such as {@code separate}. */
   String verb();
 
-  /** The hash of the weights; empty where they are not known. */
+  /**
+   * Does the work on one track, and returns the track's folder with its new marker.
+   *
+   * @param decision why the track needs work
+   */
+  TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
+      throws IOException;
+
+  /** The hash of the model's weights; empty if it is unknown. */
   default String sha256() {
     return "";
   }
@@ -28,7 +42,7 @@ public sealed interface TrackOperation extends Serializable
     return 1;
   }
 
-  /** Every setting that changes the stems, and no other. */
+  /** Exactly the settings that change the output. A track is redone when they change. */
   Map<String, Object> describe();
 
   /** The engine that has to be loaded, if any. */
@@ -36,11 +50,28 @@ public sealed interface TrackOperation extends Serializable
     return Optional.empty();
   }
 
-  /** A track's input, with a version that changes whenever anything that is read for it does. */
-  StoredFile versionedInput(StoredFile input, CatalogEntry entry, String trackId, Storage storage)
-      throws IOException;
+  /** A copy whose engine, if it has one, is replaced by the result of {@code change}. */
+  default TrackOperation mapEngine(UnaryOperator<EngineSpec> change) {
+    return this;
+  }
 
-  /** The folder that holds each track's own. */
+  /** Whether a track with reference stems is complete only after it has been scored. */
+  default boolean scoresStems() {
+    return true;
+  }
+
+  /** The names of the stems that {@code --mix} makes from other stems. */
+  default List<String> mixes() {
+    return List.of();
+  }
+
+  /** The track's input, with a version that changes when any file that is read for it changes. */
+  default StoredFile versionedInput(
+      StoredFile input, CatalogEntry entry, String trackId, Storage storage) throws IOException {
+    return input;
+  }
+
+  /** The parent of the track folders. */
   default Location folderIn(OutputLayout output) {
     return output.stems(id());
   }

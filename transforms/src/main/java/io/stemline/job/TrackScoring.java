@@ -16,7 +16,6 @@ import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.Marker;
 import io.stemline.scoring.Scorer;
 import io.stemline.separation.render.RenderedTrack;
-import io.stemline.separation.render.TrackSettings;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.util.ArrayList;
@@ -28,22 +27,15 @@ import java.util.function.Function;
 
 /** Gives one track's marker its scores. Another tool's stems get their marker on the way. */
 record TrackScoring(
-    ModelRun run, Task task, Storage storage, DecodedAudioCache takes, Runnable onBlock) {
-  /** Scores the stems that a model has left in the track's folder. */
-  Marker ofModel(TrackSettings settings, Marker marker) throws IOException {
-    return scored(
-        marker,
-        task.entry().mixture(settings.audioStream()),
-        settings.engine().model().descriptor().stems());
-  }
-
-  Marker ofEstimates(ScoreOperation estimates, MarkerFactory.Effort effort) throws IOException {
+    ModelRun run, Task task, Storage storage, DecodedAudioCache audioCache, Runnable onBlock) {
+  /** Measures and scores another tool's stems, and creates their marker. */
+  Marker scoreEstimates(ScoreOperation estimates, MarkerFactory.Effort effort) throws IOException {
     List<Recording> parts = task.entry().mixture(null);
-    List<DecodedAudio> mixture = takes.ofSum(parts, task.entry().excerpt());
+    List<DecodedAudio> mixture = audioCache.ofSum(parts, task.entry().excerpt());
     Map<String, StoredFile> files = estimates.stemsOf(task.trackId(), storage);
     List<RenderedTrack.Stem> stems = new ArrayList<>();
     for (Map.Entry<String, StoredFile> file : files.entrySet()) {
-      stems.add(measured(file.getKey(), file.getValue()));
+      stems.add(measure(file.getKey(), file.getValue()));
     }
     RenderedTrack found =
         new RenderedTrack(
@@ -53,25 +45,25 @@ record TrackScoring(
             1,
             stems,
             Map.of(),
-            mixture.stream().flatMap(take -> take.warnings().stream()).distinct().toList(),
+            mixture.stream().flatMap(audio -> audio.warnings().stream()).distinct().toList(),
             null);
-    Function<RenderedTrack.Stem, Location> place =
+    Function<RenderedTrack.Stem, Location> stemLocation =
         stem -> Objects.requireNonNull(files.get(stem.name())).location();
-    Marker marker = MarkerFactory.of(run, task, found, place, Map.of(), effort);
-    return scored(marker, parts, List.copyOf(files.keySet()));
+    Marker marker = MarkerFactory.of(run, task, StagedTrack.of(found), stemLocation, Map.of(), effort);
+    return score(marker, parts, List.copyOf(files.keySet()));
   }
 
-  private RenderedTrack.Stem measured(String name, StoredFile file) throws IOException {
+  private RenderedTrack.Stem measure(String name, StoredFile file) throws IOException {
     Recording recording = Recording.of(file);
-    DecodedAudio take;
+    DecodedAudio audio;
     try {
-      take = takes.of(recording, Excerpt.WHOLE);
+      audio = audioCache.of(recording, Excerpt.WHOLE);
     } catch (TrackException e) {
       throw recording.inputError(e);
     }
-    LevelMeter levels = new LevelMeter(take.sampleRate(), take.channels());
-    float[][] block = new float[take.channels()][Spool.BLOCK_FRAMES];
-    try (AudioStream samples = take.replay(take.sampleRate(), take.channels(), onBlock)) {
+    LevelMeter levels = new LevelMeter(audio.sampleRate(), audio.channels());
+    float[][] block = new float[audio.channels()][Spool.BLOCK_FRAMES];
+    try (AudioStream samples = audio.replay(audio.sampleRate(), audio.channels(), onBlock)) {
       for (int count; (count = samples.read(block, 0, Spool.BLOCK_FRAMES)) > 0; ) {
         levels.add(block, count);
       }
@@ -87,20 +79,21 @@ record TrackScoring(
         file.location().name(),
         file.bytes(),
         sha256,
-        take.sampleRate(),
-        take.frames(),
+        audio.sampleRate(),
+        audio.frames(),
         levels,
         0);
   }
 
-  private Marker scored(Marker marker, List<Recording> mixture, List<String> offered)
+  /** Scores the marker's stems. {@code offered} names all stems that the model can produce. */
+  Marker score(Marker marker, List<Recording> mixture, List<String> offered)
       throws IOException {
     Map<String, Recording> files = new LinkedHashMap<>();
     for (StemRow stem : marker.stems()) {
       files.put(stem.stem(), Recording.at(marker.locate(stem, run.folderOf(task.trackId()))));
     }
     Scorer.Stems stems = new Scorer.Stems(files, marker.stems().get(0).gain(), offered);
-    Scorer.Result result = Scorer.score(takes, task.entry(), mixture, stems, onBlock);
+    Scorer.Result result = Scorer.score(audioCache, task.entry(), mixture, stems, onBlock);
     return marker.scored(
         result.scores(),
         new Marker.Scoring(

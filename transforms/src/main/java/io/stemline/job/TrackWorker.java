@@ -1,29 +1,42 @@
 package io.stemline.job;
 
+import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import io.stemline.core.error.OutageDetector;
+import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.guard.CrashGuard;
+import io.stemline.job.output.Marker;
+import io.stemline.job.output.OwnershipCheck;
+import io.stemline.job.output.TrackFolder;
+import io.stemline.job.progress.RunProgress;
 import io.stemline.separation.engine.Engine;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionService;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorCompletionService;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.MDC;
 
 /** Works through one subtask's share of the tasks, with as many in flight as the engine can use. */
 public final class TrackWorker {
+  private static final Logger LOG = LoggerFactory.getLogger(TrackWorker.class);
   private static final Duration GRACE = Duration.ofSeconds(5);
 
   private final ModelRun run;
@@ -31,6 +44,7 @@ public final class TrackWorker {
   private final Retries retries;
   private final Supplier<Engine> engine;
   private final WorkerId worker;
+  private final OwnershipCheck ownership;
   private final OutageDetector outage = new OutageDetector();
 
   public TrackWorker(
@@ -40,6 +54,7 @@ public final class TrackWorker {
     this.retries = retries;
     this.engine = engine;
     this.worker = worker;
+    this.ownership = run.run().ownership(storage);
   }
 
   /**
@@ -48,40 +63,31 @@ public final class TrackWorker {
    *
    * @throws JobException for a fault that every track would hit
    */
-  public void processAll(List<Task> share, Consumer<TrackResult> results)
+  public void processAll(List<Task> assigned, Consumer<TrackResult> results)
       throws InterruptedException {
-    List<Task> tasks = share.stream().filter(task -> task.modelId().equals(run.modelId())).toList();
+    List<Task> tasks = assigned.stream().filter(task -> task.modelId().equals(run.modelId())).toList();
     if (tasks.isEmpty()) {
       return;
     }
     if (run.operation().engine().isEmpty()) {
       // With no engine to spread a track over the cores, a second uses one that has fallen idle.
-      work(tasks, 2, results);
+      work(tasks, () -> 2, results);
       return;
     }
     // A second track keeps the cores busy while the first waits for the network.
     boolean remote =
         !run.output().root().isLocal()
             || tasks.stream().anyMatch(task -> !task.input().location().isLocal());
-    try (Engine.Registration seat = engine.get().register()) {
-      work(tasks, () -> Math.max(remote ? 2 : 1, seat.tracks()), results);
+    try (Engine.Registration registration = engine.get().register()) {
+      work(tasks, () -> Math.max(remote ? 2 : 1, registration.tracks()), results);
     }
   }
 
-  /**
-   * Like {@link #processAll}, with a fixed number of tracks in flight.
-   *
-   * @throws JobException for a fault that every track would hit
-   */
-  public void work(List<Task> tasks, int inFlight, Consumer<TrackResult> results)
-      throws InterruptedException {
-    work(tasks, () -> inFlight, results);
-  }
-
-  private void work(List<Task> tasks, IntSupplier inFlight, Consumer<TrackResult> results)
+  /** Processes the tasks, with at most {@code inFlight} at a time. That limit may change. */
+  void work(List<Task> tasks, IntSupplier inFlight, Consumer<TrackResult> results)
       throws InterruptedException {
     CrashGuard guard = newGuard();
-    TrackProcessor processor = new TrackProcessor(run, storage, retries, engine, worker, guard);
+    
     // Suspects go last, so that the others are done whatever becomes of them.
     Iterator<Task> waiting =
         tasks.stream()
@@ -94,7 +100,7 @@ public final class TrackWorker {
       for (int running = 0; running > 0 || waiting.hasNext(); running--) {
         for (; running < inFlight.getAsInt() && waiting.hasNext(); running++) {
           Task task = waiting.next();
-          var unused = finished.submit(() -> processor.process(task));
+          var unused = finished.submit(() -> process(task, guard));
         }
         TrackResult result = finished.take().get();
         outage.record(result.track().errorCode(), result.track().errorMessage());
@@ -105,6 +111,81 @@ public final class TrackWorker {
     } finally {
       threads.shutdownNow();
       threads.awaitTermination(GRACE.toMillis(), TimeUnit.MILLISECONDS);
+    }
+  }
+
+  /**
+   * Separates, commits and scores a track, unless it turns out to be done.
+   *
+   * @throws JobException for a fault that every track would hit
+   */
+  private TrackResult process(Task task, CrashGuard guard) {
+    TrackProgress progress = new TrackProgress(RunProgress.of(run.runId()), task.work());
+    AtomicInteger attempts = new AtomicInteger();
+    TrackResult result;
+    MDC.put("run", run.runId());
+    MDC.put("track", task.trackId());
+    try {
+      TrackFolder folder = attempt(task, guard, attempts, progress);
+      result = TrackResult.done(run, task.trackId(), task.entry(), folder);
+      LOG.info("Track {} of run {} is {}", task.trackId(), run.runId(), result.track().status());
+    } catch (TrackException e) {
+      requireNotCancelled();
+      String id = task.trackId();
+      LOG.warn("Track {} of run {} failed: {}", id, run.runId(), e.getMessage(), e.getCause());
+      result =
+          TrackResult.failed(run, id, task.entry(), e.failure(), attempts.get(), worker);
+    } catch (IOException e) {
+      requireNotCancelled();
+      throw run.output().unwritable(e);
+    } finally {
+      MDC.remove("run");
+      MDC.remove("track");
+    }
+    progress.finish(result.track().status());
+    return result;
+  }
+
+  private TrackFolder attempt(Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
+      throws IOException {
+    // A restarted subtask is given all of its tasks again, so the plan may be out of date.
+    TrackFolder folder =
+        retries.call(() -> TrackFolder.inspect(storage, run.folderOf(task.trackId())));
+    ResumeDecision decision = ResumeDecision.of(run, task.input(), task.entry(), folder);
+    if (decision == ResumeDecision.DONE) {
+      guard.clear(task.trackId());
+      return folder;
+    }
+    requireOwnFolder(task, folder.marker());
+    boolean separates = decision != ResumeDecision.UNSCORED && run.operation().engine().isPresent();
+    // A track that is still waiting for its turn must not become a suspect if the worker dies.
+    try (Engine.Admission unused = separates ? engine.get().admitTrack() : () -> {};
+        CrashGuard.Attempt attempt = guard.begin(task.trackId(), run.fingerprintOf(task.input()))) {
+      attempts.set(attempt.crashes());
+      if (attempt.isOverCrashLimit()) {
+        throw new TrackException(
+            ErrorCode.WORKER_CRASHED,
+            "its worker died %d times on it".formatted(attempt.crashes()));
+      }
+      TrackAttempt trackAttempt =
+          new TrackAttempt(
+              run, task, storage, retries, ownership, worker, engine, attempt, progress, attempts);
+      return run.operation().process(trackAttempt, folder, decision);
+    }
+  }
+
+  /** On a file system that ignores letter case, two ids can name one folder. */
+  static void requireOwnFolder(Task task, @Nullable Marker old) throws TrackException {
+    String ownerId = old == null ? task.trackId() : old.track().trackId();
+    if (!ownerId.equals(task.trackId()) && ownerId.equalsIgnoreCase(task.trackId())) {
+      throw new TrackException(ErrorCode.DUPLICATE_ID, "its id names the same folder as " + ownerId);
+    }
+  }
+
+  /** An interrupt surfaces as all kinds of I/O faults, none of which is the track's. */
+  private static void requireNotCancelled() {
+    if (Thread.currentThread().isInterrupted()) {
+      throw new CancellationException("interrupted");
     }
   }
 

@@ -101,7 +101,7 @@ final class Bench {
     try (SharedEngines.Lease lease =
         SharedEngines.lease(settings.engine(), new StorageSettings())) {
       new TrackWorker(run(), storage, retries, lease::engine, new WorkerId("here", 0))
-          .work(List.of(tasks), 1, results::add);
+          .work(List.of(tasks), () -> 1, results::add);
     }
     return results;
   }

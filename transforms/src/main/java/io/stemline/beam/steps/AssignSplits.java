@@ -33,78 +33,74 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
   private static final long serialVersionUID = 1L;
 
   private static final TupleTag<TrackResult> RESULTS = new TupleTag<>("results");
-  private static final TupleTag<KV<String, Fact>> TRACKS = new TupleTag<>("tracks");
+  private static final TupleTag<KV<String, TrackOrConflict>> TRACKS = new TupleTag<>("tracks");
   private static final TupleTag<KV<String, SplitAssignment>> CLAIMS = new TupleTag<>("claims");
   private static final TupleTag<Example> EXAMPLES = new TupleTag<>("examples");
-  private static final TupleTag<RunTotals> TALLIES = new TupleTag<>("tallies");
+  private static final TupleTag<RunTotals> TOTALS = new TupleTag<>("totals");
 
   /** Every track's row, and the examples of those that are kept. */
   public record Result(
       PCollection<TrackResult> results,
       PCollection<Example> examples,
-      PCollection<RunTotals> tallies)
+      PCollection<RunTotals> totals)
       implements CollectionGroup {
     @Override
     public List<PCollection<?>> members() {
-      return List.of(results, examples, tallies);
+      return List.of(results, examples, totals);
     }
   }
 
   /** Something that is known under a track's id: the track, or a claim that it has lost to. */
-  record Fact(@Nullable SegmentedTrack track, @Nullable SplitAssignment rival) {}
+  record TrackOrConflict(@Nullable SegmentedTrack track, @Nullable SplitAssignment conflict) {}
 
   private final ModelRun run;
   private final Recipe recipe;
   private final Workers workers;
 
-  private AssignSplits(ModelRun run, Recipe recipe, Workers workers) {
+  public AssignSplits(ModelRun run, Recipe recipe, Workers workers) {
     this.run = run;
     this.recipe = recipe;
     this.workers = workers;
   }
 
-  public static AssignSplits by(Recipe recipe, ModelRun run, Workers workers) {
-    return new AssignSplits(run, recipe, workers);
-  }
-
   @Override
   public Result expand(PCollection<TrackResult> results) {
-    Coder<KV<String, Fact>> facts = KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(Fact.class));
+    Coder<KV<String, TrackOrConflict>> items = KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(TrackOrConflict.class));
     PCollectionTuple read =
         results.apply(
-            "Claim",
-            ParDo.of(new Read(run, recipe, workers))
+            "ReadSegmentIndexes",
+            ParDo.of(new ReadSegmentIndexFn(run, recipe, workers))
                 .withOutputTags(RESULTS, TupleTagList.of(TRACKS).and(CLAIMS)));
-    PCollection<KV<String, Fact>> losses =
+    PCollection<KV<String, TrackOrConflict>> conflicts =
         read.get(CLAIMS)
             .setCoder(KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(SplitAssignment.class)))
-            .apply("BySong", GroupByKey.create())
-            .apply("Settle", ParDo.of(new Settle()))
-            .setCoder(facts);
-    PCollectionTuple dealt =
-        PCollectionList.of(read.get(TRACKS).setCoder(facts))
-            .and(losses)
-            .apply("Facts", Flatten.pCollections())
-            .apply("ByTrack", GroupByKey.create())
+            .apply("GroupByGroupKey", GroupByKey.create())
+            .apply("FindSplitConflicts", ParDo.of(new FindConflictsFn()))
+            .setCoder(items);
+    PCollectionTuple assigned =
+        PCollectionList.of(read.get(TRACKS).setCoder(items))
+            .and(conflicts)
+            .apply("MergeTracksAndConflicts", Flatten.pCollections())
+            .apply("GroupByTrack", GroupByKey.create())
             .apply(
-                "Deal",
-                ParDo.of(new Deal(recipe))
-                    .withOutputTags(RESULTS, TupleTagList.of(EXAMPLES).and(TALLIES)));
+                "AssignTracksToSplits",
+                ParDo.of(new AssignFn(recipe))
+                    .withOutputTags(RESULTS, TupleTagList.of(EXAMPLES).and(TOTALS)));
     return new Result(
         PCollectionList.of(read.get(RESULTS).setCoder(results.getCoder()))
-            .and(dealt.get(RESULTS).setCoder(results.getCoder()))
-            .apply("Rows", Flatten.pCollections()),
-        dealt.get(EXAMPLES).setCoder(new JsonCoder<>(Example.class)),
-        dealt.get(TALLIES).setCoder(new JsonCoder<>(RunTotals.class)));
+            .and(assigned.get(RESULTS).setCoder(results.getCoder()))
+            .apply("MergeResults", Flatten.pCollections()),
+        assigned.get(EXAMPLES).setCoder(new JsonCoder<>(Example.class)),
+        assigned.get(TOTALS).setCoder(new JsonCoder<>(RunTotals.class)));
   }
 
-  static final class Read extends JobFn<TrackResult, TrackResult> {
+  static final class ReadSegmentIndexFn extends JobFn<TrackResult, TrackResult> {
     private static final long serialVersionUID = 1L;
 
     private final ModelRun run;
     private final Recipe recipe;
 
-    Read(ModelRun run, Recipe recipe, Workers workers) {
+    ReadSegmentIndexFn(ModelRun run, Recipe recipe, Workers workers) {
       super(run.run().storage(), workers);
       this.run = run;
       this.recipe = recipe;
@@ -117,54 +113,54 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
         out.get(RESULTS).output(result);
         return;
       }
-      attempt(
+      withStorage(
           storage -> {
             SegmentedTrack track = SegmentedTrack.read(result, run, recipe, storage);
-            out.get(TRACKS).output(KV.of(result.track().trackId(), new Fact(track, null)));
+            out.get(TRACKS).output(KV.of(result.track().trackId(), new TrackOrConflict(track, null)));
             track.contested().forEach(key -> out.get(CLAIMS).output(KV.of(key, track.claim())));
           });
     }
   }
 
-  static final class Settle extends DoFn<KV<String, Iterable<SplitAssignment>>, KV<String, Fact>> {
+  static final class FindConflictsFn extends DoFn<KV<String, Iterable<SplitAssignment>>, KV<String, TrackOrConflict>> {
     private static final long serialVersionUID = 1L;
 
     @ProcessElement
-    public void settle(
-        @Element KV<String, Iterable<SplitAssignment>> song, OutputReceiver<KV<String, Fact>> out) {
+    public void findConflicts(
+        @Element KV<String, Iterable<SplitAssignment>> song, OutputReceiver<KV<String, TrackOrConflict>> out) {
       SplitAssignment.resolve(
           JobFn.listOf(song.getValue()),
-          (loser, rival) -> out.output(KV.of(loser, new Fact(null, rival))));
+          (loser, conflict) -> out.output(KV.of(loser, new TrackOrConflict(null, conflict))));
     }
   }
 
-  static final class Deal extends DoFn<KV<String, Iterable<Fact>>, TrackResult> {
+  static final class AssignFn extends DoFn<KV<String, Iterable<TrackOrConflict>>, TrackResult> {
     private static final long serialVersionUID = 1L;
 
     private final Recipe recipe;
 
-    Deal(Recipe recipe) {
+    AssignFn(Recipe recipe) {
       this.recipe = recipe;
     }
 
     @ProcessElement
-    public void deal(@Element KV<String, Iterable<Fact>> known, MultiOutputReceiver out) {
-      List<Fact> facts = JobFn.listOf(known.getValue());
-      SplitAssignment rival =
-          facts.stream()
-              .map(Fact::rival)
+    public void assign(@Element KV<String, Iterable<TrackOrConflict>> group, MultiOutputReceiver out) {
+      List<TrackOrConflict> items = JobFn.listOf(group.getValue());
+      SplitAssignment conflict =
+          items.stream()
+              .map(TrackOrConflict::conflict)
               .filter(Objects::nonNull)
               .min(Comparator.comparing(SplitAssignment::trackId))
               .orElse(null);
-      RunTotals tally = new RunTotals();
-      facts.stream()
-          .map(Fact::track)
+      RunTotals totals = new RunTotals();
+      items.stream()
+          .map(TrackOrConflict::track)
           .filter(Objects::nonNull)
           .forEach(
               track ->
                   out.get(RESULTS)
-                      .output(track.assign(recipe, rival, out.get(EXAMPLES)::output, tally)));
-      out.get(TALLIES).output(tally);
+                      .output(track.assign(recipe, conflict, out.get(EXAMPLES)::output, totals)));
+      out.get(TOTALS).output(totals);
     }
   }
 }

@@ -43,20 +43,20 @@ final class BalanceTasks
     PCollectionView<Long> count =
         tasks.apply(Combine.globally(Count.<Task>combineFn()).asSingletonView());
     return tasks
-        .apply("ByRound", ParDo.of(new ByRound(count)).withSideInputs(count))
+        .apply("KeyByRound", ParDo.of(new KeyByRoundFn(count)).withSideInputs(count))
         .setCoder(keyed)
-        .apply("Rounds", GroupByKey.create())
-        .apply("Assign", ParDo.of(new Assign(workers)))
+        .apply("GroupByRound", GroupByKey.create())
+        .apply("AssignToWorkers", ParDo.of(new AssignToWorkersFn(workers)))
         .setCoder(keyed)
-        .apply("Shares", GroupByKey.create());
+        .apply("GroupByWorker", GroupByKey.create());
   }
 
-  static final class ByRound extends DoFn<Task, KV<Integer, Task>> {
+  static final class KeyByRoundFn extends DoFn<Task, KV<Integer, Task>> {
     private static final long serialVersionUID = 1L;
 
     private final PCollectionView<Long> count;
 
-    ByRound(PCollectionView<Long> count) {
+    KeyByRoundFn(PCollectionView<Long> count) {
       this.count = count;
     }
 
@@ -68,12 +68,12 @@ final class BalanceTasks
     }
   }
 
-  static final class Assign extends DoFn<KV<Integer, Iterable<Task>>, KV<Integer, Task>> {
+  static final class AssignToWorkersFn extends DoFn<KV<Integer, Iterable<Task>>, KV<Integer, Task>> {
     private static final long serialVersionUID = 1L;
 
     private final Workers workers;
 
-    Assign(Workers workers) {
+    AssignToWorkersFn(Workers workers) {
       this.workers = workers;
     }
 

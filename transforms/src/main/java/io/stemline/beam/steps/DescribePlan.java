@@ -11,6 +11,7 @@ import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.MapElements;
 import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.SerializableFunction;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.TypeDescriptor;
@@ -19,32 +20,23 @@ import org.apache.beam.sdk.values.TypeDescriptor;
 public final class DescribePlan extends PTransform<PlanWork.Plan, PCollection<DryRunRow>> {
   private static final long serialVersionUID = 1L;
 
-  private final HashMap<String, String> acts = new HashMap<>();
+  private final HashMap<String, String> verbs = new HashMap<>();
 
   public DescribePlan(List<ModelRun> models) {
-    models.forEach(run -> acts.put(run.modelId(), run.operation().verb()));
+    models.forEach(run -> verbs.put(run.modelId(), run.operation().verb()));
   }
 
   @Override
   public PCollection<DryRunRow> expand(PlanWork.Plan plan) {
     TypeDescriptor<DryRunRow> type = TypeDescriptor.of(DryRunRow.class);
     Coder<DryRunRow> coder = new JsonCoder<>(DryRunRow.class);
-    return PCollectionList.of(
-            plan.toDo()
-                .apply(
-                    "ToDo",
-                    MapElements.into(type)
-                        .via(
-                            (Task task) ->
-                                DryRunRow.of(
-                                    task, Objects.requireNonNull(acts.get(task.modelId())))))
-                .setCoder(coder))
-        .and(
-            plan.settled()
-                .apply(
-                    "Settled",
-                    MapElements.into(type).via((TrackResult result) -> DryRunRow.of(result)))
-                .setCoder(coder))
-        .apply(Flatten.pCollections());
+    SerializableFunction<Task, DryRunRow> ofTask =
+        task -> DryRunRow.of(task, Objects.requireNonNull(verbs.get(task.modelId())));
+    SerializableFunction<TrackResult, DryRunRow> ofResult = DryRunRow::of;
+    PCollection<DryRunRow> tasks =
+        plan.toDo().apply("DescribeTasks", MapElements.into(type).via(ofTask)).setCoder(coder);
+    PCollection<DryRunRow> results =
+        plan.settled().apply("DescribeResults", MapElements.into(type).via(ofResult)).setCoder(coder);
+    return PCollectionList.of(tasks).and(results).apply(Flatten.pCollections());
   }
 }

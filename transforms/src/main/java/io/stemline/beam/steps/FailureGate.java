@@ -13,24 +13,24 @@ import org.apache.beam.sdk.values.PCollectionView;
 
 /** Lets elements pass only if a run's failures are within its limit. */
 public final class FailureGate {
-  private final PCollectionView<Boolean> open;
+  private final PCollectionView<Boolean> withinLimit;
 
   /** Adds the steps that count {@code results} to their pipeline. */
   public FailureGate(PCollection<TrackResult> results, FailureLimit limit) {
     PCollectionView<Long> failed =
         results
-            .apply("Failed", Filter.by(result -> result.track().status() == Status.FAILED))
+            .apply("KeepFailedTracks", Filter.by(result -> result.track().status() == Status.FAILED))
             .apply("CountFailed", Count.globally())
             .apply("ViewFailed", View.asSingleton());
-    open =
+    withinLimit =
         results
             .apply("CountAll", Count.globally())
-            .apply("Judge", ParDo.of(new CheckFailureLimitFn(failed, limit)).withSideInputs(failed))
-            .apply("ViewJudged", View.asSingleton());
+            .apply("CheckFailureLimit", ParDo.of(new CheckFailureLimitFn(failed, limit)).withSideInputs(failed))
+            .apply("ViewWithinLimit", View.asSingleton());
   }
 
   <T> PCollection<T> pass(String name, PCollection<T> all) {
-    return FilterWithSideInput.apply(name, all, open, (isOpen, element) -> isOpen);
+    return FilterWithSideInput.apply(name, all, withinLimit, (isOpen, element) -> isOpen);
   }
 
   static final class CheckFailureLimitFn extends DoFn<Long, Boolean> {
@@ -44,7 +44,7 @@ public final class FailureGate {
     }
 
     @ProcessElement
-    public void judge(ProcessContext context) {
+    public void check(ProcessContext context) {
       context.output(limit.allows(context.sideInput(failed), context.element()));
     }
   }

@@ -2,7 +2,7 @@ package io.stemline.beam.steps;
 
 import io.stemline.job.Run;
 import io.stemline.job.plan.FailedInputs;
-import java.io.IOException;
+import org.apache.beam.sdk.coders.SerializableCoder;
 import org.apache.beam.sdk.transforms.Impulse;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
@@ -21,45 +21,26 @@ public final class FilterFailedInputs extends PTransform<PlanWork.Plan, PlanWork
 
   private final Workers workers;
 
-  private FilterFailedInputs(Run run, String earlierRunId, Workers workers) {
+  public FilterFailedInputs(Run run, String earlierRunId, Workers workers) {
     this.workers = workers;
     this.run = run;
     this.earlierRunId = earlierRunId;
   }
 
-  public static FilterFailedInputs in(String earlierRunId, Run run, Workers workers) {
-    return new FilterFailedInputs(run, earlierRunId, workers);
-  }
-
   @Override
   public PlanWork.Plan expand(PlanWork.Plan plan) {
+    StorageFlatMapFn.Reader<byte[], FailedInputs> read =
+        (unused, storage, out) -> out.accept(FailedInputs.of(storage, run.output(), earlierRunId));
     PCollectionView<FailedInputs> failed =
         plan.getPipeline()
             .apply(Impulse.create())
-            .apply("ReadFailed", ParDo.of(new ReadFailed(run, earlierRunId, workers)))
+            .apply("ReadEarlierFailures", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, read)))
+.setCoder(SerializableCoder.of(FailedInputs.class))
             .apply(View.asSingleton());
     return new PlanWork.Plan(
-        FilterWithSideInput.apply("ToDo", plan.toDo(), failed, FailedInputs::has),
+        FilterWithSideInput.apply("FilterTasks", plan.toDo(), failed, FailedInputs::has),
         FilterWithSideInput.apply(
-            "Settled", plan.settled(), failed, (set, result) -> set.has(result.track())),
+            "FilterResults", plan.settled(), failed, (set, result) -> set.has(result.track())),
         plan.others());
-  }
-
-  static final class ReadFailed extends JobFn<byte[], FailedInputs> {
-    private static final long serialVersionUID = 1L;
-
-    private final Run run;
-    private final String runId;
-
-    ReadFailed(Run run, String runId, Workers workers) {
-      super(run.storage(), workers);
-      this.run = run;
-      this.runId = runId;
-    }
-
-    @ProcessElement
-    public void read(OutputReceiver<FailedInputs> out) throws IOException, InterruptedException {
-      attempt(storage -> out.output(FailedInputs.of(storage, run.output(), runId)));
-    }
   }
 }

@@ -23,41 +23,37 @@ import org.jspecify.annotations.Nullable;
 public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDone> {
   private static final long serialVersionUID = 1L;
 
-  private final RunFinalizer ending;
+  private final RunFinalizer finalizer;
   private final Workers workers;
 
-  private FinishRun(RunFinalizer ending, Workers workers) {
-    this.ending = ending;
+  public FinishRun(RunFinalizer finalizer, Workers workers) {
+    this.finalizer = finalizer;
     this.workers = workers;
   }
 
-  public static FinishRun with(RunFinalizer ending, Workers workers) {
-    return new FinishRun(ending, workers);
-  }
-
   @Override
-  public PDone expand(PCollectionList<RunTotals> tallies) {
-    tallies
+  public PDone expand(PCollectionList<RunTotals> totals) {
+    totals
         .apply(Flatten.pCollections())
-        .apply("AddUp", ParDo.of(new AddUp()))
+        .apply("SumTotalsPerBundle", ParDo.of(new SumPerBundleFn()))
         .setCoder(new JsonCoder<>(RunTotals.class))
-        .apply("Together", WithKeys.of(0))
+        .apply("SendToOneWorker", WithKeys.of(0))
         .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(RunTotals.class)))
         .apply(GroupByKey.create())
-        .apply("Finish", ParDo.of(new Finish(ending, workers)));
-    return PDone.in(tallies.getPipeline());
+        .apply("WriteRunFile", ParDo.of(new WriteRunFileFn(finalizer, workers)));
+    return PDone.in(totals.getPipeline());
   }
 
   /** So that the one worker that ends the run gets a tally for each bundle, and not each track. */
-  static final class AddUp extends DoFn<RunTotals, RunTotals> {
+  static final class SumPerBundleFn extends DoFn<RunTotals, RunTotals> {
     private static final long serialVersionUID = 1L;
 
     private transient @Nullable RunTotals sum;
 
     @ProcessElement
-    public void add(@Element RunTotals tally) {
+    public void add(@Element RunTotals totals) {
       sum = sum == null ? new RunTotals() : sum;
-      sum.add(tally);
+      sum.add(totals);
     }
 
     @FinishBundle
@@ -69,24 +65,24 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
     }
   }
 
-  static final class Finish extends JobFn<KV<Integer, Iterable<RunTotals>>, Void> {
+  static final class WriteRunFileFn extends JobFn<KV<Integer, Iterable<RunTotals>>, Void> {
     private static final long serialVersionUID = 1L;
 
-    private final RunFinalizer ending;
+    private final RunFinalizer finalizer;
 
-    Finish(RunFinalizer ending, Workers workers) {
-      super(ending.run().storage(), workers);
-      this.ending = ending;
+    WriteRunFileFn(RunFinalizer finalizer, Workers workers) {
+      super(finalizer.run().storage(), workers);
+      this.finalizer = finalizer;
     }
 
     @ProcessElement
-    public void finish(@Element KV<Integer, Iterable<RunTotals>> tallies)
+    public void finish(@Element KV<Integer, Iterable<RunTotals>> totals)
         throws IOException, InterruptedException {
       RunTotals total = new RunTotals();
-      tallies.getValue().forEach(total::add);
-      attempt(
+      totals.getValue().forEach(total::add);
+      withStorage(
           storage -> {
-            RunFile file = ending.finish(total);
+            RunFile file = finalizer.finish(total);
             // A scheduler sees only the job's state.
             if (file.outcome() == RunFile.Outcome.TOO_MANY_FAILURES) {
               throw new JobException(

@@ -5,10 +5,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.TreeSet;
 import org.apache.beam.sdk.coders.KvCoder;
-import org.apache.beam.sdk.coders.StringUtf8Coder;
 import org.apache.beam.sdk.coders.VarIntCoder;
 import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.beam.sdk.transforms.Filter;
 import org.apache.beam.sdk.transforms.GroupByKey;
+import org.apache.beam.sdk.transforms.MapElements;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.transforms.SerializableFunction;
@@ -16,6 +17,7 @@ import org.apache.beam.sdk.transforms.View;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionView;
+import org.apache.beam.sdk.values.TypeDescriptors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,41 +40,23 @@ final class GroupInRanges<T>
   public PCollection<KV<Integer, Iterable<T>>> expand(PCollection<T> values) {
     PCollectionView<List<String>> starts =
         values
-            .apply("Starts", ParDo.of(new Starts<>(key)))
-            .setCoder(StringUtf8Coder.of())
+            .apply("ExtractKeys", MapElements.into(TypeDescriptors.strings()).via(key))
+            .apply("PickRangeStarts", Filter.by(text -> Sha256.asLong(text) % KEYS_IN_A_RANGE == 0))
             .apply(View.asList());
     return values
-        .apply("ByRange", ParDo.of(new ByRange<>(key, starts)).withSideInputs(starts))
+        .apply("KeyByRange", ParDo.of(new KeyByRangeFn<>(key, starts)).withSideInputs(starts))
         .setCoder(KvCoder.of(VarIntCoder.of(), values.getCoder()))
         .apply(GroupByKey.create());
   }
 
-  static final class Starts<T> extends DoFn<T, String> {
-    private static final long serialVersionUID = 1L;
-
-    private final SerializableFunction<T, String> key;
-
-    Starts(SerializableFunction<T, String> key) {
-      this.key = key;
-    }
-
-    @ProcessElement
-    public void pick(@Element T value, OutputReceiver<String> out) {
-      String text = key.apply(value);
-      if (Sha256.asLong(text) % KEYS_IN_A_RANGE == 0) {
-        out.output(text);
-      }
-    }
-  }
-
-  static final class ByRange<T> extends DoFn<T, KV<Integer, T>> {
+  static final class KeyByRangeFn<T> extends DoFn<T, KV<Integer, T>> {
     private static final long serialVersionUID = 1L;
 
     private final SerializableFunction<T, String> key;
     private final PCollectionView<List<String>> view;
     private transient String @Nullable [] starts;
 
-    ByRange(SerializableFunction<T, String> key, PCollectionView<List<String>> view) {
+    KeyByRangeFn(SerializableFunction<T, String> key, PCollectionView<List<String>> view) {
       this.key = key;
       this.view = view;
     }

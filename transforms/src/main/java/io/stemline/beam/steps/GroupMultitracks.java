@@ -8,6 +8,7 @@ import org.apache.beam.sdk.coders.StringUtf8Coder;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.GroupByKey;
+import org.apache.beam.sdk.transforms.MapElements;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.KV;
@@ -16,83 +17,59 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
+import org.apache.beam.sdk.values.TypeDescriptor;
 
 /** Turns a catalog of stems' files into one of tracks with reference stems. */
 public final class GroupMultitracks
     extends PTransform<PCollection<CatalogEntry>, PCollection<CatalogEntry>> {
   private static final long serialVersionUID = 1L;
 
+  private static final TupleTag<CatalogEntry> SINGLE_FILES = new TupleTag<>("singleFiles");
+  private static final TupleTag<KV<String, CatalogEntry>> STEM_FILES = new TupleTag<>("stemFiles");
+
   private final MultitrackGrouper multitracks;
 
-  private GroupMultitracks(MultitrackGrouper multitracks) {
+  public GroupMultitracks(MultitrackGrouper multitracks) {
     this.multitracks = multitracks;
-  }
-
-  public static GroupMultitracks into(MultitrackGrouper multitracks) {
-    return new GroupMultitracks(multitracks);
   }
 
   @Override
   public PCollection<CatalogEntry> expand(PCollection<CatalogEntry> entries) {
-    TupleTag<CatalogEntry> alone = new TupleTag<>("alone");
-    TupleTag<KV<String, CatalogEntry>> files = new TupleTag<>("files");
+    
     Coder<CatalogEntry> coder = entries.getCoder();
-    PCollectionTuple parted =
+    PCollectionTuple partitioned =
         entries.apply(
-            "Place",
-            ParDo.of(new Place(multitracks, alone, files))
-                .withOutputTags(alone, TupleTagList.of(files)));
-    PCollection<CatalogEntry> gathered =
-        parted
-            .get(files)
+            "KeyByTrack",
+            ParDo.of(new KeyByTrackFn(multitracks))
+                .withOutputTags(SINGLE_FILES, TupleTagList.of(STEM_FILES)));
+    PCollection<CatalogEntry> merged =
+        partitioned
+            .get(STEM_FILES)
             .setCoder(KvCoder.of(StringUtf8Coder.of(), coder))
             .apply(GroupByKey.create())
-            .apply("Gather", ParDo.of(new Gather(multitracks)))
+            .apply("MergeStemFiles", MapElements.into(TypeDescriptor.of(CatalogEntry.class)).via((KV<String, Iterable<CatalogEntry>> track) -> multitracks.mergeTrack(JobFn.listOf(track.getValue()))))
             .setCoder(coder);
-    return PCollectionList.of(parted.get(alone).setCoder(coder))
-        .and(gathered)
+    return PCollectionList.of(partitioned.get(SINGLE_FILES).setCoder(coder))
+        .and(merged)
         .apply(Flatten.pCollections());
   }
 
-  static final class Place extends DoFn<CatalogEntry, CatalogEntry> {
+  static final class KeyByTrackFn extends DoFn<CatalogEntry, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
     private final MultitrackGrouper multitracks;
-    private final TupleTag<CatalogEntry> alone;
-    private final TupleTag<KV<String, CatalogEntry>> files;
-
-    Place(
-        MultitrackGrouper multitracks,
-        TupleTag<CatalogEntry> alone,
-        TupleTag<KV<String, CatalogEntry>> files) {
+    
+    KeyByTrackFn(MultitrackGrouper multitracks) {
       this.multitracks = multitracks;
-      this.alone = alone;
-      this.files = files;
     }
 
     @ProcessElement
-    public void place(@Element CatalogEntry entry, MultiOutputReceiver out) {
+    public void keyByTrack(@Element CatalogEntry entry, MultiOutputReceiver out) {
       multitracks
           .trackOf(entry)
           .ifPresentOrElse(
-              track -> out.get(files).output(KV.of(track, entry)),
-              () -> out.get(alone).output(multitracks.singleFileTrack(entry)));
-    }
-  }
-
-  static final class Gather extends DoFn<KV<String, Iterable<CatalogEntry>>, CatalogEntry> {
-    private static final long serialVersionUID = 1L;
-
-    private final MultitrackGrouper multitracks;
-
-    Gather(MultitrackGrouper multitracks) {
-      this.multitracks = multitracks;
-    }
-
-    @ProcessElement
-    public void gather(
-        @Element KV<String, Iterable<CatalogEntry>> track, OutputReceiver<CatalogEntry> out) {
-      out.output(multitracks.mergeTrack(JobFn.listOf(track.getValue())));
+              track -> out.get(STEM_FILES).output(KV.of(track, entry)),
+              () -> out.get(SINGLE_FILES).output(multitracks.singleFileTrack(entry)));
     }
   }
 }

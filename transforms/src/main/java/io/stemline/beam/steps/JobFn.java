@@ -24,7 +24,7 @@ abstract class JobFn<I, O> extends StorageFn<I, O> {
   }
 
   /** Any fault but a lasting {@link JobException} is left to the runner's restarts. */
-  final void attempt(Work work) throws IOException, InterruptedException {
+  final void withStorage(Work work) throws IOException, InterruptedException {
     try {
       work.run(storage());
     } catch (JobException e) {

@@ -27,40 +27,38 @@ public final class LookUpInputs
   private final StorageSettings storage;
   private final Workers workers;
 
-  private LookUpInputs(StorageSettings storage, Workers workers) {
+  public LookUpInputs(StorageSettings storage, Workers workers) {
     this.storage = storage;
     this.workers = workers;
-  }
-
-  public static LookUpInputs in(StorageSettings storage, Workers workers) {
-    return new LookUpInputs(storage, workers);
   }
 
   @Override
   public PCollection<CatalogEntry> expand(PCollection<CatalogEntry> entries) {
     Coder<CatalogEntry> coder = entries.getCoder();
-    PCollectionTuple parted =
+    PCollectionTuple partitioned =
         entries.apply(
-            "Local",
-            ParDo.of(new Local(storage, workers)).withOutputTags(KNOWN, TupleTagList.of(REMOTE)));
+            "StatLocalFiles",
+            ParDo.of(new StatLocalFilesFn(storage, workers)).withOutputTags(KNOWN, TupleTagList.of(REMOTE)));
+    StorageFlatMapFn.Reader<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> list =
+        (range, store, out) -> InputLookup.all(JobFn.listOf(range.getValue()), store).forEach(out);
     PCollection<CatalogEntry> listed =
-        parted
+        partitioned
             .get(REMOTE)
             .setCoder(coder)
             // With the id, so that a million excerpts of one file make no single group.
             .apply(new GroupInRanges<>(entry -> entry.inputUri() + '\0' + entry.id()))
-            .apply("Remote", ParDo.of(new Remote(storage, workers)))
+            .apply("ListRemoteFiles", ParDo.of(new StorageFlatMapFn<>(storage, workers, list)))
             .setCoder(coder);
-    return PCollectionList.of(parted.get(KNOWN).setCoder(coder))
+    return PCollectionList.of(partitioned.get(KNOWN).setCoder(coder))
         .and(listed)
         .apply(Flatten.pCollections());
   }
 
-  static final class Local extends JobFn<CatalogEntry, CatalogEntry> {
+  static final class StatLocalFilesFn extends JobFn<CatalogEntry, CatalogEntry> {
     private static final long serialVersionUID = 1L;
     private transient @Nullable OutageDetector outage;
 
-    Local(StorageSettings storage, Workers workers) {
+    StatLocalFilesFn(StorageSettings storage, Workers workers) {
       super(storage, workers);
     }
 
@@ -70,31 +68,16 @@ public final class LookUpInputs
       if (!InputLookup.isNeeded(entry)) {
         out.get(KNOWN).output(entry);
       } else if (entry.input().isLocal()) {
-        attempt(storage -> out.get(KNOWN).output(noted(InputLookup.one(entry, storage))));
+        withStorage(storage -> out.get(KNOWN).output(checkForOutage(InputLookup.one(entry, storage))));
       } else {
         out.get(REMOTE).output(entry);
       }
     }
 
-    private CatalogEntry noted(CatalogEntry found) {
+    private CatalogEntry checkForOutage(CatalogEntry found) {
       outage = outage == null ? new OutageDetector() : outage;
       outage.recordInput(found.inputUri(), found.failure());
       return found;
-    }
-  }
-
-  static final class Remote extends JobFn<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> {
-    private static final long serialVersionUID = 1L;
-
-    Remote(StorageSettings storage, Workers workers) {
-      super(storage, workers);
-    }
-
-    @ProcessElement
-    public void lookUp(
-        @Element KV<Integer, Iterable<CatalogEntry>> range, OutputReceiver<CatalogEntry> out)
-        throws IOException, InterruptedException {
-      attempt(storage -> InputLookup.all(listOf(range.getValue()), storage).forEach(out::output));
     }
   }
 }

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import org.apache.beam.sdk.coders.Coder;
+import org.apache.beam.sdk.coders.StringUtf8Coder;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.Impulse;
 import org.apache.beam.sdk.transforms.MapElements;
@@ -56,7 +57,7 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
   }
 
   /** Something that is known about an id: an entry that asks for it, or a marker from the index. */
-  record Fact(@Nullable CatalogEntry entry, @Nullable IndexedMarker known) {
+  record EntryOrMarker(@Nullable CatalogEntry entry, @Nullable IndexedMarker known) {
     String id() {
       return entry != null ? entry.id() : Objects.requireNonNull(known).askedId();
     }
@@ -66,43 +67,45 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
   private final Workers workers;
   private final boolean withIndex;
 
-  private PlanWork(List<ModelRun> models, Workers workers, boolean withIndex) {
+  /** Plans from listings of the output and, if {@code withIndex}, its {@link MarkerIndex}. */
+  public PlanWork(List<ModelRun> models, Workers workers, boolean withIndex) {
     this.models = models;
     this.workers = workers;
     this.withIndex = withIndex;
   }
 
-  /** Plans from listings of the output and, if {@code withIndex}, its {@link MarkerIndex}. */
-  public static PlanWork against(List<ModelRun> models, Workers workers, boolean withIndex) {
-    return new PlanWork(models, workers, withIndex);
-  }
-
   @Override
   public Plan expand(PCollection<CatalogEntry> entries) {
-    Coder<Fact> coder = new JsonCoder<>(Fact.class);
-    PCollection<Fact> facts =
+    Coder<EntryOrMarker> coder = new JsonCoder<>(EntryOrMarker.class);
+    PCollection<EntryOrMarker> items =
         entries
             .apply(
-                "Entries",
-                MapElements.into(TypeDescriptor.of(Fact.class)).via(entry -> new Fact(entry, null)))
+                "WrapEntries",
+                MapElements.into(TypeDescriptor.of(EntryOrMarker.class)).via(entry -> new EntryOrMarker(entry, null)))
             .setCoder(coder);
     if (withIndex) {
       Run run = models.get(0).run();
-      PCollection<Fact> known =
+      StorageFlatMapFn.Reader<byte[], String> list =
+          (unused, storage, out) -> run.index().parts(storage).forEach(p -> out.accept(p.uri()));
+      StorageFlatMapFn.Reader<String, EntryOrMarker> read =
+          (part, storage, out) ->
+              MarkerIndex.read(storage, new Location(part), marker -> out.accept(new EntryOrMarker(null, marker)));
+      PCollection<EntryOrMarker> known =
           entries
               .getPipeline()
               .apply(Impulse.create())
-              .apply("FindIndex", ParDo.of(new FindIndex(run, workers)))
-              .apply("Spread", Redistribute.arbitrarily())
-              .apply("ReadIndex", ParDo.of(new ReadIndex(run, workers)))
+              .apply("ListIndexParts", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, list)))
+.setCoder(StringUtf8Coder.of())
+              .apply("DistributeIndexParts", Redistribute.arbitrarily())
+              .apply("ReadMarkerIndex", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, read)))
               .setCoder(coder);
-      facts = PCollectionList.of(facts).and(known).apply(Flatten.pCollections());
+      items = PCollectionList.of(items).and(known).apply(Flatten.pCollections());
     }
     PCollectionTuple planned =
-        facts
-            .apply(new GroupInRanges<>(Fact::id))
+        items
+            .apply(new GroupInRanges<>(EntryOrMarker::id))
             .apply(
-                "Judge",
+                "CompareWithOutput",
                 ParDo.of(new PlanFn(models, workers))
                     .withOutputTags(TO_DO, TupleTagList.of(SETTLED).and(OTHERS)));
     return new Plan(
@@ -111,44 +114,11 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
         planned.get(OTHERS).setCoder(new JsonCoder<>(IndexedMarker.class)));
   }
 
-  static final class FindIndex extends JobFn<byte[], String> {
-    private static final long serialVersionUID = 1L;
-
-    private final MarkerIndex index;
-
-    FindIndex(Run run, Workers workers) {
-      super(run.storage(), workers);
-      this.index = run.index();
-    }
-
-    @ProcessElement
-    public void find(OutputReceiver<String> out) throws IOException, InterruptedException {
-      attempt(storage -> index.parts(storage).forEach(part -> out.output(part.uri())));
-    }
-  }
-
-  static final class ReadIndex extends JobFn<String, Fact> {
-    private static final long serialVersionUID = 1L;
-
-    ReadIndex(Run run, Workers workers) {
-      super(run.storage(), workers);
-    }
-
-    @ProcessElement
-    public void read(@Element String part, OutputReceiver<Fact> out)
-        throws IOException, InterruptedException {
-      attempt(
-          storage ->
-              MarkerIndex.read(
-                  storage, new Location(part), known -> out.output(new Fact(null, known))));
-    }
-  }
-
-  static final class PlanFn extends JobFn<KV<Integer, Iterable<Fact>>, Task> {
+  static final class PlanFn extends JobFn<KV<Integer, Iterable<EntryOrMarker>>, Task> {
     private static final long serialVersionUID = 1L;
 
     /** A range is held in memory. It is a hundred times its usual size only if one id fills it. */
-    private static final int MOST_FACTS = 100_000;
+    private static final int MAX_RANGE_SIZE = 100_000;
 
     private final List<ModelRun> models;
 
@@ -158,31 +128,31 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
     }
 
     @ProcessElement
-    public void judge(@Element KV<Integer, Iterable<Fact>> range, MultiOutputReceiver out)
+    public void plan(@Element KV<Integer, Iterable<EntryOrMarker>> range, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      List<Fact> facts = new ArrayList<>();
-      for (Fact fact : range.getValue()) {
-        facts.add(fact);
-        if (facts.size() > MOST_FACTS) {
-          throw workers.nonRetryable(crowded(facts));
+      List<EntryOrMarker> items = new ArrayList<>();
+      for (EntryOrMarker item : range.getValue()) {
+        items.add(item);
+        if (items.size() > MAX_RANGE_SIZE) {
+          throw workers.nonRetryable(tooManyDuplicates(items));
         }
       }
       Planner.Sink sink =
           new Planner.Sink(
-              out.get(TO_DO)::output, out.get(SETTLED)::output, out.get(OTHERS)::output);
-      attempt(
+              out.get(TO_DO)::output, (entry, result) -> out.get(SETTLED).output(result), out.get(OTHERS)::output);
+      withStorage(
           storage ->
               Planner.plan(
                   models,
                   storage,
-                  facts.stream().map(Fact::entry).filter(Objects::nonNull).toList(),
-                  facts.stream().map(Fact::known).filter(Objects::nonNull).toList(),
+                  items.stream().map(EntryOrMarker::entry).filter(Objects::nonNull).toList(),
+                  items.stream().map(EntryOrMarker::known).filter(Objects::nonNull).toList(),
                   sink));
     }
 
-    private static JobException crowded(List<Fact> facts) {
+    private static JobException tooManyDuplicates(List<EntryOrMarker> items) {
       Map<String, Long> counts =
-          facts.stream().collect(Collectors.groupingBy(Fact::id, Collectors.counting()));
+          items.stream().collect(Collectors.groupingBy(EntryOrMarker::id, Collectors.counting()));
       Map.Entry<String, Long> most =
           Collections.max(counts.entrySet(), Map.Entry.comparingByValue());
       return new JobException(

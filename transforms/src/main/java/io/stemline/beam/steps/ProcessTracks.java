@@ -27,30 +27,26 @@ public final class ProcessTracks extends PTransform<PCollection<Task>, PCollecti
   private final List<ModelRun> models;
   private final Workers workers;
 
-  private ProcessTracks(List<ModelRun> models, Workers workers) {
+  public ProcessTracks(List<ModelRun> models, Workers workers) {
     this.models = models;
     this.workers = workers;
-  }
-
-  public static ProcessTracks with(List<ModelRun> models, Workers workers) {
-    return new ProcessTracks(models, workers);
   }
 
   @Override
   public PCollection<TrackResult> expand(PCollection<Task> tasks) {
     return tasks
         .apply(new BalanceTasks(workers))
-        .apply("Separate", ParDo.of(new Separate(models, workers)))
+        .apply("ProcessAndCommit", ParDo.of(new ProcessTracksFn(models, workers)))
         .setCoder(new JsonCoder<>(TrackResult.class));
   }
 
-  static final class Separate extends JobFn<KV<Integer, Iterable<Task>>, TrackResult> {
+  static final class ProcessTracksFn extends JobFn<KV<Integer, Iterable<Task>>, TrackResult> {
     private static final long serialVersionUID = 1L;
 
     private final List<ModelRun> models;
     private transient @Nullable RunEngines engines;
 
-    Separate(List<ModelRun> models, Workers workers) {
+    ProcessTracksFn(List<ModelRun> models, Workers workers) {
       super(models.get(0).run().storage(), workers);
       this.models = models;
     }
@@ -62,15 +58,15 @@ public final class ProcessTracks extends PTransform<PCollection<Task>, PCollecti
     }
 
     @ProcessElement
-    public void separate(
-        @Element KV<Integer, Iterable<Task>> share, OutputReceiver<TrackResult> out)
+    public void process(
+        @Element KV<Integer, Iterable<Task>> assigned, OutputReceiver<TrackResult> out)
         throws IOException, InterruptedException {
-      List<Task> tasks = listOf(share.getValue());
+      List<Task> tasks = listOf(assigned.getValue());
       tasks.sort(TaskBalancer.LONGEST_FIRST);
       WorkerId worker = WorkerId.local(workers.current());
       for (ModelRun run : models) {
         Supplier<Engine> engine = () -> Objects.requireNonNull(engines).of(run);
-        attempt(
+        withStorage(
             storage ->
                 new TrackWorker(run, storage, Retries.STANDARD, engine, worker)
                     .processAll(tasks, out::output));

@@ -31,14 +31,14 @@ import org.apache.beam.sdk.values.TupleTagList;
 public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   private static final long serialVersionUID = 1L;
   private static final TupleTag<CatalogEntry> ENTRIES = new TupleTag<>("entries");
-  private static final TupleTag<RunTotals> TALLIES = new TupleTag<>("tallies");
+  private static final TupleTag<RunTotals> TOTALS = new TupleTag<>("totals");
 
   /** The entries, and counts of the files that were passed over. */
-  public record Result(PCollection<CatalogEntry> entries, PCollection<RunTotals> tallies)
+  public record Result(PCollection<CatalogEntry> entries, PCollection<RunTotals> totals)
       implements CollectionGroup {
     @Override
     public List<PCollection<?>> members() {
-      return List.of(entries, tallies);
+      return List.of(entries, totals);
     }
   }
 
@@ -46,15 +46,10 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   private final StorageSettings storage;
   private final Workers workers;
 
-  private ReadCatalog(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
+  public ReadCatalog(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
     this.workers = workers;
     this.parts = parts;
     this.storage = storage;
-  }
-
-  public static ReadCatalog from(
-      List<CatalogPart> parts, StorageSettings storage, Workers workers) {
-    return new ReadCatalog(parts, storage, workers);
   }
 
   @Override
@@ -63,24 +58,24 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
     PCollectionTuple read =
         begin
             .apply(Impulse.create())
-            .apply("Split", ParDo.of(new Split(parts, storage, workers)))
+            .apply("SplitCatalog", ParDo.of(new SplitCatalogFn(parts, storage, workers)))
             .setCoder(KvCoder.of(VarIntCoder.of(), coder))
-            .apply("Spread", GroupByKey.create())
+            .apply("DistributeParts", GroupByKey.create())
             .apply(
-                "Read",
-                ParDo.of(new Read(storage, workers))
-                    .withOutputTags(ENTRIES, TupleTagList.of(TALLIES)));
+                "ListFilesAndReadManifests",
+                ParDo.of(new ReadPartsFn(storage, workers))
+                    .withOutputTags(ENTRIES, TupleTagList.of(TOTALS)));
     return new Result(
         read.get(ENTRIES).setCoder(new JsonCoder<>(CatalogEntry.class)),
-        read.get(TALLIES).setCoder(new JsonCoder<>(RunTotals.class)));
+        read.get(TOTALS).setCoder(new JsonCoder<>(RunTotals.class)));
   }
 
-  static final class Split extends JobFn<byte[], KV<Integer, CatalogPart>> {
+  static final class SplitCatalogFn extends JobFn<byte[], KV<Integer, CatalogPart>> {
     private static final long serialVersionUID = 1L;
 
     private final List<CatalogPart> parts;
 
-    Split(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
+    SplitCatalogFn(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
       super(storage, workers);
       this.parts = parts;
     }
@@ -91,25 +86,25 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
       int[] keys =
           IntStream.range(0, workers.count()).map(worker -> workers.keyOf(worker, 0)).toArray();
       AtomicInteger count = new AtomicInteger();
-      Consumer<CatalogPart> inTurn =
+      Consumer<CatalogPart> roundRobin =
           piece -> out.output(KV.of(keys[count.getAndIncrement() % keys.length], piece));
       for (CatalogPart part : parts) {
-        attempt(storage -> Catalog.split(part, storage, inTurn));
+        withStorage(storage -> Catalog.split(part, storage, roundRobin));
       }
     }
   }
 
-  static final class Read extends JobFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
+  static final class ReadPartsFn extends JobFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
-    Read(StorageSettings storage, Workers workers) {
+    ReadPartsFn(StorageSettings storage, Workers workers) {
       super(storage, workers);
     }
 
     @ProcessElement
     public void read(@Element KV<Integer, Iterable<CatalogPart>> parts, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      AtomicLong passedOver = new AtomicLong();
+      AtomicLong skippedFiles = new AtomicLong();
       Catalog.Sink sink =
           new Catalog.Sink() {
             @Override
@@ -119,14 +114,14 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
 
             @Override
             public void skipped(Location file) {
-              passedOver.incrementAndGet();
+              skippedFiles.incrementAndGet();
             }
           };
       for (CatalogPart part : parts.getValue()) {
-        attempt(storage -> Catalog.read(part, storage, sink));
+        withStorage(storage -> Catalog.read(part, storage, sink));
       }
       // Also when it is zero: the run ends on its tallies, and there must be at least one.
-      out.get(TALLIES).output(RunTotals.ofSkippedFiles(passedOver.get()));
+      out.get(TOTALS).output(RunTotals.ofSkippedFiles(skippedFiles.get()));
     }
   }
 }

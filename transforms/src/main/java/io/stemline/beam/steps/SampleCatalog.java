@@ -3,10 +3,8 @@ package io.stemline.beam.steps;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.serialization.Sha256;
 import java.util.List;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.MapElements;
 import org.apache.beam.sdk.transforms.PTransform;
-import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.transforms.Top;
 import org.apache.beam.sdk.transforms.View;
 import org.apache.beam.sdk.values.PCollection;
@@ -23,12 +21,8 @@ public final class SampleCatalog
 
   private final int limit;
 
-  private SampleCatalog(int limit) {
+  public SampleCatalog(int limit) {
     this.limit = limit;
-  }
-
-  public static SampleCatalog to(int limit) {
-    return new SampleCatalog(limit);
   }
 
   @Override
@@ -36,33 +30,15 @@ public final class SampleCatalog
     PCollectionView<Long> threshold =
         entries
             .apply(
-                "Hash",
+                "HashIds",
                 MapElements.into(TypeDescriptors.longs()).via(entry -> Sha256.asLong(entry.id())))
             .apply(Top.smallest(limit))
             .apply(
-                "Last",
+                "FindThreshold",
                 MapElements.into(TypeDescriptors.longs())
                     .via((List<Long> least) -> least.isEmpty() ? 0L : least.get(least.size() - 1)))
             .apply(View.asSingleton());
-    return entries
-        .apply("Keep", ParDo.of(new Keep(threshold)).withSideInputs(threshold))
-        .setCoder(entries.getCoder());
-  }
-
-  static final class Keep extends DoFn<CatalogEntry, CatalogEntry> {
-    private static final long serialVersionUID = 1L;
-
-    private final PCollectionView<Long> threshold;
-
-    Keep(PCollectionView<Long> threshold) {
-      this.threshold = threshold;
-    }
-
-    @ProcessElement
-    public void keep(ProcessContext context) {
-      if (Sha256.asLong(context.element().id()) <= context.sideInput(threshold)) {
-        context.output(context.element());
-      }
-    }
+    return FilterWithSideInput.apply(
+        "KeepSample", entries, threshold, (max, entry) -> Sha256.asLong(entry.id()) <= max);
   }
 }

@@ -34,20 +34,16 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
   private static final long serialVersionUID = 1L;
 
   /** So many shards for each worker are dealt out in turn. More even out by chance. */
-  private static final int DEALT_ROUNDS = 32;
+  private static final int ROUND_ROBIN_ROUNDS = 32;
 
-  record Placed(String shard, Example example) {}
+  record ShardedExample(String shard, Example example) {}
 
   private final Recipe recipe;
   private final Workers workers;
 
-  private ShuffleExamples(Recipe recipe, Workers workers) {
+  public ShuffleExamples(Recipe recipe, Workers workers) {
     this.recipe = recipe;
     this.workers = workers;
-  }
-
-  public static ShuffleExamples by(Recipe recipe, Workers workers) {
-    return new ShuffleExamples(recipe, workers);
   }
 
   @Override
@@ -57,7 +53,7 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
     PCollection<KV<Integer, Example>> ranged =
         examples
             .apply(
-                "Range",
+                "KeyByShuffleRange",
                 WithKeys.<Integer, Example>of(example -> ShuffleOrder.rangeOf(given, example))
                     .withKeyType(TypeDescriptors.integers()))
             .setCoder(KvCoder.of(VarIntCoder.of(), examples.getCoder()));
@@ -65,51 +61,51 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
         ranged.apply(Count.perKey()).apply(View.asList());
     PCollection<Batch> shards =
         ranged
-            .apply("ByRange", GroupByKey.create())
-            .apply("Place", ParDo.of(new Place(recipe, workers, counts)).withSideInputs(counts))
-            .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(Placed.class)))
-            .apply("ByShard", GroupByKey.create())
+            .apply("GroupByRange", GroupByKey.create())
+            .apply("AssignToShards", ParDo.of(new AssignToShardsFn(recipe, workers, counts)).withSideInputs(counts))
+            .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(ShardedExample.class)))
+            .apply("GroupByShard", GroupByKey.create())
             .apply(
-                "Blend",
+                "PlanRemixes",
                 MapElements.into(TypeDescriptor.of(Batch.class))
                     .via(
-                        (KV<Integer, Iterable<Placed>> shard) ->
-                            blended(given, JobFn.listOf(shard.getValue()))))
+                        (KV<Integer, Iterable<ShardedExample>> shard) ->
+                            batchOf(given, JobFn.listOf(shard.getValue()))))
             .setCoder(coder);
     if (recipe.output().layout() == Recipe.Format.SHARDS) {
       return shards;
     }
     return shards
         .apply(
-            "Folders",
+            "KeyByFolder",
             FlatMapElements.into(
                     TypeDescriptors.kvs(
                         TypeDescriptors.strings(), TypeDescriptor.of(RemixPlan.class)))
                 .via(
                     (Batch shard) ->
                         shard.blends().stream()
-                            .map(blend -> KV.of(Batch.ofFolder(given, blend.example()), blend))
+                            .map(remix -> KV.of(Batch.ofFolder(given, remix.example()), remix))
                             .toList()))
         .setCoder(KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(RemixPlan.class)))
-        .apply("ByTrack", GroupByKey.create())
+        .apply("GroupByFolder", GroupByKey.create())
         .apply(
-            "Name",
+            "NameFolders",
             FlatMapElements.into(TypeDescriptor.of(Batch.class))
                 .via(
-                    (KV<String, Iterable<RemixPlan>> alike) ->
-                        Batch.inFolders(given, JobFn.listOf(alike.getValue()))))
+                    (KV<String, Iterable<RemixPlan>> folder) ->
+                        Batch.inFolders(given, JobFn.listOf(folder.getValue()))))
         .setCoder(coder)
-        .apply("Spread", Redistribute.arbitrarily());
+        .apply("DistributeBatches", Redistribute.arbitrarily());
   }
 
-  private static Batch blended(Recipe recipe, List<Placed> shard) {
+  private static Batch batchOf(Recipe recipe, List<ShardedExample> shard) {
     return new Batch(
         shard.get(0).shard(),
-        RemixPlan.among(recipe, shard.stream().map(Placed::example).toList()),
+        RemixPlan.among(recipe, shard.stream().map(ShardedExample::example).toList()),
         null);
   }
 
-  static final class Place extends DoFn<KV<Integer, Iterable<Example>>, KV<Integer, Placed>> {
+  static final class AssignToShardsFn extends DoFn<KV<Integer, Iterable<Example>>, KV<Integer, ShardedExample>> {
     private static final long serialVersionUID = 1L;
 
     private final Recipe recipe;
@@ -118,7 +114,7 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
     private final HashMap<Integer, Integer> keys = new HashMap<>();
     private transient @Nullable ShuffleOrder order;
 
-    Place(Recipe recipe, Workers workers, PCollectionView<List<KV<Integer, Long>>> counts) {
+    AssignToShardsFn(Recipe recipe, Workers workers, PCollectionView<List<KV<Integer, Long>>> counts) {
       this.recipe = recipe;
       this.workers = workers;
       this.counts = counts;
@@ -137,12 +133,12 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
           context.element().getKey(),
           JobFn.listOf(context.element().getValue()),
           (shard, example) ->
-              context.output(KV.of(keyOf(shard.serial()), new Placed(shard.name(), example))));
+              context.output(KV.of(keyOf(shard.serial()), new ShardedExample(shard.name(), example))));
     }
 
     private int keyOf(int serial) {
       int count = workers.count();
-      return serial / count < DEALT_ROUNDS
+      return serial / count < ROUND_ROBIN_ROUNDS
           ? keys.computeIfAbsent(serial, unused -> workers.keyOf(serial % count, serial / count))
           : -serial;
     }

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class WriteBatches extends PTransform<PCollection<Batch>, PCollection<RunTotals>> {
   private static final long serialVersionUID = 1L;
 
-  private static final TupleTag<RunTotals> TALLIES = new TupleTag<>("tallies");
+  private static final TupleTag<RunTotals> TOTALS = new TupleTag<>("totals");
   private static final TupleTag<KV<String, Boolean>> LIVE = new TupleTag<>("live");
 
   private final Run run;
@@ -37,68 +37,63 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
 
   private final transient @Nullable FailureGate gate;
 
-  private WriteBatches(Run run, DatasetCard card, Workers workers, @Nullable FailureGate gate) {
+  /** With a {@code gate} that is shut, it stores and removes nothing. */
+  public WriteBatches(Run run, DatasetCard card, Workers workers, @Nullable FailureGate gate) {
     this.gate = gate;
     this.run = run;
     this.card = card;
     this.workers = workers;
   }
 
-  /** With a {@code gate} that is shut, it stores and removes nothing. */
-  public static WriteBatches to(
-      Run run, DatasetCard card, Workers workers, @Nullable FailureGate gate) {
-    return new WriteBatches(run, card, workers, gate);
-  }
-
   @Override
   public PCollection<RunTotals> expand(PCollection<Batch> batches) {
     Coder<KV<String, Boolean>> names = KvCoder.of(StringUtf8Coder.of(), BooleanCoder.of());
-    Coder<RunTotals> tallies = new JsonCoder<>(RunTotals.class);
+    Coder<RunTotals> totals = new JsonCoder<>(RunTotals.class);
     PCollectionTuple written =
-        gated("MayPut", batches)
+        gated("GateWrites", batches)
             .apply(
-                "Put", ParDo.of(new WriteFn(this)).withOutputTags(TALLIES, TupleTagList.of(LIVE)));
+                "BuildAndWriteBatches", ParDo.of(new WriteFn(this)).withOutputTags(TOTALS, TupleTagList.of(LIVE)));
     PCollection<KV<String, Boolean>> found =
         batches
             .getPipeline()
             .apply(Impulse.create())
-            .apply("List", ParDo.of(new Find(this)))
+            .apply("ListStoredBatches", ParDo.of(new ListBatchesFn(this)))
             .setCoder(names);
     // It gives nothing, and is among the tallies so that the run ends only after it.
     PCollection<RunTotals> pruned =
         PCollectionList.of(written.get(LIVE).setCoder(names))
-            .and(gated("MayPrune", found))
-            .apply("Names", Flatten.pCollections())
+            .and(gated("GateDeletes", found))
+            .apply("MergeBatchNames", Flatten.pCollections())
             .apply(GroupByKey.create())
-            .apply("Prune", ParDo.of(new Prune(this)))
-            .setCoder(tallies);
-    return PCollectionList.of(written.get(TALLIES).setCoder(tallies))
+            .apply("DeleteStaleBatches", ParDo.of(new DeleteStaleFn(this)))
+            .setCoder(totals);
+    return PCollectionList.of(written.get(TOTALS).setCoder(totals))
         .and(pruned)
-        .apply("Tallies", Flatten.pCollections());
+        .apply("MergeTotals", Flatten.pCollections());
   }
 
   private <T> PCollection<T> gated(String name, PCollection<T> all) {
     return gate == null ? all : gate.pass(name, all);
   }
 
-  abstract static class InFolder<I, O> extends JobFn<I, O> {
+  abstract static class DatasetFolderFn<I, O> extends JobFn<I, O> {
     private static final long serialVersionUID = 1L;
 
     final DatasetCard card;
     private final Run run;
 
-    InFolder(WriteBatches transform) {
+    DatasetFolderFn(WriteBatches transform) {
       super(transform.run.storage(), transform.workers);
       this.run = transform.run;
       this.card = transform.card;
     }
 
     final void use(Consumer<DatasetFolder> work) throws IOException, InterruptedException {
-      attempt(storage -> work.accept(new DatasetFolder(run, card, storage)));
+      withStorage(storage -> work.accept(new DatasetFolder(run, card, storage)));
     }
   }
 
-  static final class WriteFn extends InFolder<Batch, RunTotals> {
+  static final class WriteFn extends DatasetFolderFn<Batch, RunTotals> {
     private static final long serialVersionUID = 1L;
 
     WriteFn(WriteBatches transform) {
@@ -109,15 +104,15 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     public void put(@Element Batch batch, MultiOutputReceiver out)
         throws IOException, InterruptedException {
       use(folder -> folder.put(batch));
-      out.get(TALLIES).output(batch.tally(card.recipe().recipe()));
+      out.get(TOTALS).output(batch.tally(card.recipe().recipe()));
       out.get(LIVE).output(KV.of(batch.name(), true));
     }
   }
 
-  static final class Find extends InFolder<byte[], KV<String, Boolean>> {
+  static final class ListBatchesFn extends DatasetFolderFn<byte[], KV<String, Boolean>> {
     private static final long serialVersionUID = 1L;
 
-    Find(WriteBatches transform) {
+    ListBatchesFn(WriteBatches transform) {
       super(transform);
     }
 
@@ -128,10 +123,10 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     }
   }
 
-  static final class Prune extends InFolder<KV<String, Iterable<Boolean>>, RunTotals> {
+  static final class DeleteStaleFn extends DatasetFolderFn<KV<String, Iterable<Boolean>>, RunTotals> {
     private static final long serialVersionUID = 1L;
 
-    Prune(WriteBatches transform) {
+    DeleteStaleFn(WriteBatches transform) {
       super(transform);
     }
 

@@ -2,11 +2,22 @@ package io.stemline.beam.steps;
 
 import io.stemline.core.storage.Retries;
 import io.stemline.job.Run;
+import io.stemline.job.TrackResult;
+import io.stemline.job.output.IndexedMarker;
+import io.stemline.job.summary.IndexWriter;
+import io.stemline.job.summary.MetricsWriter;
 import io.stemline.job.summary.PartWriter;
 import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.stream.Stream;
+import org.apache.beam.sdk.transforms.FlatMapElements;
+import org.apache.beam.sdk.transforms.Flatten;
+import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.transforms.windowing.GlobalWindow;
+import org.apache.beam.sdk.values.PCollection;
+import org.apache.beam.sdk.values.PCollectionList;
+import org.apache.beam.sdk.values.TypeDescriptor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * tally for each part, which names its files. Files that no tally names are removed at the run's
  * end.
  */
-final class WriteParts<T> extends JobFn<T, RunTotals> {
+public final class WriteParts<T> extends JobFn<T, RunTotals> {
   private static final long serialVersionUID = 1L;
 
   /** About 100 MB of tables. */
@@ -30,10 +41,35 @@ final class WriteParts<T> extends JobFn<T, RunTotals> {
   private transient @Nullable PartWriter<T> part;
   private transient long count;
 
-  WriteParts(Run run, Workers workers, Opener<T> opener) {
+  private WriteParts(Run run, Workers workers, Opener<T> opener) {
     super(run.storage(), workers);
     this.run = run;
     this.opener = opener;
+  }
+
+  /** Writes results to the two Parquet tables, and counts them. */
+  public static PCollection<RunTotals> metrics(
+      PCollection<TrackResult> results, Run run, Workers workers) {
+    return new WriteParts<TrackResult>(run, workers, MetricsWriter::new).applyTo("WriteMetricsTables", results);
+  }
+
+  /** Writes the next marker index: this run's markers, and {@code others} from earlier runs. */
+  public static PCollection<RunTotals> index(
+      PCollection<TrackResult> results, PCollection<IndexedMarker> others, Run run, Workers workers) {
+    PCollection<IndexedMarker> markers =
+        results
+            .apply(
+                "ExtractMarkers",
+                FlatMapElements.into(TypeDescriptor.of(IndexedMarker.class))
+                    .via((TrackResult result) -> Stream.ofNullable(result.known()).toList()))
+            .setCoder(others.getCoder());
+    PCollection<IndexedMarker> all =
+        PCollectionList.of(markers).and(others).apply("MergeMarkers", Flatten.pCollections());
+    return new WriteParts<IndexedMarker>(run, workers, IndexWriter::new).applyTo("WriteMarkerIndex", all);
+  }
+
+  private PCollection<RunTotals> applyTo(String name, PCollection<T> values) {
+    return values.apply(name, ParDo.of(this)).setCoder(new JsonCoder<>(RunTotals.class));
   }
 
   @ProcessElement
@@ -75,7 +111,7 @@ final class WriteParts<T> extends JobFn<T, RunTotals> {
   }
 
   private void inScratch(Retries.Step step) throws IOException, InterruptedException {
-    attempt(
+    withStorage(
         storage -> {
           try {
             step.run();

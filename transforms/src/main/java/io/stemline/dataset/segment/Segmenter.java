@@ -26,7 +26,7 @@ import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.source.HashingStream;
 import io.stemline.dataset.source.Submix;
 import io.stemline.dataset.source.TrackSources;
-import io.stemline.separation.render.RenderedTrack;
+import io.stemline.job.StagedTrack;
 import io.stemline.separation.render.Renderer;
 import java.io.IOException;
 import java.nio.channels.Channels;
@@ -85,7 +85,7 @@ public final class Segmenter {
    * @throws IOException a {@link TrackException} for a fault of the track; any other is the scratch
    *     folder's
    */
-  public RenderedTrack segment(Storage storage, String id) throws IOException {
+  public StagedTrack segment(Storage storage, String id) throws IOException {
     TrackSources sources = TrackSources.of(entry, storage);
     Submix submix = new Submix(recipe, sources);
     Path packFile = scratch.resolve(SegmentIndex.PACK_NAME);
@@ -127,12 +127,10 @@ public final class Segmenter {
               cuts,
               dropped);
       Path description = Files.writeString(scratch.resolve(SegmentIndex.FILE_NAME), Json.line(all));
-      return new RenderedTrack(
+      return new StagedTrack(
           input.sampleRate(),
           input.sourceChannels(),
           hashed.frames(),
-          1,
-          List.of(),
           Map.of(SegmentIndex.PACK_NAME, packFile, SegmentIndex.FILE_NAME, description),
           Stream.of(sources.warnings(), submix.warnings(), input.warnings(), emptiness())
               .flatMap(List::stream)

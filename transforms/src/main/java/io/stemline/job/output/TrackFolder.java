@@ -19,22 +19,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One track's folder as it was found, and the commit that replaces what it holds. */
-public final class TrackFolder {
-  private final Location location;
-  private final List<StoredFile> files;
-  private final @Nullable Marker marker;
-  private final @Nullable PendingCommit pending;
-
-  private TrackFolder(
-      Location location,
-      List<StoredFile> files,
-      @Nullable Marker marker,
-      @Nullable PendingCommit pending) {
-    this.location = location;
-    this.files = files;
-    this.marker = marker;
-    this.pending = pending;
-  }
+public record TrackFolder(Location location, List<StoredFile> files, @Nullable Marker marker, @Nullable PendingCommit pending) {
 
   /** Lists a folder, and reads what the listing shows of its state. */
   public static TrackFolder inspect(Storage storage, Location location) throws IOException {
@@ -64,17 +49,7 @@ public final class TrackFolder {
     return named(files, Marker.FILE_NAME);
   }
 
-  public Location location() {
-    return location;
-  }
-
-  public List<StoredFile> files() {
-    return files;
-  }
-
-  public @Nullable Marker marker() {
-    return marker;
-  }
+  
 
   /** The input that has this folder, also while a commit for it is unfinished. */
   public Optional<InputKey> inputKey() {

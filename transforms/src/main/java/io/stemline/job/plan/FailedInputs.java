@@ -37,26 +37,19 @@ public final class FailedInputs implements Serializable {
     LongStream.Builder hashes = LongStream.builder();
     for (StoredFile part : storage.files(output.table(Table.TRACKS.name(), runId))) {
       if (part.location().name().endsWith(".parquet")) {
-        Table.readTracks(
-            storage,
-            part.location(),
-            row -> {
-              if (row.status() == Status.FAILED) {
-                keys(
-                        row.modelId(),
-                        row.trackId(),
-                        row.inputUri(),
-                        row.manifestUri(),
-                        row.manifestLine())
-                    .forEach(hashes);
-                if (row.manifestUri() == null || row.inputUri().equals(row.manifestUri())) {
-                  hashes.add(keyOfAllIn(row.modelId(), row.inputUri()));
-                }
-              }
-            });
+        Table.readTracks(storage, part.location(), row -> addIfFailed(row, hashes));
       }
     }
     return new FailedInputs(hashes.build().sorted().toArray());
+  }
+
+  private static void addIfFailed(TrackRow row, LongStream.Builder hashes) {
+    if (row.status() == Status.FAILED) {
+      keys(row.modelId(), row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine()).forEach(hashes);
+      if (row.manifestUri() == null || row.inputUri().equals(row.manifestUri())) {
+        hashes.add(keyOfAllIn(row.modelId(), row.inputUri()));
+      }
+    }
   }
 
   public boolean has(Task task) {

@@ -12,31 +12,43 @@ import io.stemline.job.WorkerId;
 import io.stemline.job.progress.RunProgress;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 
 /** Plans a few entries and works through them at once, with no runner to share them out. */
 public final class LocalExecutor {
   private LocalExecutor() {}
 
-  /** Returns a result for each entry and model. Each entry has its file, or a failure. */
-  public static List<TrackResult> run(
-      List<ModelRun> models, List<CatalogEntry> entries, RunEngines engines, Storage storage)
+  /**
+   * Passes a result for each entry and model to {@code results}, on the calling thread. Each entry
+   * must have either its file or a failure.
+   */
+  public static void run(
+      List<ModelRun> models,
+      List<CatalogEntry> entries,
+      RunEngines engines,
+      Storage storage,
+      BiConsumer<CatalogEntry, TrackResult> results)
       throws IOException, InterruptedException {
     List<Task> tasks = new ArrayList<>();
-    List<TrackResult> results = new ArrayList<>();
     Planner.plan(
-        models,
-        storage,
-        entries,
-        List.of(),
-        new Planner.Sink(tasks::add, results::add, other -> {}));
+        models, storage, entries, List.of(), new Planner.Sink(tasks::add, results, other -> {}));
     for (ModelRun model : models) {
-      tasks.stream()
-          .filter(task -> task.modelId().equals(model.modelId()))
-          .forEach(task -> RunProgress.of(model.runId()).plan(task.work()));
+      Map<String, CatalogEntry> byTrackId = new HashMap<>();
+      for (Task task : tasks) {
+        if (task.modelId().equals(model.modelId())) {
+          byTrackId.put(task.trackId(), task.entry());
+          RunProgress.of(model.runId()).plan(task.work());
+        }
+      }
+      Consumer<TrackResult> withEntry =
+          row -> results.accept(Objects.requireNonNull(byTrackId.get(row.track().trackId())), row);
       new TrackWorker(model, storage, Retries.STANDARD, () -> engines.of(model), WorkerId.local(0))
-          .processAll(tasks, results::add);
+          .processAll(tasks, withEntry);
     }
-    return results;
   }
 }

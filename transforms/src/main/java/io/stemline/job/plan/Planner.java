@@ -11,7 +11,6 @@ import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.ModelRun;
 import io.stemline.job.ResumeDecision;
-import io.stemline.job.SeparateOperation;
 import io.stemline.job.Task;
 import io.stemline.job.TrackResult;
 import io.stemline.job.output.IndexedMarker;
@@ -28,6 +27,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -40,9 +40,9 @@ public final class Planner {
    * @param others the known markers of tracks that no entry turned out to be
    */
   public record Sink(
-      Consumer<Task> toDo, Consumer<TrackResult> settled, Consumer<IndexedMarker> others) {}
+      Consumer<Task> toDo, BiConsumer<CatalogEntry, TrackResult> settled, Consumer<IndexedMarker> others) {}
 
-  private static final Comparator<CatalogEntry> BY_CLAIM =
+  private static final Comparator<CatalogEntry> BY_PRIORITY =
       Comparator.comparing((CatalogEntry entry) -> !entry.explicitId())
           .thenComparing(entry -> entry.explicitId() ? "" : entry.inputUri())
           .thenComparing(entry -> Objects.toString(entry.manifestUri(), ""))
@@ -53,7 +53,7 @@ public final class Planner {
   private final TrackFolderCache folders;
   private final Sink sink;
   private final OutageDetector outage = new OutageDetector();
-  private final Set<String> judged = new HashSet<>();
+  private final Set<String> plannedIds = new HashSet<>();
 
   private Planner(ModelRun run, Storage storage, TrackFolderCache folders, Sink sink) {
     this.run = run;
@@ -78,79 +78,76 @@ public final class Planner {
     Map<String, List<CatalogEntry>> byId =
         entries.stream()
             .collect(Collectors.groupingBy(CatalogEntry::id, TreeMap::new, Collectors.toList()));
-    Set<String> likely = new HashSet<>(byId.keySet());
+    Set<String> likelyIds = new HashSet<>(byId.keySet());
     known.stream()
-        .filter(copy -> byId.containsKey(copy.askedId()))
-        .forEach(copy -> likely.add(copy.trackId()));
+        .filter(indexed -> byId.containsKey(indexed.askedId()))
+        .forEach(indexed -> likelyIds.add(indexed.trackId()));
     byId.values().stream()
-        .filter(clash -> clash.size() > 1)
+        .filter(collision -> collision.size() > 1)
         .flatMap(List::stream)
         .filter(entry -> !entry.explicitId())
-        .forEach(entry -> likely.add(TrackIds.withHashSuffix(entry)));
+        .forEach(entry -> likelyIds.add(TrackIds.withHashSuffix(entry)));
     List<Planner> planners = new ArrayList<>();
     for (ModelRun run : models) {
       planners.add(
-          new Planner(run, storage, TrackFolderCache.load(run, storage, likely, known), sink));
+          new Planner(run, storage, TrackFolderCache.load(run, storage, likelyIds, known), sink));
     }
-    for (Map.Entry<String, List<CatalogEntry>> claims : byId.entrySet()) {
+    for (Map.Entry<String, List<CatalogEntry>> sameId : byId.entrySet()) {
       // A model that is new to an id follows the others, so that a track has one id in all.
-      InputKey precedent = null;
-      for (Planner planner : planners) {
-        precedent =
-            precedent == null
-                ? planner.folders.of(claims.getKey()).inputKey().orElse(null)
-                : precedent;
+      InputKey previousOwner = null;
+      for (int i = 0; i < planners.size() && previousOwner == null; i++) {
+        previousOwner = planners.get(i).folders.of(sameId.getKey()).inputKey().orElse(null);
       }
       for (Planner planner : planners) {
-        planner.settle(claims.getKey(), claims.getValue(), precedent);
+        planner.assignIds(sameId.getKey(), sameId.getValue(), previousOwner);
       }
     }
     known.stream()
-        .filter(copy -> planners.stream().noneMatch(planner -> planner.hasJudged(copy)))
+        .filter(indexed -> planners.stream().noneMatch(planner -> planner.hasPlanned(indexed)))
         .forEach(sink.others());
   }
 
-  private boolean hasJudged(IndexedMarker copy) {
-    return copy.modelId().equals(run.modelId()) && judged.contains(copy.trackId());
+  private boolean hasPlanned(IndexedMarker indexed) {
+    return indexed.modelId().equals(run.modelId()) && plannedIds.contains(indexed.trackId());
   }
 
-  private void settle(String id, List<CatalogEntry> entries, @Nullable InputKey precedent)
+  private void assignIds(String id, List<CatalogEntry> entries, @Nullable InputKey previousOwner)
       throws IOException {
-    List<CatalogEntry> claimants = new ArrayList<>();
+    List<CatalogEntry> candidates = new ArrayList<>();
     for (CatalogEntry entry : entries) {
       Failure failure = entry.failure();
       if (failure != null && failure.code() == ErrorCode.BAD_MANIFEST_ROW) {
         fail(id, entry, failure);
       } else {
-        claimants.add(entry);
+        candidates.add(entry);
       }
     }
-    if (claimants.isEmpty()) {
+    if (candidates.isEmpty()) {
       return;
     }
-    claimants = withoutRepeats(claimants);
-    TrackFolder state = folders.of(id);
+    candidates = deduplicate(candidates);
+    TrackFolder folder = folders.of(id);
     // Only a model's stems are worth keeping for an input that has left the catalog.
-    CatalogEntry heir = run.operation() instanceof SeparateOperation ? null : claimants.get(0);
-    CatalogEntry keeper = keeper(claimants, state.inputKey().orElse(precedent)).orElse(heir);
-    for (CatalogEntry entry : claimants) {
-      if (entry.equals(keeper)) {
-        judge(id, entry, state);
+    CatalogEntry fallback = run.operation().engine().isPresent() ? null : candidates.get(0);
+    CatalogEntry idOwner = idOwner(candidates, folder.inputKey().orElse(previousOwner)).orElse(fallback);
+    for (CatalogEntry entry : candidates) {
+      if (entry.equals(idOwner)) {
+        planTrack(id, entry, folder);
       } else if (entry.explicitId()) {
-        String holder = describe(Objects.requireNonNull(keeper));
+        String holder = describe(Objects.requireNonNull(idOwner));
         fail(
             id,
             entry,
             new Failure(ErrorCode.DUPLICATE_ID, "its id " + id + " belongs to " + holder));
       } else {
         String suffixed = TrackIds.withHashSuffix(entry);
-        judge(suffixed, entry, folders.of(suffixed));
+        planTrack(suffixed, entry, folders.of(suffixed));
       }
     }
   }
 
   /** The entry that gets the id. There is none if it stays with an input outside this catalog. */
-  private static Optional<CatalogEntry> keeper(
+  private static Optional<CatalogEntry> idOwner(
       List<CatalogEntry> sorted, @Nullable InputKey holder) {
     if (holder == null) {
       return Optional.of(sorted.get(0));
@@ -163,9 +160,9 @@ public final class Planner {
   }
 
   /** The same input under the same id is one track, however often it is listed. */
-  private static List<CatalogEntry> withoutRepeats(List<CatalogEntry> entries) {
+  private static List<CatalogEntry> deduplicate(List<CatalogEntry> entries) {
     Map<List<Object>, List<CatalogEntry>> byInput = new LinkedHashMap<>();
-    for (CatalogEntry entry : entries.stream().sorted(BY_CLAIM).toList()) {
+    for (CatalogEntry entry : entries.stream().sorted(BY_PRIORITY).toList()) {
       byInput
           .computeIfAbsent(
               List.of(entry.inputUri(), entry.excerpt(), entry.addends()),
@@ -181,18 +178,18 @@ public final class Planner {
               .findFirst()
               .orElse(same.get(0));
       if (same.size() > 1) {
-        CatalogEntry again = same.get(kept.equals(same.get(0)) ? 1 : 0);
+        CatalogEntry duplicate = same.get(kept.equals(same.get(0)) ? 1 : 0);
         kept =
             kept.withWarning(
                 "listed %d times and separated once; it is also %s"
-                    .formatted(same.size(), describe(again)));
+                    .formatted(same.size(), describe(duplicate)));
       }
       distinct.add(kept);
     }
     return distinct;
   }
 
-  private void judge(String id, CatalogEntry entry, TrackFolder state) {
+  private void planTrack(String id, CatalogEntry entry, TrackFolder folder) {
     StoredFile file = entry.file();
     if (entry.failure() != null || file == null) {
       fail(id, entry, Objects.requireNonNull(entry.failure()));
@@ -208,25 +205,18 @@ public final class Planner {
       return;
     }
     outage.recordInput(entry.inputUri(), null);
-    judged.add(id);
-    ResumeDecision verdict = ResumeDecision.of(run, input, entry, state);
-    if (verdict == ResumeDecision.DONE) {
-      sink.settled().accept(TrackResult.done(run, id, entry, state));
+    plannedIds.add(id);
+    ResumeDecision decision = ResumeDecision.of(run, input, entry, folder);
+    if (decision == ResumeDecision.DONE) {
+      sink.settled().accept(entry, TrackResult.done(run, id, entry, folder));
     } else {
-      sink.toDo()
-          .accept(
-              new Task(
-                  run.modelId(),
-                  id,
-                  entry,
-                  input,
-                  verdict,
-                  WorkEstimate.seconds(input, entry.excerpt())));
+      double work = WorkEstimate.seconds(input, entry.excerpt());
+      sink.toDo().accept(new Task(run.modelId(), id, entry, input, decision, work));
     }
   }
 
   private void fail(String id, CatalogEntry entry, Failure failure) {
-    sink.settled().accept(TrackResult.failed(run, id, entry, failure, 0, null));
+    sink.settled().accept(entry, TrackResult.failed(run, id, entry, failure, 0, null));
   }
 
   private static String describe(CatalogEntry entry) {

@@ -1,8 +1,8 @@
 package io.stemline.job.plan;
 
 import io.stemline.audio.dsp.Excerpt;
+import io.stemline.catalog.names.FileNames;
 import io.stemline.core.storage.StoredFile;
-import java.util.Locale;
 
 /** Guesses an input's length from its size, which a listing gives for free. */
 final class WorkEstimate {
@@ -18,7 +18,7 @@ final class WorkEstimate {
   }
 
   private static int bytesPerSecond(String name) {
-    return switch (name.substring(name.lastIndexOf('.') + 1).toLowerCase(Locale.ROOT)) {
+    return switch (FileNames.extension(name)) {
       case "wav", "wave", "aif", "aiff", "w64", "rf64", "caf", "au" -> 176_400;
       case "flac", "ape", "wv", "tta" -> 110_000;
       case "mp4", "m4v", "mov", "mkv", "webm", "avi", "ts", "mpg", "mxf" -> 400_000;

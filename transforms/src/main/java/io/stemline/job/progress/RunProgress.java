@@ -2,12 +2,13 @@ package io.stemline.job.progress;
 
 import io.stemline.core.parquet.Status;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.DoubleAdder;
 import java.util.concurrent.atomic.LongAdder;
 
 /** What this JVM has done so far for one run. Work is counted in estimated seconds of audio. */
-public final class RunProgress {
+public final class RunProgress implements AutoCloseable {
   /** One reading. Those of several JVMs add up. */
   public record Counts(
       long planned,
@@ -32,8 +33,19 @@ public final class RunProgress {
 
   private RunProgress() {}
 
-  public static RunProgress of(String runId) {
+  /** Starts to collect a run's counts in this JVM. Close the result when the run ends. */
+  public static RunProgress watch(String runId) {
     return BY_RUN.computeIfAbsent(runId, unused -> new RunProgress());
+  }
+
+  /** The counters of a run. If nothing in this JVM watches the run, updates are discarded. */
+  public static RunProgress of(String runId) {
+    return Objects.requireNonNullElseGet(BY_RUN.get(runId), RunProgress::new);
+  }
+
+  @Override
+  public void close() {
+    BY_RUN.values().remove(this);
   }
 
   /** One more input will get a row, after about this much work. */

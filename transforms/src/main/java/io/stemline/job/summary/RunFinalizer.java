@@ -104,7 +104,6 @@ public record RunFinalizer(
       @Nullable Map<String, Map<String, Long>> dataset,
       Instant now) {
     Instant startedAt = request.startedAt();
-    FailureLimit maxFailures = request.maxFailures();
     double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
 
     return new RunFile(
@@ -120,7 +119,7 @@ public record RunFinalizer(
         run.policy().retryFailed(),
         run.output().root().uri(),
         models.stream().map(RunFinalizer::describe).toList(),
-        maxFailures.toString(),
+        request.maxFailures().toString(),
         request.versions(),
         new RunFile.Counts(
             total.rows() / models.size(),

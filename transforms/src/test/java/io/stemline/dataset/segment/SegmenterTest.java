@@ -11,7 +11,7 @@ import io.stemline.catalog.names.FileNames;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
-import io.stemline.separation.render.RenderedTrack;
+import io.stemline.job.StagedTrack;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Entries;
 import io.stemline.testing.Recipes;
@@ -23,6 +23,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -39,7 +40,7 @@ class SegmenterTest {
   @TempDir Path folder;
   private final Map<String, Recording> stems = new TreeMap<>();
   private Location mixture;
-  private RenderedTrack rendition;
+  private StagedTrack staged;
 
   private SegmenterTest stem(String path, float[][] samples) throws IOException {
     Location file =
@@ -54,7 +55,7 @@ class SegmenterTest {
 
   private SegmentIndex cut(String keys) throws IOException {
     CatalogEntry entry = Entries.withStems(mixture, folder.resolve("in"), stems);
-    rendition =
+    staged =
         new Segmenter(Recipes.of(keys), entry, folder, (seconds, share) -> {})
             .segment(new LocalStorage(), "id");
     return Json.MAPPER.readValue(
@@ -179,7 +180,7 @@ class SegmenterTest {
     assertThatThrownBy(() -> cut("stems: {strings: [guitar]}, rest: rest"))
         .hasMessageContaining("do not tell guitar apart");
     cut("stems: {bass: [bass]}, rest: rest");
-    assertThat(rendition.warnings()).containsExactly("it has no source for bass, which is silent");
+    assertThat(staged.warnings()).containsExactly("it has no source for bass, which is silent");
   }
 
   @Test
@@ -218,7 +219,7 @@ class SegmenterTest {
 
     assertThat(Signals.snrDb(Signals.sum(A, B), samples(cuts.cuts().get(0), "mixture")))
         .isGreaterThan(75);
-    assertThat(rendition.warnings()).containsExactly("the stem S02 (Drums) is absent");
+    assertThat(staged.warnings()).containsExactly("the stem S02 (Drums) is absent");
     assertThat(cuts.kin()).startsWith("score abc");
   }
 
@@ -252,7 +253,7 @@ class SegmenterTest {
     stem("mixture", Signals.sum(A, B)).stem("drums", A);
     cut(AUDIO + "stems: {rhythm: [drums, bass, congas]}, rest: other");
 
-    assertThat(rendition.warnings())
+    assertThat(staged.warnings())
         .containsExactly("its stems do not tell bass apart from the rest, so rhythm may lack it");
   }
 

@@ -1,4 +1,4 @@
-package io.stemline.job;
+package io.stemline.dataset.segment;
 
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.serialization.Json;
@@ -7,9 +7,13 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.dataset.recipe.Recipe;
-import io.stemline.dataset.segment.Segmenter;
 import io.stemline.dataset.source.TrackSources;
+import io.stemline.job.ResumeDecision;
+import io.stemline.job.Task;
+import io.stemline.job.TrackAttempt;
+import io.stemline.job.TrackOperation;
 import io.stemline.job.output.OutputLayout;
+import io.stemline.job.output.TrackFolder;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +36,23 @@ public record SegmentOperation(Recipe recipe) implements TrackOperation {
   @Override
   public Map<String, Object> describe() {
     return Segmenter.describe(recipe);
+  }
+
+  @Override
+  public boolean scoresStems() {
+    return false;
+  }
+
+  @Override
+  public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
+      throws IOException {
+    Task task = attempt.task();
+    String id = Sha256.of(Json.line(attempt.run().fingerprintOf(task.input())));
+    return attempt.commit(
+        folder,
+        "cpu",
+        (scratch, listener) ->
+            new Segmenter(recipe, task.entry(), scratch, listener).segment(attempt.storage(), id));
   }
 
   @Override

@@ -1,0 +1,40 @@
+package io.stemline.pipeline;
+
+import io.stemline.beam.steps.AssignSplits;
+import io.stemline.beam.steps.FailureGate;
+import io.stemline.beam.steps.PlanWork;
+import io.stemline.beam.steps.ReadCatalog;
+import io.stemline.beam.steps.ShuffleExamples;
+import io.stemline.beam.steps.Workers;
+import io.stemline.beam.steps.WriteBatches;
+import io.stemline.dataset.recipe.Recipe;
+import io.stemline.dataset.store.DatasetCard;
+import io.stemline.job.TrackResult;
+import io.stemline.job.summary.RunTotals;
+import org.apache.beam.sdk.Pipeline;
+import org.apache.beam.sdk.values.PCollection;
+import org.apache.beam.sdk.values.PCollectionList;
+
+/** The graph of {@code dataset}: plan, segment each track, assign splits, shuffle, write shards. */
+public record DatasetGraph(DatasetCard card) implements JobGraph {
+  @Override
+  public CatalogJob.Flow addTo(Pipeline pipeline, CatalogJob job, Workers workers) {
+    Recipe recipe = card.recipe().recipe();
+    ReadCatalog.Result catalog = job.readCatalog(pipeline, workers);
+    PlanWork.Plan plan = job.plan(catalog.entries(), workers);
+    CatalogJob.Flow flow = job.process("SegmentTracks", plan, workers);
+    PCollection<TrackResult> tracks = flow.mergeResults();
+    // A run with too many failures must not replace a finished dataset.
+    FailureGate gate = card.renews() ? new FailureGate(tracks, job.request().maxFailures()) : null;
+    AssignSplits.Result splits = tracks.apply(new AssignSplits(job.models().get(0), recipe, workers));
+    PCollection<RunTotals> written =
+        splits
+            .examples()
+            .apply(new ShuffleExamples(recipe, workers))
+            .apply(new WriteBatches(job.run(), card, workers, gate));
+    PCollectionList<RunTotals> totals =
+        PCollectionList.of(catalog.totals()).and(splits.totals()).and(written);
+    job.finish(plan, splits.results(), totals, card, workers);
+    return flow;
+  }
+}

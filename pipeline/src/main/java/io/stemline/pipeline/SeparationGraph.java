@@ -1,0 +1,19 @@
+package io.stemline.pipeline;
+
+import io.stemline.beam.steps.PlanWork;
+import io.stemline.beam.steps.ReadCatalog;
+import io.stemline.beam.steps.Workers;
+import org.apache.beam.sdk.Pipeline;
+import org.apache.beam.sdk.values.PCollectionList;
+
+/** The graph of {@code separate} and {@code evaluate}: plan, process each track, write tables. */
+public final class SeparationGraph implements JobGraph {
+  @Override
+  public CatalogJob.Flow addTo(Pipeline pipeline, CatalogJob job, Workers workers) {
+    ReadCatalog.Result catalog = job.readCatalog(pipeline, workers);
+    PlanWork.Plan plan = job.plan(catalog.entries(), workers);
+    CatalogJob.Flow flow = job.process("SeparateAndScoreTracks", plan, workers);
+    job.finish(plan, flow.mergeResults(), PCollectionList.of(catalog.totals()), null, workers);
+    return flow;
+  }
+}
