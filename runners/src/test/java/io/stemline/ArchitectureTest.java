@@ -24,7 +24,8 @@ class ArchitectureTest {
 
   /** From the lowest layer to the highest. */
   private static final List<String> LAYERS =
-      Stream.of("core", "audio", "catalog", "separation", "scoring", "job", "dataset", "api", "beam")
+      Stream.of(
+              "core", "audio", "catalog", "separation", "scoring", "job", "dataset", "api", "beam")
           .map(layer -> "io.stemline." + layer + "..")
           .toList();
 

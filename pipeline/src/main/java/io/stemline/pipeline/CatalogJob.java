@@ -46,7 +46,9 @@ public record CatalogJob(
   /** The points of the graph at which a runner can count planned and finished work. */
   public record Flow(PlanWork.Plan plan, PCollection<TrackResult> processed) {
     PCollection<TrackResult> mergeResults() {
-      return PCollectionList.of(plan.settled()).and(processed).apply("MergeResults", Flatten.pCollections());
+      return PCollectionList.of(plan.settled())
+          .and(processed)
+          .apply("MergeResults", Flatten.pCollections());
     }
   }
 

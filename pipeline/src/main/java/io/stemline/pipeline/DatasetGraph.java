@@ -26,7 +26,8 @@ public record DatasetGraph(DatasetCard card) implements JobGraph {
     PCollection<TrackResult> tracks = flow.mergeResults();
     // A run with too many failures must not replace a finished dataset.
     FailureGate gate = card.renews() ? new FailureGate(tracks, job.request().maxFailures()) : null;
-    AssignSplits.Result splits = tracks.apply(new AssignSplits(job.models().get(0), recipe, workers));
+    AssignSplits.Result splits =
+        tracks.apply(new AssignSplits(job.models().get(0), recipe, workers));
     PCollection<RunTotals> written =
         splits
             .examples()

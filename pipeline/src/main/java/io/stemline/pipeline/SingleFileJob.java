@@ -39,7 +39,8 @@ public record SingleFileJob(CatalogJob job, CatalogEntry entry) {
     List<TrackResult> results = new ArrayList<>();
     try (RunEngines engines = new RunEngines(job.models())) {
       Storage storage = run.storage().open();
-      LocalExecutor.run(job.models(), List.of(entry), engines, storage, (e, row) -> results.add(row));
+      LocalExecutor.run(
+          job.models(), List.of(entry), engines, storage, (e, row) -> results.add(row));
     }
     return new RunFinalizer(run, job.models(), job.request(), 1, null).finish(writeTables(results));
   }

@@ -50,6 +50,8 @@ final class DatasetCommand extends JobCommand {
         datasetOptions.arguments(),
         List.of(new SegmentOperation(recipe.recipe())),
         datasetOptions.multitracks(),
-        new DatasetGraph(DatasetCard.forRun(options.output(), recipe, options.limit() != null, locations, storage)));
+        new DatasetGraph(
+            DatasetCard.forRun(
+                options.output(), recipe, options.limit() != null, locations, storage)));
   }
 }

@@ -54,7 +54,9 @@ abstract class JobCommand implements Callable<Integer> {
   @Mixin RunOptions options;
   @Mixin StorageOptions storageOptions;
 
-  /** {@code earlierArguments} are those of the run that is retried, which apply unless overridden. */
+  /**
+   * {@code earlierArguments} are those of the run that is retried, which apply unless overridden.
+   */
   abstract Request request(List<String> earlierArguments, Storage storage) throws IOException;
 
   /** The run whose failures are all that this one takes. */
@@ -76,13 +78,18 @@ abstract class JobCommand implements Callable<Integer> {
     CommandLine line = spec.commandLine();
     try (StorageSettings.Lease unused = storageSettings.lease()) {
       return new JobRunner(
-              job(storageSettings, flink.submission()), flink, line.getOut(), line.getErr(), options.json)
+              job(storageSettings, flink.submission()),
+              flink,
+              line.getOut(),
+              line.getErr(),
+              options.json)
           .execute(options.dryRun);
     }
   }
 
   /** Checks all that can be checked before a job starts. */
-  private CatalogJob job(StorageSettings storageSettings, Submission submission) throws IOException {
+  private CatalogJob job(StorageSettings storageSettings, Submission submission)
+      throws IOException {
     Instant startedAt = Instant.now();
     Storage storage = storageSettings.open();
     OutputLayout output = options.output();
@@ -95,7 +102,9 @@ abstract class JobCommand implements Callable<Integer> {
           "Two of %s have one name, and would share a folder. Rename one.".formatted(names));
     }
     List<String> inputs =
-        parsed.inputs().isEmpty() ? earlier.map(RunFile::inputs).orElse(List.of()) : parsed.inputs();
+        parsed.inputs().isEmpty()
+            ? earlier.map(RunFile::inputs).orElse(List.of())
+            : parsed.inputs();
     if (inputs.isEmpty()) {
       throw new UsageException("Name at least one INPUT: a media file, folder, glob or manifest.");
     }
@@ -119,8 +128,8 @@ abstract class JobCommand implements Callable<Integer> {
     return new CatalogJob(run, models, request, parts, parsed.multitracks(), parsed.graph());
   }
 
-  private Optional<RunFile> readRetriedRun(@Nullable String runId, Storage storage, OutputLayout output)
-      throws IOException {
+  private Optional<RunFile> readRetriedRun(
+      @Nullable String runId, Storage storage, OutputLayout output) throws IOException {
     if (runId == null) {
       return Optional.empty();
     }

@@ -83,7 +83,8 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
           flink.isOptional() ? SingleFileJob.of(job) : Optional.empty();
       if (single.isPresent()) {
         loadModels(local, engines, display);
-        await(lock.startAs(run.id(), () -> background.submit(single.get()::run)), progress, display);
+        await(
+            lock.startAs(run.id(), () -> background.submit(single.get()::run)), progress, display);
       } else {
         Future<Supplier<RunningJob>> ready = prepareGraph(background, scratch);
         loadModels(local, engines, display);
@@ -123,8 +124,6 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
         : CompletableFuture.completedFuture(flink.prepare(job, scratch));
   }
 
-  
-
   private static void await(Future<?> work, RunProgress progress, ProgressDisplay display)
       throws InterruptedException, ExecutionException {
     while (true) {
@@ -145,7 +144,8 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
       Optional<EngineSpec> spec = model.operation().engine();
       if (spec.isPresent()) {
         for (Model network : spec.get().networks()) {
-          network.fetch(job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
+          network.fetch(
+              job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
         }
         Engine engine = engines.of(model, display::say);
         display.say(

@@ -34,6 +34,11 @@ final class SeparateCommand extends SeparationCommand {
   Request request(List<String> earlierArguments, Storage storage) {
     StemOptions stems = stemOptions.overriding(earlierArguments);
     return new Request(
-        Run.Command.SEPARATE, inputs, stems.arguments(), models(stems, storage), null, new SeparationGraph());
+        Run.Command.SEPARATE,
+        inputs,
+        stems.arguments(),
+        models(stems, storage),
+        null,
+        new SeparationGraph());
   }
 }

@@ -30,8 +30,6 @@ public record Submission(Mode mode, Configuration configuration) {
     DETACHED
   }
 
-  
-
   /** Whether Flink called {@code main}, from its client or inside a JobManager. */
   public static boolean isCalledByFlink() {
     // By the stack, so that --help need not load Flink.
@@ -73,8 +71,6 @@ public record Submission(Mode mode, Configuration configuration) {
     }
     return new Submission(attached ? Mode.ATTACHED : Mode.DETACHED, remote);
   }
-
-  
 
   /** The job's id, where Flink fixes it so that it can run {@code main} again after a failover. */
   public Optional<String> fixedJobId() {

@@ -85,13 +85,17 @@ final class MarkerFactory {
     for (RenderedTrack.Stem stem : rendered.stems()) {
       LevelMeter levels = stem.levels();
       rows.add(
-          new StemRow(track.runId(), track.trackId(), track.modelId(),
+          new StemRow(
+              track.runId(),
+              track.trackId(),
+              track.modelId(),
               stem.name(),
               stemLocation.apply(stem).uri(),
               stem.bytes(),
               stem.sha256(),
               stem.frames(),
-              (double) stem.frames() / stem.sampleRate(), track.rtf(),
+              (double) stem.frames() / stem.sampleRate(),
+              track.rtf(),
               levels.peak(),
               levels.rmsDb(),
               levels.lufs(),

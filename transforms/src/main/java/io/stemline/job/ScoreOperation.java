@@ -44,7 +44,8 @@ public record ScoreOperation(Location folder) implements TrackOperation {
   public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
       throws IOException {
     MarkerFactory.Effort effort =
-        new MarkerFactory.Effort(attempt.worker(), null, attempt.attempts().incrementAndGet(), null);
+        new MarkerFactory.Effort(
+            attempt.worker(), null, attempt.attempts().incrementAndGet(), null);
     return attempt.score(folder, scoring -> scoring.scoreEstimates(this, effort));
   }
 

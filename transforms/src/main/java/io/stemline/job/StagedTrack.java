@@ -23,6 +23,11 @@ public record StagedTrack(
 
   static StagedTrack of(RenderedTrack track) {
     return new StagedTrack(
-        track.sampleRate(), track.channels(), track.frames(), track.files(), track.warnings(), track);
+        track.sampleRate(),
+        track.channels(),
+        track.frames(),
+        track.files(),
+        track.warnings(),
+        track);
   }
 }

@@ -49,7 +49,8 @@ record TrackScoring(
             null);
     Function<RenderedTrack.Stem, Location> stemLocation =
         stem -> Objects.requireNonNull(files.get(stem.name())).location();
-    Marker marker = MarkerFactory.of(run, task, StagedTrack.of(found), stemLocation, Map.of(), effort);
+    Marker marker =
+        MarkerFactory.of(run, task, StagedTrack.of(found), stemLocation, Map.of(), effort);
     return score(marker, parts, List.copyOf(files.keySet()));
   }
 
@@ -86,8 +87,7 @@ record TrackScoring(
   }
 
   /** Scores the marker's stems. {@code offered} names all stems that the model can produce. */
-  Marker score(Marker marker, List<Recording> mixture, List<String> offered)
-      throws IOException {
+  Marker score(Marker marker, List<Recording> mixture, List<String> offered) throws IOException {
     Map<String, Recording> files = new LinkedHashMap<>();
     for (StemRow stem : marker.stems()) {
       files.put(stem.stem(), Recording.at(marker.locate(stem, run.folderOf(task.trackId()))));

@@ -65,7 +65,8 @@ public final class TrackWorker {
    */
   public void processAll(List<Task> assigned, Consumer<TrackResult> results)
       throws InterruptedException {
-    List<Task> tasks = assigned.stream().filter(task -> task.modelId().equals(run.modelId())).toList();
+    List<Task> tasks =
+        assigned.stream().filter(task -> task.modelId().equals(run.modelId())).toList();
     if (tasks.isEmpty()) {
       return;
     }
@@ -87,7 +88,7 @@ public final class TrackWorker {
   void work(List<Task> tasks, IntSupplier inFlight, Consumer<TrackResult> results)
       throws InterruptedException {
     CrashGuard guard = newGuard();
-    
+
     // Suspects go last, so that the others are done whatever becomes of them.
     Iterator<Task> waiting =
         tasks.stream()
@@ -133,8 +134,7 @@ public final class TrackWorker {
       requireNotCancelled();
       String id = task.trackId();
       LOG.warn("Track {} of run {} failed: {}", id, run.runId(), e.getMessage(), e.getCause());
-      result =
-          TrackResult.failed(run, id, task.entry(), e.failure(), attempts.get(), worker);
+      result = TrackResult.failed(run, id, task.entry(), e.failure(), attempts.get(), worker);
     } catch (IOException e) {
       requireNotCancelled();
       throw run.output().unwritable(e);
@@ -146,7 +146,8 @@ public final class TrackWorker {
     return result;
   }
 
-  private TrackFolder attempt(Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
+  private TrackFolder attempt(
+      Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
       throws IOException {
     // A restarted subtask is given all of its tasks again, so the plan may be out of date.
     TrackFolder folder =
@@ -178,7 +179,8 @@ public final class TrackWorker {
   static void requireOwnFolder(Task task, @Nullable Marker old) throws TrackException {
     String ownerId = old == null ? task.trackId() : old.track().trackId();
     if (!ownerId.equals(task.trackId()) && ownerId.equalsIgnoreCase(task.trackId())) {
-      throw new TrackException(ErrorCode.DUPLICATE_ID, "its id names the same folder as " + ownerId);
+      throw new TrackException(
+          ErrorCode.DUPLICATE_ID, "its id names the same folder as " + ownerId);
     }
   }
 

@@ -65,7 +65,8 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
 
   @Override
   public Result expand(PCollection<TrackResult> results) {
-    Coder<KV<String, TrackOrConflict>> items = KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(TrackOrConflict.class));
+    Coder<KV<String, TrackOrConflict>> items =
+        KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(TrackOrConflict.class));
     PCollectionTuple read =
         results.apply(
             "ReadSegmentIndexes",
@@ -116,18 +117,21 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
       withStorage(
           storage -> {
             SegmentedTrack track = SegmentedTrack.read(result, run, recipe, storage);
-            out.get(TRACKS).output(KV.of(result.track().trackId(), new TrackOrConflict(track, null)));
+            out.get(TRACKS)
+                .output(KV.of(result.track().trackId(), new TrackOrConflict(track, null)));
             track.contested().forEach(key -> out.get(CLAIMS).output(KV.of(key, track.claim())));
           });
     }
   }
 
-  static final class FindConflictsFn extends DoFn<KV<String, Iterable<SplitAssignment>>, KV<String, TrackOrConflict>> {
+  static final class FindConflictsFn
+      extends DoFn<KV<String, Iterable<SplitAssignment>>, KV<String, TrackOrConflict>> {
     private static final long serialVersionUID = 1L;
 
     @ProcessElement
     public void findConflicts(
-        @Element KV<String, Iterable<SplitAssignment>> song, OutputReceiver<KV<String, TrackOrConflict>> out) {
+        @Element KV<String, Iterable<SplitAssignment>> song,
+        OutputReceiver<KV<String, TrackOrConflict>> out) {
       SplitAssignment.resolve(
           JobFn.listOf(song.getValue()),
           (loser, conflict) -> out.output(KV.of(loser, new TrackOrConflict(null, conflict))));
@@ -144,7 +148,8 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
     }
 
     @ProcessElement
-    public void assign(@Element KV<String, Iterable<TrackOrConflict>> group, MultiOutputReceiver out) {
+    public void assign(
+        @Element KV<String, Iterable<TrackOrConflict>> group, MultiOutputReceiver out) {
       List<TrackOrConflict> items = JobFn.listOf(group.getValue());
       SplitAssignment conflict =
           items.stream()

@@ -68,7 +68,8 @@ final class BalanceTasks
     }
   }
 
-  static final class AssignToWorkersFn extends DoFn<KV<Integer, Iterable<Task>>, KV<Integer, Task>> {
+  static final class AssignToWorkersFn
+      extends DoFn<KV<Integer, Iterable<Task>>, KV<Integer, Task>> {
     private static final long serialVersionUID = 1L;
 
     private final Workers workers;

@@ -36,7 +36,9 @@ public final class DescribePlan extends PTransform<PlanWork.Plan, PCollection<Dr
     PCollection<DryRunRow> tasks =
         plan.toDo().apply("DescribeTasks", MapElements.into(type).via(ofTask)).setCoder(coder);
     PCollection<DryRunRow> results =
-        plan.settled().apply("DescribeResults", MapElements.into(type).via(ofResult)).setCoder(coder);
+        plan.settled()
+            .apply("DescribeResults", MapElements.into(type).via(ofResult))
+            .setCoder(coder);
     return PCollectionList.of(tasks).and(results).apply(Flatten.pCollections());
   }
 }

@@ -19,13 +19,16 @@ public final class FailureGate {
   public FailureGate(PCollection<TrackResult> results, FailureLimit limit) {
     PCollectionView<Long> failed =
         results
-            .apply("KeepFailedTracks", Filter.by(result -> result.track().status() == Status.FAILED))
+            .apply(
+                "KeepFailedTracks", Filter.by(result -> result.track().status() == Status.FAILED))
             .apply("CountFailed", Count.globally())
             .apply("ViewFailed", View.asSingleton());
     withinLimit =
         results
             .apply("CountAll", Count.globally())
-            .apply("CheckFailureLimit", ParDo.of(new CheckFailureLimitFn(failed, limit)).withSideInputs(failed))
+            .apply(
+                "CheckFailureLimit",
+                ParDo.of(new CheckFailureLimitFn(failed, limit)).withSideInputs(failed))
             .apply("ViewWithinLimit", View.asSingleton());
   }
 

@@ -34,8 +34,10 @@ public final class FilterFailedInputs extends PTransform<PlanWork.Plan, PlanWork
     PCollectionView<FailedInputs> failed =
         plan.getPipeline()
             .apply(Impulse.create())
-            .apply("ReadEarlierFailures", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, read)))
-.setCoder(SerializableCoder.of(FailedInputs.class))
+            .apply(
+                "ReadEarlierFailures",
+                ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, read)))
+            .setCoder(SerializableCoder.of(FailedInputs.class))
             .apply(View.asSingleton());
     return new PlanWork.Plan(
         FilterWithSideInput.apply("FilterTasks", plan.toDo(), failed, FailedInputs::has),

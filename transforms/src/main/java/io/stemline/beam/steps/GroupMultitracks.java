@@ -35,7 +35,7 @@ public final class GroupMultitracks
 
   @Override
   public PCollection<CatalogEntry> expand(PCollection<CatalogEntry> entries) {
-    
+
     Coder<CatalogEntry> coder = entries.getCoder();
     PCollectionTuple partitioned =
         entries.apply(
@@ -47,7 +47,12 @@ public final class GroupMultitracks
             .get(STEM_FILES)
             .setCoder(KvCoder.of(StringUtf8Coder.of(), coder))
             .apply(GroupByKey.create())
-            .apply("MergeStemFiles", MapElements.into(TypeDescriptor.of(CatalogEntry.class)).via((KV<String, Iterable<CatalogEntry>> track) -> multitracks.mergeTrack(JobFn.listOf(track.getValue()))))
+            .apply(
+                "MergeStemFiles",
+                MapElements.into(TypeDescriptor.of(CatalogEntry.class))
+                    .via(
+                        (KV<String, Iterable<CatalogEntry>> track) ->
+                            multitracks.mergeTrack(JobFn.listOf(track.getValue()))))
             .setCoder(coder);
     return PCollectionList.of(partitioned.get(SINGLE_FILES).setCoder(coder))
         .and(merged)
@@ -58,7 +63,7 @@ public final class GroupMultitracks
     private static final long serialVersionUID = 1L;
 
     private final MultitrackGrouper multitracks;
-    
+
     KeyByTrackFn(MultitrackGrouper multitracks) {
       this.multitracks = multitracks;
     }

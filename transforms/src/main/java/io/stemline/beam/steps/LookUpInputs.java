@@ -38,7 +38,8 @@ public final class LookUpInputs
     PCollectionTuple partitioned =
         entries.apply(
             "StatLocalFiles",
-            ParDo.of(new StatLocalFilesFn(storage, workers)).withOutputTags(KNOWN, TupleTagList.of(REMOTE)));
+            ParDo.of(new StatLocalFilesFn(storage, workers))
+                .withOutputTags(KNOWN, TupleTagList.of(REMOTE)));
     StorageFlatMapFn.Reader<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> list =
         (range, store, out) -> InputLookup.all(JobFn.listOf(range.getValue()), store).forEach(out);
     PCollection<CatalogEntry> listed =
@@ -68,7 +69,8 @@ public final class LookUpInputs
       if (!InputLookup.isNeeded(entry)) {
         out.get(KNOWN).output(entry);
       } else if (entry.input().isLocal()) {
-        withStorage(storage -> out.get(KNOWN).output(checkForOutage(InputLookup.one(entry, storage))));
+        withStorage(
+            storage -> out.get(KNOWN).output(checkForOutage(InputLookup.one(entry, storage))));
       } else {
         out.get(REMOTE).output(entry);
       }

@@ -81,7 +81,8 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
         entries
             .apply(
                 "WrapEntries",
-                MapElements.into(TypeDescriptor.of(EntryOrMarker.class)).via(entry -> new EntryOrMarker(entry, null)))
+                MapElements.into(TypeDescriptor.of(EntryOrMarker.class))
+                    .via(entry -> new EntryOrMarker(entry, null)))
             .setCoder(coder);
     if (withIndex) {
       Run run = models.get(0).run();
@@ -89,15 +90,20 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
           (unused, storage, out) -> run.index().parts(storage).forEach(p -> out.accept(p.uri()));
       StorageFlatMapFn.Reader<String, EntryOrMarker> read =
           (part, storage, out) ->
-              MarkerIndex.read(storage, new Location(part), marker -> out.accept(new EntryOrMarker(null, marker)));
+              MarkerIndex.read(
+                  storage,
+                  new Location(part),
+                  marker -> out.accept(new EntryOrMarker(null, marker)));
       PCollection<EntryOrMarker> known =
           entries
               .getPipeline()
               .apply(Impulse.create())
-              .apply("ListIndexParts", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, list)))
-.setCoder(StringUtf8Coder.of())
+              .apply(
+                  "ListIndexParts", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, list)))
+              .setCoder(StringUtf8Coder.of())
               .apply("DistributeIndexParts", Redistribute.arbitrarily())
-              .apply("ReadMarkerIndex", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, read)))
+              .apply(
+                  "ReadMarkerIndex", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, read)))
               .setCoder(coder);
       items = PCollectionList.of(items).and(known).apply(Flatten.pCollections());
     }
@@ -139,7 +145,9 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
       }
       Planner.Sink sink =
           new Planner.Sink(
-              out.get(TO_DO)::output, (entry, result) -> out.get(SETTLED).output(result), out.get(OTHERS)::output);
+              out.get(TO_DO)::output,
+              (entry, result) -> out.get(SETTLED).output(result),
+              out.get(OTHERS)::output);
       withStorage(
           storage ->
               Planner.plan(

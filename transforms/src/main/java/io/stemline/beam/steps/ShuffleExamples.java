@@ -62,7 +62,9 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
     PCollection<Batch> shards =
         ranged
             .apply("GroupByRange", GroupByKey.create())
-            .apply("AssignToShards", ParDo.of(new AssignToShardsFn(recipe, workers, counts)).withSideInputs(counts))
+            .apply(
+                "AssignToShards",
+                ParDo.of(new AssignToShardsFn(recipe, workers, counts)).withSideInputs(counts))
             .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(ShardedExample.class)))
             .apply("GroupByShard", GroupByKey.create())
             .apply(
@@ -105,7 +107,8 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
         null);
   }
 
-  static final class AssignToShardsFn extends DoFn<KV<Integer, Iterable<Example>>, KV<Integer, ShardedExample>> {
+  static final class AssignToShardsFn
+      extends DoFn<KV<Integer, Iterable<Example>>, KV<Integer, ShardedExample>> {
     private static final long serialVersionUID = 1L;
 
     private final Recipe recipe;
@@ -114,7 +117,8 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
     private final HashMap<Integer, Integer> keys = new HashMap<>();
     private transient @Nullable ShuffleOrder order;
 
-    AssignToShardsFn(Recipe recipe, Workers workers, PCollectionView<List<KV<Integer, Long>>> counts) {
+    AssignToShardsFn(
+        Recipe recipe, Workers workers, PCollectionView<List<KV<Integer, Long>>> counts) {
       this.recipe = recipe;
       this.workers = workers;
       this.counts = counts;
@@ -133,7 +137,8 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
           context.element().getKey(),
           JobFn.listOf(context.element().getValue()),
           (shard, example) ->
-              context.output(KV.of(keyOf(shard.serial()), new ShardedExample(shard.name(), example))));
+              context.output(
+                  KV.of(keyOf(shard.serial()), new ShardedExample(shard.name(), example))));
     }
 
     private int keyOf(int serial) {

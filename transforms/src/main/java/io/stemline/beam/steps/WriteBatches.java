@@ -52,7 +52,8 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     PCollectionTuple written =
         gated("GateWrites", batches)
             .apply(
-                "BuildAndWriteBatches", ParDo.of(new WriteFn(this)).withOutputTags(TOTALS, TupleTagList.of(LIVE)));
+                "BuildAndWriteBatches",
+                ParDo.of(new WriteFn(this)).withOutputTags(TOTALS, TupleTagList.of(LIVE)));
     PCollection<KV<String, Boolean>> found =
         batches
             .getPipeline()
@@ -123,7 +124,8 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     }
   }
 
-  static final class DeleteStaleFn extends DatasetFolderFn<KV<String, Iterable<Boolean>>, RunTotals> {
+  static final class DeleteStaleFn
+      extends DatasetFolderFn<KV<String, Iterable<Boolean>>, RunTotals> {
     private static final long serialVersionUID = 1L;
 
     DeleteStaleFn(WriteBatches transform) {

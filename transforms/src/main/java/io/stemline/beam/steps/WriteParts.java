@@ -50,12 +50,16 @@ public final class WriteParts<T> extends JobFn<T, RunTotals> {
   /** Writes results to the two Parquet tables, and counts them. */
   public static PCollection<RunTotals> metrics(
       PCollection<TrackResult> results, Run run, Workers workers) {
-    return new WriteParts<TrackResult>(run, workers, MetricsWriter::new).applyTo("WriteMetricsTables", results);
+    return new WriteParts<TrackResult>(run, workers, MetricsWriter::new)
+        .applyTo("WriteMetricsTables", results);
   }
 
   /** Writes the next marker index: this run's markers, and {@code others} from earlier runs. */
   public static PCollection<RunTotals> index(
-      PCollection<TrackResult> results, PCollection<IndexedMarker> others, Run run, Workers workers) {
+      PCollection<TrackResult> results,
+      PCollection<IndexedMarker> others,
+      Run run,
+      Workers workers) {
     PCollection<IndexedMarker> markers =
         results
             .apply(
@@ -65,7 +69,8 @@ public final class WriteParts<T> extends JobFn<T, RunTotals> {
             .setCoder(others.getCoder());
     PCollection<IndexedMarker> all =
         PCollectionList.of(markers).and(others).apply("MergeMarkers", Flatten.pCollections());
-    return new WriteParts<IndexedMarker>(run, workers, IndexWriter::new).applyTo("WriteMarkerIndex", all);
+    return new WriteParts<IndexedMarker>(run, workers, IndexWriter::new)
+        .applyTo("WriteMarkerIndex", all);
   }
 
   private PCollection<RunTotals> applyTo(String name, PCollection<T> values) {

@@ -19,7 +19,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One track's folder as it was found, and the commit that replaces what it holds. */
-public record TrackFolder(Location location, List<StoredFile> files, @Nullable Marker marker, @Nullable PendingCommit pending) {
+public record TrackFolder(
+    Location location,
+    List<StoredFile> files,
+    @Nullable Marker marker,
+    @Nullable PendingCommit pending) {
 
   /** Lists a folder, and reads what the listing shows of its state. */
   public static TrackFolder inspect(Storage storage, Location location) throws IOException {
@@ -48,8 +52,6 @@ public record TrackFolder(Location location, List<StoredFile> files, @Nullable M
   public static Optional<StoredFile> markerIn(List<StoredFile> files) {
     return named(files, Marker.FILE_NAME);
   }
-
-  
 
   /** The input that has this folder, also while a commit for it is unfinished. */
   public Optional<InputKey> inputKey() {

@@ -45,7 +45,8 @@ public final class FailedInputs implements Serializable {
 
   private static void addIfFailed(TrackRow row, LongStream.Builder hashes) {
     if (row.status() == Status.FAILED) {
-      keys(row.modelId(), row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine()).forEach(hashes);
+      keys(row.modelId(), row.trackId(), row.inputUri(), row.manifestUri(), row.manifestLine())
+          .forEach(hashes);
       if (row.manifestUri() == null || row.inputUri().equals(row.manifestUri())) {
         hashes.add(keyOfAllIn(row.modelId(), row.inputUri()));
       }

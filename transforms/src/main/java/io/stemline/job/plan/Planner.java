@@ -40,7 +40,9 @@ public final class Planner {
    * @param others the known markers of tracks that no entry turned out to be
    */
   public record Sink(
-      Consumer<Task> toDo, BiConsumer<CatalogEntry, TrackResult> settled, Consumer<IndexedMarker> others) {}
+      Consumer<Task> toDo,
+      BiConsumer<CatalogEntry, TrackResult> settled,
+      Consumer<IndexedMarker> others) {}
 
   private static final Comparator<CatalogEntry> BY_PRIORITY =
       Comparator.comparing((CatalogEntry entry) -> !entry.explicitId())
@@ -129,7 +131,8 @@ public final class Planner {
     TrackFolder folder = folders.of(id);
     // Only a model's stems are worth keeping for an input that has left the catalog.
     CatalogEntry fallback = run.operation().engine().isPresent() ? null : candidates.get(0);
-    CatalogEntry idOwner = idOwner(candidates, folder.inputKey().orElse(previousOwner)).orElse(fallback);
+    CatalogEntry idOwner =
+        idOwner(candidates, folder.inputKey().orElse(previousOwner)).orElse(fallback);
     for (CatalogEntry entry : candidates) {
       if (entry.equals(idOwner)) {
         planTrack(id, entry, folder);
