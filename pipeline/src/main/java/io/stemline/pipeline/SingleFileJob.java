@@ -17,8 +17,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The steps of a {@link CatalogJob} for one named file, with no runner. A lone track uses every
- * core anyway, and takes less time than a runner needs to start.
+ * Runs a {@link CatalogJob} for a single file without starting Flink. One track already uses every
+ * core, and takes less time than Flink needs to start.
  */
 public record SingleFileJob(CatalogJob job, CatalogEntry entry) {
   public static Optional<SingleFileJob> of(CatalogJob job) {

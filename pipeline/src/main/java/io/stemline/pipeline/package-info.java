@@ -1,4 +1,7 @@
-/** The jobs, as Beam graphs over the library's transforms. They know no runner. */
+/**
+ * The Beam graph of each job, built from the library's transforms. No class here depends on a
+ * runner.
+ */
 @Internal
 @NullMarked
 package io.stemline.pipeline;

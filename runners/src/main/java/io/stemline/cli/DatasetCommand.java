@@ -34,7 +34,7 @@ import picocli.CommandLine.Parameters;
 final class DatasetCommand extends JobCommand {
   @Parameters(
       paramLabel = "INPUT",
-      description = "What evaluate takes, Slakh's folders, or the output of separate.")
+      description = "Any input of evaluate, a Slakh folder, or the output of separate.")
   List<String> inputs = new ArrayList<>();
 
   @Mixin DatasetOptions datasetOptions;

@@ -33,13 +33,13 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
 
-/** What the commands that start a job share: checking their words, and running it. */
+/** The base of the commands that start a job. It validates the arguments and runs the job. */
 abstract class JobCommand implements Callable<Integer> {
   /**
-   * What a command's own options come to.
+   * The result of parsing the options that are specific to one command.
    *
-   * @param arguments those options, as the run file keeps them
-   * @param operations as they were named, before any download
+   * @param arguments those options, as the run file records them
+   * @param operations the requested operations, before any model is downloaded
    */
   record Request(
       Run.Command command,
@@ -55,16 +55,16 @@ abstract class JobCommand implements Callable<Integer> {
   @Mixin StorageOptions storageOptions;
 
   /**
-   * {@code earlierArguments} are those of the run that is retried, which apply unless overridden.
+   * {@code earlierArguments} come from the run that is being retried, and apply unless overridden.
    */
   abstract Request request(List<String> earlierArguments, Storage storage) throws IOException;
 
-  /** The run whose failures are all that this one takes. */
+  /** The id of the run whose failed inputs are retried, or null. */
   @Nullable String retryFailed() {
     return null;
   }
 
-  /** Readies the sources for a job. It comes after all checks, since it may take a download. */
+  /** Prepares the operations. This is called after validation, because it may download models. */
   List<TrackOperation> prepare(List<TrackOperation> operations, Storage storage) {
     return operations;
   }
@@ -87,7 +87,7 @@ abstract class JobCommand implements Callable<Integer> {
     }
   }
 
-  /** Checks all that can be checked before a job starts. */
+  /** Builds the job, and validates everything that can be checked before it starts. */
   private CatalogJob job(StorageSettings storageSettings, Submission submission)
       throws IOException {
     Instant startedAt = Instant.now();

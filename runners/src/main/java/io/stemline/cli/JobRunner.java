@@ -38,11 +38,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 
-/** Takes a checked job to its end or its submission, and tells the user about it. */
+/** Runs or submits a validated job, and prints its progress and summary. */
 record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter err, boolean json) {
   private static final Duration REDRAW = Duration.ofMillis(200);
 
-  /** How long interrupted work gets to tidy up. */
+  /** How long interrupted work may take to clean up. */
   private static final Duration GRACE = Duration.ofSeconds(4);
 
   /** Returns the exit status. */
@@ -95,7 +95,7 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
         running.await(REDRAW, display::update);
       }
     } catch (ExecutionException e) {
-      // A run with too many failures has its run file, and ends as a failed job.
+      // A run with too many failures ends as a failed job, but has written its run file.
       if (storage.stat(run.output().runFile(run.id())).isEmpty()) {
         throw e;
       }
@@ -117,7 +117,10 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
         : ExitStatus.TOO_MANY_FAILURES;
   }
 
-  /** Builds the graph while the models load. A cluster's client has its context in this thread. */
+  /**
+   * Builds the graph while the models load. With a cluster it must use this thread, which holds the
+   * Flink client's context.
+   */
   private Future<Supplier<RunningJob>> prepareGraph(ExecutorService background, Path scratch) {
     return flink.isEmbedded()
         ? background.submit(() -> flink.prepare(job, scratch))
@@ -137,7 +140,7 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
   }
 
   /**
-   * Before the job, so that the user sees downloads, and a model that does not load starts none.
+   * Loads the models before the job starts, so that the user sees downloads and load errors first.
    */
   private void loadModels(List<ModelRun> models, RunEngines engines, ProgressDisplay display) {
     for (ModelRun model : models) {

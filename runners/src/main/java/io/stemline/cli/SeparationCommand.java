@@ -21,7 +21,7 @@ abstract class SeparationCommand extends JobCommand {
       names = "--retry-failed",
       paramLabel = "RUN_ID",
       description =
-          "Take only that run's failures. Its inputs and stem options apply unless given.")
+          "Retry only the inputs that failed in that run, by default with the same options.")
   @Nullable String retryFailed;
 
   @Mixin StemOptions stemOptions;

@@ -28,14 +28,14 @@ import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.util.CloseableIterator;
 import org.jspecify.annotations.Nullable;
 
-/** Hands one job to Flink. */
+/** Translates one job's Beam graph, and submits it to Flink. */
 public final class FlinkJob {
-  private static final long ROWS_IN_A_RECORD = 8;
+  private static final long MAX_BUNDLE_SIZE = 8;
 
-  private final List<String> beamWords;
+  private final List<String> beamArguments;
   private @Nullable FlinkPipelineOptions options;
   private final Submission submission;
-  private final boolean named;
+  private final boolean hasJobName;
   private final int cores;
 
   /**
@@ -44,17 +44,17 @@ public final class FlinkJob {
    * @param cores the default parallelism of an embedded job
    * @throws UsageException for an option that Beam refuses
    */
-  public FlinkJob(List<String> beamWords, int cores) {
-    this.beamWords = beamWords;
+  public FlinkJob(List<String> beamArguments, int cores) {
+    this.beamArguments = beamArguments;
     this.submission =
-        beamWords.isEmpty()
+        beamArguments.isEmpty()
             ? Submission.of("[auto]", true)
             : Submission.of(options().getFlinkMaster(), options().getAttachedMode());
-    this.named = beamWords.stream().anyMatch(word -> word.startsWith("--jobName="));
+    this.hasJobName = beamArguments.stream().anyMatch(argument -> argument.startsWith("--jobName="));
     this.cores = cores;
   }
 
-  /** Beam's options by name, each with whether it is a flag that needs no value. */
+  /** Maps the name of each Beam option to whether it is a flag without a value. */
   public static Map<String, Boolean> beamOptions() {
     Map<String, Boolean> names = new TreeMap<>();
     for (Method setter : FlinkPipelineOptions.class.getMethods()) {
@@ -73,9 +73,9 @@ public final class FlinkJob {
     return submission;
   }
 
-  /** Whether the user has asked nothing of Beam or Flink, so that a job may do without them. */
+  /** Whether the job may run without Flink, because it is embedded and has no Beam options. */
   public boolean isOptional() {
-    return isEmbedded() && beamWords.isEmpty();
+    return isEmbedded() && beamArguments.isEmpty();
   }
 
   public boolean isEmbedded() {
@@ -83,8 +83,8 @@ public final class FlinkJob {
   }
 
   /**
-   * Builds the job, and returns what starts it. An embedded cluster keeps its own files in {@code
-   * scratch}.
+   * Builds the job, and returns a function that starts it. An embedded cluster keeps its temporary
+   * files in {@code scratch}.
    */
   public Supplier<RunningJob> prepare(CatalogJob job, Path scratch) {
     String runId = job.run().id();
@@ -96,7 +96,7 @@ public final class FlinkJob {
     return () -> new RunningJob(execute(environment), isEmbedded() ? RunProgress.of(runId) : null);
   }
 
-  /** Runs the job's planning alone, and streams its decisions to this process. */
+  /** Runs only the planning steps, and streams their decisions to this process. */
   public void dryRun(CatalogJob job, Path scratch, Consumer<DryRunRow> consumer) throws Exception {
     Workers workers = prepare(job.run().id());
     Pipeline pipeline = Pipeline.create(options());
@@ -108,17 +108,17 @@ public final class FlinkJob {
     }
   }
 
-  /** Beam takes a while to set these up, and a job of one file never needs them. */
+  /** Parses the options on first use. That is slow, and a single-file job does not need them. */
   private FlinkPipelineOptions options() {
     if (options != null) {
       return options;
     }
     try {
       options =
-          PipelineOptionsFactory.fromArgs(beamWords.toArray(String[]::new))
+          PipelineOptionsFactory.fromArgs(beamArguments.toArray(String[]::new))
               .as(FlinkPipelineOptions.class);
     } catch (IllegalArgumentException e) {
-      throw new UsageException("Beam refuses " + beamWords + ": " + Exceptions.describe(e), e);
+      throw new UsageException("Beam refuses " + beamArguments + ": " + Exceptions.describe(e), e);
     }
     if (options.isStreaming()) {
       throw new UsageException("Stemline's jobs are batch jobs, and take no --streaming.");
@@ -127,14 +127,14 @@ public final class FlinkJob {
     options.setFasterCopy(true);
     // Before a shuffle, Beam joins a bundle's rows of one key into one record, which must fit in
     // Flink's sort buffer however wide the rows are. Other steps' bundles are not affected.
-    if (beamWords.stream().noneMatch(word -> word.startsWith("--maxBundleSize="))) {
-      options.setMaxBundleSize(ROWS_IN_A_RECORD);
+    if (beamArguments.stream().noneMatch(argument -> argument.startsWith("--maxBundleSize="))) {
+      options.setMaxBundleSize(MAX_BUNDLE_SIZE);
     }
     return options;
   }
 
   private Workers prepare(String runId) {
-    if (!named) {
+    if (!hasJobName) {
       options().setJobName("stemline-" + runId);
     }
     if (options().getParallelism() < 1) {
@@ -158,14 +158,14 @@ public final class FlinkJob {
   }
 
   private JobClient execute(StreamExecutionEnvironment environment) {
-    // Flink's client prints the job's id on stdout, which is the summary's.
+    // Flink's client prints the job id on stdout, which is reserved for the summary.
     PrintStream out = System.out;
     System.setOut(Submission.isFlinkClient() ? System.err : out);
     try {
       return environment.executeAsync(options().getJobName());
     } catch (Exception e) {
       throw new JobException(
-          "Flink did not take the job: " + Exceptions.describe(Exceptions.rootCause(e)), e);
+          "Cannot submit the job to Flink: " + Exceptions.describe(Exceptions.rootCause(e)), e);
     } finally {
       System.setOut(out);
     }

@@ -5,22 +5,23 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** What Stemline asks of Flink. */
+/** The Flink configuration that Stemline's jobs need. */
 final class FlinkSettings {
   private FlinkSettings() {}
 
-  /** Set by the job itself, so that they hold on anyone's cluster. */
+  /** The job sets these itself, so that they apply on any cluster. */
   static Map<String, String> forEveryJob() {
     return Map.of(
-        // The scheduler sizes stages by their bytes, and would run all of our references on one.
+        // The scheduler sizes stages by input bytes. Our records are small references to audio, so
+        // it would choose one subtask.
         "execution.batch.adaptive.auto-parallelism.enabled", "false",
-        // A second copy of a slow subtask would race the first for its tracks' folders.
+        // A speculative copy of a slow subtask would write to the same track folders.
         "execution.batch.speculative.enabled", "false");
   }
 
   /**
-   * A lost worker costs a restart, and an input that kills its worker costs three. The count starts
-   * again after ten quiet minutes, so that a job of any length outlives its share of both.
+   * A lost worker causes one restart, and an input that crashes its worker causes three. The count
+   * is reset after ten minutes without a restart, so that long jobs do not run out of restarts.
    */
   static Map<String, String> restarts() {
     String prefix = "restart-strategy.exponential-delay.";
@@ -37,7 +38,7 @@ final class FlinkSettings {
         "30");
   }
 
-  /** A small cluster inside this process, which listens on loopback alone. */
+  /** A small cluster inside this process, which listens only on the loopback address. */
   static Map<String, String> embedded(int slots, Path scratch) {
     Map<String, String> settings = new HashMap<>();
     settings.put("io.tmp.dirs", scratch.toString());
@@ -49,7 +50,7 @@ final class FlinkSettings {
     settings.put("taskmanager.memory.network.max", 16 + 8 * slots + "m");
     settings.put("taskmanager.network.sort-shuffle.min-buffers", "64");
     settings.put("restart-strategy.type", "none");
-    // A laptop that sleeps, or a busy core, is no lost worker.
+    // A sleeping laptop or a busy core must not be mistaken for a lost worker.
     settings.put("heartbeat.timeout", "30 d");
     settings.put("pekko.ask.timeout", "10 min");
     settings.put("rest.bind-port", "0");

@@ -11,7 +11,10 @@ import org.apache.flink.runtime.state.KeyGroupRangeAssignment;
 
 /** Flink's subtasks, and the hashing by which it sends a key to one of them. */
 record FlinkWorkers(int count, int maxParallelism) implements Workers {
-  /** A task's thread is named as in {@code Separate (3/8)#0}. Beam tells a DoFn no more. */
+  /**
+   * A task's thread has a name like {@code Step (3/8)#0}. Beam gives a DoFn no other way to find
+   * its subtask.
+   */
   private static final Pattern SUBTASK = Pattern.compile("\\((\\d+)/\\d+\\)#\\d+$");
 
   @Override
@@ -37,7 +40,7 @@ record FlinkWorkers(int count, int maxParallelism) implements Workers {
   }
 
   @Override
-  public RuntimeException nonRetryable(JobException fault) {
-    return new SuppressRestartsException(fault);
+  public RuntimeException nonRetryable(JobException error) {
+    return new SuppressRestartsException(error);
   }
 }

@@ -25,8 +25,9 @@ import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.util.Collector;
 
 /**
- * Counts tasks and rows as they pass, with Flink's own operators: Beam's metrics arrive only when a
- * step ends. The counts are Flink metrics for dashboards, and accumulators for the submitter.
+ * Counts tasks and rows with native Flink operators, because Beam reports its metrics only when a
+ * step ends. The counts are published as Flink metrics for dashboards, and as accumulators for the
+ * submitting process.
  */
 final class ProgressTaps {
   private static final String PLANNED = "stemline.planned";
@@ -60,7 +61,7 @@ final class ProgressTaps {
     long planned = (long) value.applyAsDouble(PLANNED);
     double audioS = value.applyAsDouble(AUDIO);
     double work = value.applyAsDouble(PLANNED_WORK);
-    // The work is an estimate, so it is done only when the rows are.
+    // The work is only an estimate, so progress stays below 100% until every row is finished.
     double done = ok + skipped + failed < planned ? Math.min(audioS, 0.99 * work) : work;
     return new RunProgress.Counts(planned, ok, skipped, failed, audioS, work, done, 0);
   }

@@ -13,41 +13,41 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A job that Flink has taken. */
+/** A job that has been submitted to Flink. */
 public final class RunningJob {
   private static final Logger LOG = LoggerFactory.getLogger(RunningJob.class);
 
-  /** How long a cancelled job gets to tidy up. */
+  /** How long a cancelled job may take to clean up. */
   private static final Duration GRACE = Duration.ofSeconds(4);
 
-  private static final Duration ASK_EVERY = Duration.ofSeconds(2);
+  private static final Duration POLL_INTERVAL = Duration.ofSeconds(2);
 
   private final JobClient client;
-  private final @Nullable RunProgress here;
+  private final @Nullable RunProgress localProgress;
   private volatile RunProgress.Counts reported = new RunProgress.Counts(0, 0, 0, 0, 0, 0, 0, 0);
-  private CompletableFuture<?> asking = CompletableFuture.completedFuture(true);
-  private long askAgainAt = System.nanoTime();
+  private CompletableFuture<?> pendingPoll = CompletableFuture.completedFuture(true);
+  private long nextPollNanos = System.nanoTime();
 
-  /** {@code here} is the job's activity if it runs in this process. */
-  RunningJob(JobClient client, @Nullable RunProgress here) {
+  /** {@code localProgress} is null unless the job runs in this process. */
+  RunningJob(JobClient client, @Nullable RunProgress localProgress) {
     this.client = client;
-    this.here = here;
+    this.localProgress = localProgress;
   }
 
   public String id() {
     return client.getJobID().toString();
   }
 
-  /** Waits for the job's end, and passes on its fault. An interrupt cancels the job. */
-  public void await(Duration pause, Consumer<RunProgress.Counts> progress)
+  /** Waits for the job to end, and throws if it failed. An interrupt cancels the job. */
+  public void await(Duration interval, Consumer<RunProgress.Counts> progress)
       throws InterruptedException, ExecutionException {
     CountDownLatch ended = new CountDownLatch(1);
     CompletableFuture<?> end =
-        client.getJobExecutionResult().whenComplete((result, fault) -> ended.countDown());
+        client.getJobExecutionResult().whenComplete((result, error) -> ended.countDown());
     try {
       do {
         progress.accept(counts());
-      } while (!ended.await(pause.toMillis(), TimeUnit.MILLISECONDS));
+      } while (!ended.await(interval.toMillis(), TimeUnit.MILLISECONDS));
     } catch (InterruptedException e) {
       cancel(end);
       throw e;
@@ -56,12 +56,12 @@ public final class RunningJob {
   }
 
   private RunProgress.Counts counts() {
-    if (here != null) {
-      return here.counts();
+    if (localProgress != null) {
+      return localProgress.counts();
     }
-    if (asking.isDone() && System.nanoTime() - askAgainAt > 0) {
-      askAgainAt = System.nanoTime() + ASK_EVERY.toNanos();
-      asking =
+    if (pendingPoll.isDone() && System.nanoTime() - nextPollNanos > 0) {
+      nextPollNanos = System.nanoTime() + POLL_INTERVAL.toNanos();
+      pendingPoll =
           client.getAccumulators().thenAccept(values -> reported = ProgressTaps.counts(values));
     }
     return reported;

@@ -32,20 +32,23 @@ public record Submission(Mode mode, Configuration configuration) {
 
   /** Whether Flink called {@code main}, from its client or inside a JobManager. */
   public static boolean isCalledByFlink() {
-    // By the stack, so that --help need not load Flink.
+    // Inspecting the stack avoids loading Flink's classes for --help.
     return StackWalker.getInstance()
         .walk(
             frames ->
                 frames.anyMatch(frame -> frame.getClassName().startsWith("org.apache.flink.")));
   }
 
-  /** Whether this process is {@code flink run}, whose exit status and signals are ours to use. */
+  /**
+   * Whether this process is {@code flink run}, in which Stemline may set the exit status and handle
+   * signals.
+   */
   public static boolean isFlinkClient() {
     return System.getProperty("sun.java.command", "")
         .startsWith("org.apache.flink.client.cli.CliFrontend");
   }
 
-  /** For Beam's {@code --flinkMaster} and {@code --attachedMode}. */
+  /** Interprets Beam's {@code --flinkMaster} and {@code --attachedMode}. */
   static Submission of(String flinkMaster, boolean attached) {
     if (flinkMaster.equals("[auto]") && isCalledByFlink()) {
       Configuration context =
@@ -72,18 +75,21 @@ public record Submission(Mode mode, Configuration configuration) {
     return new Submission(attached ? Mode.ATTACHED : Mode.DETACHED, remote);
   }
 
-  /** The job's id, where Flink fixes it so that it can run {@code main} again after a failover. */
+  /** The job id, if Flink has fixed one so that it can call {@code main} again after a failover. */
   public Optional<String> fixedJobId() {
     return configuration.getOptional(PipelineOptionsInternal.PIPELINE_FIXED_JOB_ID);
   }
 
-  /** That of {@code flink run -p} or the deployment if it is above 1, and else all of the slots. */
+  /**
+   * The parallelism from {@code flink run -p} or the deployment if it is above 1, and otherwise the
+   * number of slots.
+   */
   int parallelism(int cores) {
     int configured = configuration.get(CoreOptions.DEFAULT_PARALLELISM);
     if (mode == Mode.EMBEDDED) {
       return cores;
     }
-    // Inside a JobManager there is no cluster to ask: it starts workers for the job.
+    // In application mode there are no slots to count yet, because workers are started for the job.
     boolean inCluster = "embedded".equals(configuration.get(DeploymentOptions.TARGET));
     return configured > 1 || inCluster
         ? configured

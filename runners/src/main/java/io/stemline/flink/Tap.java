@@ -8,7 +8,7 @@ import org.apache.flink.api.dag.Transformation;
 import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 
-/** A named point in a Beam graph, at which Flink's own operators can read once it is translated. */
+/** A named point in a Beam graph, to which native Flink operators can attach after translation. */
 record Tap<T>(String name) {
 
   static <T> Tap<T> on(String name, PCollection<T> values) {

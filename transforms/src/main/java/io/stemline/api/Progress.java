@@ -1,12 +1,15 @@
 package io.stemline.api;
 
-/** Follows one separation, and can cancel it. It is called on the thread that separates. */
+/**
+ * Receives the progress of one separation, and can cancel it. It is called on the separating
+ * thread.
+ */
 @FunctionalInterface
 public interface Progress {
   /**
-   * Hears how far the work is.
+   * Called as the separation advances.
    *
-   * @param share from 0 to 1, and never less than before
+   * @param share the completed fraction, from 0 to 1; it never decreases
    * @return false to cancel the separation
    */
   boolean reached(double share);

@@ -5,11 +5,11 @@ import java.util.Objects;
 import java.util.concurrent.CancellationException;
 
 /**
- * Passes the work on one input to a {@link Progress}, and stops it when that or an interrupt says
- * so.
+ * Reports a separation's progress to a {@link Progress}, and stops the separation if the callback
+ * cancels it or the thread is interrupted.
  */
 final class ProgressAdapter implements Renderer.Listener {
-  /** Encoding comes after all of the input has been read. */
+  /** The fraction of progress that reading the input accounts for. The rest is encoding. */
   private static final double READING = 0.95;
 
   private final Progress progress;

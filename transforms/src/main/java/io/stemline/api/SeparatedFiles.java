@@ -17,17 +17,17 @@ public final class SeparatedFiles {
     this.warnings = List.copyOf(warnings);
   }
 
-  /** By stem, in the model's order. */
+  /** The file of each stem, in the model's order. */
   public Map<String, Path> files() {
     return files;
   }
 
-  /** What all stems were multiplied by, so that none clips. */
+  /** The gain that was applied to all stems to prevent clipping. */
   public double gain() {
     return gain;
   }
 
-  /** What was repaired, lost or mixed down in reading the input. */
+  /** Warnings about audio that was repaired, lost or downmixed while reading the input. */
   public List<String> warnings() {
     return warnings;
   }

@@ -11,7 +11,10 @@ public final class SeparatedSamples {
     this.samples = Collections.unmodifiableMap(samples);
   }
 
-  /** By stem, in the model's order, and in the input's shape. The arrays are the caller's own. */
+  /**
+   * The samples of each stem, in the model's order and the input's shape. The caller owns the
+   * arrays.
+   */
   public Map<String, float[][]> samples() {
     return samples;
   }

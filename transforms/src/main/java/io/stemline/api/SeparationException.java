@@ -24,7 +24,7 @@ public final class SeparationException extends IOException {
     return code;
   }
 
-  /** Whether the same input may succeed another time. */
+  /** Whether a retry of the same input may succeed. */
   public boolean isRetryable() {
     return retryable;
   }

@@ -38,7 +38,7 @@ public final class SeparationOptions implements Serializable {
     return new SeparationOptions(nameOrFile, stems, format, device, cores);
   }
 
-  /** Makes only these of the model's stems. None means all. */
+  /** Produces only these stems of the model. An empty list selects all stems. */
   public SeparationOptions withStems(String... names) {
     return new SeparationOptions(model, List.of(names), format, device, cores);
   }
@@ -48,12 +48,12 @@ public final class SeparationOptions implements Serializable {
     return new SeparationOptions(model, stems, stemFormat, device, cores);
   }
 
-  /** Runs the net on {@code auto}, {@code cpu}, {@code cuda} or {@code cuda:N}. */
+  /** Runs the model on {@code auto}, {@code cpu}, {@code cuda} or {@code cuda:N}. */
   public SeparationOptions withDevice(String name) {
     return new SeparationOptions(model, stems, format, name, cores);
   }
 
-  /** Uses so many cores in each JVM. 0 means all. */
+  /** Uses this number of cores in each JVM. 0 means all cores. */
   public SeparationOptions withCores(int count) {
     if (count < 0) {
       throw new IllegalArgumentException(
@@ -77,7 +77,7 @@ public final class SeparationOptions implements Serializable {
     return format;
   }
 
-  /** Where the net runs. */
+  /** The device that runs the model. */
   public String device() {
     return device;
   }

@@ -33,10 +33,10 @@ import java.util.concurrent.RejectedExecutionException;
  * A model that is loaded once, and separates any number of files or arrays of samples. Any number
  * of threads may use it at once, and they share its cores.
  *
- * <p>Stems have the input's length, and its rate if their format takes that. A separation throws
- * {@link CancellationException} if its {@link Progress} cancels it, its thread is interrupted, or
- * the model is freed. Files are put in place only once all are made, one by one: an interrupt or a
- * fault just then may leave some.
+ * <p>Stems keep the input's length and, if the output format supports it, its sample rate. A
+ * separation throws {@link CancellationException} if its {@link Progress} cancels it, its thread is
+ * interrupted, or the model is freed. Files are moved into place one by one, after all stems are
+ * finished. An interrupt or error during that last step may leave only some of the files.
  */
 public final class Separator implements AutoCloseable {
   private static final int BLOCK_FRAMES = 16_384;
@@ -52,9 +52,9 @@ public final class Separator implements AutoCloseable {
   }
 
   /**
-   * Loads a model, and first fetches it to the cache if need be.
+   * Loads a model, and first downloads it to the cache if necessary.
    *
-   * @throws IllegalArgumentException if the options name no such model, stem or device
+   * @throws IllegalArgumentException if the options name an unknown model, stem or device
    * @throws IOException if the model cannot be fetched or loaded
    */
   public static Separator load(SeparationOptions options) throws IOException {
@@ -82,45 +82,45 @@ public final class Separator implements AutoCloseable {
     }
   }
 
-  /** The names of the stems that it makes. */
+  /** The names of the stems that this separator produces. */
   public List<String> stems() {
     return settings.separation().stems().names();
   }
 
-  /** As {@link #separate(Path, Path, Progress)}, with nobody to follow it. */
+  /** Like {@link #separate(Path, Path, Progress)}, without progress reports. */
   public SeparatedFiles separate(Path input, Path folder) throws IOException {
     return separate(input, folder, share -> true);
   }
 
   /**
-   * Separates an audio or video file of any length, in bounded memory. Each stem appears whole or
-   * not at all. If one would clip in its format, all are turned down alike.
+   * Separates an audio or video file of any length, in bounded memory. Each stem file is written
+   * atomically. If any stem would clip in the output format, all stems are attenuated equally.
    *
-   * @param folder gets {@code STEM.EXT} for each stem, in place of any file of that name
-   * @throws SeparationException for a fault of the input
-   * @throws IOException for any other, such as a full disk
+   * @param folder receives {@code STEM.EXT} for each stem, replacing any file of that name
+   * @throws SeparationException if the input cannot be separated
+   * @throws IOException for any other error, such as a full disk
    */
   public SeparatedFiles separate(Path input, Path folder, Progress progress) throws IOException {
-    ProgressAdapter follower = new ProgressAdapter(progress);
+    ProgressAdapter listener = new ProgressAdapter(progress);
     List<Recording> mixture = List.of(Recording.at(Location.of(input)));
     try (Scratch scratch = Scratch.create(Scratch.root(null))) {
-      RenderedTrack made =
+      RenderedTrack rendered =
           new Renderer(settings, FILES, engine())
-              .render(mixture, Excerpt.WHOLE, scratch.folder(), follower);
-      follower.end();
+              .render(mixture, Excerpt.WHOLE, scratch.folder(), listener);
+      listener.end();
       Map<String, Path> files = new LinkedHashMap<>();
-      for (RenderedTrack.Stem stem : made.stems()) {
+      for (RenderedTrack.Stem stem : rendered.stems()) {
         Path file = folder.resolve(stem.fileName());
         FILES.put(scratch.folder().resolve(stem.fileName()), Location.of(file));
         files.put(stem.name(), file);
       }
-      return new SeparatedFiles(files, made.gain(), made.warnings());
+      return new SeparatedFiles(files, rendered.gain(), rendered.warnings());
     } catch (IOException | JobException | RejectedExecutionException e) {
-      throw explained(e, input.toString());
+      throw toPublicException(e, input.toString());
     }
   }
 
-  /** As {@link #separate(float[][], int, Progress)}, with nobody to follow it. */
+  /** Like {@link #separate(float[][], int, Progress)}, without progress reports. */
   public SeparatedSamples separate(float[][] samples, int sampleRate) throws IOException {
     return separate(samples, sampleRate, share -> true);
   }
@@ -136,27 +136,27 @@ public final class Separator implements AutoCloseable {
   public SeparatedSamples separate(float[][] samples, int sampleRate, Progress progress)
       throws IOException {
     requireUsable(samples, sampleRate);
-    ProgressAdapter follower = new ProgressAdapter(progress);
+    ProgressAdapter listener = new ProgressAdapter(progress);
     int frames = samples[0].length;
     Mixture.Observer observer =
         new Mixture.Observer() {
           @Override
           public void scanned(double seconds) {
-            follower.scanned(seconds, seconds * sampleRate / frames);
+            listener.scanned(seconds, seconds * sampleRate / frames);
           }
         };
     try (AudioStream stream =
         settings.separation().apply(engine(), Mixture.of(samples, sampleRate, observer))) {
       float[][] all = new float[stream.channels()][frames];
       for (long done = 0; done < frames; done += BLOCK_FRAMES) {
-        follower.decoded(0, (double) done / frames);
+        listener.decoded(0, (double) done / frames);
         stream.read(all, (int) done, (int) Math.min(BLOCK_FRAMES, frames - done));
       }
       if (!areFinite(all)) {
         throw new TrackException(
             ErrorCode.MODEL_OUTPUT_INVALID, "the model gave samples that are NaN or infinite");
       }
-      follower.end();
+      listener.end();
       Map<String, float[][]> stems = new LinkedHashMap<>();
       for (String stem : stems()) {
         int first = stems.size() * samples.length;
@@ -164,11 +164,11 @@ public final class Separator implements AutoCloseable {
       }
       return new SeparatedSamples(stems);
     } catch (IOException | JobException | RejectedExecutionException e) {
-      throw explained(e, "the samples");
+      throw toPublicException(e, "the samples");
     }
   }
 
-  /** Frees the model, unless another separator has the same. Closing twice does no harm. */
+  /** Frees the model, unless another separator shares it. Closing twice has no effect. */
   @Override
   public void close() {
     closed = true;
@@ -204,17 +204,17 @@ public final class Separator implements AutoCloseable {
         .allMatch(channel -> Float.isFinite(Levels.peak(channel, channel.length)));
   }
 
-  private IOException explained(Exception fault, String input) {
-    // An interrupt surfaces as all kinds of faults, none of which is the input's.
+  private IOException toPublicException(Exception error, String input) {
+    // An interrupt can cause many kinds of error, which must not be blamed on the input.
     if (Thread.currentThread().isInterrupted()) {
       throw new CancellationException("The separation was interrupted.");
     }
-    if (fault instanceof RejectedExecutionException || (closed && fault instanceof JobException)) {
+    if (error instanceof RejectedExecutionException || (closed && error instanceof JobException)) {
       throw new CancellationException("The separator was closed.");
     }
-    if (fault instanceof TrackException own) {
-      return new SeparationException(input, own);
+    if (error instanceof TrackException trackError) {
+      return new SeparationException(input, trackError);
     }
-    return fault instanceof IOException other ? other : new IOException(fault.getMessage(), fault);
+    return error instanceof IOException other ? other : new IOException(error.getMessage(), error);
   }
 }

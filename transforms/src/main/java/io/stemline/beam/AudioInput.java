@@ -9,15 +9,15 @@ import org.apache.beam.sdk.schemas.annotations.DefaultSchema;
 import org.apache.beam.sdk.schemas.annotations.SchemaCreate;
 import org.jspecify.annotations.Nullable;
 
-/** One recording to separate, or a stretch of one. */
+/** One recording to separate, or an excerpt of one. */
 @DefaultSchema(JavaFieldSchema.class)
 public final class AudioInput {
   /** The track's id: a relative path, which names its folder in the output. */
   public final String id;
 
   /**
-   * True if somebody chose the id: the input then replaces the stems of any other under it. False
-   * if it was made from a file's name: it then gets a suffix where another input has it.
+   * True if the id was chosen explicitly: the input then replaces the stems of any other input with
+   * this id. False if the id was derived from a file name: it then gets a suffix if it is taken.
    */
   public final boolean idIsChosen;
 
@@ -27,19 +27,19 @@ public final class AudioInput {
    */
   public final String uri;
 
-  /** Where the stretch starts, in seconds. */
+  /** The start of the excerpt, in seconds. */
   public final double offsetS;
 
-  /** Its length in seconds; null for all that follows. */
+  /** The length of the excerpt in seconds; null to read to the end. */
   public final @Nullable Double durationS;
 
   /** The locations of reference stems, by name. The stems are scored against them. */
   public final Map<String, String> references;
 
-  /** Passed on to its stems as they are. */
+  /** Labels that are passed unchanged to the stems. */
   public final Map<String, String> labels;
 
-  /** What was guessed or repaired in reading its manifest. Its stems repeat them. */
+  /** What was guessed or repaired while reading the manifest. The stems repeat these warnings. */
   public final List<String> warnings;
 
   // Not public, so that it can gain fields.
@@ -68,7 +68,7 @@ public final class AudioInput {
     return new AudioInput(id, true, uri, 0, null, Map.of(), Map.of(), List.of());
   }
 
-  /** A copy that takes only a stretch, in seconds. With no {@code length} it runs to the end. */
+  /** A copy limited to an excerpt, in seconds. With a null {@code length} it runs to the end. */
   public AudioInput withExcerpt(double offset, @Nullable Double length) {
     return new AudioInput(id, idIsChosen, uri, offset, length, references, labels, warnings);
   }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** An input that gave no stems, and why. */
 @DefaultSchema(JavaFieldSchema.class)
 public final class FailedInput {
-  /** The input. Of a manifest's bad row it has only what could be read, so do not run that. */
+  /** The input. For a bad manifest row it has only the readable fields, so do not resubmit it. */
   public final AudioInput input;
 
   /** One of the manual's error codes, such as {@code NOT_AUDIO}. */
@@ -19,7 +19,7 @@ public final class FailedInput {
   /** What failed, and what to do next. */
   public final String message;
 
-  /** Whether the same input may succeed another time. */
+  /** Whether a retry of the same input may succeed. */
   public final boolean retryable;
 
   // Not public, so that it can gain fields.

@@ -25,7 +25,7 @@ import org.apache.beam.sdk.values.TupleTagList;
 
 /**
  * Lists files, folders and globs, and reads manifests, as the command line does. The workers do the
- * reading. A manifest's row that cannot be used, or a folder that cannot be listed, is a failure.
+ * reading. An invalid manifest row, or a folder that cannot be listed, becomes a failed input.
  */
 public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioInput>> {
   private static final long serialVersionUID = 1L;
@@ -43,17 +43,17 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
   }
 
   /**
-   * Each input is local, or {@code s3a://}. One that matches nothing is refused when this is
-   * applied.
+   * Each input is a local path or an {@code s3a://} URI. An input that matches nothing causes an
+   * exception when the transform is applied.
    */
   public static ListAudio from(String... inputs) {
     return new ListAudio(List.of(inputs), NOTHING, new StorageSettings());
   }
 
   /**
-   * Passes over this folder, as is needed for an output that lies inside an input.
+   * Skips this folder. Use it when the output folder is inside an input folder.
    *
-   * @throws IllegalStateException if one is excluded already
+   * @throws IllegalStateException if a folder is already excluded
    */
   public ListAudio excluding(String folder) {
     if (!excluded.equals(NOTHING)) {

@@ -43,7 +43,7 @@ final class RowConverter {
   /**
    * Converts an input to a catalog entry.
    *
-   * @throws IllegalArgumentException with a clause that says what is wrong with the input
+   * @throws IllegalArgumentException if the input is invalid; the message says why
    */
   static CatalogEntry entryOf(AudioInput input) {
     TrackIds.validationError(input.id)
@@ -60,7 +60,7 @@ final class RowConverter {
         (stem, uri) -> references.put(stem, Recording.at(Location.parse(uri))));
     boolean summed = input.uri.isEmpty();
     if (summed && references.size() < 2) {
-      throw new IllegalArgumentException("it has no uri, and no references to add up");
+      throw new IllegalArgumentException("it has no uri, and fewer than two references to sum");
     }
     Location file = summed ? TrackIds.nameOfSum(references) : Location.parse(input.uri);
     return new CatalogEntry(

@@ -49,14 +49,14 @@ import org.apache.beam.sdk.values.TypeDescriptors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Separates each input into {@code OUTPUT/stems/MODEL/ID/STEM.EXT}, with one model loaded in each
- * worker's JVM. The files and markers are those of the command line, so a track that either has
- * finished is not separated again. It writes no tables: the rows are yours.
+ * Separates each input into {@code OUTPUT/stems/MODEL/ID/STEM.EXT}, with the model loaded once in
+ * each worker's JVM. It writes the same files and markers as the command line, so neither repeats a
+ * track that the other has finished. It writes no metrics tables, and returns the rows instead.
  *
- * <p>Inputs are grouped by id, so an unbounded collection needs windows. Of different recordings
- * with one chosen id, one keeps it and the others fail. Inputs with one id, file and stretch count
- * once, with a warning, and the references and labels of one of them hold. Nothing keeps two
- * pipelines from writing one track at the same time.
+ * <p>Inputs are grouped by id, so an unbounded collection needs windows. If different recordings
+ * have the same chosen id, one keeps the id and the others fail. Inputs with the same id, file and
+ * excerpt are separated once, with a warning, using the references and labels of one of them.
+ * Nothing prevents two pipelines from writing the same track at the same time.
  */
 public final class SeparateAudio
     extends PTransform<PCollection<AudioInput>, WithFailedInputs<SeparatedStem>> {
@@ -79,7 +79,7 @@ public final class SeparateAudio
         Location.parse(output), SeparationOptions.defaults(), new StorageSettings());
   }
 
-  /** Runs with these options. Wrong ones are refused when this is applied. */
+  /** Returns a copy with these options. They are validated when the transform is applied. */
   public SeparateAudio withOptions(SeparationOptions separationOptions) {
     return new SeparateAudio(output, separationOptions, storage);
   }
@@ -146,7 +146,7 @@ public final class SeparateAudio
     @ProcessElement
     public void separate(@Element KV<String, Iterable<AudioInput>> sameId, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      // In one order, so that the same input keeps the id on every run.
+      // Sorted, so that the same input keeps the id on every run.
       List<AudioInput> inputs =
           StreamSupport.stream(sameId.getValue().spliterator(), false)
               .sorted(Comparator.comparing(AudioInput::toString))

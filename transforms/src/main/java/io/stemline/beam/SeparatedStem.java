@@ -8,46 +8,46 @@ import org.apache.beam.sdk.schemas.annotations.DefaultSchema;
 import org.apache.beam.sdk.schemas.annotations.SchemaCreate;
 import org.jspecify.annotations.Nullable;
 
-/** One stem that is in place in the output. */
+/** One stem that has been written to the output. */
 @DefaultSchema(JavaFieldSchema.class)
 public final class SeparatedStem {
-  /** What it was made from. */
+  /** The input that was separated. */
   public final AudioInput input;
 
   /** The input's id, with a suffix if it needed one. */
   public final String trackId;
 
-  /** The model that made it. */
+  /** The id of the model. */
   public final String modelId;
 
-  /** Its name, such as {@code vocals}. */
+  /** The stem's name, such as {@code vocals}. */
   public final String stem;
 
-  /** Its file. */
+  /** The location of the stem's file. */
   public final String uri;
 
-  /** The file's size. */
+  /** The file's size in bytes. */
   public final long bytes;
 
   /** The file's hash, in hexadecimal. */
   public final String sha256;
 
-  /** Its length in seconds. */
+  /** The stem's length in seconds. */
   public final double durationS;
 
-  /** What all of the track's stems were multiplied by, so that none clips. */
+  /** The gain that was applied to all stems of the track to prevent clipping. */
   public final double gain;
 
   /**
-   * Its levels and scores, under the names of the stems table's columns, such as {@code lufs} and
-   * {@code sdr_median}. One that is undefined is left out.
+   * The stem's levels and scores, keyed by the column names of the stems table, such as {@code
+   * lufs} and {@code sdr_median}. Undefined values are omitted.
    */
   public final Map<String, Double> measures;
 
-  /** What was repaired, lost, mixed down or left unscored in its track. */
+  /** Warnings about the track: audio that was repaired, lost, downmixed or not scored. */
   public final List<String> warnings;
 
-  /** Whether an earlier run had made it. */
+  /** Whether the stem was reused from an earlier run. */
   public final boolean reused;
 
   // Not public, so that it can gain fields.

@@ -11,9 +11,9 @@ import org.apache.beam.sdk.values.PValue;
 import org.apache.beam.sdk.values.TupleTag;
 
 /**
- * What a transform made, and the inputs that it failed on. Both have schemas.
+ * The output rows of a transform, and the inputs that failed. Both collections have schemas.
  *
- * @param <T> the rows that it makes
+ * @param <T> the type of the output rows
  */
 public final class WithFailedInputs<T> implements POutput {
   static final TupleTag<FailedInput> FAILURES = new TupleTag<>("failures") {};

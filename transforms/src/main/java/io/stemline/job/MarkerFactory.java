@@ -14,15 +14,15 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Describes a rendition as the marker that will vouch for it. */
+/** Builds the marker that records a track's finished files. */
 final class MarkerFactory {
   private MarkerFactory() {}
 
-  /** How the work on a track went. Of another tool's stems, the device and the time are unknown. */
+  /** Who processed a track, and how. The device and time are null for another tool's stems. */
   record Effort(
       WorkerId worker, @Nullable String device, int attempts, @Nullable Double wallTimeS) {}
 
-  /** {@code sizes} are those of the files in the track's own folder. */
+  /** {@code sizes} holds the size in bytes of each file in the track's folder. */
   static Marker of(
       ModelRun run,
       Task task,

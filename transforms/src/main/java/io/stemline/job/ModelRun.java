@@ -7,7 +7,7 @@ import io.stemline.job.output.OutputLayout;
 import java.io.Serializable;
 
 /**
- * One model's part in a run.
+ * A run together with one of its operations. A run that compares three models has three.
  *
  * @param settingsSha256 the hash of {@link TrackOperation#describe}
  */

@@ -7,7 +7,7 @@ import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
 import io.stemline.scoring.Scorer;
 
-/** Whether a track has to be separated, and why. */
+/** Whether a track needs work, and why. */
 public enum ResumeDecision {
   DONE("already done"),
   NEW("not done yet"),
@@ -24,30 +24,30 @@ public enum ResumeDecision {
     this.reason = reason;
   }
 
-  /** Judges an input by the marker and the listing of its track's folder. */
+  /** Compares an input with the marker and the files in its track's folder. */
   public static ResumeDecision of(
       ModelRun run, StoredFile input, CatalogEntry entry, TrackFolder folder) {
     Marker marker = folder.marker();
     if (marker == null) {
       return NEW;
     }
-    Fingerprint now = run.fingerprintOf(input);
-    Fingerprint then = marker.fingerprint();
+    Fingerprint current = run.fingerprintOf(input);
+    Fingerprint stored = marker.fingerprint();
     if (!marker.matchesInput(input.location().uri(), entry.excerpt())
-        || now.inputBytes() != then.inputBytes()
-        || !now.inputVersion().equals(then.inputVersion())) {
+        || current.inputBytes() != stored.inputBytes()
+        || !current.inputVersion().equals(stored.inputVersion())) {
       return INPUT_CHANGED;
     }
-    if (!now.modelSha256().equals(then.modelSha256()) || now.revision() != then.revision()) {
+    if (!current.modelSha256().equals(stored.modelSha256()) || current.revision() != stored.revision()) {
       return MODEL_CHANGED;
     }
-    if (!now.settingsSha256().equals(then.settingsSha256())) {
+    if (!current.settingsSha256().equals(stored.settingsSha256())) {
       return SETTINGS_CHANGED;
     }
     if (!marker.isCompleteIn(folder.files())) {
       return FILES_MISSING;
     }
-    // After a failover, what this very run has redone stays done.
+    // After a failover, --force does not redo the tracks that this same run has finished.
     if (run.policy().force() && !marker.track().runId().equals(run.runId())) {
       return FORCED;
     }

@@ -13,45 +13,47 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Path;
 
-/** One run as its workers see it, whichever models it has. */
+/** The settings of one run that all of its workers and models share. */
 public record Run(
     String id, Command command, OutputLayout output, StorageSettings storage, RunPolicy policy)
     implements Serializable {
 
-  /** What a run is for. */
+  /** The command that started the run. */
   public enum Command {
     SEPARATE,
     EVALUATE,
     DATASET,
-    /** A transform in a user's own pipeline, which has no start at which to claim the output. */
+    /**
+     * A transform in a user's pipeline. It has no start-up phase, so it does not lock the output.
+     */
     LIBRARY
   }
 
-  /** Whether a track that an earlier run gave up for its crashes gets a fresh start. */
+  /** Whether to retry a track that an earlier run abandoned because it crashed its worker. */
   public boolean resetsCrashCounts() {
     return switch (command) {
       case SEPARATE, EVALUATE -> policy.force() || policy.retryFailed() != null;
-      // Where there is no option for a retry, each run is one.
+      // These commands have no --retry-failed option, so every run is a retry.
       case DATASET, LIBRARY -> true;
     };
   }
 
-  /** This run's work with one model. */
-  public ModelRun with(TrackOperation source) {
-    return new ModelRun(this, source, Sha256.of(Json.line(source.describe())));
+  /** Pairs this run with one operation. */
+  public ModelRun with(TrackOperation operation) {
+    return new ModelRun(this, operation, Sha256.of(Json.line(operation.describe())));
   }
 
   /** The check that this run may still write. */
-  public OwnershipCheck ownership(Storage stores) {
+  public OwnershipCheck ownership(Storage openStorage) {
     return new OwnershipCheck(
-        stores, output, command == Command.LIBRARY ? null : id, System::nanoTime);
+        openStorage, output, command == Command.LIBRARY ? null : id, System::nanoTime);
   }
 
   public MarkerIndex index() {
     return new MarkerIndex(output);
   }
 
-  /** Puts a finished scratch file in the output, or stops the job. */
+  /** Uploads or moves a finished scratch file to the output. An error stops the job. */
   public void store(Path file, Location target) {
     try {
       Retries.STANDARD.call(() -> storage.open().put(file, target));

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 
-/** A claim on the engines of a run's models. Each is loaded when it is first asked for. */
+/** Holds leases on the engines of a run's models. Each engine is loaded on first use. */
 public final class RunEngines implements AutoCloseable {
   private final Map<String, SharedEngines.Lease> leases = new HashMap<>();
 
@@ -21,12 +21,12 @@ public final class RunEngines implements AutoCloseable {
     }
   }
 
-  /** The engine of a model that has one. */
+  /** Returns the engine of an operation that has one. */
   public Engine of(ModelRun run) {
     return Objects.requireNonNull(leases.get(run.modelId())).engine();
   }
 
-  /** The same. If this call loads the engine, {@code notices} takes lines for the user. */
+  /** Returns the engine. If this call loads it, messages for the user go to {@code notices}. */
   public Engine of(ModelRun run, Consumer<String> notices) {
     return Objects.requireNonNull(leases.get(run.modelId())).engine(notices);
   }
@@ -35,8 +35,8 @@ public final class RunEngines implements AutoCloseable {
   public void close() {
     leases.values().forEach(SharedEngines.Lease::close);
     if (leases.values().stream().anyMatch(SharedEngines.Lease::isFreed)) {
-      // Direct buffers, and on a session cluster the classes of earlier jobs, go only in a full
-      // collection, which a roomy heap may never need.
+      // Only a full collection frees direct buffers and, on a session cluster, the classes of
+      // earlier jobs. With a large heap, the JVM may never start one by itself.
       System.gc();
     }
   }

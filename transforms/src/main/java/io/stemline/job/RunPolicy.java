@@ -9,12 +9,12 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a run goes about its work. None of it changes a stem.
+ * The options that control how a run works, but do not change the stems.
  *
  * @param force whether to redo tracks that earlier runs finished
- * @param retryFailed the run whose failures alone are to be tried, if any
+ * @param retryFailed the id of the run whose failed inputs are retried; null to process all
  * @param timeoutS the seconds that a track may take for each started minute of its audio
- * @param scratch the workers' folder for spools; null for the system's temporary folder
+ * @param scratch the workers' folder for temporary files; null for the system's default
  */
 public record RunPolicy(
     boolean force, @Nullable String retryFailed, double timeoutS, @Nullable String scratch)
@@ -34,7 +34,7 @@ public record RunPolicy(
     }
   }
 
-  /** The fault to stop the job with when the scratch folder fails. */
+  /** The error that stops the job when the scratch folder cannot be written. */
   public JobException scratchError(IOException cause) {
     return new JobException(
         "Cannot write to the scratch folder %s: %s. Make room there, or name another with --scratch."

@@ -18,16 +18,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** Another tool's stems, as {@code FOLDER/TRACK_ID/STEM.EXT}. They are scored where they lie. */
+/** Scores another tool's stems, which are read in place from {@code FOLDER/TRACK_ID/STEM.EXT}. */
 public record ScoreOperation(Location folder) implements TrackOperation {
-  private static final int LONGEST_NAME = 54;
+  private static final int MAX_NAME_LENGTH = 54;
 
   @Override
   public String id() {
     String name = folder.name().replaceAll("[^A-Za-z0-9_.-]", "_");
     return name.equals("estimates")
         ? name
-        : "estimates-" + name.substring(0, Math.min(name.length(), LONGEST_NAME));
+        : "estimates-" + name.substring(0, Math.min(name.length(), MAX_NAME_LENGTH));
   }
 
   @Override
@@ -56,9 +56,11 @@ public record ScoreOperation(Location folder) implements TrackOperation {
     return new StoredFile(input.location(), input.bytes(), input.version() + " " + stems);
   }
 
-  /** A track's files, by stem. Of two with one name, the first by extension counts. */
+  /**
+   * A track's files by stem name. If two differ only in extension, the first in sort order is used.
+   */
   Map<String, StoredFile> stemsOf(String trackId, Storage storage) throws TrackException {
-    // Demucs and Spleeter take only .mp4 off the name of a MUSDB18 file.
+    // Demucs and Spleeter name the output of MUSDB18's SONG.stem.mp4 "SONG.stem".
     for (String name : List.of(trackId, trackId + ".stem")) {
       Map<String, StoredFile> stems = new TreeMap<>();
       try {

@@ -16,7 +16,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 
-/** Stems that a model makes. */
+/** Separates each track with a model, and scores the stems if the track has reference stems. */
 public record SeparateOperation(TrackSettings settings) implements TrackOperation {
   @Override
   public String id() {

@@ -4,9 +4,9 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.storage.StoredFile;
 
 /**
- * An input that has its id and is to be separated.
+ * An input that has been given a track id and needs work.
  *
- * @param work about how many seconds of audio it holds, for balancing and progress
+ * @param work the estimated seconds of audio, used for load balancing and progress
  */
 public record Task(
     String modelId,

@@ -84,7 +84,7 @@ public record TrackAttempt(
             return MarkerFactory.of(run, task, staged, stemLocation, sizes, effort);
           };
       if (folder.location().isLocal() && folder.marker() == null) {
-        // A namesake may have been at work at the same time.
+        // A track whose id differs only in letter case may have been committed meanwhile.
         Optional<Marker> current = retries.call(() -> Marker.read(storage, folder.location()));
         TrackWorker.requireOwnFolder(task, current.orElse(null));
       }
@@ -155,7 +155,7 @@ public record TrackAttempt(
     } catch (IOException e) {
       throw run.policy().scratchError(e);
     } catch (OutOfMemoryError e) {
-      throw new TrackException(ErrorCode.WORKER_CRASHED, "the worker ran out of memory on it", e);
+      throw new TrackException(ErrorCode.WORKER_CRASHED, "the worker ran out of memory", e);
     } catch (RuntimeException e) {
       throw new TrackException(
           ErrorCode.INTERNAL_ERROR, "Stemline failed on it (" + Exceptions.describe(e) + ")", e);
@@ -169,7 +169,7 @@ public record TrackAttempt(
       if (Retries.isDiskError(e)) {
         throw e;
       }
-      // If the folder above takes a file, the fault lies with this track's name or folder alone.
+      // If the parent folder is writable, the error affects only this track, and the job goes on.
       Location probe = run.folderOf(".probe");
       storage.write(probe, new byte[1]);
       storage.delete(probe);

@@ -3,27 +3,27 @@ package io.stemline.job;
 import io.stemline.core.parquet.Status;
 import io.stemline.job.progress.RunProgress;
 
-/** Passes one track's progress on to its run's activity. */
+/** Adds one track's progress to the progress of its run. */
 final class TrackProgress {
-  private final RunProgress activity;
+  private final RunProgress runProgress;
   private final double work;
   private double seconds;
-  private double share;
+  private double fraction;
 
-  TrackProgress(RunProgress activity, double work) {
-    this.activity = activity;
+  TrackProgress(RunProgress runProgress, double work) {
+    this.runProgress = runProgress;
     this.work = work;
   }
 
-  synchronized void decoded(double newSeconds, double newShare) {
-    // A second attempt counts only once it is past the first.
-    activity.advance(Math.max(0, newSeconds - seconds), Math.max(0, newShare - share) * work);
+  synchronized void decoded(double newSeconds, double newFraction) {
+    // A retry adds progress only after it gets further than the earlier attempts.
+    runProgress.advance(Math.max(0, newSeconds - seconds), Math.max(0, newFraction - fraction) * work);
     seconds = Math.max(seconds, newSeconds);
-    share = Math.max(share, newShare);
+    fraction = Math.max(fraction, newFraction);
   }
 
   synchronized void finish(Status status) {
     decoded(seconds, 1);
-    activity.finish(status);
+    runProgress.finish(status);
   }
 }

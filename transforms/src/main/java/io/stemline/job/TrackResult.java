@@ -20,20 +20,23 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What became of one input: its row, and a row for each stem unless it failed.
+ * The outcome for one input: its track row and, unless it failed, a row for each stem.
  *
- * @param scored whether this run took its scores
- * @param known the track's marker, if the output keeps an index of them
+ * @param scored whether this run computed the scores
+ * @param known the track's marker, if the output has a marker index
  */
 public record TrackResult(
     TrackRow track, List<StemRow> stems, boolean scored, @Nullable IndexedMarker known) {
-  /** The rows of a finished track: {@code ok} if this run made it, and else {@code skipped}. */
+  /**
+   * The rows of a finished track. The status is {@code ok} if this run processed it, and otherwise
+   * {@code skipped}.
+   */
   public static TrackResult done(
       ModelRun run, String trackId, CatalogEntry entry, TrackFolder folder) {
     Marker marker = Objects.requireNonNull(folder.marker());
-    TrackRow made = marker.track();
+    TrackRow original = marker.track();
     Marker.Scoring scoring = entry.references().isEmpty() ? null : marker.scoring();
-    List<String> remarks = scoring == null ? List.of() : scoring.warnings();
+    List<String> scoringWarnings = scoring == null ? List.of() : scoring.warnings();
     List<StemRow> stems = new ArrayList<>();
     for (StemRow stem : marker.stems()) {
       String uri = marker.locate(stem, folder.location()).uri();
@@ -41,9 +44,9 @@ public record TrackResult(
     }
     if (run.run().command() == Run.Command.EVALUATE
         && stems.stream().allMatch(stem -> stem.scores() == null)) {
-      String cause = "no stem can be scored: " + String.join("; ", remarks);
+      String cause = "no stem can be scored: " + String.join("; ", scoringWarnings);
       return failed(
-          run, trackId, entry, new Failure(ErrorCode.BAD_REFERENCE, cause), made.attempts(), null);
+          run, trackId, entry, new Failure(ErrorCode.BAD_REFERENCE, cause), original.attempts(), null);
     }
     TrackRow track =
         new TrackRow(
@@ -55,25 +58,25 @@ public record TrackResult(
             entry.inputUri(),
             entry.manifestUri(),
             entry.manifestLine(),
-            made.runId().equals(run.runId()) ? Status.OK : Status.SKIPPED,
+            original.runId().equals(run.runId()) ? Status.OK : Status.SKIPPED,
             null,
             null,
             null,
-            Stream.of(entry.warnings(), made.warnings(), remarks).flatMap(List::stream).toList(),
-            made.attempts(),
-            made.sampleRate(),
-            made.channels(),
-            made.frames(),
-            made.durationS(),
-            made.wallTimeS(),
-            made.rtf(),
-            made.decodeS(),
-            made.inferS(),
-            made.encodeS(),
-            made.device(),
-            made.host(),
-            made.worker(),
-            made.finishedAt(),
+            Stream.of(entry.warnings(), original.warnings(), scoringWarnings).flatMap(List::stream).toList(),
+            original.attempts(),
+            original.sampleRate(),
+            original.channels(),
+            original.frames(),
+            original.durationS(),
+            original.wallTimeS(),
+            original.rtf(),
+            original.decodeS(),
+            original.inferS(),
+            original.encodeS(),
+            original.device(),
+            original.host(),
+            original.worker(),
+            original.finishedAt(),
             entry.labels());
     String version = TrackFolder.markerIn(folder.files()).orElseThrow().version();
     return new TrackResult(
@@ -95,7 +98,7 @@ public record TrackResult(
       @Nullable WorkerId worker) {
     String input =
         entry.inputUri().isEmpty() ? String.valueOf(entry.manifestUri()) : entry.inputUri();
-    // A bad row's cause names its line already.
+    // The message for a bad manifest row already includes the line number.
     if (entry.manifestUri() != null && failure.code() != ErrorCode.BAD_MANIFEST_ROW) {
       input += " (%s line %d)".formatted(entry.manifestUri(), entry.manifestLine());
     }

@@ -25,7 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 
-/** Gives one track's marker its scores. Another tool's stems get their marker on the way. */
+/** Scores one track's stems against its references, and returns the marker with the scores. */
 record TrackScoring(
     ModelRun run, Task task, Storage storage, DecodedAudioCache audioCache, Runnable onBlock) {
   /** Measures and scores another tool's stems, and creates their marker. */

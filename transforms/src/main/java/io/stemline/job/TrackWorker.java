@@ -34,7 +34,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
 
-/** Works through one subtask's share of the tasks, with as many in flight as the engine can use. */
+/** Processes the tasks of one Flink subtask, with as many tracks at once as the engine can use. */
 public final class TrackWorker {
   private static final Logger LOG = LoggerFactory.getLogger(TrackWorker.class);
   private static final Duration GRACE = Duration.ofSeconds(5);
@@ -58,10 +58,11 @@ public final class TrackWorker {
   }
 
   /**
-   * Gives {@code results} one for each task of this slot's model, on the calling thread. The slots
-   * that are at work in this JVM share out the tracks that the engine wants in flight.
+   * Processes the tasks that belong to this worker's model, and passes each result to {@code
+   * results} on the calling thread. The number of concurrent tracks that the engine asks for is
+   * divided among the active workers in this JVM.
    *
-   * @throws JobException for a fault that every track would hit
+   * @throws JobException for an error that would affect every track
    */
   public void processAll(List<Task> assigned, Consumer<TrackResult> results)
       throws InterruptedException {
@@ -71,7 +72,7 @@ public final class TrackWorker {
       return;
     }
     if (run.operation().engine().isEmpty()) {
-      // With no engine to spread a track over the cores, a second uses one that has fallen idle.
+      // Without an engine, a track uses one core. A second track can use a core that is idle.
       work(tasks, () -> 2, results);
       return;
     }
@@ -89,7 +90,7 @@ public final class TrackWorker {
       throws InterruptedException {
     CrashGuard guard = newGuard();
 
-    // Suspects go last, so that the others are done whatever becomes of them.
+    // Tracks that may have crashed a worker go last, so that another crash does not delay the rest.
     Iterator<Task> waiting =
         tasks.stream()
             .sorted(Comparator.comparing(task -> guard.isSuspect(task.trackId())))
@@ -116,9 +117,9 @@ public final class TrackWorker {
   }
 
   /**
-   * Separates, commits and scores a track, unless it turns out to be done.
+   * Processes one track, unless it is already done. A track's failure becomes a failed row.
    *
-   * @throws JobException for a fault that every track would hit
+   * @throws JobException for an error that would affect every track
    */
   private TrackResult process(Task task, CrashGuard guard) {
     TrackProgress progress = new TrackProgress(RunProgress.of(run.runId()), task.work());
@@ -159,14 +160,14 @@ public final class TrackWorker {
     }
     requireOwnFolder(task, folder.marker());
     boolean separates = decision != ResumeDecision.UNSCORED && run.operation().engine().isPresent();
-    // A track that is still waiting for its turn must not become a suspect if the worker dies.
+    // Admission comes first, so that a track that is only waiting is not blamed for a crash.
     try (Engine.Admission unused = separates ? engine.get().admitTrack() : () -> {};
         CrashGuard.Attempt attempt = guard.begin(task.trackId(), run.fingerprintOf(task.input()))) {
       attempts.set(attempt.crashes());
       if (attempt.isOverCrashLimit()) {
         throw new TrackException(
             ErrorCode.WORKER_CRASHED,
-            "its worker died %d times on it".formatted(attempt.crashes()));
+            "the worker died %d times while processing it".formatted(attempt.crashes()));
       }
       TrackAttempt trackAttempt =
           new TrackAttempt(
@@ -184,7 +185,7 @@ public final class TrackWorker {
     }
   }
 
-  /** An interrupt surfaces as all kinds of I/O faults, none of which is the track's. */
+  /** An interrupt can cause many kinds of I/O error, which must not be blamed on the track. */
   private static void requireNotCancelled() {
     if (Thread.currentThread().isInterrupted()) {
       throw new CancellationException("interrupted");

@@ -4,9 +4,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Who works on a track: a machine, and a subtask of the job. */
+/** Identifies a worker by its host name and its subtask index. */
 public record WorkerId(String host, int subtask) {
-  /** A subtask on this machine. Its name is found without a look-up on the network. */
+  /** A subtask on this machine. The host name is found without a DNS lookup. */
   public static WorkerId local(int subtask) {
     String host = System.getenv("HOSTNAME");
     if (host == null) {

@@ -1,4 +1,7 @@
-/** One track in a run: whether it needs work, the attempts at it, its commit, and its rows. */
+/**
+ * Processes the tracks of a run. {@link io.stemline.job.TrackWorker} takes planned tasks, applies a
+ * {@link io.stemline.job.TrackOperation} to each, and returns rows for the metrics tables.
+ */
 @Internal
 @NullMarked
 package io.stemline.job;

@@ -28,7 +28,9 @@ import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
 import org.jspecify.annotations.Nullable;
 
-/** Gives tracks that have been cut their splits, and leaves out those that would leak a song. */
+/**
+ * Assigns segmented tracks to splits, and drops tracks that would leak a song into a second split.
+ */
 public final class AssignSplits extends PTransform<PCollection<TrackResult>, AssignSplits.Result> {
   private static final long serialVersionUID = 1L;
 
@@ -38,7 +40,7 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
   private static final TupleTag<Example> EXAMPLES = new TupleTag<>("examples");
   private static final TupleTag<RunTotals> TOTALS = new TupleTag<>("totals");
 
-  /** Every track's row, and the examples of those that are kept. */
+  /** The row of every track, and the examples of the tracks that are kept. */
   public record Result(
       PCollection<TrackResult> results,
       PCollection<Example> examples,
@@ -50,7 +52,9 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
     }
   }
 
-  /** Something that is known under a track's id: the track, or a claim that it has lost to. */
+  /**
+   * Grouped by track id: either the track, or another track's assignment that conflicts with it.
+   */
   record TrackOrConflict(@Nullable SegmentedTrack track, @Nullable SplitAssignment conflict) {}
 
   private final ModelRun run;

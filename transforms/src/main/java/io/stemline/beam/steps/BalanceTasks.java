@@ -21,14 +21,16 @@ import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionView;
 
 /**
- * Sends each worker the same amount of audio. A shuffle alone would balance counts, and no worker
- * takes work from another afterwards.
+ * Sends each worker about the same duration of audio. A plain shuffle would balance only the number
+ * of tracks, and workers do not steal work from each other.
  */
 final class BalanceTasks
     extends PTransform<PCollection<Task>, PCollection<KV<Integer, Iterable<Task>>>> {
   private static final long serialVersionUID = 1L;
 
-  /** Tasks are balanced in rounds of about this many, each of which one worker holds in memory. */
+  /**
+   * Tasks are balanced in rounds of about this size, because one worker holds a round in memory.
+   */
   private static final long ROUND_TASKS = 20_000;
 
   private final Workers workers;
@@ -87,7 +89,7 @@ final class BalanceTasks
           (worker, task) ->
               out.output(
                   KV.of(keys.computeIfAbsent(worker, w -> workers.keyOf(w, round.getKey())), task));
-      // Model by model, since a second of audio costs each another time.
+      // Each model is balanced separately, because models differ in speed.
       int first = round.getKey();
       for (List<Task> ofModel :
           tasks.stream().collect(Collectors.groupingBy(Task::modelId)).values()) {

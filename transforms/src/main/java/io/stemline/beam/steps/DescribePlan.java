@@ -16,7 +16,7 @@ import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.TypeDescriptor;
 
-/** Turns a plan into words, for a dry run. */
+/** Converts a plan to the rows that a dry run prints. */
 public final class DescribePlan extends PTransform<PlanWork.Plan, PCollection<DryRunRow>> {
   private static final long serialVersionUID = 1L;
 

@@ -10,8 +10,8 @@ import org.apache.beam.sdk.transforms.View;
 import org.apache.beam.sdk.values.PCollectionView;
 
 /**
- * Narrows a plan to the inputs that failed in an earlier run. It comes after planning, because ids
- * are settled right only among all of a catalog's entries.
+ * Narrows a plan to the inputs that failed in an earlier run. It follows planning, because id
+ * collisions can be resolved correctly only with the full catalog.
  */
 public final class FilterFailedInputs extends PTransform<PlanWork.Plan, PlanWork.Plan> {
   private static final long serialVersionUID = 1L;
@@ -29,7 +29,7 @@ public final class FilterFailedInputs extends PTransform<PlanWork.Plan, PlanWork
 
   @Override
   public PlanWork.Plan expand(PlanWork.Plan plan) {
-    StorageFlatMapFn.Reader<byte[], FailedInputs> read =
+    StorageFlatMapFn.Body<byte[], FailedInputs> read =
         (unused, storage, out) -> out.accept(FailedInputs.of(storage, run.output(), earlierRunId));
     PCollectionView<FailedInputs> failed =
         plan.getPipeline()

@@ -7,6 +7,7 @@ import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
+import org.apache.beam.sdk.coders.VoidCoder;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.GroupByKey;
@@ -19,7 +20,7 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PDone;
 import org.jspecify.annotations.Nullable;
 
-/** Adds up all tallies, once every one of them exists, and ends the run with the total. */
+/** Waits for the totals of all steps, sums them, and writes the run file. */
 public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDone> {
   private static final long serialVersionUID = 1L;
 
@@ -33,6 +34,8 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
 
   @Override
   public PDone expand(PCollectionList<RunTotals> totals) {
+    StorageFlatMapFn.Body<KV<Integer, Iterable<RunTotals>>, Void> finish =
+        (group, storage, out) -> finish(group.getValue());
     totals
         .apply(Flatten.pCollections())
         .apply("SumTotalsPerBundle", ParDo.of(new SumPerBundleFn()))
@@ -40,11 +43,24 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
         .apply("SendToOneWorker", WithKeys.of(0))
         .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(RunTotals.class)))
         .apply(GroupByKey.create())
-        .apply("WriteRunFile", ParDo.of(new WriteRunFileFn(finalizer, workers)));
+        .apply("WriteRunFile", ParDo.of(new StorageFlatMapFn<>(finalizer.run().storage(), workers, finish)))
+        .setCoder(VoidCoder.of());
     return PDone.in(totals.getPipeline());
   }
 
-  /** So that the one worker that ends the run gets a tally for each bundle, and not each track. */
+  private void finish(Iterable<RunTotals> totals) throws IOException {
+    RunTotals sum = new RunTotals();
+    totals.forEach(sum::add);
+    RunFile file = finalizer.finish(sum);
+    // Fail the job, because an external scheduler sees only the job's state.
+    if (file.outcome() == RunFile.Outcome.TOO_MANY_FAILURES) {
+      throw new JobException(
+          "Run %s has finished, but has %d failed rows and --max-failures is %s."
+              .formatted(file.runId(), file.counts().failed(), file.maxFailures()));
+    }
+  }
+
+  /** Sums each bundle first, so that the final worker does not receive a record for every track. */
   static final class SumPerBundleFn extends DoFn<RunTotals, RunTotals> {
     private static final long serialVersionUID = 1L;
 
@@ -62,34 +78,6 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
         context.output(sum, GlobalWindow.INSTANCE.maxTimestamp(), GlobalWindow.INSTANCE);
         sum = null;
       }
-    }
-  }
-
-  static final class WriteRunFileFn extends JobFn<KV<Integer, Iterable<RunTotals>>, Void> {
-    private static final long serialVersionUID = 1L;
-
-    private final RunFinalizer finalizer;
-
-    WriteRunFileFn(RunFinalizer finalizer, Workers workers) {
-      super(finalizer.run().storage(), workers);
-      this.finalizer = finalizer;
-    }
-
-    @ProcessElement
-    public void finish(@Element KV<Integer, Iterable<RunTotals>> totals)
-        throws IOException, InterruptedException {
-      RunTotals total = new RunTotals();
-      totals.getValue().forEach(total::add);
-      withStorage(
-          storage -> {
-            RunFile file = finalizer.finish(total);
-            // A scheduler sees only the job's state.
-            if (file.outcome() == RunFile.Outcome.TOO_MANY_FAILURES) {
-              throw new JobException(
-                  "Run %s has finished, but has %d failed rows and --max-failures is %s."
-                      .formatted(file.runId(), file.counts().failed(), file.maxFailures()));
-            }
-          });
     }
   }
 }

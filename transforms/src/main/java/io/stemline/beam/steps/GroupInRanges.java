@@ -21,9 +21,8 @@ import org.apache.beam.sdk.values.TypeDescriptors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Groups values into runs of about a thousand keys that are neighbours in sort order, so that a
- * page or two of a listing covers a whole group. The keys whose hash says so are the ranges'
- * starts.
+ * Groups values into ranges of about 1,000 keys that are adjacent in sort order, so that one or two
+ * pages of a listing cover a group. A range starts at each key whose hash is a multiple of 1,000.
  */
 final class GroupInRanges<T>
     extends PTransform<PCollection<T>, PCollection<KV<Integer, Iterable<T>>>> {

@@ -19,7 +19,7 @@ import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
 import org.apache.beam.sdk.values.TypeDescriptor;
 
-/** Turns a catalog of stems' files into one of tracks with reference stems. */
+/** Groups a catalog of stem files into tracks that have reference stems. */
 public final class GroupMultitracks
     extends PTransform<PCollection<CatalogEntry>, PCollection<CatalogEntry>> {
   private static final long serialVersionUID = 1L;

@@ -7,7 +7,9 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A DoFn that uses storage, and ends the job at once on a fault that every element would hit. */
+/**
+ * A DoFn that uses storage, and fails the job at once on an error that would affect every element.
+ */
 abstract class JobFn<I, O> extends StorageFn<I, O> {
   private static final long serialVersionUID = 1L;
 
@@ -23,7 +25,10 @@ abstract class JobFn<I, O> extends StorageFn<I, O> {
     this.workers = workers;
   }
 
-  /** Any fault but a lasting {@link JobException} is left to the runner's restarts. */
+  /**
+   * A permanent {@link JobException} fails the job. After any other error the runner restarts the
+   * step.
+   */
   final void withStorage(Work work) throws IOException, InterruptedException {
     try {
       work.run(storage());

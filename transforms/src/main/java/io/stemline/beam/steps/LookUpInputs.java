@@ -40,7 +40,7 @@ public final class LookUpInputs
             "StatLocalFiles",
             ParDo.of(new StatLocalFilesFn(storage, workers))
                 .withOutputTags(KNOWN, TupleTagList.of(REMOTE)));
-    StorageFlatMapFn.Reader<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> list =
+    StorageFlatMapFn.Body<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> list =
         (range, store, out) -> InputLookup.all(JobFn.listOf(range.getValue()), store).forEach(out);
     PCollection<CatalogEntry> listed =
         partitioned

@@ -34,7 +34,7 @@ import org.apache.beam.sdk.values.TupleTagList;
 import org.apache.beam.sdk.values.TypeDescriptor;
 import org.jspecify.annotations.Nullable;
 
-/** Gives every entry its id, and parts those that need work from those that are settled. */
+/** Gives every entry a track id, and separates the entries that need work from the rest. */
 public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWork.Plan> {
   private static final long serialVersionUID = 1L;
   private static final TupleTag<Task> TO_DO = new TupleTag<>("toDo");
@@ -42,10 +42,10 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
   private static final TupleTag<IndexedMarker> OTHERS = new TupleTag<>("others");
 
   /**
-   * What a run has before it.
+   * The plan of a run.
    *
-   * @param settled the rows of tracks that are done already, or cannot be done
-   * @param others what the index knows of tracks outside this catalog
+   * @param settled the rows of tracks that are already done, or that failed during planning
+   * @param others the indexed markers of tracks outside this catalog
    */
   public record Plan(
       PCollection<Task> toDo, PCollection<TrackResult> settled, PCollection<IndexedMarker> others)
@@ -56,7 +56,7 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
     }
   }
 
-  /** Something that is known about an id: an entry that asks for it, or a marker from the index. */
+  /** Grouped by id: either a catalog entry that requests the id, or a marker from the index. */
   record EntryOrMarker(@Nullable CatalogEntry entry, @Nullable IndexedMarker known) {
     String id() {
       return entry != null ? entry.id() : Objects.requireNonNull(known).askedId();
@@ -86,9 +86,9 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
             .setCoder(coder);
     if (withIndex) {
       Run run = models.get(0).run();
-      StorageFlatMapFn.Reader<byte[], String> list =
+      StorageFlatMapFn.Body<byte[], String> list =
           (unused, storage, out) -> run.index().parts(storage).forEach(p -> out.accept(p.uri()));
-      StorageFlatMapFn.Reader<String, EntryOrMarker> read =
+      StorageFlatMapFn.Body<String, EntryOrMarker> read =
           (part, storage, out) ->
               MarkerIndex.read(
                   storage,
@@ -123,7 +123,10 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
   static final class PlanFn extends JobFn<KV<Integer, Iterable<EntryOrMarker>>, Task> {
     private static final long serialVersionUID = 1L;
 
-    /** A range is held in memory. It is a hundred times its usual size only if one id fills it. */
+    /**
+     * A range is held in memory. It reaches 100 times its usual size only if many inputs share an
+     * id.
+     */
     private static final int MAX_RANGE_SIZE = 100_000;
 
     private final List<ModelRun> models;
@@ -164,7 +167,7 @@ public final class PlanWork extends PTransform<PCollection<CatalogEntry>, PlanWo
       Map.Entry<String, Long> most =
           Collections.max(counts.entrySet(), Map.Entry.comparingByValue());
       return new JobException(
-          "At least %d inputs have the id %s. Give each its own, or rename the manifest's id column."
+          "At least %d inputs have the id %s. Give each a unique id, or rename the manifest's id column."
               .formatted(most.getValue(), most.getKey()));
     }
   }

@@ -20,7 +20,7 @@ import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
 import org.jspecify.annotations.Nullable;
 
-/** Takes each task from its input to committed stems, streamed inside one step. */
+/** Decodes, processes and commits each track inside a single step, so audio is never shuffled. */
 public final class ProcessTracks extends PTransform<PCollection<Task>, PCollection<TrackResult>> {
   private static final long serialVersionUID = 1L;
 

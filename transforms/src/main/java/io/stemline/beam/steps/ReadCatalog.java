@@ -4,6 +4,7 @@ import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StorageSettings;
 import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
@@ -33,7 +34,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   private static final TupleTag<CatalogEntry> ENTRIES = new TupleTag<>("entries");
   private static final TupleTag<RunTotals> TOTALS = new TupleTag<>("totals");
 
-  /** The entries, and counts of the files that were passed over. */
+  /** The entries, and the counts of skipped files. */
   public record Result(PCollection<CatalogEntry> entries, PCollection<RunTotals> totals)
       implements CollectionGroup {
     @Override
@@ -42,7 +43,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
     }
   }
 
-  private final transient List<CatalogPart> parts;
+  private final List<CatalogPart> parts;
   private final StorageSettings storage;
   private final Workers workers;
 
@@ -55,10 +56,12 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   @Override
   public Result expand(PBegin begin) {
     Coder<CatalogPart> coder = SerializableCoder.of(CatalogPart.class);
+    StorageFlatMapFn.Body<byte[], KV<Integer, CatalogPart>> split =
+        (unused, store, out) -> split(store, out);
     PCollectionTuple read =
         begin
             .apply(Impulse.create())
-            .apply("SplitCatalog", ParDo.of(new SplitCatalogFn(parts, storage, workers)))
+            .apply("SplitCatalog", ParDo.of(new StorageFlatMapFn<>(storage, workers, split)))
             .setCoder(KvCoder.of(VarIntCoder.of(), coder))
             .apply("DistributeParts", GroupByKey.create())
             .apply(
@@ -70,27 +73,13 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
         read.get(TOTALS).setCoder(new JsonCoder<>(RunTotals.class)));
   }
 
-  static final class SplitCatalogFn extends JobFn<byte[], KV<Integer, CatalogPart>> {
-    private static final long serialVersionUID = 1L;
-
-    private final List<CatalogPart> parts;
-
-    SplitCatalogFn(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
-      super(storage, workers);
-      this.parts = parts;
-    }
-
-    @ProcessElement
-    public void split(OutputReceiver<KV<Integer, CatalogPart>> out)
-        throws IOException, InterruptedException {
-      int[] keys =
-          IntStream.range(0, workers.count()).map(worker -> workers.keyOf(worker, 0)).toArray();
-      AtomicInteger count = new AtomicInteger();
-      Consumer<CatalogPart> roundRobin =
-          piece -> out.output(KV.of(keys[count.getAndIncrement() % keys.length], piece));
-      for (CatalogPart part : parts) {
-        withStorage(storage -> Catalog.split(part, storage, roundRobin));
-      }
+  /** Splits the catalog's parts into pieces, and sends the pieces to the workers round-robin. */
+  private void split(Storage store, Consumer<KV<Integer, CatalogPart>> out) throws IOException {
+    int[] keys = IntStream.range(0, workers.count()).map(w -> workers.keyOf(w, 0)).toArray();
+    AtomicInteger count = new AtomicInteger();
+    for (CatalogPart part : parts) {
+      Catalog.split(
+          part, store, p -> out.accept(KV.of(keys[count.getAndIncrement() % keys.length], p)));
     }
   }
 
@@ -120,7 +109,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
       for (CatalogPart part : parts.getValue()) {
         withStorage(storage -> Catalog.read(part, storage, sink));
       }
-      // Also when it is zero: the run ends on its tallies, and there must be at least one.
+      // Emit even a count of zero: the final step runs only if it receives at least one total.
       out.get(TOTALS).output(RunTotals.ofSkippedFiles(skippedFiles.get()));
     }
   }

@@ -12,8 +12,8 @@ import org.apache.beam.sdk.values.PCollectionView;
 import org.apache.beam.sdk.values.TypeDescriptors;
 
 /**
- * Keeps the entries of about {@code limit} ids, chosen by their hashes, so that a sample is spread
- * over the catalog and is the same on every run. Entries that ask for one id stay together.
+ * Keeps the entries of about {@code limit} ids. Ids are chosen by hash, so the sample is
+ * deterministic and spread over the catalog. Entries with the same id are kept or dropped together.
  */
 public final class SampleCatalog
     extends PTransform<PCollection<CatalogEntry>, PCollection<CatalogEntry>> {

@@ -29,11 +29,13 @@ import org.apache.beam.sdk.values.TypeDescriptor;
 import org.apache.beam.sdk.values.TypeDescriptors;
 import org.jspecify.annotations.Nullable;
 
-/** Shuffles each split's examples into batches, in an order that the seed alone decides. */
+/** Shuffles each split's examples into batches, in an order that depends only on the seed. */
 public final class ShuffleExamples extends PTransform<PCollection<Example>, PCollection<Batch>> {
   private static final long serialVersionUID = 1L;
 
-  /** So many shards for each worker are dealt out in turn. More even out by chance. */
+  /**
+   * This many shards for each worker are assigned round-robin. Further shards are spread by hash.
+   */
   private static final int ROUND_ROBIN_ROUNDS = 32;
 
   record ShardedExample(String shard, Example example) {}

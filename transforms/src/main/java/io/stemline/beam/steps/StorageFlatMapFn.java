@@ -6,24 +6,24 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.util.function.Consumer;
 
-/** Turns each element into any number of outputs, with a function that reads from storage. */
+/** Turns each element into any number of outputs, with a function that uses storage. */
 final class StorageFlatMapFn<I, O> extends JobFn<I, O> {
   private static final long serialVersionUID = 1L;
 
   /** Passes the outputs for one element to {@code out}. */
-  interface Reader<I, O> extends Serializable {
-    void read(I element, Storage storage, Consumer<O> out) throws IOException;
+  interface Body<I, O> extends Serializable {
+    void apply(I element, Storage storage, Consumer<O> out) throws IOException;
   }
 
-  private final Reader<I, O> reader;
+  private final Body<I, O> body;
 
-  StorageFlatMapFn(StorageSettings settings, Workers workers, Reader<I, O> reader) {
+  StorageFlatMapFn(StorageSettings settings, Workers workers, Body<I, O> body) {
     super(settings, workers);
-    this.reader = reader;
+    this.body = body;
   }
 
   @ProcessElement
-  public void read(ProcessContext context) throws IOException, InterruptedException {
-    withStorage(storage -> reader.read(context.element(), storage, context::output));
+  public void process(ProcessContext context) throws IOException, InterruptedException {
+    withStorage(storage -> body.apply(context.element(), storage, context::output));
   }
 }

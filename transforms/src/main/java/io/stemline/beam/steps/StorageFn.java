@@ -6,7 +6,7 @@ import java.io.IOException;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.jspecify.annotations.Nullable;
 
-/** A DoFn that keeps the JVM's connections to the stores open for as long as it lives. */
+/** A DoFn that keeps the JVM's storage connections open from setup to teardown. */
 public abstract class StorageFn<I, O> extends DoFn<I, O> {
   private static final long serialVersionUID = 1L;
 

@@ -10,9 +10,9 @@ public interface Workers extends Serializable {
   /** A key that the runner groups on {@code worker}, and that differs for each {@code round}. */
   int keyOf(int worker, int round);
 
-  /** The worker whose thread calls this. */
+  /** The index of the worker that runs the calling thread. */
   int current();
 
-  /** Wraps a fault so that the runner ends the job, and does not try again. */
-  RuntimeException nonRetryable(JobException fault);
+  /** Wraps an error so that the runner fails the job without restarting it. */
+  RuntimeException nonRetryable(JobException error);
 }

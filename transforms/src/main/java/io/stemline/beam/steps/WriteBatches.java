@@ -6,7 +6,6 @@ import io.stemline.dataset.store.DatasetFolder;
 import io.stemline.job.Run;
 import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
-import java.util.function.Consumer;
 import org.apache.beam.sdk.coders.BooleanCoder;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.coders.KvCoder;
@@ -24,7 +23,7 @@ import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
 import org.jspecify.annotations.Nullable;
 
-/** Stores a dataset's batches, and removes those that only earlier runs had. */
+/** Writes a dataset's batches, and deletes stale batches from earlier runs. */
 public final class WriteBatches extends PTransform<PCollection<Batch>, PCollection<RunTotals>> {
   private static final long serialVersionUID = 1L;
 
@@ -37,7 +36,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
 
   private final transient @Nullable FailureGate gate;
 
-  /** With a {@code gate} that is shut, it stores and removes nothing. */
+  /** If {@code gate} is closed, nothing is written or deleted. */
   public WriteBatches(Run run, DatasetCard card, Workers workers, @Nullable FailureGate gate) {
     this.gate = gate;
     this.run = run;
@@ -49,24 +48,33 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
   public PCollection<RunTotals> expand(PCollection<Batch> batches) {
     Coder<KV<String, Boolean>> names = KvCoder.of(StringUtf8Coder.of(), BooleanCoder.of());
     Coder<RunTotals> totals = new JsonCoder<>(RunTotals.class);
+    StorageFlatMapFn.Body<byte[], KV<String, Boolean>> list =
+        (unused, storage, out) ->
+            new DatasetFolder(run, card, storage).listBatches(id -> out.accept(KV.of(id, false)));
+    StorageFlatMapFn.Body<KV<String, Iterable<Boolean>>, RunTotals> deleteIfStale =
+        (batch, storage, out) -> {
+          if (!JobFn.listOf(batch.getValue()).contains(true)) {
+            new DatasetFolder(run, card, storage).remove(batch.getKey());
+          }
+        };
     PCollectionTuple written =
         gated("GateWrites", batches)
             .apply(
                 "BuildAndWriteBatches",
-                ParDo.of(new WriteFn(this)).withOutputTags(TOTALS, TupleTagList.of(LIVE)));
+                ParDo.of(new WriteFn(run, card, workers)).withOutputTags(TOTALS, TupleTagList.of(LIVE)));
     PCollection<KV<String, Boolean>> found =
         batches
             .getPipeline()
             .apply(Impulse.create())
-            .apply("ListStoredBatches", ParDo.of(new ListBatchesFn(this)))
+            .apply("ListStoredBatches", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, list)))
             .setCoder(names);
-    // It gives nothing, and is among the tallies so that the run ends only after it.
+    // This step emits nothing. It is merged into the totals so that the run ends only after it.
     PCollection<RunTotals> pruned =
         PCollectionList.of(written.get(LIVE).setCoder(names))
             .and(gated("GateDeletes", found))
             .apply("MergeBatchNames", Flatten.pCollections())
             .apply(GroupByKey.create())
-            .apply("DeleteStaleBatches", ParDo.of(new DeleteStaleFn(this)))
+            .apply("DeleteStaleBatches", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, deleteIfStale)))
             .setCoder(totals);
     return PCollectionList.of(written.get(TOTALS).setCoder(totals))
         .and(pruned)
@@ -77,67 +85,24 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     return gate == null ? all : gate.pass(name, all);
   }
 
-  abstract static class DatasetFolderFn<I, O> extends JobFn<I, O> {
+  static final class WriteFn extends JobFn<Batch, RunTotals> {
     private static final long serialVersionUID = 1L;
 
-    final DatasetCard card;
     private final Run run;
+    private final DatasetCard card;
 
-    DatasetFolderFn(WriteBatches transform) {
-      super(transform.run.storage(), transform.workers);
-      this.run = transform.run;
-      this.card = transform.card;
-    }
-
-    final void use(Consumer<DatasetFolder> work) throws IOException, InterruptedException {
-      withStorage(storage -> work.accept(new DatasetFolder(run, card, storage)));
-    }
-  }
-
-  static final class WriteFn extends DatasetFolderFn<Batch, RunTotals> {
-    private static final long serialVersionUID = 1L;
-
-    WriteFn(WriteBatches transform) {
-      super(transform);
+    WriteFn(Run run, DatasetCard card, Workers workers) {
+      super(run.storage(), workers);
+      this.run = run;
+      this.card = card;
     }
 
     @ProcessElement
     public void put(@Element Batch batch, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      use(folder -> folder.put(batch));
+      withStorage(storage -> new DatasetFolder(run, card, storage).put(batch));
       out.get(TOTALS).output(batch.tally(card.recipe().recipe()));
       out.get(LIVE).output(KV.of(batch.name(), true));
-    }
-  }
-
-  static final class ListBatchesFn extends DatasetFolderFn<byte[], KV<String, Boolean>> {
-    private static final long serialVersionUID = 1L;
-
-    ListBatchesFn(WriteBatches transform) {
-      super(transform);
-    }
-
-    @ProcessElement
-    public void find(OutputReceiver<KV<String, Boolean>> out)
-        throws IOException, InterruptedException {
-      use(folder -> folder.listBatches(name -> out.output(KV.of(name, false))));
-    }
-  }
-
-  static final class DeleteStaleFn
-      extends DatasetFolderFn<KV<String, Iterable<Boolean>>, RunTotals> {
-    private static final long serialVersionUID = 1L;
-
-    DeleteStaleFn(WriteBatches transform) {
-      super(transform);
-    }
-
-    @ProcessElement
-    public void prune(@Element KV<String, Iterable<Boolean>> batch)
-        throws IOException, InterruptedException {
-      if (!listOf(batch.getValue()).contains(true)) {
-        use(folder -> folder.remove(batch.getKey()));
-      }
     }
   }
 }

@@ -21,9 +21,8 @@ import org.apache.beam.sdk.values.TypeDescriptor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes values to parts, one for each bundle; on Flink that is one for each subtask. It gives a
- * tally for each part, which names its files. Files that no tally names are removed at the run's
- * end.
+ * Writes values to one part for each bundle, which on Flink means one for each subtask. It emits
+ * totals for each part, which list its files. Unlisted files are deleted at the end of the run.
  */
 public final class WriteParts<T> extends JobFn<T, RunTotals> {
   private static final long serialVersionUID = 1L;

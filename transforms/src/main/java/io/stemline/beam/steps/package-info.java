@@ -1,4 +1,7 @@
-/** The jobs' steps as Beam transforms. They move references, plans and rows, and never samples. */
+/**
+ * The steps of the jobs, as Beam transforms. Only file references, plans and rows pass between
+ * steps. Audio samples never do.
+ */
 @Internal
 @NullMarked
 package io.stemline.beam.steps;

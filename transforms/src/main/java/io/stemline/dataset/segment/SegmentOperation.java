@@ -20,7 +20,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A dataset's first step, which cuts each track's own stems and keeps them among the work files.
+ * The first step of a dataset job: cuts each track's stems into segments, and stores the segments
+ * in the output's work folder.
  */
 public record SegmentOperation(Recipe recipe) implements TrackOperation {
   @Override

@@ -46,20 +46,21 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * Takes one track to its pack. Under a plain recipe that holds the examples' final files. Otherwise
- * it holds stems of 24 bits, from which each example is made once its split is known.
+ * Cuts one track into segments, and writes them to a single pack file. If the recipe has no
+ * augmentation, the pack holds the final files of the examples. Otherwise it holds 24-bit stems,
+ * from which each example is built once its split is known.
  */
 public final class Segmenter {
-  private static final Encoding FINE =
+  private static final Encoding INTERMEDIATE_ENCODING =
       Encoding.of(Encoding.Format.FLAC, Encoding.Depth.INT24, null, null);
-  private static final Set<String> EXACT =
+  private static final Set<String> LOSSLESS_EXTENSIONS =
       Set.of("wav", "wave", "w64", "rf64", "aif", "aiff", "flac");
 
   private final Recipe recipe;
   private final CatalogEntry entry;
   private final Path scratch;
   private final Renderer.Listener listener;
-  private final List<SegmentIndex.Segment> cuts = new ArrayList<>();
+  private final List<SegmentIndex.Segment> segments = new ArrayList<>();
   private final Map<String, Long> dropped = new TreeMap<>();
 
   public Segmenter(Recipe recipe, CatalogEntry entry, Path scratch, Renderer.Listener listener) {
@@ -69,7 +70,7 @@ public final class Segmenter {
     this.listener = listener;
   }
 
-  /** All of a recipe that a pack depends on. */
+  /** The recipe settings that affect the pack file. */
   public static Map<String, Object> describe(Recipe recipe) {
     ObjectNode tree = Json.MAPPER.valueToTree(recipe);
     tree.remove(List.of("seed", "splits", "augment", "features", "output"));
@@ -80,10 +81,10 @@ public final class Segmenter {
   }
 
   /**
-   * Leaves the pack and its description in scratch space.
+   * Writes the pack file and its index to the scratch folder.
    *
-   * @throws IOException a {@link TrackException} for a fault of the track; any other is the scratch
-   *     folder's
+   * @throws IOException a {@link TrackException} if the track is bad; any other exception is an
+   *     error of the scratch folder
    */
   public StagedTrack segment(Storage storage, String id) throws IOException {
     TrackSources sources = TrackSources.of(entry, storage);
@@ -102,29 +103,28 @@ public final class Segmenter {
                 StandardOpenOption.TRUNCATE_EXISTING,
                 StandardOpenOption.WRITE)) {
       HashingStream hashed = new HashingStream(input, input.signalChannels());
-      try (AudioStream stems = conformed(hashed, input)) {
-        double hintS = input.durationHintS().orElse(Double.POSITIVE_INFINITY);
+      try (AudioStream stems = convertFormat(hashed, input)) {
+        double durationHintS = input.durationHintS().orElse(Double.POSITIVE_INFINITY);
         if (recipe.segments() == null) {
-          cutWhole(submix.stems(), stems, pack, hintS);
+          cutWhole(submix.stems(), stems, pack, durationHintS);
         } else {
-          cutSegments(submix.stems(), stems, pack, hintS);
+          cutSegments(submix.stems(), stems, pack, durationHintS);
         }
       }
-      List<String> kin = new ArrayList<>(sources.kin());
-      if (kin.isEmpty()) {
-        lossyKin(submix.recordings(), storage).ifPresent(kin::add);
+      List<String> groupKeys = new ArrayList<>(sources.kin());
+      if (groupKeys.isEmpty()) {
+        lossyGroupKey(submix.recordings(), storage).ifPresent(groupKeys::add);
       }
-      kin.add("audio " + hashed.hash());
-      kin.add("file " + sources.origin());
+      groupKeys.add("audio " + hashed.hash());
+      groupKeys.add("file " + sources.origin());
       SegmentIndex all =
           new SegmentIndex(
               SegmentIndex.FORMAT_VERSION,
-              id,
-              kin,
+              id, groupKeys,
               sources.madeBy(),
               sources.labels(),
               submix.stems(),
-              cuts,
+              segments,
               dropped);
       Path description = Files.writeString(scratch.resolve(SegmentIndex.FILE_NAME), Json.line(all));
       return new StagedTrack(
@@ -132,33 +132,36 @@ public final class Segmenter {
           input.sourceChannels(),
           hashed.frames(),
           Map.of(SegmentIndex.PACK_NAME, packFile, SegmentIndex.FILE_NAME, description),
-          Stream.of(sources.warnings(), submix.warnings(), input.warnings(), emptiness())
+          Stream.of(sources.warnings(), submix.warnings(), input.warnings(), warningIfEmpty())
               .flatMap(List::stream)
               .toList(),
           null);
     }
   }
 
-  private List<String> emptiness() {
-    return cuts.isEmpty()
+  private List<String> warningIfEmpty() {
+    return segments.isEmpty()
         ? List.of(
-            "it gives no example: all were dropped for " + String.join(" or ", dropped.keySet()))
+            "it has no examples: all segments were dropped for " + String.join(" or ", dropped.keySet()))
         : List.of();
   }
 
-  private AudioStream conformed(AudioStream stems, RecordingSum input) {
+  private AudioStream convertFormat(AudioStream stems, RecordingSum input) {
     int channels = recipe.audio().channels();
-    int fewer = Math.min(channels, input.signalChannels());
-    AudioStream narrow = Mixer.rechannel(stems, input.signalChannels(), fewer);
+    int minChannels = Math.min(channels, input.signalChannels());
+    AudioStream narrow = Mixer.rechannel(stems, input.signalChannels(), minChannels);
     return Mixer.rechannel(
-        Resampler.of(narrow, input.sampleRate(), recipe.audio().sampleRate()), fewer, channels);
+        Resampler.of(narrow, input.sampleRate(), recipe.audio().sampleRate()), minChannels, channels);
   }
 
-  /** A lossy file's samples may differ between CPUs, which must not move it to another split. */
-  private static Optional<String> lossyKin(List<Recording> recordings, Storage storage)
+  /**
+   * A group key from the bytes of lossy files. Their decoded samples may differ between CPUs, and
+   * that must not move a track to another split.
+   */
+  private static Optional<String> lossyGroupKey(List<Recording> recordings, Storage storage)
       throws TrackException {
     List<Location> files = recordings.stream().map(Recording::location).distinct().toList();
-    if (files.stream().allMatch(file -> EXACT.contains(FileNames.extension(file.name())))) {
+    if (files.stream().allMatch(file -> LOSSLESS_EXTENSIONS.contains(FileNames.extension(file.name())))) {
       return Optional.empty();
     }
     Set<String> hashes = new TreeSet<>();
@@ -172,16 +175,16 @@ public final class Segmenter {
     return Optional.of("files " + Sha256.of(hashes.toString()));
   }
 
-  private void cutWhole(List<String> names, AudioStream stems, FileChannel pack, double hintS)
+  private void cutWhole(List<String> names, AudioStream stems, FileChannel pack, double durationHintS)
       throws IOException {
     try (Spool spool = new Spool(scratch.resolve("spool"), stems.channels())) {
-      spool.fill(stems, () -> reached(spool.frames(), hintS));
+      spool.fill(stems, () -> reportProgress(spool.frames(), durationHintS));
       Supplier<AudioStream> replay = () -> spool.replay(0, stems.channels(), 1, listener::step);
       add(0, 0, new ExampleAudio(names, recipe.audio().sampleRate(), spool.frames(), replay), pack);
     }
   }
 
-  private void cutSegments(List<String> names, AudioStream stems, FileChannel pack, double hintS)
+  private void cutSegments(List<String> names, AudioStream stems, FileChannel pack, double durationHintS)
       throws IOException {
     int length = recipe.segmentFrames();
     int hop = recipe.hopFrames();
@@ -198,8 +201,8 @@ public final class Segmenter {
     int number = 0;
     for (Chunk chunk = chunker.next(); chunk != null; chunk = chunker.next(), number++) {
       long start = (long) number * hop;
-      reached(start + chunk.to(), hintS);
-      // A segment after the one that reaches the end would hold nothing new.
+      reportProgress(start + chunk.to(), durationHintS);
+      // Once a segment has reached the end of the track, later segments contain no new audio.
       if (ended || (number > 0 && chunk.to() + hop <= length)) {
         continue;
       }
@@ -216,33 +219,33 @@ public final class Segmenter {
     }
   }
 
-  private void reached(long frames, double hintS) {
+  private void reportProgress(long frames, double durationHintS) {
     double seconds = (double) frames / recipe.audio().sampleRate();
     listener.step();
-    listener.decoded(seconds, Math.min(1, seconds / hintS));
+    listener.decoded(seconds, Math.min(1, seconds / durationHintS));
   }
 
   private void add(int number, long start, ExampleAudio clip, FileChannel pack) throws IOException {
     Loudness levels = clip.measure();
-    Optional<String> fault = new SegmentFilter(recipe.filters()).fault(clip, levels);
-    if (fault.isPresent()) {
-      dropped.merge(fault.get(), 1L, Long::sum);
+    Optional<String> reason = new SegmentFilter(recipe.filters()).fault(clip, levels);
+    if (reason.isPresent()) {
+      dropped.merge(reason.get(), 1L, Long::sum);
       return;
     }
     float gain;
-    PackWriter end = new PackWriter(pack, new ArrayList<>());
+    PackWriter writer = new PackWriter(pack, new ArrayList<>());
     if (recipe.isUnaugmented()) {
       gain = clip.gain(levels, recipe.loudnessLufs());
-      clip.encode(gain, recipe.audio().encoding(), true, scratch, end);
+      clip.encode(gain, recipe.audio().encoding(), true, scratch, writer);
     } else {
       ExampleAudio longer =
           new ExampleAudio(clip.stems(), clip.rate(), recipe.storedFrames(), clip.samples());
-      // A power of two, which loses none of a sample's bits.
+      // The gain is a power of two, so scaling does not round any sample.
       double peak = longer.frames() == clip.frames() ? levels.peak() : longer.measure().peak();
       gain = peak < 1 ? 1 : Math.scalb(0.5f, -Math.getExponent(peak));
-      longer.encode(gain, FINE, false, scratch, end);
+      longer.encode(gain, INTERMEDIATE_ENCODING, false, scratch, writer);
     }
     double offsetS = entry.excerpt().offsetS() + (double) start / clip.rate();
-    cuts.add(new SegmentIndex.Segment(number, offsetS, clip.frames(), gain, levels, end.pieces()));
+    segments.add(new SegmentIndex.Segment(number, offsetS, clip.frames(), gain, levels, writer.pieces()));
   }
 }

@@ -20,68 +20,70 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Finds the input that kills its worker, by the rules of {@link CrashRecord}, and spares the
- * others.
+ * Detects an input that crashes its worker, so that it fails without failing other inputs. A track
+ * that was in progress during a crash is a suspect. {@link CrashRecord} has the rules.
  */
 public final class CrashGuard {
   private static final Logger LOG = LoggerFactory.getLogger(CrashGuard.class);
 
-  /** Every track in this JVM holds the read lock, and a suspect the write lock. */
-  private static final ReentrantReadWriteLock JVM = new ReentrantReadWriteLock(true);
+  /** A normal track holds the read lock. A suspect holds the write lock, so it runs alone. */
+  private static final ReentrantReadWriteLock JVM_LOCK = new ReentrantReadWriteLock(true);
 
   private final Storage storage;
   private final Retries retries;
   private final Location folder;
   private final String runId;
-  private final boolean pardon;
-  private final Set<Location> found = new HashSet<>();
+  private final boolean resetCrashCounts;
+  private final Set<Location> recordFiles = new HashSet<>();
 
   /**
-   * Looks for the notes of attempts that died, with one listing.
+   * Lists the crash records that earlier attempts left in {@code folder}.
    *
-   * @param pardon whether a track that an earlier run gave up gets a fresh start
+   * @param resetCrashCounts whether to retry a track that an earlier run abandoned
    */
-  public CrashGuard(Storage storage, Retries retries, Location folder, String runId, boolean pardon)
+  public CrashGuard(Storage storage, Retries retries, Location folder, String runId, boolean resetCrashCounts)
       throws IOException {
     this.storage = storage;
     this.retries = retries;
     this.folder = folder;
     this.runId = runId;
-    this.pardon = pardon;
-    retries.call(() -> storage.files(folder)).forEach(file -> found.add(file.location()));
+    this.resetCrashCounts = resetCrashCounts;
+    retries.call(() -> storage.files(folder)).forEach(file -> recordFiles.add(file.location()));
   }
 
-  /** Whether a worker died while it had this track. */
+  /** Whether a worker died while it was processing this track. */
   public boolean isSuspect(String trackId) {
-    return found.contains(noteOf(trackId));
+    return recordFiles.contains(recordFile(trackId));
   }
 
-  /** Notes that work on a track begins; a suspect first waits until it is alone. */
+  /**
+   * Records the start of an attempt. A suspect first waits until no other track runs in this JVM.
+   */
   public Attempt begin(String trackId, Fingerprint fingerprint) throws IOException {
-    Location file = noteOf(trackId);
+    Location file = recordFile(trackId);
     CrashRecord earlier =
         read(trackId)
-            .filter(deaths -> deaths.fingerprint().equals(fingerprint))
+            .filter(stored -> stored.fingerprint().equals(fingerprint))
             .filter(
-                deaths ->
-                    !pardon || deaths.reportedBy() == null || runId.equals(deaths.reportedBy()))
+                stored ->
+                    !resetCrashCounts || stored.reportedBy() == null || runId.equals(stored.reportedBy()))
             .orElse(null);
-    if (earlier != null && earlier.convict()) {
+    if (earlier != null && earlier.exceedsCrashLimit()) {
       write(file, earlier.reported(runId));
       return new Attempt(file, earlier, null);
     }
-    CrashRecord note =
-        earlier == null ? CrashRecord.first(trackId, fingerprint) : earlier.againAlone();
-    Lock lock = earlier == null ? JVM.readLock() : JVM.writeLock();
+    CrashRecord crashRecord =
+        earlier == null ? CrashRecord.first(trackId, fingerprint) : earlier.retryAlone();
+    Lock lock = earlier == null ? JVM_LOCK.readLock() : JVM_LOCK.writeLock();
     try {
       lock.lockInterruptibly();
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new CancellationException("interrupted");
     }
-    Attempt attempt = new Attempt(file, note, lock);
+    Attempt attempt = new Attempt(file, crashRecord, lock);
     try {
-      write(file, note);
+      write(file, crashRecord);
       return attempt;
     } catch (IOException | RuntimeException e) {
       attempt.close();
@@ -89,44 +91,46 @@ public final class CrashGuard {
     }
   }
 
-  /** Removes the note of a track that turns out to be done. */
+  /** Removes the crash record of a track that is already done. */
   public void clear(String trackId) throws IOException {
     if (isSuspect(trackId)) {
-      retries.run(() -> storage.delete(noteOf(trackId)));
+      retries.run(() -> storage.delete(recordFile(trackId)));
     }
   }
 
-  /** Work on one track. Closing it, however the work went, shows that the worker survived. */
+  /**
+   * One attempt at a track. Closing it, after success or failure, records that the worker survived.
+   */
   public final class Attempt implements AutoCloseable {
     private final Location file;
     private final @Nullable Lock lock;
-    private CrashRecord note;
+    private CrashRecord crashRecord;
     private long steps;
     private boolean closed;
 
-    private Attempt(Location file, CrashRecord note, @Nullable Lock lock) {
+    private Attempt(Location file, CrashRecord crashRecord, @Nullable Lock lock) {
       this.file = file;
-      this.note = note;
+      this.crashRecord = crashRecord;
       this.lock = lock;
     }
 
-    /** Whether the track has been given up, so that there is no work to do. */
+    /** Whether the track has crashed too often and must not be tried again. */
     public boolean isOverCrashLimit() {
       return lock == null;
     }
 
-    /** How many earlier attempts ended with their worker. */
+    /** How many earlier attempts ended in a crash of the worker. */
     public synchronized int crashes() {
-      return isOverCrashLimit() ? note.attempts() : note.attempts() - 1;
+      return isOverCrashLimit() ? crashRecord.attempts() : crashRecord.attempts() - 1;
     }
 
-    /** One more block is done. A lone attempt notes that ever more rarely, at fixed counts. */
+    /** Counts one block. A suspect stores its count each time the count has grown by 2%. */
     public synchronized void step() {
       steps++;
-      if (note.alone() > 0 && steps > note.reached() + note.reached() / 50 && !closed) {
-        note = note.at(steps);
+      if (crashRecord.alone() > 0 && steps > crashRecord.reached() + crashRecord.reached() / 50 && !closed) {
+        crashRecord = crashRecord.at(steps);
         try {
-          write(file, note);
+          write(file, crashRecord);
         } catch (IOException e) {
           LOG.warn("Cannot update {}", file, e);
         }
@@ -153,24 +157,24 @@ public final class CrashGuard {
     }
   }
 
-  private Location noteOf(String trackId) {
+  private Location recordFile(String trackId) {
     return folder.resolve(Sha256.of(trackId).substring(0, 32) + ".json");
   }
 
   private Optional<CrashRecord> read(String trackId) throws IOException {
     Optional<byte[]> json =
-        isSuspect(trackId) ? retries.call(() -> storage.read(noteOf(trackId))) : Optional.empty();
+        isSuspect(trackId) ? retries.call(() -> storage.read(recordFile(trackId))) : Optional.empty();
     return json.flatMap(
-        note ->
+        crashRecord ->
             StateFiles.parse(
-                note,
-                noteOf(trackId),
+                crashRecord,
+                recordFile(trackId),
                 CrashRecord.class,
                 CrashRecord.FORMAT_VERSION,
                 "fingerprint"));
   }
 
-  private void write(Location file, CrashRecord note) throws IOException {
-    retries.call(() -> storage.write(file, Json.line(note).getBytes(StandardCharsets.UTF_8)));
+  private void write(Location file, CrashRecord crashRecord) throws IOException {
+    retries.call(() -> storage.write(file, Json.line(crashRecord).getBytes(StandardCharsets.UTF_8)));
   }
 }

@@ -4,16 +4,17 @@ import io.stemline.job.output.Fingerprint;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The note that is stored while a track is being worked on. If it is still there later, the worker
- * died. A track that has died once is tried alone in its JVM, so that a further death is its own.
- * Even that may be a kill from outside, but kills fall anywhere, and a fault repeats itself.
+ * A file that exists while a track is being processed. If it is found later, the worker died. The
+ * track is then retried alone in its JVM, so that no other track can cause the next crash. The
+ * worker may still be killed from outside, but such kills happen at random points, whereas a bad
+ * input crashes at the same point every time.
  *
- * @param attempts all that were started, the noted one included
- * @param alone how many of those had the JVM to themselves
- * @param reached how many blocks the noted attempt has read, spooled and encoded, within 2%; kept
- *     only for attempts made alone
- * @param reachedBefore the same for the attempt before it
- * @param reportedBy the run that gave the track up, once one has
+ * @param attempts how many attempts have started, including the current one
+ * @param alone how many of the attempts ran alone in the JVM
+ * @param reached how many blocks the current attempt has read, spooled and encoded, to within 2%;
+ *     updated only when the track runs alone
+ * @param reachedBefore the value of {@code reached} for the previous attempt
+ * @param reportedBy the id of the run that abandoned the track, if any
  */
 record CrashRecord(
     int formatVersion,
@@ -27,18 +28,20 @@ record CrashRecord(
 
   static final int FORMAT_VERSION = 1;
 
-  private static final int MOST_ALONE = 5;
+  private static final int MAX_ATTEMPTS_ALONE = 5;
 
   static CrashRecord first(String trackId, Fingerprint fingerprint) {
     return new CrashRecord(FORMAT_VERSION, trackId, fingerprint, 1, 0, -1, -1, null);
   }
 
-  /** Whether it died alone twice in a row at the same point, or too often anywhere. */
-  boolean convict() {
-    return alone >= MOST_ALONE || (alone >= 2 && reached == reachedBefore);
+  /**
+   * Whether the track, running alone, crashed twice in a row at the same point or too often in all.
+   */
+  boolean exceedsCrashLimit() {
+    return alone >= MAX_ATTEMPTS_ALONE || (alone >= 2 && reached == reachedBefore);
   }
 
-  CrashRecord againAlone() {
+  CrashRecord retryAlone() {
     return new CrashRecord(
         formatVersion, trackId, fingerprint, attempts + 1, alone + 1, 0, reached, null);
   }

@@ -11,9 +11,9 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 
-/** A limit on the time of one track's own work, which grows with the audio that has been read. */
+/** The timeout of one track. The limit grows with the audio that has been read. */
 public final class Watchdog {
-  /** How long interrupted work gets to tidy up before it is left to itself. */
+  /** How long interrupted work may take to clean up before its thread is abandoned. */
   private static final Duration GRACE = Duration.ofSeconds(2);
 
   private final double secondsPerMinute;
@@ -31,7 +31,7 @@ public final class Watchdog {
     decodedS = Math.max(decodedS, seconds);
   }
 
-  /** Stops or restarts the clock, for a wait that is not the track's own work. */
+  /** Pauses or resumes the clock. Time spent waiting for the shared model does not count. */
   public synchronized void setPaused(boolean newPaused) {
     readClockS();
     paused = newPaused;
@@ -45,7 +45,7 @@ public final class Watchdog {
   }
 
   /**
-   * Runs {@code work} on a thread of its own, so that even a native call that hangs is left behind.
+   * Runs {@code work} on a separate thread, so that even a hanging native call can be abandoned.
    *
    * @throws TrackException with {@code TIMEOUT} if it takes too long
    */
@@ -63,7 +63,7 @@ public final class Watchdog {
               ErrorCode.TIMEOUT,
               String.format(
                   Locale.ROOT,
-                  "its own work took over %.0f s, with %.0f s of audio read",
+                  "processing took over %.0f s, with %.0f s of audio read",
                   allowedS,
                   decodedS));
         }

@@ -1,4 +1,4 @@
-/** Keeps one input from taking a job down: time limits, and a record of the attempts that died. */
+/** Prevents one bad input from stopping a job, with timeouts and crash detection. */
 @Internal
 @NullMarked
 package io.stemline.job.guard;

@@ -1,7 +1,7 @@
 package io.stemline.job.output;
 
 /**
- * All that a track's stems depend on. They are made again when any of it changes.
+ * Everything that a track's stems depend on. The track is redone when any part changes.
  *
  * @param inputVersion the input's ETag or, locally, its modification time
  */

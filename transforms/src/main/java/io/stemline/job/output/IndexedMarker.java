@@ -1,9 +1,9 @@
 package io.stemline.job.output;
 
 /**
- * A marker with the version that its file had, so that a listing can show that it still holds.
+ * A copy of a marker with its file's version, so that a listing shows whether the copy is current.
  *
- * @param askedId the id that the entry asked for, which the track's id may have a suffix on
+ * @param askedId the id that the entry requested; {@code trackId} may add a suffix to it
  */
 public record IndexedMarker(String askedId, String trackId, String version, Marker marker) {
   public String modelId() {

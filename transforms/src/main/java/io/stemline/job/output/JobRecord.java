@@ -10,16 +10,18 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The runs of a Flink job whose submitter is run again after a failover, as in application mode.
+ * Keeps the run id stable when Flink calls {@code main} again after a failover, as it does in
+ * application mode.
  *
- * @param finishedRunId the job's run before this one. A submitter cannot tell a new job with the
- *     same id from one that was lost after its run file, which Flink recovers as that run.
+ * @param finishedRunId the job's previous run. The submitter cannot distinguish a new job with the
+ *     same job id from a job that crashed after writing its run file. Flink recovers the latter
+ *     under the previous run id.
  */
 public record JobRecord(
     int formatVersion, String jobId, String runId, @Nullable String finishedRunId) {
   private static final int FORMAT_VERSION = 1;
 
-  /** The id of the job's unfinished run, if there is one, and else {@code freshId}. */
+  /** Returns the id of the job's unfinished run, or {@code freshId} if there is none. */
   public static String runIdFor(
       String jobId, String freshId, Storage storage, OutputLayout output) {
     try {
@@ -29,7 +31,7 @@ public record JobRecord(
               .map(JobRecord::runId)
               .orElse(null);
       boolean finished = last != null && storage.stat(output.runFile(last)).isPresent();
-      // Once another run has had the output, the old id would sort before that run's.
+      // If a later run has owned the output, reusing the old id would put the runs out of order.
       boolean superseded =
           OwnershipCheck.ownerOf(storage, output)
               .filter(owner -> last != null && owner.compareTo(last) > 0)
@@ -37,19 +39,21 @@ public record JobRecord(
       if (last != null && !finished && !superseded) {
         return last;
       }
-      JobRecord note = new JobRecord(FORMAT_VERSION, jobId, freshId, superseded ? null : last);
-      storage.write(output.work("job"), Json.line(note).getBytes(StandardCharsets.UTF_8));
+      JobRecord job = new JobRecord(FORMAT_VERSION, jobId, freshId, superseded ? null : last);
+      storage.write(output.work("job"), Json.line(job).getBytes(StandardCharsets.UTF_8));
       return freshId;
     } catch (IOException e) {
       throw output.unwritable(e);
     }
   }
 
-  /** Whether {@code owner} was named for the job that Flink has recovered as {@code runId}. */
-  static boolean standsFor(String owner, String runId, Storage storage, OutputLayout output)
+  /**
+   * Whether the run id {@code owner} was created for the job that Flink recovered as {@code runId}.
+   */
+  static boolean isRecoveredAs(String owner, String runId, Storage storage, OutputLayout output)
       throws IOException {
     return read(storage, output)
-        .filter(note -> note.runId.equals(owner) && runId.equals(note.finishedRunId))
+        .filter(job -> job.runId.equals(owner) && runId.equals(job.finishedRunId))
         .isPresent();
   }
 

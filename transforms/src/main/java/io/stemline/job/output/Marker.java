@@ -19,12 +19,13 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The record, written last, that a track's folder is complete.
+ * The file {@code _stemline.json}. It is written last, and shows that a track's folder is complete.
  *
- * @param track the row of the run that separated it, with only the audio's own warnings
+ * @param track the row from the run that separated the track, with only the warnings about its
+ *     audio
  * @param files the size of each file that belongs to the result, by name
- * @param mixes the stems that {@code --mix} made of the others
- * @param scoring how the stems got their scores, if they have been scored
+ * @param mixes the stems that {@code --mix} made from other stems
+ * @param scoring how the stems were scored; null if they were not
  */
 public record Marker(
     int formatVersion,
@@ -40,7 +41,7 @@ public record Marker(
   public static final String FILE_NAME = "_stemline.json";
   public static final int FORMAT_VERSION = 1;
 
-  private static final String[] NEEDED = {
+  private static final String[] REQUIRED_KEYS = {
     "input_uri", "excerpt", "fingerprint", "track", "stems", "files"
   };
 
@@ -51,9 +52,9 @@ public record Marker(
   /**
    * The record of a track's scores.
    *
-   * @param fingerprint covers the references; empty if one of them is to be tried again
-   * @param mixture what adds up to the mixture
-   * @param hardestS where each stem's worst stretch starts
+   * @param fingerprint a hash of the references; empty if scoring must be retried
+   * @param mixture the recordings whose sum is the mixture
+   * @param hardestS the start, in seconds, of each stem's worst-scoring passage
    */
   public record Scoring(
       String fingerprint,
@@ -62,14 +63,14 @@ public record Marker(
       List<Recording> mixture,
       Map<String, Double> hardestS) {}
 
-  /** The same stems, with these scores in place of any that they had. */
-  public Marker scored(Map<String, Scores> scores, Scoring how) {
+  /** Returns a copy with these scores, which replace any earlier scores. */
+  public Marker scored(Map<String, Scores> scores, Scoring newScoring) {
     List<StemRow> rows =
         stems.stream()
             .map(row -> row.with(row.runId(), row.uri(), scores.get(row.stem())))
             .toList();
     return new Marker(
-        FORMAT_VERSION, inputUri, excerpt, fingerprint, track, rows, files, mixes, how);
+        FORMAT_VERSION, inputUri, excerpt, fingerprint, track, rows, files, mixes, newScoring);
   }
 
   /** Where a stem is now. The track's folder may have moved since the marker was written. */
@@ -78,17 +79,17 @@ public record Marker(
     return files.containsKey(written.name()) ? folder.resolve(written.name()) : written;
   }
 
-  /** The marker in a track's folder. One that is damaged counts as none. */
+  /** Reads the marker in a track's folder. A damaged marker is treated as missing. */
   public static Optional<Marker> read(Storage storage, Location folder) throws IOException {
     Location file = folder.resolve(FILE_NAME);
     return storage
         .read(file)
-        .flatMap(json -> StateFiles.parse(json, file, Marker.class, FORMAT_VERSION, NEEDED));
+        .flatMap(json -> StateFiles.parse(json, file, Marker.class, FORMAT_VERSION, REQUIRED_KEYS));
   }
 
-  /** Whether these are the stems of that stretch of that input, in whatever state it was. */
-  public boolean matchesInput(String uri, Excerpt stretch) {
-    return inputUri.equals(uri) && excerpt.equals(stretch);
+  /** Whether the stems come from this excerpt of this input, whichever version the file had. */
+  public boolean matchesInput(String uri, Excerpt otherExcerpt) {
+    return inputUri.equals(uri) && excerpt.equals(otherExcerpt);
   }
 
   /** Whether a listing of the track's folder shows all of its files, at their sizes. */

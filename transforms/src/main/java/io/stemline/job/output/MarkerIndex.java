@@ -21,9 +21,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Copies of an output's markers in a few large files, which spare a run a request for each track.
- * It is only a cache: a copy is used while the listing shows the same version, and a part that is
- * missing, damaged or too new costs requests and nothing else.
+ * A cache of an output's markers in a few large files, which saves one request for each track. A
+ * cached marker is used only if the listing shows the same version of its file. If a part is
+ * missing, damaged or in a newer format, the markers are read individually.
  */
 public record MarkerIndex(OutputLayout output) implements Serializable {
   private static final Logger LOG = LoggerFactory.getLogger(MarkerIndex.class);
@@ -32,12 +32,12 @@ public record MarkerIndex(OutputLayout output) implements Serializable {
 
   private record Current(int formatVersion, List<String> parts) {}
 
-  /** Whether the output has use for an index. Local markers are as quick to read as any copy. */
+  /** Whether the output needs an index. Local markers are as fast to read as an index. */
   public boolean isWorthwhile() {
     return !output.root().isLocal();
   }
 
-  /** The parts that the last whole run left. */
+  /** The parts that the last run over the full catalog wrote. */
   public List<Location> parts(Storage storage) throws IOException {
     Optional<byte[]> json = storage.read(folder().resolve(CURRENT));
     try {
@@ -46,12 +46,12 @@ public record MarkerIndex(OutputLayout output) implements Serializable {
           ? List.of()
           : current.parts().stream().map(folder()::resolve).toList();
     } catch (JsonProcessingException e) {
-      LOG.warn("The index of {} is damaged, and is passed over", output.root(), e);
+      LOG.warn("The index of {} is damaged and will be ignored", output.root(), e);
       return List.of();
     }
   }
 
-  /** Gives as much of a part as can be read. */
+  /** Reads a part up to its end or its first error. */
   public static void read(Storage storage, Location part, Consumer<IndexedMarker> consumer) {
     try (InputStream stored = Channels.newInputStream(storage.open(part));
         BufferedReader lines =

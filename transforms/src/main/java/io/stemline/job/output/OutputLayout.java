@@ -7,7 +7,7 @@ import io.stemline.core.storage.Retries;
 import java.io.IOException;
 import java.io.Serializable;
 
-/** Where everything lies below a job's output folder. */
+/** The paths inside a job's output folder. */
 public record OutputLayout(Location root) implements Serializable {
   public Location stems(String modelId) {
     return root.resolve("stems/" + modelId);
@@ -29,7 +29,7 @@ public record OutputLayout(Location root) implements Serializable {
     return runs().resolve(runId + ".json");
   }
 
-  /** The fault to stop the job with when the output fails. */
+  /** The error that stops the job when the output cannot be written. */
   public JobException unwritable(IOException cause) {
     return new JobException(
         "Cannot write to the output %s: %s. Check its free space and permissions, and run the job again."
@@ -43,7 +43,7 @@ public record OutputLayout(Location root) implements Serializable {
     return work("owner");
   }
 
-  /** A file or folder of the jobs' own bookkeeping, which holds no result. */
+  /** A file or folder of internal state. It holds no results. */
   public Location work(String name) {
     return root.resolve("_work/" + name);
   }

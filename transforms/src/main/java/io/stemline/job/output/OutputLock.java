@@ -18,9 +18,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps two runs from writing to one output at once, in a way that a killed run leaves nothing to
- * clear away. In a local folder, the system's file lock refuses the second run. Where there is no
- * lock, as on S3 or for a detached job, the later run takes over and the earlier one stops.
+ * Prevents two runs from writing to one output at once. A killed run leaves no stale lock. In a
+ * local folder, an operating system file lock rejects the second run. Where no lock is available,
+ * as on S3 or for a detached job, the later run takes over and the earlier run stops.
  */
 public final class OutputLock implements Closeable {
   /** Closing any channel to a file drops the process's lock on it, so it is opened only once. */
@@ -37,22 +37,24 @@ public final class OutputLock implements Closeable {
     this.output = output;
   }
 
-  /** Locks the output, where it can be locked. A run that is at work there is not disturbed. */
+  /**
+   * Locks the output if it supports locks. A run that is already writing there is not disturbed.
+   */
   public static OutputLock acquire(Storage storage, OutputLayout output) {
     if (!HELD.add(output.root())) {
       throw busy(output);
     }
-    OutputLock claim = new OutputLock(storage, output);
+    OutputLock outputLock = new OutputLock(storage, output);
     try {
       if (output.root().isLocal()) {
-        claim.lock();
+        outputLock.lock();
       }
-      return claim;
+      return outputLock;
     } catch (IOException e) {
-      claim.close();
+      outputLock.close();
       throw output.unwritable(e);
     } catch (RuntimeException e) {
-      claim.close();
+      outputLock.close();
       throw e;
     }
   }

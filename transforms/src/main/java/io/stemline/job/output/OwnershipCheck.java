@@ -11,23 +11,26 @@ import org.jspecify.annotations.Nullable;
 
 /** A worker's check that no later run has claimed the output. See {@link OutputLock}. */
 public final class OwnershipCheck {
-  /** An answer holds for less time than a new run needs from its claim to its first track. */
-  private static final Duration HOLDS = Duration.ofMillis(500);
+  /** How long a check is cached. A new run needs longer than this to reach its first track. */
+  private static final Duration CACHE_TIME = Duration.ofMillis(500);
 
   private final Storage storage;
   private final OutputLayout output;
   private final @Nullable String runId;
   private final LongSupplier nanoClock;
-  private volatile long askAgainAt;
+  private volatile long nextCheckNanos;
 
-  /** With no {@code runId}, for work that claims nothing and so can lose nothing. */
+  /**
+   * With a null {@code runId}, the check always passes. That is for work that does not lock the
+   * output.
+   */
   public OwnershipCheck(
       Storage storage, OutputLayout output, @Nullable String runId, LongSupplier nanoClock) {
     this.storage = storage;
     this.output = output;
     this.runId = runId;
     this.nanoClock = nanoClock;
-    this.askAgainAt = nanoClock.getAsLong();
+    this.nextCheckNanos = nanoClock.getAsLong();
   }
 
   /** The id of the run that claimed the output last. */
@@ -38,15 +41,15 @@ public final class OwnershipCheck {
   /** Stops the job if another run owns the output now. */
   public void require() throws IOException {
     long now = nanoClock.getAsLong();
-    if (runId == null || now - askAgainAt < 0) {
+    if (runId == null || now - nextCheckNanos < 0) {
       return;
     }
     String owner = ownerOf(storage, output).orElse(runId);
-    if (!owner.equals(runId) && !JobRecord.standsFor(owner, runId, storage, output)) {
+    if (!owner.equals(runId) && !JobRecord.isRecoveredAs(owner, runId, storage, output)) {
       throw new JobException(
           "Run %s has taken over %s, and will finish what this run has not."
               .formatted(owner, output.root()));
     }
-    askAgainAt = now + HOLDS.toNanos();
+    nextCheckNanos = now + CACHE_TIME.toNanos();
   }
 }

@@ -8,10 +8,10 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The file that stands in a track's folder while it has no marker, for whoever finds it after a
- * kill.
+ * The file {@code _pending.json}. It exists during a commit, so that the next attempt can clean up
+ * if the worker is killed.
  *
- * @param files all that Stemline may have put there, and so may remove
+ * @param files all files that Stemline may have written to the folder, and may therefore delete
  */
 record PendingCommit(int formatVersion, InputKey holder, Set<String> files) {
   static final String FILE_NAME = "_pending.json";

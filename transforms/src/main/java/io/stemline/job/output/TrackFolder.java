@@ -18,19 +18,19 @@ import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One track's folder as it was found, and the commit that replaces what it holds. */
+/** A snapshot of one track's folder, with the commit protocol that replaces its contents. */
 public record TrackFolder(
     Location location,
     List<StoredFile> files,
     @Nullable Marker marker,
     @Nullable PendingCommit pending) {
 
-  /** Lists a folder, and reads what the listing shows of its state. */
+  /** Lists a folder, and reads its marker or pending commit. */
   public static TrackFolder inspect(Storage storage, Location location) throws IOException {
     return listed(storage, location, storage.files(location));
   }
 
-  /** The same from a listing. An empty one causes no request. */
+  /** Like {@link #inspect}, from an existing listing. An empty listing needs no request. */
   public static TrackFolder listed(Storage storage, Location location, List<StoredFile> files)
       throws IOException {
     Marker marker =
@@ -48,12 +48,12 @@ public record TrackFolder(
     return new TrackFolder(location, files, marker, null);
   }
 
-  /** The marker's own entry in a folder's listing. */
+  /** The marker file in a folder's listing. */
   public static Optional<StoredFile> markerIn(List<StoredFile> files) {
     return named(files, Marker.FILE_NAME);
   }
 
-  /** The input that has this folder, also while a commit for it is unfinished. */
+  /** The input that owns this folder, even if its commit is unfinished. */
   public Optional<InputKey> inputKey() {
     return marker != null
         ? Optional.of(new InputKey(marker.inputUri(), marker.excerpt()))
@@ -61,13 +61,13 @@ public record TrackFolder(
   }
 
   /**
-   * Replaces the folder's result, in the order that never leaves a marker over anything else: the
-   * old marker goes, then the stale stems, then each new file is put in place whole, then the
-   * marker. Only files that Stemline has recorded are removed: the others are the user's.
+   * Replaces the folder's contents so that a marker never describes the wrong files. It deletes the
+   * old marker, deletes stale stems, publishes each new file atomically, and writes the new marker.
+   * Only files that Stemline recorded are deleted, so the user's files are kept.
    *
    * @param fresh finished scratch files, by the names that they get
    * @param whenStored makes the marker, once the files are in place
-   * @return the folder with that marker, of whose files only the marker is listed
+   * @return the folder with the new marker; its listing contains only the marker file
    */
   public TrackFolder commit(
       Storage storage,
@@ -108,13 +108,13 @@ public record TrackFolder(
       retries.run(() -> storage.delete(pendingFile));
       return marked(location, List.of(stored), done);
     } catch (JobException takenOver) {
-      // The new owner may have finished this track under our last write.
+      // Our last write may have overwritten a file that the new owner had already committed.
       retries.run(() -> storage.delete(markerFile));
       throw takenOver;
     }
   }
 
-  /** Replaces the marker alone, with one that vouches for the same files. */
+  /** Replaces only the marker. The new marker must describe the same files. */
   public TrackFolder replaceMarker(
       Storage storage, Retries retries, OwnershipCheck ownership, Marker other) throws IOException {
     retries.run(ownership::require);

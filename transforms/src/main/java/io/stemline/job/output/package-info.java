@@ -1,4 +1,7 @@
-/** What a job leaves in its output folder: the layout, the markers, and the order of a commit. */
+/**
+ * The output folder of a job: its layout, its lock, the markers of finished tracks, and the commit
+ * protocol.
+ */
 @Internal
 @NullMarked
 package io.stemline.job.output;

@@ -8,7 +8,7 @@ import io.stemline.job.TrackResult;
 import java.io.Serializable;
 
 /**
- * What a run would do with one input, as a dry run tells it.
+ * One line of a dry run: what a real run would do with one input.
  *
  * @param action {@code separate}, {@code score}, {@code cut}, {@code skip} or {@code fail}
  */
@@ -16,10 +16,10 @@ public record DryRunRow(
     String action, String trackId, String modelId, String inputUri, String reason)
     implements Serializable {
 
-  /** For a task of a source whose work is to {@code act}. */
-  public static DryRunRow of(Task task, String act) {
+  /** The row of a task. {@code verb} is the usual action of its operation. */
+  public static DryRunRow of(Task task, String verb) {
     return new DryRunRow(
-        task.why() == ResumeDecision.UNSCORED ? "score" : act,
+        task.why() == ResumeDecision.UNSCORED ? "score" : verb,
         task.trackId(),
         task.modelId(),
         task.entry().inputUri(),

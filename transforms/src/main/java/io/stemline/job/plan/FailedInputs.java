@@ -18,9 +18,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The inputs that failed in a run, as sorted hashes. An input is known by its id and URI, and also
- * by its manifest's line, so that a row that has been corrected since is tried too. A folder that
- * could not be listed stands for all below it, and a manifest that broke off for all of its rows.
+ * The inputs that failed in a run, stored as sorted hashes. An input matches by its id and URI, or
+ * by its manifest line, so that a corrected row is retried too. If a folder could not be listed,
+ * all files below it match. If a manifest could not be read to its end, all of its rows match.
  */
 public final class FailedInputs implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -74,21 +74,21 @@ public final class FailedInputs implements Serializable {
       @Nullable String manifestUri,
       @Nullable Long line) {
     return hasAny(keys(modelId, trackId, inputUri, manifestUri, line))
-        || isInAFailedPlace(modelId, inputUri, manifestUri);
+        || isInFailedSource(modelId, inputUri, manifestUri);
   }
 
-  private boolean isInAFailedPlace(String modelId, String inputUri, @Nullable String manifestUri) {
-    Stream<String> places =
+  private boolean isInFailedSource(String modelId, String inputUri, @Nullable String manifestUri) {
+    Stream<String> sources =
         manifestUri != null
             ? Stream.of(manifestUri)
             : IntStream.range(0, inputUri.length())
                 .filter(at -> inputUri.charAt(at) == '/')
                 .mapToObj(at -> inputUri.substring(0, at));
-    return hasAny(places.mapToLong(place -> keyOfAllIn(modelId, place)));
+    return hasAny(sources.mapToLong(source -> keyOfAllIn(modelId, source)));
   }
 
-  private static long keyOfAllIn(String modelId, String place) {
-    return Sha256.asLong(modelId + '\0' + place);
+  private static long keyOfAllIn(String modelId, String source) {
+    return Sha256.asLong(modelId + '\0' + source);
   }
 
   private boolean hasAny(LongStream keys) {

@@ -30,17 +30,17 @@ public final class InputLookup {
     return entry.file() == null && entry.failure() == null;
   }
 
-  /** The entry with its files, or with the reason why it has no input. */
+  /** Returns the entry with its file metadata, or with a failure if the input cannot be found. */
   public static CatalogEntry one(CatalogEntry entry, Storage storage) {
     InputLookup lookup = new InputLookup();
     filesOf(entry).forEach(file -> lookup.stat(file, storage));
     return lookup.completed(entry);
   }
 
-  /** The same for entries whose files are neighbours, which a few pages of a listing cover. */
+  /** Looks up many entries whose keys are close in sort order, using a few pages of a listing. */
   public static List<CatalogEntry> all(List<CatalogEntry> entries, Storage storage) {
     InputLookup lookup = new InputLookup();
-    // Bucket by bucket, so that one that is missing or denied fails only its own entries.
+    // Buckets are looked up separately, so a missing or forbidden bucket fails only its entries.
     entries.stream()
         .flatMap(InputLookup::filesOf)
         .collect(Collectors.groupingBy(Location::bucket, Collectors.toSet()))
@@ -68,7 +68,7 @@ public final class InputLookup {
     try {
       found.putAll(Retries.STANDARD.call(() -> storage.statAll(files)));
     } catch (AccessDeniedException e) {
-      // The denial may be of a single object.
+      // Access may be denied for just one object.
       files.forEach(file -> stat(file, storage));
     } catch (IOException e) {
       Failure failure = TrackException.reading(e).failure();

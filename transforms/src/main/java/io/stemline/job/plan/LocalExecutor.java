@@ -19,7 +19,7 @@ import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
-/** Plans a few entries and works through them at once, with no runner to share them out. */
+/** Plans and processes a few entries in this process, without a Beam runner. */
 public final class LocalExecutor {
   private LocalExecutor() {}
 

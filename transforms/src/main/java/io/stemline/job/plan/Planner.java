@@ -32,12 +32,13 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Settles the ids of entries and compares each with what is in the output already. */
+/** Gives each catalog entry a unique track id, and compares it with the existing output. */
 public final class Planner {
   /**
-   * Where decisions go: each input to one of the first two.
+   * Receives the plan. Each input goes to {@code toDo} if it needs work, and to {@code settled} if
+   * it is already done or has failed.
    *
-   * @param others the known markers of tracks that no entry turned out to be
+   * @param others receives the indexed markers of tracks that are not in this catalog
    */
   public record Sink(
       Consumer<Task> toDo,
@@ -67,8 +68,8 @@ public final class Planner {
   /**
    * Plans a range of ids.
    *
-   * @param entries all that ask for those ids, each with its file or a failure
-   * @param known what the index holds for those ids
+   * @param entries all entries that request those ids, each with its file or a failure
+   * @param known the markers that the index has for those ids
    */
   public static void plan(
       List<ModelRun> models,
@@ -95,7 +96,7 @@ public final class Planner {
           new Planner(run, storage, TrackFolderCache.load(run, storage, likelyIds, known), sink));
     }
     for (Map.Entry<String, List<CatalogEntry>> sameId : byId.entrySet()) {
-      // A model that is new to an id follows the others, so that a track has one id in all.
+      // A model with no output for this id follows the other models, so that all use the same id.
       InputKey previousOwner = null;
       for (int i = 0; i < planners.size() && previousOwner == null; i++) {
         previousOwner = planners.get(i).folders.of(sameId.getKey()).inputKey().orElse(null);
@@ -129,7 +130,8 @@ public final class Planner {
     }
     candidates = deduplicate(candidates);
     TrackFolder folder = folders.of(id);
-    // Only a model's stems are worth keeping for an input that has left the catalog.
+    // A model's stems keep their id even if their input has left the catalog. Other output is
+    // replaced.
     CatalogEntry fallback = run.operation().engine().isPresent() ? null : candidates.get(0);
     CatalogEntry idOwner =
         idOwner(candidates, folder.inputKey().orElse(previousOwner)).orElse(fallback);
@@ -149,13 +151,13 @@ public final class Planner {
     }
   }
 
-  /** The entry that gets the id. There is none if it stays with an input outside this catalog. */
+  /** The entry that gets the id; empty if an input outside this catalog keeps it. */
   private static Optional<CatalogEntry> idOwner(
       List<CatalogEntry> sorted, @Nullable InputKey holder) {
     if (holder == null) {
       return Optional.of(sorted.get(0));
     }
-    // An explicit id is an order: given to another input, it replaces the old stems.
+    // An explicit id always applies. If it now names another input, the old stems are replaced.
     return sorted.stream()
         .filter(entry -> holder.equals(new InputKey(entry.inputUri(), entry.excerpt())))
         .findFirst()
@@ -174,7 +176,7 @@ public final class Planner {
     }
     List<CatalogEntry> distinct = new ArrayList<>();
     for (List<CatalogEntry> same : byInput.values()) {
-      // A manifest's row has labels, which the same file found in a folder lacks.
+      // Prefer a manifest row, because a file that was found in a folder has no labels.
       CatalogEntry kept =
           same.stream()
               .filter(entry -> entry.manifestUri() != null)

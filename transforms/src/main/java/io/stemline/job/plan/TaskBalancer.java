@@ -7,9 +7,9 @@ import java.util.PriorityQueue;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 
-/** Shares tasks among workers, longest first and each to the one with the least so far. */
+/** Distributes tasks greedily: the longest remaining task goes to the least loaded worker. */
 public final class TaskBalancer {
-  /** Longest first, so that a worker ends on short tracks. Ids make the order repeatable. */
+  /** Longest first, so that a worker ends with short tracks. Ids make the order deterministic. */
   public static final Comparator<Task> LONGEST_FIRST =
       Comparator.comparingDouble(Task::work).reversed().thenComparing(Task::trackId);
 
@@ -20,7 +20,7 @@ public final class TaskBalancer {
   /**
    * Gives each task a worker.
    *
-   * @param first the worker that gets the longest, so that several rounds do not all burden one
+   * @param first the worker that gets the longest task; vary it between rounds to spread the load
    */
   public static void assign(
       List<Task> tasks, int workers, int first, BiConsumer<Integer, Task> to) {

@@ -21,9 +21,9 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 
-/** What the folders of some neighbouring tracks hold, learnt with as few requests as can be. */
+/** The contents of a range of track folders, loaded with as few storage requests as possible. */
 public final class TrackFolderCache {
-  /** Markers that no index has are read this many at a time, to hide the store's latency. */
+  /** How many markers outside the index are read in parallel, to hide storage latency. */
   private static final int READERS = 16;
 
   private final ModelRun run;
@@ -45,7 +45,7 @@ public final class TrackFolderCache {
     Map<List<String>, Marker> copies = new HashMap<>();
     known.stream()
         .filter(copy -> copy.modelId().equals(run.modelId()))
-        // A newer one is read from its file, and refused there.
+        // A marker in a newer format is read from its file, which reports the version error.
         .filter(copy -> copy.marker().formatVersion() <= Marker.FORMAT_VERSION)
         .forEach(copy -> copies.put(List.of(copy.trackId(), copy.version()), copy.marker()));
     TrackFolderCache folders = new TrackFolderCache(run, storage);
@@ -79,11 +79,14 @@ public final class TrackFolderCache {
     }
   }
 
-  /** A track's folder. One outside the survey, as that of a new clash is, costs a request. */
+  /**
+   * Returns a track's folder. One that was not preloaded, as after a new id collision, costs a
+   * request.
+   */
   TrackFolder of(String trackId) throws IOException {
-    TrackFolder surveyed = byId.get(trackId);
-    return surveyed != null
-        ? surveyed
+    TrackFolder cached = byId.get(trackId);
+    return cached != null
+        ? cached
         : Retries.STANDARD.call(() -> TrackFolder.inspect(storage, run.folderOf(trackId)));
   }
 }

@@ -4,17 +4,17 @@ import io.stemline.audio.dsp.Excerpt;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.core.storage.StoredFile;
 
-/** Guesses an input's length from its size, which a listing gives for free. */
+/** Estimates an input's duration from its file size, which a listing already provides. */
 final class WorkEstimate {
-  /** Opening and committing a track cost something however short it is. */
-  private static final double LEAST_S = 1;
+  /** Even the shortest track takes time to open and commit. */
+  private static final double MIN_SECONDS = 1;
 
   private WorkEstimate() {}
 
   static double seconds(StoredFile input, Excerpt excerpt) {
     Double durationS = excerpt.durationS();
-    double whole = (double) input.bytes() / bytesPerSecond(input.location().name());
-    return Math.max(LEAST_S, durationS == null ? whole - excerpt.offsetS() : durationS);
+    double totalS = (double) input.bytes() / bytesPerSecond(input.location().name());
+    return Math.max(MIN_SECONDS, durationS == null ? totalS - excerpt.offsetS() : durationS);
   }
 
   private static int bytesPerSecond(String name) {

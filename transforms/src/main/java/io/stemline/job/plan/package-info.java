@@ -1,4 +1,7 @@
-/** Decides what each catalog entry is called, whether it needs work, and who should do it. */
+/**
+ * Plans a run: gives each catalog entry a track id, decides whether it needs work, and assigns it
+ * to a worker.
+ */
 @Internal
 @NullMarked
 package io.stemline.job.plan;

@@ -7,9 +7,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.DoubleAdder;
 import java.util.concurrent.atomic.LongAdder;
 
-/** What this JVM has done so far for one run. Work is counted in estimated seconds of audio. */
+/** This JVM's progress on one run. Work is measured in estimated seconds of audio. */
 public final class RunProgress implements AutoCloseable {
-  /** One reading. Those of several JVMs add up. */
+  /** A snapshot of the counters. Snapshots from several JVMs can be summed. */
   public record Counts(
       long planned,
       long ok,
@@ -48,7 +48,7 @@ public final class RunProgress implements AutoCloseable {
     BY_RUN.values().remove(this);
   }
 
-  /** One more input will get a row, after about this much work. */
+  /** Counts one planned input and its estimated work. */
   public void plan(double work) {
     planned.increment();
     plannedWork.add(work);
@@ -69,7 +69,7 @@ public final class RunProgress implements AutoCloseable {
     counter.increment();
   }
 
-  /** One more example of a dataset has been made. */
+  /** Counts one finished dataset example. */
   public void makeExample() {
     examples.increment();
   }

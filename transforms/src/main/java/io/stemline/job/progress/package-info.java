@@ -1,6 +1,6 @@
 /**
- * Live counts of a run's work in this JVM, for progress bars and metrics. The tables are the
- * record.
+ * Live counters of a run's work in this JVM, for progress bars and Flink metrics. The metrics
+ * tables hold the authoritative counts.
  */
 @Internal
 @NullMarked

@@ -13,7 +13,7 @@ import java.nio.file.Path;
 import java.util.UUID;
 import java.util.zip.GZIPOutputStream;
 
-/** One file of a {@link MarkerIndex}. */
+/** Writes one file of a {@link MarkerIndex}. */
 public final class IndexWriter implements PartWriter<IndexedMarker> {
   private final Run run;
   private final Scratch scratch;
@@ -38,9 +38,9 @@ public final class IndexWriter implements PartWriter<IndexedMarker> {
       out.close();
       String name = "part-" + UUID.randomUUID() + ".jsonl.gz";
       run.store(file, run.index().folder().resolve(name));
-      RunTotals tally = new RunTotals();
-      tally.indexParts.add(name);
-      return tally;
+      RunTotals totals = new RunTotals();
+      totals.indexParts.add(name);
+      return totals;
     }
   }
 

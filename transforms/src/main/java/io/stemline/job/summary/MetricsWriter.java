@@ -12,13 +12,15 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
 
-/** One file of each metrics table, filled in scratch space and then put in place whole. */
+/**
+ * Writes one file of each metrics table in the scratch folder, then publishes the complete files.
+ */
 public final class MetricsWriter implements PartWriter<TrackResult> {
   private final Run run;
   private final Scratch scratch;
   private final TableWriter<TrackRow> tracks;
   private final TableWriter<StemRow> stems;
-  private final RunTotals tally = new RunTotals();
+  private final RunTotals totals = new RunTotals();
 
   public MetricsWriter(Run run) throws IOException {
     this.run = run;
@@ -33,7 +35,7 @@ public final class MetricsWriter implements PartWriter<TrackResult> {
     for (StemRow stem : result.stems()) {
       stems.write(stem);
     }
-    tally.count(result);
+    totals.count(result);
   }
 
   @Override
@@ -45,8 +47,8 @@ public final class MetricsWriter implements PartWriter<TrackResult> {
       for (Table<?> table : List.of(Table.STEMS, Table.TRACKS)) {
         run.store(local(table), run.output().table(table.name(), run.id()).resolve(name));
       }
-      tally.parts.add(name);
-      return tally;
+      totals.parts.add(name);
+      return totals;
     }
   }
 

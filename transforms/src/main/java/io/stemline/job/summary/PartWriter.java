@@ -3,11 +3,11 @@ package io.stemline.job.summary;
 import java.io.Closeable;
 import java.io.IOException;
 
-/** Some of a run's values on their way into files, which are put in place whole or not at all. */
+/** Writes a part of a run's output. Each file is published completely or not at all. */
 public interface PartWriter<T> extends Closeable {
   void add(T value) throws IOException;
 
-  /** Puts the files in the output, under a name that no other attempt has, and closes the part. */
+  /** Publishes the files under a name that is unique to this attempt, and closes the writer. */
   RunTotals publish() throws IOException;
 
   /** Discards the part. */

@@ -13,11 +13,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The file {@code runs/<run_id>.json}, written last, and also what {@code --json} prints.
+ * The file {@code runs/<run_id>.json}, which a run writes last. {@code --json} prints the same.
  *
  * @param errors counts of failed inputs by error code
- * @param errorExamples the messages of a few of them
- * @param dataset a dataset's counts, by what is counted and then by split or by name
+ * @param errorExamples the messages of a few failed inputs
+ * @param dataset a dataset's counts, keyed by quantity and then by split or name
  */
 public record RunFile(
     int formatVersion,
@@ -57,11 +57,11 @@ public record RunFile(
       String settingsSha256) {}
 
   /**
-   * Rows by status, of which each input has one for each model.
+   * Row counts by status. Each input has one row for each model.
    *
    * @param warned rows with at least one warning
-   * @param passedOver files in folders that were not taken as inputs
-   * @param scored rows whose scores this run took
+   * @param passedOver files in input folders that were skipped because they are not inputs
+   * @param scored rows that this run scored
    */
   public record Counts(
       long inputs, long ok, long skipped, long failed, long warned, long passedOver, long scored) {}
@@ -70,8 +70,8 @@ public record RunFile(
    * Speed over the tracks that the run separated. The stages' seconds are summed over threads.
    *
    * @param timesRealTime seconds of audio for each second of the run
-   * @param startS from the command's start to the first track's: loading, and planning
-   * @param endS from the last track's end to the run's
+   * @param startS seconds of loading and planning, from the start of the command to the first track
+   * @param endS seconds from the end of the last track to the end of the run
    */
   public record Throughput(
       double audioS,
@@ -85,7 +85,7 @@ public record RunFile(
       int workers,
       List<String> devices) {}
 
-  /** A run's file; empty if the run has not finished. */
+  /** Reads a run file. The result is empty if the run has not finished. */
   public static Optional<RunFile> read(Storage storage, OutputLayout output, String runId)
       throws IOException {
     Location file = output.runFile(runId);

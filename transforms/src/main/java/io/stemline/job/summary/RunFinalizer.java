@@ -20,25 +20,24 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/**
- * Ends a run: it leaves in the tables exactly the files that were counted, then writes the run
- * file.
- */
+/** Ends a run: deletes table files that the totals do not include, then writes the run file. */
 public record RunFinalizer(
     Run run, List<ModelRun> models, RunRequest request, int workers, @Nullable Epilogue epilogue)
     implements Serializable {
-  /** What a dataset's run writes from its counts, just before its run file. */
+  /** Writes a dataset's description from its counts, just before the run file. */
   public interface Epilogue extends Serializable {
     void write(Map<String, Map<String, Long>> counts, Storage storage) throws IOException;
 
-    /** Whether it would replace a finished one, which a run with too many failures leaves alone. */
+    /**
+     * Whether a finished dataset exists already. A run with too many failures does not replace it.
+     */
     boolean renews();
 
-    /** Those of the output that the run writes to, beside the tables and its work. */
+    /** The output folders that the run writes, other than the tables and the work folder. */
     List<String> folders();
   }
 
-  /** Whether the run writes a new index. One that takes only part of its catalog does not. */
+  /** Whether the run writes a new marker index. A run over only part of its catalog does not. */
   public boolean rewritesIndex() {
     return run.index().isWorthwhile()
         && request.limit() == null
@@ -47,14 +46,14 @@ public record RunFinalizer(
 
   public RunFile finish(RunTotals total) throws IOException {
     if (total.parts.isEmpty()) {
-      // Even a run without rows has tables that open.
+      // An empty run still writes valid, empty tables.
       total.add(new MetricsWriter(run).publish());
     }
     Storage storage = run.storage().open();
     run.ownership(storage).require();
     for (Table<?> table : List.of(Table.TRACKS, Table.STEMS)) {
       for (StoredFile file : storage.files(run.output().table(table.name(), run.id()))) {
-        // Left by an attempt that was lost after it had written.
+        // An attempt wrote this file and then crashed, so its rows were written again.
         if (!total.parts.contains(file.location().name())) {
           storage.delete(file.location());
         }
@@ -63,7 +62,7 @@ public record RunFinalizer(
     if (rewritesIndex()) {
       run.index().replace(storage, total.indexParts);
     }
-    abandonUploads(storage);
+    abortUploads(storage);
     boolean allowed =
         request.maxFailures().allows(total.mostFailed(), total.rows() / models.size());
     Map<String, Map<String, Long>> dataset = null;
@@ -80,11 +79,11 @@ public record RunFinalizer(
     return file;
   }
 
-  /** A worker that was killed could not abort its own. */
-  private void abandonUploads(Storage storage) {
+  /** Aborts the multipart uploads that killed workers left unfinished. */
+  private void abortUploads(Storage storage) {
     try {
-      List<String> own = epilogue == null ? List.of("stems") : epilogue.folders();
-      for (String folder : Stream.concat(own.stream(), Stream.of("metrics", "_work")).toList()) {
+      List<String> folders = epilogue == null ? List.of("stems") : epilogue.folders();
+      for (String folder : Stream.concat(folders.stream(), Stream.of("metrics", "_work")).toList()) {
         storage.abortUploads(run.output().root().resolve(folder));
       }
     } catch (IOException e) {
@@ -92,10 +91,10 @@ public record RunFinalizer(
     }
   }
 
-  private static RunFile.ModelUsed describe(ModelRun part) {
-    TrackOperation source = part.operation();
+  private static RunFile.ModelUsed describe(ModelRun model) {
+    TrackOperation operation = model.operation();
     return new RunFile.ModelUsed(
-        source.id(), source.revision(), source.sha256(), source.describe(), part.settingsSha256());
+        operation.id(), operation.revision(), operation.sha256(), operation.describe(), model.settingsSha256());
   }
 
   private RunFile describe(

@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
  * What a run was asked to do, as its run file records it.
  *
  * @param inputs with relative paths made absolute, so that {@code --retry-failed} finds them
- * @param options the words of the command that decide the stems
- * @param limit the size of the sample, if the run takes only one
+ * @param options the command-line arguments that affect the stems
+ * @param limit the sample size, if the run processes only a sample
  */
 public record RunRequest(
     List<String> inputs,

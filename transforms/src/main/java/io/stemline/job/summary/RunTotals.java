@@ -9,10 +9,10 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
-/** Totals over some of a run's rows. Tallies add up to the run file, and stay small. */
+/** Totals over some of a run's rows. They stay small, and are summed to produce the run file. */
 @JsonAutoDetect(fieldVisibility = JsonAutoDetect.Visibility.ANY)
 public final class RunTotals {
-  /** How many messages of failures a tally keeps, as examples for the summary. */
+  /** How many error messages are kept as examples for the summary. */
   private static final int EXAMPLES = 5;
 
   long ok;
@@ -22,7 +22,7 @@ public final class RunTotals {
   long passedOver;
   long scored;
 
-  // Of the tracks that this run separated.
+  // These cover only the tracks that this run processed.
   double audioS;
   double decodeS;
   double inferS;
@@ -43,9 +43,9 @@ public final class RunTotals {
   final TreeSet<String> indexParts = new TreeSet<>();
 
   public static RunTotals ofSkippedFiles(long files) {
-    RunTotals tally = new RunTotals();
-    tally.passedOver = files;
-    return tally;
+    RunTotals totals = new RunTotals();
+    totals.passedOver = files;
+    return totals;
   }
 
   /** Adds to one of a dataset's counts, such as its examples in one split. */
@@ -103,7 +103,7 @@ public final class RunTotals {
     }
   }
 
-  /** The failures of the model that had the most, since a broken input fails with each. */
+  /** The highest failure count of any model. A sum would count a bad input once for each model. */
   long mostFailed() {
     return failedByModel.values().stream().mapToLong(Long::longValue).max().orElse(0);
   }

@@ -1,5 +1,5 @@
 /**
- * A run's record: the parts of its tables, its totals, and the run file that says that it ended.
+ * Writes the record of a run: its metrics tables, its totals, and the run file that marks its end.
  */
 @Internal
 @NullMarked
