@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /** Converts between the public rows and the entries and results that Stemline works with. */
@@ -46,11 +47,10 @@ final class RowConverter {
    * @throws IllegalArgumentException if the input is invalid; the message says why
    */
   static CatalogEntry entryOf(AudioInput input) {
-    TrackIds.validationError(input.id)
-        .ifPresent(
-            clause -> {
-              throw new IllegalArgumentException("its id " + clause);
-            });
+    Optional<String> idError = TrackIds.validationError(input.id);
+    if (idError.isPresent()) {
+      throw new IllegalArgumentException("its id " + idError.get());
+    }
     Double durationS = input.durationS;
     if (!(input.offsetS >= 0) || (durationS != null && !(durationS > 0))) {
       throw new IllegalArgumentException("its offset must be 0 or more, and its duration above 0");

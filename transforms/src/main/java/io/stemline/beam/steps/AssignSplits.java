@@ -162,13 +162,12 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
               .min(Comparator.comparing(SplitAssignment::trackId))
               .orElse(null);
       RunTotals totals = new RunTotals();
-      items.stream()
-          .map(TrackOrConflict::track)
-          .filter(Objects::nonNull)
-          .forEach(
-              track ->
-                  out.get(RESULTS)
-                      .output(track.assign(recipe, conflict, out.get(EXAMPLES)::output, totals)));
+      for (TrackOrConflict item : items) {
+        if (item.track() != null) {
+          out.get(RESULTS)
+              .output(item.track().assign(recipe, conflict, out.get(EXAMPLES)::output, totals));
+        }
+      }
       out.get(TOTALS).output(totals);
     }
   }

@@ -162,16 +162,13 @@ public final class CrashGuard {
   }
 
   private Optional<CrashRecord> read(String trackId) throws IOException {
+    Location file = recordFile(trackId);
     Optional<byte[]> json =
-        isSuspect(trackId) ? retries.call(() -> storage.read(recordFile(trackId))) : Optional.empty();
+        isSuspect(trackId) ? retries.call(() -> storage.read(file)) : Optional.empty();
     return json.flatMap(
-        crashRecord ->
+        bytes ->
             StateFiles.parse(
-                crashRecord,
-                recordFile(trackId),
-                CrashRecord.class,
-                CrashRecord.FORMAT_VERSION,
-                "fingerprint"));
+                bytes, file, CrashRecord.class, CrashRecord.FORMAT_VERSION, "fingerprint"));
   }
 
   private void write(Location file, CrashRecord crashRecord) throws IOException {

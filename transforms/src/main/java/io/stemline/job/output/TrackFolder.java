@@ -83,11 +83,8 @@ public record TrackFolder(
     ours.addAll(marker == null ? Set.of() : marker.files().keySet());
     ours.addAll(pending == null ? Set.of() : pending.files());
     retries.run(ownership::require);
-    write(
-        storage,
-        retries,
-        pendingFile,
-        new PendingCommit(PendingCommit.FORMAT_VERSION, holder, ours));
+    PendingCommit intent = new PendingCommit(PendingCommit.FORMAT_VERSION, holder, ours);
+    write(storage, retries, pendingFile, intent);
     if (markerIn(files).isPresent()) {
       retries.run(() -> storage.delete(markerFile));
     }

@@ -140,10 +140,8 @@ public final class Planner {
         planTrack(id, entry, folder);
       } else if (entry.explicitId()) {
         String holder = describe(Objects.requireNonNull(idOwner));
-        fail(
-            id,
-            entry,
-            new Failure(ErrorCode.DUPLICATE_ID, "its id " + id + " belongs to " + holder));
+        String cause = "its id " + id + " belongs to " + holder;
+        fail(id, entry, new Failure(ErrorCode.DUPLICATE_ID, cause));
       } else {
         String suffixed = TrackIds.withHashSuffix(entry);
         planTrack(suffixed, entry, folders.of(suffixed));

@@ -62,10 +62,8 @@ public final class TrackFolderCache {
         } else if (files.isEmpty()) {
           folders.byId.put(id, TrackFolder.listed(storage, folder, files));
         } else {
-          reading.put(
-              id,
-              readers.submit(
-                  () -> Retries.STANDARD.call(() -> TrackFolder.listed(storage, folder, files))));
+          Retries.Action<TrackFolder> read = () -> TrackFolder.listed(storage, folder, files);
+          reading.put(id, readers.submit(() -> Retries.STANDARD.call(read)));
         }
       }
       for (Map.Entry<String, Future<TrackFolder>> read : reading.entrySet()) {

@@ -23,9 +23,7 @@ public final class RunProgress implements AutoCloseable {
   private static final Map<String, RunProgress> BY_RUN = new ConcurrentHashMap<>();
 
   private final LongAdder planned = new LongAdder();
-  private final LongAdder ok = new LongAdder();
-  private final LongAdder skipped = new LongAdder();
-  private final LongAdder failed = new LongAdder();
+  private final Map<Status, Long> finished = new ConcurrentHashMap<>();
   private final LongAdder examples = new LongAdder();
   private final DoubleAdder audioS = new DoubleAdder();
   private final DoubleAdder plannedWork = new DoubleAdder();
@@ -60,13 +58,7 @@ public final class RunProgress implements AutoCloseable {
   }
 
   public void finish(Status status) {
-    LongAdder counter =
-        switch (status) {
-          case OK -> ok;
-          case SKIPPED -> skipped;
-          case FAILED -> failed;
-        };
-    counter.increment();
+    finished.merge(status, 1L, Long::sum);
   }
 
   /** Counts one finished dataset example. */
@@ -77,9 +69,9 @@ public final class RunProgress implements AutoCloseable {
   public Counts counts() {
     return new Counts(
         planned.sum(),
-        ok.sum(),
-        skipped.sum(),
-        failed.sum(),
+        finished.getOrDefault(Status.OK, 0L),
+        finished.getOrDefault(Status.SKIPPED, 0L),
+        finished.getOrDefault(Status.FAILED, 0L),
         audioS.sum(),
         plannedWork.sum(),
         doneWork.sum(),
