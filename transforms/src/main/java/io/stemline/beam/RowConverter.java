@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /** Converts between the public rows and the entries and results that Stemline works with. */
@@ -41,16 +42,15 @@ final class RowConverter {
   }
 
   /**
-   * The entry of an input, whose result will have {@code number} as its line.
+   * Converts an input to a catalog entry.
    *
-   * @throws IllegalArgumentException with a clause that says what is wrong with the input
+   * @throws IllegalArgumentException if the input is invalid; the message says why
    */
-  static CatalogEntry entryOf(AudioInput input, long number) {
-    TrackIds.validationError(input.id)
-        .ifPresent(
-            clause -> {
-              throw new IllegalArgumentException("its id " + clause);
-            });
+  static CatalogEntry entryOf(AudioInput input) {
+    Optional<String> idError = TrackIds.validationError(input.id);
+    if (idError.isPresent()) {
+      throw new IllegalArgumentException("its id " + idError.get());
+    }
     Double durationS = input.durationS;
     if (!(input.offsetS >= 0) || (durationS != null && !(durationS > 0))) {
       throw new IllegalArgumentException("its offset must be 0 or more, and its duration above 0");
@@ -60,7 +60,7 @@ final class RowConverter {
         (stem, uri) -> references.put(stem, Recording.at(Location.parse(uri))));
     boolean summed = input.uri.isEmpty();
     if (summed && references.size() < 2) {
-      throw new IllegalArgumentException("it has no uri, and no references to add up");
+      throw new IllegalArgumentException("it has no uri, and fewer than two references to sum");
     }
     Location file = summed ? TrackIds.nameOfSum(references) : Location.parse(input.uri);
     return new CatalogEntry(
@@ -69,7 +69,7 @@ final class RowConverter {
         file.uri(),
         new Excerpt(input.offsetS, durationS),
         null,
-        number,
+        null,
         references,
         summed,
         input.labels,

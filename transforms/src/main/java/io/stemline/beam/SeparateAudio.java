@@ -6,6 +6,7 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
 import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.StemRow;
 import io.stemline.core.parquet.TrackRow;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Scratch;
@@ -27,9 +28,11 @@ import java.io.UncheckedIOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.stream.StreamSupport;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.StringUtf8Coder;
@@ -46,14 +49,14 @@ import org.apache.beam.sdk.values.TypeDescriptors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Separates each input into {@code OUTPUT/stems/MODEL/ID/STEM.EXT}, with one model loaded in each
- * worker's JVM. The files and markers are those of the command line, so a track that either has
- * finished is not separated again. It writes no tables: the rows are yours.
+ * Separates each input into {@code OUTPUT/stems/MODEL/ID/STEM.EXT}, with the model loaded once in
+ * each worker's JVM. It writes the same files and markers as the command line, so neither repeats a
+ * track that the other has finished. It writes no metrics tables, and returns the rows instead.
  *
- * <p>Inputs are grouped by id, so an unbounded collection needs windows. Of different recordings
- * with one chosen id, one keeps it and the others fail. Inputs with one id, file and stretch count
- * once, with a warning, and the references and labels of one of them hold. Nothing keeps two
- * pipelines from writing one track at the same time.
+ * <p>Inputs are grouped by id, so an unbounded collection needs windows. If different recordings
+ * have the same chosen id, one keeps the id and the others fail. Inputs with the same id, file and
+ * excerpt are separated once, with a warning, using the references and labels of one of them.
+ * Nothing prevents two pipelines from writing the same track at the same time.
  */
 public final class SeparateAudio
     extends PTransform<PCollection<AudioInput>, WithFailedInputs<SeparatedStem>> {
@@ -76,7 +79,7 @@ public final class SeparateAudio
         Location.parse(output), SeparationOptions.defaults(), new StorageSettings());
   }
 
-  /** Runs with these options. Wrong ones are refused when this is applied. */
+  /** Returns a copy with these options. They are validated when the transform is applied. */
   public SeparateAudio withOptions(SeparationOptions separationOptions) {
     return new SeparateAudio(output, separationOptions, storage);
   }
@@ -143,31 +146,40 @@ public final class SeparateAudio
     @ProcessElement
     public void separate(@Element KV<String, Iterable<AudioInput>> sameId, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      // In one order, so that the same input keeps the id on every run.
+      // Sorted, so that the same input keeps the id on every run.
       List<AudioInput> inputs =
           StreamSupport.stream(sameId.getValue().spliterator(), false)
               .sorted(Comparator.comparing(AudioInput::toString))
               .toList();
       List<CatalogEntry> entries = new ArrayList<>();
-      for (int i = 0; i < inputs.size(); i++) {
+      Map<List<?>, AudioInput> inputsByKey = new HashMap<>();
+      for (AudioInput input : inputs) {
         try {
-          entries.add(InputLookup.one(RowConverter.entryOf(inputs.get(i), i), storage()));
+          CatalogEntry entry = InputLookup.one(RowConverter.entryOf(input), storage());
+          inputsByKey.putIfAbsent(keyOf(entry), input);
+          entries.add(entry);
         } catch (IllegalArgumentException e) {
           Failure failure = new Failure(ErrorCode.BAD_MANIFEST_ROW, String.valueOf(e.getMessage()));
-          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(inputs.get(i), failure));
+          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(input, failure));
         }
       }
-      for (TrackResult result :
-          LocalExecutor.run(List.of(run), entries, Objects.requireNonNull(engines), storage())) {
-        TrackRow row = result.track();
-        AudioInput input = inputs.get(Objects.requireNonNull(row.manifestLine()).intValue());
-        if (row.status() == Status.FAILED) {
-          out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(input, row));
-        }
-        result
-            .stems()
-            .forEach(stem -> out.get(STEMS).output(RowConverter.stemOf(input, row, stem)));
-      }
+      BiConsumer<CatalogEntry, TrackResult> emit =
+          (entry, result) -> {
+            AudioInput input = Objects.requireNonNull(inputsByKey.get(keyOf(entry)));
+            TrackRow row = result.track();
+            if (row.status() == Status.FAILED) {
+              out.get(WithFailedInputs.FAILURES).output(RowConverter.failureOf(input, row));
+            }
+            for (StemRow stem : result.stems()) {
+              out.get(STEMS).output(RowConverter.stemOf(input, row, stem));
+            }
+          };
+      LocalExecutor.run(List.of(run), entries, Objects.requireNonNull(engines), storage(), emit);
+    }
+
+    /** Entries with the same key are duplicates, of which the planner keeps only the first. */
+    private static List<?> keyOf(CatalogEntry entry) {
+      return List.of(entry.explicitId(), entry.inputUri(), entry.excerpt(), entry.addends());
     }
 
     @Override

@@ -4,6 +4,7 @@ import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StorageSettings;
 import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
@@ -31,85 +32,68 @@ import org.apache.beam.sdk.values.TupleTagList;
 public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   private static final long serialVersionUID = 1L;
   private static final TupleTag<CatalogEntry> ENTRIES = new TupleTag<>("entries");
-  private static final TupleTag<RunTotals> TALLIES = new TupleTag<>("tallies");
+  private static final TupleTag<RunTotals> TOTALS = new TupleTag<>("totals");
 
-  /** The entries, and counts of the files that were passed over. */
-  public record Result(PCollection<CatalogEntry> entries, PCollection<RunTotals> tallies)
+  /** The entries, and the counts of skipped files. */
+  public record Result(PCollection<CatalogEntry> entries, PCollection<RunTotals> totals)
       implements CollectionGroup {
     @Override
     public List<PCollection<?>> members() {
-      return List.of(entries, tallies);
+      return List.of(entries, totals);
     }
   }
 
-  private final transient List<CatalogPart> parts;
+  private final List<CatalogPart> parts;
   private final StorageSettings storage;
   private final Workers workers;
 
-  private ReadCatalog(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
+  public ReadCatalog(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
     this.workers = workers;
     this.parts = parts;
     this.storage = storage;
   }
 
-  public static ReadCatalog from(
-      List<CatalogPart> parts, StorageSettings storage, Workers workers) {
-    return new ReadCatalog(parts, storage, workers);
-  }
-
   @Override
   public Result expand(PBegin begin) {
     Coder<CatalogPart> coder = SerializableCoder.of(CatalogPart.class);
+    StorageFlatMapFn.Body<byte[], KV<Integer, CatalogPart>> split =
+        (unused, store, out) -> split(store, out);
     PCollectionTuple read =
         begin
             .apply(Impulse.create())
-            .apply("Split", ParDo.of(new Split(parts, storage, workers)))
+            .apply("SplitCatalog", ParDo.of(new StorageFlatMapFn<>(storage, workers, split)))
             .setCoder(KvCoder.of(VarIntCoder.of(), coder))
-            .apply("Spread", GroupByKey.create())
+            .apply("DistributeParts", GroupByKey.create())
             .apply(
-                "Read",
-                ParDo.of(new Read(storage, workers))
-                    .withOutputTags(ENTRIES, TupleTagList.of(TALLIES)));
+                "ListFilesAndReadManifests",
+                ParDo.of(new ReadPartsFn(storage, workers))
+                    .withOutputTags(ENTRIES, TupleTagList.of(TOTALS)));
     return new Result(
         read.get(ENTRIES).setCoder(new JsonCoder<>(CatalogEntry.class)),
-        read.get(TALLIES).setCoder(new JsonCoder<>(RunTotals.class)));
+        read.get(TOTALS).setCoder(new JsonCoder<>(RunTotals.class)));
   }
 
-  static final class Split extends JobFn<byte[], KV<Integer, CatalogPart>> {
-    private static final long serialVersionUID = 1L;
-
-    private final List<CatalogPart> parts;
-
-    Split(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
-      super(storage, workers);
-      this.parts = parts;
-    }
-
-    @ProcessElement
-    public void split(OutputReceiver<KV<Integer, CatalogPart>> out)
-        throws IOException, InterruptedException {
-      int[] keys =
-          IntStream.range(0, workers.count()).map(worker -> workers.keyOf(worker, 0)).toArray();
-      AtomicInteger count = new AtomicInteger();
-      Consumer<CatalogPart> inTurn =
-          piece -> out.output(KV.of(keys[count.getAndIncrement() % keys.length], piece));
-      for (CatalogPart part : parts) {
-        attempt(storage -> Catalog.split(part, storage, inTurn));
-      }
+  /** Splits the catalog's parts into pieces, and sends the pieces to the workers round-robin. */
+  private void split(Storage store, Consumer<KV<Integer, CatalogPart>> out) throws IOException {
+    int[] keys = IntStream.range(0, workers.count()).map(w -> workers.keyOf(w, 0)).toArray();
+    AtomicInteger count = new AtomicInteger();
+    for (CatalogPart part : parts) {
+      Catalog.split(
+          part, store, p -> out.accept(KV.of(keys[count.getAndIncrement() % keys.length], p)));
     }
   }
 
-  static final class Read extends JobFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
+  static final class ReadPartsFn extends JobFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
-    Read(StorageSettings storage, Workers workers) {
+    ReadPartsFn(StorageSettings storage, Workers workers) {
       super(storage, workers);
     }
 
     @ProcessElement
     public void read(@Element KV<Integer, Iterable<CatalogPart>> parts, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      AtomicLong passedOver = new AtomicLong();
+      AtomicLong skippedFiles = new AtomicLong();
       Catalog.Sink sink =
           new Catalog.Sink() {
             @Override
@@ -119,14 +103,14 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
 
             @Override
             public void skipped(Location file) {
-              passedOver.incrementAndGet();
+              skippedFiles.incrementAndGet();
             }
           };
       for (CatalogPart part : parts.getValue()) {
-        attempt(storage -> Catalog.read(part, storage, sink));
+        withStorage(storage -> Catalog.read(part, storage, sink));
       }
-      // Also when it is zero: the run ends on its tallies, and there must be at least one.
-      out.get(TALLIES).output(RunTotals.ofSkippedFiles(passedOver.get()));
+      // Emit even a count of zero: the final step runs only if it receives at least one total.
+      out.get(TOTALS).output(RunTotals.ofSkippedFiles(skippedFiles.get()));
     }
   }
 }

@@ -18,30 +18,19 @@ import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One track's folder as it was found, and the commit that replaces what it holds. */
-public final class TrackFolder {
-  private final Location location;
-  private final List<StoredFile> files;
-  private final @Nullable Marker marker;
-  private final @Nullable PendingCommit pending;
+/** A snapshot of one track's folder, with the commit protocol that replaces its contents. */
+public record TrackFolder(
+    Location location,
+    List<StoredFile> files,
+    @Nullable Marker marker,
+    @Nullable PendingCommit pending) {
 
-  private TrackFolder(
-      Location location,
-      List<StoredFile> files,
-      @Nullable Marker marker,
-      @Nullable PendingCommit pending) {
-    this.location = location;
-    this.files = files;
-    this.marker = marker;
-    this.pending = pending;
-  }
-
-  /** Lists a folder, and reads what the listing shows of its state. */
+  /** Lists a folder, and reads its marker or pending commit. */
   public static TrackFolder inspect(Storage storage, Location location) throws IOException {
     return listed(storage, location, storage.files(location));
   }
 
-  /** The same from a listing. An empty one causes no request. */
+  /** Like {@link #inspect}, from an existing listing. An empty listing needs no request. */
   public static TrackFolder listed(Storage storage, Location location, List<StoredFile> files)
       throws IOException {
     Marker marker =
@@ -59,24 +48,12 @@ public final class TrackFolder {
     return new TrackFolder(location, files, marker, null);
   }
 
-  /** The marker's own entry in a folder's listing. */
+  /** The marker file in a folder's listing. */
   public static Optional<StoredFile> markerIn(List<StoredFile> files) {
     return named(files, Marker.FILE_NAME);
   }
 
-  public Location location() {
-    return location;
-  }
-
-  public List<StoredFile> files() {
-    return files;
-  }
-
-  public @Nullable Marker marker() {
-    return marker;
-  }
-
-  /** The input that has this folder, also while a commit for it is unfinished. */
+  /** The input that owns this folder, even if its commit is unfinished. */
   public Optional<InputKey> inputKey() {
     return marker != null
         ? Optional.of(new InputKey(marker.inputUri(), marker.excerpt()))
@@ -84,13 +61,13 @@ public final class TrackFolder {
   }
 
   /**
-   * Replaces the folder's result, in the order that never leaves a marker over anything else: the
-   * old marker goes, then the stale stems, then each new file is put in place whole, then the
-   * marker. Only files that Stemline has recorded are removed: the others are the user's.
+   * Replaces the folder's contents so that a marker never describes the wrong files. It deletes the
+   * old marker, deletes stale stems, publishes each new file atomically, and writes the new marker.
+   * Only files that Stemline recorded are deleted, so the user's files are kept.
    *
    * @param fresh finished scratch files, by the names that they get
    * @param whenStored makes the marker, once the files are in place
-   * @return the folder with that marker, of whose files only the marker is listed
+   * @return the folder with the new marker; its listing contains only the marker file
    */
   public TrackFolder commit(
       Storage storage,
@@ -106,11 +83,8 @@ public final class TrackFolder {
     ours.addAll(marker == null ? Set.of() : marker.files().keySet());
     ours.addAll(pending == null ? Set.of() : pending.files());
     retries.run(ownership::require);
-    write(
-        storage,
-        retries,
-        pendingFile,
-        new PendingCommit(PendingCommit.FORMAT_VERSION, holder, ours));
+    PendingCommit intent = new PendingCommit(PendingCommit.FORMAT_VERSION, holder, ours);
+    write(storage, retries, pendingFile, intent);
     if (markerIn(files).isPresent()) {
       retries.run(() -> storage.delete(markerFile));
     }
@@ -131,13 +105,13 @@ public final class TrackFolder {
       retries.run(() -> storage.delete(pendingFile));
       return marked(location, List.of(stored), done);
     } catch (JobException takenOver) {
-      // The new owner may have finished this track under our last write.
+      // Our last write may have overwritten a file that the new owner had already committed.
       retries.run(() -> storage.delete(markerFile));
       throw takenOver;
     }
   }
 
-  /** Replaces the marker alone, with one that vouches for the same files. */
+  /** Replaces only the marker. The new marker must describe the same files. */
   public TrackFolder replaceMarker(
       Storage storage, Retries retries, OwnershipCheck ownership, Marker other) throws IOException {
     retries.run(ownership::require);

@@ -2,13 +2,14 @@ package io.stemline.job.progress;
 
 import io.stemline.core.parquet.Status;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.DoubleAdder;
 import java.util.concurrent.atomic.LongAdder;
 
-/** What this JVM has done so far for one run. Work is counted in estimated seconds of audio. */
-public final class RunProgress {
-  /** One reading. Those of several JVMs add up. */
+/** This JVM's progress on one run. Work is measured in estimated seconds of audio. */
+public final class RunProgress implements AutoCloseable {
+  /** A snapshot of the counters. Snapshots from several JVMs can be summed. */
   public record Counts(
       long planned,
       long ok,
@@ -22,9 +23,7 @@ public final class RunProgress {
   private static final Map<String, RunProgress> BY_RUN = new ConcurrentHashMap<>();
 
   private final LongAdder planned = new LongAdder();
-  private final LongAdder ok = new LongAdder();
-  private final LongAdder skipped = new LongAdder();
-  private final LongAdder failed = new LongAdder();
+  private final Map<Status, Long> finished = new ConcurrentHashMap<>();
   private final LongAdder examples = new LongAdder();
   private final DoubleAdder audioS = new DoubleAdder();
   private final DoubleAdder plannedWork = new DoubleAdder();
@@ -32,11 +31,22 @@ public final class RunProgress {
 
   private RunProgress() {}
 
-  public static RunProgress of(String runId) {
+  /** Starts to collect a run's counts in this JVM. Close the result when the run ends. */
+  public static RunProgress watch(String runId) {
     return BY_RUN.computeIfAbsent(runId, unused -> new RunProgress());
   }
 
-  /** One more input will get a row, after about this much work. */
+  /** The counters of a run. If nothing in this JVM watches the run, updates are discarded. */
+  public static RunProgress of(String runId) {
+    return Objects.requireNonNullElseGet(BY_RUN.get(runId), RunProgress::new);
+  }
+
+  @Override
+  public void close() {
+    BY_RUN.values().remove(this);
+  }
+
+  /** Counts one planned input and its estimated work. */
   public void plan(double work) {
     planned.increment();
     plannedWork.add(work);
@@ -48,16 +58,10 @@ public final class RunProgress {
   }
 
   public void finish(Status status) {
-    LongAdder counter =
-        switch (status) {
-          case OK -> ok;
-          case SKIPPED -> skipped;
-          case FAILED -> failed;
-        };
-    counter.increment();
+    finished.merge(status, 1L, Long::sum);
   }
 
-  /** One more example of a dataset has been made. */
+  /** Counts one finished dataset example. */
   public void makeExample() {
     examples.increment();
   }
@@ -65,9 +69,9 @@ public final class RunProgress {
   public Counts counts() {
     return new Counts(
         planned.sum(),
-        ok.sum(),
-        skipped.sum(),
-        failed.sum(),
+        finished.getOrDefault(Status.OK, 0L),
+        finished.getOrDefault(Status.SKIPPED, 0L),
+        finished.getOrDefault(Status.FAILED, 0L),
         audioS.sum(),
         plannedWork.sum(),
         doneWork.sum(),
