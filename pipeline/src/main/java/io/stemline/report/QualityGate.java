@@ -18,7 +18,7 @@ record QualityGate(
 
   private record Named(String model) {}
 
-  Report.Pick pick(String stem, @Nullable Double maxRtf) {
+  Report.Pick pick(String stem, @Nullable Double maxRtf) throws IOException {
     List<Report.Standing> all = standings(stem);
     if (all.isEmpty()) {
       throw new UsageException("--pick is %s, but %s.".formatted(stem, scoredStems()));
@@ -38,7 +38,10 @@ record QualityGate(
           stem, null, text("No model for %s fits an rtf of %s.%s", stem, maxRtf, fastest));
     }
     Report.Standing best = fitting.get(0);
-    boolean even = fitting.stream().allMatch(each -> each.tracks() == best.tracks());
+    boolean sameTracks = true;
+for (Report.Standing other : fitting) {
+sameTracks &= haveSameTracks(best, other);
+}
     return new Report.Pick(
         stem,
         best.model(),
@@ -48,8 +51,14 @@ record QualityGate(
             maxRtf == null ? "" : " within an rtf of " + maxRtf,
             best.model(),
             best.sdrMedian(),
-            even ? "" : " The models were not scored on the same tracks."));
-  }
+            sameTracks ? "" : " The models were not scored on the same tracks."));
+}
+
+private boolean haveSameTracks(Report.Standing a, Report.Standing b) throws IOException {
+String scored = "(FROM stems WHERE model = ? AND stem = ? AND sdr_median IS NOT NULL)";
+String onlyInA = "SELECT model FROM %1$s ANTI JOIN %1$s USING (track_id) LIMIT 1".formatted(scored);
+return a.tracks() == b.tracks() && database.query(Named.class, onlyInA, a.model(), a.stem(), b.model(), b.stem()).isEmpty();
+}
 
   /**
    * A model that has no score for a stem that it makes, or as many failures as scores, misses the
