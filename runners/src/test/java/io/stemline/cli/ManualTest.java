@@ -19,14 +19,21 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import picocli.CommandLine;
 
-/** The manual's references, held against the code. */
+/**
+ * Checks the manual's options, links, error codes, columns and Java examples against the code.
+ */
 class ManualTest {
   private static String page(String name) throws IOException {
     return Files.readString(Shared.inRepository("docs/" + name));
   }
 
-  @Test
-  void everyOptionIsInTheManual() throws IOException {
+  /** The complete option names that start a code span, so --mp3-preset does not count as --mp3. */
+private static List<String> optionsIn(String markdown) {
+return Pattern.compile("`(-[\\w-]+)").matcher(markdown).results().map(match -> match.group(1)).toList();
+}
+
+@Test
+void everyOptionIsInTheManual() throws IOException {
     List<String> names =
         Stream.of(
                 new SeparateCommand(),
@@ -36,10 +43,9 @@ class ManualTest {
             .flatMap(command -> new CommandLine(command).getCommandSpec().options().stream())
             .filter(option -> !option.hidden() && !option.usageHelp() && !option.versionHelp())
             .flatMap(option -> Stream.of(option.names()))
-            .map(name -> "`" + name)
             .toList();
 
-    assertThat(page("options.md") + page("report.md")).contains(names);
+    assertThat(optionsIn(page("options.md") + page("report.md"))).containsAll(names);
   }
 
   @Test
@@ -50,14 +56,13 @@ class ManualTest {
                 .flatMap(command -> command.getCommandSpec().options().stream())
                 .filter(option -> !option.usageHelp())
                 .flatMap(option -> Stream.of(option.names()))
-                .map(name -> "`" + name)
                 .toList();
-    assertThat(page("options.md")).contains(names);
+    assertThat(optionsIn(page("options.md"))).containsAll(names);
   }
 
   @Test
   void theManualsJavaCompiles(@TempDir Path folder) throws IOException {
-    List<String> words =
+    List<String> arguments =
         new ArrayList<>(
             List.of(
                 "-proc:none",
@@ -70,25 +75,23 @@ class ManualTest {
             .matcher(page("library.md"))
             .results()
             .toList()) {
-      words.add(
+      arguments.add(
           Files.writeString(folder.resolve(block.group(2) + ".java"), block.group(1)).toString());
     }
 
-    assertThat(words).filteredOn(word -> word.endsWith(".java")).hasSize(2);
+    assertThat(arguments).filteredOn(argument -> argument.endsWith(".java")).hasSize(2);
     assertThat(
             ToolProvider.getSystemJavaCompiler()
-                .run(null, null, null, words.toArray(String[]::new)))
+                .run(null, null, null, arguments.toArray(String[]::new)))
         .isZero();
   }
 
   @Test
   void everyLinkLeadsSomewhere() throws IOException {
     List<Path> pages = new ArrayList<>();
-    for (String folder : List.of(".", "docs", "docs/families")) {
-      try (Stream<Path> files = Files.list(Shared.inRepository(folder))) {
-        files.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
-      }
-    }
+    try (Stream<Path> files = Stream.concat(Files.list(Shared.inRepository(".")), Files.walk(Shared.inRepository("docs")))) {
+files.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
+}
     List<String> broken = new ArrayList<>();
     for (Path page : pages) {
       for (MatchResult link :
@@ -99,7 +102,7 @@ class ManualTest {
         Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
         if (!Files.exists(target)
             || (link.group(2) != null && !anchors(target).contains(link.group(2)))) {
-          broken.add(page.getFileName() + " " + link.group());
+          broken.add(page + " " + link.group());
         }
       }
     }
