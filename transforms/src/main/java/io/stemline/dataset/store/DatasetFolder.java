@@ -99,7 +99,7 @@ public final class DatasetFolder {
     try (Scratch scratch = run.policy().newScratch()) {
       Map<String, Path> fresh =
           new StagedBatch(recipe, scratch.folder())
-              .make(batch, storage, RunProgress.of(run.id())::makeExample);
+              .build(batch, storage, RunProgress.of(run.id())::makeExample);
       requireFree(
           fresh.keySet().stream().filter(path -> !old.contains(path)).map(root::resolve).toList());
       begin();

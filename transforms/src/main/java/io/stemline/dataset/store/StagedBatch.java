@@ -1,5 +1,9 @@
 package io.stemline.dataset.store;
 
+import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
+import java.nio.file.Files;
+import java.io.BufferedOutputStream;
+import java.io.OutputStream;
 import io.stemline.core.parquet.ExampleRow;
 import io.stemline.core.parquet.Table;
 import io.stemline.core.parquet.TableWriter;
@@ -22,11 +26,13 @@ import java.util.Map;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.zip.ZipEncodingHelper;
 
-/** A batch's files in scratch space, by the paths that they will have. */
+/**
+ * Writes a batch's files to scratch space, from where {@link DatasetFolder} stores them.
+ */
 final class StagedBatch {
-  private static final int RECORD_BYTES = 512;
+  private static final int BUFFER_BYTES = 1 << 18;
 
-  private final ByteBuffer buffer = ByteBuffer.allocate(1 << 18);
+  private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
   private final Recipe recipe;
   private final Path scratch;
   private final Map<String, Path> files = new LinkedHashMap<>();
@@ -36,24 +42,24 @@ final class StagedBatch {
     this.scratch = scratch;
   }
 
-  /** Makes all examples, and last their part of the index. */
-  Map<String, Path> make(Batch batch, Storage storage, Runnable onExample) throws IOException {
-    ExampleBuilder maker = new ExampleBuilder(recipe, storage, scratch);
+  /**
+   * Writes all examples, and then the batch's part of the index. Returns each scratch file, keyed
+   * by its final path from the dataset's root.
+   */
+  Map<String, Path> build(Batch batch, Storage storage, Runnable onExample) throws IOException {
+    ExampleBuilder builder = new ExampleBuilder(recipe, storage, scratch);
     boolean sharded = recipe.output().layout() == Recipe.Format.SHARDS;
     Path index = scratch.resolve("index");
     try (TableWriter<ExampleRow> rows = Table.INDEX.create(index);
-        FileChannel tar =
-            sharded ? create(batch.placeOf(recipe, batch.blends().get(0).example())) : null) {
-      for (RemixPlan blend : batch.blends()) {
-        String place = batch.placeOf(recipe, blend.example());
+        TarArchiveOutputStream tar = sharded ? createShard(batch) : null) {
+      for (RemixPlan plan : batch.blends()) {
+        String path = batch.placeOf(recipe, plan.example());
         rows.write(
-            maker.build(
-                blend, place, tar == null ? inFolder(place) : inTar(tar, blend.example().key())));
+            builder.build(
+                plan, path, tar == null ? inFolder(path) : inTar(tar, plan.example().key())));
         onExample.run();
       }
-      if (tar != null) {
-        Buffers.drain(ByteBuffer.allocate(2 * RECORD_BYTES), tar);
-      }
+      
     }
     files.put(Table.INDEX.name() + "/" + batch.name() + ".parquet", index);
     return files;
@@ -61,42 +67,48 @@ final class StagedBatch {
 
   private MemberSink inFolder(String folder) {
     return (name, content, bytes) -> {
-      try (FileChannel file =
-          create(folder + "/" + (name.equals("json") ? "example.json" : name))) {
+      try (OutputStream file = create(folder + "/" + (name.equals("json") ? "example.json" : name))) {
         append(file, content, bytes);
       }
     };
   }
 
-  /** With no owner and no time, so that the bytes are the same on every run. */
-  private MemberSink inTar(FileChannel tar, String key) {
+  /**
+   * Entries have no owner and no timestamp, so that shards are deterministic.
+   */
+  private MemberSink inTar(TarArchiveOutputStream tar, String key) {
     return (name, content, bytes) -> {
       TarArchiveEntry entry = new TarArchiveEntry(key + "." + name);
       entry.setModTime(0);
       entry.setUserName("");
       entry.setSize(bytes);
-      byte[] header = new byte[RECORD_BYTES];
-      entry.writeEntryHeader(
-          header, ZipEncodingHelper.getZipEncoding(StandardCharsets.US_ASCII), true);
-      Buffers.drain(ByteBuffer.wrap(header), tar);
-      append(tar, content, bytes);
-      Buffers.drain(ByteBuffer.allocate(Math.floorMod(-bytes, RECORD_BYTES)), tar);
-    };
-  }
+      tar.putArchiveEntry(entry);
+append(tar, content, bytes);
+tar.closeArchiveEntry();
+};
+}
 
-  private FileChannel create(String path) throws IOException {
+private TarArchiveOutputStream createShard(Batch batch) throws IOException {
+OutputStream file = create(batch.placeOf(recipe, batch.blends().get(0).example()));
+// The library writes 512 bytes at a time, so the file needs a buffer.
+var tar = new TarArchiveOutputStream(new BufferedOutputStream(file, BUFFER_BYTES), "US-ASCII");
+tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_STAR);
+return tar;
+}
+
+  private OutputStream create(String path) throws IOException {
     Path file = scratch.resolve("file-" + files.size());
     files.put(path, file);
-    return FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+    return Files.newOutputStream(file, StandardOpenOption.CREATE_NEW);
   }
 
-  private void append(FileChannel file, ReadableByteChannel content, long bytes)
+  private void append(OutputStream file, ReadableByteChannel content, long bytes)
       throws IOException {
     for (long left = bytes; left > 0; left -= buffer.limit()) {
       if (content.read(buffer.clear().limit((int) Math.min(left, buffer.capacity()))) < 0) {
-        throw new EOFException("a track's cuts are shorter than their description says");
+        throw new EOFException("a track's cuts.bin is shorter than its cuts.json says");
       }
-      Buffers.drain(buffer.flip(), file);
+      file.write(buffer.array(), 0, buffer.flip().limit());
     }
   }
 }
