@@ -17,7 +17,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 
-/** DuckDB, with its files in scratch space and no way to the network. */
+/**
+ * An in-process DuckDB database. It spills to scratch space, and never downloads or loads
+ * extensions.
+ */
 public final class Database implements Closeable {
   private final Connection connection;
 
@@ -40,7 +43,9 @@ public final class Database implements Closeable {
     }
   }
 
-  /** Users' text belongs in {@code values}, one for each question mark. */
+  /**
+   * Runs a statement. Always pass user-supplied text in {@code values}, one for each {@code ?}.
+   */
   void execute(String sql, Object... values) throws IOException {
     try (PreparedStatement statement = prepare(sql, values)) {
       statement.execute();
@@ -49,7 +54,9 @@ public final class Database implements Closeable {
     }
   }
 
-  /** The rows as records, whose components have the columns' names. */
+  /**
+   * Runs a query and returns its rows as records, matching columns to components by name.
+   */
   public <T> List<T> query(Class<T> type, String sql, Object... values) throws IOException {
     try (PreparedStatement statement = prepare(sql, values);
         ResultSet result = statement.executeQuery()) {
@@ -59,9 +66,8 @@ public final class Database implements Closeable {
         Map<String, Object> row = new HashMap<>();
         for (int i = 1; i <= columns.getColumnCount(); i++) {
           Object value = result.getObject(i);
-          row.put(
-              columns.getColumnLabel(i),
-              value instanceof java.sql.Array list ? list.getArray() : value);
+          String name = columns.getColumnLabel(i);
+row.put(name, value instanceof java.sql.Array list ? list.getArray() : value);
         }
         rows.add(Json.MAPPER.convertValue(row, type));
       }

@@ -8,11 +8,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What the tables say without references: counts, failures, odd tracks and drift. */
+/**
+ * Queries that need no reference stems: counts, failures, suspect tracks and drift.
+ */
 record HealthQueries(Database database) {
   private static final int EXAMPLES = 5;
 
-  private record Counted(String model, String code, long tracks, String example) {}
+  private record ErrorCount(String model, String code, long tracks, String example) {}
 
   List<Report.Model> models() throws IOException {
     return database.query(
@@ -32,8 +34,8 @@ record HealthQueries(Database database) {
         FROM tracks WHERE failed GROUP BY ALL ORDER BY tracks DESC, model, code
         """;
     List<Report.Failures> failures = new ArrayList<>();
-    for (Counted row : database.query(Counted.class, sql)) {
-      // A later release may have written a code that this one lacks.
+    for (ErrorCount row : database.query(ErrorCount.class, sql)) {
+      // A newer release may have written an error code that this release does not know.
       String remedy =
           Stream.of(ErrorCode.values())
               .filter(code -> code.name().equals(row.code()))
@@ -60,14 +62,15 @@ record HealthQueries(Database database) {
             .formatted(EXAMPLES));
   }
 
-  /** Against the table {@code past_stems}, which holds {@code past}. */
+  /**
+   * Compares stem levels with the earlier results {@code past}, which must be loaded in the table
+   * {@code past_stems}.
+   */
   List<Report.Drift> drift(List<ModelResults> past) throws IOException {
     List<Report.Drift> drift = new ArrayList<>();
     for (ModelResults entry : past) {
-      drift.addAll(
-          database.query(
-              Report.Drift.class,
-              """
+      String sql =
+"""
               SELECT model, stem, ? AS since, avg(was.energy_share) AS share_before,
                 avg(now.energy_share) AS share_now, median(was.rms_db) AS rms_db_before,
                 median(now.rms_db) AS rms_db_now,
@@ -76,10 +79,9 @@ record HealthQueries(Database database) {
               FROM (FROM stems WHERE model = ?) AS now
               FULL JOIN (FROM past_stems WHERE model = ?) AS was USING (model, track_id, stem)
               GROUP BY 1, 2 ORDER BY stem <> 'vocals', stem
-              """,
-              entry.latestRunId(),
-              entry.label(),
-              entry.label()));
+              """;
+String label = entry.label();
+drift.addAll(database.query(Report.Drift.class, sql, entry.latestRunId(), label, label));
     }
     return drift;
   }

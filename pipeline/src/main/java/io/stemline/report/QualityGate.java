@@ -10,24 +10,26 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Decides by the leaderboard: which model to take, and whether each is good enough. */
+/**
+ * Uses the leaderboard to pick the best model, and to apply the SDR and baseline checks.
+ */
 record QualityGate(
     Database database, List<Report.Model> models, List<Report.Standing> leaderboard) {
   private record Change(
       String model, String stem, long lost, @Nullable Double before, @Nullable Double now) {}
 
-  private record Named(String model) {}
+  private record ModelName(String model) {}
 
   Report.Pick pick(String stem, @Nullable Double maxRtf) throws IOException {
     List<Report.Standing> all = standings(stem);
     if (all.isEmpty()) {
       throw new UsageException("--pick is %s, but %s.".formatted(stem, scoredStems()));
     }
-    List<Report.Standing> fitting =
+    List<Report.Standing> fastEnough =
         all.stream()
             .filter(each -> maxRtf == null || (each.rtf() != null && each.rtf() <= maxRtf))
             .toList();
-    if (fitting.isEmpty()) {
+    if (fastEnough.isEmpty()) {
       String fastest =
           all.stream()
               .filter(each -> each.rtf() != null)
@@ -37,34 +39,28 @@ record QualityGate(
       return new Report.Pick(
           stem, null, text("No model for %s fits an rtf of %s.%s", stem, maxRtf, fastest));
     }
-    Report.Standing best = fitting.get(0);
+    Report.Standing best = fastEnough.get(0);
     boolean sameTracks = true;
-for (Report.Standing other : fitting) {
+for (Report.Standing other : fastEnough) {
 sameTracks &= haveSameTracks(best, other);
 }
-    return new Report.Pick(
-        stem,
-        best.model(),
-        text(
-            "The best model for %s%s is %s, with an SDR of %.2f dB.%s",
-            stem,
-            maxRtf == null ? "" : " within an rtf of " + maxRtf,
-            best.model(),
-            best.sdrMedian(),
-            sameTracks ? "" : " The models were not scored on the same tracks."));
+    String limit = maxRtf == null ? "" : " within an rtf of " + maxRtf;
+String warning = sameTracks ? "" : " The models were not scored on the same tracks.";
+String format = "The best model for %s%s is %s, with an SDR of %.2f dB.%s";
+return new Report.Pick(stem, best.model(), text(format, stem, limit, best.model(), best.sdrMedian(), warning));
 }
 
 private boolean haveSameTracks(Report.Standing a, Report.Standing b) throws IOException {
 String scored = "(FROM stems WHERE model = ? AND stem = ? AND sdr_median IS NOT NULL)";
 String onlyInA = "SELECT model FROM %1$s ANTI JOIN %1$s USING (track_id) LIMIT 1".formatted(scored);
-return a.tracks() == b.tracks() && database.query(Named.class, onlyInA, a.model(), a.stem(), b.model(), b.stem()).isEmpty();
+return a.tracks() == b.tracks() && database.query(ModelName.class, onlyInA, a.model(), a.stem(), b.model(), b.stem()).isEmpty();
 }
 
   /**
-   * A model that has no score for a stem that it makes, or as many failures as scores, misses the
-   * floor.
+   * Applies {@code --min-sdr}. A model also fails if it produces the stem but has no score for
+   * it, or if at least as many of its tracks failed as were scored.
    */
-  List<Report.Check> floor(String stem, double leastDb) throws IOException {
+  List<Report.Check> checkMinSdr(String stem, double minDb) throws IOException {
     List<Report.Check> checks = new ArrayList<>();
     for (Report.Standing each : standings(stem)) {
       long failed =
@@ -74,28 +70,30 @@ return a.tracks() == b.tracks() && database.query(Named.class, onlyInA, a.model(
               .sum();
       checks.add(
           new Report.Check(
-              each.sdrMedian() >= leastDb && failed < each.tracks(),
+              each.sdrMedian() >= minDb && failed < each.tracks(),
               text(
                   "%s, %s: SDR %.2f dB, floor %s dB, with %,d tracks scored and %,d failed",
-                  each.model(), stem, each.sdrMedian(), leastDb, each.tracks(), failed)));
+                  each.model(), stem, each.sdrMedian(), minDb, each.tracks(), failed)));
     }
     String sql =
         """
         SELECT model FROM stems WHERE stem = ? GROUP BY model HAVING count(sdr_median) = 0
         UNION SELECT model FROM tracks GROUP BY model HAVING bool_and(failed) ORDER BY model
         """;
-    for (Named unscored : database.query(Named.class, sql, StemNames.canonicalName(stem))) {
-      checks.add(
-          new Report.Check(false, unscored.model() + ", " + stem + ": no track has a score"));
+    for (ModelName unscored : database.query(ModelName.class, sql, StemNames.canonicalName(stem))) {
+      checks.add(failure("%s, %s: no track has a score", unscored.model(), stem));
     }
     if (checks.isEmpty()) {
-      checks.add(new Report.Check(false, "no model has " + stem + ": " + scoredStems()));
+      checks.add(failure("no model has %s: %s", stem, scoredStems()));
     }
     return checks;
   }
 
-  /** Against the table {@code base_stems}, which holds {@code base}, on the tracks of both. */
-  List<Report.Check> baseline(List<ModelResults> base, double toleranceDb) throws IOException {
+  /**
+   * Applies {@code --baseline}, on the tracks that both runs have. The results {@code base} must
+   * be loaded in the table {@code base_stems}.
+   */
+  List<Report.Check> checkBaseline(List<ModelResults> base, double toleranceDb) throws IOException {
     List<Change> changes =
         database.query(
             Change.class,
@@ -109,48 +107,46 @@ return a.tracks() == b.tracks() && database.query(Named.class, onlyInA, a.model(
             WHERE old.sdr_median IS NOT NULL GROUP BY 1, 2 ORDER BY 1, 2
             """);
     List<Report.Check> checks = new ArrayList<>();
-    changes.forEach(change -> checks.add(judged(change, toleranceDb)));
+    changes.forEach(change -> checks.add(checkChange(change, toleranceDb)));
     for (ModelResults entry : base) {
       if (changes.stream().noneMatch(change -> change.model().equals(entry.label()))) {
         checks.add(
-            new Report.Check(false, entry.label() + ": the baseline scored none of its tracks"));
+            failure("%s: the baseline scored none of its tracks", entry.label()));
       }
     }
     return checks;
   }
 
-  private static Report.Check judged(Change change, double toleranceDb) {
+  private static Report.Check checkChange(Change change, double toleranceDb) {
     String name = change.model() + ", " + change.stem();
     Double before = change.before();
     Double now = change.now();
     if (change.lost() > 0 || before == null || now == null) {
-      return new Report.Check(
-          false, text("%s: no score for %,d of the baseline's tracks", name, change.lost()));
+      return failure("%s: no score for %,d of the baseline's tracks", name, change.lost());
     }
     return new Report.Check(
         now >= before - toleranceDb,
         text("%s: SDR %.2f dB, baseline %.2f dB, tolerance %s dB", name, now, before, toleranceDb));
   }
 
-  /** Best first. */
+  /**
+   * Returns the leaderboard rows for a stem, best first.
+   */
   private List<Report.Standing> standings(String stem) {
-    return leaderboard.stream()
-        .filter(
-            each -> each.stem().equals(stem) || each.stem().equals(StemNames.canonicalName(stem)))
-        .toList();
+    List<String> names = List.of(stem, StemNames.canonicalName(stem));
+return leaderboard.stream().filter(each -> names.contains(each.stem())).toList();
   }
 
   private String scoredStems() {
-    return leaderboard.isEmpty()
-        ? "these runs have no scores; 'stemline evaluate' takes them"
-        : "the stems with scores are "
-            + leaderboard.stream()
-                .map(Report.Standing::stem)
-                .distinct()
-                .collect(Collectors.joining(", "));
+    List<String> stems = leaderboard.stream().map(Report.Standing::stem).distinct().toList();
+return stems.isEmpty() ? "these runs have no scores; run 'stemline evaluate' to get them" : "the stems with scores are " + String.join(", ", stems);
   }
 
-  private static String text(String format, @Nullable Object... values) {
+  private static Report.Check failure(String format, Object... values) {
+return new Report.Check(false, text(format, values));
+}
+
+private static String text(String format, @Nullable Object... values) {
     return String.format(Locale.ROOT, format, values);
   }
 }

@@ -3,11 +3,16 @@ package io.stemline.report;
 import java.io.IOException;
 import java.util.List;
 
-/** What the scores say: the leaderboard, and the tracks that stand out. */
+/**
+ * Queries on the scores: the leaderboard, the worst and typical tracks, and the SDR histogram.
+ */
 public record QualityQueries(Database database) {
   private static final int WORST = 5;
 
-  /** Each scored stem, and how far it is from its model's median for that stem. */
+  /**
+   * Each scored stem, with the difference between its SDR and its model's median SDR for that
+   * stem.
+   */
   private static final String GAPS =
       """
       WITH gaps AS (
@@ -17,7 +22,10 @@ public record QualityQueries(Database database) {
         WHERE sdr_median IS NOT NULL)
       """;
 
-  /** The tracks whose median SDR rounds down to {@code db}. The ends hold all beyond them. */
+  /**
+   * A histogram bin: the tracks whose median SDR rounds down to {@code db}. The first and last
+   * bins also count all values beyond them.
+   */
   public record Bin(String model, String stem, int db, long tracks) {}
 
   List<Report.Standing> leaderboard() throws IOException {
@@ -50,7 +58,9 @@ public record QualityQueries(Database database) {
         WORST);
   }
 
-  /** For each model, the tracks nearest to its medians; without scores, any that are done. */
+  /**
+   * For each model, the tracks closest to its median SDRs. Without scores, any finished tracks.
+   */
   public List<Report.Track> typical(int count) throws IOException {
     return database.query(
         Report.Track.class,

@@ -5,8 +5,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that {@code report} finds, and what it prints with {@code --json}. No list grows with the
- * catalog. A model is named by its id, with its output or run added if several have it.
+ * The result of {@code report}, as printed by {@code --json}. No list grows with the size of the
+ * catalog. A model is labelled with its ID, plus its output folder or run ID if the model ID is
+ * ambiguous.
  */
 public record Report(
     int formatVersion,
@@ -21,7 +22,9 @@ public record Report(
     List<Check> checks) {
   static final int FORMAT_VERSION = 1;
 
-  /** A run whose rows were read, and the work that it did itself. */
+  /**
+   * A run that the report covers. Its throughput excludes tracks that it skipped.
+   */
   public record RunLine(
       String runId,
       String output,
@@ -30,15 +33,18 @@ public record Report(
       RunFile.Throughput throughput) {}
 
   /**
-   * One model's rows.
-   *
-   * @param done tracks that are ok or skipped
-   * @param rtf their wall time over their duration; null for another tool's stems
+   * One model's track counts and speed.
+   * @param done the number of tracks whose status is ok or skipped
+   * @param rtf the real-time factor: wall time divided by audio duration; null for another tool's
+   * stems
    */
   public record Model(
       String model, long done, long failed, long warned, double audioS, @Nullable Double rtf) {}
 
-  /** Scores over the tracks that have them: medians of the medians, and means of the others. */
+  /**
+   * A leaderboard row, over the scored tracks. The {@code Median} fields are medians of the per-
+   * track medians. {@code sdr} and {@code siSdr} are means.
+   */
   public record Standing(
       String model,
       String stem,
@@ -51,19 +57,24 @@ public record Report(
       @Nullable Double siSdr,
       @Nullable Double rtf) {}
 
-  /** A track, and the stem for which it stands out. */
+  /**
+   * A track, and the stem for which it was selected.
+   */
   public record Track(String model, String trackId, String stem, @Nullable Double sdrMedian) {}
 
-  /** The rows with one error code. */
+  /**
+   * One model's failed tracks that have the same error code.
+   */
   public record Failures(String model, String code, long tracks, String example, String remedy) {}
 
-  /** The tracks that are odd in one way, and the ids of the first few. */
+  /**
+   * The tracks with one kind of suspect result, and the IDs of the first few.
+   */
   public record Suspects(String model, String kind, long tracks, List<String> examples) {}
 
   /**
-   * A stem's energy now and in an earlier run.
-   *
-   * @param moved tracks of both runs whose level differs by over 1 dB
+   * A stem's energy fraction and level, now and in an earlier run.
+   * @param moved the number of tracks in both runs whose level changed by more than 1 dB
    */
   public record Drift(
       String model,
@@ -75,10 +86,14 @@ public record Report(
       @Nullable Double rmsDbNow,
       long moved) {}
 
-  /** The best model for a stem; null if none is fast enough. */
+  /**
+   * The best model for a stem. {@code model} is null if no model is fast enough.
+   */
   public record Pick(String stem, @Nullable String model, String text) {}
 
-  /** A floor or a baseline, and whether it held. */
+  /**
+   * The result of a {@code --min-sdr} or {@code --baseline} check.
+   */
   public record Check(boolean passed, String text) {}
 
   public boolean passes() {

@@ -9,7 +9,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** The tables that a request covers, loaded and ready for questions. */
+/**
+ * Loads the tables of the requested runs into DuckDB, and builds a report from them.
+ */
 public final class ReportBuilder implements Closeable {
   private final ReportRequest request;
   private final RunHistory history;
@@ -17,11 +19,13 @@ public final class ReportBuilder implements Closeable {
   private final Database database;
   private final TableLoader loader;
 
-  /** Finds the runs. Their rows are read by {@link #report}, which is called once. */
+  /**
+   * Finds the runs. {@link #report} reads their rows, and may be called only once.
+   */
   public ReportBuilder(ReportRequest request, Storage storage, Path scratch) throws IOException {
     this.request = request;
     this.history = new RunHistory(storage, request);
-    this.entries = history.chosen(request);
+    this.entries = history.select(request);
     this.database = new Database(scratch);
     this.loader = new TableLoader(database, storage, scratch);
   }
@@ -38,14 +42,14 @@ public final class ReportBuilder implements Closeable {
     String since = request.since() != null ? request.since() : request.baseline();
     List<ModelResults> past =
         since != null
-            ? history.counterparts(entries, since)
-            : entries.stream().flatMap(entry -> history.before(entry).stream()).toList();
+            ? history.baselinesFor(entries, since)
+            : entries.stream().flatMap(entry -> history.previousResults(entry).stream()).toList();
     loader.load("", entries);
     loader.load("past_", past);
     HealthQueries health = new HealthQueries(database);
     List<Report.Standing> leaderboard = quality().leaderboard();
     List<Report.Model> models = health.models();
-    QualityGate judge = new QualityGate(database, models, leaderboard);
+    QualityGate gate = new QualityGate(database, models, leaderboard);
     String pick = request.pick();
     return new Report(
         Report.FORMAT_VERSION,
@@ -56,8 +60,8 @@ public final class ReportBuilder implements Closeable {
         health.failures(),
         health.suspects(),
         health.drift(past),
-        pick == null ? null : judge.pick(pick, request.maxRtf()),
-        checks(judge));
+        pick == null ? null : gate.pick(pick, request.maxRtf()),
+        checks(gate));
   }
 
   @Override
@@ -65,29 +69,22 @@ public final class ReportBuilder implements Closeable {
     database.close();
   }
 
-  private List<Report.Check> checks(QualityGate judge) throws IOException {
+  private List<Report.Check> checks(QualityGate gate) throws IOException {
     List<Report.Check> checks = new ArrayList<>();
-    for (Map.Entry<String, Double> floor : request.floorsDb().entrySet()) {
-      checks.addAll(judge.floor(floor.getKey(), floor.getValue()));
+    for (Map.Entry<String, Double> minSdr : request.minSdrDb().entrySet()) {
+      checks.addAll(gate.checkMinSdr(minSdr.getKey(), minSdr.getValue()));
     }
     String baseline = request.baseline();
     if (baseline != null) {
-      List<ModelResults> base = history.counterparts(entries, baseline);
+      List<ModelResults> base = history.baselinesFor(entries, baseline);
       loader.load("base_", base);
-      checks.addAll(judge.baseline(base, request.toleranceDb()));
+      checks.addAll(gate.checkBaseline(base, request.toleranceDb()));
     }
     return checks;
   }
 
   private static Stream<Report.RunLine> runsOf(ModelResults entry) {
-    return entry.runs().stream()
-        .map(
-            run ->
-                new Report.RunLine(
-                    run.runId(),
-                    entry.output().root().uri(),
-                    run.command(),
-                    run.finishedAt(),
-                    run.throughput()));
+    String output = entry.output().root().uri();
+return entry.runs().stream().map(run -> new Report.RunLine(run.runId(), output, run.command(), run.finishedAt(), run.throughput()));
   }
 }

@@ -6,12 +6,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a report is to cover and check.
- *
- * @param runIds empty for each model's latest
- * @param modelIds empty for all
- * @param floorsDb the least median SDR, by stem
- * @param since the run to measure drift from; null for the baseline, or else the run before
+ * The runs that a report covers, and the checks that it applies.
+ * @param runIds empty to use each model's latest run
+ * @param modelIds empty to include all models
+ * @param minSdrDb the minimum median SDR, by stem
+ * @param since the run to measure drift from; null to use the baseline, or else the previous run
  */
 public record ReportRequest(
     List<OutputLayout> outputs,
@@ -19,7 +18,7 @@ public record ReportRequest(
     List<String> modelIds,
     @Nullable String pick,
     @Nullable Double maxRtf,
-    Map<String, Double> floorsDb,
+    Map<String, Double> minSdrDb,
     @Nullable String baseline,
     double toleranceDb,
     @Nullable String since) {}

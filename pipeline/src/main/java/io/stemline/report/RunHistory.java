@@ -18,12 +18,18 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The finished runs of some outputs, and which of them make up a model's results. */
+/**
+ * Reads the run files of output folders, and selects the runs that make up each model's results.
+ */
 final class RunHistory {
-  /** Older runs are read only when they are named. */
+  /**
+   * Runs beyond this many are read only if the request names them.
+   */
   private static final int RECENT_RUNS = 400;
 
-  /** Newest first. */
+  /**
+   * Each output's runs, newest first.
+   */
   private final Map<OutputLayout, List<RunFile>> runs = new LinkedHashMap<>();
 
   private final boolean runsAreNamed;
@@ -42,7 +48,7 @@ final class RunHistory {
               .toList();
       if (ids.isEmpty()) {
         throw new UsageException(
-            "There is no finished run in %s. Name the --output of a separate or evaluate job."
+            "There is no finished run in %s. Pass the output folder of a separate or evaluate job."
                 .formatted(output.root()));
       }
       List<RunFile> read = new ArrayList<>();
@@ -55,78 +61,73 @@ final class RunHistory {
     }
   }
 
-  /** The results that a request covers, each with a label of its own. */
-  List<ModelResults> chosen(ReportRequest request) {
+  /**
+   * Returns the results that a request covers, each with a unique label.
+   */
+  List<ModelResults> select(ReportRequest request) {
     List<ModelResults> all = new ArrayList<>();
     if (request.runIds().isEmpty()) {
-      runs.forEach(
-          (output, files) ->
-              files.stream()
-                  .flatMap(RunHistory::modelsOf)
-                  .distinct()
-                  .forEach(model -> all.add(entry(output, model, files))));
+      runs.forEach((output, files) -> files.stream().flatMap(RunHistory::modelsOf).distinct().forEach(model -> all.add(results(output, model, files))));
     }
     request.runIds().stream().distinct().forEach(id -> all.addAll(ofRun(id)));
-    for (String model : request.modelIds()) {
-      if (all.stream().noneMatch(entry -> entry.modelId().equals(model))) {
-        throw new UsageException(
-            "--model is %s, but these runs have %s."
-                .formatted(model, all.stream().map(ModelResults::modelId).distinct().toList()));
-      }
-    }
+    List<String> available = all.stream().map(ModelResults::modelId).distinct().toList();
+for (String model : request.modelIds()) {
+if (!available.contains(model)) {
+throw new UsageException("--model is %s, but these runs have %s.".formatted(model, available));
+}
+}
     all.removeIf(
-        entry -> !request.modelIds().isEmpty() && !request.modelIds().contains(entry.modelId()));
-    return all.stream().map(entry -> entry.labelled(label(entry, all))).toList();
+        results -> !request.modelIds().isEmpty() && !request.modelIds().contains(results.modelId()));
+    return all.stream().map(results -> results.withLabel(label(results, all))).toList();
   }
 
-  /** The results of a run's models, as they stood when it ended. */
+  /**
+   * Returns the results of a run's models, as they were when that run finished.
+   */
   List<ModelResults> ofRun(String runId) {
     for (Map.Entry<OutputLayout, List<RunFile>> output : runs.entrySet()) {
       List<RunFile> upTo =
           output.getValue().stream().dropWhile(run -> !run.runId().equals(runId)).toList();
       if (!upTo.isEmpty()) {
-        return modelsOf(upTo.get(0)).map(model -> entry(output.getKey(), model, upTo)).toList();
+        return modelsOf(upTo.get(0)).map(model -> results(output.getKey(), model, upTo)).toList();
       }
     }
     throw new UsageException(
-        "There is no finished run %s in %s. A run's id is the name of a file in OUT/runs, less .json."
+        "There is no finished run %s in %s. A run ID is the name of a file in OUT/runs, without .json."
             .formatted(runId, runs.keySet().stream().map(OutputLayout::root).toList()));
   }
 
-  /** The same model's results before the entry's runs, if there were any. */
-  Optional<ModelResults> before(ModelResults entry) {
-    String oldest = entry.runs().get(entry.runs().size() - 1).runId();
+  /**
+   * Returns the same model's results from before the entry's runs, if there are any.
+   */
+  Optional<ModelResults> previousResults(ModelResults results) {
+    String oldest = results.runs().get(results.runs().size() - 1).runId();
     List<RunFile> earlier =
-        Objects.requireNonNull(runs.get(entry.output())).stream()
+        Objects.requireNonNull(runs.get(results.output())).stream()
             .filter(run -> run.runId().compareTo(oldest) < 0)
             .toList();
-    return Optional.of(entry(entry.output(), entry.modelId(), earlier).labelled(entry.label()))
+    return Optional.of(results(results.output(), results.modelId(), earlier).withLabel(results.label()))
         .filter(found -> !found.runs().isEmpty());
   }
 
   /**
-   * What each entry is compared with in a named run, under the entry's label: its own model, or if
-   * the run had only one and that has not run since, that one.
+   * Returns the results in run {@code runId} to compare each entry with, under the entry's label.
+   * Normally these are the same model's results. If that run had only one model, which has not
+   * run since, every entry is compared with that model.
    */
-  List<ModelResults> counterparts(List<ModelResults> entries, String runId) {
-    List<ModelResults> then = ofRun(runId);
-    // A model that was retired before that run has not changed since.
-    List<ModelResults> others =
-        entries.stream()
-            .filter(
-                now ->
-                    runsAreNamed
-                        ? !now.latestRunId().equals(runId)
-                        : now.latestRunId().compareTo(runId) > 0)
-            .toList();
+  List<ModelResults> baselinesFor(List<ModelResults> entries, String runId) {
+    List<ModelResults> baselines = ofRun(runId);
+    // Skip models that have not run since, because their results cannot have changed.
+    List<ModelResults> others = new ArrayList<>(entries);
+others.removeIf(now -> runsAreNamed ? now.latestRunId().equals(runId) : now.latestRunId().compareTo(runId) <= 0);
     boolean replaced =
-        then.size() == 1
-            && others.stream().noneMatch(now -> now.modelId().equals(then.get(0).modelId()));
+        baselines.size() == 1
+            && others.stream().noneMatch(now -> now.modelId().equals(baselines.get(0).modelId()));
     List<ModelResults> found = new ArrayList<>();
     for (ModelResults now : others) {
-      then.stream()
+      baselines.stream()
           .filter(old -> replaced || old.modelId().equals(now.modelId()))
-          .forEach(old -> found.add(old.labelled(now.label())));
+          .forEach(old -> found.add(old.withLabel(now.label())));
     }
     if (found.isEmpty()) {
       throw new UsageException("No other run has a model to compare with run " + runId + ".");
@@ -134,7 +135,7 @@ final class RunHistory {
     return found;
   }
 
-  private static ModelResults entry(OutputLayout output, String model, List<RunFile> newestFirst) {
+  private static ModelResults results(OutputLayout output, String model, List<RunFile> newestFirst) {
     List<RunFile> layers = new ArrayList<>();
     String settings = null;
     for (RunFile run : newestFirst) {
@@ -143,7 +144,8 @@ final class RunHistory {
       if (used.isEmpty()) {
         continue;
       }
-      // A sample adds to what came before only if it made the same stems.
+      // A partial run is combined with earlier runs only if the model and settings are the
+      // same.
       String now = used.get().sha256() + used.get().revision() + used.get().settingsSha256();
       if (settings != null && !settings.equals(now)) {
         break;
@@ -161,20 +163,20 @@ final class RunHistory {
     return run.models().stream().map(RunFile.ModelUsed::id);
   }
 
-  private static String label(ModelResults entry, List<ModelResults> all) {
-    List<ModelResults> namesakes =
-        all.stream().filter(other -> other.modelId().equals(entry.modelId())).toList();
-    if (namesakes.size() == 1) {
-      return entry.modelId();
+  private static String label(ModelResults results, List<ModelResults> all) {
+    List<ModelResults> sameModel =
+        all.stream().filter(other -> other.modelId().equals(results.modelId())).toList();
+    if (sameModel.size() == 1) {
+      return results.modelId();
     }
-    List<Function<ModelResults, String>> marks =
+    List<Function<ModelResults, String>> suffixes =
         List.of(each -> each.output().root().name(), ModelResults::latestRunId);
-    String mark =
-        marks.stream()
-            .filter(way -> namesakes.stream().map(way).distinct().count() == namesakes.size())
+    String suffix =
+        suffixes.stream()
+            .filter(candidate -> sameModel.stream().map(candidate).distinct().count() == sameModel.size())
             .findFirst()
-            .map(way -> way.apply(entry))
-            .orElse(entry.output().root().uri());
-    return entry.modelId() + " (" + mark + ")";
+            .map(candidate -> candidate.apply(results))
+            .orElse(results.output().root().uri());
+    return results.modelId() + " (" + suffix + ")";
   }
 }

@@ -21,10 +21,14 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Copies the columns that a report uses from runs' Parquet files to tables of the database. */
+/**
+ * Loads the columns that a report needs from the runs' Parquet files into DuckDB.
+ */
 final class TableLoader {
-  /** These two failures may have the id of a track that is done. */
-  private static final String OWNS_ITS_ID =
+  /**
+   * Excludes the two kinds of failed row that can have the same ID as a finished track.
+   */
+  private static final String HAS_UNIQUE_ID =
       "coalesce(error_code, '') NOT IN ('DUPLICATE_ID', 'BAD_MANIFEST_ROW')";
 
   private static final String FILES =
@@ -45,7 +49,9 @@ final class TableLoader {
     this.scratch = scratch;
   }
 
-  /** Makes the tables {@code <prefix>tracks} and {@code <prefix>stems}. */
+  /**
+   * Creates the tables {@code <prefix>tracks} and {@code <prefix>stems}.
+   */
   void load(String prefix, List<ModelResults> entries) throws IOException {
     database.execute(
         """
@@ -67,20 +73,19 @@ final class TableLoader {
         try {
           insert(prefix, entry, layer);
         } catch (IOException e) {
-          throw new JobException(
-              "Cannot read the tables of run %s in %s: %s."
-                  .formatted(
-                      entry.runs().get(layer).runId(),
-                      entry.output().root(),
-                      Exceptions.describe(Exceptions.rootCause(e))),
-              e);
+          String runId = entry.runs().get(layer).runId();
+String reason = Exceptions.describe(Exceptions.rootCause(e));
+throw new JobException("Cannot read the tables of run %s in %s: %s.".formatted(runId, entry.output().root(), reason), e);
         }
       }
     }
-    unifyNames(prefix + "stems");
+    canonicalizeStemNames(prefix + "stems");
   }
 
-  /** A run gives the tracks that no later one has, less the failures that a later one retried. */
+  /**
+   * Inserts one run's rows, except tracks that a later run also has and failures that a later run
+   * retried. {@code layer} is the run's index, from 0 for the newest.
+   */
   private void insert(String prefix, ModelResults entry, int layer) throws IOException {
     RunFile run = entry.runs().get(layer);
     String runId = run.runId();
@@ -97,7 +102,7 @@ final class TableLoader {
           ANTI JOIN (FROM %1$stracks WHERE model = ?) USING (track_id, error_code)
         WHERE model_id = ? AND NOT (? AND status = 'failed')
         """
-            .formatted(prefix, FILES, OWNS_ITS_ID),
+            .formatted(prefix, FILES, HAS_UNIQUE_ID),
         entry.label(),
         layer,
         pattern(entry.output().table(Table.TRACKS.name(), runId)),
@@ -113,7 +118,7 @@ final class TableLoader {
         FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ? AND layer < ? AND %3$s) USING (track_id)
         WHERE model_id = ?
         """
-            .formatted(prefix, FILES, OWNS_ITS_ID),
+            .formatted(prefix, FILES, HAS_UNIQUE_ID),
         entry.label(),
         pattern(entry.output().table(Table.STEMS.name(), runId)),
         entry.label(),
@@ -121,18 +126,21 @@ final class TableLoader {
         entry.modelId());
   }
 
-  /** So that one model's {@code instrumental} stands beside another's {@code accompaniment}. */
-  private void unifyNames(String table) throws IOException {
+  /**
+   * Renames stems to their canonical names, so that one model's {@code instrumental} is compared
+   * with another model's {@code accompaniment}.
+   */
+  private void canonicalizeStemNames(String table) throws IOException {
     String sql =
         "SELECT model, list(DISTINCT stem) AS names FROM %s GROUP BY model".formatted(table);
     for (Names model : database.query(Names.class, sql)) {
-      List<String> meanings = model.names().stream().map(StemNames::canonicalName).toList();
+      List<String> canonicalNames = model.names().stream().map(StemNames::canonicalName).toList();
       for (String name : model.names()) {
-        String meaning = StemNames.canonicalName(name);
-        if (!meaning.equals(name) && Collections.frequency(meanings, meaning) == 1) {
-          database.execute(
-              "UPDATE %s SET stem = ? WHERE model = ? AND stem = ?".formatted(table),
-              meaning,
+        String canonical = StemNames.canonicalName(name);
+        if (!canonical.equals(name) && Collections.frequency(canonicalNames, canonical) == 1) {
+          String update = "UPDATE %s SET stem = ? WHERE model = ? AND stem = ?".formatted(table);
+database.execute(update,
+              canonical,
               model.model(),
               name);
         }
@@ -140,7 +148,10 @@ final class TableLoader {
     }
   }
 
-  /** DuckDB reads paths as patterns, and S3 only with an extension. So it gets links or copies. */
+  /**
+   * Returns a glob pattern for a table's files. DuckDB treats paths as globs, and needs an
+   * extension for S3, so the files are first linked or copied into scratch space.
+   */
   private String pattern(Location table) throws IOException {
     String known = patterns.get(table);
     if (known != null) {
@@ -150,11 +161,11 @@ final class TableLoader {
     int count = 0;
     for (StoredFile file : Retries.STANDARD.call(() -> storage.files(table))) {
       if (file.location().name().matches("(?s)[^._].*\\.parquet")) {
-        bring(file.location(), folder.resolve(count++ + ".parquet"));
+        linkOrCopy(file.location(), folder.resolve(count++ + ".parquet"));
       }
     }
     if (count == 0) {
-      throw new IOException(table + " holds no Parquet file");
+      throw new IOException(table + " contains no Parquet file");
     }
     String pattern = folder.toString().replaceAll("[*?\\[]", "[$0]") + "/*.parquet";
     String sql =
@@ -168,7 +179,7 @@ final class TableLoader {
     return pattern;
   }
 
-  private void bring(Location file, Path to) throws IOException {
+  private void linkOrCopy(Location file, Path to) throws IOException {
     if (file.isLocal()) {
       Files.createSymbolicLink(to, file.toPath());
       return;

@@ -1,4 +1,6 @@
-/** Reads runs' tables with DuckDB, and says which model is best and what went wrong. */
+/**
+ * Queries the metrics tables of finished runs with DuckDB, to rank models and list problems.
+ */
 @Internal
 @NullMarked
 package io.stemline.report;

@@ -4,7 +4,9 @@ import io.stemline.scoring.StemCheck;
 import io.stemline.scoring.check.ModelCheck;
 import java.util.List;
 
-/** What {@code models check} prints. */
+/**
+ * Formats the output of {@code models check}.
+ */
 final class CheckReport {
   private CheckReport() {}
 
@@ -26,7 +28,7 @@ final class CheckReport {
             .number("model", "%.2f", StemCheck.Score::sdrDb)
             .number("mixture", "%.2f", StemCheck.Score::mixtureSdrDb)
             .text("", CheckReport::note);
-    return String.join("\n", measurements, scores.toString(), verdict(check), "");
+    return String.join("\n", measurements, scores.toString(), conclusion(check), "");
   }
 
   private static String note(StemCheck.Score score) {
@@ -36,7 +38,7 @@ final class CheckReport {
     return score.sdrDb() == null ? "no reference" : "";
   }
 
-  private static String verdict(ModelCheck check) {
+  private static String conclusion(ModelCheck check) {
     if (!check.warnings().isEmpty()) {
       return "Warning: "
           + String.join("\nWarning: ", check.warnings())

@@ -12,14 +12,17 @@ import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/** Writes the archive's completion script. The build runs it. */
+/**
+ * Writes the Bash completion script for the release archive. The build runs this class.
+ */
 final class Completion {
   private Completion() {}
 
   public static void main(String[] args) throws IOException {
     CommandLine stemline = new CommandLine(Main.class);
     offerValues(stemline);
-    // Locations are text, so picocli does not know them for files, and would offer none.
+    // Path options are strings, so picocli offers no files for them. Enable Bash's default
+    // file completion.
     String script =
         AutoComplete.bash("stemline", stemline).replace("compopt +o default", "compopt -o default");
     Files.writeString(Path.of(args[0]), script);

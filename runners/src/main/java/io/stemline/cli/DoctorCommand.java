@@ -29,14 +29,18 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** The command {@code doctor}. */
+/**
+ * The {@code doctor} command, which checks Java, the native libraries, the device and disk space.
+ */
 @Command(
     name = "doctor",
     mixinStandardHelpOptions = true,
     versionProvider = Versions.class,
-    description = "Checks this machine, and says how to mend what is wrong. It downloads nothing.")
+    description = "Checks this machine and explains how to fix problems. Downloads nothing.")
 final class DoctorCommand implements Callable<Integer> {
-  /** What an hour of stereo needs in scratch space, as two spooled and two encoded stems. */
+  /**
+   * The scratch space for one hour of stereo audio: two uncompressed stems and two encoded stems.
+   */
   private static final long HOUR_BYTES = 4_000_000_000L;
 
   enum State {
@@ -66,28 +70,26 @@ final class DoctorCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     DeviceChoice choice = DeviceChoice.parse(device);
-    String libraries =
-        "Build on this machine, with the libraries of docs/install.md, and let programs run from"
-            + " $TMPDIR and ~/.javacpp.";
+    String libraryRemedy =
+        "Build on this machine with the libraries listed in docs/install.md, and allow programs"
++ " to run from $TMPDIR and ~/.javacpp.";
     check("java", DoctorCommand::java, "Install a JDK 17.");
-    check("ffmpeg", () -> ok(FfmpegVersion.version()), libraries);
-    check("onnxruntime", () -> ok(OnnxRuntime.version()), libraries);
-    check("device", () -> device(choice), libraries);
+    check("ffmpeg", () -> ok(FfmpegVersion.version()), libraryRemedy);
+    check("onnxruntime", () -> ok(OnnxRuntime.version()), libraryRemedy);
+    check("device", () -> device(choice), libraryRemedy);
     check("cache", DoctorCommand::cache, "Set STEMLINE_HOME to a folder that you can write to.");
     check("scratch", this::scratch, "Name a folder that you can write to with --scratch.");
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
       out.print(Json.pretty(Map.of("findings", findings)));
     } else {
-      findings.forEach(
-          found ->
-              out.printf(
-                  "%-4s  %-11s  %s%n",
-                  found.state().name().toLowerCase(Locale.ROOT), found.check(), found.detail()));
+      for (Finding found : findings) {
+String state = found.state().name().toLowerCase(Locale.ROOT);
+out.printf("%-4s  %-11s  %s%n", state, found.check(), found.detail());
+}
     }
-    return findings.stream().anyMatch(found -> found.state() == State.FAIL)
-        ? ExitStatus.FAILED
-        : ExitStatus.DONE;
+    boolean failed = findings.stream().anyMatch(found -> found.state() == State.FAIL);
+return failed ? ExitStatus.FAILED : ExitStatus.DONE;
   }
 
   private void check(String name, Callable<Map.Entry<State, String>> check, String remedy) {
@@ -135,7 +137,7 @@ final class DoctorCommand implements Callable<Integer> {
     }
     return Map.entry(
         State.NOTE,
-        "%s does not hold %s yet; the first run fetches its %d MB"
+        "%s does not hold %s yet; the first run downloads %d MB"
             .formatted(cache.home(), Models.DEFAULT, weights.bytes() / 1_000_000));
   }
 
@@ -145,7 +147,7 @@ final class DoctorCommand implements Callable<Integer> {
     FileStore store = Files.getFileStore(root);
     String found = "%s has %,d MB free".formatted(root, store.getUsableSpace() / 1_000_000);
     if (store.type().equals("tmpfs")) {
-      return Map.entry(State.NOTE, found + ", but in memory; use --scratch for long tracks");
+      return Map.entry(State.NOTE, found + ", but is in RAM (tmpfs); use --scratch for long tracks");
     }
     return store.getUsableSpace() < HOUR_BYTES
         ? Map.entry(State.NOTE, found + ", and an hour of audio needs 4 GB; use --scratch")

@@ -9,7 +9,9 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Prints a line for each input as a dry run decides on it, and then the totals. */
+/**
+ * Prints the planned action for each input of a dry run, and then the totals.
+ */
 final class DryRunReport {
   private final PrintWriter out;
   private final boolean json;
@@ -22,19 +24,12 @@ final class DryRunReport {
     this.json = json;
   }
 
-  void add(DryRunRow intent) {
+  void add(DryRunRow row) {
     String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
-    counts.merge(intent.action(), 1L, Long::sum);
-    out.print(
-        json
-            ? separator + Json.line(intent)
-            : Summary.printable(
-                    "%-8s  %s  (%s)"
-                        .formatted(
-                            intent.action(),
-                            (severalModels ? intent.modelId() + "/" : "") + intent.trackId(),
-                            intent.reason()))
-                + "\n");
+    counts.merge(row.action(), 1L, Long::sum);
+    String id = (severalModels ? row.modelId() + "/" : "") + row.trackId();
+String line = "%-8s  %s  (%s)".formatted(row.action(), id, row.reason());
+out.print(json ? separator + Json.line(row) : Summary.printable(line) + "\n");
   }
 
   void end() {

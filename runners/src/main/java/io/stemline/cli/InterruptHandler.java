@@ -7,11 +7,14 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.LoggerFactory;
 
 /**
- * Turns Ctrl-C and SIGTERM into an interrupt. Java's own way is to run shutdown hooks at once, and
- * ONNX Runtime's would free the runtime under the threads that are still in it.
+ * Turns Ctrl-C and SIGTERM into a thread interrupt. By default Java runs shutdown hooks
+ * immediately, and ONNX Runtime's hook would free native memory that other threads are still
+ * using.
  */
 final class InterruptHandler {
-  /** If the command has not ended by then, or at a second signal, the process just ends. */
+  /**
+   * The process halts when this period ends, or on a second signal.
+   */
   private static final Duration GRACE = Duration.ofSeconds(8);
 
   private static final AtomicBoolean RECEIVED = new AtomicBoolean();
@@ -45,7 +48,7 @@ final class InterruptHandler {
             .invoke(null, signal.getConstructor(String.class).newInstance(name), forward);
       }
     } catch (ReflectiveOperationException e) {
-      LoggerFactory.getLogger(InterruptHandler.class).debug("Signals keep their usual meaning", e);
+      LoggerFactory.getLogger(InterruptHandler.class).debug("Cannot install signal handlers", e);
     }
   }
 }

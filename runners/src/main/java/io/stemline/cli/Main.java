@@ -20,7 +20,7 @@ import picocli.CommandLine.Command;
     mixinStandardHelpOptions = true,
     versionProvider = Versions.class,
     synopsisSubcommandLabel = "COMMAND",
-    description = "Splits whole catalogs of audio into stems.",
+    description = "Separates audio, from one song to a catalog, into stems such as vocals.",
     subcommands = {
       SeparateCommand.class,
       EvaluateCommand.class,
@@ -42,15 +42,15 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
-    boolean ownProcess = !Submission.isCalledByFlink();
-    if (ownProcess || Submission.isFlinkClient()) {
-      if (!ownProcess) {
+    boolean standalone = !Submission.isCalledByFlink();
+    if (standalone || Submission.isFlinkClient()) {
+      if (!standalone) {
         // Never closed: Hadoop logs its shutdown, which Flink's client would print on stdout.
         StorageSettings.Lease unused = new StorageSettings().lease();
       }
       InterruptHandler.forwardTo(Thread.currentThread());
       int status = run(utf8(System.out), utf8(System.err), args);
-      if (ownProcess || status != ExitStatus.DONE) {
+      if (standalone || status != ExitStatus.DONE) {
         System.exit(status);
       }
       return;
@@ -59,24 +59,25 @@ public final class Main {
   }
 
   /**
-   * An exit would take the JobManager down. It shows an exception's message, and learns from the
-   * cause that a job which it submits again after a restart has ended already.
+   * Runs a command inside Flink's JobManager, where {@code System.exit} would stop the
+   * JobManager. A failure is therefore thrown. The JobManager shows the exception's message, and
+   * uses its cause to recognize that a job resubmitted after a restart has already finished.
    */
   static void runInJobManager(String... args) {
     StringWriter err = new StringWriter();
-    List<Exception> faults = new ArrayList<>();
-    if (run(utf8(System.out), new PrintWriter(err), faults::add, args) != ExitStatus.DONE) {
-      throw new JobException(err.toString().strip(), faults.isEmpty() ? null : faults.get(0));
+    List<Exception> errors = new ArrayList<>();
+    if (run(utf8(System.out), new PrintWriter(err), errors::add, args) != ExitStatus.DONE) {
+      throw new JobException(err.toString().strip(), errors.isEmpty() ? null : errors.get(0));
     }
   }
 
   /** Runs a command in this JVM, and returns its exit status. */
   static int run(PrintWriter out, PrintWriter err, String... args) {
-    return run(out, err, fault -> {}, args);
+    return run(out, err, error -> {}, args);
   }
 
   private static int run(
-      PrintWriter out, PrintWriter err, Consumer<Exception> onFault, String... args) {
+      PrintWriter out, PrintWriter err, Consumer<Exception> onError, String... args) {
     CommandLine commandLine =
         new CommandLine(new Main())
             .setOut(out)
@@ -86,11 +87,11 @@ public final class Main {
             .setOverwrittenOptionsAllowed(true)
             .setUsageHelpWidth(100)
             .setUsageHelpLongOptionsMaxWidth(26)
-            .setParameterExceptionHandler((fault, words) -> ExitStatus.report(fault, err))
+            .setParameterExceptionHandler((error, arguments) -> ExitStatus.report(error, err))
             .setExecutionExceptionHandler(
-                (fault, line, parsed) -> {
-                  onFault.accept(fault);
-                  return ExitStatus.report(fault, err);
+                (error, line, parsed) -> {
+                  onError.accept(error);
+                  return ExitStatus.report(error, err);
                 });
     try {
       return commandLine.execute(

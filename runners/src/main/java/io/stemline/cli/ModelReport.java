@@ -14,40 +14,36 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** What the {@code models} commands print. */
+/**
+ * Formats the output of the {@code models} commands.
+ */
 final class ModelReport {
   private ModelReport() {}
 
-  /** Two tables, since one would be wider than a terminal. */
+  /**
+   * Lists the models in two tables, because one would be wider than a terminal.
+   */
   static String list(List<ModelInfo> models) {
-    List<List<String>> kinds = new ArrayList<>();
-    List<List<String>> terms = new ArrayList<>();
+    List<List<String>> overview = new ArrayList<>();
+    List<List<String>> licences = new ArrayList<>();
     List<String> sources = new ArrayList<>();
-    kinds.add(List.of("MODEL", "FAMILY", "SIZE", "CACHED", "CHECKED WITH", "STEMS"));
-    terms.add(List.of("MODEL", "LICENCE", "PUBLISHED SDR IN DB"));
+    overview.add(List.of("MODEL", "FAMILY", "SIZE", "CACHED", "CHECKED WITH", "STEMS"));
+    licences.add(List.of("MODEL", "LICENCE", "PUBLISHED SDR IN DB"));
     for (ModelInfo model : models) {
       String name =
           model.name() + (model.origin() == Model.Origin.ADDED ? "@" + model.revision() : "");
-      kinds.add(
-          List.of(
-              name,
-              model.family(),
-              size(model.megabytes()),
-              model.cached() ? "yes" : "no",
-              checked(model),
-              String.join(", ", model.stems())));
+      String size = size(model.megabytes());
+String cached = model.cached() ? "yes" : "no";
+overview.add(List.of(name, model.family(), size, cached, checked(model), joined(model.stems())));
       ModelDescriptor.PublishedSdr sdr = model.publishedSdr();
       if (sdr != null && !sources.contains(sdr.source())) {
         sources.add(sdr.source());
       }
-      terms.add(
-          List.of(
-              name,
-              licence(model),
-              sdr == null ? "-" : scores(sdr) + " [" + (sources.indexOf(sdr.source()) + 1) + "]"));
+      String scores = sdr == null ? "-" : scores(sdr) + " [" + (sources.indexOf(sdr.source()) + 1) + "]";
+licences.add(List.of(name, licence(model), scores));
     }
     StringBuilder text =
-        new StringBuilder(TextTable.aligned(kinds) + "\n" + TextTable.aligned(terms) + "\n");
+        new StringBuilder(TextTable.aligned(overview) + "\n" + TextTable.aligned(licences) + "\n");
     for (int i = 0; i < sources.size(); i++) {
       text.append("[%d] %s%n".formatted(i + 1, sources.get(i)));
     }
@@ -65,16 +61,15 @@ final class ModelReport {
     if (model.revisions().size() > 1) {
       rows.add(List.of("revisions", joined(model.revisions())));
     }
-    String rest = descriptor.rest() == null ? "" : "; " + descriptor.rest() + " takes the rest";
+    String rest = descriptor.rest() == null ? "" : "; " + descriptor.rest() + " is the residual stem";
     rows.add(List.of("stems", joined(model.stems()) + rest));
     rows.add(List.of("family", family(descriptor)));
     String label = "host";
-    for (Map.Entry<String, Object> key : descriptor.host().entrySet()) {
-      Object value = key.getValue();
-      String shown = value instanceof String word ? word : Json.line(value);
-      rows.add(List.of(label, key.getKey() + "=" + shown));
-      label = "";
-    }
+for (Map.Entry<String, Object> setting : descriptor.host().entrySet()) {
+String value = setting.getValue() instanceof String text ? text : Json.line(setting.getValue());
+rows.add(List.of(label, setting.getKey() + "=" + value));
+label = "";
+}
     for (ModelDescriptor.Member member : descriptor.members()) {
       rows.add(List.of("member", member.model() + " " + member.weights()));
     }
@@ -86,7 +81,7 @@ final class ModelReport {
     if (model.checked() != null) {
       rows.add(List.of("checked", "against its authors' code, with " + checked(model)));
     }
-    model.files().forEach(file -> rows.addAll(rowsOf(file)));
+    model.files().forEach(file -> addFileRows(rows, file));
     return TextTable.aligned(rows);
   }
 
@@ -97,7 +92,7 @@ final class ModelReport {
             .map(ModelInfo.File::name)
             .toList();
     return supplied && !missing.isEmpty()
-        ? "%s still lacks %s.%n".formatted(model.name(), joined(missing))
+        ? "%s is still missing %s.%n".formatted(model.name(), joined(missing))
         : "%s is ready. Run it with --model %s.%n".formatted(model.name(), name);
   }
 
@@ -106,23 +101,21 @@ final class ModelReport {
     String kept =
         removal.shared().isEmpty()
             ? ""
-            : " Another model needs %s, which stays.".formatted(joined(removal.shared()));
+            : " Kept %s, which another model needs.".formatted(joined(removal.shared()));
     if (!removal.revisions().isEmpty()) {
       return "Removed %s, and freed %s.%s%n".formatted(joined(removal.revisions()), freed, kept);
     }
     return removal.freedBytes() == 0
-        ? "Nothing of %s was removed from the cache.%s%n".formatted(name, kept)
+        ? "No files of %s were removed from the cache.%s%n".formatted(name, kept)
         : "Removed the files of %s from the cache, and freed %s.%s%n".formatted(name, freed, kept);
   }
 
-  private static List<List<String>> rowsOf(ModelInfo.File file) {
-    List<List<String>> rows = new ArrayList<>();
+  private static void addFileRows(List<List<String>> rows, ModelInfo.File file) {
     rows.add(List.of("file", file.name() + ", " + size(file.megabytes())));
     String hash = Objects.requireNonNullElse(file.sha256(), "not known; pinned when first pulled");
     rows.add(List.of("  SHA-256", hash + (file.pinned() ? " (pinned here)" : "")));
     file.sources().forEach(source -> rows.add(List.of("  from", source)));
     rows.add(List.of("  here", Objects.requireNonNullElse(file.path(), "not cached")));
-    return rows;
   }
 
   private static String family(ModelDescriptor descriptor) {
@@ -146,10 +139,7 @@ final class ModelReport {
   }
 
   private static String scores(ModelDescriptor.PublishedSdr sdr) {
-    return joined(
-        sdr.db().entrySet().stream()
-            .map(score -> "%s %.2f".formatted(score.getKey(), score.getValue()))
-            .toList());
+    return sdr.db().entrySet().stream().map(score -> "%s %.2f".formatted(score.getKey(), score.getValue())).collect(Collectors.joining(", "));
   }
 
   private static String size(@Nullable Double megabytes) {
@@ -159,7 +149,7 @@ final class ModelReport {
     return megabytes < 10 ? "%.1f MB".formatted(megabytes) : "%,.0f MB".formatted(megabytes);
   }
 
-  private static String joined(List<?> words) {
-    return words.stream().map(String::valueOf).collect(Collectors.joining(", "));
+  private static String joined(List<?> items) {
+    return items.stream().map(String::valueOf).collect(Collectors.joining(", "));
   }
 }

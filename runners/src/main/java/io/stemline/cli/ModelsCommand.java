@@ -36,12 +36,14 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** The command {@code models}. */
+/**
+ * The {@code models} command and its subcommands.
+ */
 @Command(
     name = "models",
     synopsisSubcommandLabel = "COMMAND",
     description =
-        "Lists, fetches, checks, adds and removes models. They are kept in STEMLINE_HOME.",
+        "Lists, downloads, checks, adds and removes models in STEMLINE_HOME.",
     footer = {
       "",
       "Examples:",
@@ -64,53 +66,53 @@ final class ModelsCommand {
       description = "Show this help message and exit.")
   boolean help;
 
-  @Command(name = "list", description = "Lists the built-in models and the added ones.")
+  @Command(name = "list", description = "Lists the built-in models and the models that you added.")
   void list(@Option(names = "--json", description = "Print the list as JSON.") boolean json) {
     List<ModelInfo> all = ModelInfo.all(local());
     out().print(json ? Json.pretty(Map.of("models", all)) : ModelReport.list(all));
   }
 
-  @Command(name = "show", description = "Shows a model, its files and how it is run.")
+  @Command(name = "show", description = "Shows a model's stems, settings, licence and files.")
   void show(
       @Parameters(paramLabel = "MODEL", description = MODEL) String name,
-      @Option(names = "--json", description = "Print it as JSON, with its descriptor.")
+      @Option(names = "--json", description = "Print the model and its descriptor as JSON.")
           boolean json,
       @Mixin StorageOptions storageOptions) {
-    StorageSettings stores = storageOptions.settings();
-    try (StorageSettings.Lease unused = stores.lease()) {
+    StorageSettings settings = storageOptions.settings();
+    try (StorageSettings.Lease unused = settings.lease()) {
       Registry registry =
-          new Registry(stores.open(), WeightCache.fromEnvironment(), err()::println);
+          new Registry(settings.open(), WeightCache.fromEnvironment(), err()::println);
       Model model = registry.models().find(name);
-      ModelInfo listing = ModelInfo.of(model, registry);
-      out().print(ModelReport.show(listing, model.descriptor(), json));
+      ModelInfo info = ModelInfo.of(model, registry);
+      out().print(ModelReport.show(info, model.descriptor(), json));
     }
   }
 
   @Command(
       name = "pull",
-      description = "Fetches a model's files and checks them. Run it again to resume.")
+      description = "Downloads and verifies a model's files. Run it again to resume.")
   void pull(
       @Parameters(paramLabel = "MODEL", description = MODEL) String name,
       @Option(
               names = "--from",
               paramLabel = "FILE",
-              description = "Take this file or archive, and download nothing. May repeat.")
+              description = "Import this file or archive instead of downloading. Repeatable.")
           @Nullable List<String> from,
       @Mixin StorageOptions storageOptions)
       throws IOException {
     List<Location> supplied =
         from == null ? List.of() : from.stream().map(ModelsCommand::localFile).toList();
-    StorageSettings stores = storageOptions.settings();
-    try (StorageSettings.Lease unused = stores.lease();
+    StorageSettings settings = storageOptions.settings();
+    try (StorageSettings.Lease unused = settings.lease();
         ProgressDisplay display = ProgressDisplay.on(err())) {
-      Registry registry = new Registry(stores.open(), WeightCache.fromEnvironment(), display::say);
+      Registry registry = new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
       Model model = registry.models().find(name);
-      ModelDownloader pulls = new ModelDownloader(registry, display::download);
+      ModelDownloader downloader = new ModelDownloader(registry, display::download);
       if (supplied.isEmpty()) {
-        pulls.pull(model);
+        downloader.pull(model);
       }
       for (Location file : supplied) {
-        pulls.importFile(model, file.toPath());
+        downloader.importFile(model, file.toPath());
       }
       display.close();
       out().print(ModelReport.pulled(name, ModelInfo.of(model, registry), !supplied.isEmpty()));
@@ -126,21 +128,21 @@ final class ModelsCommand {
       @Mixin DeviceOptions device,
       @Mixin StorageOptions storageOptions)
       throws InterruptedException {
-    StorageSettings stores = storageOptions.settings();
-    try (StorageSettings.Lease unused = stores.lease();
+    StorageSettings settings = storageOptions.settings();
+    try (StorageSettings.Lease unused = settings.lease();
         ProgressDisplay display = ProgressDisplay.on(err())) {
-      Registry registry = new Registry(stores.open(), WeightCache.fromEnvironment(), display::say);
+      Registry registry = new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
       Model model = registry.models().find(name);
       List<String> wanted = StemPlan.of(model.descriptor()).needed(model.descriptor().stems());
       EngineSpec engine =
           new EngineSpec(
               model, wanted, InferenceOptions.NONE, null, device.device(), device.batchSize());
       List<ExampleClip> clips = ExampleClip.all();
-      EngineSpec ready = new ModelDownloader(registry, display::download).resolve(engine, false);
-      for (Model net : ready.networks()) {
-        net.fetch(registry.storage(), registry.cache(), display::download);
+      EngineSpec resolved = new ModelDownloader(registry, display::download).resolve(engine, false);
+      for (Model network : resolved.networks()) {
+        network.fetch(registry.storage(), registry.cache(), display::download);
       }
-      ModelCheck result = ModelCheck.run(ready, registry.storage(), clips, display::say);
+      ModelCheck result = ModelCheck.run(resolved, registry.storage(), clips, display::say);
       out().print(json ? Json.pretty(result) : CheckReport.of(result));
     }
   }
@@ -148,29 +150,29 @@ final class ModelsCommand {
   @Command(
       name = "add",
       sortOptions = false,
-      description = "Keeps a model of your own under a name. It asks for what it cannot work out.")
+      description = "Adds your own model, and lists any settings that it cannot detect.")
   void add(
-      @Parameters(paramLabel = "FILE", description = "An ONNX graph, or a descriptor FILE.json.")
+      @Parameters(paramLabel = "FILE", description = "An ONNX file, or a descriptor FILE.json.")
           String file,
       @Mixin AddOptions options) {
     Registry registry = local();
-    AddedModels.Kept kept;
+    AddedModels.Kept added;
     try {
-      kept = new ModelImporter(registry).add(localFile(file), options.overrides());
+      added = new ModelImporter(registry).add(localFile(file), options.overrides());
     } catch (IOException e) {
       throw new UsageException("Cannot add %s: %s.".formatted(file, Exceptions.describe(e)), e);
     }
-    ModelName name = ModelName.of(kept.descriptor());
-    ModelInfo listing = ModelInfo.of(registry.models().find(name.toString()), registry);
-    out().print(ModelReport.show(listing, kept.descriptor(), false));
-    String outcome = kept.isNew() ? "Added %s." : "Nothing has changed since %s.";
+    ModelName name = ModelName.of(added.descriptor());
+    ModelInfo info = ModelInfo.of(registry.models().find(name.toString()), registry);
+    out().print(ModelReport.show(info, added.descriptor(), false));
+    String outcome = added.isNew() ? "Added %s." : "Nothing has changed since %s.";
     out().printf("%n" + outcome + " Run it with --model %s.%n", name, name.name());
   }
 
   @Command(
       name = "remove",
       description =
-          "Removes an added model or one revision of it, or another model's cached files.")
+          "Removes an added model or revision, or any other model's cached files.")
   void remove(@Parameters(paramLabel = "MODEL", description = MODEL) String name) {
     out().print(ModelReport.removed(name, ModelRemoval.of(name, local())));
   }
@@ -179,17 +181,17 @@ final class ModelsCommand {
     return new Registry(new LocalStorage(), WeightCache.fromEnvironment(), err()::println);
   }
 
-  private static Location localFile(String word) {
-    CheckpointDetector.rejectName(word);
+  private static Location localFile(String path) {
+    CheckpointDetector.rejectName(path);
     try {
-      Location file = Location.parse(word);
+      Location file = Location.parse(path);
       if (file.isLocal() && Files.isRegularFile(file.toPath())) {
         return file;
       }
     } catch (IllegalArgumentException e) {
-      throw new UsageException(word + " is not a local file. Download it first.", e);
+      throw new UsageException(path + " is not a local file. Download it first.", e);
     }
-    throw new UsageException("There is no local file " + word + ".");
+    throw new UsageException("There is no local file " + path + ".");
   }
 
   private PrintWriter out() {

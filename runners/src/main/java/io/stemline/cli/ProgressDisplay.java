@@ -6,19 +6,19 @@ import java.time.Duration;
 import java.util.function.LongSupplier;
 
 /**
- * Progress on stderr: a bar that redraws itself on a terminal, and elsewhere a line now and then.
+ * Shows progress on stderr: a progress bar on a terminal, and otherwise an occasional line.
  */
 final class ProgressDisplay implements AutoCloseable {
-  private static final Duration FIRST_PAUSE = Duration.ofSeconds(2);
-  private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
-  private static final int BAR = 16;
+  private static final Duration MIN_INTERVAL = Duration.ofSeconds(2);
+  private static final Duration MAX_INTERVAL = Duration.ofMinutes(1);
+  private static final int BAR_WIDTH = 16;
 
   private final PrintWriter err;
   private final boolean terminal;
   private final LongSupplier nanoClock;
   private String shown = "";
   private long shownAt;
-  private long pauseNanos;
+  private long intervalNanos;
   private long workStartedAt;
   private boolean working;
 
@@ -29,24 +29,27 @@ final class ProgressDisplay implements AutoCloseable {
     this.shownAt = nanoClock.getAsLong();
   }
 
-  /** Java can tell only whether stdin and stdout are terminals, so the launcher says. */
+  /**
+   * Java cannot detect whether stderr is a terminal, so the launcher sets a system property.
+   */
   static ProgressDisplay on(PrintWriter err) {
     return new ProgressDisplay(err, Boolean.getBoolean("stemline.terminal"), System::nanoTime);
   }
 
   void download(String what, long bytes, long totalBytes) {
     String of = totalBytes > 0 ? " of %d".formatted(totalBytes / 1_000_000) : "";
-    show(
-        totalBytes > 0 ? (double) bytes / totalBytes : 0,
-        "fetching %s: %d%s MB".formatted(what, bytes / 1_000_000, of));
+double fraction = totalBytes > 0 ? (double) bytes / totalBytes : 0;
+show(fraction, "fetching %s: %d%s MB".formatted(what, bytes / 1_000_000, of));
   }
 
-  /** A line that stays. */
+  /**
+   * Prints a line that the progress bar does not overwrite.
+   */
   void say(String line) {
     close();
     err.println(line);
     shown = "";
-    pauseNanos = 0;
+    intervalNanos = 0;
   }
 
   void update(RunProgress.Counts counts) {
@@ -59,7 +62,7 @@ final class ProgressDisplay implements AutoCloseable {
       return;
     }
     long finished = counts.ok() + counts.skipped() + counts.failed();
-    double share =
+    double fraction =
         counts.plannedWork() > 0 ? Math.min(1, counts.doneWork() / counts.plannedWork()) : 1;
     StringBuilder text = new StringBuilder("%,d/%,d tracks".formatted(finished, counts.planned()));
     if (counts.failed() > 0) {
@@ -69,15 +72,16 @@ final class ProgressDisplay implements AutoCloseable {
       text.append(", %,d examples made".formatted(counts.examples()));
     }
     double elapsedS = (nanoClock.getAsLong() - workStartedAt) / 1e9;
-    if (elapsedS >= 2 && share > 0 && share < 1) {
-      text.append(
-          ", %.0fx, %s left"
-              .formatted(counts.audioS() / elapsedS, Summary.time(elapsedS * (1 - share) / share)));
+    if (elapsedS >= 2 && fraction > 0 && fraction < 1) {
+      String left = Summary.time(elapsedS * (1 - fraction) / fraction);
+text.append(", %.0fx, %s left".formatted(counts.audioS() / elapsedS, left));
     }
-    show(share, text.toString());
+    show(fraction, text.toString());
   }
 
-  /** Takes the bar away, so that the summary starts on a clean line. */
+  /**
+   * Erases the bar, so that the summary starts on a clean line.
+   */
   @Override
   public void close() {
     if (terminal && !shown.isEmpty()) {
@@ -86,22 +90,23 @@ final class ProgressDisplay implements AutoCloseable {
     }
   }
 
-  private void show(double share, String text) {
-    String line = "%3d%% %s".formatted((int) (100 * share), text);
+  private void show(double fraction, String text) {
+    String line = "%3d%% %s".formatted((int) (100 * fraction), text);
     long now = nanoClock.getAsLong();
-    if (line.equals(shown) || (!terminal && now - shownAt < pauseNanos)) {
+    if (line.equals(shown) || (!terminal && now - shownAt < intervalNanos)) {
       return;
     }
     if (terminal) {
-      int filled = (int) (BAR * share);
+      int filled = (int) (BAR_WIDTH * fraction);
       // With wrapping off, a line too long for the window still redraws in place.
       err.printf(
-          "\r\033[?7l[%s%s] %s\033[K\033[?7h", "#".repeat(filled), "-".repeat(BAR - filled), line);
+          "\r\033[?7l[%s%s] %s\033[K\033[?7h", "#".repeat(filled), "-".repeat(BAR_WIDTH - filled), line);
     } else {
       err.println(line);
-      // A short job says something soon, and a week's job does not fill its log.
-      pauseNanos =
-          Math.min(LONGEST_PAUSE.toNanos(), Math.max(FIRST_PAUSE.toNanos(), pauseNanos * 3 / 2));
+      // The interval grows, so that a short job reports early and a long job does not fill
+      // its log.
+      intervalNanos =
+          Math.min(MAX_INTERVAL.toNanos(), Math.max(MIN_INTERVAL.toNanos(), intervalNanos * 3 / 2));
     }
     err.flush();
     shown = line;

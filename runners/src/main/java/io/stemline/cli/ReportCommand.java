@@ -25,14 +25,16 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** The command {@code report}. */
+/**
+ * The {@code report} command.
+ */
 @Command(
     name = "report",
     mixinStandardHelpOptions = true,
     versionProvider = Versions.class,
     sortOptions = false,
     customSynopsis = "stemline report OUT... [options]",
-    description = "Ranks models, and lists failures and odd tracks, from runs' tables.",
+    description = "Ranks models and lists the failed and suspect tracks of earlier runs.",
     footer = {
       "",
       "Examples:",
@@ -43,7 +45,7 @@ import picocli.CommandLine.Parameters;
 final class ReportCommand implements Callable<Integer> {
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
-  @Parameters(paramLabel = "OUT", arity = "1..*", description = "The --output of earlier runs.")
+  @Parameters(paramLabel = "OUT", arity = "1..*", description = "An earlier run's output folder.")
   List<String> outputs = new ArrayList<>();
 
   @Mixin ReportOptions options;
@@ -53,17 +55,17 @@ final class ReportCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     ReportRequest request = options.request(outputs);
     Optional<Location> html = options.html();
-    StorageSettings stores = storageOptions.settings();
-    Storage storage = stores.open();
-    try (StorageSettings.Lease unused = stores.lease();
+    StorageSettings settings = storageOptions.settings();
+    Storage storage = settings.open();
+    try (StorageSettings.Lease unused = settings.lease();
         Scratch scratch = RunPolicy.DEFAULT.newScratch();
-        ReportBuilder tables = new ReportBuilder(request, storage, scratch.folder())) {
-      Report report = tables.report();
+        ReportBuilder builder = new ReportBuilder(request, storage, scratch.folder())) {
+      Report report = builder.report();
       spec.commandLine().getOut().print(options.json ? Json.pretty(report) : ReportText.of(report));
       if (html.isPresent()) {
-        write(html.get(), ReportPage.of(report, tables, storage, scratch.folder()), storage);
+        write(html.get(), ReportPage.of(report, builder, storage, scratch.folder()), storage);
       }
-      return report.passes() ? ExitStatus.DONE : ExitStatus.FLOOR_MISSED;
+      return report.passes() ? ExitStatus.DONE : ExitStatus.QUALITY_CHECK_FAILED;
     } catch (IOException e) {
       throw new JobException(
           "Cannot make the report: " + Exceptions.describe(Exceptions.rootCause(e)) + ".", e);

@@ -4,7 +4,9 @@ import io.stemline.report.Report;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A report as tables for a terminal. Those with no rows are left out. */
+/**
+ * Formats a report as text tables. Empty tables are omitted.
+ */
 final class ReportText {
   private ReportText() {}
 

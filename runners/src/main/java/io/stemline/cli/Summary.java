@@ -9,7 +9,9 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 
-/** A finished run in a few lines for people. */
+/**
+ * Formats the summary that is printed when a run finishes.
+ */
 final class Summary {
   private Summary() {}
 
@@ -19,7 +21,7 @@ final class Summary {
     OutputLayout output = new OutputLayout(new Location(run.output()));
     List<String> lines = new ArrayList<>();
     Map<String, Map<String, Long>> dataset = run.dataset();
-    boolean cuts = run.command().equals("dataset");
+    boolean isDataset = run.command().equals("dataset");
     String models =
         run.models().stream()
             .map(RunFile.ModelUsed::id)
@@ -28,9 +30,9 @@ final class Summary {
         "%s%s: %,d %s, %,d already done, %,d failed."
             .formatted(
                 count(counts.inputs(), "input"),
-                cuts ? "" : " with " + models,
+                isDataset ? "" : " with " + models,
                 counts.ok(),
-                cuts ? "cut" : run.command() + "d",
+                isDataset ? "cut" : run.command() + "d",
                 counts.skipped(),
                 counts.failed()));
     if (counts.ok() > 0) {
@@ -55,7 +57,7 @@ final class Summary {
     }
     if (counts.passedOver() > 0) {
       lines.add(
-          "Passed over %s: no media, or not matched."
+          "Ignored %s: not media, or not matched."
               .formatted(count(counts.passedOver(), "file")));
     }
     if (counts.warned() > 0) {
@@ -69,11 +71,11 @@ final class Summary {
           "  and %,d more in the tracks table. By code: %s"
               .formatted(counts.failed() - run.errorExamples().size(), run.errors()));
     }
-    if (!cuts) {
+    if (!isDataset) {
       run.models().forEach(model -> lines.add("  stems    " + shortened(output.stems(model.id()))));
     } else if (dataset == null) {
       lines.add(
-          "The dataset is left as it was. To go on without those tracks, raise --max-failures.");
+          "The dataset is unchanged. To continue without those tracks, raise --max-failures.");
     } else {
       lines.add("Examples: " + listed(dataset.getOrDefault("examples", Map.of())));
       lines.add("Segments dropped: " + listed(dataset.getOrDefault("dropped_segments", Map.of())));
@@ -93,22 +95,26 @@ final class Summary {
             .collect(Collectors.joining(", ", "", "."));
   }
 
-  /** A length of time in its two largest units. */
+  /**
+   * Formats a duration in its two largest units, such as "3 min 20 s".
+   */
   static String time(double seconds) {
-    long whole = Math.round(seconds);
-    if (whole < 60) {
-      return whole + " s";
+    long rounded = Math.round(seconds);
+    if (rounded < 60) {
+      return rounded + " s";
     }
-    return whole < 3600
-        ? "%d min %d s".formatted(whole / 60, whole % 60)
-        : "%,d h %d min".formatted(whole / 3600, whole / 60 % 60);
+    return rounded < 3600
+        ? "%d min %d s".formatted(rounded / 60, rounded % 60)
+        : "%,d h %d min".formatted(rounded / 3600, rounded / 60 % 60);
   }
 
   static String count(long number, String noun) {
     return "%,d %s%s".formatted(number, noun, number == 1 ? "" : "s");
   }
 
-  /** A file's name may hold characters that a terminal would obey. */
+  /**
+   * Replaces control characters, which a file name may contain and a terminal would interpret.
+   */
   static String printable(String text) {
     return text.replaceAll("\\p{Cc}", "?");
   }

@@ -9,9 +9,13 @@ import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Rows in aligned columns, under a title. With no rows it is empty. */
+/**
+ * A titled table with aligned columns. A table with no rows prints as an empty string.
+ */
 final class TextTable<T> {
-  /** What a column shows of a row. */
+  /**
+   * Extracts a column's value from a row.
+   */
   interface Cell<T> {
     @Nullable Object of(T row);
   }
@@ -19,7 +23,7 @@ final class TextTable<T> {
   private final String title;
   private final List<T> rows;
   private final List<List<String>> lines;
-  private final BitSet flushRight = new BitSet();
+  private final BitSet rightAligned = new BitSet();
 
   TextTable(String title, List<T> rows) {
     this.title = title;
@@ -27,12 +31,14 @@ final class TextTable<T> {
     this.lines = Stream.<List<String>>generate(ArrayList::new).limit(rows.size() + 1L).toList();
   }
 
-  /** Lines of cells that are flush left, with no title or indent. */
+  /**
+   * Formats rows of left-aligned cells, with no title or indent.
+   */
   static String aligned(List<List<String>> lines) {
     return aligned(lines, "", new BitSet());
   }
 
-  private static String aligned(List<List<String>> lines, String indent, BitSet flushRight) {
+  private static String aligned(List<List<String>> lines, String indent, BitSet rightAligned) {
     int[] widths = new int[lines.get(0).size()];
     lines.forEach(line -> Arrays.setAll(widths, i -> Math.max(widths[i], line.get(i).length())));
     StringBuilder text = new StringBuilder();
@@ -40,40 +46,43 @@ final class TextTable<T> {
       StringJoiner cells = new StringJoiner("  ", indent, "");
       for (int i = 0; i < widths.length; i++) {
         String blanks = " ".repeat(widths[i] - line.get(i).length());
-        cells.add(flushRight.get(i) ? blanks + line.get(i) : line.get(i) + blanks);
+        cells.add(rightAligned.get(i) ? blanks + line.get(i) : line.get(i) + blanks);
       }
       text.append(cells.toString().stripTrailing()).append('\n');
     }
     return text.toString();
   }
 
-  /** Adds a column that is flush left. */
+  /**
+   * Adds a left-aligned column.
+   */
   TextTable<T> text(String heading, Cell<T> cell) {
     return add(heading, "%s", cell);
   }
 
-  /** Adds a column that is flush right. */
+  /**
+   * Adds a right-aligned column.
+   */
   TextTable<T> value(String heading, Cell<T> cell) {
     return number(heading, "%s", cell);
   }
 
   TextTable<T> number(String heading, String format, Cell<T> cell) {
-    flushRight.set(lines.get(0).size());
+    rightAligned.set(lines.get(0).size());
     return add(heading, format, cell);
   }
 
   @Override
   public String toString() {
-    return rows.isEmpty() ? "" : title + "\n" + aligned(lines, "  ", flushRight);
+    return rows.isEmpty() ? "" : title + "\n" + aligned(lines, "  ", rightAligned);
   }
 
   private TextTable<T> add(String heading, String format, Cell<T> cell) {
     lines.get(0).add(heading);
     for (int i = 0; i < rows.size(); i++) {
       Object value = cell.of(rows.get(i));
-      lines
-          .get(i + 1)
-          .add(value == null ? "-" : Summary.printable(String.format(Locale.ROOT, format, value)));
+      String text = value == null ? "-" : String.format(Locale.ROOT, format, value);
+lines.get(i + 1).add(Summary.printable(text));
     }
     return this;
   }

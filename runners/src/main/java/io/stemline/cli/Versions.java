@@ -9,7 +9,9 @@ import java.util.Map;
 import java.util.Properties;
 import picocli.CommandLine.IVersionProvider;
 
-/** The versions of Stemline and of what it was built with. */
+/**
+ * The versions of Stemline and its main dependencies.
+ */
 final class Versions implements IVersionProvider {
   static Map<String, String> all() {
     Properties built = new Properties();
@@ -20,7 +22,7 @@ final class Versions implements IVersionProvider {
     }
     Map<String, String> versions = new LinkedHashMap<>();
     versions.put("stemline", built.getProperty("stemline"));
-    // A build from a copy with no history leaves the placeholder.
+    // A build outside a Git checkout leaves the placeholder unfilled.
     String commit = built.getProperty("commit");
     String changed = Boolean.parseBoolean(built.getProperty("dirty")) ? "-modified" : "";
     versions.put("commit", commit.startsWith("$") ? "unknown" : commit + changed);

@@ -1,4 +1,6 @@
-/** The command line: its words, what it prints, and its exit statuses. */
+/**
+ * The command line: its commands, their output, and their exit statuses.
+ */
 @Internal
 @NullMarked
 package io.stemline.cli;

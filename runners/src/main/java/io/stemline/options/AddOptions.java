@@ -13,40 +13,40 @@ public final class AddOptions {
   @Option(
       names = "--name",
       paramLabel = "NAME",
-      description = "Default: the descriptor's name, or the graph's file name.")
+      description = "The model's name. Default: the descriptor's name, or the ONNX file's.")
   @Nullable String name;
 
   @Option(
       names = "--like",
       paramLabel = "MODEL",
-      description = "Run the graph as this model is run: its family, rate, stems and host.")
+      description = "Copy the family, sample rate, stems and --host settings of this model.")
   @Nullable String like;
 
   @Option(
       names = "--stems",
       split = ",",
       paramLabel = "STEM",
-      description = "The net's stems in its order, and at most one more, for the rest.")
+      description = "The model's stems in output order, plus at most one residual stem.")
   List<String> stems = new ArrayList<>();
 
   @Option(
       names = "--rest",
       paramLabel = "STEM",
-      description = "The stem that is the input less the others. Default: other, or the last.")
+      description = "The residual stem: the mixture minus the other stems. Default: other, or the last stem.")
   @Nullable String rest;
 
-  @Option(names = "--sample-rate", paramLabel = "HZ", description = "The rate that the net takes.")
+  @Option(names = "--sample-rate", paramLabel = "HZ", description = "The model's input sample rate.")
   @Nullable Integer sampleRate;
 
   @Option(
       names = "--standardise",
-      description = "Feed each track with mean 0 and deviation 1, as Demucs does.")
+      description = "Scale each track to mean 0 and standard deviation 1, as Demucs does.")
   @Nullable Boolean standardise;
 
   @Option(
       names = "--host",
       paramLabel = "KEY=VALUE",
-      description = "A setting of the family, such as fft_size=6144. May repeat.")
+      description = "A pre- or post-processing setting, such as fft_size=6144. Repeatable.")
   Map<String, String> host = new LinkedHashMap<>();
 
   @Option(

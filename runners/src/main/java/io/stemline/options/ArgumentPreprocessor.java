@@ -1,5 +1,6 @@
 package io.stemline.options;
 
+import java.util.Map;
 import io.stemline.core.error.UsageException;
 import io.stemline.flink.FlinkJob;
 import java.util.ArrayDeque;
@@ -16,16 +17,23 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
 /**
- * Readies a command's words for picocli: it adds those of {@code --config}, wraps Beam's own
- * options in {@code --beam}, and refuses an unknown option with the nearest known one.
+ * Rewrites a command's arguments before picocli parses them. It adds the options from the {@code
+ * --config} file, wraps Beam's options in {@code --beam}, and rejects an unknown option with a
+ * spelling suggestion. <p>Picocli cannot do this alone. It does not know which of Beam's options
+ * take a value, so it would read such a value as an input. Its default providers also cannot let
+ * one option, such as {@code --flac}, override a different option in the file.
  */
 public final class ArgumentPreprocessor {
-  /** The hidden option that carries Beam's. */
+  /**
+   * The hidden option that passes one of Beam's options through picocli.
+   */
   static final String BEAM = "--beam";
 
   private static final String CONFIG = "--config";
 
-  /** Options that say the same thing, so that one on the command line overrides all in a file. */
+  /**
+   * Groups of alternatives. One on the command line overrides its whole group in a config file.
+   */
   private static final List<Set<String>> ALTERNATIVES =
       List.of(
           Set.of("--format", "--flac", "--mp3"),
@@ -42,58 +50,55 @@ public final class ArgumentPreprocessor {
     this.command = command;
   }
 
-  public static List<String> prepare(CommandLine main, List<String> words) {
-    CommandLine sub = subcommand(main, words);
+  public static List<String> prepare(CommandLine main, List<String> args) {
+    CommandLine sub = subcommand(main, args);
     if (sub != null && !sub.getSubcommands().isEmpty()) {
-      subcommand(sub, words.subList(1, words.size()));
-      return words.size() == 1 ? List.of(words.get(0), "--help") : words;
+      subcommand(sub, args.subList(1, args.size()));
+      return args.size() == 1 ? List.of(args.get(0), "--help") : args;
     }
     if (sub == null || sub.getCommandSpec().findOption(CONFIG) == null) {
-      return words;
+      return args;
     }
     ArgumentPreprocessor prepared = new ArgumentPreprocessor(sub.getCommandSpec());
-    prepared.read(new ArrayDeque<>(words.subList(1, words.size())));
+    prepared.read(new ArrayDeque<>(args.subList(1, args.size())));
     prepared.addConfig();
-    return Stream.of(List.of(words.get(0)), prepared.options, List.of("--"), prepared.inputs)
+    return Stream.of(List.of(args.get(0)), prepared.options, List.of("--"), prepared.inputs)
         .flatMap(List::stream)
         .toList();
   }
 
-  /** The command that the first word names, unless that is an option. An unknown one is refused. */
-  private static @Nullable CommandLine subcommand(CommandLine parent, List<String> words) {
-    if (words.isEmpty() || words.get(0).startsWith("-")) {
+  /**
+   * Returns the subcommand that the first argument names, or null if that argument is an option.
+   * Throws for an unknown subcommand.
+   */
+  private static @Nullable CommandLine subcommand(CommandLine parent, List<String> args) {
+    if (args.isEmpty() || args.get(0).startsWith("-")) {
       return null;
     }
     Set<String> known = parent.getSubcommands().keySet();
-    if (!known.contains(words.get(0))) {
-      throw new UsageException(
-          "There is no command %s.%s The commands are %s."
-              .formatted(
-                  words.get(0),
-                  SpellingSuggestion.hint(words.get(0), known),
-                  String.join(", ", known)));
-    }
-    return parent.getSubcommands().get(words.get(0));
+    String name = args.get(0);
+if (!known.contains(name)) {
+throw new UsageException("There is no command %s.%s The commands are %s.".formatted(name, SpellingSuggestion.hint(name, known), String.join(", ", known)));
+}
+return parent.getSubcommands().get(name);
   }
 
-  /** Words of the form {@code --name=value}: {@code later}, and those that it does not override. */
-  static List<String> merge(List<String> earlier, List<String> later) {
+  /**
+   * Fills in {@code options} from two lists of {@code --name=value} arguments. Those in {@code
+   * later} override those in {@code earlier}. Unknown options are ignored.
+   */
+  static <T> T parseMerged(T options, List<String> earlier, List<String> later) {
     Set<String> overridden = new HashSet<>();
-    later.forEach(word -> overridden.addAll(alternatives(word.split("=", 2)[0])));
-    return Stream.concat(
-            earlier.stream().filter(word -> !overridden.contains(word.split("=", 2)[0])),
-            later.stream())
-        .toList();
-  }
-
-  /** Fills in {@code options} from those of a run file's words that are its own. */
-  static <T> T parse(T options, List<String> words) {
+    later.forEach(arg -> overridden.addAll(alternatives(arg.split("=", 2)[0])));
+    List<String> args = new ArrayList<>(earlier);
+args.removeIf(arg -> overridden.contains(arg.split("=", 2)[0]));
+args.addAll(later);
     new CommandLine(options)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setOverwrittenOptionsAllowed(true)
         .setUnmatchedArgumentsAllowed(true)
         .setExpandAtFiles(false)
-        .parseArgs(words.toArray(String[]::new));
+        .parseArgs(args.toArray(String[]::new));
     return options;
   }
 
@@ -101,26 +106,26 @@ public final class ArgumentPreprocessor {
     return ALTERNATIVES.stream().filter(set -> set.contains(name)).findAny().orElse(Set.of(name));
   }
 
-  private void read(Deque<String> words) {
-    while (!words.isEmpty()) {
-      String word = words.remove();
-      if (word.equals("--")) {
-        inputs.addAll(words);
+  private void read(Deque<String> args) {
+    while (!args.isEmpty()) {
+      String arg = args.remove();
+      if (arg.equals("--")) {
+        inputs.addAll(args);
         return;
       }
-      if (!word.startsWith("-") || word.length() == 1) {
-        inputs.add(word);
+      if (!arg.startsWith("-") || arg.length() == 1) {
+        inputs.add(arg);
         continue;
       }
       // --name, --name=value, -n, -n=value or -nvalue
-      int end = word.startsWith("--") ? (word + "=").indexOf('=') : 2;
-      String name = longName(word.substring(0, end), "There is no option %s.%s");
-      String value = end < word.length() ? word.substring(end).replaceFirst("^=", "") : null;
+      int end = arg.startsWith("--") ? (arg + "=").indexOf('=') : 2;
+      String name = longName(arg.substring(0, end), "There is no option %s.%s");
+      String value = end < arg.length() ? arg.substring(end).replaceFirst("^=", "") : null;
       if (value == null && !isFlag(name)) {
-        if (words.isEmpty() || words.element().startsWith("--")) {
+        if (args.isEmpty() || args.element().startsWith("--")) {
           throw new UsageException("The option " + name + " needs a value.");
         }
-        value = words.remove();
+        value = args.remove();
       }
       given.addAll(alternatives(name));
       add(name, value);
@@ -133,35 +138,31 @@ public final class ArgumentPreprocessor {
       return;
     }
     boolean hasInputs = !inputs.isEmpty();
-    ConfigFile.read(file)
-        .forEach(
-            (key, values) -> {
-              if (key.equals("inputs")) {
-                inputs.addAll(hasInputs ? List.of() : values);
-                return;
-              }
-              String name =
-                  longName(
-                      "--" + key,
-                      file.replace("%", "%%") + " has a key for %s, which is no option.%s");
-              if (name.equals(CONFIG)) {
-                throw new UsageException(file + " cannot name another config file.");
-              }
-              if (!given.contains(name)) {
-                values.forEach(value -> add(name, value));
-              }
-            });
+    String unknownKey = file.replace("%", "%%") + " has a key for %s, but there is no such option.%s";
+for (Map.Entry<String, List<String>> entry : ConfigFile.read(file).entrySet()) {
+if (entry.getKey().equals("inputs")) {
+inputs.addAll(hasInputs ? List.of() : entry.getValue());
+continue;
+}
+String name = longName("--" + entry.getKey(), unknownKey);
+if (name.equals(CONFIG)) {
+throw new UsageException(file + " cannot name another config file.");
+}
+if (!given.contains(name)) {
+entry.getValue().forEach(value -> add(name, value));
+}
+}
   }
 
   private void add(String name, @Nullable String value) {
-    String word = value == null ? name : name + "=" + value;
-    options.add(command.findOption(name) == null ? BEAM + "=" + word : word);
+    String arg = value == null ? name : name + "=" + value;
+    options.add(command.findOption(name) == null ? BEAM + "=" + arg : arg);
     if (name.equals(CONFIG)) {
       config = value;
     }
   }
 
-  private String longName(String name, String complaint) {
+  private String longName(String name, String errorFormat) {
     OptionSpec option = command.optionsMap().get(name);
     if (option != null) {
       return option.names()[option.names().length - 1];
@@ -173,7 +174,7 @@ public final class ArgumentPreprocessor {
     }
     known.remove(BEAM);
     known.add("--inputs");
-    throw new UsageException(complaint.formatted(name, SpellingSuggestion.hint(name, known)));
+    throw new UsageException(errorFormat.formatted(name, SpellingSuggestion.hint(name, known)));
   }
 
   private boolean isFlag(String name) {

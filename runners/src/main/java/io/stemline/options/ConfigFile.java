@@ -15,13 +15,15 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A job file: YAML or JSON, with options' long names as its keys. */
+/**
+ * Reads a {@code --config} file: YAML or JSON whose keys are the long names of options.
+ */
 final class ConfigFile {
   private ConfigFile() {}
 
   /**
-   * Each key's values, as they were typed: {@code 010} stays that. A list gives several, and so
-   * does a map, each as {@code name=value}.
+   * Returns each key's values exactly as typed, so {@code 010} does not become a number. A list
+   * gives one value per item, and a map gives one {@code name=value} per entry.
    */
   static Map<String, List<String>> read(String file) {
     try (JsonParser parser = new YAMLFactory().createParser(text(file))) {
@@ -29,7 +31,7 @@ final class ConfigFile {
       Map<String, List<String>> values = new LinkedHashMap<>();
       JsonToken first = parser.nextToken();
       if (first != null && first != JsonToken.START_OBJECT) {
-        throw new UsageException(file + " must hold lines such as \"output: out\".");
+        throw new UsageException(file + " must contain lines such as \"output: out\".");
       }
       while (parser.nextToken() == JsonToken.FIELD_NAME) {
         String key = parser.currentName();

@@ -9,13 +9,15 @@ import java.util.List;
 import java.util.Locale;
 import picocli.CommandLine.Option;
 
-/** The options that say what a dataset is made of, and how. */
+/**
+ * The options of {@code dataset}: the recipe and the layout of the input stems.
+ */
 public final class DatasetOptions {
   @Option(
       names = "--recipe",
       required = true,
       paramLabel = "FILE.yaml",
-      description = "What to make. There are recipes in conf/recipes.")
+      description = "The YAML file that describes the dataset. See conf/recipes for examples.")
   String recipe = "";
 
   @Option(names = "--layout", paramLabel = "LAYOUT", description = ScoreOptions.LAYOUTS)
@@ -29,7 +31,9 @@ public final class DatasetOptions {
     return new MultitrackGrouper(layout, true);
   }
 
-  /** These options, as words that mean the same in any folder. */
+  /**
+   * Returns these options as arguments with absolute paths, for the run file.
+   */
   public List<String> arguments() {
     return List.of(
         "--recipe=" + OptionValidation.location("--recipe", recipe),

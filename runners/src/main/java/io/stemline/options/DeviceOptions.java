@@ -4,20 +4,22 @@ import io.stemline.separation.onnx.DeviceChoice;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that decide where the net runs. Changing them redoes no track. */
+/**
+ * The options that select the device for inference. Changing them does not redo finished tracks.
+ */
 public final class DeviceOptions {
-  private static final int LARGEST_BATCH = 64;
+  private static final int MAX_BATCH_SIZE = 64;
 
   @Option(
       names = {"-d", "--device"},
       paramLabel = "DEVICE",
-      description = "auto (default), cpu, cuda or cuda:N.")
+      description = "Where the model runs: auto (default), cpu, cuda or cuda:N.")
   String device = "auto";
 
   @Option(
       names = "--batch-size",
       paramLabel = "N",
-      description = "Chunks in one run of the net. Default: 8 on a GPU, 1 on a CPU.")
+      description = "Audio chunks per inference call. Default: 8 on a GPU, 1 on a CPU.")
   @Nullable Integer batchSize;
 
   public DeviceChoice device() {
@@ -25,7 +27,7 @@ public final class DeviceOptions {
   }
 
   public @Nullable Integer batchSize() {
-    OptionValidation.require("--batch-size", batchSize, 1, LARGEST_BATCH);
+    OptionValidation.requireRange("--batch-size", batchSize, 1, MAX_BATCH_SIZE);
     return batchSize;
   }
 }

@@ -4,14 +4,16 @@ import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import org.jspecify.annotations.Nullable;
 
-/** Checks of options' values, with messages that name the option and what it takes. */
+/**
+ * Validates option values. Each error message names the option and its valid values.
+ */
 public final class OptionValidation {
   private OptionValidation() {}
 
-  static void require(String option, @Nullable Integer value, int least, int most) {
-    if (value != null && (value < least || value > most)) {
+  static void requireRange(String option, @Nullable Integer value, int min, int max) {
+    if (value != null && (value < min || value > max)) {
       throw new UsageException(
-          "%s is %d, but must be from %d to %d.".formatted(option, value, least, most));
+          "%s is %d, but must be from %d to %d.".formatted(option, value, min, max));
     }
   }
 

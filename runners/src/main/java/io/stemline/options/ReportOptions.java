@@ -12,20 +12,22 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that say which runs a report covers, and what it decides. */
+/**
+ * The options of {@code report}: which runs it covers, and which quality checks it applies.
+ */
 public final class ReportOptions {
-  private static final double USUAL_TOLERANCE_DB = 0.1;
+  private static final double DEFAULT_TOLERANCE_DB = 0.1;
 
   @Option(
       names = "--run",
       paramLabel = "RUN_ID",
-      description = "Report on this run. May repeat. Default: each model's latest.")
+      description = "Report on this run. Repeatable. Default: each model's latest run.")
   List<String> runs = new ArrayList<>();
 
   @Option(
       names = {"-n", "--model"},
       paramLabel = "NAME",
-      description = "Report on this model alone. May repeat.")
+      description = "Report only on this model. Repeatable.")
   List<String> models = new ArrayList<>();
 
   @Option(names = "--pick", paramLabel = "STEM", description = "Name the best model for a stem.")
@@ -34,34 +36,34 @@ public final class ReportOptions {
   @Option(
       names = "--max-rtf",
       paramLabel = "X",
-      description = "With --pick: the most seconds that a second of audio may take.")
+      description = "With --pick: the maximum real-time factor (processing time / duration).")
   @Nullable Double maxRtf;
 
   @Option(
       names = "--min-sdr",
       paramLabel = "STEM=DB",
-      description = "Exit with status 4 if a model's median SDR is lower. May repeat.")
-  List<String> floors = new ArrayList<>();
+      description = "Exit with status 4 if a model's median SDR (signal-to-distortion ratio) for STEM is below DB. Repeatable.")
+  List<String> minSdrs = new ArrayList<>();
 
   @Option(
       names = "--baseline",
       paramLabel = "RUN_ID",
-      description = "Exit with status 4 if a median SDR has fallen since that run.")
+      description = "Exit with status 4 if a median SDR has dropped since this run.")
   @Nullable String baseline;
 
   @Option(
       names = "--tolerance",
       paramLabel = "DB",
-      description = "With --baseline: the fall that is allowed. Default: 0.1.")
+      description = "With --baseline: the allowed drop in SDR. Default: 0.1.")
   @Nullable Double toleranceDb;
 
   @Option(
       names = "--since",
       paramLabel = "RUN_ID",
-      description = "Measure drift from that run. Default: the baseline, or the run before.")
+      description = "Measure drift from this run. Default: the baseline, or the previous run.")
   @Nullable String since;
 
-  @Option(names = "--html", paramLabel = "FILE", description = "Also write a web page.")
+  @Option(names = "--html", paramLabel = "FILE", description = "Also write an HTML report.")
   @Nullable String html;
 
   @Option(names = "--json", description = "Print the report as JSON.")
@@ -73,20 +75,19 @@ public final class ReportOptions {
 
   public ReportRequest request(List<String> outputs) {
     if (maxRtf != null && (pick == null || !(maxRtf > 0))) {
-      throw new UsageException("--max-rtf goes with --pick, and must be above 0.");
+      throw new UsageException("--max-rtf requires --pick, and must be above 0.");
     }
     if (toleranceDb != null && (baseline == null || !(toleranceDb >= 0))) {
-      throw new UsageException("--tolerance goes with --baseline, and must be 0 or more.");
+      throw new UsageException("--tolerance requires --baseline, and must be 0 or more.");
     }
-    Map<String, Double> floorsDb = new LinkedHashMap<>();
-    for (String floor : floors) {
-      if (!floor.matches("[^=]+=[+-]?(\\d+\\.?\\d*|\\.\\d+)")) {
+    Map<String, Double> minSdrDb = new LinkedHashMap<>();
+    for (String minSdr : minSdrs) {
+      if (!minSdr.matches("[^=]+=[+-]?(\\d+\\.?\\d*|\\.\\d+)")) {
         throw new UsageException(
-            "--min-sdr is " + floor + ", but must be STEM=DB, such as vocals=6.5.");
+            "--min-sdr is " + minSdr + ", but must be STEM=DB, such as vocals=6.5.");
       }
-      int equals = floor.indexOf('=');
-      floorsDb.merge(
-          floor.substring(0, equals), Double.valueOf(floor.substring(equals + 1)), Math::max);
+      String[] pair = minSdr.split("=", 2);
+minSdrDb.merge(pair[0], Double.valueOf(pair[1]), Math::max);
     }
     return new ReportRequest(
         outputs.stream()
@@ -97,9 +98,9 @@ public final class ReportOptions {
         models,
         pick,
         maxRtf,
-        floorsDb,
+        minSdrDb,
         baseline,
-        toleranceDb == null ? USUAL_TOLERANCE_DB : toleranceDb,
+        toleranceDb == null ? DEFAULT_TOLERANCE_DB : toleranceDb,
         since);
   }
 }

@@ -16,53 +16,52 @@ public final class RunOptions {
       names = {"-o", "--out", "--output"},
       required = true,
       paramLabel = "OUT",
-      description = "The folder for stems, tables and run files.")
+      description = "The output folder for stems, metrics tables and run files.")
   String output = "";
 
-  @Option(names = "--force", description = "Redo tracks that are done.")
+  @Option(names = "--force", description = "Process tracks again even if they are already done.")
   boolean force;
 
   @Option(
       names = "--dry-run",
-      description = "Say what would be done or skipped, and why. Write nothing.")
+      description = "List what would be processed or skipped, and why. Write nothing.")
   public boolean dryRun;
 
   @Option(
       names = "--limit",
       paramLabel = "N",
-      description = "Take a sample of N inputs, the same on every run.")
+      description = "Process only a deterministic sample of N inputs.")
   @Nullable Integer limit;
 
   @Option(
       names = "--max-failures",
       paramLabel = "N|P%",
-      description = "Exit with status 3 if more inputs fail. Default: 0.")
+      description = "Exit with status 3 if more than N inputs, or P percent, fail. Default: 0.")
   String maxFailures = "0";
 
   @Option(
       names = "--timeout",
       paramLabel = "SECONDS",
       description =
-          "The time that a track may take for each minute of its audio, not counting the model's"
-              + " time. Default: 1200.")
+          "A track's time limit per minute of audio, excluding inference. Default: 1200.")
   double timeoutS = RunPolicy.DEFAULT.timeoutS();
 
   @Option(
       names = {"-j", "--jobs"},
       paramLabel = "N",
-      description = "The cores that each worker uses for the model. Default: all.")
+      description = "The number of CPU cores that each worker uses for inference. Default: all.")
   @Nullable Integer jobs;
 
   @Option(
       names = "--scratch",
       paramLabel = "DIR",
-      description = "The workers' folder for unfinished stems. Default: the system's.")
+      description = "Each worker's folder for temporary files. Default: the system's.")
   @Nullable String scratch;
 
   @Option(
       names = "--config",
       paramLabel = "FILE",
-      description = "A YAML file of options, and of inputs. The command line overrides it.")
+      description = "A YAML file of options and inputs. The command line overrides it.")
   @Nullable String config;
 
   @Option(names = "--json", description = "Print the summary as JSON.")
@@ -71,7 +70,7 @@ public final class RunOptions {
   @Option(
       names = "--parallelism",
       paramLabel = "N",
-      description = "Flink's subtasks. Beam's other options pass through too.")
+      description = "The number of parallel Flink subtasks. Other Beam options also work.")
   @Nullable Integer parallelism;
 
   @Option(names = ArgumentPreprocessor.BEAM, hidden = true)
@@ -81,23 +80,26 @@ public final class RunOptions {
     return new OutputLayout(OptionValidation.location("--output", output));
   }
 
-  /** With the run whose failures are to be tried again, if the command has one. */
+  /**
+   * Returns the run policy. {@code retryFailed} is the ID of the run whose failed tracks to
+   * retry, or null.
+   */
   public RunPolicy policy(@Nullable String retryFailed) {
     if (!(timeoutS > 0)) {
       throw new UsageException("--timeout is " + timeoutS + ", but must be above 0.");
     }
     if (retryFailed != null && !retryFailed.matches("[\\w-]+")) {
       throw new UsageException(
-          "--retry-failed takes a run's id: the name of a file in OUT/runs, less .json.");
+          "--retry-failed takes a run ID: the name of a file in OUT/runs, without .json.");
     }
     if (limit != null && retryFailed != null) {
-      throw new UsageException("--limit and --retry-failed exclude each other.");
+      throw new UsageException("--limit and --retry-failed cannot be used together.");
     }
     return new RunPolicy(force, retryFailed, timeoutS, scratch);
   }
 
   public @Nullable Integer limit() {
-    OptionValidation.require("--limit", limit, 1, 1_000_000);
+    OptionValidation.requireRange("--limit", limit, 1, 1_000_000);
     return limit;
   }
 
@@ -106,13 +108,15 @@ public final class RunOptions {
   }
 
   public @Nullable Integer jobs() {
-    OptionValidation.require("--jobs", jobs, 1, 1024);
+    OptionValidation.requireRange("--jobs", jobs, 1, 1024);
     return jobs;
   }
 
-  /** The words for Beam. */
+  /**
+   * Returns the arguments to pass to Beam.
+   */
   public List<String> beam() {
-    OptionValidation.require("--parallelism", parallelism, 1, 32_768);
+    OptionValidation.requireRange("--parallelism", parallelism, 1, 32_768);
     return parallelism == null
         ? beam
         : Stream.concat(beam.stream(), Stream.of("--parallelism=" + parallelism)).toList();

@@ -15,27 +15,33 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that say what is scored, and against what. */
+/**
+ * The options of {@code evaluate}: the estimates to score and the layout of the reference stems.
+ */
 public final class ScoreOptions {
   static final String LAYOUTS =
-      "tracks for TRACK/STEM.wav, stems for STEM/TRACK.wav, or auto (default).";
+      "The input layout: tracks (TRACK/STEM.wav), stems (STEM/TRACK.wav) or auto (default).";
 
   @Option(
       names = "--estimates",
       paramLabel = "DIR",
-      description = "Score another tool's stems, at DIR/TRACK_ID/STEM.EXT. May repeat.")
+      description = "Score another tool's stems, at DIR/TRACK_ID/STEM.EXT. Repeatable.")
   List<String> estimates = new ArrayList<>();
 
   @Option(names = "--layout", paramLabel = "LAYOUT", description = LAYOUTS)
   @Nullable MultitrackLayout layout;
 
-  /** These options, and for those that were not given, an earlier run's {@link #arguments}. */
+  /**
+   * Returns these options, with any that were not given taken from an earlier run's {@link
+   * #arguments}.
+   */
   public ScoreOptions overriding(List<String> earlier) {
-    return ArgumentPreprocessor.parse(
-        new ScoreOptions(), ArgumentPreprocessor.merge(earlier, arguments()));
+    return ArgumentPreprocessor.parseMerged(new ScoreOptions(), earlier, arguments());
   }
 
-  /** Those of these options that were given, as words that mean the same in any folder. */
+  /**
+   * Returns the options that were given, as arguments with absolute paths.
+   */
   public List<String> arguments() {
     return Stream.concat(
             estimates.stream()
@@ -50,7 +56,7 @@ public final class ScoreOptions {
     for (String text : new LinkedHashSet<>(estimates)) {
       Location folder = OptionValidation.location("--estimates", text);
       if (!storage.isFolder(folder)) {
-        throw new UsageException("--estimates names " + folder + ", which is no folder.");
+        throw new UsageException("--estimates names " + folder + ", which is not a folder.");
       }
       found.add(new ScoreOperation(folder));
     }

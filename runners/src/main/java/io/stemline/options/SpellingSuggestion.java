@@ -6,25 +6,29 @@ import java.util.Locale;
 import java.util.function.Function;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 
-/** Finds what a mistyped word was meant to be. */
+/**
+ * Suggests the intended spelling of a mistyped command or option.
+ */
 final class SpellingSuggestion {
   private SpellingSuggestion() {}
 
-  /** A sentence, after a space, that names the nearest of {@code known}; empty if none is near. */
+  /**
+   * Returns " Did you mean X?" for the closest known name, or an empty string if none is close.
+   */
   static String hint(String word, Collection<String> known) {
     Function<String, Integer> distance =
         candidate ->
-            bare(word).length() > 2 && bare(candidate).startsWith(bare(word))
+            normalize(word).length() > 2 && normalize(candidate).startsWith(normalize(word))
                 ? 1
-                : LevenshteinDistance.getDefaultInstance().apply(bare(word), bare(candidate));
+                : LevenshteinDistance.getDefaultInstance().apply(normalize(word), normalize(candidate));
     return known.stream()
         .min(Comparator.comparing(distance))
-        .filter(best -> distance.apply(best) <= Math.max(1, bare(word).length() / 2))
+        .filter(best -> distance.apply(best) <= Math.max(1, normalize(word).length() / 2))
         .map(best -> " Did you mean " + best + "?")
         .orElse("");
   }
 
-  private static String bare(String word) {
+  private static String normalize(String word) {
     return word.toLowerCase(Locale.ROOT).replaceAll("[-_]", "");
   }
 }

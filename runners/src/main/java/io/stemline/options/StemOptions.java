@@ -20,9 +20,12 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
 
-/** The options that decide what the stems are. Changing any of them redoes a track. */
+/**
+ * The options that affect the stems. After any of them changes, finished tracks are separated
+ * again.
+ */
 public final class StemOptions {
-  private static final int MOST_SHIFTS = 32;
+  private static final int MAX_SHIFTS = 32;
 
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
@@ -30,7 +33,7 @@ public final class StemOptions {
       names = {"-n", "--name", "--model"},
       paramLabel = "NAME|FILE.json",
       description =
-          "A model of 'models list', NAME@REVISION or a descriptor. May repeat. Default: "
+          "A name from 'models list', NAME@REVISION or a descriptor file. Repeatable. Default: "
               + Models.DEFAULT
               + ".")
   List<String> models = new ArrayList<>();
@@ -51,25 +54,25 @@ public final class StemOptions {
   @Option(
       names = "--mix",
       paramLabel = "NAME=EXPR",
-      description = "Also write a sum or difference, such as karaoke=mixture-vocals. May repeat.")
+      description = "Also write a mix of stems, such as karaoke=mixture-vocals. Repeatable.")
   List<String> mixes = new ArrayList<>();
 
   @Option(
       names = "--remux",
       paramLabel = "STEM",
-      description = "Also write a copy of each video with this stem or mix as its sound.")
+      description = "Also write a copy of each video with this stem or mix as its audio.")
   @Nullable String remux;
 
   @Option(
       names = "--audio-stream",
       paramLabel = "N",
-      description = "Which of an input's audio streams, from 0. Default: the one a player picks.")
+      description = "The audio stream to separate, from 0. Default: the one a player selects.")
   @Nullable Integer audioStream;
 
   @Option(
       names = "--format",
       paramLabel = "FORMAT",
-      description = "wav (default), flac, mp3, opus or m4a.")
+      description = "The stems' file format: wav (default), flac, mp3, opus or m4a.")
   Encoding.@Nullable Format format;
 
   @Option(names = "--flac", description = "The same as --format flac.")
@@ -78,10 +81,10 @@ public final class StemOptions {
   @Option(names = "--mp3", description = "The same as --format mp3.")
   boolean mp3;
 
-  @Option(names = "--int24", description = "24-bit WAV or FLAC, not 16-bit.")
+  @Option(names = "--int24", description = "Write 24-bit WAV or FLAC instead of 16-bit.")
   boolean int24;
 
-  @Option(names = "--float32", description = "32-bit float WAV, not 16-bit.")
+  @Option(names = "--float32", description = "Write 32-bit float WAV instead of 16-bit.")
   boolean float32;
 
   @Option(
@@ -93,81 +96,88 @@ public final class StemOptions {
   @Option(
       names = "--mp3-preset",
       paramLabel = "2..7",
-      description = "The MP3 encoder's effort: 2 is best (default), 7 is fastest.")
+      description = "The MP3 encoder's quality: 2 is best (default), 7 is fastest.")
   @Nullable Integer mp3Preset;
 
   @Option(
       names = "--sample-rate",
       paramLabel = "HZ",
-      description = "The stems' rate. Default: the input's.")
+      description = "The stems' sample rate. Default: the input's sample rate.")
   @Nullable Integer sampleRate;
 
   @Option(
       names = "--clip-mode",
       paramLabel = "MODE",
-      description = "rescale (default): one gain for all of a track's stems; clamp; or none.")
+      description = "How to handle clipping: rescale (default) applies one gain to all of a track's stems, clamp limits each sample, and none does neither.")
   ClipMode clipMode = ClipMode.RESCALE;
 
   @Option(
       names = "--segment",
       paramLabel = "SECONDS",
-      description = "The length of a chunk. Default: the model's.")
+      description = "The length of the chunks that the model processes. Default: per model.")
   @Nullable Double segmentS;
 
   @Option(
       names = "--overlap",
-      paramLabel = "SHARE",
-      description = "The share of a chunk that the next repeats. Default: the model's.")
+      paramLabel = "FRACTION",
+      description = "The fraction by which consecutive chunks overlap. Default: per model.")
   @Nullable Double overlap;
 
   @Option(
       names = "--shifts",
       paramLabel = "N",
-      description = "Average N passes with shifted chunks, for N times the work. Default: 1.")
+      description = "Average N time-shifted passes, which takes N times as long. Default: 1.")
   int shifts = 1;
 
   @Option(
       names = "--wiener",
       paramLabel = "N",
-      description = "Iterations of Wiener filtering, for a magnitude model. Default: the model's.")
+      description = "Wiener filter iterations, for magnitude models. Default: per model.")
   @Nullable Integer wiener;
 
   @Option(
       names = "--denoise",
-      description = "For MDX-Net: cancel the net's own noise, for twice the work.")
+      description = "For MDX-Net: cancel the noise that the model adds. Takes twice as long.")
   @Nullable Boolean denoise;
 
   @Option(
       names = "--no-exact-sum",
-      description = "Write every stem as the net made it, though they then do not add up.")
+      description = "Write the model's own estimate of every stem. The stems then do not sum exactly to the mixture.")
   boolean noExactSum;
 
-  /** These options, and for those that were not given, an earlier run's {@link #arguments}. */
+  /**
+   * Returns these options, with any that were not given taken from an earlier run's {@link
+   * #arguments}.
+   */
   public StemOptions overriding(List<String> earlier) {
     return earlier.isEmpty()
         ? this
-        : ArgumentPreprocessor.parse(
-            new StemOptions(), ArgumentPreprocessor.merge(earlier, arguments()));
+        : ArgumentPreprocessor.parseMerged(new StemOptions(), earlier, arguments());
   }
 
-  /** Those of these options that were given, as words that mean the same in any folder. */
+  /**
+   * Returns the options that were given, as arguments with absolute paths.
+   */
   public List<String> arguments() {
-    List<String> words = new ArrayList<>();
+    List<String> args = new ArrayList<>();
     for (CommandLine.Model.OptionSpec option : spec.options()) {
       String name = option.names()[option.names().length - 1];
       for (String value : option.originalStringValues()) {
         boolean isPath = name.equals("--model") && value.endsWith(".json");
-        words.add(name + "=" + (isPath ? OptionValidation.location(name, value) : value));
+        args.add(name + "=" + (isPath ? OptionValidation.location(name, value) : value));
       }
     }
-    return words;
+    return args;
   }
 
   public boolean hasModel() {
     return !models.isEmpty();
   }
 
-  /** The settings for each model, checked against it. */
+  /**
+   * Returns the settings for each selected model, after validating the options against that
+   * model.
+   */
   public List<TrackSettings> settings(
       Storage storage, @Nullable Integer threads, DeviceOptions device) {
     return (models.isEmpty() ? List.of(Models.DEFAULT) : models)
@@ -177,23 +187,23 @@ public final class StemOptions {
             .toList();
   }
 
-  private TrackSettings settings(Model found, @Nullable Integer threads, DeviceOptions device) {
-    OptionValidation.require("--shifts", shifts, 0, MOST_SHIFTS);
-    OptionValidation.require("--wiener", wiener, 0, 10);
-    OptionValidation.require("--sample-rate", sampleRate, 8000, 384_000);
-    OptionValidation.require("--audio-stream", audioStream, 0, 999);
+  private TrackSettings settings(Model model, @Nullable Integer threads, DeviceOptions device) {
+    OptionValidation.requireRange("--shifts", shifts, 0, MAX_SHIFTS);
+    OptionValidation.requireRange("--wiener", wiener, 0, 10);
+    OptionValidation.requireRange("--sample-rate", sampleRate, 8000, 384_000);
+    OptionValidation.requireRange("--audio-stream", audioStream, 0, 999);
     StemPlan plan =
-        new StemSelection(stems, twoStems, mixes, remux, !noExactSum).planFor(found.descriptor());
+        new StemSelection(stems, twoStems, mixes, remux, !noExactSum).planFor(model.descriptor());
     Encoding encoding = encoding();
     if (sampleRate != null && encoding.sampleRateFor(sampleRate) != sampleRate) {
       throw new UsageException(
-          "--sample-rate is %d, which %s cannot hold. The nearest that it can is %d."
+          "--sample-rate is %d, which %s does not support. The nearest supported rate is %d."
               .formatted(sampleRate, encoding.extension(), encoding.sampleRateFor(sampleRate)));
     }
     return new TrackSettings(
         new EngineSpec(
-            found,
-            plan.needed(found.descriptor().stems()),
+            model,
+            plan.needed(model.descriptor().stems()),
             new InferenceOptions(segmentS, overlap, wiener, denoise),
             threads,
             device.device(),
@@ -219,12 +229,12 @@ public final class StemOptions {
       throw new UsageException("Choose one of --int24 and --float32.");
     }
     if (bitrate != null && !bitrate.matches("\\d{1,7}[kK]?")) {
-      throw new UsageException("--bitrate is " + bitrate + ", but must be kbit/s, such as 192.");
+      throw new UsageException("--bitrate is " + bitrate + ", but must be in kbit/s, such as 192.");
     }
-    Encoding.Depth wide = int24 ? Encoding.Depth.INT24 : null;
+    Encoding.Depth integerDepth = int24 ? Encoding.Depth.INT24 : null;
     return Encoding.of(
         formats.isEmpty() ? Encoding.Format.WAV : formats.get(0),
-        float32 ? Encoding.Depth.FLOAT32 : wide,
+        float32 ? Encoding.Depth.FLOAT32 : integerDepth,
         bitrate == null ? null : Integer.valueOf(bitrate.replaceFirst("[kK]", "")),
         mp3Preset);
   }

@@ -11,12 +11,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that say how to reach S3. No message repeats a value, which may be a secret. */
+/**
+ * The options for connecting to S3. Error messages never quote a value, which may be a secret.
+ */
 public final class StorageOptions {
   @Option(
       names = "--s3-endpoint",
       paramLabel = "URL",
-      description = "An S3 store other than Amazon's. Implies path-style access.")
+      description = "The endpoint of an S3-compatible store. Implies path-style access.")
   @Nullable String endpoint;
 
   @Option(
@@ -29,7 +31,7 @@ public final class StorageOptions {
   @Option(
       names = "--s3",
       paramLabel = "fs.s3a.KEY=VALUE",
-      description = "A setting of Hadoop's S3A, other than a secret. May be repeated.")
+      description = "A Hadoop S3A setting. Secrets are not accepted. Repeatable.")
   List<String> pairs = new ArrayList<>();
 
   public StorageSettings settings() {
@@ -57,19 +59,18 @@ public final class StorageOptions {
     try {
       settings = new StorageSettings(s3);
     } catch (IllegalArgumentException e) {
-      throw new UsageException("The S3 options cannot be used: " + sentence(e), e);
+      String reason = String.valueOf(e.getMessage()).replaceFirst("\\.?$", ".");
+throw new UsageException("The S3 options cannot be used: " + reason, e);
     }
-    if (endpoint != null && !isWebAddress(endpoint)) {
+    if (endpoint != null && !isHttpUrl(endpoint)) {
       throw new UsageException("--s3-endpoint takes a URL, such as https://s3.example.com:9000.");
     }
     return settings;
   }
 
-  private static String sentence(IllegalArgumentException refusal) {
-    return String.valueOf(refusal.getMessage()).replaceFirst("\\.?$", ".");
-  }
+  
 
-  private static boolean isWebAddress(String text) {
+  private static boolean isHttpUrl(String text) {
     try {
       return text.matches("https?://.+") && new URI(text).getHost() != null;
     } catch (URISyntaxException e) {

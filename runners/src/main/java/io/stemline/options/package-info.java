@@ -1,4 +1,6 @@
-/** The options of the commands, and the words and files that they are read from. */
+/**
+ * The command-line options, their validation, and the config files that can supply them.
+ */
 @Internal
 @NullMarked
 package io.stemline.options;

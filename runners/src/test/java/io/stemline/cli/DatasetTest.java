@@ -164,7 +164,7 @@ class DatasetTest {
     String folders = BASE + "splits: {test: 0, validation: 1}, output: {layout: folders}";
     String summary = Files.readString(space.out().resolve("dataset.json"));
     assertThat(dataset(space.in(), space.out(), folders).expect(3).out())
-        .contains("left as it was");
+        .contains("The dataset is unchanged");
     assertThat(shards(space.out())).isEqualTo(before);
     assertThat(space.out().resolve("validation")).doesNotExist();
     assertThat(space.out().resolve("dataset.json")).hasContent(summary);

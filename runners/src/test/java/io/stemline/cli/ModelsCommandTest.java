@@ -80,7 +80,7 @@ class ModelsCommandTest {
     models("pull", "gtcrn", "--from", real).expect(0);
     assertThat(shown("gtcrn").get("cached").asBoolean()).isTrue();
     assertThat(models("add", real, "--name", "mine").expect(0).out()).contains("graph of gtcrn");
-    assertThat(models("remove", "mine").expect(0).out()).contains("Another model needs");
+    assertThat(models("remove", "mine").expect(0).out()).contains("which another model needs");
     models("remove", "gtcrn").expect(0);
     assertThat(shown("gtcrn").get("cached").asBoolean()).isFalse();
   }
@@ -115,7 +115,7 @@ class ModelsCommandTest {
         "--stems=low,high --sample-rate=8000 --host=fft_size=256 --host=fft_hop=64"
             + " --host=chunk_frames=64";
     assertThat(models("add", graph, List.of(answers.split(" ", -1))).expect(0).out())
-        .contains("Added tiny-bands@1", "high takes the rest");
+        .contains("Added tiny-bands@1", "high is the residual stem");
     assertThat(models("add", graph, List.of(answers.split(" ", -1))).expect(0).out())
         .contains("Nothing has changed");
   }

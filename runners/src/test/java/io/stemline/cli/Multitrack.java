@@ -29,15 +29,15 @@ record Multitrack(Workspace space) {
     write("in/" + name + "/high.wav", high(0.2));
   }
 
-  /** Writes stems that are too quiet by the share that gives them this SDR. */
+  /** Writes stems that are too quiet by the fraction that gives them this SDR. */
   void estimate(String folder, double sdrDb) throws IOException {
     double peak = 0.2 * (1 - Math.pow(10, -sdrDb / 20));
     write(folder + "/low.wav", low(peak));
     write(folder + "/high.wav", high(peak));
   }
 
-  Cli evaluate(Object... words) {
+  Cli evaluate(Object... arguments) {
     return Cli.run(
-        "evaluate", space.in(), "-o", space.out(), "--layout=tracks", "--json", List.of(words));
+        "evaluate", space.in(), "-o", space.out(), "--layout=tracks", "--json", List.of(arguments));
   }
 }

@@ -49,15 +49,15 @@ class OptionsTest {
           --flac --mp3               | Choose one of
           --flac --float32           | --float32
           --mp3 --mp3-bitrate=9999   | --bitrate
-          --mp3 --sample-rate=96000  | The nearest that it can is 48000
+          --mp3 --sample-rate=96000  | The nearest supported rate is 48000
           --max-failures=some        | a count, or a percentage
           --retry-failed=nothing     | There is no finished run
           --model=htdemuks           | There is no model named
           --limit                    | needs a value
           nowhere.wav                | matches nothing
           """)
-  void aWrongCommandIsRefusedBeforeAnythingIsWritten(String words, String message) {
-    Cli cli = space.separate(track, List.of(words.split(" ")));
+  void aWrongCommandIsRefusedBeforeAnythingIsWritten(String arguments, String message) {
+    Cli cli = space.separate(track, List.of(arguments.split(" ")));
 
     assertThat(cli.expect(2).err()).contains(message).doesNotContain("Exception");
     assertThat(space.out()).doesNotExist();

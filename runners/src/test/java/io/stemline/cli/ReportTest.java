@@ -49,8 +49,8 @@ class ReportTest {
     tracks.evaluate("--estimates", peer, "-n", space.model()).expect(3);
   }
 
-  private static Cli report(Object... words) {
-    return Cli.run("report", space.out(), List.of(words));
+  private static Cli report(Object... arguments) {
+    return Cli.run("report", space.out(), List.of(arguments));
   }
 
   @Test
@@ -117,8 +117,8 @@ assertThat(Cli.run("report", outputs, "--pick=low").expect(0).out()).contains("T
     "--tolerance 1, 2",
     "--model nothing, 2"
   })
-  void floorsAndBaselinesDecideTheStatus(String words, int status) {
-    report(List.of(words.replace("FIRST", firstRun).split(" "))).expect(status);
+  void floorsAndBaselinesDecideTheStatus(String arguments, int status) {
+    report(List.of(arguments.replace("FIRST", firstRun).split(" "))).expect(status);
   }
 
   @Test

@@ -38,8 +38,8 @@ record Workspace(Path root, Path in, Path out, Path model) {
     return target.toPath();
   }
 
-  Cli separate(Object... words) {
-    return Cli.run("separate", "-o", out, "-n", model, "--parallelism=2", List.of(words));
+  Cli separate(Object... arguments) {
+    return Cli.run("separate", "-o", out, "-n", model, "--parallelism=2", List.of(arguments));
   }
 
   List<String> query(String sql) throws SQLException {
@@ -51,8 +51,8 @@ record Workspace(Path root, Path in, Path out, Path model) {
     return query("SELECT track_id, coalesce(error_code, status) FROM tracks ORDER BY ALL");
   }
 
-  /** Starts {@code main} in a JVM of its own, with the words of {@link #separate}. */
-  ProcessBuilder process(Class<?> main, Object... words) throws IOException {
+  /** Starts {@code main} in a JVM of its own, with the arguments of {@link #separate}. */
+  ProcessBuilder process(Class<?> main, Object... arguments) throws IOException {
     List<String> command =
         Stream.concat(
                 Stream.of(
@@ -69,7 +69,7 @@ record Workspace(Path root, Path in, Path out, Path model) {
                     "-n",
                     model,
                     "--parallelism=2"),
-                Stream.of(words))
+                Stream.of(arguments))
             .map(String::valueOf)
             .toList();
     return new ProcessBuilder(command).redirectOutput(ProcessBuilder.Redirect.DISCARD);

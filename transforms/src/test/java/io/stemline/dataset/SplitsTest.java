@@ -38,9 +38,9 @@ class SplitsTest {
           segments: {length_s: 1}, augment: {remix: 1, copies: 2}, output: {shard_examples: 16},
           splits: {validation: 0.25, test: 0.25, group_by: artist, column: split}""");
 
-  private record Track(String id, Map<String, String> labels, List<String> kin) {
+  private record Track(String id, Map<String, String> labels, List<String> groupKeys) {
     Stream<String> ties() {
-      return Stream.concat(kin.stream(), Stream.ofNullable(labels.get("Artist")));
+      return Stream.concat(groupKeys.stream(), Stream.ofNullable(labels.get("Artist")));
     }
   }
 
@@ -49,7 +49,7 @@ class SplitsTest {
     List<Track> tracks = new ArrayList<>();
     for (int i = 0; i < count; i++) {
       Map<String, String> labels = new HashMap<>();
-      List<String> kin = new ArrayList<>();
+      List<String> groupKeys = new ArrayList<>();
       if (random.nextBoolean()) {
         labels.put("Artist", "artist " + random.nextInt(12));
       }
@@ -57,10 +57,10 @@ class SplitsTest {
         labels.put("split", Split.values()[random.nextInt(4)].label());
       }
       if (random.nextInt(3) == 0) {
-        kin.add("score " + random.nextInt(15));
+        groupKeys.add("score " + random.nextInt(15));
       }
-      kin.add("audio " + random.nextInt(150));
-      tracks.add(new Track("track " + i, labels, kin));
+      groupKeys.add("audio " + random.nextInt(150));
+      tracks.add(new Track("track " + i, labels, groupKeys));
     }
     return tracks;
   }
@@ -71,11 +71,11 @@ class SplitsTest {
     for (Track track : tracks) {
       SplitAssignment claim =
           SplitAssignment.of(
-              RECIPE, track.id(), new Location("/a"), track.labels(), track.kin(), warning -> {});
+              RECIPE, track.id(), new Location("/a"), track.labels(), track.groupKeys(), warning -> {});
       if (claim.split() != Split.OMITTED) {
         kept.put(track.id(), claim.split());
         claim
-            .kin()
+            .groupKeys()
             .forEach(key -> byKey.computeIfAbsent(key, unused -> new ArrayList<>()).add(claim));
       }
     }
@@ -189,18 +189,18 @@ class SplitsTest {
     List<String> warnings = new ArrayList<>();
     Location deep = new Location("/home/dev/music/a/mixture.wav");
     Location named = new Location("/musdb/train/a/mixture.wav");
-    List<String> kin = List.of("x");
+    List<String> groupKeys = List.of("x");
 
     assertThat(
-            SplitAssignment.of(recipe, "train/a", named, Map.of("Set", "dev"), kin, warnings::add)
+            SplitAssignment.of(recipe, "train/a", named, Map.of("Set", "dev"), groupKeys, warnings::add)
                 .split())
         .isEqualTo(Split.VALIDATION);
     assertThat(
-            SplitAssignment.of(recipe, "train/b/c/a", deep, Map.of(), kin, warnings::add).split())
+            SplitAssignment.of(recipe, "train/b/c/a", deep, Map.of(), groupKeys, warnings::add).split())
         .isEqualTo(Split.TRAIN);
-    assertThat(SplitAssignment.of(recipe, "a", named, Map.of(), kin, warnings::add).split())
+    assertThat(SplitAssignment.of(recipe, "a", named, Map.of(), groupKeys, warnings::add).split())
         .isEqualTo(Split.TRAIN);
-    assertThat(SplitAssignment.of(recipe, "train", deep, Map.of(), kin, warnings::add).split())
+    assertThat(SplitAssignment.of(recipe, "train", deep, Map.of(), groupKeys, warnings::add).split())
         .isEqualTo(Split.TEST);
     assertThat(warnings).containsExactly("nothing names its split, so that was chosen by its hash");
     assertThat(
@@ -209,7 +209,7 @@ class SplitsTest {
                     "a",
                     named,
                     Map.of(),
-                    kin,
+                    groupKeys,
                     warnings::add)
                 .split())
         .isEqualTo(Split.VALIDATION);
@@ -224,7 +224,7 @@ class SplitsTest {
                     new Track(
                         id,
                         Map.of("split", id),
-                        List.of(TrackSources.LIKE_NAMED + "CD1/01", "audio " + id)))
+                        List.of(TrackSources.NAME_KEY_PREFIX + "CD1/01", "audio " + id)))
             .toList();
 
     assertThat(splits(tracks)).isEqualTo(Map.of("train", Split.TRAIN, "test", Split.TEST));

@@ -5,11 +5,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A few seconds of one track, to see and hear.
- *
- * @param why what it was chosen as
- * @param startS from the track's start
- * @param note what is missing, if anything is
+ * A short excerpt of one track, as audio and spectrograms.
+ * @param why the reason that the track was selected
+ * @param startS the excerpt's offset in the track
+ * @param note an explanation if some or all of the audio is missing
  */
 record Preview(
     Report.Track track,
@@ -21,10 +20,9 @@ record Preview(
   static final String WORST = "among the worst";
 
   /**
-   * The mixture or a stem.
-   *
-   * @param mp3 in Base64
-   * @param spectrogram in Base64: a byte for each point, row by row from the top
+   * The excerpt of the mixture or of one stem.
+   * @param mp3 the audio, in Base64
+   * @param spectrogram the image in Base64: one byte per pixel, row by row from the top
    */
   record Lane(String name, @Nullable Double sdrMedian, String mp3, String spectrogram) {}
 }

@@ -32,92 +32,85 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Cuts excerpts from tracks' mixtures and stems. A track that cannot be read gets a note. */
+/**
+ * Builds previews from a track's mixture and stems. An unreadable track gets a note instead.
+ */
 record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch) {
   private static final int RATE = 44_100;
-  private static final int MOST_STEMS = 6;
+  private static final int MAX_STEMS = 6;
   private static final Encoding MP3 = Encoding.of(Encoding.Format.MP3, null, 112, 5);
 
   Preview of(Report.Track track, String why) throws IOException {
     ModelResults entry =
         entries.stream().filter(each -> each.label().equals(track.model())).findAny().orElseThrow();
     Location folder = entry.output().track(entry.modelId(), track.trackId());
-    try {
-      Optional<Marker> marker = marker(folder).filter(found -> isOf(entry, found));
-      return marker.isPresent()
-          ? cut(track, why, entry, marker.get(), folder)
-          : new Preview(
-              track, why, 0, 0, List.of(), "Its stems have been removed or made again since.");
-    } catch (TrackException e) {
-      return new Preview(
-          track, why, 0, 0, List.of(), "It cannot be played: " + e.getMessage() + ".");
-    }
-  }
+String note;
+try {
+      String runId = entry.runs().get(0).runId();
+Optional<Marker> marker = marker(folder).filter(found -> found.track().runId().compareTo(runId) <= 0);
+if (marker.isPresent()) {
+return build(track, why, entry, marker.get(), folder);
+}
+note = "Its stems were removed or replaced after this run.";
+} catch (TrackException e) {
+note = "It cannot be played: " + e.getMessage() + ".";
+}
+return new Preview(track, why, 0, 0, List.of(), note);
+}
 
-  private Optional<Marker> marker(Location folder) throws TrackException {
-    try {
-      return Retries.STANDARD.call(() -> Marker.read(storage, folder));
-    } catch (IOException e) {
-      throw TrackException.reading(e);
-    }
-  }
+private Optional<Marker> marker(Location folder) throws TrackException {
+try {
+return Retries.STANDARD.call(() -> Marker.read(storage, folder));
+} catch (IOException e) {
+throw TrackException.reading(e);
+}
+}
 
-  private static boolean isOf(ModelResults entry, Marker marker) {
-    return marker.track().runId().compareTo(entry.runs().get(0).runId()) <= 0;
-  }
-
-  private Preview cut(
+  private Preview build(
       Report.Track track, String why, ModelResults entry, Marker marker, Location folder)
       throws IOException {
-    double wholeS = Objects.requireNonNullElse(marker.track().durationS(), 0.0);
-    double durationS = Math.min(wholeS, PairwiseScores.STRETCH_S);
+    double trackS = Objects.requireNonNullElse(marker.track().durationS(), 0.0);
+    double durationS = Math.min(trackS, PairwiseScores.STRETCH_S);
     double startS =
-        Math.min(wholeS - durationS, start(track, why, marker).orElse((wholeS - durationS) / 2));
+        Math.min(trackS - durationS, start(track, why, marker).orElse((trackS - durationS) / 2));
     int frames = (int) Math.ceil(durationS * RATE);
     Map<String, float[][]> signals = new LinkedHashMap<>();
     Map<String, Double> scores = new HashMap<>();
-    String note = marker.stems().size() > MOST_STEMS ? "Only its first stems are shown." : null;
+    String note = marker.stems().size() > MAX_STEMS ? "Only its first stems are shown." : null;
     try {
       Excerpt excerpt = new Excerpt(marker.excerpt().offsetS() + startS, durationS);
       signals.put(StemNames.MIXTURE, read(mixture(entry, marker), excerpt, frames, 1));
     } catch (TrackException e) {
       note = "Its mixture cannot be played: " + e.getMessage() + ".";
     }
-    for (StemRow stem : marker.stems().stream().limit(MOST_STEMS).toList()) {
+    for (StemRow stem : marker.stems().stream().limit(MAX_STEMS).toList()) {
       List<Recording> file = List.of(Recording.at(marker.locate(stem, folder)));
       signals.put(stem.stem(), read(file, new Excerpt(startS, durationS), frames, 1 / stem.gain()));
       scores.put(stem.stem(), stem.scores() == null ? null : stem.scores().sdrMedian());
     }
-    // One scale for all, so that a quiet stem looks and sounds quiet.
+    // All signals share one scale, so that a quiet stem looks and sounds quiet.
     float peak = 1e-5f;
     for (float[][] signal : signals.values()) {
       peak =
           Math.max(peak, Math.max(Levels.peak(signal[0], frames), Levels.peak(signal[1], frames)));
     }
     List<Preview.Lane> lanes = new ArrayList<>();
-    for (Map.Entry<String, float[][]> signal : signals.entrySet()) {
-      Base64.Encoder text = Base64.getEncoder();
-      lanes.add(
-          new Preview.Lane(
-              signal.getKey(),
-              scores.get(signal.getKey()),
-              text.encodeToString(mp3(signal.getValue(), Math.min(1, 0.95f / peak))),
-              text.encodeToString(SpectrogramImage.of(signal.getValue(), RATE, peak))));
+    Base64.Encoder base64 = Base64.getEncoder();
+for (Map.Entry<String, float[][]> signal : signals.entrySet()) {
+String audio = base64.encodeToString(mp3(signal.getValue(), Math.min(1, 0.95f / peak)));
+String image = base64.encodeToString(SpectrogramImage.of(signal.getValue(), RATE, peak));
+lanes.add(new Preview.Lane(signal.getKey(), scores.get(signal.getKey()), audio, image));
     }
     return new Preview(track, why, startS, durationS, lanes, note);
   }
 
   private static Optional<Double> start(Report.Track track, String why, Marker marker) {
     Marker.Scoring scoring = marker.scoring();
-    return scoring == null || !why.equals(Preview.WORST)
-        ? Optional.empty()
-        : scoring.hardestS().entrySet().stream()
-            .filter(
-                stem ->
-                    StemNames.canonicalName(stem.getKey())
-                        .equals(StemNames.canonicalName(track.stem())))
-            .map(Map.Entry::getValue)
-            .findFirst();
+    if (scoring == null || !why.equals(Preview.WORST)) {
+return Optional.empty();
+}
+String wanted = StemNames.canonicalName(track.stem());
+return scoring.hardestS().entrySet().stream().filter(stem -> StemNames.canonicalName(stem.getKey()).equals(wanted)).map(Map.Entry::getValue).findFirst();
   }
 
   private static List<Recording> mixture(ModelResults entry, Marker marker) {

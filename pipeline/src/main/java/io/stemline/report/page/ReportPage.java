@@ -23,14 +23,21 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Puts a report's data, style and script in one HTML file. */
+/**
+ * Builds the HTML report: one file with the data, the style sheet and the script.
+ */
 public final class ReportPage {
-  /** The most tracks of each kind, which bound the page's size. */
-  private static final int ODD = 5;
+  /**
+   * The limits on previews keep the page small. This one is for the worst and suspect tracks
+   * together.
+   */
+  private static final int MAX_PROBLEM_TRACKS = 5;
 
-  private static final int TYPICAL = 3;
+  private static final int MAX_TYPICAL_TRACKS = 3;
 
-  /** What the script draws. */
+  /**
+   * The data that the page's script renders.
+   */
   private record Data(
       Report report, List<QualityQueries.Bin> distribution, List<Preview> auditions) {}
 
@@ -38,32 +45,34 @@ public final class ReportPage {
 
   public static String of(Report report, ReportBuilder tables, Storage storage, Path scratch)
       throws IOException {
-    PreviewBuilder auditioner = new PreviewBuilder(tables.entries(), storage, scratch);
-    List<Preview> auditions = new ArrayList<>();
+    PreviewBuilder builder = new PreviewBuilder(tables.entries(), storage, scratch);
+    List<Preview> previews = new ArrayList<>();
     Set<List<String>> shown = new HashSet<>();
     Predicate<Report.Track> isNew = track -> shown.add(List.of(track.model(), track.trackId()));
-    for (Report.Track track : inTurn(report.worst()).filter(isNew).limit(ODD).toList()) {
-      auditions.add(auditioner.of(track, Preview.WORST));
+    for (Report.Track track : roundRobin(report.worst()).filter(isNew).limit(MAX_PROBLEM_TRACKS).toList()) {
+      previews.add(builder.of(track, Preview.WORST));
     }
     for (Report.Suspects kind : report.suspects()) {
       Report.Track track = new Report.Track(kind.model(), kind.examples().get(0), "", null);
-      if (auditions.size() < ODD && isNew.test(track)) {
-        auditions.add(auditioner.of(track, kind.kind()));
+      if (previews.size() < MAX_PROBLEM_TRACKS && isNew.test(track)) {
+        previews.add(builder.of(track, kind.kind()));
       }
     }
     for (Report.Track track :
-        inTurn(tables.quality().typical(TYPICAL)).filter(isNew).limit(TYPICAL).toList()) {
-      auditions.add(auditioner.of(track, "typical"));
+        roundRobin(tables.quality().typical(MAX_TYPICAL_TRACKS)).filter(isNew).limit(MAX_TYPICAL_TRACKS).toList()) {
+      previews.add(builder.of(track, "typical"));
     }
-    return html(new Data(report, tables.quality().distribution(), auditions));
+    return html(new Data(report, tables.quality().distribution(), previews));
   }
 
-  /** Each model's first, then each model's second, and so on. */
-  private static Stream<Report.Track> inTurn(List<Report.Track> tracks) {
+  /**
+   * Orders the tracks round-robin: each model's first, then each model's second, and so on.
+   */
+  private static Stream<Report.Track> roundRobin(List<Report.Track> tracks) {
     Map<String, Integer> counts = new HashMap<>();
-    Map<Report.Track, Integer> places = new HashMap<>();
-    tracks.forEach(track -> places.put(track, counts.merge(track.model(), 1, Integer::sum)));
-    return tracks.stream().sorted(Comparator.comparing(places::get));
+    Map<Report.Track, Integer> ranks = new HashMap<>();
+    tracks.forEach(track -> ranks.put(track, counts.merge(track.model(), 1, Integer::sum)));
+    return tracks.stream().sorted(Comparator.comparing(ranks::get));
   }
 
   private static String html(Data data) throws IOException {
@@ -71,7 +80,8 @@ public final class ReportPage {
     for (String part : List.of("elements.js", "charts.js", "player.js", "page.js")) {
       script.append(resource(part));
     }
-    // Only this very script may run. The data come last, so that nothing in them is replaced.
+    // The Content Security Policy allows only the script with this hash. The data is
+    // inserted last, so that placeholders inside it are not replaced.
     byte[] digest = HexFormat.of().parseHex(Sha256.of(script.toString()));
     return resource("page.html")
         .replace("/*STYLE*/", resource("page.css"))
@@ -82,7 +92,7 @@ public final class ReportPage {
 
   private static String resource(String name) throws IOException {
     try (InputStream in = Objects.requireNonNull(ReportPage.class.getResourceAsStream(name))) {
-      // A browser hashes a script after it has made its line ends alike.
+      // A browser normalizes line endings before it hashes a script.
       return new String(in.readAllBytes(), StandardCharsets.UTF_8).replace("\r\n", "\n");
     }
   }

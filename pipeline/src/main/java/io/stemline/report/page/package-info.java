@@ -1,4 +1,6 @@
-/** A report as one web page that needs no other file, with excerpts to see and hear. */
+/**
+ * Renders a report as one self-contained HTML page, with audio previews and spectrograms.
+ */
 @Internal
 @NullMarked
 package io.stemline.report.page;

@@ -106,7 +106,7 @@ function listening() {
     ),
   );
   const help =
-    "Choose a spectrogram to hear it, at the same place. The worst tracks are cut where their error is largest.";
+    "Select a spectrogram to hear it from the same position. For the worst tracks, the excerpt is where the error is largest.";
   return cards.length ? [Make.remark(help), Make.html("div", { class: "grid" }, ...cards)] : [];
 }
 

@@ -1,4 +1,4 @@
-// Plays an excerpt. All of its lanes run from one instant, and only the chosen one is let through.
+// Plays an excerpt. All lanes play in sync, and all except the selected lane are muted.
 
 class Player {
   /** @type {AudioContext | undefined} */
@@ -44,7 +44,7 @@ class Player {
     return Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
   }
 
-  /** @param {string} base64 a byte for each point, as Spectrogram.java draws them */
+  /** @param {string} base64 a byte for each point, as SpectrogramImage.java draws them */
   static picture(base64) {
     const shades = [
       [8, 6, 20],

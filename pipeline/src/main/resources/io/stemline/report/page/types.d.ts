@@ -1,4 +1,4 @@
-// The page's data, as Page.java writes it. A value that is null there is absent here.
+// The page's data, as ReportPage.java writes it. A value that is null there is absent here.
 
 interface Standing {
   model: string;

@@ -13,43 +13,50 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 
-/** Changes an example's stems, whose channels lie one after another. */
+/**
+ * Augments an example's audio. The samples hold all channels of the first stem, then those of the
+ * second, and so on.
+ */
 public record AudioAugmenter(
-    Augment augment, List<String> stems, int rate, AugmentationLog changes) {
-  /** Returns at least {@code frames} of the result. It may be made in place. */
+    Augment augment, List<String> stems, int rate, AugmentationLog log) {
+  /**
+   * Returns at least {@code frames} augmented samples per channel. May modify {@code samples}.
+   */
   public float[][] apply(float[][] samples, int frames) throws IOException {
-    float[][] result = retimed(samples, frames);
+    float[][] result = changeTempoAndPitch(samples, frames);
     int channels = result.length / stems.size();
     for (int s = 0; s < stems.size(); s++) {
       Map<String, String> stem = Map.of("stem", stems.get(s));
       double gain = 1;
-      OptionalDouble db = changes.draw(augment.gain());
+      OptionalDouble db = log.draw(augment.gain());
       if (db.isPresent()) {
-        changes.record("gain", Map.of("stem", stems.get(s), "db", db.getAsDouble()));
+        log.record("gain", Map.of("stem", stems.get(s), "db", db.getAsDouble()));
         gain = Math.pow(10, db.getAsDouble() / 20);
       }
-      if (changes.happens(augment.polarity())) {
-        changes.record("polarity", stem);
+      if (log.happens(augment.polarity())) {
+        log.record("polarity", stem);
         gain = -gain;
       }
       for (int c = s * channels; c < (s + 1) * channels; c++) {
         Levels.scale(result[c], frames, (float) gain);
       }
-      if (channels == 2 && changes.happens(augment.channelSwap())) {
-        changes.record("channel_swap", stem);
+      if (channels == 2 && log.happens(augment.channelSwap())) {
+        log.record("channel_swap", stem);
         Collections.swap(Arrays.asList(result), 2 * s, 2 * s + 1);
       }
     }
-    changes.draw(augment.noise()).ifPresent(snrDb -> addNoise(result, channels, frames, snrDb));
+    log.draw(augment.noise()).ifPresent(snrDb -> addNoise(result, channels, frames, snrDb));
     return result;
   }
 
-  /** A pitch shift is a stretch, and then a change of rate that undoes it. */
-  private float[][] retimed(float[][] samples, int frames) throws IOException {
-    OptionalDouble semitones = changes.draw(augment.pitch());
-    OptionalDouble tempo = changes.draw(augment.tempo());
-    semitones.ifPresent(value -> changes.record("pitch", Map.of("semitones", value)));
-    tempo.ifPresent(value -> changes.record("tempo", Map.of("factor", value)));
+  /**
+   * Applies tempo and pitch changes. A pitch shift is a time stretch followed by resampling.
+   */
+  private float[][] changeTempoAndPitch(float[][] samples, int frames) throws IOException {
+    OptionalDouble semitones = log.draw(augment.pitch());
+    OptionalDouble tempo = log.draw(augment.tempo());
+    semitones.ifPresent(value -> log.record("pitch", Map.of("semitones", value)));
+    tempo.ifPresent(value -> log.record("tempo", Map.of("factor", value)));
     int playedRate = (int) Math.round(rate * Math.pow(2, semitones.orElse(0) / 12));
     double speed = tempo.orElse(1) * rate / playedRate;
     int stretchedFrames = (int) Math.ceil((double) frames * playedRate / rate);
@@ -66,7 +73,7 @@ public record AudioAugmenter(
   }
 
   private void addNoise(float[][] samples, int channels, int frames, double snrDb) {
-    changes.record("noise", Map.of("stem", stems.get(stems.size() - 1), "snr_db", snrDb));
+    log.record("noise", Map.of("stem", stems.get(stems.size() - 1), "snr_db", snrDb));
     double energy = 0;
     for (int c = 0; c < channels; c++) {
       for (int i = 0; i < frames; i++) {
@@ -77,11 +84,11 @@ public record AudioAugmenter(
         energy += sum * sum;
       }
     }
-    // Uniform noise has a third of its peak's power.
+    // The power of uniform noise is one third of its peak squared.
     float peak = (float) Math.sqrt(3 * energy / channels / frames * Math.pow(10, -snrDb / 10));
     for (int c = samples.length - channels; c < samples.length; c++) {
       for (int i = 0; i < frames; i++) {
-        samples[c][i] += peak * (2 * changes.random().nextFloat() - 1);
+        samples[c][i] += peak * (2 * log.random().nextFloat() - 1);
       }
     }
   }

@@ -9,7 +9,9 @@ import java.util.Random;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** One example's dice, and the record of what they made of it. */
+/**
+ * One example's random generator, and the list of augmentations that were applied to the example.
+ */
 public final class AugmentationLog {
   private final Random random;
   private final List<Map<String, Object>> applied = new ArrayList<>();
@@ -18,7 +20,9 @@ public final class AugmentationLog {
     this.random = random;
   }
 
-  /** In the order in which they were made. Each has its {@code kind}. */
+  /**
+   * Returns the augmentations in the order of application. Each has a {@code kind} key.
+   */
   public List<Map<String, Object>> applied() {
     return applied;
   }
@@ -37,7 +41,10 @@ public final class AugmentationLog {
     return random.nextDouble() < probability;
   }
 
-  /** Rounded to thousandths before it is used, so that the record is short and exact. */
+  /**
+   * Draws an amount, or returns empty if the augmentation is not applied. The amount is rounded
+   * to three decimals before use, so that the logged value is short and exact.
+   */
   OptionalDouble draw(Augment.@Nullable Drawn change) {
     if (change == null || !happens(change.probability())) {
       return OptionalDouble.empty();
@@ -48,8 +55,8 @@ public final class AugmentationLog {
     return OptionalDouble.of(Math.max(low, Math.min(high, rounded)));
   }
 
-  int between(int least, int most) {
-    return least + random.nextInt(most - least + 1);
+  int between(int min, int max) {
+    return min + random.nextInt(max - min + 1);
   }
 
   int within(List<Integer> range) {

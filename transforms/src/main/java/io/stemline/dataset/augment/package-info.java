@@ -1,4 +1,6 @@
-/** Seeded changes to an example's audio and spectrograms, each of which is written down. */
+/**
+ * Deterministic augmentation of an example's audio and spectrograms, with a log of each change.
+ */
 @Internal
 @NullMarked
 package io.stemline.dataset.augment;

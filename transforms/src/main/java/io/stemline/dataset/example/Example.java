@@ -13,10 +13,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cut that has its place in a split.
- *
- * @param key unique, stable, and free of dots
- * @param packId changes whenever the pack does
+ * One example of a dataset: a segment that has been assigned to a split.
+ * @param key unique, stable across runs, and without dots
+ * @param madeBy the model that produced the stems; null for original recordings
+ * @param pack the file that holds the track's encoded segments
+ * @param packId changes whenever the pack's content changes
+ * @param cut the segment
  */
 public record Example(
     String key,
@@ -28,9 +30,11 @@ public record Example(
     String packId,
     List<String> stems,
     SegmentIndex.Segment cut) {
-  private static final int READABLE = 36;
+  private static final int MAX_READABLE_CHARS = 36;
 
-  /** All that a track gives, whose cuts are in {@code folder}. */
+  /**
+   * Returns all examples of a track whose segments are stored in {@code folder}.
+   */
   public static Stream<Example> of(
       Recipe recipe, TrackRow track, Location folder, SegmentIndex cuts, Split split) {
     Augment augment = split == Split.TRAIN ? recipe.augment() : null;
@@ -39,9 +43,8 @@ public record Example(
     Stream.Builder<Example> examples = Stream.builder();
     for (SegmentIndex.Segment cut : cuts.cuts()) {
       for (int copy = 0; copy < copies; copy++) {
-        String key =
-            String.format(
-                Locale.ROOT, "%s-%05d%s", name, cut.number(), copy == 0 ? "" : "-" + copy);
+        String suffix = copy == 0 ? "" : "-" + copy;
+String key = String.format(Locale.ROOT, "%s-%05d%s", name, cut.number(), suffix);
         examples.add(
             new Example(
                 key,
@@ -58,10 +61,12 @@ public record Example(
     return examples.build();
   }
 
-  /** With the longest name of a stem, it still fits the 100 bytes of a tar header. */
+  /**
+   * Returns a key prefix short enough that every member name fits a tar header's 100 bytes.
+   */
   private static String nameOf(String trackId) {
     String safe = trackId.replaceAll("[^A-Za-z0-9]+", "_");
-    return safe.substring(Math.max(0, safe.length() - READABLE))
+    return safe.substring(Math.max(0, safe.length() - MAX_READABLE_CHARS))
         + "-"
         + Sha256.of(trackId).substring(0, 12);
   }

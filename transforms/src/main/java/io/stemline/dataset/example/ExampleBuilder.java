@@ -41,11 +41,15 @@ import java.util.function.Supplier;
 import org.apache.commons.compress.utils.SeekableInMemoryByteChannel;
 import org.jspecify.annotations.Nullable;
 
-/** Makes examples' members from their packs. Not thread-safe. */
+/**
+ * Builds the files of each example (audio, spectrograms and JSON) from packs. Not thread-safe.
+ */
 public final class ExampleBuilder {
   private static final int FORMAT_VERSION = 1;
 
-  /** The member {@code json}. It names no location, so that it is the same wherever it is made. */
+  /**
+   * An example's JSON file. It contains no locations, so it does not depend on where it is built.
+   */
   private record Description(
       int formatVersion,
       String key,
@@ -60,14 +64,14 @@ public final class ExampleBuilder {
       Loudness levels,
       List<Map<String, Object>> augmentations) {}
 
-  private record Made(float gain, Loudness levels) {}
+  private record Scaling(float gain, Loudness levels) {}
 
   private final Recipe recipe;
   private final Storage storage;
   private final Path scratch;
   private final int rate;
   private final int channels;
-  private final @Nullable FeatureExtractor analyser;
+  private final @Nullable FeatureExtractor extractor;
 
   public ExampleBuilder(Recipe recipe, Storage storage, Path scratch) {
     this.recipe = recipe;
@@ -76,16 +80,19 @@ public final class ExampleBuilder {
     this.rate = recipe.audio().sampleRate();
     this.channels = recipe.audio().channels();
     Features features = recipe.features();
-    this.analyser =
+    this.extractor =
         features == null ? null : new FeatureExtractor(features, rate, recipe.segmentFrames());
   }
 
-  /** Hands over an example's members, and returns its row. {@code shard} is where they go. */
-  public ExampleRow build(RemixPlan blend, String shard, MemberSink members) throws IOException {
-    Example example = blend.example();
-    AugmentationLog changes = new AugmentationLog(recipe.random("changes", example.key()));
-    Made made = recipe.isUnaugmented() ? copy(example, members) : render(blend, changes, members);
-    Loudness levels = made.levels().times(made.gain());
+  /**
+   * Writes an example's files to {@code members}, and returns its index row. {@code shard} is the
+   * path of the shard or folder that they go to.
+   */
+  public ExampleRow build(RemixPlan plan, String shard, MemberSink members) throws IOException {
+    Example example = plan.example();
+    AugmentationLog log = new AugmentationLog(recipe.random("changes", example.key()));
+    Scaling scaling = recipe.isUnaugmented() ? copy(example, members) : render(plan, log, members);
+    Loudness levels = scaling.levels().times(scaling.gain());
     SegmentIndex.Segment cut = example.cut();
     Description description =
         new Description(
@@ -98,9 +105,9 @@ public final class ExampleBuilder {
             rate,
             cut.frames(),
             example.stems(),
-            made.gain(),
+            scaling.gain(),
             levels,
-            changes.applied());
+            log.applied());
     members.add("json", ByteBuffer.wrap(Json.line(description).getBytes(StandardCharsets.UTF_8)));
     return new ExampleRow(
         example.key(),
@@ -111,96 +118,92 @@ public final class ExampleBuilder {
         example.madeBy(),
         cut.offsetS(),
         (double) cut.frames() / rate,
-        made.gain(),
+        scaling.gain(),
         levels.peak(),
         levels.lufs(),
         levels.rmsDb(),
         levels.activeShare(),
-        Json.line(changes.applied()));
+        Json.line(log.applied()));
   }
 
-  private Made copy(Example example, MemberSink members) throws IOException {
+  private Scaling copy(Example example, MemberSink members) throws IOException {
     try (SeekableByteChannel pack = storage.open(example.pack())) {
-      for (SegmentIndex.Member piece : example.cut().pieces()) {
-        members.add(audioName(piece.name()), pack.position(piece.start()), piece.bytes());
+      for (SegmentIndex.Member member : example.cut().pieces()) {
+        members.add(audioName(member.name()), pack.position(member.start()), member.bytes());
       }
     }
-    return new Made(example.cut().gain(), example.cut().levels());
+    return new Scaling(example.cut().gain(), example.cut().levels());
   }
 
-  private Made render(RemixPlan blend, AugmentationLog changes, MemberSink members)
+  private Scaling render(RemixPlan plan, AugmentationLog log, MemberSink members)
       throws IOException {
-    Example example = blend.example();
-    List<float[]> rows = new ArrayList<>();
+    Example example = plan.example();
     for (String stem : example.stems()) {
-      Example from = blend.lenders().getOrDefault(stem, example);
-      if (!from.equals(example)) {
-        changes.record("remix", lent(stem, from));
-      }
-      rows.addAll(List.of(stem(from, stem)));
-    }
-    float[][] samples = rows.toArray(float[][]::new);
+Example source = plan.lenders().get(stem);
+if (source != null) {
+log.record("remix", remixDetails(stem, source));
+}
+}
+float[][] samples = stems(example, plan.lenders());
     int frames = recipe.segmentFrames();
     Augment augment = recipe.augment();
     if (augment != null && example.split() == Split.TRAIN) {
-      samples = new AudioAugmenter(augment, example.stems(), rate, changes).apply(samples, frames);
+      samples = new AudioAugmenter(augment, example.stems(), rate, log).apply(samples, frames);
     }
     ExampleAudio clip = ExampleAudio.of(example.stems(), rate, frames, samples);
     Loudness levels = clip.measure();
     float gain = clip.gain(levels, recipe.loudnessLufs());
-    clip.encode(
-        gain,
-        recipe.audio().encoding(),
-        true,
-        scratch,
-        (name, content, bytes) -> members.add(audioName(name), content, bytes));
-    if (analyser != null) {
-      for (Map.Entry<String, Spectrogram> grid :
-          grids(analyser, blend, samples, gain, changes).entrySet()) {
-        members.add(grid.getKey() + ".npy", ByteBuffer.wrap(grid.getValue().toNpy()));
+    MemberSink audio = (name, content, bytes) -> members.add(audioName(name), content, bytes);
+clip.encode(gain, recipe.audio().encoding(), true, scratch, audio);
+    if (extractor != null) {
+      for (Map.Entry<String, Spectrogram> spectrogram :
+          spectrograms(extractor, plan, samples, gain, log).entrySet()) {
+        members.add(spectrogram.getKey() + ".npy", ByteBuffer.wrap(spectrogram.getValue().toNpy()));
       }
     }
-    return new Made(gain, levels);
+    return new Scaling(gain, levels);
   }
 
-  private Map<String, Spectrogram> grids(
-      FeatureExtractor analyser,
-      RemixPlan blend,
+  private Map<String, Spectrogram> spectrograms(
+      FeatureExtractor extractor,
+      RemixPlan plan,
       float[][] samples,
       float gain,
-      AugmentationLog changes)
+      AugmentationLog log)
       throws IOException {
     Features features = Objects.requireNonNull(recipe.features());
-    List<String> stems = blend.example().stems();
-    Map<String, Spectrogram> grids = new LinkedHashMap<>();
-    Spectrogram own = analyser.of(sum(samples, gain));
-    grids.put(StemNames.MIXTURE, own);
+    List<String> stems = plan.example().stems();
+    Map<String, Spectrogram> spectrograms = new LinkedHashMap<>();
+    Spectrogram mixture = extractor.of(sum(samples, gain));
+    spectrograms.put(StemNames.MIXTURE, mixture);
     for (int s = 0; features.stemsToo() && s < stems.size(); s++) {
-      grids.put(
-          stems.get(s),
-          analyser.of(sum(Arrays.copyOfRange(samples, s * channels, (s + 1) * channels), gain)));
+      float[][] stem = Arrays.copyOfRange(samples, s * channels, (s + 1) * channels);
+spectrograms.put(stems.get(s), extractor.of(sum(stem, gain)));
     }
-    if (features.augment() != null && blend.example().split() == Split.TRAIN) {
-      Example lender = blend.lenders().get(StemNames.MIXTURE);
-      Spectrogram other = lender == null ? own : analyser.of(mixture(lender));
-      Supplier<Spectrogram> borrowed =
-          () -> {
-            changes.record(
-                "cutcat",
-                lent(StemNames.MIXTURE, Objects.requireNonNullElse(lender, blend.example())));
-            return other;
+    if (features.augment() != null && plan.example().split() == Split.TRAIN) {
+      Example source = plan.lenders().get(StemNames.MIXTURE);
+      Spectrogram other = source == null ? mixture : extractor.of(mixture(source));
+      Example from = Objects.requireNonNullElse(source, plan.example());
+Supplier<Spectrogram> borrowed = () -> {
+log.record("cutcat", remixDetails(StemNames.MIXTURE, from));
+return other;
           };
-      new SpecAugment(features.augment(), changes).apply(grids, borrowed);
+      new SpecAugment(features.augment(), log).apply(spectrograms, borrowed);
     }
-    return grids;
+    return spectrograms;
   }
 
-  private float[][] mixture(Example example) throws IOException {
-    List<float[]> rows = new ArrayList<>();
-    for (String stem : example.stems()) {
-      rows.addAll(List.of(stem(example, stem)));
-    }
-    float[][] samples = rows.toArray(float[][]::new);
+  /** Decodes an example's stems as [stem and channel][frame], taking some from {@code sources}. */
+private float[][] stems(Example example, Map<String, Example> sources) throws IOException {
+List<float[]> rows = new ArrayList<>();
+for (String stem : example.stems()) {
+rows.addAll(List.of(stem(sources.getOrDefault(stem, example), stem)));
+}
+return rows.toArray(float[][]::new);
+}
+
+private float[][] mixture(Example example) throws IOException {
+float[][] samples = stems(example, Map.of());
     ExampleAudio clip = ExampleAudio.of(example.stems(), rate, recipe.segmentFrames(), samples);
     return sum(samples, clip.gain(example.cut().levels(), recipe.loudnessLufs()));
   }
@@ -214,12 +217,14 @@ public final class ExampleBuilder {
     return sum;
   }
 
-  /** At the level that it has in its track. */
+  /**
+   * Decodes one stem of a segment, at its original level in the track.
+   */
   private float[][] stem(Example example, String name) throws IOException {
-    SegmentIndex.Member piece = example.cut().pieces().get(example.stems().indexOf(name));
+    SegmentIndex.Member member = example.cut().pieces().get(example.stems().indexOf(name));
     byte[] flac;
     try (SeekableByteChannel pack = storage.open(example.pack())) {
-      flac = Channels.newInputStream(pack.position(piece.start())).readNBytes((int) piece.bytes());
+      flac = Channels.newInputStream(pack.position(member.start())).readNBytes((int) member.bytes());
     }
     float[][] samples = new float[channels][recipe.storedFrames()];
     try (AudioDecoder decoder =
@@ -233,10 +238,9 @@ public final class ExampleBuilder {
     return samples;
   }
 
-  private static Map<String, Object> lent(String stem, Example from) {
-    Map<String, Object> details =
-        new HashMap<>(
-            Map.of("stem", stem, "track_id", from.trackId(), "offset_s", from.cut().offsetS()));
+  private static Map<String, Object> remixDetails(String stem, Example from) {
+    Map<String, Object> details = new HashMap<>(Map.of("stem", stem, "track_id", from.trackId()));
+details.put("offset_s", from.cut().offsetS());
     Optional.ofNullable(from.madeBy()).ifPresent(model -> details.put("made_by", model));
     return details;
   }

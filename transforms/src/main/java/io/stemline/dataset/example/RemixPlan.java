@@ -11,28 +11,33 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * An example, and the others of its split that lend it something.
- *
- * @param lenders by the stem that each replaces; under the mixture's name, one for spectrograms
+ * An example and its remix sources: other examples of the same split that supply some of its
+ * stems.
+ * @param lenders the remix sources, by the stem that each replaces. The entry for the mixture is
+ * the source for the spectrogram fill {@code cutcat}.
  */
 public record RemixPlan(Example example, Map<String, Example> lenders) {
-  private static final int TRIES = 64;
+  private static final int MAX_TRIES = 64;
 
-  /** A stem is worth borrowing if it sounds for this share of the time. */
-  private static final double SOUNDING = 0.1;
+  /**
+   * A remix source's stem must be active for at least this fraction of the time.
+   */
+  private static final double MIN_ACTIVE_FRACTION = 0.1;
 
-  /** Shuffles examples of one split, and finds their lenders among them. */
+  /**
+   * Shuffles examples of one split, and chooses their remix sources from the same list.
+   */
   public static List<RemixPlan> among(Recipe recipe, List<Example> examples) {
     List<Example> pool = ShuffleOrder.shuffled(recipe, examples);
     return pool.stream()
-        .map(example -> new RemixPlan(example, lenders(recipe, example, pool)))
+        .map(example -> new RemixPlan(example, sources(recipe, example, pool)))
         .toList();
   }
 
-  private static Map<String, Example> lenders(Recipe recipe, Example example, List<Example> pool) {
-    Map<String, Example> lenders = new TreeMap<>();
+  private static Map<String, Example> sources(Recipe recipe, Example example, List<Example> pool) {
+Map<String, Example> sources = new TreeMap<>();
     if (example.split() != Split.TRAIN) {
-      return lenders;
+      return sources;
     }
     Random random = recipe.random("lenders", example.key());
     double remix = recipe.augment() == null ? 0 : recipe.augment().remix();
@@ -43,12 +48,12 @@ public record RemixPlan(Example example, Map<String, Example> lenders) {
     }
     for (String name : wanted) {
       Stream.generate(() -> pool.get(random.nextInt(pool.size())))
-          .limit(TRIES)
+          .limit(MAX_TRIES)
           .filter(other -> !other.trackId().equals(example.trackId()))
-          .filter(other -> other.cut().levels().activeShare().getOrDefault(name, 0.0) >= SOUNDING)
+          .filter(other -> other.cut().levels().activeShare().getOrDefault(name, 0.0) >= MIN_ACTIVE_FRACTION)
           .findFirst()
-          .ifPresent(other -> lenders.put(name, other));
+          .ifPresent(other -> sources.put(name, other));
     }
-    return lenders;
+    return sources;
   }
 }

@@ -26,10 +26,14 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A track that has been cut, on its way to its split. */
+/**
+ * A segmented track and its proposed split, before conflicts with other tracks are resolved.
+ */
 public record SegmentedTrack(
     TrackResult result, Location folder, SegmentIndex cuts, SplitAssignment claim) {
-  /** Reads the cuts of a track that is ok or skipped. */
+  /**
+   * Reads the segment index of a track whose status is ok or skipped.
+   */
   public static SegmentedTrack read(
       TrackResult result, ModelRun run, Recipe recipe, Storage storage) {
     TrackRow row = result.track();
@@ -44,19 +48,10 @@ public record SegmentedTrack(
       Map<String, String> labels = new HashMap<>(cuts.labels());
       labels.putAll(row.labels());
       List<String> warnings = new ArrayList<>();
-      SplitAssignment claim =
-          SplitAssignment.of(
-              recipe,
-              row.trackId(),
-              new Location(row.inputUri()),
-              labels,
-              cuts.kin(),
-              warnings::add);
-      return new SegmentedTrack(
-          warnings.isEmpty() ? result : result.withWarning(String.join("; ", warnings)),
-          folder,
-          cuts,
-          claim);
+      Location input = new Location(row.inputUri());
+SplitAssignment claim = SplitAssignment.of(recipe, row.trackId(), input, labels, cuts.kin(), warnings::add);
+TrackResult warned = warnings.isEmpty() ? result : result.withWarning(String.join("; ", warnings));
+return new SegmentedTrack(warned, folder, cuts, claim);
     } catch (IOException e) {
       throw new JobException(
           "Cannot read %s: %s. If it is damaged, remove its folder and run the job again."
@@ -66,37 +61,38 @@ public record SegmentedTrack(
     }
   }
 
-  /** The keys under which it has to settle with other tracks. One that gives nothing has none. */
+  /**
+   * Returns the group keys to check for split conflicts. A track with no examples has none.
+   */
   public List<String> contested() {
-    return claim.split() == Split.OMITTED || cuts.cuts().isEmpty() ? List.of() : claim.kin();
+    return claim.split() == Split.OMITTED || cuts.cuts().isEmpty() ? List.of() : claim.groupKeys();
   }
 
   /**
-   * Hands over its examples, unless it is left out, and returns its row.
-   *
-   * @param rival a track of the same song in another split, whose claim is stronger
+   * Emits the track's examples, unless the track is dropped, and returns its result.
+   * @param conflict the winning assignment of a track in the same group but another split, if any
    */
   public TrackResult assign(
-      Recipe recipe, @Nullable SplitAssignment rival, Consumer<Example> examples, RunTotals tally) {
+      Recipe recipe, @Nullable SplitAssignment conflict, Consumer<Example> examples, RunTotals totals) {
     if (claim.split() == Split.OMITTED) {
-      tally.countUnder("dropped_tracks", "omitted", 1);
+      totals.countUnder("dropped_tracks", "omitted", 1);
       return result.withWarning(
-          "it was left out, as its split is named as none of train, validation and test");
+          "it was left out, because its split is not train, validation or test");
     }
-    if (rival != null) {
-      tally.countUnder("dropped_tracks", "song in another split", 1);
+    if (conflict != null) {
+      totals.countUnder("dropped_tracks", "song in another split", 1);
       return result.withWarning(
           "it was left out of %s, as its song or group is in %s with %s"
-              .formatted(claim.split().label(), rival.split().label(), rival.trackId()));
+              .formatted(claim.split().label(), conflict.split().label(), conflict.trackId()));
     }
-    cuts.dropped().forEach((filter, count) -> tally.countUnder("dropped_segments", filter, count));
+    cuts.dropped().forEach((filter, count) -> totals.countUnder("dropped_segments", filter, count));
     if (cuts.cuts().isEmpty()) {
-      tally.countUnder("dropped_tracks", "no segment left", 1);
+      totals.countUnder("dropped_tracks", "no segment left", 1);
       return result;
     }
-    tally.countUnder("tracks", claim.split().label(), 1);
-    cuts.stems().forEach(stem -> tally.countUnder("stems", stem, 1));
-    Optional.ofNullable(cuts.madeBy()).ifPresent(model -> tally.countUnder("made_by", model, 1));
+    totals.countUnder("tracks", claim.split().label(), 1);
+    cuts.stems().forEach(stem -> totals.countUnder("stems", stem, 1));
+    Optional.ofNullable(cuts.madeBy()).ifPresent(model -> totals.countUnder("made_by", model, 1));
     Example.of(recipe, result.track(), folder, cuts, claim.split()).forEach(examples);
     return result;
   }

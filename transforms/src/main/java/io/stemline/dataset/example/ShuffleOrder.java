@@ -8,25 +8,29 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 
 /**
- * The shuffled order of all examples, and the shards that it falls into. It is that of their keys'
- * hashes, so the counts in some ranges of hashes tell any example's place without a global sort.
+ * Shuffles all examples and assigns them to shards. Examples are ordered by the hash of their
+ * key. The hashes are divided into ranges, and the count of each range gives any example's
+ * position without a global sort.
  */
 public final class ShuffleOrder {
   private static final int RANGE_BITS = 12;
 
   /**
    * One shard.
-   *
-   * @param serial counts the shards of all splits
+   * @param serial the shard's index among the shards of all splits
    */
   public record Shard(int serial, String name) {}
 
   private final Recipe recipe;
 
-  /** The examples in all earlier ranges. */
+  /**
+   * For each range, the number of examples in all earlier ranges.
+   */
   private final long[] before = new long[(Split.values().length << RANGE_BITS) + 1];
 
-  /** From the count of examples in each {@link #rangeOf range}. */
+  /**
+   * {@code counts} has the number of examples in each {@link #rangeOf range}.
+   */
   public ShuffleOrder(Recipe recipe, Map<Integer, Long> counts) {
     this.recipe = recipe;
     counts.forEach((range, count) -> before[range + 1] = count);
@@ -50,23 +54,18 @@ public final class ShuffleOrder {
   }
 
   /**
-   * Gives each of one range's examples its shard. A split's shards differ by one example at most.
+   * Assigns each example of one range to its shard. The shards of a split differ in size by at
+   * most one example.
    */
   public void place(int range, List<Example> examples, BiConsumer<Shard, Example> to) {
     Split split = examples.get(0).split();
-    long earlier =
-        Split.KEPT.stream()
-            .filter(other -> other.compareTo(split) < 0)
-            .mapToLong(this::shards)
-            .sum();
+    List<Split> earlierSplits = Split.KEPT.subList(0, Split.KEPT.indexOf(split));
+long earlier = earlierSplits.stream().mapToLong(this::shards).sum();
     long rank = before[range] - before[firstRange(split)];
     for (Example example : shuffled(recipe, examples)) {
       long number = rank++ * shards(split) / examples(split);
-      to.accept(
-          new Shard(
-              (int) (earlier + number),
-              String.format(Locale.ROOT, "%s-%06d", split.label(), number)),
-          example);
+      String name = String.format(Locale.ROOT, "%s-%06d", split.label(), number);
+to.accept(new Shard((int) (earlier + number), name), example);
     }
   }
 

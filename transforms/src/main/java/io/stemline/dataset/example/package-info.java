@@ -1,4 +1,7 @@
-/** Orders cuts into batches, and makes each of them into the members of an example. */
+/**
+ * Turns segments into examples: shuffles them, chooses remix sources, and builds each example's
+ * files.
+ */
 @Internal
 @NullMarked
 package io.stemline.dataset.example;

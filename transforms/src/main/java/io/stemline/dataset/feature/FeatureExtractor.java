@@ -13,22 +13,28 @@ public final class FeatureExtractor {
   private final Features features;
   private final CentredStft stft;
 
-  /** The corners of the mel bands' triangles, in bins. */
+  /**
+   * The corner frequencies of the triangular mel filters, in FFT bins.
+   */
   private final double[] corners;
 
-  /** For signals of {@code frames}. Not thread-safe. */
+  /**
+   * Creates an extractor for signals that are {@code frames} samples long. Not thread-safe.
+   */
   public FeatureExtractor(Features features, int rate, int frames) {
     this.features = features;
     this.stft = new CentredStft(features.fftSize(), features.hop(), Window.HANN, false, frames);
     this.corners = new double[features.mels() + 2];
-    // HTK's scale is even in the logarithm of 700 Hz more than the frequency.
+    // The HTK mel scale is linear in log(700 Hz + frequency).
     double top = 1 + rate / 2.0 / 700;
     Arrays.setAll(
         corners,
         i -> 700 * (Math.pow(top, i / (features.mels() + 1.0)) - 1) * features.fftSize() / rate);
   }
 
-  /** Of {@code samples[channel][frame]}. */
+  /**
+   * Computes the spectrogram of {@code samples[channel][sample]}.
+   */
   public Spectrogram of(float[][] samples) {
     float[][][] values = new float[samples.length][stft.frames()][];
     for (int c = 0; c < samples.length; c++) {
@@ -41,14 +47,14 @@ public final class FeatureExtractor {
   private float[] frameOf(float[] spectrum) {
     float[] magnitudes = new float[stft.bins()];
     Masks.magnitudes(spectrum, 1, magnitudes);
-    float[] frame = features.kind() == Features.Kind.MEL ? inBands(magnitudes) : magnitudes;
+    float[] frame = features.kind() == Features.Kind.MEL ? toMelBands(magnitudes) : magnitudes;
     for (int k = 0; features.log() && k < frame.length; k++) {
       frame[k] = (float) Math.log(frame[k] + LOG_FLOOR);
     }
     return frame;
   }
 
-  private float[] inBands(float[] magnitudes) {
+  private float[] toMelBands(float[] magnitudes) {
     float[] bands = new float[features.mels()];
     for (int m = 0; m < bands.length; m++) {
       for (int k = (int) Math.ceil(corners[m]); k < corners[m + 2] && k < magnitudes.length; k++) {

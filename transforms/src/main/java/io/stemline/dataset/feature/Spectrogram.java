@@ -9,18 +9,26 @@ import java.util.BitSet;
 import java.util.DoubleSummaryStatistics;
 import java.util.Locale;
 
-/** A spectrogram, as [channel][frame][bin], with SpeechBrain's operations on it. */
+/**
+ * A spectrogram, indexed as [channel][frame][bin], with SpeechBrain's augmentation operations.
+ */
 public final class Spectrogram {
-  /** Of PyTorch's bicubic interpolation. */
-  private static final double SHARPNESS = -0.75;
+  /**
+   * The kernel coefficient of PyTorch's bicubic interpolation.
+   */
+  private static final double BICUBIC_A = -0.75;
 
-  /** A direction in it. */
+  /**
+   * An axis of a spectrogram.
+   */
   public enum Axis {
     TIME,
     FREQUENCY
   }
 
-  /** A value for each point. */
+  /**
+   * Supplies a value for each point of a spectrogram.
+   */
   public interface Values {
     float at(int channel, int frame, int bin);
   }
@@ -51,7 +59,9 @@ public final class Spectrogram {
     return all;
   }
 
-  /** What leaves at one end comes in at the other. */
+  /**
+   * Returns a copy shifted circularly along an axis.
+   */
   public Spectrogram rolled(Axis axis, int steps) {
     int size = size(axis);
     return map(
@@ -59,28 +69,31 @@ public final class Spectrogram {
             along(axis, c, t, k, Math.floorMod((axis == Axis.TIME ? t : k) - steps, size)));
   }
 
-  /** With {@code fill}'s values at the places along the axis that are set in {@code dropped}. */
+  /**
+   * Returns a copy with {@code fill}'s values at the indexes that are set in {@code dropped}.
+   */
   public Spectrogram filled(Axis axis, BitSet dropped, Values fill) {
     return map(
         (c, t, k) -> dropped.get(axis == Axis.TIME ? t : k) ? fill.at(c, t, k) : at(c, t, k));
   }
 
   /**
-   * What lies before {@code from} is stretched to end at {@code to}, and the rest to start there.
+   * Returns a warped copy in which index {@code from} moves to {@code to}. The parts before and
+   * after that index are stretched to fit, with bicubic interpolation.
    */
   public Spectrogram warped(Axis axis, int from, int to) {
     int size = size(axis);
-    int[][] places = new int[size][4];
+    int[][] indexes = new int[size][4];
     double[][] weights = new double[size][4];
     for (int i = 0; i < size; i++) {
       int first = i < to ? 0 : from;
       int count = i < to ? from : size - from;
-      int made = i < to ? to : size - to;
-      double place = made == 1 ? 0 : (double) (i < to ? i : i - to) * (count - 1) / (made - 1);
+      int newCount = i < to ? to : size - to;
+      double position = newCount == 1 ? 0 : (double) (i < to ? i : i - to) * (count - 1) / (newCount - 1);
       for (int tap = 0; tap < 4; tap++) {
-        int neighbour = (int) place - 1 + tap;
-        places[i][tap] = first + Math.max(0, Math.min(count - 1, neighbour));
-        weights[i][tap] = cubic(Math.abs(place - neighbour));
+        int neighbour = (int) position - 1 + tap;
+        indexes[i][tap] = first + Math.max(0, Math.min(count - 1, neighbour));
+        weights[i][tap] = cubic(Math.abs(position - neighbour));
       }
     }
     return map(
@@ -88,24 +101,19 @@ public final class Spectrogram {
           int i = axis == Axis.TIME ? t : k;
           double sum = 0;
           for (int tap = 0; tap < 4; tap++) {
-            sum += weights[i][tap] * along(axis, c, t, k, places[i][tap]);
+            sum += weights[i][tap] * along(axis, c, t, k, indexes[i][tap]);
           }
           return (float) sum;
         });
   }
 
-  /** As a NumPy file of 32-bit floats. */
+  /**
+   * Encodes the spectrogram as a NumPy {@code .npy} file of 32-bit floats.
+   */
   public byte[] toNpy() {
-    String header =
-        String.format(
-            Locale.ROOT,
-            "%-117s\n",
-            String.format(
-                Locale.ROOT,
-                "{'descr': '<f4', 'fortran_order': False, 'shape': (%d, %d, %d), }",
-                values.length,
-                size(Axis.TIME),
-                size(Axis.FREQUENCY)));
+    String shape = values.length + ", " + size(Axis.TIME) + ", " + size(Axis.FREQUENCY);
+String fields = "{'descr': '<f4', 'fortran_order': False, 'shape': (" + shape + "), }";
+String header = String.format("%-117s", fields) + "\n";
     int count = values.length * size(Axis.TIME) * size(Axis.FREQUENCY);
     ByteBuffer file =
         ByteBuffer.allocate(10 + header.length() + Float.BYTES * count)
@@ -119,12 +127,12 @@ public final class Spectrogram {
 
   private static double cubic(double distance) {
     return distance <= 1
-        ? ((SHARPNESS + 2) * distance - SHARPNESS - 3) * distance * distance + 1
-        : SHARPNESS * (((distance - 5) * distance + 8) * distance - 4);
+        ? ((BICUBIC_A + 2) * distance - BICUBIC_A - 3) * distance * distance + 1
+        : BICUBIC_A * (((distance - 5) * distance + 8) * distance - 4);
   }
 
-  private float along(Axis axis, int channel, int frame, int bin, int place) {
-    return axis == Axis.TIME ? values[channel][place][bin] : values[channel][frame][place];
+  private float along(Axis axis, int channel, int frame, int bin, int position) {
+    return axis == Axis.TIME ? values[channel][position][bin] : values[channel][frame][position];
   }
 
   private Spectrogram map(Values source) {

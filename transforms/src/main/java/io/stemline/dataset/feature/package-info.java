@@ -1,4 +1,7 @@
-/** An example's spectrograms: making them, the operations that augment them, and their files. */
+/**
+ * Computes an example's spectrograms, transforms them for augmentation, and encodes them as NumPy
+ * files.
+ */
 @Internal
 @NullMarked
 package io.stemline.dataset.feature;

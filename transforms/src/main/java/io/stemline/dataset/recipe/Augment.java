@@ -4,7 +4,10 @@ import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What is done to the audio of training examples. Plain numbers are probabilities. */
+/**
+ * The audio augmentations for training examples. {@code remix}, {@code channelSwap} and {@code
+ * polarity} are probabilities.
+ */
 public record Augment(
     int copies,
     double remix,
@@ -15,6 +18,8 @@ public record Augment(
     double polarity,
     @Nullable Drawn noise)
     implements Serializable {
-  /** A change that is made so often, by an amount from this range. */
+  /**
+   * An augmentation that is applied with a probability, by a random amount within a range.
+   */
   public record Drawn(double probability, List<Double> range) implements Serializable {}
 }

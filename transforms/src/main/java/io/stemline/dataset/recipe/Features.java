@@ -6,7 +6,9 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The spectrograms that go with each example. */
+/**
+ * The settings of the spectrograms that are stored with each example.
+ */
 public record Features(
     Kind kind,
     int fftSize,
@@ -16,13 +18,17 @@ public record Features(
     boolean stemsToo,
     @Nullable Augmentations augment)
     implements Serializable {
-  /** What a bin holds. */
+  /**
+   * The kind of spectrogram.
+   */
   public enum Kind {
     MAGNITUDE,
     MEL
   }
 
-  /** What is done to those of training examples. Lists are ranges, with both ends. */
+  /**
+   * The spectrogram augmentations for training examples. Each list is an inclusive range.
+   */
   public record Augmentations(
       @Nullable Integer warpTime,
       @Nullable Integer warpFrequency,
@@ -32,11 +38,15 @@ public record Features(
       @Nullable Drop dropFrequency)
       implements Serializable {}
 
-  /** Stretches along one axis that are replaced. */
+  /**
+   * Masks spans along one axis.
+   */
   public record Drop(List<Integer> count, List<Integer> length, Fill fill)
       implements Serializable {}
 
-  /** What replaces them, as SpeechBrain names it. */
+  /**
+   * The values that fill a masked span. The names are SpeechBrain's.
+   */
   public enum Fill {
     ZEROS,
     MEAN,

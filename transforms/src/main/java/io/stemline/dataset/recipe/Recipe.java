@@ -11,10 +11,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A checked recipe with its defaults. {@code recipe.schema.json} describes each key.
- *
- * @param stems each stem's sources; null to keep a track's own
- * @param mixingKey the key of Slakh's metadata that those sources are values of, if they are
+ * A validated recipe, with defaults filled in. {@code recipe.schema.json} describes each key.
+ * @param stems each stem's sources; null to keep each track's own stems
+ * @param rest the residual stem, which receives all sources that {@code stems} does not list
+ * @param mixingKey the Slakh metadata key whose values {@code stems} lists, if any
  */
 public record Recipe(
     int formatVersion,
@@ -33,10 +33,14 @@ public record Recipe(
     implements Serializable {
   public static final int FORMAT_VERSION = 1;
 
-  /** Time stretching looks this far past the samples that it uses. */
+  /**
+   * Time stretching needs this much audio beyond the samples that it outputs.
+   */
   private static final double LOOKAHEAD_S = 0.15;
 
-  /** What every audio file is. */
+  /**
+   * The format of every audio file.
+   */
   public record Audio(
       int sampleRate, int channels, Encoding.Format format, Encoding.Depth sampleFormat)
       implements Serializable {
@@ -45,15 +49,16 @@ public record Recipe(
     }
   }
 
-  /** How tracks are cut. */
+  /**
+   * How tracks are cut into segments.
+   */
   public record Segments(double lengthS, @Nullable Double hopS, boolean padLast)
       implements Serializable {}
 
   /**
-   * How tracks get their splits.
-   *
-   * @param listed what the file of splits says, by track
-   * @param scores the MIDI file's hash of each Slakh track that has duplicates
+   * How tracks are assigned to splits.
+   * @param listed each track's split, from the file {@code splits.file}
+   * @param scores the MIDI file's hash for each Slakh track that has duplicates
    */
   public record Splits(
       double validation,
@@ -74,28 +79,39 @@ public record Recipe(
       @Nullable Double maxClippedShare)
       implements Serializable {}
 
-  /** The form of the result. */
+  /**
+   * The layout of the finished dataset.
+   */
   public record Output(Format layout, int shardExamples) implements Serializable {}
 
-  /** What holds the examples. */
+  /**
+   * Whether examples are stored in WebDataset shards or in folders.
+   */
   public enum Format {
     SHARDS,
     FOLDERS
   }
 
-  /** The stems of every example, with the rest last; empty if each track keeps its own. */
+  /**
+   * Returns the stems of every example, with the residual stem last. Empty if each track keeps
+   * its own stems.
+   */
   public List<String> stemNames() {
     Stream<String> named = stems == null ? Stream.empty() : stems.keySet().stream().sorted();
     return Stream.concat(named.filter(name -> !name.equals(rest)), Stream.ofNullable(rest))
         .toList();
   }
 
-  /** Whether an example's audio is final once it is cut, whatever its split. */
+  /**
+   * Whether segments can be copied into examples unchanged, in every split.
+   */
   public boolean isUnaugmented() {
     return augment == null && features == null;
   }
 
-  /** The length of a segment, in a recipe that has them. */
+  /**
+   * Returns a segment's length in samples per channel. The recipe must have segments.
+   */
   public int segmentFrames() {
     return frames(Objects.requireNonNull(segments).lengthS());
   }
@@ -105,7 +121,10 @@ public record Recipe(
     return hopS == null ? segmentFrames() : frames(hopS);
   }
 
-  /** How much of a track a segment needs, if it is to be sped up. */
+  /**
+   * Returns the samples per channel to store for a segment, including the extra audio that tempo
+   * and pitch changes need.
+   */
   public int storedFrames() {
     if (augment == null || (augment.tempo() == null && augment.pitch() == null)) {
       return segmentFrames();
@@ -114,7 +133,10 @@ public record Recipe(
     return (int) Math.ceil(segmentFrames() * fastest) + frames(LOOKAHEAD_S);
   }
 
-  /** The source of all chance for one purpose and one thing. */
+  /**
+   * Returns a deterministic random generator for one purpose and one subject, such as an
+   * example's key.
+   */
   public Random random(String purpose, String subject) {
     return new Random(hash(purpose, subject));
   }

@@ -1,5 +1,6 @@
 package io.stemline.dataset.recipe;
 
+import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.core.error.UsageException;
@@ -16,24 +17,22 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 
 /**
- * A recipe, and the text that it was read from.
- *
- * @param text for the dataset's card
+ * A recipe, and the text that it was parsed from.
+ * @param text the original YAML, which the dataset's card quotes
  */
 public record RecipeFile(Recipe recipe, String text) implements Serializable {
   /**
-   * Reads a recipe, and the files that it names from its own folder.
-   *
-   * @throws UsageException for whatever is wrong with any of them
+   * Reads a recipe and the files that it names. Relative paths start from the recipe's folder.
+   * @throws UsageException if any of these files is missing or invalid
    */
   public static RecipeFile read(Location file, Storage storage) throws IOException {
     byte[] bytes = bytesOf(file, storage);
     try {
       if (!(Yaml.parse(bytes) instanceof ObjectNode tree)) {
-        throw new IllegalArgumentException("it must hold keys, such as format_version: 1");
+        throw new IllegalArgumentException("it must contain keys, such as format_version: 1");
       }
       FormatVersion.requireKnown(tree.path("format_version").asInt(), Recipe.FORMAT_VERSION, file);
-      RecipeSchema.complete(tree);
+      RecipeSchema.validateAndFill(tree);
       include(tree, file.parent(), storage);
       Recipe recipe = Json.MAPPER.convertValue(tree, Recipe.class);
       RecipeRules.check(recipe);
@@ -44,31 +43,27 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
     }
   }
 
-  /** Replaces the names of files by what those say. */
+  /**
+   * Reads the files that the recipe names, and adds their content to the recipe's tree.
+   */
   private static void include(ObjectNode tree, Location folder, Storage storage)
       throws IOException {
     if (tree.has("submix")) {
       if (tree.has("stems") || tree.has("rest")) {
-        throw new IllegalArgumentException("submix takes the place of stems and rest");
+        throw new IllegalArgumentException("submix cannot be used together with stems or rest");
       }
       tree.setAll(included(tree.get("submix"), folder, storage, SlakhFiles::submix));
     }
     ObjectNode splits = (ObjectNode) tree.get("splits");
-    splits.putPOJO(
-        "listed",
-        splits.has("file")
-            ? included(splits.get("file"), folder, storage, RecipeFile::splits)
-            : Map.of());
-    splits.putPOJO(
-        "scores",
-        splits.has("duplicates")
-            ? included(splits.get("duplicates"), folder, storage, SlakhFiles::duplicates)
-            : Map.of());
+    splits.putPOJO("listed", included(splits.get("file"), folder, storage, RecipeFile::splits));
+splits.putPOJO("scores", included(splits.get("duplicates"), folder, storage, SlakhFiles::duplicates));
   }
 
-  private static <T> T included(
-      JsonNode name, Location folder, Storage storage, Function<JsonNode, T> reader)
-      throws IOException {
+  /** Parses the file that {@code name} refers to. If the recipe has no such key, parses no entries. */
+private static <T> T included(@Nullable JsonNode name, Location folder, Storage storage, Function<JsonNode, T> reader) throws IOException {
+if (name == null) {
+return reader.apply(Json.MAPPER.createObjectNode());
+}
     Location file = Location.parse(name.asText(), folder);
     try {
       JsonNode tree = Yaml.parse(bytesOf(file, storage));
@@ -81,17 +76,18 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
     }
   }
 
-  /** From {@code TRACK: SPLIT}, {@code SPLIT: [TRACK, ...]}, or slakh-utils' actions. */
+  /**
+   * Parses a split file. Its entries are {@code TRACK: SPLIT}, {@code SPLIT: [TRACK, ...]}, or
+   * slakh-utils actions.
+   */
   private static Map<String, Split> splits(JsonNode tree) {
     Map<String, Split> listed = new TreeMap<>();
     BiConsumer<String, String> put =
         (track, name) -> {
-          Split split =
-              Split.named(name)
-                  .orElseThrow(
-                      () ->
-                          new IllegalArgumentException(
-                              name + " is not train, validation, test or omit"));
+          Split split = Split.named(name).orElse(null);
+if (split == null) {
+throw new IllegalArgumentException(name + " is not train, validation, test or omit");
+}
           if (listed.getOrDefault(track, split) != split) {
             throw new IllegalArgumentException(track + " is in two splits");
           }
@@ -102,9 +98,8 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
       if (value.isArray()) {
         value.forEach(track -> put.accept(track.asText(), entry.getKey()));
       } else {
-        put.accept(
-            entry.getKey(),
-            value.isObject() ? SlakhFiles.split(entry.getKey(), value) : value.asText());
+        String track = entry.getKey();
+put.accept(track, value.isObject() ? SlakhFiles.split(track, value) : value.asText());
       }
     }
     return listed;
@@ -113,6 +108,6 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
   private static byte[] bytesOf(Location file, Storage storage) throws IOException {
     return storage
         .read(file)
-        .orElseThrow(() -> new UsageException("The recipe needs " + file + ", which is no file."));
+        .orElseThrow(() -> new UsageException("The recipe needs " + file + ", which is not a file."));
   }
 }

@@ -6,13 +6,17 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** What a recipe must keep to between its keys, which a schema cannot say. */
+/**
+ * The constraints between a recipe's keys, which JSON Schema cannot express.
+ */
 final class RecipeRules {
-  private static final long MOST_BINS = 1 << 25;
+  private static final long MAX_SPECTROGRAM_VALUES = 1 << 25;
 
   private RecipeRules() {}
 
-  /** Throws {@link IllegalArgumentException} with a clause that says what is wrong. */
+  /**
+   * Throws an {@link IllegalArgumentException} that describes the first violated constraint.
+   */
   static void check(Recipe recipe) {
     Recipe.Audio audio = recipe.audio();
     require(
@@ -25,18 +29,12 @@ final class RecipeRules {
     require(
         recipe.isUnaugmented() || recipe.segments() != null, "augment and features need segments");
     Features features = recipe.features();
-    require(
-        features == null
-            || (features.hop() <= features.fftSize()
-                && features.fftSize() < 2 * recipe.segmentFrames()),
-        "features.fft_size must be at least the hop, and under two segments");
-    require(
-        features == null
-            || (recipe.segmentFrames() / features.hop() + 1L)
-                    * (features.fftSize() / 2 + 1)
-                    * audio.channels()
-                <= MOST_BINS,
+    if (features != null) {
+require(features.hop() <= features.fftSize() && features.fftSize() < 2 * recipe.segmentFrames(), "features.fft_size must be at least the hop, and under two segments");
+long frames = recipe.segmentFrames() / features.hop() + 1L;
+require(frames * (features.fftSize() / 2 + 1) * audio.channels() <= MAX_SPECTROGRAM_VALUES,
         "a segment's spectrogram would take over 128 MB: raise features.hop, or shorten the segments");
+}
     Augment augment = recipe.augment();
     require(
         augment == null || augment.noise() == null || recipe.rest() != null,
@@ -53,19 +51,19 @@ final class RecipeRules {
           stems.isEmpty() || stems.contains(stem) || stem.equals(StemNames.MIXTURE),
           "filters.min_active_share names %s, but the stems are %s".formatted(stem, stems));
     }
-    Set<String> taken = new HashSet<>();
+    Set<String> seen = new HashSet<>();
     for (List<String> sources :
         recipe.stems() == null ? List.<List<String>>of() : recipe.stems().values()) {
       for (String source : sources) {
         require(
-            taken.add(StemNames.canonicalName(source)), "the source " + source + " is named twice");
+            seen.add(StemNames.canonicalName(source)), "the source " + source + " is named twice");
       }
     }
   }
 
-  private static void require(boolean condition, String otherwise) {
+  private static void require(boolean condition, String message) {
     if (!condition) {
-      throw new IllegalArgumentException(otherwise);
+      throw new IllegalArgumentException(message);
     }
   }
 }

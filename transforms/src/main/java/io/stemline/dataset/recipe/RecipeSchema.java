@@ -13,23 +13,24 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** The published schema, which is also what checks a recipe and gives it its defaults. */
+/**
+ * Validates a recipe against the published JSON Schema, which also supplies the defaults.
+ */
 final class RecipeSchema {
   private RecipeSchema() {}
 
   /**
-   * Checks a recipe, and fills in what it leaves out.
-   *
-   * @throws IllegalArgumentException with a clause for each fault
+   * Validates a recipe, and fills in the defaults of missing keys.
+   * @throws IllegalArgumentException with a message that lists every error
    */
-  static void complete(ObjectNode recipe) throws IOException {
+  static void validateAndFill(ObjectNode recipe) throws IOException {
     JsonNode schema = Json.MAPPER.readTree(RecipeSchema.class.getResource("recipe.schema.json"));
     SchemaValidatorsConfig config =
         SchemaValidatorsConfig.builder()
             .locale(Locale.ROOT)
             .pathType(PathType.JSON_POINTER)
             .build();
-    List<String> faults =
+    List<String> errors =
         JsonSchemaFactory.getInstance(SpecVersion.VersionFlag.V202012)
             .getSchema(schema, config)
             .validate(recipe)
@@ -37,25 +38,25 @@ final class RecipeSchema {
             .map(RecipeSchema::describe)
             .sorted()
             .toList();
-    if (!faults.isEmpty()) {
-      throw new IllegalArgumentException(String.join("; ", faults));
+    if (!errors.isEmpty()) {
+      throw new IllegalArgumentException(String.join("; ", errors));
     }
-    fill(recipe, schema, "");
+    fillDefaults(recipe, schema, "");
   }
 
-  private static String describe(ValidationMessage fault) {
-    String path = fault.getInstanceLocation().toString().replaceFirst("^/", "").replace('/', '.');
+  private static String describe(ValidationMessage error) {
+    String path = error.getInstanceLocation().toString().replaceFirst("^/", "").replace('/', '.');
     String prefix = path.isEmpty() ? "" : path + ".";
-    return switch (fault.getType()) {
-      case "additionalProperties" -> "there is no key " + prefix + fault.getProperty();
-      case "required" -> "it lacks " + prefix + fault.getProperty();
+    return switch (error.getType()) {
+      case "additionalProperties" -> "there is no key " + prefix + error.getProperty();
+      case "required" -> "it lacks " + prefix + error.getProperty();
       case "pattern", "propertyNames" ->
-          path + ": a stem's name is up to 31 small letters, digits, _ and -, and is not mixture";
-      default -> path + ": " + fault.getError();
+          path + ": a stem's name is up to 31 lowercase letters, digits, _ and -, and is not mixture";
+      default -> path + ": " + error.getError();
     };
   }
 
-  private static void fill(JsonNode value, JsonNode schema, String path) {
+  private static void fillDefaults(JsonNode value, JsonNode schema, String path) {
     if (schema.path("maxItems").asInt() == 2 && value.get(0).asDouble() > value.get(1).asDouble()) {
       throw new IllegalArgumentException(path + " must go from low to high");
     }
@@ -64,10 +65,8 @@ final class RecipeSchema {
         ((ObjectNode) value).set(key.getKey(), key.getValue().get("default").deepCopy());
       }
       if (value.has(key.getKey())) {
-        fill(
-            value.get(key.getKey()),
-            key.getValue(),
-            (path.isEmpty() ? "" : path + ".") + key.getKey());
+        String prefix = path.isEmpty() ? "" : path + ".";
+fillDefaults(value.get(key.getKey()), key.getValue(), prefix + key.getKey());
       }
     }
   }

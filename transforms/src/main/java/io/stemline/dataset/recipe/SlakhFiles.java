@@ -8,17 +8,21 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** The files of slakh-utils. A fault is an {@link IllegalArgumentException} with a clause. */
+/**
+ * Parses the files of slakh-utils. An invalid file causes an {@link IllegalArgumentException}.
+ */
 final class SlakhFiles {
   private static final String RESIDUALS = "residuals";
 
-  // The last tracks of the original splits, which the split files are changes to.
+  // The last tracks of Slakh's original splits. A split file lists changes to these splits.
   private static final String LAST_TRAINING = "Track01500";
   private static final String LAST_VALIDATION = "Track01875";
 
   private SlakhFiles() {}
 
-  /** A submix file, as keys of a recipe. */
+  /**
+   * Converts a submix file to the equivalent recipe keys.
+   */
   static ObjectNode submix(JsonNode file) {
     if (!file.path("Mixing key").isTextual() || file.path("Recipes").properties().isEmpty()) {
       throw new IllegalArgumentException("there must be a \"Mixing key\" and \"Recipes\"");
@@ -39,7 +43,9 @@ final class SlakhFiles {
     return keys;
   }
 
-  /** The name of the split that an entry of a split file leaves a track in. */
+  /**
+   * Returns the name of a track's split after applying its entry in a split file.
+   */
   static String split(String track, JsonNode entry) {
     if (entry.path("action").isNull()) {
       if (track.compareTo(LAST_TRAINING) <= 0) {
@@ -50,11 +56,13 @@ final class SlakhFiles {
     return switch (entry.path("action").asText()) {
       case "omit" -> "omit";
       case "move" -> entry.path("destination_split").asText();
-      default -> throw new IllegalArgumentException(track + " has no action that slakh-utils has");
+      default -> throw new IllegalArgumentException(track + " has an unknown slakh-utils action");
     };
   }
 
-  /** The hash of each track's MIDI file, for those that share theirs. */
+  /**
+   * Returns the MIDI file's hash for each track that shares its MIDI file with another track.
+   */
   static Map<String, String> duplicates(JsonNode file) {
     Map<String, String> scores = new TreeMap<>();
     for (Map.Entry<String, JsonNode> track : file.properties()) {

@@ -4,7 +4,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** The parts of a dataset. Where two claim one song, the later one here keeps it. */
+/**
+ * The splits of a dataset. If one song is assigned to two splits, the split declared later wins.
+ */
 public enum Split {
   OMITTED,
   TRAIN,
@@ -13,7 +15,9 @@ public enum Split {
 
   public static final List<Split> KEPT = List.of(TRAIN, VALIDATION, TEST);
 
-  /** By any of its usual names. */
+  /**
+   * Parses any common name of a split, such as {@code val} or {@code dev}.
+   */
   public static Optional<Split> named(String name) {
     return switch (name.strip().toLowerCase(Locale.ROOT)) {
       case "train", "training" -> Optional.of(TRAIN);

@@ -1,4 +1,6 @@
-/** A dataset's recipe: what it says, and reading it with the files that it names. */
+/**
+ * Reads and validates a recipe: the YAML file that describes a dataset.
+ */
 @Internal
 @NullMarked
 package io.stemline.dataset.recipe;

@@ -23,21 +23,25 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An example's stems, which can be read more than once.
- *
- * @param samples gives the stems one after another in a stream's channels
+ * Measures and encodes the audio of an example's stems.
+ * @param samples opens a new stream on each call. Its channels are those of the first stem, then
+ * those of the second, and so on.
  */
 public record ExampleAudio(
     List<String> stems, int rate, long frames, Supplier<AudioStream> samples) {
   private static final int BLOCK_FRAMES = FlacEncoder.BLOCK_FRAMES;
   private static final Encoding FLAC_16 = Encoding.of(Encoding.Format.FLAC, null, null, null);
 
-  /** Receives a block of each stem, and last of their sum, as [signal][channel][frame]. */
-  private interface Blocks {
+  /**
+   * Receives one block of each stem, followed by the mixture, as [signal][channel][frame].
+   */
+  private interface BlockConsumer {
     void accept(float[][][] signals, int count) throws IOException;
   }
 
-  /** The first {@code frames} of samples in memory. */
+  /**
+   * Wraps the first {@code frames} of samples that are in memory.
+   */
   public static ExampleAudio of(List<String> stems, int rate, int frames, float[][] samples) {
     return new ExampleAudio(stems, rate, frames, () -> new ArrayStream(samples));
   }
@@ -45,7 +49,7 @@ public record ExampleAudio(
   public Loudness measure() throws IOException {
     List<String> names = names();
     List<LevelMeter> meters = new ArrayList<>();
-    play(
+    forEachBlock(
         1,
         Encoding.Depth.FLOAT32,
         (signals, count) -> {
@@ -69,24 +73,29 @@ public record ExampleAudio(
     return new Loudness(peak, meters.get(stems.size()).lufs(), rmsDb, activeShare);
   }
 
-  /** The largest share of one stem's samples that are at full scale, or beyond it. */
-  double clippedShare() throws IOException {
-    double[] shares = new double[stems.size()];
-    play(
+  /**
+   * Returns the highest fraction of any stem's samples that are at or beyond full scale.
+   */
+  double clippedFraction() throws IOException {
+    double[] fractions = new double[stems.size()];
+    forEachBlock(
         1,
         Encoding.Depth.FLOAT32,
         (signals, count) -> {
-          for (int s = 0; s < shares.length; s++) {
+          for (int s = 0; s < fractions.length; s++) {
             for (float[] channel : signals[s]) {
-              shares[s] +=
+              fractions[s] +=
                   (double) Levels.clamp(channel, count, 0.999f) / frames / signals[s].length;
             }
           }
         });
-    return Arrays.stream(shares).max().orElseThrow();
+    return Arrays.stream(fractions).max().orElseThrow();
   }
 
-  /** The one gain for all signals: towards the target, if there is one, and never into clipping. */
+  /**
+   * Returns one gain for all signals. It reaches the target loudness, if there is one, but is
+   * limited to prevent clipping.
+   */
   public float gain(Loudness levels, @Nullable Double targetLufs) {
     Double lufs = levels.lufs();
     double wanted = targetLufs == null || lufs == null ? 1 : Math.pow(10, (targetLufs - lufs) / 20);
@@ -96,15 +105,15 @@ public record ExampleAudio(
   }
 
   /**
-   * Hands over a file for each stem, by its name. They are rounded first, so that a mixture is
-   * exactly their sum.
+   * Encodes one file per stem, and optionally the mixture. The stems are quantized first, so that
+   * the mixture is exactly their sum.
    */
   public void encode(
       float gain, Encoding encoding, boolean withMixture, Path scratch, MemberSink members)
       throws IOException {
     List<String> names = withMixture ? names() : stems;
     if (encoding.equals(FLAC_16) && frames <= FlacEncoder.MAX_FRAMES) {
-      List<FlacEncoder> files = inMemory(gain, names.size());
+      List<FlacEncoder> files = encodeInMemory(gain, names.size());
       for (int s = 0; s < names.size(); s++) {
         members.add(names.get(s), files.get(s).bytes());
       }
@@ -112,7 +121,7 @@ public record ExampleAudio(
     }
     List<Path> paths =
         IntStream.range(0, names.size()).mapToObj(s -> scratch.resolve("signal-" + s)).toList();
-    toFiles(gain, encoding, paths);
+    encodeToFiles(gain, encoding, paths);
     for (int s = 0; s < names.size(); s++) {
       try (FileChannel file = FileChannel.open(paths.get(s), StandardOpenOption.DELETE_ON_CLOSE)) {
         members.add(names.get(s), file, file.size());
@@ -120,9 +129,9 @@ public record ExampleAudio(
     }
   }
 
-  private List<FlacEncoder> inMemory(float gain, int wanted) throws IOException {
+  private List<FlacEncoder> encodeInMemory(float gain, int wanted) throws IOException {
     List<FlacEncoder> files = new ArrayList<>();
-    play(
+    forEachBlock(
         gain,
         Encoding.Depth.INT16,
         (signals, count) -> {
@@ -136,10 +145,10 @@ public record ExampleAudio(
     return files;
   }
 
-  private void toFiles(float gain, Encoding encoding, List<Path> paths) throws IOException {
+  private void encodeToFiles(float gain, Encoding encoding, List<Path> paths) throws IOException {
     List<AudioEncoder> encoders = new ArrayList<>();
     try {
-      play(
+      forEachBlock(
           gain,
           encoding.depth(),
           (signals, count) -> {
@@ -165,7 +174,7 @@ public record ExampleAudio(
     return Stream.concat(stems.stream(), Stream.of(StemNames.MIXTURE)).toList();
   }
 
-  private void play(float gain, Encoding.Depth depth, Blocks blocks) throws IOException {
+  private void forEachBlock(float gain, Encoding.Depth depth, BlockConsumer blocks) throws IOException {
     try (AudioStream stream = samples.get()) {
       int channels = stream.channels() / stems.size();
       float[][][] signals = new float[stems.size() + 1][channels][BLOCK_FRAMES];

@@ -6,17 +6,19 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The levels of a mixture and its stems.
- *
- * @param peak the largest magnitude in any of them
- * @param rmsDb by stem and for the mixture; one that is silent is left out
- * @param activeShare by stem and for the mixture
+ * @param peak the largest absolute sample value in any of the signals
+ * @param lufs the mixture's loudness
+ * @param rmsDb the RMS level of each stem and the mixture; silent signals are omitted
+ * @param activeShare the fraction of the time that each stem, and the mixture, is active
  */
 public record Loudness(
     double peak,
     @Nullable Double lufs,
     Map<String, Double> rmsDb,
     Map<String, Double> activeShare) {
-  /** After a gain. What counts as active stays as it was. */
+  /**
+   * Returns the levels after applying a gain. The active fractions are not recomputed.
+   */
   public Loudness times(float gain) {
     double db = 20 * Math.log10(gain);
     Map<String, Double> scaled = new TreeMap<>(rmsDb);

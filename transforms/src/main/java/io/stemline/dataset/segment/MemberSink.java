@@ -7,12 +7,19 @@ import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.ReadableByteChannel;
 
-/** Takes the files of one example. A name is what follows the key, such as {@code vocals.flac}. */
+/**
+ * Receives the files of one example. A name excludes the example's key, as in {@code
+ * vocals.flac}.
+ */
 public interface MemberSink {
-  /** Takes the next {@code bytes} of a channel. */
+  /**
+   * Adds a file that consists of the next {@code bytes} of a channel.
+   */
   void add(String name, ReadableByteChannel content, long bytes) throws IOException;
 
-  /** Takes what is left of a buffer on the heap. */
+  /**
+   * Adds a file that consists of the remaining bytes of a heap buffer.
+   */
   default void add(String name, ByteBuffer content) throws IOException {
     InputStream bytes =
         new ByteArrayInputStream(

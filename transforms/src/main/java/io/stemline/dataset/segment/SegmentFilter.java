@@ -7,12 +7,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** A recipe's filters. */
+/**
+ * Applies a recipe's activity, loudness and clipping filters to segments.
+ */
 record SegmentFilter(Recipe.Filters filters) {
-  /** The first filter that drops a clip, if any does. */
+  /**
+   * Returns the name of the first filter that rejects a segment, or empty to keep the segment.
+   */
   Optional<String> fault(ExampleAudio clip, Loudness levels) throws IOException {
-    for (Map.Entry<String, Double> least : filters.minActiveShare().entrySet()) {
-      if (activity(least.getKey(), levels) < least.getValue()) {
+    for (Map.Entry<String, Double> minimum : filters.minActiveShare().entrySet()) {
+      if (activity(minimum.getKey(), levels) < minimum.getValue()) {
         return Optional.of("activity");
       }
     }
@@ -21,18 +25,22 @@ record SegmentFilter(Recipe.Filters filters) {
         || (filters.maxLufs() != null && lufs > filters.maxLufs())) {
       return Optional.of("loudness");
     }
-    Double most = filters.maxClippedShare();
-    return most != null && clip.clippedShare() > most ? Optional.of("clipping") : Optional.empty();
+    Double maxClipped = filters.maxClippedShare();
+    return maxClipped != null && clip.clippedFraction() > maxClipped ? Optional.of("clipping") : Optional.empty();
   }
 
-  /** A track that keeps its own stems may spell the name another way. */
+  /**
+   * Falls back to synonyms, because a track that keeps its own stems may name the stem
+   * differently.
+   */
   private static double activity(String stem, Loudness levels) {
-    Map<String, Double> shares = levels.activeShare();
-    return shares.containsKey(stem)
-        ? shares.get(stem)
-        : shares.entrySet().stream()
+    Map<String, Double> fractions = levels.activeShare();
+    String canonical = StemNames.canonicalName(stem);
+return fractions.containsKey(stem)
+        ? fractions.get(stem)
+        : fractions.entrySet().stream()
             .filter(
-                own -> StemNames.canonicalName(own.getKey()).equals(StemNames.canonicalName(stem)))
+                entry -> StemNames.canonicalName(entry.getKey()).equals(canonical))
             .mapToDouble(Map.Entry::getValue)
             .max()
             .orElse(0);

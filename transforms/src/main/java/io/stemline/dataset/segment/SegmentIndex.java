@@ -5,12 +5,13 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The file that describes a track's pack, in which its cuts lie end to end.
- *
- * @param id changes whenever the pack does
- * @param kin keys that it shares with other forms of its song; the first is the most lasting
- * @param labels those that it had when it was separated
- * @param dropped counts of segments, by the filter that dropped them
+ * The index of a track's pack. A pack is one file that holds the encoded audio of all of a
+ * track's segments, end to end. The component names are the stored JSON keys.
+ * @param id changes whenever the pack's content changes
+ * @param kin the group keys shared with other versions of the same song, most stable first
+ * @param labels the labels that the track had when it was separated
+ * @param cuts the segments that passed the filters
+ * @param dropped the number of rejected segments, by filter
  */
 public record SegmentIndex(
     int formatVersion,
@@ -27,14 +28,15 @@ public record SegmentIndex(
 
   /**
    * A segment, or a whole track.
-   *
-   * @param number counts dropped segments too
-   * @param gain what the samples in the pack have been multiplied by
-   * @param levels before that gain
+   * @param number the segment's position in the track, counting dropped segments too
+   * @param gain the gain that was applied to the samples in the pack
+   * @param levels the levels before that gain
    */
   public record Segment(
       int number, double offsetS, long frames, float gain, Loudness levels, List<Member> pieces) {}
 
-  /** The bytes of one audio file in the pack: a stem's or the mixture's. */
+  /**
+   * The byte range of one audio file in the pack: a stem or the mixture.
+   */
   public record Member(String name, long start, long bytes) {}
 }

@@ -1,4 +1,7 @@
-/** Cuts one track into measured, filtered and encoded pieces, whatever split it will be in. */
+/**
+ * Cuts one track into segments, then measures, filters and encodes them. This step does not
+ * depend on the track's split.
+ */
 @Internal
 @NullMarked
 package io.stemline.dataset.segment;

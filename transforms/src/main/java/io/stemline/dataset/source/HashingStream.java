@@ -11,33 +11,41 @@ import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 import java.util.zip.Checksum;
 
-/** Passes on a stream less its last signal, of which it takes a hash that no container changes. */
+/**
+ * Hashes the last signal of a stream, and passes the other channels through. The hash is of the
+ * decoded samples, so it does not depend on the container format.
+ */
 public final class HashingStream implements AudioStream {
   private static final int BLOCK_FRAMES = 8192;
 
   private final AudioStream source;
-  private final int passed;
+  private final int outputChannels;
   private final float[][] block;
   private final ByteBuffer bytes =
       ByteBuffer.allocate(BLOCK_FRAMES * Float.BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
-  /** Two for each channel. They are many times as fast as a digest, and nobody forges them. */
-  private final List<Checksum> sums = new ArrayList<>();
+  /**
+   * Two checksums per channel. CRCs are much faster than a digest, and need not resist forgery
+   * here.
+   */
+  private final List<Checksum> checksums = new ArrayList<>();
 
   private long frames;
 
   public HashingStream(AudioStream source, int signalChannels) {
     this.source = source;
-    this.passed = source.channels() - signalChannels;
+    this.outputChannels = source.channels() - signalChannels;
     this.block = new float[source.channels()][BLOCK_FRAMES];
     for (int c = 0; c < signalChannels; c++) {
-      sums.addAll(List.of(new CRC32(), new CRC32C()));
+      checksums.addAll(List.of(new CRC32(), new CRC32C()));
     }
   }
 
-  /** Of all that has been read. */
+  /**
+   * Returns the hash of all samples read so far.
+   */
   public String hash() {
-    return Sha256.of(frames + " " + sums.stream().map(Checksum::getValue).toList());
+    return Sha256.of(frames + " " + checksums.stream().map(Checksum::getValue).toList());
   }
 
   public long frames() {
@@ -46,7 +54,7 @@ public final class HashingStream implements AudioStream {
 
   @Override
   public int channels() {
-    return passed;
+    return outputChannels;
   }
 
   @Override
@@ -54,12 +62,12 @@ public final class HashingStream implements AudioStream {
     int done = 0;
     for (int count = BLOCK_FRAMES; count == BLOCK_FRAMES && done < wanted; done += count) {
       count = source.read(block, 0, Math.min(BLOCK_FRAMES, wanted - done));
-      for (int c = 0; c < passed; c++) {
+      for (int c = 0; c < outputChannels; c++) {
         System.arraycopy(block[c], 0, target[c], offset + done, count);
       }
-      for (int i = 0; i < sums.size(); i++) {
-        bytes.asFloatBuffer().put(block[passed + i / 2], 0, count);
-        sums.get(i).update(bytes.array(), 0, count * Float.BYTES);
+      for (int i = 0; i < checksums.size(); i++) {
+        bytes.asFloatBuffer().put(block[outputChannels + i / 2], 0, count);
+        checksums.get(i).update(bytes.array(), 0, count * Float.BYTES);
       }
     }
     frames += done;

@@ -17,7 +17,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** A folder of Slakh: {@code metadata.yaml}, and {@code stems/S00.flac} and so on. */
+/**
+ * Reads a Slakh track folder, which has {@code metadata.yaml} and stems such as {@code
+ * stems/S00.flac}.
+ */
 final class SlakhTrack {
   private SlakhTrack() {}
 
@@ -31,40 +34,32 @@ final class SlakhTrack {
 
   static TrackSources read(CatalogEntry entry, Location file, Storage storage) throws IOException {
     JsonNode metadata = parse(file, storage);
-    // Early releases have the stems at the top.
+    // Early Slakh releases list the stems at the top level.
     JsonNode stems = metadata.has("stems") ? metadata.get("stems") : metadata;
     List<TrackSources.Part> parts = new ArrayList<>();
     List<String> warnings = new ArrayList<>();
-    new TreeMap<>(entry.references())
-        .forEach(
-            (name, recording) -> {
-              if (MultitrackLayout.isSlakhStem(recording.location())) {
-                Map<String, String> traits = new HashMap<>();
-                stems
-                    .path(name)
-                    .properties()
-                    .forEach(key -> traits.put(key.getKey(), key.getValue().asText()));
-                parts.add(new TrackSources.Part(name, recording, traits));
-                if (traits.isEmpty()) {
-                  warnings.add("metadata.yaml does not describe " + name);
-                }
-              }
-            });
+    for (Map.Entry<String, Recording> stem : new TreeMap<>(entry.references()).entrySet()) {
+String name = stem.getKey();
+if (MultitrackLayout.isSlakhStem(stem.getValue().location())) {
+Map<String, String> attributes = new HashMap<>();
+stems.path(name).properties().forEach(e -> attributes.put(e.getKey(), e.getValue().asText()));
+parts.add(new TrackSources.Part(name, stem.getValue(), attributes));
+if (attributes.isEmpty()) {
+warnings.add("metadata.yaml does not describe " + name);
+}
+}
+}
     for (Map.Entry<String, JsonNode> stem : stems.properties()) {
       if (stem.getKey().matches("S\\d\\d") && !entry.references().containsKey(stem.getKey())) {
-        warnings.add(
-            "the stem %s (%s) %s"
-                .formatted(
-                    stem.getKey(),
-                    stem.getValue().path("inst_class").asText("of no class"),
-                    stem.getValue().path("audio_rendered").asBoolean(true)
-                        ? "is absent"
-                        : "was never rendered"));
+        String instrument = stem.getValue().path("inst_class").asText("of no class");
+boolean rendered = stem.getValue().path("audio_rendered").asBoolean(true);
+String problem = rendered ? "is absent" : "was never rendered";
+warnings.add("the stem %s (%s) %s".formatted(stem.getKey(), instrument, problem));
       }
     }
-    List<String> kin =
+    List<String> groupKeys =
         metadata.hasNonNull("UUID") ? List.of("score " + metadata.get("UUID").asText()) : List.of();
-    return new TrackSources(parts, null, null, entry.inputUri(), Map.of(), kin, warnings);
+    return new TrackSources(parts, null, null, entry.inputUri(), Map.of(), groupKeys, warnings);
   }
 
   private static JsonNode parse(Location file, Storage storage) throws IOException {

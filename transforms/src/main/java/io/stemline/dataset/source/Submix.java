@@ -16,7 +16,9 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Which of a track's recordings go into which of a recipe's stems. */
+/**
+ * A gain matrix that mixes a track's recordings into the stems that a recipe asks for.
+ */
 public final class Submix {
   private final Recipe recipe;
   private final List<Recording> recordings = new ArrayList<>();
@@ -24,33 +26,36 @@ public final class Submix {
   private final List<String> warnings = new ArrayList<>();
   private final int count;
 
-  /** Throws if the sources are not divided finely enough for the recipe. */
+  /**
+   * Builds the matrix. Throws if the track's sources are too coarse to make the recipe's stems.
+   */
   public Submix(Recipe recipe, TrackSources sources) throws TrackException {
     this.recipe = recipe;
     sources.parts().forEach(part -> recordings.add(part.recording()));
     Optional.ofNullable(sources.mixture()).ifPresent(recordings::add);
     count = recordings.size();
     recipe.stemNames().forEach(stem -> gains.put(stem, new float[count]));
-    // The stem that a lone accompaniment leaves out is all that the mixture has beside it.
-    Optional<String> left =
+    // If a source is an accompaniment, the mixture minus that source is the stem that it
+    // excludes.
+    Optional<String> excluded =
         sources.parts().stream()
             .flatMap(part -> StemNames.allExcept(part.name()).stream())
             .findAny();
     for (int p = 0; p < sources.parts().size(); p++) {
       TrackSources.Part part = sources.parts().get(p);
-      float[] row = rowOf(part.name(), part.traits());
+      float[] row = rowOf(part.name(), part.attributes());
       if (row != null) {
         row[p] += 1;
       }
     }
     float[] remainder =
-        sources.mixture() == null ? null : rowOf(left.orElse("residuals"), Map.of());
+        sources.mixture() == null ? null : rowOf(excluded.orElse("residuals"), Map.of());
     for (int p = 0; remainder != null && p < count; p++) {
       remainder[p] += p == count - 1 ? 1 : -1;
     }
     for (String stem : gains.keySet()) {
       if (!stem.equals(recipe.rest())) {
-        judge(stem, left, sources);
+        checkSources(stem, excluded, sources);
       }
     }
     if (gains.keySet().stream().allMatch(this::isEmpty)) {
@@ -70,26 +75,33 @@ public final class Submix {
     return warnings;
   }
 
-  /** A row for each stem, and a last one for all of the track, whatever the recipe takes of it. */
+  /**
+   * Returns one row of gains per stem, and a last row for the whole track, including sources that
+   * the recipe does not use.
+   */
   public float[][] gains(boolean fromMixture) {
     float[] whole = new float[count];
     Arrays.fill(whole, fromMixture ? count - 1 : 0, count, 1);
     return Stream.concat(gains.values().stream(), Stream.of(whole)).toArray(float[][]::new);
   }
 
-  /** Silence would be a wrong label if one of the stem's sources may be inside another. */
-  private void judge(String stem, Optional<String> left, TrackSources sources)
+  /**
+   * Checks that a stem's sources are available. If a source may be mixed into another recording,
+   * a silent stem would be a wrong training label.
+   */
+  private void checkSources(String stem, Optional<String> excluded, TrackSources sources)
       throws TrackException {
     Map<String, List<String>> stems = Objects.requireNonNullElse(recipe.stems(), Map.of());
     for (String wanted : stems.getOrDefault(stem, List.of())) {
-      if (mayBeHidden(wanted, left, sources)) {
-        String clause = "its stems do not tell " + wanted + " apart from the rest";
+      if (mayBeInsideAnother(wanted, excluded, sources)) {
+        String problem = "its stems do not tell " + wanted + " apart from the rest";
         if (isEmpty(stem)) {
-          throw new TrackException(ErrorCode.BAD_REFERENCE, clause);
+          throw new TrackException(ErrorCode.BAD_REFERENCE, problem);
         }
-        // A list may name many rare sources, of which a track has few.
+        // Warn only for core stems. A recipe may list many rare sources that most tracks
+        // lack.
         if (StemNames.isCore(wanted)) {
-          warnings.add(clause + ", so " + stem + " may lack it");
+          warnings.add(problem + ", so " + stem + " may lack it");
         }
       }
     }
@@ -98,42 +110,47 @@ public final class Submix {
     }
   }
 
-  private static boolean mayBeHidden(String wanted, Optional<String> left, TrackSources sources) {
+  private static boolean mayBeInsideAnother(String wanted, Optional<String> excluded, TrackSources sources) {
     List<String> present =
         sources.parts().stream().map(part -> StemNames.canonicalName(part.name())).toList();
-    String meaning = StemNames.canonicalName(wanted);
-    if (present.contains(meaning) || StemNames.allExcept(wanted).isPresent()) {
+    String canonical = StemNames.canonicalName(wanted);
+    if (present.contains(canonical) || StemNames.allExcept(wanted).isPresent()) {
       return false;
     }
     boolean inOther =
         present.contains(StemNames.OTHER) && (!StemNames.isCore(wanted) || present.size() == 2);
-    return left.isPresent() ? !left.get().equals(meaning) : inOther || sources.mixture() != null;
+    return excluded.isPresent() ? !excluded.get().equals(canonical) : inOther || sources.mixture() != null;
   }
 
   private boolean isEmpty(String stem) {
     return Arrays.equals(gains.get(stem), new float[count]);
   }
 
-  /** Names that lose a letter or a digit get a hash, so that two never become one stem. */
-  private static String ownName(String name) {
-    String fit = StemNames.fitForFiles(name);
-    return fit.length() == name.length() && name.chars().allMatch(letter -> letter < 128)
-        ? fit
-        : fit.substring(0, Math.min(fit.length(), 22)) + "-" + Sha256.of(name).substring(0, 8);
+  /**
+   * Makes a name safe for files. A truncated or non-ASCII name gets a hash, to prevent
+   * collisions.
+   */
+  private static String safeName(String name) {
+    String safe = StemNames.fitForFiles(name);
+    return safe.length() == name.length() && name.chars().allMatch(letter -> letter < 128)
+        ? safe
+        : safe.substring(0, Math.min(safe.length(), 22)) + "-" + Sha256.of(name).substring(0, 8);
   }
 
-  /** The gains of the stem that takes a source; null if none does. */
-  private float @Nullable [] rowOf(String name, Map<String, String> traits) {
+  /**
+   * Returns the gain row of the stem that a source belongs to, or null if the source is unused.
+   */
+  private float @Nullable [] rowOf(String name, Map<String, String> attributes) {
     Map<String, List<String>> stems = recipe.stems();
     if (stems == null) {
-      String stem = ownName(name);
+      String stem = safeName(name);
       // WebDataset ignores the case of a member's name.
       String taken = gains.keySet().stream().filter(stem::equalsIgnoreCase).findAny().orElse(stem);
       return gains.computeIfAbsent(taken, unused -> new float[count]);
     }
     String key = recipe.mixingKey();
     for (String value :
-        List.of(name, traits.getOrDefault(key == null ? "inst_class" : key, name))) {
+        List.of(name, attributes.getOrDefault(key == null ? "inst_class" : key, name))) {
       for (Map.Entry<String, List<String>> stem : stems.entrySet()) {
         if (stem.getValue().stream()
             .map(StemNames::canonicalName)
@@ -143,9 +160,9 @@ public final class Submix {
       }
     }
     for (Map.Entry<String, List<String>> stem : stems.entrySet()) {
-      Stream<String> leftOut =
+      Stream<String> exclusions =
           stem.getValue().stream().flatMap(source -> StemNames.allExcept(source).stream());
-      if (leftOut.anyMatch(left -> !left.equals(StemNames.canonicalName(name)))) {
+      if (exclusions.anyMatch(excluded -> !excluded.equals(StemNames.canonicalName(name)))) {
         return gains.get(stem.getKey());
       }
     }

@@ -21,13 +21,12 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A track's sounds, each once.
- *
- * @param mixture set only if the parts may not be all that it holds
- * @param madeBy the model that made the parts, if they are not true recordings
- * @param origin the input, or the one that was separated to make it
- * @param labels those that it had then
- * @param kin keys that it shares with other forms of the same song
+ * The source recordings of a track. No sound is in more than one part.
+ * @param mixture set only if the mixture may contain more than the parts
+ * @param madeBy the model that produced the parts; null for original recordings
+ * @param origin the input's URI or, for separated stems, the URI of the input that was separated
+ * @param labels the labels that the track had when it was separated
+ * @param kin the group keys shared with other versions of the same song
  */
 public record TrackSources(
     List<Part> parts,
@@ -35,15 +34,21 @@ public record TrackSources(
     @Nullable String madeBy,
     String origin,
     Map<String, String> labels,
-    List<String> kin,
-    List<String> warnings) {
-  /** Starts a key that unrelated songs may share. It chooses a split, and proves no kinship. */
-  public static final String LIKE_NAMED = "input ";
+    List<String> kin, List<String> warnings) {
+  /**
+   * The prefix of a key derived from file names. Unrelated songs can share such a key, so it is
+   * used to choose a split but not to detect leakage.
+   */
+  public static final String NAME_KEY_PREFIX = "input ";
 
-  /** One source. {@code traits} are its entry in Slakh's metadata, if it has one. */
-  public record Part(String name, Recording recording, Map<String, String> traits) {}
+  /**
+   * One source. {@code attributes} is its entry in Slakh's metadata, if it has one.
+   */
+  public record Part(String name, Recording recording, Map<String, String> attributes) {}
 
-  /** Reads what stands beside an entry's stems: Slakh's metadata, or Stemline's marker. */
+  /**
+   * Finds an entry's sources, using Slakh's metadata or Stemline's marker file if one is present.
+   */
   public static TrackSources of(CatalogEntry entry, Storage storage) throws TrackException {
     try {
       Optional<Location> metadata = SlakhTrack.metadataOf(entry);
@@ -60,7 +65,7 @@ public record TrackSources(
       throw TrackException.reading(e);
     }
     List<Part> parts = partsOf(entry.references());
-    boolean whole =
+    boolean partsCoverMixture =
         entry.summed()
             || StemNames.coverMixture(entry.references().keySet())
             || parts.stream()
@@ -68,7 +73,8 @@ public record TrackSources(
     if (parts.isEmpty()) {
       throw new TrackException(ErrorCode.BAD_REFERENCE, "it has no stems");
     }
-    // A row's sum may be named for one of its files, which may be a noise that many rows share.
+    // A summed row's input may be just one of its files, such as a noise that many rows
+    // share. Identify such a row by all of its files.
     List<Location> files =
         entry.references().values().stream()
                 .anyMatch(stem -> entry.summed() && stem.location().equals(entry.input()))
@@ -76,15 +82,17 @@ public record TrackSources(
             : List.of(entry.input());
     return new TrackSources(
         parts,
-        whole ? null : entry.mixture(null).get(0),
+        partsCoverMixture ? null : entry.mixture(null).get(0),
         null,
         files.stream().map(Location::uri).collect(Collectors.joining(" + ")),
         Map.of(),
-        entry.excerpt().isWhole() ? List.of() : List.of(kinOf(files)),
+        entry.excerpt().isWhole() ? List.of() : List.of(nameKey(files)),
         List.of());
   }
 
-  /** The file, beside its stems, that a track's sources depend on. */
+  /**
+   * Returns the metadata file that a track's sources depend on, if any.
+   */
   public static Optional<Location> description(CatalogEntry entry) {
     return SlakhTrack.metadataOf(entry);
   }
@@ -100,14 +108,14 @@ public record TrackSources(
         stems.put(stem.stem(), Recording.at(marker.locate(stem, folder.location())));
       }
     }
-    List<String> kin = List.of(kinOf(List.of(new Location(marker.inputUri()))));
+    List<String> groupKeys = List.of(nameKey(List.of(new Location(marker.inputUri()))));
     return new TrackSources(
         partsOf(stems),
         null,
         marker.track().modelId(),
         marker.inputUri(),
         marker.track().labels(),
-        kin,
+        groupKeys,
         List.of());
   }
 
@@ -119,10 +127,12 @@ public record TrackSources(
         .toList();
   }
 
-  /** By the last two names alone, so that it holds when the catalog moves. */
-  private static String kinOf(List<Location> inputs) {
+  /**
+   * Uses only the file name and its folder's name, so that the key survives moving the catalog.
+   */
+  private static String nameKey(List<Location> inputs) {
     return inputs.stream()
         .map(input -> input.parent().name() + "/" + FileNames.withoutExtension(input.name()))
-        .collect(Collectors.joining(" + ", LIKE_NAMED, ""));
+        .collect(Collectors.joining(" + ", NAME_KEY_PREFIX, ""));
   }
 }

@@ -1,4 +1,7 @@
-/** What a track offers a dataset: its sources, the stems that they go to, and what song it is. */
+/**
+ * Finds a track's source recordings, maps them to a recipe's stems, and identifies the song to
+ * prevent leakage.
+ */
 @Internal
 @NullMarked
 package io.stemline.dataset.source;

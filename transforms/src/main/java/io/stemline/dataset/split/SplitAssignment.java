@@ -16,42 +16,42 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The split that a track has by itself. It depends on no other track, and so never moves.
- *
- * @param named whether the user named the split, and no hash chose it
- * @param kin keys that it shares with all tracks that must not be in another split
+ * The split of one track. It does not depend on other tracks, so it stays the same when the
+ * catalog grows.
+ * @param named whether the user specified the split; false if a hash chose it
+ * @param groupKeys the group keys. To prevent leakage, tracks that share a key are never in different
+ * splits.
  */
-public record SplitAssignment(String trackId, Split split, boolean named, List<String> kin) {
-  private static final Comparator<SplitAssignment> BY_RIGHT =
+public record SplitAssignment(String trackId, Split split, boolean named, List<String> groupKeys) {
+  private static final Comparator<SplitAssignment> BY_PRIORITY =
       Comparator.comparing(SplitAssignment::named)
           .thenComparing(SplitAssignment::split)
           .thenComparing(SplitAssignment::trackId, Comparator.reverseOrder());
 
   /**
-   * A track's claim.
-   *
-   * @param ownKin the keys that its files have given it, the most lasting first
-   * @param warnings told where the recipe's way to split does not apply to it
+   * Assigns a track to a split.
+   * @param fileKeys the group keys derived from the track's files, most stable first
+   * @param warnings receives a warning if the recipe's split rule does not apply to the track
    */
   public static SplitAssignment of(
       Recipe recipe,
       String trackId,
       Location input,
       Map<String, String> labels,
-      List<String> ownKin,
+      List<String> fileKeys,
       Consumer<String> warnings) {
     Recipe.Splits splits = recipe.splits();
     List<String> path = List.of(trackId.split("/", -1));
-    // Without the suffix that it has if another input shares its name.
+    // Remove the hash suffix that makes duplicate names unique.
     String name = path.get(path.size() - 1).replaceFirst("~[0-9a-f]{10}$", "");
-    Set<String> kin = new LinkedHashSet<>();
+    Set<String> groupKeys = new LinkedHashSet<>();
     Optional<String> group = label(labels, splits.groupBy());
-    group.ifPresent(value -> kin.add("group " + value));
+    group.ifPresent(value -> groupKeys.add("group " + value));
     if (group.isEmpty() && splits.groupBy() != null) {
       warnings.accept("it has no " + splits.groupBy() + ", and so is in no group");
     }
-    Optional.ofNullable(splits.scores().get(name)).ifPresent(score -> kin.add("score " + score));
-    kin.addAll(ownKin);
+    Optional.ofNullable(splits.scores().get(name)).ifPresent(score -> groupKeys.add("score " + score));
+    groupKeys.addAll(fileKeys);
     Optional<Split> named =
         label(labels, splits.column())
             .map(value -> Split.named(value).orElse(Split.OMITTED))
@@ -64,28 +64,28 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
         && (splits.column() != null || splits.byFolder() || !splits.listed().isEmpty())) {
       warnings.accept("nothing names its split, so that was chosen by its hash");
     }
-    double place = (recipe.hash("split", kin.iterator().next()) >>> 11) * 0x1p-53;
-    boolean heldOut = named.equals(Optional.of(Split.TRAIN)) && place >= 1 - splits.holdOut();
-    Split split = heldOut ? Split.VALIDATION : named.orElseGet(() -> at(place, splits));
-    kin.removeIf(key -> key.startsWith(TrackSources.LIKE_NAMED));
-    return new SplitAssignment(trackId, split, named.isPresent(), List.copyOf(kin));
+    double position = (recipe.hash("split", groupKeys.iterator().next()) >>> 11) * 0x1p-53;
+    boolean heldOut = named.equals(Optional.of(Split.TRAIN)) && position >= 1 - splits.holdOut();
+    Split split = heldOut ? Split.VALIDATION : named.orElseGet(() -> splitAt(position, splits));
+    groupKeys.removeIf(key -> key.startsWith(TrackSources.NAME_KEY_PREFIX));
+    return new SplitAssignment(trackId, split, named.isPresent(), List.copyOf(groupKeys));
   }
 
   /**
-   * Settles the claims that share one key. Moving a track would break the promise to stay, so those
-   * in other splits than the strongest claim's are left out.
-   *
-   * @param losers gets each such track's id, and the claim that it lost to
+   * Resolves conflicts among tracks that share a group key. The assignment with the highest
+   * priority wins. Tracks in other splits are dropped, because a track must never move between
+   * splits.
+   * @param onDropped receives each dropped track's ID, and the winning assignment
    */
   public static void resolve(
-      Iterable<SplitAssignment> claims, BiConsumer<String, SplitAssignment> losers) {
-    SplitAssignment best = claims.iterator().next();
-    for (SplitAssignment claim : claims) {
-      best = BY_RIGHT.compare(claim, best) > 0 ? claim : best;
+      Iterable<SplitAssignment> assignments, BiConsumer<String, SplitAssignment> onDropped) {
+    SplitAssignment best = assignments.iterator().next();
+    for (SplitAssignment assignment : assignments) {
+      best = BY_PRIORITY.compare(assignment, best) > 0 ? assignment : best;
     }
-    for (SplitAssignment claim : claims) {
-      if (claim.split() != best.split()) {
-        losers.accept(claim.trackId(), best);
+    for (SplitAssignment assignment : assignments) {
+      if (assignment.split() != best.split()) {
+        onDropped.accept(assignment.trackId(), best);
       }
     }
   }
@@ -97,7 +97,10 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
         .findFirst();
   }
 
-  /** The id lacks the folder that was named as the input, so the two above the track count too. */
+  /**
+   * Finds a folder named after a split. The track ID omits the input folder, so the track's two
+   * parent folders are checked too.
+   */
   private static Optional<Split> byFolder(List<String> path, Location input) {
     Stream<String> above = Stream.of(input.parent().name(), input.parent().parent().name());
     return Stream.concat(path.stream().limit(path.size() - 1L), above)
@@ -105,11 +108,14 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
         .findFirst();
   }
 
-  /** From both ends, so that changing one share leaves the other split as it is. */
-  private static Split at(double place, Recipe.Splits splits) {
-    if (place < splits.test()) {
+  /**
+   * Maps a position in [0, 1) to a split. Test and validation are at opposite ends, so changing
+   * one fraction does not affect the other split.
+   */
+  private static Split splitAt(double position, Recipe.Splits splits) {
+    if (position < splits.test()) {
       return Split.TEST;
     }
-    return place >= 1 - splits.validation() ? Split.VALIDATION : Split.TRAIN;
+    return position >= 1 - splits.validation() ? Split.VALIDATION : Split.TRAIN;
   }
 }

@@ -1,4 +1,6 @@
-/** Gives tracks their splits, and keeps each song in one. */
+/**
+ * Assigns tracks to the train, validation and test splits, and prevents leakage between splits.
+ */
 @Internal
 @NullMarked
 package io.stemline.dataset.split;

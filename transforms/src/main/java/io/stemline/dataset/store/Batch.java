@@ -13,13 +13,17 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Examples that are stored together: a shard, or the folders of one track. A path always belongs to
- * a batch of the same name, so that removing an old batch never touches a new one's files.
- *
- * @param folder the name of its one example's folder, if that is not the example's key
+ * Examples that are stored together: one shard, or the example folders of one track. A given path
+ * always belongs to a batch of the same name, so removing an old batch never deletes a new
+ * batch's files. <p>A batch's JSON is hashed into its fingerprint, so renaming a component of
+ * this record, or of a record inside it, rewrites existing datasets.
+ * @param blends the examples, each with its remix sources
+ * @param folder the folder name of the batch's only example; null to use each example's key
  */
 public record Batch(String name, List<RemixPlan> blends, @Nullable String folder) {
-  /** What an example shares with those whose folders have to be named together with its own. */
+  /**
+   * Returns a grouping key that is equal for all examples whose folder names could collide.
+   */
   public static String ofFolder(Recipe recipe, Example example) {
     return recipe.segments() == null
         ? nameOf(example, "folder " + lastName(example).toLowerCase(Locale.ROOT))
@@ -27,7 +31,8 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
   }
 
   /**
-   * A batch for each track. A whole one's folder has its name, unless another has that name too.
+   * Returns one batch per track, for examples with the same {@link #ofFolder} key. An unsegmented
+   * track's folder is named after the track, unless another track has the same name.
    */
   public static List<Batch> inFolders(Recipe recipe, List<RemixPlan> blends) {
     Example first = blends.get(0).example();
@@ -35,29 +40,33 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
       return List.of(new Batch(ofFolder(recipe, first), blends, lastName(first)));
     }
     return blends.stream()
-        .sorted(Comparator.comparing(blend -> blend.example().key()))
-        .collect(Collectors.groupingBy(blend -> ofTrack(blend.example())))
+        .sorted(Comparator.comparing(plan -> plan.example().key()))
+        .collect(Collectors.groupingBy(plan -> ofTrack(plan.example())))
         .entrySet()
         .stream()
         .map(track -> new Batch(track.getKey(), track.getValue(), null))
         .toList();
   }
 
-  /** What it adds to a run's counts. */
+  /**
+   * Returns this batch's contribution to the run's counts.
+   */
   public RunTotals tally(Recipe recipe) {
     RunTotals tally = new RunTotals();
     String split = blends.get(0).example().split().label();
     tally.countUnder("examples", split, blends.size());
     tally.countUnder(
-        "frames", split, blends.stream().mapToLong(blend -> blend.example().cut().frames()).sum());
+        "frames", split, blends.stream().mapToLong(plan -> plan.example().cut().frames()).sum());
     if (recipe.output().layout() == Recipe.Format.SHARDS) {
       tally.countUnder("shards", split, 1);
     }
     return tally;
   }
 
-  /** Where an example goes, from the dataset's root. */
-  String placeOf(Recipe recipe, Example example) {
+  /**
+   * Returns the path of an example's shard or folder, from the dataset's root.
+   */
+  String pathOf(Recipe recipe, Example example) {
     return recipe.output().layout() == Recipe.Format.SHARDS
         ? "shards/" + name + ".tar"
         : example.split().label() + "/" + Objects.requireNonNullElse(folder, example.key());

@@ -1,5 +1,7 @@
 package io.stemline.dataset.store;
 
+import java.util.List;
+import java.util.LinkedHashMap;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.StateFiles;
 import io.stemline.core.storage.Location;
@@ -12,12 +14,11 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The record of a batch's files. It is written before them, so that they can be found and removed,
- * and again after them, which says that they are whole.
- *
- * @param fingerprint of the recipe and the examples; empty until the files are whole
- * @param sample whether a run with {@code --limit} wrote it
- * @param files their sizes, by their paths from the dataset's root
+ * Lists a batch's files. It is written before the files, so that a later run can clean up after a
+ * crash, and again after them, to mark the batch as complete.
+ * @param fingerprint a hash of the recipe and the examples; empty until the batch is complete
+ * @param sample whether a run with {@code --limit} wrote the batch
+ * @param files each file's size in bytes, by its path from the dataset's root
  */
 record BatchRecord(
     int formatVersion, String fingerprint, String runId, boolean sample, Map<String, Long> files) {
@@ -31,34 +32,23 @@ record BatchRecord(
     return folder(output).resolve(batch + ".json");
   }
 
-  /** One that is damaged counts as none. */
+  /**
+   * Returns empty if the record is missing or damaged.
+   */
   static Optional<BatchRecord> read(Storage storage, Location file) throws IOException {
-    return storage
-        .read(file)
-        .flatMap(
-            json ->
-                StateFiles.parse(
-                    json,
-                    file,
-                    BatchRecord.class,
-                    FORMAT_VERSION,
-                    "fingerprint",
-                    "run_id",
-                    "files"));
+    String[] required = {"fingerprint", "run_id", "files"};
+return storage.read(file).flatMap(json -> StateFiles.parse(json, file, BatchRecord.class, FORMAT_VERSION, required));
   }
 
   void write(Storage storage, Location file) throws IOException {
     storage.write(file, Json.line(this).getBytes(StandardCharsets.UTF_8));
   }
 
-  boolean isWholeIn(Storage storage, Location root) throws IOException {
-    Map<Location, StoredFile> found =
-        storage.statAll(files.keySet().stream().map(root::resolve).toList());
-    return files.entrySet().stream()
-        .allMatch(
-            file -> {
-              StoredFile stored = found.get(root.resolve(file.getKey()));
-              return stored != null && stored.bytes() == file.getValue();
-            });
+  boolean isCompleteIn(Storage storage, Location root) throws IOException {
+    
+    Map<Location, Long> expected = new LinkedHashMap<>();
+files.forEach((path, bytes) -> expected.put(root.resolve(path), bytes));
+storage.statAll(List.copyOf(expected.keySet())).forEach((file, stored) -> expected.remove(file, stored.bytes()));
+return expected.isEmpty();
   }
 }

@@ -23,9 +23,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Describes a finished dataset, for people in {@code card.md} and then for programs.
- *
- * @param renews whether the output held a finished dataset when the run began
+ * Describes a finished dataset: first in {@code card.md} for people, then in {@code dataset.json}
+ * for programs.
+ * @param renews whether the output already contained a finished dataset when the run began
  */
 public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews)
     implements RunFinalizer.Epilogue {
@@ -45,12 +45,18 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
       Map<String, Map<String, Long>> counts,
       String recipe) {}
 
-  /** The file whose presence says that no run has left the dataset half changed. */
+  /**
+   * Returns the location of {@code dataset.json}, which exists only while the dataset is
+   * complete.
+   */
   static Location summaryIn(OutputLayout output) {
     return output.root().resolve("dataset.json");
   }
 
-  /** Refuses an output in which this run would destroy something. */
+  /**
+   * Creates the card for a run. Throws if the run would overwrite inputs, unrelated files, or a
+   * full dataset with a sample.
+   */
   public static DatasetCard forRun(
       OutputLayout output,
       RecipeFile recipe,
@@ -60,38 +66,31 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
       throws IOException {
     Optional<byte[]> summary = storage.read(summaryIn(output));
     DatasetCard card = new DatasetCard(output, recipe, sample, summary.isPresent());
-    card.requireHarmless(inputs, summary, storage);
+    card.requireSafeToWrite(inputs, summary, storage);
     return card;
   }
 
-  private void requireHarmless(List<Location> inputs, Optional<byte[]> json, Storage storage)
+  private void requireSafeToWrite(List<Location> inputs, Optional<byte[]> json, Storage storage)
       throws IOException {
     Location root = output.root();
     for (Location input : inputs) {
       if (input.equals(root) || FOLDERS.contains(input.below(root).orElse("").split("/", -1)[0])) {
-        throw refusal(input + " is an input, and examples would be written there");
+        throw unsafeOutput(input + " is an input, and examples would be written there");
       }
     }
     Location card = root.resolve(CARD);
-    if (storage
-        .read(card)
-        .filter(text -> !new String(text, StandardCharsets.UTF_8).startsWith(TITLE))
-        .isPresent()) {
-      throw refusal(card + " is not Stemline's, and would be replaced");
+    Optional<String> text = storage.read(card).map(bytes -> new String(bytes, StandardCharsets.UTF_8));
+if (text.isPresent() && !text.get().startsWith(TITLE)) {
+      throw unsafeOutput(card + " is not Stemline's, and would be replaced");
     }
     Location file = summaryIn(output);
     if (json.isEmpty()) {
       if (sample) {
-        storage.list(
-            BatchRecord.folder(output),
-            note -> {
-              if (BatchRecord.read(storage, note.location())
-                  .filter(batch -> !batch.sample())
-                  .isPresent()) {
-                throw refusal(
-                    "--limit would replace the unfinished dataset in " + root + " by a sample");
-              }
-            });
+        storage.list(BatchRecord.folder(output), batch -> {
+if (!BatchRecord.read(storage, batch.location()).map(BatchRecord::sample).orElse(true)) {
+throw unsafeOutput("--limit would replace the unfinished dataset in " + root + " by a sample");
+}
+});
       }
       return;
     }
@@ -102,41 +101,37 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
       summary = Json.MAPPER.missingNode();
     }
     if (!summary.has("format_version")) {
-      throw refusal(file + " is not Stemline's, and would be replaced");
+      throw unsafeOutput(file + " is not Stemline's, and would be replaced");
     }
     FormatVersion.requireKnown(summary.get("format_version").asInt(), FORMAT_VERSION, file);
     if (sample && !summary.path("sample").asBoolean()) {
-      throw refusal("--limit would replace the whole dataset in " + root + " by a sample");
+      throw unsafeOutput("--limit would replace the whole dataset in " + root + " by a sample");
     }
   }
 
-  private static UsageException refusal(String why) {
-    return new UsageException(why + ". Use another --output.");
+  private static UsageException unsafeOutput(String reason) {
+    return new UsageException(reason + ". Use another --output.");
   }
 
   @Override
   public void write(Map<String, Map<String, Long>> counts, Storage storage) throws IOException {
     removePartials(storage);
-    Recipe made = recipe.recipe();
+    Recipe settings = recipe.recipe();
     List<String> stems =
-        made.stems() == null
+        settings.stems() == null
             ? List.copyOf(counts.getOrDefault("stems", Map.of()).keySet())
-            : made.stemNames();
+            : settings.stemNames();
     storage.write(
         output.root().resolve(CARD), markdown(counts, stems).getBytes(StandardCharsets.UTF_8));
-    Summary summary =
-        new Summary(
-            FORMAT_VERSION,
-            sample,
-            made.audio(),
-            made.output().layout(),
-            stems,
-            counts,
-            recipe.text());
+    Recipe.Format layout = settings.output().layout();
+Summary summary = new Summary(FORMAT_VERSION, sample, settings.audio(), layout, stems, counts, recipe.text());
     storage.write(summaryIn(output), Json.pretty(summary).getBytes(StandardCharsets.UTF_8));
   }
 
-  /** What a killed run was writing. On S3 those are uploads, which the run's ending aborts. */
+  /**
+   * Deletes the partial files of a killed run. On S3 these are multipart uploads, which {@link
+   * RunFinalizer} aborts.
+   */
   private void removePartials(Storage storage) throws IOException {
     for (String folder : output.root().isLocal() ? FOLDERS : List.<String>of()) {
       storage.listBelow(
@@ -184,10 +179,9 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
     list(card, "Segments that were dropped", counts.get("dropped_segments"));
     list(card, "Tracks that were left out", counts.get("dropped_tracks"));
     card.append("\n## Recipe\n\n");
-    recipe
-        .text()
-        .lines()
-        .forEach(line -> card.append(("    " + line).stripTrailing()).append('\n'));
+    for (String line : recipe.text().lines().toList()) {
+card.append(("    " + line).stripTrailing()).append('\n');
+}
     return card.toString();
   }
 

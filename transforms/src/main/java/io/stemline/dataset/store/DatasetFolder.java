@@ -28,9 +28,14 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
-/** Brings the batches in an output up to date, one at a time and safe against a kill. */
+/**
+ * Writes and removes a dataset's batches, one at a time. A killed run can always be resumed.
+ */
 public final class DatasetFolder {
-  /** Rises when the same recipe gives other bytes, and those are to replace the old. */
+  /**
+   * Increase this when a code change alters a recipe's output and existing batches must be
+   * rewritten.
+   */
   private static final int REVISION = 1;
 
   private final Run run;
@@ -49,9 +54,11 @@ public final class DatasetFolder {
     this.root = run.output().root();
   }
 
-  /** The names of the batches that earlier runs have begun. */
+  /**
+   * Lists the batches that earlier runs started or completed.
+   */
   public void listBatches(Consumer<String> names) {
-    storing(
+    withRetries(
         () ->
             storage.list(
                 BatchRecord.folder(run.output()),
@@ -62,20 +69,22 @@ public final class DatasetFolder {
                 }));
   }
 
-  /** Stores a batch, unless it is there already. */
+  /**
+   * Stores a batch, unless an identical complete one exists.
+   */
   public void put(Batch batch) {
-    ObjectNode making = Json.MAPPER.valueToTree(recipe);
-    making.remove("splits");
-    String fingerprint = Sha256.of(Json.line(List.of(REVISION, making, batch)));
+    ObjectNode contentSettings = Json.MAPPER.valueToTree(recipe);
+    contentSettings.remove("splits");
+    String fingerprint = Sha256.of(Json.line(List.of(REVISION, contentSettings, batch)));
     Location file = BatchRecord.of(run.output(), batch.name());
-    storing(
+    withRetries(
         () -> {
           Optional<BatchRecord> old = BatchRecord.read(storage, file);
           boolean done =
               old.isPresent()
                   && old.get().fingerprint().equals(fingerprint)
                   && (!run.policy().force() || old.get().runId().equals(run.id()))
-                  && old.get().isWholeIn(storage, root);
+                  && old.get().isCompleteIn(storage, root);
           if (!done) {
             replace(
                 batch, fingerprint, file, old.map(BatchRecord::files).orElse(Map.of()).keySet());
@@ -83,12 +92,14 @@ public final class DatasetFolder {
         });
   }
 
-  /** Removes a batch that the dataset no longer has. */
+  /**
+   * Removes a batch that is no longer part of the dataset.
+   */
   public void remove(String batch) {
     Location file = BatchRecord.of(run.output(), batch);
-    storing(
+    withRetries(
         () -> {
-          begin();
+          markIncomplete();
           delete(BatchRecord.read(storage, file).map(BatchRecord::files).orElse(Map.of()).keySet());
           storage.delete(file);
         });
@@ -97,44 +108,46 @@ public final class DatasetFolder {
   private void replace(Batch batch, String fingerprint, Location file, Set<String> old)
       throws IOException {
     try (Scratch scratch = run.policy().newScratch()) {
-      Map<String, Path> fresh =
+      Map<String, Path> staged =
           new StagedBatch(recipe, scratch.folder())
               .build(batch, storage, RunProgress.of(run.id())::makeExample);
-      requireFree(
-          fresh.keySet().stream().filter(path -> !old.contains(path)).map(root::resolve).toList());
-      begin();
+      requireAbsent(
+          staged.keySet().stream().filter(path -> !old.contains(path)).map(root::resolve).toList());
+      markIncomplete();
       Map<String, Long> sizes = new TreeMap<>();
-      Stream.concat(old.stream(), fresh.keySet().stream()).forEach(path -> sizes.put(path, 0L));
+      Stream.concat(old.stream(), staged.keySet().stream()).forEach(path -> sizes.put(path, 0L));
       new BatchRecord(BatchRecord.FORMAT_VERSION, "", run.id(), sample, sizes).write(storage, file);
-      delete(old.stream().filter(path -> !fresh.containsKey(path)).toList());
+      delete(old.stream().filter(path -> !staged.containsKey(path)).toList());
       sizes.clear();
-      for (Map.Entry<String, Path> made : fresh.entrySet()) {
-        sizes.put(made.getKey(), storage.put(made.getValue(), root.resolve(made.getKey())).bytes());
+      for (Map.Entry<String, Path> entry : staged.entrySet()) {
+        sizes.put(entry.getKey(), storage.put(entry.getValue(), root.resolve(entry.getKey())).bytes());
       }
       ownership.require();
-      new BatchRecord(BatchRecord.FORMAT_VERSION, fingerprint, run.id(), sample, sizes)
-          .write(storage, file);
+      new BatchRecord(BatchRecord.FORMAT_VERSION, fingerprint, run.id(), sample, sizes).write(storage, file);
     }
   }
 
-  private void requireFree(List<Location> files) throws IOException {
-    Set<Location> taken = storage.statAll(files).keySet();
-    if (!taken.isEmpty()) {
+  private void requireAbsent(List<Location> files) throws IOException {
+    Set<Location> existing = storage.statAll(files).keySet();
+    if (!existing.isEmpty()) {
       throw new JobException(
           "%s is in the way, and is not this dataset's. Move it, or use another --output."
-              .formatted(Collections.min(taken)));
+              .formatted(Collections.min(existing)));
     }
   }
 
-  /** A dataset that is being changed does not claim to be whole. */
-  private void begin() throws IOException {
+  /**
+   * Deletes {@code dataset.json}, so that a dataset that is being changed does not look complete.
+   */
+  private void markIncomplete() throws IOException {
     ownership.require();
     storage.delete(DatasetCard.summaryIn(run.output()));
   }
 
   private void delete(Collection<String> paths) throws IOException {
     for (String path : paths) {
-      // Only the index, shards and examples' folders are ever noted, each inside the dataset.
+      // A valid record lists only paths inside the dataset. Never delete anything outside
+      // it.
       if (Location.parse(path, root).below(root).isPresent()) {
         storage.delete(root.resolve(path));
         if (root.isLocal()) {
@@ -144,7 +157,10 @@ public final class DatasetFolder {
     }
   }
 
-  /** A loader would take an example's empty folder for a track. Others may be in use. */
+  /**
+   * Removes an example's empty folder, which a data loader would mistake for a track. Top-level
+   * folders stay, because other workers may be writing to them.
+   */
   private void removeIfEmpty(Path folder) throws IOException {
     try {
       if (!root.toPath().equals(folder.getParent())) {
@@ -155,7 +171,7 @@ public final class DatasetFolder {
     }
   }
 
-  private void storing(Retries.Step step) {
+  private void withRetries(Retries.Step step) {
     try {
       Retries.STANDARD.run(step);
     } catch (IOException e) {

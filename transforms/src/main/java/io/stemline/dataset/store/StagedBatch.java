@@ -53,7 +53,7 @@ final class StagedBatch {
     try (TableWriter<ExampleRow> rows = Table.INDEX.create(index);
         TarArchiveOutputStream tar = sharded ? createShard(batch) : null) {
       for (RemixPlan plan : batch.blends()) {
-        String path = batch.placeOf(recipe, plan.example());
+        String path = batch.pathOf(recipe, plan.example());
         rows.write(
             builder.build(
                 plan, path, tar == null ? inFolder(path) : inTar(tar, plan.example().key())));
@@ -89,7 +89,7 @@ tar.closeArchiveEntry();
 }
 
 private TarArchiveOutputStream createShard(Batch batch) throws IOException {
-OutputStream file = create(batch.placeOf(recipe, batch.blends().get(0).example()));
+OutputStream file = create(batch.pathOf(recipe, batch.blends().get(0).example()));
 // The library writes 512 bytes at a time, so the file needs a buffer.
 var tar = new TarArchiveOutputStream(new BufferedOutputStream(file, BUFFER_BYTES), "US-ASCII");
 tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_STAR);

@@ -1,5 +1,6 @@
 /**
- * A dataset's files: shards or folders, the index, the card, and the notes by which a run resumes.
+ * Writes a dataset's files: shards or folders, the index, the card, and the batch records that
+ * let a run resume.
  */
 @Internal
 @NullMarked

@@ -76,7 +76,7 @@ class RecipeFileTest {
           splits: {test: 0.6, validation: 0.6}                | more than 1
           stems: {a: [b]}, filters: {min_active_share: {c: 1}} | names c, but the stems are [a]
           seed: 1, seed: 2                                    | repeats a key
-          submix: gone.yaml                                   | gone.yaml, which is no file
+          submix: gone.yaml                                   | gone.yaml, which is not a file
           submix: recipe.yaml                                 | must be a "Mixing key"
           """)
   void aFaultIsNamed(String keys, String message) {
