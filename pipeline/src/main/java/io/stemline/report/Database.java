@@ -43,9 +43,7 @@ public final class Database implements Closeable {
     }
   }
 
-  /**
-   * Runs a statement. Always pass user-supplied text in {@code values}, one for each {@code ?}.
-   */
+  /** Runs a statement. Always pass user-supplied text in {@code values}, one for each {@code ?}. */
   void execute(String sql, Object... values) throws IOException {
     try (PreparedStatement statement = prepare(sql, values)) {
       statement.execute();
@@ -54,9 +52,7 @@ public final class Database implements Closeable {
     }
   }
 
-  /**
-   * Runs a query and returns its rows as records, matching columns to components by name.
-   */
+  /** Runs a query and returns its rows as records, matching columns to components by name. */
   public <T> List<T> query(Class<T> type, String sql, Object... values) throws IOException {
     try (PreparedStatement statement = prepare(sql, values);
         ResultSet result = statement.executeQuery()) {
@@ -67,7 +63,7 @@ public final class Database implements Closeable {
         for (int i = 1; i <= columns.getColumnCount(); i++) {
           Object value = result.getObject(i);
           String name = columns.getColumnLabel(i);
-row.put(name, value instanceof java.sql.Array list ? list.getArray() : value);
+          row.put(name, value instanceof java.sql.Array list ? list.getArray() : value);
         }
         rows.add(Json.MAPPER.convertValue(row, type));
       }

@@ -8,9 +8,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * Queries that need no reference stems: counts, failures, suspect tracks and drift.
- */
+/** Queries that need no reference stems: counts, failures, suspect tracks and drift. */
 record HealthQueries(Database database) {
   private static final int EXAMPLES = 5;
 
@@ -70,7 +68,7 @@ record HealthQueries(Database database) {
     List<Report.Drift> drift = new ArrayList<>();
     for (ModelResults entry : past) {
       String sql =
-"""
+          """
               SELECT model, stem, ? AS since, avg(was.energy_share) AS share_before,
                 avg(now.energy_share) AS share_now, median(was.rms_db) AS rms_db_before,
                 median(now.rms_db) AS rms_db_now,
@@ -80,8 +78,8 @@ record HealthQueries(Database database) {
               FULL JOIN (FROM past_stems WHERE model = ?) AS was USING (model, track_id, stem)
               GROUP BY 1, 2 ORDER BY stem <> 'vocals', stem
               """;
-String label = entry.label();
-drift.addAll(database.query(Report.Drift.class, sql, entry.latestRunId(), label, label));
+      String label = entry.label();
+      drift.addAll(database.query(Report.Drift.class, sql, entry.latestRunId(), label, label));
     }
     return drift;
   }

@@ -6,9 +6,10 @@ import java.util.List;
 
 /**
  * One model's results in one output folder.
+ *
  * @param label the model's unique name in the report
- * @param runs newest first: any partial runs (samples and retries), then the full run that they
- * add to
+ * @param runs newest first: any partial runs (samples and retries), then the full run that they add
+ *     to
  */
 public record ModelResults(String label, OutputLayout output, String modelId, List<RunFile> runs) {
   String latestRunId() {

@@ -7,12 +7,9 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Uses the leaderboard to pick the best model, and to apply the SDR and baseline checks.
- */
+/** Uses the leaderboard to pick the best model, and to apply the SDR and baseline checks. */
 record QualityGate(
     Database database, List<Report.Model> models, List<Report.Standing> leaderboard) {
   private record Change(
@@ -41,24 +38,29 @@ record QualityGate(
     }
     Report.Standing best = fastEnough.get(0);
     boolean sameTracks = true;
-for (Report.Standing other : fastEnough) {
-sameTracks &= haveSameTracks(best, other);
-}
+    for (Report.Standing other : fastEnough) {
+      sameTracks &= haveSameTracks(best, other);
+    }
     String limit = maxRtf == null ? "" : " within an rtf of " + maxRtf;
-String warning = sameTracks ? "" : " The models were not scored on the same tracks.";
-String format = "The best model for %s%s is %s, with an SDR of %.2f dB.%s";
-return new Report.Pick(stem, best.model(), text(format, stem, limit, best.model(), best.sdrMedian(), warning));
-}
+    String warning = sameTracks ? "" : " The models were not scored on the same tracks.";
+    String format = "The best model for %s%s is %s, with an SDR of %.2f dB.%s";
+    return new Report.Pick(
+        stem, best.model(), text(format, stem, limit, best.model(), best.sdrMedian(), warning));
+  }
 
-private boolean haveSameTracks(Report.Standing a, Report.Standing b) throws IOException {
-String scored = "(FROM stems WHERE model = ? AND stem = ? AND sdr_median IS NOT NULL)";
-String onlyInA = "SELECT model FROM %1$s ANTI JOIN %1$s USING (track_id) LIMIT 1".formatted(scored);
-return a.tracks() == b.tracks() && database.query(ModelName.class, onlyInA, a.model(), a.stem(), b.model(), b.stem()).isEmpty();
-}
+  private boolean haveSameTracks(Report.Standing a, Report.Standing b) throws IOException {
+    String scored = "(FROM stems WHERE model = ? AND stem = ? AND sdr_median IS NOT NULL)";
+    String onlyInA =
+        "SELECT model FROM %1$s ANTI JOIN %1$s USING (track_id) LIMIT 1".formatted(scored);
+    return a.tracks() == b.tracks()
+        && database
+            .query(ModelName.class, onlyInA, a.model(), a.stem(), b.model(), b.stem())
+            .isEmpty();
+  }
 
   /**
-   * Applies {@code --min-sdr}. A model also fails if it produces the stem but has no score for
-   * it, or if at least as many of its tracks failed as were scored.
+   * Applies {@code --min-sdr}. A model also fails if it produces the stem but has no score for it,
+   * or if at least as many of its tracks failed as were scored.
    */
   List<Report.Check> checkMinSdr(String stem, double minDb) throws IOException {
     List<Report.Check> checks = new ArrayList<>();
@@ -90,8 +92,8 @@ return a.tracks() == b.tracks() && database.query(ModelName.class, onlyInA, a.mo
   }
 
   /**
-   * Applies {@code --baseline}, on the tracks that both runs have. The results {@code base} must
-   * be loaded in the table {@code base_stems}.
+   * Applies {@code --baseline}, on the tracks that both runs have. The results {@code base} must be
+   * loaded in the table {@code base_stems}.
    */
   List<Report.Check> checkBaseline(List<ModelResults> base, double toleranceDb) throws IOException {
     List<Change> changes =
@@ -110,8 +112,7 @@ return a.tracks() == b.tracks() && database.query(ModelName.class, onlyInA, a.mo
     changes.forEach(change -> checks.add(checkChange(change, toleranceDb)));
     for (ModelResults entry : base) {
       if (changes.stream().noneMatch(change -> change.model().equals(entry.label()))) {
-        checks.add(
-            failure("%s: the baseline scored none of its tracks", entry.label()));
+        checks.add(failure("%s: the baseline scored none of its tracks", entry.label()));
       }
     }
     return checks;
@@ -129,24 +130,24 @@ return a.tracks() == b.tracks() && database.query(ModelName.class, onlyInA, a.mo
         text("%s: SDR %.2f dB, baseline %.2f dB, tolerance %s dB", name, now, before, toleranceDb));
   }
 
-  /**
-   * Returns the leaderboard rows for a stem, best first.
-   */
+  /** Returns the leaderboard rows for a stem, best first. */
   private List<Report.Standing> standings(String stem) {
     List<String> names = List.of(stem, StemNames.canonicalName(stem));
-return leaderboard.stream().filter(each -> names.contains(each.stem())).toList();
+    return leaderboard.stream().filter(each -> names.contains(each.stem())).toList();
   }
 
   private String scoredStems() {
     List<String> stems = leaderboard.stream().map(Report.Standing::stem).distinct().toList();
-return stems.isEmpty() ? "these runs have no scores; run 'stemline evaluate' to get them" : "the stems with scores are " + String.join(", ", stems);
+    return stems.isEmpty()
+        ? "these runs have no scores; run 'stemline evaluate' to get them"
+        : "the stems with scores are " + String.join(", ", stems);
   }
 
   private static Report.Check failure(String format, Object... values) {
-return new Report.Check(false, text(format, values));
-}
+    return new Report.Check(false, text(format, values));
+  }
 
-private static String text(String format, @Nullable Object... values) {
+  private static String text(String format, @Nullable Object... values) {
     return String.format(Locale.ROOT, format, values);
   }
 }

@@ -3,15 +3,12 @@ package io.stemline.report;
 import java.io.IOException;
 import java.util.List;
 
-/**
- * Queries on the scores: the leaderboard, the worst and typical tracks, and the SDR histogram.
- */
+/** Queries on the scores: the leaderboard, the worst and typical tracks, and the SDR histogram. */
 public record QualityQueries(Database database) {
   private static final int WORST = 5;
 
   /**
-   * Each scored stem, with the difference between its SDR and its model's median SDR for that
-   * stem.
+   * Each scored stem, with the difference between its SDR and its model's median SDR for that stem.
    */
   private static final String GAPS =
       """
@@ -23,8 +20,8 @@ public record QualityQueries(Database database) {
       """;
 
   /**
-   * A histogram bin: the tracks whose median SDR rounds down to {@code db}. The first and last
-   * bins also count all values beyond them.
+   * A histogram bin: the tracks whose median SDR rounds down to {@code db}. The first and last bins
+   * also count all values beyond them.
    */
   public record Bin(String model, String stem, int db, long tracks) {}
 
@@ -58,9 +55,7 @@ public record QualityQueries(Database database) {
         WORST);
   }
 
-  /**
-   * For each model, the tracks closest to its median SDRs. Without scores, any finished tracks.
-   */
+  /** For each model, the tracks closest to its median SDRs. Without scores, any finished tracks. */
   public List<Report.Track> typical(int count) throws IOException {
     return database.query(
         Report.Track.class,

@@ -22,9 +22,7 @@ public record Report(
     List<Check> checks) {
   static final int FORMAT_VERSION = 1;
 
-  /**
-   * A run that the report covers. Its throughput excludes tracks that it skipped.
-   */
+  /** A run that the report covers. Its throughput excludes tracks that it skipped. */
   public record RunLine(
       String runId,
       String output,
@@ -34,9 +32,10 @@ public record Report(
 
   /**
    * One model's track counts and speed.
+   *
    * @param done the number of tracks whose status is ok or skipped
    * @param rtf the real-time factor: wall time divided by audio duration; null for another tool's
-   * stems
+   *     stems
    */
   public record Model(
       String model, long done, long failed, long warned, double audioS, @Nullable Double rtf) {}
@@ -57,23 +56,18 @@ public record Report(
       @Nullable Double siSdr,
       @Nullable Double rtf) {}
 
-  /**
-   * A track, and the stem for which it was selected.
-   */
+  /** A track, and the stem for which it was selected. */
   public record Track(String model, String trackId, String stem, @Nullable Double sdrMedian) {}
 
-  /**
-   * One model's failed tracks that have the same error code.
-   */
+  /** One model's failed tracks that have the same error code. */
   public record Failures(String model, String code, long tracks, String example, String remedy) {}
 
-  /**
-   * The tracks with one kind of suspect result, and the IDs of the first few.
-   */
+  /** The tracks with one kind of suspect result, and the IDs of the first few. */
   public record Suspects(String model, String kind, long tracks, List<String> examples) {}
 
   /**
    * A stem's energy fraction and level, now and in an earlier run.
+   *
    * @param moved the number of tracks in both runs whose level changed by more than 1 dB
    */
   public record Drift(
@@ -86,14 +80,10 @@ public record Report(
       @Nullable Double rmsDbNow,
       long moved) {}
 
-  /**
-   * The best model for a stem. {@code model} is null if no model is fast enough.
-   */
+  /** The best model for a stem. {@code model} is null if no model is fast enough. */
   public record Pick(String stem, @Nullable String model, String text) {}
 
-  /**
-   * The result of a {@code --min-sdr} or {@code --baseline} check.
-   */
+  /** The result of a {@code --min-sdr} or {@code --baseline} check. */
   public record Check(boolean passed, String text) {}
 
   public boolean passes() {

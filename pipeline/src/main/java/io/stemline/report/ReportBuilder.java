@@ -9,9 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/**
- * Loads the tables of the requested runs into DuckDB, and builds a report from them.
- */
+/** Loads the tables of the requested runs into DuckDB, and builds a report from them. */
 public final class ReportBuilder implements Closeable {
   private final ReportRequest request;
   private final RunHistory history;
@@ -19,9 +17,7 @@ public final class ReportBuilder implements Closeable {
   private final Database database;
   private final TableLoader loader;
 
-  /**
-   * Finds the runs. {@link #report} reads their rows, and may be called only once.
-   */
+  /** Finds the runs. {@link #report} reads their rows, and may be called only once. */
   public ReportBuilder(ReportRequest request, Storage storage, Path scratch) throws IOException {
     this.request = request;
     this.history = new RunHistory(storage, request);
@@ -85,6 +81,10 @@ public final class ReportBuilder implements Closeable {
 
   private static Stream<Report.RunLine> runsOf(ModelResults entry) {
     String output = entry.output().root().uri();
-return entry.runs().stream().map(run -> new Report.RunLine(run.runId(), output, run.command(), run.finishedAt(), run.throughput()));
+    return entry.runs().stream()
+        .map(
+            run ->
+                new Report.RunLine(
+                    run.runId(), output, run.command(), run.finishedAt(), run.throughput()));
   }
 }

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The runs that a report covers, and the checks that it applies.
+ *
  * @param runIds empty to use each model's latest run
  * @param modelIds empty to include all models
  * @param minSdrDb the minimum median SDR, by stem

@@ -22,14 +22,10 @@ import java.util.stream.Stream;
  * Reads the run files of output folders, and selects the runs that make up each model's results.
  */
 final class RunHistory {
-  /**
-   * Runs beyond this many are read only if the request names them.
-   */
+  /** Runs beyond this many are read only if the request names them. */
   private static final int RECENT_RUNS = 400;
 
-  /**
-   * Each output's runs, newest first.
-   */
+  /** Each output's runs, newest first. */
   private final Map<OutputLayout, List<RunFile>> runs = new LinkedHashMap<>();
 
   private final boolean runsAreNamed;
@@ -61,29 +57,32 @@ final class RunHistory {
     }
   }
 
-  /**
-   * Returns the results that a request covers, each with a unique label.
-   */
+  /** Returns the results that a request covers, each with a unique label. */
   List<ModelResults> select(ReportRequest request) {
     List<ModelResults> all = new ArrayList<>();
     if (request.runIds().isEmpty()) {
-      runs.forEach((output, files) -> files.stream().flatMap(RunHistory::modelsOf).distinct().forEach(model -> all.add(results(output, model, files))));
+      runs.forEach(
+          (output, files) ->
+              files.stream()
+                  .flatMap(RunHistory::modelsOf)
+                  .distinct()
+                  .forEach(model -> all.add(results(output, model, files))));
     }
     request.runIds().stream().distinct().forEach(id -> all.addAll(ofRun(id)));
     List<String> available = all.stream().map(ModelResults::modelId).distinct().toList();
-for (String model : request.modelIds()) {
-if (!available.contains(model)) {
-throw new UsageException("--model is %s, but these runs have %s.".formatted(model, available));
-}
-}
+    for (String model : request.modelIds()) {
+      if (!available.contains(model)) {
+        throw new UsageException(
+            "--model is %s, but these runs have %s.".formatted(model, available));
+      }
+    }
     all.removeIf(
-        results -> !request.modelIds().isEmpty() && !request.modelIds().contains(results.modelId()));
+        results ->
+            !request.modelIds().isEmpty() && !request.modelIds().contains(results.modelId()));
     return all.stream().map(results -> results.withLabel(label(results, all))).toList();
   }
 
-  /**
-   * Returns the results of a run's models, as they were when that run finished.
-   */
+  /** Returns the results of a run's models, as they were when that run finished. */
   List<ModelResults> ofRun(String runId) {
     for (Map.Entry<OutputLayout, List<RunFile>> output : runs.entrySet()) {
       List<RunFile> upTo =
@@ -97,29 +96,32 @@ throw new UsageException("--model is %s, but these runs have %s.".formatted(mode
             .formatted(runId, runs.keySet().stream().map(OutputLayout::root).toList()));
   }
 
-  /**
-   * Returns the same model's results from before the entry's runs, if there are any.
-   */
+  /** Returns the same model's results from before the entry's runs, if there are any. */
   Optional<ModelResults> previousResults(ModelResults results) {
     String oldest = results.runs().get(results.runs().size() - 1).runId();
     List<RunFile> earlier =
         Objects.requireNonNull(runs.get(results.output())).stream()
             .filter(run -> run.runId().compareTo(oldest) < 0)
             .toList();
-    return Optional.of(results(results.output(), results.modelId(), earlier).withLabel(results.label()))
+    return Optional.of(
+            results(results.output(), results.modelId(), earlier).withLabel(results.label()))
         .filter(found -> !found.runs().isEmpty());
   }
 
   /**
    * Returns the results in run {@code runId} to compare each entry with, under the entry's label.
-   * Normally these are the same model's results. If that run had only one model, which has not
-   * run since, every entry is compared with that model.
+   * Normally these are the same model's results. If that run had only one model, which has not run
+   * since, every entry is compared with that model.
    */
   List<ModelResults> baselinesFor(List<ModelResults> entries, String runId) {
     List<ModelResults> baselines = ofRun(runId);
     // Skip models that have not run since, because their results cannot have changed.
     List<ModelResults> others = new ArrayList<>(entries);
-others.removeIf(now -> runsAreNamed ? now.latestRunId().equals(runId) : now.latestRunId().compareTo(runId) <= 0);
+    others.removeIf(
+        now ->
+            runsAreNamed
+                ? now.latestRunId().equals(runId)
+                : now.latestRunId().compareTo(runId) <= 0);
     boolean replaced =
         baselines.size() == 1
             && others.stream().noneMatch(now -> now.modelId().equals(baselines.get(0).modelId()));
@@ -135,7 +137,8 @@ others.removeIf(now -> runsAreNamed ? now.latestRunId().equals(runId) : now.late
     return found;
   }
 
-  private static ModelResults results(OutputLayout output, String model, List<RunFile> newestFirst) {
+  private static ModelResults results(
+      OutputLayout output, String model, List<RunFile> newestFirst) {
     List<RunFile> layers = new ArrayList<>();
     String settings = null;
     for (RunFile run : newestFirst) {
@@ -173,7 +176,9 @@ others.removeIf(now -> runsAreNamed ? now.latestRunId().equals(runId) : now.late
         List.of(each -> each.output().root().name(), ModelResults::latestRunId);
     String suffix =
         suffixes.stream()
-            .filter(candidate -> sameModel.stream().map(candidate).distinct().count() == sameModel.size())
+            .filter(
+                candidate ->
+                    sameModel.stream().map(candidate).distinct().count() == sameModel.size())
             .findFirst()
             .map(candidate -> candidate.apply(results))
             .orElse(results.output().root().uri());

@@ -21,13 +21,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/**
- * Loads the columns that a report needs from the runs' Parquet files into DuckDB.
- */
+/** Loads the columns that a report needs from the runs' Parquet files into DuckDB. */
 final class TableLoader {
-  /**
-   * Excludes the two kinds of failed row that can have the same ID as a finished track.
-   */
+  /** Excludes the two kinds of failed row that can have the same ID as a finished track. */
   private static final String HAS_UNIQUE_ID =
       "coalesce(error_code, '') NOT IN ('DUPLICATE_ID', 'BAD_MANIFEST_ROW')";
 
@@ -49,9 +45,7 @@ final class TableLoader {
     this.scratch = scratch;
   }
 
-  /**
-   * Creates the tables {@code <prefix>tracks} and {@code <prefix>stems}.
-   */
+  /** Creates the tables {@code <prefix>tracks} and {@code <prefix>stems}. */
   void load(String prefix, List<ModelResults> entries) throws IOException {
     database.execute(
         """
@@ -74,8 +68,11 @@ final class TableLoader {
           insert(prefix, entry, layer);
         } catch (IOException e) {
           String runId = entry.runs().get(layer).runId();
-String reason = Exceptions.describe(Exceptions.rootCause(e));
-throw new JobException("Cannot read the tables of run %s in %s: %s.".formatted(runId, entry.output().root(), reason), e);
+          String reason = Exceptions.describe(Exceptions.rootCause(e));
+          throw new JobException(
+              "Cannot read the tables of run %s in %s: %s."
+                  .formatted(runId, entry.output().root(), reason),
+              e);
         }
       }
     }
@@ -139,10 +136,7 @@ throw new JobException("Cannot read the tables of run %s in %s: %s.".formatted(r
         String canonical = StemNames.canonicalName(name);
         if (!canonical.equals(name) && Collections.frequency(canonicalNames, canonical) == 1) {
           String update = "UPDATE %s SET stem = ? WHERE model = ? AND stem = ?".formatted(table);
-database.execute(update,
-              canonical,
-              model.model(),
-              name);
+          database.execute(update, canonical, model.model(), name);
         }
       }
     }

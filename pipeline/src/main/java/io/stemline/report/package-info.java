@@ -1,6 +1,4 @@
-/**
- * Queries the metrics tables of finished runs with DuckDB, to rank models and list problems.
- */
+/** Queries the metrics tables of finished runs with DuckDB, to rank models and list problems. */
 @Internal
 @NullMarked
 package io.stemline.report;

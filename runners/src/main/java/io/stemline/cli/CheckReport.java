@@ -4,9 +4,7 @@ import io.stemline.scoring.StemCheck;
 import io.stemline.scoring.check.ModelCheck;
 import java.util.List;
 
-/**
- * Formats the output of {@code models check}.
- */
+/** Formats the output of {@code models check}. */
 final class CheckReport {
   private CheckReport() {}
 

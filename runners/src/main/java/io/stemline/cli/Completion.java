@@ -12,9 +12,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/**
- * Writes the Bash completion script for the release archive. The build runs this class.
- */
+/** Writes the Bash completion script for the release archive. The build runs this class. */
 final class Completion {
   private Completion() {}
 

@@ -72,7 +72,7 @@ final class DoctorCommand implements Callable<Integer> {
     DeviceChoice choice = DeviceChoice.parse(device);
     String libraryRemedy =
         "Build on this machine with the libraries listed in docs/install.md, and allow programs"
-+ " to run from $TMPDIR and ~/.javacpp.";
+            + " to run from $TMPDIR and ~/.javacpp.";
     check("java", DoctorCommand::java, "Install a JDK 17.");
     check("ffmpeg", () -> ok(FfmpegVersion.version()), libraryRemedy);
     check("onnxruntime", () -> ok(OnnxRuntime.version()), libraryRemedy);
@@ -84,12 +84,12 @@ final class DoctorCommand implements Callable<Integer> {
       out.print(Json.pretty(Map.of("findings", findings)));
     } else {
       for (Finding found : findings) {
-String state = found.state().name().toLowerCase(Locale.ROOT);
-out.printf("%-4s  %-11s  %s%n", state, found.check(), found.detail());
-}
+        String state = found.state().name().toLowerCase(Locale.ROOT);
+        out.printf("%-4s  %-11s  %s%n", state, found.check(), found.detail());
+      }
     }
     boolean failed = findings.stream().anyMatch(found -> found.state() == State.FAIL);
-return failed ? ExitStatus.FAILED : ExitStatus.DONE;
+    return failed ? ExitStatus.FAILED : ExitStatus.DONE;
   }
 
   private void check(String name, Callable<Map.Entry<State, String>> check, String remedy) {
@@ -147,7 +147,8 @@ return failed ? ExitStatus.FAILED : ExitStatus.DONE;
     FileStore store = Files.getFileStore(root);
     String found = "%s has %,d MB free".formatted(root, store.getUsableSpace() / 1_000_000);
     if (store.type().equals("tmpfs")) {
-      return Map.entry(State.NOTE, found + ", but is in RAM (tmpfs); use --scratch for long tracks");
+      return Map.entry(
+          State.NOTE, found + ", but is in RAM (tmpfs); use --scratch for long tracks");
     }
     return store.getUsableSpace() < HOUR_BYTES
         ? Map.entry(State.NOTE, found + ", and an hour of audio needs 4 GB; use --scratch")

@@ -9,9 +9,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * Prints the planned action for each input of a dry run, and then the totals.
- */
+/** Prints the planned action for each input of a dry run, and then the totals. */
 final class DryRunReport {
   private final PrintWriter out;
   private final boolean json;
@@ -28,8 +26,8 @@ final class DryRunReport {
     String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
     counts.merge(row.action(), 1L, Long::sum);
     String id = (severalModels ? row.modelId() + "/" : "") + row.trackId();
-String line = "%-8s  %s  (%s)".formatted(row.action(), id, row.reason());
-out.print(json ? separator + Json.line(row) : Summary.printable(line) + "\n");
+    String line = "%-8s  %s  (%s)".formatted(row.action(), id, row.reason());
+    out.print(json ? separator + Json.line(row) : Summary.printable(line) + "\n");
   }
 
   void end() {

@@ -8,9 +8,7 @@ import java.util.Optional;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.ParameterException;
 
-/**
- * The exit statuses, and the error message that is printed for each kind of failure.
- */
+/** The exit statuses, and the error message that is printed for each kind of failure. */
 final class ExitStatus {
   static final int DONE = 0;
   static final int FAILED = 1;

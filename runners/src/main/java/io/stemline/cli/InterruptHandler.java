@@ -8,13 +8,10 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Turns Ctrl-C and SIGTERM into a thread interrupt. By default Java runs shutdown hooks
- * immediately, and ONNX Runtime's hook would free native memory that other threads are still
- * using.
+ * immediately, and ONNX Runtime's hook would free native memory that other threads are still using.
  */
 final class InterruptHandler {
-  /**
-   * The process halts when this period ends, or on a second signal.
-   */
+  /** The process halts when this period ends, or on a second signal. */
   private static final Duration GRACE = Duration.ofSeconds(8);
 
   private static final AtomicBoolean RECEIVED = new AtomicBoolean();

@@ -59,9 +59,9 @@ public final class Main {
   }
 
   /**
-   * Runs a command inside Flink's JobManager, where {@code System.exit} would stop the
-   * JobManager. A failure is therefore thrown. The JobManager shows the exception's message, and
-   * uses its cause to recognize that a job resubmitted after a restart has already finished.
+   * Runs a command inside Flink's JobManager, where {@code System.exit} would stop the JobManager.
+   * A failure is therefore thrown. The JobManager shows the exception's message, and uses its cause
+   * to recognize that a job resubmitted after a restart has already finished.
    */
   static void runInJobManager(String... args) {
     StringWriter err = new StringWriter();

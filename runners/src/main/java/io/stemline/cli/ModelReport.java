@@ -14,15 +14,11 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Formats the output of the {@code models} commands.
- */
+/** Formats the output of the {@code models} commands. */
 final class ModelReport {
   private ModelReport() {}
 
-  /**
-   * Lists the models in two tables, because one would be wider than a terminal.
-   */
+  /** Lists the models in two tables, because one would be wider than a terminal. */
   static String list(List<ModelInfo> models) {
     List<List<String>> overview = new ArrayList<>();
     List<List<String>> licences = new ArrayList<>();
@@ -33,14 +29,16 @@ final class ModelReport {
       String name =
           model.name() + (model.origin() == Model.Origin.ADDED ? "@" + model.revision() : "");
       String size = size(model.megabytes());
-String cached = model.cached() ? "yes" : "no";
-overview.add(List.of(name, model.family(), size, cached, checked(model), joined(model.stems())));
+      String cached = model.cached() ? "yes" : "no";
+      overview.add(
+          List.of(name, model.family(), size, cached, checked(model), joined(model.stems())));
       ModelDescriptor.PublishedSdr sdr = model.publishedSdr();
       if (sdr != null && !sources.contains(sdr.source())) {
         sources.add(sdr.source());
       }
-      String scores = sdr == null ? "-" : scores(sdr) + " [" + (sources.indexOf(sdr.source()) + 1) + "]";
-licences.add(List.of(name, licence(model), scores));
+      String scores =
+          sdr == null ? "-" : scores(sdr) + " [" + (sources.indexOf(sdr.source()) + 1) + "]";
+      licences.add(List.of(name, licence(model), scores));
     }
     StringBuilder text =
         new StringBuilder(TextTable.aligned(overview) + "\n" + TextTable.aligned(licences) + "\n");
@@ -61,15 +59,17 @@ licences.add(List.of(name, licence(model), scores));
     if (model.revisions().size() > 1) {
       rows.add(List.of("revisions", joined(model.revisions())));
     }
-    String rest = descriptor.rest() == null ? "" : "; " + descriptor.rest() + " is the residual stem";
+    String rest =
+        descriptor.rest() == null ? "" : "; " + descriptor.rest() + " is the residual stem";
     rows.add(List.of("stems", joined(model.stems()) + rest));
     rows.add(List.of("family", family(descriptor)));
     String label = "host";
-for (Map.Entry<String, Object> setting : descriptor.host().entrySet()) {
-String value = setting.getValue() instanceof String text ? text : Json.line(setting.getValue());
-rows.add(List.of(label, setting.getKey() + "=" + value));
-label = "";
-}
+    for (Map.Entry<String, Object> setting : descriptor.host().entrySet()) {
+      String value =
+          setting.getValue() instanceof String text ? text : Json.line(setting.getValue());
+      rows.add(List.of(label, setting.getKey() + "=" + value));
+      label = "";
+    }
     for (ModelDescriptor.Member member : descriptor.members()) {
       rows.add(List.of("member", member.model() + " " + member.weights()));
     }
@@ -139,7 +139,9 @@ label = "";
   }
 
   private static String scores(ModelDescriptor.PublishedSdr sdr) {
-    return sdr.db().entrySet().stream().map(score -> "%s %.2f".formatted(score.getKey(), score.getValue())).collect(Collectors.joining(", "));
+    return sdr.db().entrySet().stream()
+        .map(score -> "%s %.2f".formatted(score.getKey(), score.getValue()))
+        .collect(Collectors.joining(", "));
   }
 
   private static String size(@Nullable Double megabytes) {

@@ -36,14 +36,11 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/**
- * The {@code models} command and its subcommands.
- */
+/** The {@code models} command and its subcommands. */
 @Command(
     name = "models",
     synopsisSubcommandLabel = "COMMAND",
-    description =
-        "Lists, downloads, checks, adds and removes models in STEMLINE_HOME.",
+    description = "Lists, downloads, checks, adds and removes models in STEMLINE_HOME.",
     footer = {
       "",
       "Examples:",
@@ -105,7 +102,8 @@ final class ModelsCommand {
     StorageSettings settings = storageOptions.settings();
     try (StorageSettings.Lease unused = settings.lease();
         ProgressDisplay display = ProgressDisplay.on(err())) {
-      Registry registry = new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
+      Registry registry =
+          new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
       Model model = registry.models().find(name);
       ModelDownloader downloader = new ModelDownloader(registry, display::download);
       if (supplied.isEmpty()) {
@@ -131,7 +129,8 @@ final class ModelsCommand {
     StorageSettings settings = storageOptions.settings();
     try (StorageSettings.Lease unused = settings.lease();
         ProgressDisplay display = ProgressDisplay.on(err())) {
-      Registry registry = new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
+      Registry registry =
+          new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
       Model model = registry.models().find(name);
       List<String> wanted = StemPlan.of(model.descriptor()).needed(model.descriptor().stems());
       EngineSpec engine =
@@ -171,8 +170,7 @@ final class ModelsCommand {
 
   @Command(
       name = "remove",
-      description =
-          "Removes an added model or revision, or any other model's cached files.")
+      description = "Removes an added model or revision, or any other model's cached files.")
   void remove(@Parameters(paramLabel = "MODEL", description = MODEL) String name) {
     out().print(ModelReport.removed(name, ModelRemoval.of(name, local())));
   }

@@ -5,9 +5,7 @@ import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.function.LongSupplier;
 
-/**
- * Shows progress on stderr: a progress bar on a terminal, and otherwise an occasional line.
- */
+/** Shows progress on stderr: a progress bar on a terminal, and otherwise an occasional line. */
 final class ProgressDisplay implements AutoCloseable {
   private static final Duration MIN_INTERVAL = Duration.ofSeconds(2);
   private static final Duration MAX_INTERVAL = Duration.ofMinutes(1);
@@ -29,22 +27,18 @@ final class ProgressDisplay implements AutoCloseable {
     this.shownAt = nanoClock.getAsLong();
   }
 
-  /**
-   * Java cannot detect whether stderr is a terminal, so the launcher sets a system property.
-   */
+  /** Java cannot detect whether stderr is a terminal, so the launcher sets a system property. */
   static ProgressDisplay on(PrintWriter err) {
     return new ProgressDisplay(err, Boolean.getBoolean("stemline.terminal"), System::nanoTime);
   }
 
   void download(String what, long bytes, long totalBytes) {
     String of = totalBytes > 0 ? " of %d".formatted(totalBytes / 1_000_000) : "";
-double fraction = totalBytes > 0 ? (double) bytes / totalBytes : 0;
-show(fraction, "fetching %s: %d%s MB".formatted(what, bytes / 1_000_000, of));
+    double fraction = totalBytes > 0 ? (double) bytes / totalBytes : 0;
+    show(fraction, "fetching %s: %d%s MB".formatted(what, bytes / 1_000_000, of));
   }
 
-  /**
-   * Prints a line that the progress bar does not overwrite.
-   */
+  /** Prints a line that the progress bar does not overwrite. */
   void say(String line) {
     close();
     err.println(line);
@@ -74,14 +68,12 @@ show(fraction, "fetching %s: %d%s MB".formatted(what, bytes / 1_000_000, of));
     double elapsedS = (nanoClock.getAsLong() - workStartedAt) / 1e9;
     if (elapsedS >= 2 && fraction > 0 && fraction < 1) {
       String left = Summary.time(elapsedS * (1 - fraction) / fraction);
-text.append(", %.0fx, %s left".formatted(counts.audioS() / elapsedS, left));
+      text.append(", %.0fx, %s left".formatted(counts.audioS() / elapsedS, left));
     }
     show(fraction, text.toString());
   }
 
-  /**
-   * Erases the bar, so that the summary starts on a clean line.
-   */
+  /** Erases the bar, so that the summary starts on a clean line. */
   @Override
   public void close() {
     if (terminal && !shown.isEmpty()) {
@@ -100,7 +92,8 @@ text.append(", %.0fx, %s left".formatted(counts.audioS() / elapsedS, left));
       int filled = (int) (BAR_WIDTH * fraction);
       // With wrapping off, a line too long for the window still redraws in place.
       err.printf(
-          "\r\033[?7l[%s%s] %s\033[K\033[?7h", "#".repeat(filled), "-".repeat(BAR_WIDTH - filled), line);
+          "\r\033[?7l[%s%s] %s\033[K\033[?7h",
+          "#".repeat(filled), "-".repeat(BAR_WIDTH - filled), line);
     } else {
       err.println(line);
       // The interval grows, so that a short job reports early and a long job does not fill

@@ -25,9 +25,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/**
- * The {@code report} command.
- */
+/** The {@code report} command. */
 @Command(
     name = "report",
     mixinStandardHelpOptions = true,

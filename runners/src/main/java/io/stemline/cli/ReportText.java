@@ -4,9 +4,7 @@ import io.stemline.report.Report;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * Formats a report as text tables. Empty tables are omitted.
- */
+/** Formats a report as text tables. Empty tables are omitted. */
 final class ReportText {
   private ReportText() {}
 

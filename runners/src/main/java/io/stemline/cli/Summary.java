@@ -9,9 +9,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 
-/**
- * Formats the summary that is printed when a run finishes.
- */
+/** Formats the summary that is printed when a run finishes. */
 final class Summary {
   private Summary() {}
 
@@ -57,8 +55,7 @@ final class Summary {
     }
     if (counts.passedOver() > 0) {
       lines.add(
-          "Ignored %s: not media, or not matched."
-              .formatted(count(counts.passedOver(), "file")));
+          "Ignored %s: not media, or not matched.".formatted(count(counts.passedOver(), "file")));
     }
     if (counts.warned() > 0) {
       lines.add(
@@ -95,9 +92,7 @@ final class Summary {
             .collect(Collectors.joining(", ", "", "."));
   }
 
-  /**
-   * Formats a duration in its two largest units, such as "3 min 20 s".
-   */
+  /** Formats a duration in its two largest units, such as "3 min 20 s". */
   static String time(double seconds) {
     long rounded = Math.round(seconds);
     if (rounded < 60) {
@@ -112,9 +107,7 @@ final class Summary {
     return "%,d %s%s".formatted(number, noun, number == 1 ? "" : "s");
   }
 
-  /**
-   * Replaces control characters, which a file name may contain and a terminal would interpret.
-   */
+  /** Replaces control characters, which a file name may contain and a terminal would interpret. */
   static String printable(String text) {
     return text.replaceAll("\\p{Cc}", "?");
   }

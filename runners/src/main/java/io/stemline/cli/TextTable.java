@@ -9,13 +9,9 @@ import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A titled table with aligned columns. A table with no rows prints as an empty string.
- */
+/** A titled table with aligned columns. A table with no rows prints as an empty string. */
 final class TextTable<T> {
-  /**
-   * Extracts a column's value from a row.
-   */
+  /** Extracts a column's value from a row. */
   interface Cell<T> {
     @Nullable Object of(T row);
   }
@@ -31,9 +27,7 @@ final class TextTable<T> {
     this.lines = Stream.<List<String>>generate(ArrayList::new).limit(rows.size() + 1L).toList();
   }
 
-  /**
-   * Formats rows of left-aligned cells, with no title or indent.
-   */
+  /** Formats rows of left-aligned cells, with no title or indent. */
   static String aligned(List<List<String>> lines) {
     return aligned(lines, "", new BitSet());
   }
@@ -53,16 +47,12 @@ final class TextTable<T> {
     return text.toString();
   }
 
-  /**
-   * Adds a left-aligned column.
-   */
+  /** Adds a left-aligned column. */
   TextTable<T> text(String heading, Cell<T> cell) {
     return add(heading, "%s", cell);
   }
 
-  /**
-   * Adds a right-aligned column.
-   */
+  /** Adds a right-aligned column. */
   TextTable<T> value(String heading, Cell<T> cell) {
     return number(heading, "%s", cell);
   }
@@ -82,7 +72,7 @@ final class TextTable<T> {
     for (int i = 0; i < rows.size(); i++) {
       Object value = cell.of(rows.get(i));
       String text = value == null ? "-" : String.format(Locale.ROOT, format, value);
-lines.get(i + 1).add(Summary.printable(text));
+      lines.get(i + 1).add(Summary.printable(text));
     }
     return this;
   }

@@ -9,9 +9,7 @@ import java.util.Map;
 import java.util.Properties;
 import picocli.CommandLine.IVersionProvider;
 
-/**
- * The versions of Stemline and its main dependencies.
- */
+/** The versions of Stemline and its main dependencies. */
 final class Versions implements IVersionProvider {
   static Map<String, String> all() {
     Properties built = new Properties();

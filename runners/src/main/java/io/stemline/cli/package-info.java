@@ -1,6 +1,4 @@
-/**
- * The command line: its commands, their output, and their exit statuses.
- */
+/** The command line: its commands, their output, and their exit statuses. */
 @Internal
 @NullMarked
 package io.stemline.cli;

@@ -32,10 +32,14 @@ public final class AddOptions {
   @Option(
       names = "--rest",
       paramLabel = "STEM",
-      description = "The residual stem: the mixture minus the other stems. Default: other, or the last stem.")
+      description =
+          "The residual stem: the mixture minus the other stems. Default: other, or the last stem.")
   @Nullable String rest;
 
-  @Option(names = "--sample-rate", paramLabel = "HZ", description = "The model's input sample rate.")
+  @Option(
+      names = "--sample-rate",
+      paramLabel = "HZ",
+      description = "The model's input sample rate.")
   @Nullable Integer sampleRate;
 
   @Option(

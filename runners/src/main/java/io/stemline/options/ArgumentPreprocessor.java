@@ -1,6 +1,5 @@
 package io.stemline.options;
 
-import java.util.Map;
 import io.stemline.core.error.UsageException;
 import io.stemline.flink.FlinkJob;
 import java.util.ArrayDeque;
@@ -9,6 +8,7 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -19,21 +19,19 @@ import picocli.CommandLine.Model.OptionSpec;
 /**
  * Rewrites a command's arguments before picocli parses them. It adds the options from the {@code
  * --config} file, wraps Beam's options in {@code --beam}, and rejects an unknown option with a
- * spelling suggestion. <p>Picocli cannot do this alone. It does not know which of Beam's options
- * take a value, so it would read such a value as an input. Its default providers also cannot let
- * one option, such as {@code --flac}, override a different option in the file.
+ * spelling suggestion.
+ *
+ * <p>Picocli cannot do this alone. It does not know which of Beam's options take a value, so it
+ * would read such a value as an input. Its default providers also cannot let one option, such as
+ * {@code --flac}, override a different option in the file.
  */
 public final class ArgumentPreprocessor {
-  /**
-   * The hidden option that passes one of Beam's options through picocli.
-   */
+  /** The hidden option that passes one of Beam's options through picocli. */
   static final String BEAM = "--beam";
 
   private static final String CONFIG = "--config";
 
-  /**
-   * Groups of alternatives. One on the command line overrides its whole group in a config file.
-   */
+  /** Groups of alternatives. One on the command line overrides its whole group in a config file. */
   private static final List<Set<String>> ALTERNATIVES =
       List.of(
           Set.of("--format", "--flac", "--mp3"),
@@ -77,10 +75,12 @@ public final class ArgumentPreprocessor {
     }
     Set<String> known = parent.getSubcommands().keySet();
     String name = args.get(0);
-if (!known.contains(name)) {
-throw new UsageException("There is no command %s.%s The commands are %s.".formatted(name, SpellingSuggestion.hint(name, known), String.join(", ", known)));
-}
-return parent.getSubcommands().get(name);
+    if (!known.contains(name)) {
+      throw new UsageException(
+          "There is no command %s.%s The commands are %s."
+              .formatted(name, SpellingSuggestion.hint(name, known), String.join(", ", known)));
+    }
+    return parent.getSubcommands().get(name);
   }
 
   /**
@@ -91,8 +91,8 @@ return parent.getSubcommands().get(name);
     Set<String> overridden = new HashSet<>();
     later.forEach(arg -> overridden.addAll(alternatives(arg.split("=", 2)[0])));
     List<String> args = new ArrayList<>(earlier);
-args.removeIf(arg -> overridden.contains(arg.split("=", 2)[0]));
-args.addAll(later);
+    args.removeIf(arg -> overridden.contains(arg.split("=", 2)[0]));
+    args.addAll(later);
     new CommandLine(options)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setOverwrittenOptionsAllowed(true)
@@ -138,20 +138,21 @@ args.addAll(later);
       return;
     }
     boolean hasInputs = !inputs.isEmpty();
-    String unknownKey = file.replace("%", "%%") + " has a key for %s, but there is no such option.%s";
-for (Map.Entry<String, List<String>> entry : ConfigFile.read(file).entrySet()) {
-if (entry.getKey().equals("inputs")) {
-inputs.addAll(hasInputs ? List.of() : entry.getValue());
-continue;
-}
-String name = longName("--" + entry.getKey(), unknownKey);
-if (name.equals(CONFIG)) {
-throw new UsageException(file + " cannot name another config file.");
-}
-if (!given.contains(name)) {
-entry.getValue().forEach(value -> add(name, value));
-}
-}
+    String unknownKey =
+        file.replace("%", "%%") + " has a key for %s, but there is no such option.%s";
+    for (Map.Entry<String, List<String>> entry : ConfigFile.read(file).entrySet()) {
+      if (entry.getKey().equals("inputs")) {
+        inputs.addAll(hasInputs ? List.of() : entry.getValue());
+        continue;
+      }
+      String name = longName("--" + entry.getKey(), unknownKey);
+      if (name.equals(CONFIG)) {
+        throw new UsageException(file + " cannot name another config file.");
+      }
+      if (!given.contains(name)) {
+        entry.getValue().forEach(value -> add(name, value));
+      }
+    }
   }
 
   private void add(String name, @Nullable String value) {

@@ -15,9 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/**
- * Reads a {@code --config} file: YAML or JSON whose keys are the long names of options.
- */
+/** Reads a {@code --config} file: YAML or JSON whose keys are the long names of options. */
 final class ConfigFile {
   private ConfigFile() {}
 

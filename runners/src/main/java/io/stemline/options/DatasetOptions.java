@@ -9,9 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import picocli.CommandLine.Option;
 
-/**
- * The options of {@code dataset}: the recipe and the layout of the input stems.
- */
+/** The options of {@code dataset}: the recipe and the layout of the input stems. */
 public final class DatasetOptions {
   @Option(
       names = "--recipe",
@@ -31,9 +29,7 @@ public final class DatasetOptions {
     return new MultitrackGrouper(layout, true);
   }
 
-  /**
-   * Returns these options as arguments with absolute paths, for the run file.
-   */
+  /** Returns these options as arguments with absolute paths, for the run file. */
   public List<String> arguments() {
     return List.of(
         "--recipe=" + OptionValidation.location("--recipe", recipe),

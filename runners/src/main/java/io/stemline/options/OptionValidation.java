@@ -4,9 +4,7 @@ import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Validates option values. Each error message names the option and its valid values.
- */
+/** Validates option values. Each error message names the option and its valid values. */
 public final class OptionValidation {
   private OptionValidation() {}
 

@@ -12,9 +12,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/**
- * The options of {@code report}: which runs it covers, and which quality checks it applies.
- */
+/** The options of {@code report}: which runs it covers, and which quality checks it applies. */
 public final class ReportOptions {
   private static final double DEFAULT_TOLERANCE_DB = 0.1;
 
@@ -42,7 +40,8 @@ public final class ReportOptions {
   @Option(
       names = "--min-sdr",
       paramLabel = "STEM=DB",
-      description = "Exit with status 4 if a model's median SDR (signal-to-distortion ratio) for STEM is below DB. Repeatable.")
+      description =
+          "Exit with status 4 if a model's median SDR (signal-to-distortion ratio) for STEM is below DB. Repeatable.")
   List<String> minSdrs = new ArrayList<>();
 
   @Option(
@@ -87,7 +86,7 @@ public final class ReportOptions {
             "--min-sdr is " + minSdr + ", but must be STEM=DB, such as vocals=6.5.");
       }
       String[] pair = minSdr.split("=", 2);
-minSdrDb.merge(pair[0], Double.valueOf(pair[1]), Math::max);
+      minSdrDb.merge(pair[0], Double.valueOf(pair[1]), Math::max);
     }
     return new ReportRequest(
         outputs.stream()

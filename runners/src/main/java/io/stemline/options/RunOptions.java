@@ -42,8 +42,7 @@ public final class RunOptions {
   @Option(
       names = "--timeout",
       paramLabel = "SECONDS",
-      description =
-          "A track's time limit per minute of audio, excluding inference. Default: 1200.")
+      description = "A track's time limit per minute of audio, excluding inference. Default: 1200.")
   double timeoutS = RunPolicy.DEFAULT.timeoutS();
 
   @Option(
@@ -81,8 +80,8 @@ public final class RunOptions {
   }
 
   /**
-   * Returns the run policy. {@code retryFailed} is the ID of the run whose failed tracks to
-   * retry, or null.
+   * Returns the run policy. {@code retryFailed} is the ID of the run whose failed tracks to retry,
+   * or null.
    */
   public RunPolicy policy(@Nullable String retryFailed) {
     if (!(timeoutS > 0)) {
@@ -112,9 +111,7 @@ public final class RunOptions {
     return jobs;
   }
 
-  /**
-   * Returns the arguments to pass to Beam.
-   */
+  /** Returns the arguments to pass to Beam. */
   public List<String> beam() {
     OptionValidation.requireRange("--parallelism", parallelism, 1, 32_768);
     return parallelism == null

@@ -39,9 +39,7 @@ public final class ScoreOptions {
     return ArgumentPreprocessor.parseMerged(new ScoreOptions(), earlier, arguments());
   }
 
-  /**
-   * Returns the options that were given, as arguments with absolute paths.
-   */
+  /** Returns the options that were given, as arguments with absolute paths. */
   public List<String> arguments() {
     return Stream.concat(
             estimates.stream()

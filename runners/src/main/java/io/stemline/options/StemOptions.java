@@ -108,7 +108,8 @@ public final class StemOptions {
   @Option(
       names = "--clip-mode",
       paramLabel = "MODE",
-      description = "How to handle clipping: rescale (default) applies one gain to all of a track's stems, clamp limits each sample, and none does neither.")
+      description =
+          "How to handle clipping: rescale (default) applies one gain to all of a track's stems, clamp limits each sample, and none does neither.")
   ClipMode clipMode = ClipMode.RESCALE;
 
   @Option(
@@ -142,7 +143,8 @@ public final class StemOptions {
 
   @Option(
       names = "--no-exact-sum",
-      description = "Write the model's own estimate of every stem. The stems then do not sum exactly to the mixture.")
+      description =
+          "Write the model's own estimate of every stem. The stems then do not sum exactly to the mixture.")
   boolean noExactSum;
 
   /**
@@ -155,9 +157,7 @@ public final class StemOptions {
         : ArgumentPreprocessor.parseMerged(new StemOptions(), earlier, arguments());
   }
 
-  /**
-   * Returns the options that were given, as arguments with absolute paths.
-   */
+  /** Returns the options that were given, as arguments with absolute paths. */
   public List<String> arguments() {
     List<String> args = new ArrayList<>();
     for (CommandLine.Model.OptionSpec option : spec.options()) {
@@ -175,8 +175,7 @@ public final class StemOptions {
   }
 
   /**
-   * Returns the settings for each selected model, after validating the options against that
-   * model.
+   * Returns the settings for each selected model, after validating the options against that model.
    */
   public List<TrackSettings> settings(
       Storage storage, @Nullable Integer threads, DeviceOptions device) {

@@ -11,9 +11,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/**
- * The options for connecting to S3. Error messages never quote a value, which may be a secret.
- */
+/** The options for connecting to S3. Error messages never quote a value, which may be a secret. */
 public final class StorageOptions {
   @Option(
       names = "--s3-endpoint",
@@ -60,15 +58,13 @@ public final class StorageOptions {
       settings = new StorageSettings(s3);
     } catch (IllegalArgumentException e) {
       String reason = String.valueOf(e.getMessage()).replaceFirst("\\.?$", ".");
-throw new UsageException("The S3 options cannot be used: " + reason, e);
+      throw new UsageException("The S3 options cannot be used: " + reason, e);
     }
     if (endpoint != null && !isHttpUrl(endpoint)) {
       throw new UsageException("--s3-endpoint takes a URL, such as https://s3.example.com:9000.");
     }
     return settings;
   }
-
-  
 
   private static boolean isHttpUrl(String text) {
     try {

@@ -1,6 +1,4 @@
-/**
- * The command-line options, their validation, and the config files that can supply them.
- */
+/** The command-line options, their validation, and the config files that can supply them. */
 @Internal
 @NullMarked
 package io.stemline.options;

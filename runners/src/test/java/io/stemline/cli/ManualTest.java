@@ -19,21 +19,23 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import picocli.CommandLine;
 
-/**
- * Checks the manual's options, links, error codes, columns and Java examples against the code.
- */
+/** Checks the manual's options, links, error codes, columns and Java examples against the code. */
 class ManualTest {
   private static String page(String name) throws IOException {
     return Files.readString(Shared.inRepository("docs/" + name));
   }
 
   /** The complete option names that start a code span, so --mp3-preset does not count as --mp3. */
-private static List<String> optionsIn(String markdown) {
-return Pattern.compile("`(-[\\w-]+)").matcher(markdown).results().map(match -> match.group(1)).toList();
-}
+  private static List<String> optionsIn(String markdown) {
+    return Pattern.compile("`(-[\\w-]+)")
+        .matcher(markdown)
+        .results()
+        .map(match -> match.group(1))
+        .toList();
+  }
 
-@Test
-void everyOptionIsInTheManual() throws IOException {
+  @Test
+  void everyOptionIsInTheManual() throws IOException {
     List<String> names =
         Stream.of(
                 new SeparateCommand(),
@@ -89,9 +91,11 @@ void everyOptionIsInTheManual() throws IOException {
   @Test
   void everyLinkLeadsSomewhere() throws IOException {
     List<Path> pages = new ArrayList<>();
-    try (Stream<Path> files = Stream.concat(Files.list(Shared.inRepository(".")), Files.walk(Shared.inRepository("docs")))) {
-files.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
-}
+    try (Stream<Path> files =
+        Stream.concat(
+            Files.list(Shared.inRepository(".")), Files.walk(Shared.inRepository("docs")))) {
+      files.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
+    }
     List<String> broken = new ArrayList<>();
     for (Path page : pages) {
       for (MatchResult link :

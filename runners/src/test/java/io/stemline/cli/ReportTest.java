@@ -1,6 +1,5 @@
 package io.stemline.cli;
 
-import java.util.ArrayList;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -14,6 +13,7 @@ import io.stemline.testing.Signals;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -79,27 +79,30 @@ class ReportTest {
   @Test
   void thePickIsTheBestThatFitsTheBudget() {
     assertThat(report("--pick=low", "--max-rtf=1000").expect(0).out())
-        .contains("is tiny, with an SDR").doesNotContain("not scored on the same tracks");
+        .contains("is tiny, with an SDR")
+        .doesNotContain("not scored on the same tracks");
     assertThat(report("--pick=low", "--max-rtf=1e-9").expect(0).out())
         .contains("No model for low fits");
     assertThat(report("--pick=oboe").expect(2).err())
         .contains("the stems with scores are high, low");
-}
+  }
 
-@Test
-void thePickWarnsOfModelsScoredOnEquallyManyButDifferentTracks(@TempDir Path folder) throws IOException {
-List<Path> outputs = new ArrayList<>();
-for (String name : List.of("a", "b")) {
-Workspace own = Workspace.at(folder.resolve(name));
-Multitrack tracks = new Multitrack(own);
-tracks.add(name);
-tracks.estimate("peer/" + name, 10);
-tracks.evaluate("--estimates", own.root().resolve("peer")).expect(0);
-outputs.add(own.out());
-}
+  @Test
+  void thePickWarnsOfModelsScoredOnEquallyManyButDifferentTracks(@TempDir Path folder)
+      throws IOException {
+    List<Path> outputs = new ArrayList<>();
+    for (String name : List.of("a", "b")) {
+      Workspace own = Workspace.at(folder.resolve(name));
+      Multitrack tracks = new Multitrack(own);
+      tracks.add(name);
+      tracks.estimate("peer/" + name, 10);
+      tracks.evaluate("--estimates", own.root().resolve("peer")).expect(0);
+      outputs.add(own.out());
+    }
 
-assertThat(Cli.run("report", outputs, "--pick=low").expect(0).out()).contains("The models were not scored on the same tracks.");
-}
+    assertThat(Cli.run("report", outputs, "--pick=low").expect(0).out())
+        .contains("The models were not scored on the same tracks.");
+  }
 
   @ParameterizedTest
   @CsvSource({

@@ -71,7 +71,12 @@ class SplitsTest {
     for (Track track : tracks) {
       SplitAssignment claim =
           SplitAssignment.of(
-              RECIPE, track.id(), new Location("/a"), track.labels(), track.groupKeys(), warning -> {});
+              RECIPE,
+              track.id(),
+              new Location("/a"),
+              track.labels(),
+              track.groupKeys(),
+              warning -> {});
       if (claim.split() != Split.OMITTED) {
         kept.put(track.id(), claim.split());
         claim
@@ -192,15 +197,18 @@ class SplitsTest {
     List<String> groupKeys = List.of("x");
 
     assertThat(
-            SplitAssignment.of(recipe, "train/a", named, Map.of("Set", "dev"), groupKeys, warnings::add)
+            SplitAssignment.of(
+                    recipe, "train/a", named, Map.of("Set", "dev"), groupKeys, warnings::add)
                 .split())
         .isEqualTo(Split.VALIDATION);
     assertThat(
-            SplitAssignment.of(recipe, "train/b/c/a", deep, Map.of(), groupKeys, warnings::add).split())
+            SplitAssignment.of(recipe, "train/b/c/a", deep, Map.of(), groupKeys, warnings::add)
+                .split())
         .isEqualTo(Split.TRAIN);
     assertThat(SplitAssignment.of(recipe, "a", named, Map.of(), groupKeys, warnings::add).split())
         .isEqualTo(Split.TRAIN);
-    assertThat(SplitAssignment.of(recipe, "train", deep, Map.of(), groupKeys, warnings::add).split())
+    assertThat(
+            SplitAssignment.of(recipe, "train", deep, Map.of(), groupKeys, warnings::add).split())
         .isEqualTo(Split.TEST);
     assertThat(warnings).containsExactly("nothing names its split, so that was chosen by its hash");
     assertThat(

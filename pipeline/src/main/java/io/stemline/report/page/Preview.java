@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A short excerpt of one track, as audio and spectrograms.
+ *
  * @param why the reason that the track was selected
  * @param startS the excerpt's offset in the track
  * @param note an explanation if some or all of the audio is missing
@@ -21,6 +22,7 @@ record Preview(
 
   /**
    * The excerpt of the mixture or of one stem.
+   *
    * @param mp3 the audio, in Base64
    * @param spectrogram the image in Base64: one byte per pixel, row by row from the top
    */

@@ -32,9 +32,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/**
- * Builds previews from a track's mixture and stems. An unreadable track gets a note instead.
- */
+/** Builds previews from a track's mixture and stems. An unreadable track gets a note instead. */
 record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch) {
   private static final int RATE = 44_100;
   private static final int MAX_STEMS = 6;
@@ -44,27 +42,28 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
     ModelResults entry =
         entries.stream().filter(each -> each.label().equals(track.model())).findAny().orElseThrow();
     Location folder = entry.output().track(entry.modelId(), track.trackId());
-String note;
-try {
+    String note;
+    try {
       String runId = entry.runs().get(0).runId();
-Optional<Marker> marker = marker(folder).filter(found -> found.track().runId().compareTo(runId) <= 0);
-if (marker.isPresent()) {
-return build(track, why, entry, marker.get(), folder);
-}
-note = "Its stems were removed or replaced after this run.";
-} catch (TrackException e) {
-note = "It cannot be played: " + e.getMessage() + ".";
-}
-return new Preview(track, why, 0, 0, List.of(), note);
-}
+      Optional<Marker> marker =
+          marker(folder).filter(found -> found.track().runId().compareTo(runId) <= 0);
+      if (marker.isPresent()) {
+        return build(track, why, entry, marker.get(), folder);
+      }
+      note = "Its stems were removed or replaced after this run.";
+    } catch (TrackException e) {
+      note = "It cannot be played: " + e.getMessage() + ".";
+    }
+    return new Preview(track, why, 0, 0, List.of(), note);
+  }
 
-private Optional<Marker> marker(Location folder) throws TrackException {
-try {
-return Retries.STANDARD.call(() -> Marker.read(storage, folder));
-} catch (IOException e) {
-throw TrackException.reading(e);
-}
-}
+  private Optional<Marker> marker(Location folder) throws TrackException {
+    try {
+      return Retries.STANDARD.call(() -> Marker.read(storage, folder));
+    } catch (IOException e) {
+      throw TrackException.reading(e);
+    }
+  }
 
   private Preview build(
       Report.Track track, String why, ModelResults entry, Marker marker, Location folder)
@@ -96,10 +95,10 @@ throw TrackException.reading(e);
     }
     List<Preview.Lane> lanes = new ArrayList<>();
     Base64.Encoder base64 = Base64.getEncoder();
-for (Map.Entry<String, float[][]> signal : signals.entrySet()) {
-String audio = base64.encodeToString(mp3(signal.getValue(), Math.min(1, 0.95f / peak)));
-String image = base64.encodeToString(SpectrogramImage.of(signal.getValue(), RATE, peak));
-lanes.add(new Preview.Lane(signal.getKey(), scores.get(signal.getKey()), audio, image));
+    for (Map.Entry<String, float[][]> signal : signals.entrySet()) {
+      String audio = base64.encodeToString(mp3(signal.getValue(), Math.min(1, 0.95f / peak)));
+      String image = base64.encodeToString(SpectrogramImage.of(signal.getValue(), RATE, peak));
+      lanes.add(new Preview.Lane(signal.getKey(), scores.get(signal.getKey()), audio, image));
     }
     return new Preview(track, why, startS, durationS, lanes, note);
   }
@@ -107,10 +106,13 @@ lanes.add(new Preview.Lane(signal.getKey(), scores.get(signal.getKey()), audio, 
   private static Optional<Double> start(Report.Track track, String why, Marker marker) {
     Marker.Scoring scoring = marker.scoring();
     if (scoring == null || !why.equals(Preview.WORST)) {
-return Optional.empty();
-}
-String wanted = StemNames.canonicalName(track.stem());
-return scoring.hardestS().entrySet().stream().filter(stem -> StemNames.canonicalName(stem.getKey()).equals(wanted)).map(Map.Entry::getValue).findFirst();
+      return Optional.empty();
+    }
+    String wanted = StemNames.canonicalName(track.stem());
+    return scoring.hardestS().entrySet().stream()
+        .filter(stem -> StemNames.canonicalName(stem.getKey()).equals(wanted))
+        .map(Map.Entry::getValue)
+        .findFirst();
   }
 
   private static List<Recording> mixture(ModelResults entry, Marker marker) {

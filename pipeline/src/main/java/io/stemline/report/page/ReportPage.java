@@ -23,9 +23,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/**
- * Builds the HTML report: one file with the data, the style sheet and the script.
- */
+/** Builds the HTML report: one file with the data, the style sheet and the script. */
 public final class ReportPage {
   /**
    * The limits on previews keep the page small. This one is for the worst and suspect tracks
@@ -35,9 +33,7 @@ public final class ReportPage {
 
   private static final int MAX_TYPICAL_TRACKS = 3;
 
-  /**
-   * The data that the page's script renders.
-   */
+  /** The data that the page's script renders. */
   private record Data(
       Report report, List<QualityQueries.Bin> distribution, List<Preview> auditions) {}
 
@@ -49,7 +45,8 @@ public final class ReportPage {
     List<Preview> previews = new ArrayList<>();
     Set<List<String>> shown = new HashSet<>();
     Predicate<Report.Track> isNew = track -> shown.add(List.of(track.model(), track.trackId()));
-    for (Report.Track track : roundRobin(report.worst()).filter(isNew).limit(MAX_PROBLEM_TRACKS).toList()) {
+    for (Report.Track track :
+        roundRobin(report.worst()).filter(isNew).limit(MAX_PROBLEM_TRACKS).toList()) {
       previews.add(builder.of(track, Preview.WORST));
     }
     for (Report.Suspects kind : report.suspects()) {
@@ -59,15 +56,16 @@ public final class ReportPage {
       }
     }
     for (Report.Track track :
-        roundRobin(tables.quality().typical(MAX_TYPICAL_TRACKS)).filter(isNew).limit(MAX_TYPICAL_TRACKS).toList()) {
+        roundRobin(tables.quality().typical(MAX_TYPICAL_TRACKS))
+            .filter(isNew)
+            .limit(MAX_TYPICAL_TRACKS)
+            .toList()) {
       previews.add(builder.of(track, "typical"));
     }
     return html(new Data(report, tables.quality().distribution(), previews));
   }
 
-  /**
-   * Orders the tracks round-robin: each model's first, then each model's second, and so on.
-   */
+  /** Orders the tracks round-robin: each model's first, then each model's second, and so on. */
   private static Stream<Report.Track> roundRobin(List<Report.Track> tracks) {
     Map<String, Integer> counts = new HashMap<>();
     Map<Report.Track, Integer> ranks = new HashMap<>();

@@ -18,8 +18,7 @@ final class SpectrogramImage {
   private SpectrogramImage() {}
 
   /**
-   * Returns one byte per pixel, row by row from the top. A tone at half of {@code peak} gives
-   * 255.
+   * Returns one byte per pixel, row by row from the top. A tone at half of {@code peak} gives 255.
    */
   static byte[] of(float[][] samples, int rate, float peak) {
     Stft stft = new Stft(FFT_SIZE, 1, Window.HANN);
@@ -49,6 +48,7 @@ final class SpectrogramImage {
 
   private static int binAt(int row, int rate) {
     return (int)
-        Math.round(LOWEST_HZ * Math.pow(HIGHEST_HZ / LOWEST_HZ, (double) row / ROWS) * FFT_SIZE / rate);
+        Math.round(
+            LOWEST_HZ * Math.pow(HIGHEST_HZ / LOWEST_HZ, (double) row / ROWS) * FFT_SIZE / rate);
   }
 }

@@ -1,6 +1,4 @@
-/**
- * Renders a report as one self-contained HTML page, with audio previews and spectrograms.
- */
+/** Renders a report as one self-contained HTML page, with audio previews and spectrograms. */
 @Internal
 @NullMarked
 package io.stemline.report.page;

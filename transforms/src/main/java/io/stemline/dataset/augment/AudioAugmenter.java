@@ -17,11 +17,8 @@ import java.util.OptionalDouble;
  * Augments an example's audio. The samples hold all channels of the first stem, then those of the
  * second, and so on.
  */
-public record AudioAugmenter(
-    Augment augment, List<String> stems, int rate, AugmentationLog log) {
-  /**
-   * Returns at least {@code frames} augmented samples per channel. May modify {@code samples}.
-   */
+public record AudioAugmenter(Augment augment, List<String> stems, int rate, AugmentationLog log) {
+  /** Returns at least {@code frames} augmented samples per channel. May modify {@code samples}. */
   public float[][] apply(float[][] samples, int frames) throws IOException {
     float[][] result = changeTempoAndPitch(samples, frames);
     int channels = result.length / stems.size();
@@ -49,9 +46,7 @@ public record AudioAugmenter(
     return result;
   }
 
-  /**
-   * Applies tempo and pitch changes. A pitch shift is a time stretch followed by resampling.
-   */
+  /** Applies tempo and pitch changes. A pitch shift is a time stretch followed by resampling. */
   private float[][] changeTempoAndPitch(float[][] samples, int frames) throws IOException {
     OptionalDouble semitones = log.draw(augment.pitch());
     OptionalDouble tempo = log.draw(augment.tempo());

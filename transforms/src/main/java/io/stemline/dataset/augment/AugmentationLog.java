@@ -20,9 +20,7 @@ public final class AugmentationLog {
     this.random = random;
   }
 
-  /**
-   * Returns the augmentations in the order of application. Each has a {@code kind} key.
-   */
+  /** Returns the augmentations in the order of application. Each has a {@code kind} key. */
   public List<Map<String, Object>> applied() {
     return applied;
   }
@@ -42,8 +40,8 @@ public final class AugmentationLog {
   }
 
   /**
-   * Draws an amount, or returns empty if the augmentation is not applied. The amount is rounded
-   * to three decimals before use, so that the logged value is short and exact.
+   * Draws an amount, or returns empty if the augmentation is not applied. The amount is rounded to
+   * three decimals before use, so that the logged value is short and exact.
    */
   OptionalDouble draw(Augment.@Nullable Drawn change) {
     if (change == null || !happens(change.probability())) {

@@ -1,9 +1,8 @@
 package io.stemline.dataset.augment;
 
-import io.stemline.dataset.feature.Spectrogram.Axis;
-import java.util.Objects;
 import io.stemline.catalog.names.StemNames;
 import io.stemline.dataset.feature.Spectrogram;
+import io.stemline.dataset.feature.Spectrogram.Axis;
 import io.stemline.dataset.recipe.Features;
 import java.util.BitSet;
 import java.util.DoubleSummaryStatistics;
@@ -11,6 +10,7 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 public record SpecAugment(Features.Augmentations settings, AugmentationLog log) {
   /**
    * Replaces the map's spectrograms with augmented ones.
+   *
    * @param spectrograms the spectrograms by name, including the mixture's
    * @param other another example's mixture, for the fill {@code cutcat}
    */
@@ -32,13 +33,12 @@ public record SpecAugment(Features.Augmentations settings, AugmentationLog log) 
     shift(spectrograms, Axis.TIME, settings.shiftTime());
     shift(spectrograms, Axis.FREQUENCY, settings.shiftFrequency());
     Spectrogram mixture = Objects.requireNonNull(spectrograms.get(StemNames.MIXTURE));
-mixture = drop(mixture, Axis.TIME, settings.dropTime(), other);
-mixture = drop(mixture, Axis.FREQUENCY, settings.dropFrequency(), other);
-spectrograms.put(StemNames.MIXTURE, mixture);
+    mixture = drop(mixture, Axis.TIME, settings.dropTime(), other);
+    mixture = drop(mixture, Axis.FREQUENCY, settings.dropFrequency(), other);
+    spectrograms.put(StemNames.MIXTURE, mixture);
   }
 
-  private void warp(
-      Map<String, Spectrogram> spectrograms, Axis axis, @Nullable Integer window) {
+  private void warp(Map<String, Spectrogram> spectrograms, Axis axis, @Nullable Integer window) {
     int size = spectrograms.values().iterator().next().size(axis);
     if (window != null && size > 2 * window) {
       int from = log.between(window, size - window - 1);
@@ -58,16 +58,12 @@ spectrograms.put(StemNames.MIXTURE, mixture);
   }
 
   private Spectrogram drop(
-      Spectrogram input,
-      Axis axis,
-      Features.@Nullable Drop drop,
-      Supplier<Spectrogram> other) {
+      Spectrogram input, Axis axis, Features.@Nullable Drop drop, Supplier<Spectrogram> other) {
     int count = drop == null ? 0 : log.within(drop.count());
     if (drop == null || count == 0) {
       return input;
     }
-    List<Integer> lengths =
-        Stream.generate(() -> log.within(drop.length())).limit(count).toList();
+    List<Integer> lengths = Stream.generate(() -> log.within(drop.length())).limit(count).toList();
     List<Integer> starts =
         Stream.generate(() -> log.between(0, input.size(axis) - 1)).limit(count).toList();
     BitSet dropped = new BitSet();

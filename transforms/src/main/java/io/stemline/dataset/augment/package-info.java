@@ -1,6 +1,4 @@
-/**
- * Deterministic augmentation of an example's audio and spectrograms, with a log of each change.
- */
+/** Deterministic augmentation of an example's audio and spectrograms, with a log of each change. */
 @Internal
 @NullMarked
 package io.stemline.dataset.augment;

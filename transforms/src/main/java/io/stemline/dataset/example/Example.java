@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One example of a dataset: a segment that has been assigned to a split.
+ *
  * @param key unique, stable across runs, and without dots
  * @param madeBy the model that produced the stems; null for original recordings
  * @param pack the file that holds the track's encoded segments
@@ -32,9 +33,7 @@ public record Example(
     SegmentIndex.Segment cut) {
   private static final int MAX_READABLE_CHARS = 36;
 
-  /**
-   * Returns all examples of a track whose segments are stored in {@code folder}.
-   */
+  /** Returns all examples of a track whose segments are stored in {@code folder}. */
   public static Stream<Example> of(
       Recipe recipe, TrackRow track, Location folder, SegmentIndex cuts, Split split) {
     Augment augment = split == Split.TRAIN ? recipe.augment() : null;
@@ -44,7 +43,7 @@ public record Example(
     for (SegmentIndex.Segment cut : cuts.cuts()) {
       for (int copy = 0; copy < copies; copy++) {
         String suffix = copy == 0 ? "" : "-" + copy;
-String key = String.format(Locale.ROOT, "%s-%05d%s", name, cut.number(), suffix);
+        String key = String.format(Locale.ROOT, "%s-%05d%s", name, cut.number(), suffix);
         examples.add(
             new Example(
                 key,
@@ -61,9 +60,7 @@ String key = String.format(Locale.ROOT, "%s-%05d%s", name, cut.number(), suffix)
     return examples.build();
   }
 
-  /**
-   * Returns a key prefix short enough that every member name fits a tar header's 100 bytes.
-   */
+  /** Returns a key prefix short enough that every member name fits a tar header's 100 bytes. */
   private static String nameOf(String trackId) {
     String safe = trackId.replaceAll("[^A-Za-z0-9]+", "_");
     return safe.substring(Math.max(0, safe.length() - MAX_READABLE_CHARS))

@@ -41,9 +41,7 @@ import java.util.function.Supplier;
 import org.apache.commons.compress.utils.SeekableInMemoryByteChannel;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Builds the files of each example (audio, spectrograms and JSON) from packs. Not thread-safe.
- */
+/** Builds the files of each example (audio, spectrograms and JSON) from packs. Not thread-safe. */
 public final class ExampleBuilder {
   private static final int FORMAT_VERSION = 1;
 
@@ -139,12 +137,12 @@ public final class ExampleBuilder {
       throws IOException {
     Example example = plan.example();
     for (String stem : example.stems()) {
-Example source = plan.lenders().get(stem);
-if (source != null) {
-log.record("remix", remixDetails(stem, source));
-}
-}
-float[][] samples = stems(example, plan.lenders());
+      Example source = plan.lenders().get(stem);
+      if (source != null) {
+        log.record("remix", remixDetails(stem, source));
+      }
+    }
+    float[][] samples = stems(example, plan.lenders());
     int frames = recipe.segmentFrames();
     Augment augment = recipe.augment();
     if (augment != null && example.split() == Split.TRAIN) {
@@ -154,7 +152,7 @@ float[][] samples = stems(example, plan.lenders());
     Loudness levels = clip.measure();
     float gain = clip.gain(levels, recipe.loudnessLufs());
     MemberSink audio = (name, content, bytes) -> members.add(audioName(name), content, bytes);
-clip.encode(gain, recipe.audio().encoding(), true, scratch, audio);
+    clip.encode(gain, recipe.audio().encoding(), true, scratch, audio);
     if (extractor != null) {
       for (Map.Entry<String, Spectrogram> spectrogram :
           spectrograms(extractor, plan, samples, gain, log).entrySet()) {
@@ -178,15 +176,16 @@ clip.encode(gain, recipe.audio().encoding(), true, scratch, audio);
     spectrograms.put(StemNames.MIXTURE, mixture);
     for (int s = 0; features.stemsToo() && s < stems.size(); s++) {
       float[][] stem = Arrays.copyOfRange(samples, s * channels, (s + 1) * channels);
-spectrograms.put(stems.get(s), extractor.of(sum(stem, gain)));
+      spectrograms.put(stems.get(s), extractor.of(sum(stem, gain)));
     }
     if (features.augment() != null && plan.example().split() == Split.TRAIN) {
       Example source = plan.lenders().get(StemNames.MIXTURE);
       Spectrogram other = source == null ? mixture : extractor.of(mixture(source));
       Example from = Objects.requireNonNullElse(source, plan.example());
-Supplier<Spectrogram> borrowed = () -> {
-log.record("cutcat", remixDetails(StemNames.MIXTURE, from));
-return other;
+      Supplier<Spectrogram> borrowed =
+          () -> {
+            log.record("cutcat", remixDetails(StemNames.MIXTURE, from));
+            return other;
           };
       new SpecAugment(features.augment(), log).apply(spectrograms, borrowed);
     }
@@ -194,16 +193,16 @@ return other;
   }
 
   /** Decodes an example's stems as [stem and channel][frame], taking some from {@code sources}. */
-private float[][] stems(Example example, Map<String, Example> sources) throws IOException {
-List<float[]> rows = new ArrayList<>();
-for (String stem : example.stems()) {
-rows.addAll(List.of(stem(sources.getOrDefault(stem, example), stem)));
-}
-return rows.toArray(float[][]::new);
-}
+  private float[][] stems(Example example, Map<String, Example> sources) throws IOException {
+    List<float[]> rows = new ArrayList<>();
+    for (String stem : example.stems()) {
+      rows.addAll(List.of(stem(sources.getOrDefault(stem, example), stem)));
+    }
+    return rows.toArray(float[][]::new);
+  }
 
-private float[][] mixture(Example example) throws IOException {
-float[][] samples = stems(example, Map.of());
+  private float[][] mixture(Example example) throws IOException {
+    float[][] samples = stems(example, Map.of());
     ExampleAudio clip = ExampleAudio.of(example.stems(), rate, recipe.segmentFrames(), samples);
     return sum(samples, clip.gain(example.cut().levels(), recipe.loudnessLufs()));
   }
@@ -217,14 +216,13 @@ float[][] samples = stems(example, Map.of());
     return sum;
   }
 
-  /**
-   * Decodes one stem of a segment, at its original level in the track.
-   */
+  /** Decodes one stem of a segment, at its original level in the track. */
   private float[][] stem(Example example, String name) throws IOException {
     SegmentIndex.Member member = example.cut().pieces().get(example.stems().indexOf(name));
     byte[] flac;
     try (SeekableByteChannel pack = storage.open(example.pack())) {
-      flac = Channels.newInputStream(pack.position(member.start())).readNBytes((int) member.bytes());
+      flac =
+          Channels.newInputStream(pack.position(member.start())).readNBytes((int) member.bytes());
     }
     float[][] samples = new float[channels][recipe.storedFrames()];
     try (AudioDecoder decoder =
@@ -240,7 +238,7 @@ float[][] samples = stems(example, Map.of());
 
   private static Map<String, Object> remixDetails(String stem, Example from) {
     Map<String, Object> details = new HashMap<>(Map.of("stem", stem, "track_id", from.trackId()));
-details.put("offset_s", from.cut().offsetS());
+    details.put("offset_s", from.cut().offsetS());
     Optional.ofNullable(from.madeBy()).ifPresent(model -> details.put("made_by", model));
     return details;
   }

@@ -11,22 +11,18 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * An example and its remix sources: other examples of the same split that supply some of its
- * stems.
+ * An example and its remix sources: other examples of the same split that supply some of its stems.
+ *
  * @param lenders the remix sources, by the stem that each replaces. The entry for the mixture is
- * the source for the spectrogram fill {@code cutcat}.
+ *     the source for the spectrogram fill {@code cutcat}.
  */
 public record RemixPlan(Example example, Map<String, Example> lenders) {
   private static final int MAX_TRIES = 64;
 
-  /**
-   * A remix source's stem must be active for at least this fraction of the time.
-   */
+  /** A remix source's stem must be active for at least this fraction of the time. */
   private static final double MIN_ACTIVE_FRACTION = 0.1;
 
-  /**
-   * Shuffles examples of one split, and chooses their remix sources from the same list.
-   */
+  /** Shuffles examples of one split, and chooses their remix sources from the same list. */
   public static List<RemixPlan> among(Recipe recipe, List<Example> examples) {
     List<Example> pool = ShuffleOrder.shuffled(recipe, examples);
     return pool.stream()
@@ -35,7 +31,7 @@ public record RemixPlan(Example example, Map<String, Example> lenders) {
   }
 
   private static Map<String, Example> sources(Recipe recipe, Example example, List<Example> pool) {
-Map<String, Example> sources = new TreeMap<>();
+    Map<String, Example> sources = new TreeMap<>();
     if (example.split() != Split.TRAIN) {
       return sources;
     }
@@ -50,7 +46,9 @@ Map<String, Example> sources = new TreeMap<>();
       Stream.generate(() -> pool.get(random.nextInt(pool.size())))
           .limit(MAX_TRIES)
           .filter(other -> !other.trackId().equals(example.trackId()))
-          .filter(other -> other.cut().levels().activeShare().getOrDefault(name, 0.0) >= MIN_ACTIVE_FRACTION)
+          .filter(
+              other ->
+                  other.cut().levels().activeShare().getOrDefault(name, 0.0) >= MIN_ACTIVE_FRACTION)
           .findFirst()
           .ifPresent(other -> sources.put(name, other));
     }

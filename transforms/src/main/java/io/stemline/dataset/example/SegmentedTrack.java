@@ -26,14 +26,10 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A segmented track and its proposed split, before conflicts with other tracks are resolved.
- */
+/** A segmented track and its proposed split, before conflicts with other tracks are resolved. */
 public record SegmentedTrack(
     TrackResult result, Location folder, SegmentIndex cuts, SplitAssignment claim) {
-  /**
-   * Reads the segment index of a track whose status is ok or skipped.
-   */
+  /** Reads the segment index of a track whose status is ok or skipped. */
   public static SegmentedTrack read(
       TrackResult result, ModelRun run, Recipe recipe, Storage storage) {
     TrackRow row = result.track();
@@ -49,9 +45,11 @@ public record SegmentedTrack(
       labels.putAll(row.labels());
       List<String> warnings = new ArrayList<>();
       Location input = new Location(row.inputUri());
-SplitAssignment claim = SplitAssignment.of(recipe, row.trackId(), input, labels, cuts.kin(), warnings::add);
-TrackResult warned = warnings.isEmpty() ? result : result.withWarning(String.join("; ", warnings));
-return new SegmentedTrack(warned, folder, cuts, claim);
+      SplitAssignment claim =
+          SplitAssignment.of(recipe, row.trackId(), input, labels, cuts.kin(), warnings::add);
+      TrackResult warned =
+          warnings.isEmpty() ? result : result.withWarning(String.join("; ", warnings));
+      return new SegmentedTrack(warned, folder, cuts, claim);
     } catch (IOException e) {
       throw new JobException(
           "Cannot read %s: %s. If it is damaged, remove its folder and run the job again."
@@ -61,19 +59,21 @@ return new SegmentedTrack(warned, folder, cuts, claim);
     }
   }
 
-  /**
-   * Returns the group keys to check for split conflicts. A track with no examples has none.
-   */
+  /** Returns the group keys to check for split conflicts. A track with no examples has none. */
   public List<String> contested() {
     return claim.split() == Split.OMITTED || cuts.cuts().isEmpty() ? List.of() : claim.groupKeys();
   }
 
   /**
    * Emits the track's examples, unless the track is dropped, and returns its result.
+   *
    * @param conflict the winning assignment of a track in the same group but another split, if any
    */
   public TrackResult assign(
-      Recipe recipe, @Nullable SplitAssignment conflict, Consumer<Example> examples, RunTotals totals) {
+      Recipe recipe,
+      @Nullable SplitAssignment conflict,
+      Consumer<Example> examples,
+      RunTotals totals) {
     if (claim.split() == Split.OMITTED) {
       totals.countUnder("dropped_tracks", "omitted", 1);
       return result.withWarning(

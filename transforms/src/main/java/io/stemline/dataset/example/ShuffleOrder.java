@@ -8,29 +8,26 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 
 /**
- * Shuffles all examples and assigns them to shards. Examples are ordered by the hash of their
- * key. The hashes are divided into ranges, and the count of each range gives any example's
- * position without a global sort.
+ * Shuffles all examples and assigns them to shards. Examples are ordered by the hash of their key.
+ * The hashes are divided into ranges, and the count of each range gives any example's position
+ * without a global sort.
  */
 public final class ShuffleOrder {
   private static final int RANGE_BITS = 12;
 
   /**
    * One shard.
+   *
    * @param serial the shard's index among the shards of all splits
    */
   public record Shard(int serial, String name) {}
 
   private final Recipe recipe;
 
-  /**
-   * For each range, the number of examples in all earlier ranges.
-   */
+  /** For each range, the number of examples in all earlier ranges. */
   private final long[] before = new long[(Split.values().length << RANGE_BITS) + 1];
 
-  /**
-   * {@code counts} has the number of examples in each {@link #rangeOf range}.
-   */
+  /** {@code counts} has the number of examples in each {@link #rangeOf range}. */
   public ShuffleOrder(Recipe recipe, Map<Integer, Long> counts) {
     this.recipe = recipe;
     counts.forEach((range, count) -> before[range + 1] = count);
@@ -54,18 +51,18 @@ public final class ShuffleOrder {
   }
 
   /**
-   * Assigns each example of one range to its shard. The shards of a split differ in size by at
-   * most one example.
+   * Assigns each example of one range to its shard. The shards of a split differ in size by at most
+   * one example.
    */
   public void place(int range, List<Example> examples, BiConsumer<Shard, Example> to) {
     Split split = examples.get(0).split();
     List<Split> earlierSplits = Split.KEPT.subList(0, Split.KEPT.indexOf(split));
-long earlier = earlierSplits.stream().mapToLong(this::shards).sum();
+    long earlier = earlierSplits.stream().mapToLong(this::shards).sum();
     long rank = before[range] - before[firstRange(split)];
     for (Example example : shuffled(recipe, examples)) {
       long number = rank++ * shards(split) / examples(split);
       String name = String.format(Locale.ROOT, "%s-%06d", split.label(), number);
-to.accept(new Shard((int) (earlier + number), name), example);
+      to.accept(new Shard((int) (earlier + number), name), example);
     }
   }
 

@@ -13,14 +13,10 @@ public final class FeatureExtractor {
   private final Features features;
   private final CentredStft stft;
 
-  /**
-   * The corner frequencies of the triangular mel filters, in FFT bins.
-   */
+  /** The corner frequencies of the triangular mel filters, in FFT bins. */
   private final double[] corners;
 
-  /**
-   * Creates an extractor for signals that are {@code frames} samples long. Not thread-safe.
-   */
+  /** Creates an extractor for signals that are {@code frames} samples long. Not thread-safe. */
   public FeatureExtractor(Features features, int rate, int frames) {
     this.features = features;
     this.stft = new CentredStft(features.fftSize(), features.hop(), Window.HANN, false, frames);
@@ -32,9 +28,7 @@ public final class FeatureExtractor {
         i -> 700 * (Math.pow(top, i / (features.mels() + 1.0)) - 1) * features.fftSize() / rate);
   }
 
-  /**
-   * Computes the spectrogram of {@code samples[channel][sample]}.
-   */
+  /** Computes the spectrogram of {@code samples[channel][sample]}. */
   public Spectrogram of(float[][] samples) {
     float[][][] values = new float[samples.length][stft.frames()][];
     for (int c = 0; c < samples.length; c++) {

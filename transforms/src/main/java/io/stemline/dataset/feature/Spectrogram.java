@@ -7,28 +7,19 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.DoubleSummaryStatistics;
-import java.util.Locale;
 
-/**
- * A spectrogram, indexed as [channel][frame][bin], with SpeechBrain's augmentation operations.
- */
+/** A spectrogram, indexed as [channel][frame][bin], with SpeechBrain's augmentation operations. */
 public final class Spectrogram {
-  /**
-   * The kernel coefficient of PyTorch's bicubic interpolation.
-   */
+  /** The kernel coefficient of PyTorch's bicubic interpolation. */
   private static final double BICUBIC_A = -0.75;
 
-  /**
-   * An axis of a spectrogram.
-   */
+  /** An axis of a spectrogram. */
   public enum Axis {
     TIME,
     FREQUENCY
   }
 
-  /**
-   * Supplies a value for each point of a spectrogram.
-   */
+  /** Supplies a value for each point of a spectrogram. */
   public interface Values {
     float at(int channel, int frame, int bin);
   }
@@ -59,9 +50,7 @@ public final class Spectrogram {
     return all;
   }
 
-  /**
-   * Returns a copy shifted circularly along an axis.
-   */
+  /** Returns a copy shifted circularly along an axis. */
   public Spectrogram rolled(Axis axis, int steps) {
     int size = size(axis);
     return map(
@@ -69,9 +58,7 @@ public final class Spectrogram {
             along(axis, c, t, k, Math.floorMod((axis == Axis.TIME ? t : k) - steps, size)));
   }
 
-  /**
-   * Returns a copy with {@code fill}'s values at the indexes that are set in {@code dropped}.
-   */
+  /** Returns a copy with {@code fill}'s values at the indexes that are set in {@code dropped}. */
   public Spectrogram filled(Axis axis, BitSet dropped, Values fill) {
     return map(
         (c, t, k) -> dropped.get(axis == Axis.TIME ? t : k) ? fill.at(c, t, k) : at(c, t, k));
@@ -89,7 +76,8 @@ public final class Spectrogram {
       int first = i < to ? 0 : from;
       int count = i < to ? from : size - from;
       int newCount = i < to ? to : size - to;
-      double position = newCount == 1 ? 0 : (double) (i < to ? i : i - to) * (count - 1) / (newCount - 1);
+      double position =
+          newCount == 1 ? 0 : (double) (i < to ? i : i - to) * (count - 1) / (newCount - 1);
       for (int tap = 0; tap < 4; tap++) {
         int neighbour = (int) position - 1 + tap;
         indexes[i][tap] = first + Math.max(0, Math.min(count - 1, neighbour));
@@ -107,13 +95,11 @@ public final class Spectrogram {
         });
   }
 
-  /**
-   * Encodes the spectrogram as a NumPy {@code .npy} file of 32-bit floats.
-   */
+  /** Encodes the spectrogram as a NumPy {@code .npy} file of 32-bit floats. */
   public byte[] toNpy() {
     String shape = values.length + ", " + size(Axis.TIME) + ", " + size(Axis.FREQUENCY);
-String fields = "{'descr': '<f4', 'fortran_order': False, 'shape': (" + shape + "), }";
-String header = String.format("%-117s", fields) + "\n";
+    String fields = "{'descr': '<f4', 'fortran_order': False, 'shape': (" + shape + "), }";
+    String header = String.format("%-117s", fields) + "\n";
     int count = values.length * size(Axis.TIME) * size(Axis.FREQUENCY);
     ByteBuffer file =
         ByteBuffer.allocate(10 + header.length() + Float.BYTES * count)

@@ -18,8 +18,6 @@ public record Augment(
     double polarity,
     @Nullable Drawn noise)
     implements Serializable {
-  /**
-   * An augmentation that is applied with a probability, by a random amount within a range.
-   */
+  /** An augmentation that is applied with a probability, by a random amount within a range. */
   public record Drawn(double probability, List<Double> range) implements Serializable {}
 }

@@ -6,9 +6,7 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The settings of the spectrograms that are stored with each example.
- */
+/** The settings of the spectrograms that are stored with each example. */
 public record Features(
     Kind kind,
     int fftSize,
@@ -18,17 +16,13 @@ public record Features(
     boolean stemsToo,
     @Nullable Augmentations augment)
     implements Serializable {
-  /**
-   * The kind of spectrogram.
-   */
+  /** The kind of spectrogram. */
   public enum Kind {
     MAGNITUDE,
     MEL
   }
 
-  /**
-   * The spectrogram augmentations for training examples. Each list is an inclusive range.
-   */
+  /** The spectrogram augmentations for training examples. Each list is an inclusive range. */
   public record Augmentations(
       @Nullable Integer warpTime,
       @Nullable Integer warpFrequency,
@@ -38,15 +32,11 @@ public record Features(
       @Nullable Drop dropFrequency)
       implements Serializable {}
 
-  /**
-   * Masks spans along one axis.
-   */
+  /** Masks spans along one axis. */
   public record Drop(List<Integer> count, List<Integer> length, Fill fill)
       implements Serializable {}
 
-  /**
-   * The values that fill a masked span. The names are SpeechBrain's.
-   */
+  /** The values that fill a masked span. The names are SpeechBrain's. */
   public enum Fill {
     ZEROS,
     MEAN,

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A validated recipe, with defaults filled in. {@code recipe.schema.json} describes each key.
+ *
  * @param stems each stem's sources; null to keep each track's own stems
  * @param rest the residual stem, which receives all sources that {@code stems} does not list
  * @param mixingKey the Slakh metadata key whose values {@code stems} lists, if any
@@ -33,14 +34,10 @@ public record Recipe(
     implements Serializable {
   public static final int FORMAT_VERSION = 1;
 
-  /**
-   * Time stretching needs this much audio beyond the samples that it outputs.
-   */
+  /** Time stretching needs this much audio beyond the samples that it outputs. */
   private static final double LOOKAHEAD_S = 0.15;
 
-  /**
-   * The format of every audio file.
-   */
+  /** The format of every audio file. */
   public record Audio(
       int sampleRate, int channels, Encoding.Format format, Encoding.Depth sampleFormat)
       implements Serializable {
@@ -49,14 +46,13 @@ public record Recipe(
     }
   }
 
-  /**
-   * How tracks are cut into segments.
-   */
+  /** How tracks are cut into segments. */
   public record Segments(double lengthS, @Nullable Double hopS, boolean padLast)
       implements Serializable {}
 
   /**
    * How tracks are assigned to splits.
+   *
    * @param listed each track's split, from the file {@code splits.file}
    * @param scores the MIDI file's hash for each Slakh track that has duplicates
    */
@@ -79,22 +75,18 @@ public record Recipe(
       @Nullable Double maxClippedShare)
       implements Serializable {}
 
-  /**
-   * The layout of the finished dataset.
-   */
+  /** The layout of the finished dataset. */
   public record Output(Format layout, int shardExamples) implements Serializable {}
 
-  /**
-   * Whether examples are stored in WebDataset shards or in folders.
-   */
+  /** Whether examples are stored in WebDataset shards or in folders. */
   public enum Format {
     SHARDS,
     FOLDERS
   }
 
   /**
-   * Returns the stems of every example, with the residual stem last. Empty if each track keeps
-   * its own stems.
+   * Returns the stems of every example, with the residual stem last. Empty if each track keeps its
+   * own stems.
    */
   public List<String> stemNames() {
     Stream<String> named = stems == null ? Stream.empty() : stems.keySet().stream().sorted();
@@ -102,16 +94,12 @@ public record Recipe(
         .toList();
   }
 
-  /**
-   * Whether segments can be copied into examples unchanged, in every split.
-   */
+  /** Whether segments can be copied into examples unchanged, in every split. */
   public boolean isUnaugmented() {
     return augment == null && features == null;
   }
 
-  /**
-   * Returns a segment's length in samples per channel. The recipe must have segments.
-   */
+  /** Returns a segment's length in samples per channel. The recipe must have segments. */
   public int segmentFrames() {
     return frames(Objects.requireNonNull(segments).lengthS());
   }
@@ -134,8 +122,8 @@ public record Recipe(
   }
 
   /**
-   * Returns a deterministic random generator for one purpose and one subject, such as an
-   * example's key.
+   * Returns a deterministic random generator for one purpose and one subject, such as an example's
+   * key.
    */
   public Random random(String purpose, String subject) {
     return new Random(hash(purpose, subject));

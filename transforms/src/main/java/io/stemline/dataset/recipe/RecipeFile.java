@@ -1,6 +1,5 @@
 package io.stemline.dataset.recipe;
 
-import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.core.error.UsageException;
@@ -15,14 +14,17 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A recipe, and the text that it was parsed from.
+ *
  * @param text the original YAML, which the dataset's card quotes
  */
 public record RecipeFile(Recipe recipe, String text) implements Serializable {
   /**
    * Reads a recipe and the files that it names. Relative paths start from the recipe's folder.
+   *
    * @throws UsageException if any of these files is missing or invalid
    */
   public static RecipeFile read(Location file, Storage storage) throws IOException {
@@ -43,9 +45,7 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
     }
   }
 
-  /**
-   * Reads the files that the recipe names, and adds their content to the recipe's tree.
-   */
+  /** Reads the files that the recipe names, and adds their content to the recipe's tree. */
   private static void include(ObjectNode tree, Location folder, Storage storage)
       throws IOException {
     if (tree.has("submix")) {
@@ -56,14 +56,19 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
     }
     ObjectNode splits = (ObjectNode) tree.get("splits");
     splits.putPOJO("listed", included(splits.get("file"), folder, storage, RecipeFile::splits));
-splits.putPOJO("scores", included(splits.get("duplicates"), folder, storage, SlakhFiles::duplicates));
+    splits.putPOJO(
+        "scores", included(splits.get("duplicates"), folder, storage, SlakhFiles::duplicates));
   }
 
-  /** Parses the file that {@code name} refers to. If the recipe has no such key, parses no entries. */
-private static <T> T included(@Nullable JsonNode name, Location folder, Storage storage, Function<JsonNode, T> reader) throws IOException {
-if (name == null) {
-return reader.apply(Json.MAPPER.createObjectNode());
-}
+  /**
+   * Parses the file that {@code name} refers to. If the recipe has no such key, parses no entries.
+   */
+  private static <T> T included(
+      @Nullable JsonNode name, Location folder, Storage storage, Function<JsonNode, T> reader)
+      throws IOException {
+    if (name == null) {
+      return reader.apply(Json.MAPPER.createObjectNode());
+    }
     Location file = Location.parse(name.asText(), folder);
     try {
       JsonNode tree = Yaml.parse(bytesOf(file, storage));
@@ -85,9 +90,9 @@ return reader.apply(Json.MAPPER.createObjectNode());
     BiConsumer<String, String> put =
         (track, name) -> {
           Split split = Split.named(name).orElse(null);
-if (split == null) {
-throw new IllegalArgumentException(name + " is not train, validation, test or omit");
-}
+          if (split == null) {
+            throw new IllegalArgumentException(name + " is not train, validation, test or omit");
+          }
           if (listed.getOrDefault(track, split) != split) {
             throw new IllegalArgumentException(track + " is in two splits");
           }
@@ -99,7 +104,7 @@ throw new IllegalArgumentException(name + " is not train, validation, test or om
         value.forEach(track -> put.accept(track.asText(), entry.getKey()));
       } else {
         String track = entry.getKey();
-put.accept(track, value.isObject() ? SlakhFiles.split(track, value) : value.asText());
+        put.accept(track, value.isObject() ? SlakhFiles.split(track, value) : value.asText());
       }
     }
     return listed;
@@ -108,6 +113,7 @@ put.accept(track, value.isObject() ? SlakhFiles.split(track, value) : value.asTe
   private static byte[] bytesOf(Location file, Storage storage) throws IOException {
     return storage
         .read(file)
-        .orElseThrow(() -> new UsageException("The recipe needs " + file + ", which is not a file."));
+        .orElseThrow(
+            () -> new UsageException("The recipe needs " + file + ", which is not a file."));
   }
 }

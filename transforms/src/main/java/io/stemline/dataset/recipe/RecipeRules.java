@@ -6,17 +6,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/**
- * The constraints between a recipe's keys, which JSON Schema cannot express.
- */
+/** The constraints between a recipe's keys, which JSON Schema cannot express. */
 final class RecipeRules {
   private static final long MAX_SPECTROGRAM_VALUES = 1 << 25;
 
   private RecipeRules() {}
 
-  /**
-   * Throws an {@link IllegalArgumentException} that describes the first violated constraint.
-   */
+  /** Throws an {@link IllegalArgumentException} that describes the first violated constraint. */
   static void check(Recipe recipe) {
     Recipe.Audio audio = recipe.audio();
     require(
@@ -30,11 +26,14 @@ final class RecipeRules {
         recipe.isUnaugmented() || recipe.segments() != null, "augment and features need segments");
     Features features = recipe.features();
     if (features != null) {
-require(features.hop() <= features.fftSize() && features.fftSize() < 2 * recipe.segmentFrames(), "features.fft_size must be at least the hop, and under two segments");
-long frames = recipe.segmentFrames() / features.hop() + 1L;
-require(frames * (features.fftSize() / 2 + 1) * audio.channels() <= MAX_SPECTROGRAM_VALUES,
-        "a segment's spectrogram would take over 128 MB: raise features.hop, or shorten the segments");
-}
+      require(
+          features.hop() <= features.fftSize() && features.fftSize() < 2 * recipe.segmentFrames(),
+          "features.fft_size must be at least the hop, and under two segments");
+      long frames = recipe.segmentFrames() / features.hop() + 1L;
+      require(
+          frames * (features.fftSize() / 2 + 1) * audio.channels() <= MAX_SPECTROGRAM_VALUES,
+          "a segment's spectrogram would take over 128 MB: raise features.hop, or shorten the segments");
+    }
     Augment augment = recipe.augment();
     require(
         augment == null || augment.noise() == null || recipe.rest() != null,

@@ -13,14 +13,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/**
- * Validates a recipe against the published JSON Schema, which also supplies the defaults.
- */
+/** Validates a recipe against the published JSON Schema, which also supplies the defaults. */
 final class RecipeSchema {
   private RecipeSchema() {}
 
   /**
    * Validates a recipe, and fills in the defaults of missing keys.
+   *
    * @throws IllegalArgumentException with a message that lists every error
    */
   static void validateAndFill(ObjectNode recipe) throws IOException {
@@ -51,7 +50,8 @@ final class RecipeSchema {
       case "additionalProperties" -> "there is no key " + prefix + error.getProperty();
       case "required" -> "it lacks " + prefix + error.getProperty();
       case "pattern", "propertyNames" ->
-          path + ": a stem's name is up to 31 lowercase letters, digits, _ and -, and is not mixture";
+          path
+              + ": a stem's name is up to 31 lowercase letters, digits, _ and -, and is not mixture";
       default -> path + ": " + error.getError();
     };
   }
@@ -66,7 +66,7 @@ final class RecipeSchema {
       }
       if (value.has(key.getKey())) {
         String prefix = path.isEmpty() ? "" : path + ".";
-fillDefaults(value.get(key.getKey()), key.getValue(), prefix + key.getKey());
+        fillDefaults(value.get(key.getKey()), key.getValue(), prefix + key.getKey());
       }
     }
   }

@@ -8,9 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 
-/**
- * Parses the files of slakh-utils. An invalid file causes an {@link IllegalArgumentException}.
- */
+/** Parses the files of slakh-utils. An invalid file causes an {@link IllegalArgumentException}. */
 final class SlakhFiles {
   private static final String RESIDUALS = "residuals";
 
@@ -20,9 +18,7 @@ final class SlakhFiles {
 
   private SlakhFiles() {}
 
-  /**
-   * Converts a submix file to the equivalent recipe keys.
-   */
+  /** Converts a submix file to the equivalent recipe keys. */
   static ObjectNode submix(JsonNode file) {
     if (!file.path("Mixing key").isTextual() || file.path("Recipes").properties().isEmpty()) {
       throw new IllegalArgumentException("there must be a \"Mixing key\" and \"Recipes\"");
@@ -43,9 +39,7 @@ final class SlakhFiles {
     return keys;
   }
 
-  /**
-   * Returns the name of a track's split after applying its entry in a split file.
-   */
+  /** Returns the name of a track's split after applying its entry in a split file. */
   static String split(String track, JsonNode entry) {
     if (entry.path("action").isNull()) {
       if (track.compareTo(LAST_TRAINING) <= 0) {
@@ -60,9 +54,7 @@ final class SlakhFiles {
     };
   }
 
-  /**
-   * Returns the MIDI file's hash for each track that shares its MIDI file with another track.
-   */
+  /** Returns the MIDI file's hash for each track that shares its MIDI file with another track. */
   static Map<String, String> duplicates(JsonNode file) {
     Map<String, String> scores = new TreeMap<>();
     for (Map.Entry<String, JsonNode> track : file.properties()) {

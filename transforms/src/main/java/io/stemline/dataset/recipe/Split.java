@@ -15,9 +15,7 @@ public enum Split {
 
   public static final List<Split> KEPT = List.of(TRAIN, VALIDATION, TEST);
 
-  /**
-   * Parses any common name of a split, such as {@code val} or {@code dev}.
-   */
+  /** Parses any common name of a split, such as {@code val} or {@code dev}. */
   public static Optional<Split> named(String name) {
     return switch (name.strip().toLowerCase(Locale.ROOT)) {
       case "train", "training" -> Optional.of(TRAIN);

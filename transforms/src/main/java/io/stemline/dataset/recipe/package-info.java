@@ -1,6 +1,4 @@
-/**
- * Reads and validates a recipe: the YAML file that describes a dataset.
- */
+/** Reads and validates a recipe: the YAML file that describes a dataset. */
 @Internal
 @NullMarked
 package io.stemline.dataset.recipe;

@@ -24,24 +24,21 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Measures and encodes the audio of an example's stems.
+ *
  * @param samples opens a new stream on each call. Its channels are those of the first stem, then
- * those of the second, and so on.
+ *     those of the second, and so on.
  */
 public record ExampleAudio(
     List<String> stems, int rate, long frames, Supplier<AudioStream> samples) {
   private static final int BLOCK_FRAMES = FlacEncoder.BLOCK_FRAMES;
   private static final Encoding FLAC_16 = Encoding.of(Encoding.Format.FLAC, null, null, null);
 
-  /**
-   * Receives one block of each stem, followed by the mixture, as [signal][channel][frame].
-   */
+  /** Receives one block of each stem, followed by the mixture, as [signal][channel][frame]. */
   private interface BlockConsumer {
     void accept(float[][][] signals, int count) throws IOException;
   }
 
-  /**
-   * Wraps the first {@code frames} of samples that are in memory.
-   */
+  /** Wraps the first {@code frames} of samples that are in memory. */
   public static ExampleAudio of(List<String> stems, int rate, int frames, float[][] samples) {
     return new ExampleAudio(stems, rate, frames, () -> new ArrayStream(samples));
   }
@@ -73,9 +70,7 @@ public record ExampleAudio(
     return new Loudness(peak, meters.get(stems.size()).lufs(), rmsDb, activeShare);
   }
 
-  /**
-   * Returns the highest fraction of any stem's samples that are at or beyond full scale.
-   */
+  /** Returns the highest fraction of any stem's samples that are at or beyond full scale. */
   double clippedFraction() throws IOException {
     double[] fractions = new double[stems.size()];
     forEachBlock(
@@ -174,7 +169,8 @@ public record ExampleAudio(
     return Stream.concat(stems.stream(), Stream.of(StemNames.MIXTURE)).toList();
   }
 
-  private void forEachBlock(float gain, Encoding.Depth depth, BlockConsumer blocks) throws IOException {
+  private void forEachBlock(float gain, Encoding.Depth depth, BlockConsumer blocks)
+      throws IOException {
     try (AudioStream stream = samples.get()) {
       int channels = stream.channels() / stems.size();
       float[][][] signals = new float[stems.size() + 1][channels][BLOCK_FRAMES];

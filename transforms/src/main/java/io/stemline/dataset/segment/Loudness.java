@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The levels of a mixture and its stems.
+ *
  * @param peak the largest absolute sample value in any of the signals
  * @param lufs the mixture's loudness
  * @param rmsDb the RMS level of each stem and the mixture; silent signals are omitted
@@ -16,9 +17,7 @@ public record Loudness(
     @Nullable Double lufs,
     Map<String, Double> rmsDb,
     Map<String, Double> activeShare) {
-  /**
-   * Returns the levels after applying a gain. The active fractions are not recomputed.
-   */
+  /** Returns the levels after applying a gain. The active fractions are not recomputed. */
   public Loudness times(float gain) {
     double db = 20 * Math.log10(gain);
     Map<String, Double> scaled = new TreeMap<>(rmsDb);

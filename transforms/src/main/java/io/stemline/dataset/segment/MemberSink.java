@@ -8,18 +8,13 @@ import java.nio.channels.Channels;
 import java.nio.channels.ReadableByteChannel;
 
 /**
- * Receives the files of one example. A name excludes the example's key, as in {@code
- * vocals.flac}.
+ * Receives the files of one example. A name excludes the example's key, as in {@code vocals.flac}.
  */
 public interface MemberSink {
-  /**
-   * Adds a file that consists of the next {@code bytes} of a channel.
-   */
+  /** Adds a file that consists of the next {@code bytes} of a channel. */
   void add(String name, ReadableByteChannel content, long bytes) throws IOException;
 
-  /**
-   * Adds a file that consists of the remaining bytes of a heap buffer.
-   */
+  /** Adds a file that consists of the remaining bytes of a heap buffer. */
   default void add(String name, ByteBuffer content) throws IOException {
     InputStream bytes =
         new ByteArrayInputStream(

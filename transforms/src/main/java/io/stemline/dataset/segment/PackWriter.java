@@ -8,9 +8,7 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.ReadableByteChannel;
 import java.util.List;
 
-/**
- * Appends one segment's audio files to a pack, and records their byte ranges.
- */
+/** Appends one segment's audio files to a pack, and records their byte ranges. */
 record PackWriter(FileChannel pack, List<SegmentIndex.Member> pieces) implements MemberSink {
   @Override
   public void add(String name, ReadableByteChannel content, long bytes) throws IOException {

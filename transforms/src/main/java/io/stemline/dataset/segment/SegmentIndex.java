@@ -5,8 +5,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The index of a track's pack. A pack is one file that holds the encoded audio of all of a
- * track's segments, end to end. The component names are the stored JSON keys.
+ * The index of a track's pack. A pack is one file that holds the encoded audio of all of a track's
+ * segments, end to end. The component names are the stored JSON keys.
+ *
  * @param id changes whenever the pack's content changes
  * @param kin the group keys shared with other versions of the same song, most stable first
  * @param labels the labels that the track had when it was separated
@@ -28,6 +29,7 @@ public record SegmentIndex(
 
   /**
    * A segment, or a whole track.
+   *
    * @param number the segment's position in the track, counting dropped segments too
    * @param gain the gain that was applied to the samples in the pack
    * @param levels the levels before that gain
@@ -35,8 +37,6 @@ public record SegmentIndex(
   public record Segment(
       int number, double offsetS, long frames, float gain, Loudness levels, List<Member> pieces) {}
 
-  /**
-   * The byte range of one audio file in the pack: a stem or the mixture.
-   */
+  /** The byte range of one audio file in the pack: a stem or the mixture. */
   public record Member(String name, long start, long bytes) {}
 }

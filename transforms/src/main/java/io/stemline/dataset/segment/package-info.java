@@ -1,6 +1,6 @@
 /**
- * Cuts one track into segments, then measures, filters and encodes them. This step does not
- * depend on the track's split.
+ * Cuts one track into segments, then measures, filters and encodes them. This step does not depend
+ * on the track's split.
  */
 @Internal
 @NullMarked

@@ -41,9 +41,7 @@ public final class HashingStream implements AudioStream {
     }
   }
 
-  /**
-   * Returns the hash of all samples read so far.
-   */
+  /** Returns the hash of all samples read so far. */
   public String hash() {
     return Sha256.of(frames + " " + checksums.stream().map(Checksum::getValue).toList());
   }

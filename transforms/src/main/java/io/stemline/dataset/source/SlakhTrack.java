@@ -39,22 +39,25 @@ final class SlakhTrack {
     List<TrackSources.Part> parts = new ArrayList<>();
     List<String> warnings = new ArrayList<>();
     for (Map.Entry<String, Recording> stem : new TreeMap<>(entry.references()).entrySet()) {
-String name = stem.getKey();
-if (MultitrackLayout.isSlakhStem(stem.getValue().location())) {
-Map<String, String> attributes = new HashMap<>();
-stems.path(name).properties().forEach(e -> attributes.put(e.getKey(), e.getValue().asText()));
-parts.add(new TrackSources.Part(name, stem.getValue(), attributes));
-if (attributes.isEmpty()) {
-warnings.add("metadata.yaml does not describe " + name);
-}
-}
-}
+      String name = stem.getKey();
+      if (MultitrackLayout.isSlakhStem(stem.getValue().location())) {
+        Map<String, String> attributes = new HashMap<>();
+        stems
+            .path(name)
+            .properties()
+            .forEach(e -> attributes.put(e.getKey(), e.getValue().asText()));
+        parts.add(new TrackSources.Part(name, stem.getValue(), attributes));
+        if (attributes.isEmpty()) {
+          warnings.add("metadata.yaml does not describe " + name);
+        }
+      }
+    }
     for (Map.Entry<String, JsonNode> stem : stems.properties()) {
       if (stem.getKey().matches("S\\d\\d") && !entry.references().containsKey(stem.getKey())) {
         String instrument = stem.getValue().path("inst_class").asText("of no class");
-boolean rendered = stem.getValue().path("audio_rendered").asBoolean(true);
-String problem = rendered ? "is absent" : "was never rendered";
-warnings.add("the stem %s (%s) %s".formatted(stem.getKey(), instrument, problem));
+        boolean rendered = stem.getValue().path("audio_rendered").asBoolean(true);
+        String problem = rendered ? "is absent" : "was never rendered";
+        warnings.add("the stem %s (%s) %s".formatted(stem.getKey(), instrument, problem));
       }
     }
     List<String> groupKeys =

@@ -16,9 +16,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A gain matrix that mixes a track's recordings into the stems that a recipe asks for.
- */
+/** A gain matrix that mixes a track's recordings into the stems that a recipe asks for. */
 public final class Submix {
   private final Recipe recipe;
   private final List<Recording> recordings = new ArrayList<>();
@@ -26,9 +24,7 @@ public final class Submix {
   private final List<String> warnings = new ArrayList<>();
   private final int count;
 
-  /**
-   * Builds the matrix. Throws if the track's sources are too coarse to make the recipe's stems.
-   */
+  /** Builds the matrix. Throws if the track's sources are too coarse to make the recipe's stems. */
   public Submix(Recipe recipe, TrackSources sources) throws TrackException {
     this.recipe = recipe;
     sources.parts().forEach(part -> recordings.add(part.recording()));
@@ -86,8 +82,8 @@ public final class Submix {
   }
 
   /**
-   * Checks that a stem's sources are available. If a source may be mixed into another recording,
-   * a silent stem would be a wrong training label.
+   * Checks that a stem's sources are available. If a source may be mixed into another recording, a
+   * silent stem would be a wrong training label.
    */
   private void checkSources(String stem, Optional<String> excluded, TrackSources sources)
       throws TrackException {
@@ -110,7 +106,8 @@ public final class Submix {
     }
   }
 
-  private static boolean mayBeInsideAnother(String wanted, Optional<String> excluded, TrackSources sources) {
+  private static boolean mayBeInsideAnother(
+      String wanted, Optional<String> excluded, TrackSources sources) {
     List<String> present =
         sources.parts().stream().map(part -> StemNames.canonicalName(part.name())).toList();
     String canonical = StemNames.canonicalName(wanted);
@@ -119,7 +116,9 @@ public final class Submix {
     }
     boolean inOther =
         present.contains(StemNames.OTHER) && (!StemNames.isCore(wanted) || present.size() == 2);
-    return excluded.isPresent() ? !excluded.get().equals(canonical) : inOther || sources.mixture() != null;
+    return excluded.isPresent()
+        ? !excluded.get().equals(canonical)
+        : inOther || sources.mixture() != null;
   }
 
   private boolean isEmpty(String stem) {
@@ -127,8 +126,7 @@ public final class Submix {
   }
 
   /**
-   * Makes a name safe for files. A truncated or non-ASCII name gets a hash, to prevent
-   * collisions.
+   * Makes a name safe for files. A truncated or non-ASCII name gets a hash, to prevent collisions.
    */
   private static String safeName(String name) {
     String safe = StemNames.fitForFiles(name);
@@ -137,9 +135,7 @@ public final class Submix {
         : safe.substring(0, Math.min(safe.length(), 22)) + "-" + Sha256.of(name).substring(0, 8);
   }
 
-  /**
-   * Returns the gain row of the stem that a source belongs to, or null if the source is unused.
-   */
+  /** Returns the gain row of the stem that a source belongs to, or null if the source is unused. */
   private float @Nullable [] rowOf(String name, Map<String, String> attributes) {
     Map<String, List<String>> stems = recipe.stems();
     if (stems == null) {

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The source recordings of a track. No sound is in more than one part.
+ *
  * @param mixture set only if the mixture may contain more than the parts
  * @param madeBy the model that produced the parts; null for original recordings
  * @param origin the input's URI or, for separated stems, the URI of the input that was separated
@@ -34,16 +35,15 @@ public record TrackSources(
     @Nullable String madeBy,
     String origin,
     Map<String, String> labels,
-    List<String> kin, List<String> warnings) {
+    List<String> kin,
+    List<String> warnings) {
   /**
    * The prefix of a key derived from file names. Unrelated songs can share such a key, so it is
    * used to choose a split but not to detect leakage.
    */
   public static final String NAME_KEY_PREFIX = "input ";
 
-  /**
-   * One source. {@code attributes} is its entry in Slakh's metadata, if it has one.
-   */
+  /** One source. {@code attributes} is its entry in Slakh's metadata, if it has one. */
   public record Part(String name, Recording recording, Map<String, String> attributes) {}
 
   /**
@@ -90,9 +90,7 @@ public record TrackSources(
         List.of());
   }
 
-  /**
-   * Returns the metadata file that a track's sources depend on, if any.
-   */
+  /** Returns the metadata file that a track's sources depend on, if any. */
   public static Optional<Location> description(CatalogEntry entry) {
     return SlakhTrack.metadataOf(entry);
   }
@@ -127,9 +125,7 @@ public record TrackSources(
         .toList();
   }
 
-  /**
-   * Uses only the file name and its folder's name, so that the key survives moving the catalog.
-   */
+  /** Uses only the file name and its folder's name, so that the key survives moving the catalog. */
   private static String nameKey(List<Location> inputs) {
     return inputs.stream()
         .map(input -> input.parent().name() + "/" + FileNames.withoutExtension(input.name()))

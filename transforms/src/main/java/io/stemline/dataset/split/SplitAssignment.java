@@ -16,11 +16,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The split of one track. It does not depend on other tracks, so it stays the same when the
- * catalog grows.
+ * The split of one track. It does not depend on other tracks, so it stays the same when the catalog
+ * grows.
+ *
  * @param named whether the user specified the split; false if a hash chose it
- * @param groupKeys the group keys. To prevent leakage, tracks that share a key are never in different
- * splits.
+ * @param groupKeys the group keys. To prevent leakage, tracks that share a key are never in
+ *     different splits.
  */
 public record SplitAssignment(String trackId, Split split, boolean named, List<String> groupKeys) {
   private static final Comparator<SplitAssignment> BY_PRIORITY =
@@ -30,6 +31,7 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
 
   /**
    * Assigns a track to a split.
+   *
    * @param fileKeys the group keys derived from the track's files, most stable first
    * @param warnings receives a warning if the recipe's split rule does not apply to the track
    */
@@ -50,7 +52,8 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
     if (group.isEmpty() && splits.groupBy() != null) {
       warnings.accept("it has no " + splits.groupBy() + ", and so is in no group");
     }
-    Optional.ofNullable(splits.scores().get(name)).ifPresent(score -> groupKeys.add("score " + score));
+    Optional.ofNullable(splits.scores().get(name))
+        .ifPresent(score -> groupKeys.add("score " + score));
     groupKeys.addAll(fileKeys);
     Optional<Split> named =
         label(labels, splits.column())
@@ -75,6 +78,7 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
    * Resolves conflicts among tracks that share a group key. The assignment with the highest
    * priority wins. Tracks in other splits are dropped, because a track must never move between
    * splits.
+   *
    * @param onDropped receives each dropped track's ID, and the winning assignment
    */
   public static void resolve(
@@ -109,8 +113,8 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
   }
 
   /**
-   * Maps a position in [0, 1) to a split. Test and validation are at opposite ends, so changing
-   * one fraction does not affect the other split.
+   * Maps a position in [0, 1) to a split. Test and validation are at opposite ends, so changing one
+   * fraction does not affect the other split.
    */
   private static Split splitAt(double position, Recipe.Splits splits) {
     if (position < splits.test()) {

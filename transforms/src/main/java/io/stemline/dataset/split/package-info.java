@@ -1,6 +1,4 @@
-/**
- * Assigns tracks to the train, validation and test splits, and prevents leakage between splits.
- */
+/** Assigns tracks to the train, validation and test splits, and prevents leakage between splits. */
 @Internal
 @NullMarked
 package io.stemline.dataset.split;

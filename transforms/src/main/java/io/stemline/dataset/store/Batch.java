@@ -14,16 +14,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Examples that are stored together: one shard, or the example folders of one track. A given path
- * always belongs to a batch of the same name, so removing an old batch never deletes a new
- * batch's files. <p>A batch's JSON is hashed into its fingerprint, so renaming a component of
- * this record, or of a record inside it, rewrites existing datasets.
+ * always belongs to a batch of the same name, so removing an old batch never deletes a new batch's
+ * files.
+ *
+ * <p>A batch's JSON is hashed into its fingerprint, so renaming a component of this record, or of a
+ * record inside it, rewrites existing datasets.
+ *
  * @param blends the examples, each with its remix sources
  * @param folder the folder name of the batch's only example; null to use each example's key
  */
 public record Batch(String name, List<RemixPlan> blends, @Nullable String folder) {
-  /**
-   * Returns a grouping key that is equal for all examples whose folder names could collide.
-   */
+  /** Returns a grouping key that is equal for all examples whose folder names could collide. */
   public static String ofFolder(Recipe recipe, Example example) {
     return recipe.segments() == null
         ? nameOf(example, "folder " + lastName(example).toLowerCase(Locale.ROOT))
@@ -48,9 +49,7 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
         .toList();
   }
 
-  /**
-   * Returns this batch's contribution to the run's counts.
-   */
+  /** Returns this batch's contribution to the run's counts. */
   public RunTotals tally(Recipe recipe) {
     RunTotals tally = new RunTotals();
     String split = blends.get(0).example().split().label();
@@ -63,9 +62,7 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
     return tally;
   }
 
-  /**
-   * Returns the path of an example's shard or folder, from the dataset's root.
-   */
+  /** Returns the path of an example's shard or folder, from the dataset's root. */
   String pathOf(Recipe recipe, Example example) {
     return recipe.output().layout() == Recipe.Format.SHARDS
         ? "shards/" + name + ".tar"

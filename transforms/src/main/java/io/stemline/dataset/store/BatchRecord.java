@@ -1,21 +1,21 @@
 package io.stemline.dataset.store;
 
-import java.util.List;
-import java.util.LinkedHashMap;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.StateFiles;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
-import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.OutputLayout;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /**
  * Lists a batch's files. It is written before the files, so that a later run can clean up after a
  * crash, and again after them, to mark the batch as complete.
+ *
  * @param fingerprint a hash of the recipe and the examples; empty until the batch is complete
  * @param sample whether a run with {@code --limit} wrote the batch
  * @param files each file's size in bytes, by its path from the dataset's root
@@ -32,12 +32,12 @@ record BatchRecord(
     return folder(output).resolve(batch + ".json");
   }
 
-  /**
-   * Returns empty if the record is missing or damaged.
-   */
+  /** Returns empty if the record is missing or damaged. */
   static Optional<BatchRecord> read(Storage storage, Location file) throws IOException {
     String[] required = {"fingerprint", "run_id", "files"};
-return storage.read(file).flatMap(json -> StateFiles.parse(json, file, BatchRecord.class, FORMAT_VERSION, required));
+    return storage
+        .read(file)
+        .flatMap(json -> StateFiles.parse(json, file, BatchRecord.class, FORMAT_VERSION, required));
   }
 
   void write(Storage storage, Location file) throws IOException {
@@ -45,10 +45,12 @@ return storage.read(file).flatMap(json -> StateFiles.parse(json, file, BatchReco
   }
 
   boolean isCompleteIn(Storage storage, Location root) throws IOException {
-    
+
     Map<Location, Long> expected = new LinkedHashMap<>();
-files.forEach((path, bytes) -> expected.put(root.resolve(path), bytes));
-storage.statAll(List.copyOf(expected.keySet())).forEach((file, stored) -> expected.remove(file, stored.bytes()));
-return expected.isEmpty();
+    files.forEach((path, bytes) -> expected.put(root.resolve(path), bytes));
+    storage
+        .statAll(List.copyOf(expected.keySet()))
+        .forEach((file, stored) -> expected.remove(file, stored.bytes()));
+    return expected.isEmpty();
   }
 }

@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Describes a finished dataset: first in {@code card.md} for people, then in {@code dataset.json}
  * for programs.
+ *
  * @param renews whether the output already contained a finished dataset when the run began
  */
 public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews)
@@ -46,8 +47,7 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
       String recipe) {}
 
   /**
-   * Returns the location of {@code dataset.json}, which exists only while the dataset is
-   * complete.
+   * Returns the location of {@code dataset.json}, which exists only while the dataset is complete.
    */
   static Location summaryIn(OutputLayout output) {
     return output.root().resolve("dataset.json");
@@ -79,18 +79,24 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
       }
     }
     Location card = root.resolve(CARD);
-    Optional<String> text = storage.read(card).map(bytes -> new String(bytes, StandardCharsets.UTF_8));
-if (text.isPresent() && !text.get().startsWith(TITLE)) {
+    Optional<String> text =
+        storage.read(card).map(bytes -> new String(bytes, StandardCharsets.UTF_8));
+    if (text.isPresent() && !text.get().startsWith(TITLE)) {
       throw unsafeOutput(card + " is not Stemline's, and would be replaced");
     }
     Location file = summaryIn(output);
     if (json.isEmpty()) {
       if (sample) {
-        storage.list(BatchRecord.folder(output), batch -> {
-if (!BatchRecord.read(storage, batch.location()).map(BatchRecord::sample).orElse(true)) {
-throw unsafeOutput("--limit would replace the unfinished dataset in " + root + " by a sample");
-}
-});
+        storage.list(
+            BatchRecord.folder(output),
+            batch -> {
+              if (!BatchRecord.read(storage, batch.location())
+                  .map(BatchRecord::sample)
+                  .orElse(true)) {
+                throw unsafeOutput(
+                    "--limit would replace the unfinished dataset in " + root + " by a sample");
+              }
+            });
       }
       return;
     }
@@ -124,7 +130,8 @@ throw unsafeOutput("--limit would replace the unfinished dataset in " + root + "
     storage.write(
         output.root().resolve(CARD), markdown(counts, stems).getBytes(StandardCharsets.UTF_8));
     Recipe.Format layout = settings.output().layout();
-Summary summary = new Summary(FORMAT_VERSION, sample, settings.audio(), layout, stems, counts, recipe.text());
+    Summary summary =
+        new Summary(FORMAT_VERSION, sample, settings.audio(), layout, stems, counts, recipe.text());
     storage.write(summaryIn(output), Json.pretty(summary).getBytes(StandardCharsets.UTF_8));
   }
 
@@ -180,8 +187,8 @@ Summary summary = new Summary(FORMAT_VERSION, sample, settings.audio(), layout, 
     list(card, "Tracks that were left out", counts.get("dropped_tracks"));
     card.append("\n## Recipe\n\n");
     for (String line : recipe.text().lines().toList()) {
-card.append(("    " + line).stripTrailing()).append('\n');
-}
+      card.append(("    " + line).stripTrailing()).append('\n');
+    }
     return card.toString();
   }
 

@@ -28,9 +28,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
-/**
- * Writes and removes a dataset's batches, one at a time. A killed run can always be resumed.
- */
+/** Writes and removes a dataset's batches, one at a time. A killed run can always be resumed. */
 public final class DatasetFolder {
   /**
    * Increase this when a code change alters a recipe's output and existing batches must be
@@ -54,9 +52,7 @@ public final class DatasetFolder {
     this.root = run.output().root();
   }
 
-  /**
-   * Lists the batches that earlier runs started or completed.
-   */
+  /** Lists the batches that earlier runs started or completed. */
   public void listBatches(Consumer<String> names) {
     withRetries(
         () ->
@@ -69,9 +65,7 @@ public final class DatasetFolder {
                 }));
   }
 
-  /**
-   * Stores a batch, unless an identical complete one exists.
-   */
+  /** Stores a batch, unless an identical complete one exists. */
   public void put(Batch batch) {
     ObjectNode contentSettings = Json.MAPPER.valueToTree(recipe);
     contentSettings.remove("splits");
@@ -92,9 +86,7 @@ public final class DatasetFolder {
         });
   }
 
-  /**
-   * Removes a batch that is no longer part of the dataset.
-   */
+  /** Removes a batch that is no longer part of the dataset. */
   public void remove(String batch) {
     Location file = BatchRecord.of(run.output(), batch);
     withRetries(
@@ -120,10 +112,12 @@ public final class DatasetFolder {
       delete(old.stream().filter(path -> !staged.containsKey(path)).toList());
       sizes.clear();
       for (Map.Entry<String, Path> entry : staged.entrySet()) {
-        sizes.put(entry.getKey(), storage.put(entry.getValue(), root.resolve(entry.getKey())).bytes());
+        sizes.put(
+            entry.getKey(), storage.put(entry.getValue(), root.resolve(entry.getKey())).bytes());
       }
       ownership.require();
-      new BatchRecord(BatchRecord.FORMAT_VERSION, fingerprint, run.id(), sample, sizes).write(storage, file);
+      new BatchRecord(BatchRecord.FORMAT_VERSION, fingerprint, run.id(), sample, sizes)
+          .write(storage, file);
     }
   }
 

@@ -1,34 +1,28 @@
 package io.stemline.dataset.store;
 
-import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
-import java.nio.file.Files;
-import java.io.BufferedOutputStream;
-import java.io.OutputStream;
 import io.stemline.core.parquet.ExampleRow;
 import io.stemline.core.parquet.Table;
 import io.stemline.core.parquet.TableWriter;
-import io.stemline.core.storage.Buffers;
 import io.stemline.core.storage.Storage;
 import io.stemline.dataset.example.ExampleBuilder;
 import io.stemline.dataset.example.RemixPlan;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.segment.MemberSink;
+import java.io.BufferedOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.channels.ReadableByteChannel;
-import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
-import org.apache.commons.compress.archivers.zip.ZipEncodingHelper;
+import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 
-/**
- * Writes a batch's files to scratch space, from where {@link DatasetFolder} stores them.
- */
+/** Writes a batch's files to scratch space, from where {@link DatasetFolder} stores them. */
 final class StagedBatch {
   private static final int BUFFER_BYTES = 1 << 18;
 
@@ -59,7 +53,6 @@ final class StagedBatch {
                 plan, path, tar == null ? inFolder(path) : inTar(tar, plan.example().key())));
         onExample.run();
       }
-      
     }
     files.put(Table.INDEX.name() + "/" + batch.name() + ".parquet", index);
     return files;
@@ -67,15 +60,14 @@ final class StagedBatch {
 
   private MemberSink inFolder(String folder) {
     return (name, content, bytes) -> {
-      try (OutputStream file = create(folder + "/" + (name.equals("json") ? "example.json" : name))) {
+      try (OutputStream file =
+          create(folder + "/" + (name.equals("json") ? "example.json" : name))) {
         append(file, content, bytes);
       }
     };
   }
 
-  /**
-   * Entries have no owner and no timestamp, so that shards are deterministic.
-   */
+  /** Entries have no owner and no timestamp, so that shards are deterministic. */
   private MemberSink inTar(TarArchiveOutputStream tar, String key) {
     return (name, content, bytes) -> {
       TarArchiveEntry entry = new TarArchiveEntry(key + "." + name);
@@ -83,18 +75,18 @@ final class StagedBatch {
       entry.setUserName("");
       entry.setSize(bytes);
       tar.putArchiveEntry(entry);
-append(tar, content, bytes);
-tar.closeArchiveEntry();
-};
-}
+      append(tar, content, bytes);
+      tar.closeArchiveEntry();
+    };
+  }
 
-private TarArchiveOutputStream createShard(Batch batch) throws IOException {
-OutputStream file = create(batch.pathOf(recipe, batch.blends().get(0).example()));
-// The library writes 512 bytes at a time, so the file needs a buffer.
-var tar = new TarArchiveOutputStream(new BufferedOutputStream(file, BUFFER_BYTES), "US-ASCII");
-tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_STAR);
-return tar;
-}
+  private TarArchiveOutputStream createShard(Batch batch) throws IOException {
+    OutputStream file = create(batch.pathOf(recipe, batch.blends().get(0).example()));
+    // The library writes 512 bytes at a time, so the file needs a buffer.
+    var tar = new TarArchiveOutputStream(new BufferedOutputStream(file, BUFFER_BYTES), "US-ASCII");
+    tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_STAR);
+    return tar;
+  }
 
   private OutputStream create(String path) throws IOException {
     Path file = scratch.resolve("file-" + files.size());

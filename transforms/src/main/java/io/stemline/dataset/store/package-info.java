@@ -1,6 +1,6 @@
 /**
- * Writes a dataset's files: shards or folders, the index, the card, and the batch records that
- * let a run resume.
+ * Writes a dataset's files: shards or folders, the index, the card, and the batch records that let
+ * a run resume.
  */
 @Internal
 @NullMarked
