@@ -1,5 +1,6 @@
 package io.stemline.report;
 
+import java.util.Map;
 import io.stemline.core.error.ErrorCode;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -31,14 +32,12 @@ record HealthQueries(Database database) {
         SELECT model, error_code AS code, count(*) AS tracks, min(error_message) AS example
         FROM tracks WHERE failed GROUP BY ALL ORDER BY tracks DESC, model, code
         """;
+    Map<String, String> remedies =
+        Stream.of(ErrorCode.values()).collect(Collectors.toMap(Enum::name, ErrorCode::remedy));
     List<Report.Failures> failures = new ArrayList<>();
     for (ErrorCount row : database.query(ErrorCount.class, sql)) {
       // A newer release may have written an error code that this release does not know.
-      String remedy =
-          Stream.of(ErrorCode.values())
-              .filter(code -> code.name().equals(row.code()))
-              .map(ErrorCode::remedy)
-              .collect(Collectors.joining());
+      String remedy = remedies.getOrDefault(row.code(), "");
       String example = row.example().replaceFirst(" ?" + Pattern.quote(remedy) + "$", "");
       failures.add(new Report.Failures(row.model(), row.code(), row.tracks(), example, remedy));
     }

@@ -61,12 +61,10 @@ final class RunHistory {
   List<ModelResults> select(ReportRequest request) {
     List<ModelResults> all = new ArrayList<>();
     if (request.runIds().isEmpty()) {
-      runs.forEach(
-          (output, files) ->
-              files.stream()
-                  .flatMap(RunHistory::modelsOf)
-                  .distinct()
-                  .forEach(model -> all.add(results(output, model, files))));
+      for (Map.Entry<OutputLayout, List<RunFile>> output : runs.entrySet()) {
+        Stream<String> models = output.getValue().stream().flatMap(RunHistory::modelsOf).distinct();
+        models.forEach(model -> all.add(results(output.getKey(), model, output.getValue())));
+      }
     }
     request.runIds().stream().distinct().forEach(id -> all.addAll(ofRun(id)));
     List<String> available = all.stream().map(ModelResults::modelId).distinct().toList();
@@ -174,14 +172,11 @@ final class RunHistory {
     }
     List<Function<ModelResults, String>> suffixes =
         List.of(each -> each.output().root().name(), ModelResults::latestRunId);
-    String suffix =
-        suffixes.stream()
-            .filter(
-                candidate ->
-                    sameModel.stream().map(candidate).distinct().count() == sameModel.size())
-            .findFirst()
-            .map(candidate -> candidate.apply(results))
-            .orElse(results.output().root().uri());
-    return results.modelId() + " (" + suffix + ")";
+    for (Function<ModelResults, String> suffix : suffixes) {
+      if (sameModel.stream().map(suffix).distinct().count() == sameModel.size()) {
+        return results.modelId() + " (" + suffix.apply(results) + ")";
+      }
+    }
+    return results.modelId() + " (" + results.output().root().uri() + ")";
   }
 }

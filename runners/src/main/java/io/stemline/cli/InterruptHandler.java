@@ -1,5 +1,6 @@
 package io.stemline.cli;
 
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
@@ -27,22 +28,20 @@ final class InterruptHandler {
     try {
       Class<?> signal = Class.forName("sun.misc.Signal");
       Class<?> handler = Class.forName("sun.misc.SignalHandler");
-      Object forward =
-          Proxy.newProxyInstance(
-              InterruptHandler.class.getClassLoader(),
-              new Class<?>[] {handler},
-              (proxy, method, arguments) -> {
-                if (!RECEIVED.getAndSet(true)) {
-                  command.interrupt();
-                  command.join(GRACE.toMillis());
-                }
-                Runtime.getRuntime().halt(ExitStatus.INTERRUPTED);
-                return null;
-              });
+      InvocationHandler onSignal =
+          (proxy, method, arguments) -> {
+            if (!RECEIVED.getAndSet(true)) {
+              command.interrupt();
+              command.join(GRACE.toMillis());
+            }
+            Runtime.getRuntime().halt(ExitStatus.INTERRUPTED);
+            return null;
+          };
+      ClassLoader loader = InterruptHandler.class.getClassLoader();
+      Object forward = Proxy.newProxyInstance(loader, new Class<?>[] {handler}, onSignal);
       for (String name : List.of("INT", "TERM")) {
-        signal
-            .getMethod("handle", signal, handler)
-            .invoke(null, signal.getConstructor(String.class).newInstance(name), forward);
+        Object instance = signal.getConstructor(String.class).newInstance(name);
+        signal.getMethod("handle", signal, handler).invoke(null, instance, forward);
       }
     } catch (ReflectiveOperationException e) {
       LoggerFactory.getLogger(InterruptHandler.class).debug("Cannot install signal handlers", e);

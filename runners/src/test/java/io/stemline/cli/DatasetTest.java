@@ -230,7 +230,7 @@ class DatasetTest {
   }
 
   @Test
-  void aWrongRecipeOrAStrangersOutputStopsItBeforeAnythingIsWritten() throws IOException {
+  void anInvalidRecipeOrAnUnrelatedOutputFailsBeforeAnythingIsWritten() throws IOException {
     add("a", 1);
     assertThat(dataset(space.in(), space.out(), "sede: 1").expect(2).err())
         .contains("there is no key sede");

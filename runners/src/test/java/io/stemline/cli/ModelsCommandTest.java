@@ -54,7 +54,7 @@ class ModelsCommandTest {
   }
 
   @Test
-  void theListTellsOfEachModel() throws IOException {
+  void theListDescribesEachModel() throws IOException {
     assertThat(models("list").expect(0).out())
         .containsPattern("spleeter-2stems +magnitude +79 MB +no +trained weights +vocals, acc")
         .containsPattern("htdemucs_ft +ensemble +1,266 MB +no +random weights")
@@ -103,7 +103,7 @@ class ModelsCommandTest {
   }
 
   @Test
-  void addAsksForWhatItCannotWorkOutAndKeepsNoMisfit() {
+  void addAsksForMissingSettingsAndRejectsAMismatchedModel() {
     assertThat(models("add", graph).expect(2).err())
         .contains("magnitudes", "--host fft_size=N", "--stems", "2 stems", "--sample-rate")
         .doesNotContain("bins=");

@@ -157,7 +157,7 @@ class SplitsTest {
   }
 
   @Property(tries = 60, seed = "9")
-  void asTheCatalogGrowsATrackStaysInItsSplitOrGivesWayToOneOfItsKin(@ForAll long seed) {
+  void asTheCatalogGrowsATrackKeepsItsSplitOrIsDroppedForAGroupConflict(@ForAll long seed) {
     List<Track> tracks = catalog(seed, 120);
     Map<String, Split> small = splits(tracks.subList(0, 40));
     Map<String, Split> large = splits(tracks);

@@ -1,5 +1,6 @@
 package io.stemline.dataset.recipe;
 
+import java.util.Set;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.networknt.schema.JsonSchemaFactory;
@@ -29,14 +30,9 @@ final class RecipeSchema {
             .locale(Locale.ROOT)
             .pathType(PathType.JSON_POINTER)
             .build();
-    List<String> errors =
-        JsonSchemaFactory.getInstance(SpecVersion.VersionFlag.V202012)
-            .getSchema(schema, config)
-            .validate(recipe)
-            .stream()
-            .map(RecipeSchema::describe)
-            .sorted()
-            .toList();
+    JsonSchemaFactory factory = JsonSchemaFactory.getInstance(SpecVersion.VersionFlag.V202012);
+    Set<ValidationMessage> found = factory.getSchema(schema, config).validate(recipe);
+    List<String> errors = found.stream().map(RecipeSchema::describe).sorted().toList();
     if (!errors.isEmpty()) {
       throw new IllegalArgumentException(String.join("; ", errors));
     }

@@ -106,15 +106,11 @@ public record TrackSources(
         stems.put(stem.stem(), Recording.at(marker.locate(stem, folder.location())));
       }
     }
-    List<String> groupKeys = List.of(nameKey(List.of(new Location(marker.inputUri()))));
+    String uri = marker.inputUri();
+    String model = marker.track().modelId();
+    List<String> keys = List.of(nameKey(List.of(new Location(uri))));
     return new TrackSources(
-        partsOf(stems),
-        null,
-        marker.track().modelId(),
-        marker.inputUri(),
-        marker.track().labels(),
-        groupKeys,
-        List.of());
+        partsOf(stems), null, model, uri, marker.track().labels(), keys, List.of());
   }
 
   private static List<Part> partsOf(Map<String, Recording> stems) {

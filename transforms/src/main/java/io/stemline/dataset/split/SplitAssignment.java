@@ -55,13 +55,11 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
     Optional.ofNullable(splits.scores().get(name))
         .ifPresent(score -> groupKeys.add("score " + score));
     groupKeys.addAll(fileKeys);
+    Split listed = splits.listed().getOrDefault(trackId, splits.listed().get(name));
     Optional<Split> named =
         label(labels, splits.column())
             .map(value -> Split.named(value).orElse(Split.OMITTED))
-            .or(
-                () ->
-                    Optional.ofNullable(
-                        splits.listed().getOrDefault(trackId, splits.listed().get(name))))
+            .or(() -> Optional.ofNullable(listed))
             .or(() -> splits.byFolder() ? byFolder(path, input) : Optional.empty());
     if (named.isEmpty()
         && (splits.column() != null || splits.byFolder() || !splits.listed().isEmpty())) {

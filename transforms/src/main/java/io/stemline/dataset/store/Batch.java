@@ -1,5 +1,6 @@
 package io.stemline.dataset.store;
 
+import java.util.Map;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.dataset.example.Example;
 import io.stemline.dataset.example.RemixPlan;
@@ -40,13 +41,11 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
     if (recipe.segments() == null && blends.size() == 1) {
       return List.of(new Batch(ofFolder(recipe, first), blends, lastName(first)));
     }
-    return blends.stream()
-        .sorted(Comparator.comparing(plan -> plan.example().key()))
-        .collect(Collectors.groupingBy(plan -> ofTrack(plan.example())))
-        .entrySet()
-        .stream()
-        .map(track -> new Batch(track.getKey(), track.getValue(), null))
-        .toList();
+    Map<String, List<RemixPlan>> byTrack =
+        blends.stream()
+            .sorted(Comparator.comparing(plan -> plan.example().key()))
+            .collect(Collectors.groupingBy(plan -> ofTrack(plan.example())));
+    return byTrack.entrySet().stream().map(e -> new Batch(e.getKey(), e.getValue(), null)).toList();
   }
 
   /** Returns this batch's contribution to the run's counts. */

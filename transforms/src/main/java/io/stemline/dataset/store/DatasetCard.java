@@ -1,5 +1,6 @@
 package io.stemline.dataset.store;
 
+import java.util.Formatter;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.error.UsageException;
@@ -158,45 +159,38 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
 
   private String markdown(Map<String, Map<String, Long>> counts, List<String> stems) {
     Recipe.Audio audio = recipe.recipe().audio();
-    StringBuilder card = new StringBuilder(TITLE);
-    card.append(
-        String.format(
-            Locale.ROOT,
+    Formatter card = new Formatter(new StringBuilder(TITLE), Locale.ROOT);
+    card.format(
             "Each example has a mixture, which is the sum of its stems: %s. They are %s files of %s, at %,d Hz in %s.%n%n",
             String.join(", ", stems),
             audio.format(),
             audio.sampleFormat().name().toLowerCase(Locale.ROOT),
             audio.sampleRate(),
-            audio.channels() == 1 ? "mono" : "stereo"));
-    card.append("| Split | Tracks | Examples | Hours | Shards |\n|---|---|---|---|---|\n");
+            audio.channels() == 1 ? "mono" : "stereo");
+    card.format("| Split | Tracks | Examples | Hours | Shards |\n|---|---|---|---|---|\n");
     for (Split split : Split.KEPT) {
       Function<String, Long> count =
           what -> counts.getOrDefault(what, Map.of()).getOrDefault(split.label(), 0L);
-      card.append(
-          String.format(
-              Locale.ROOT,
+      card.format(
               "| %s | %,d | %,d | %,.2f | %,d |%n",
               split.label(),
               count.apply("tracks"),
               count.apply("examples"),
               count.apply("frames") / 3600.0 / audio.sampleRate(),
-              count.apply("shards")));
+              count.apply("shards"));
     }
     list(card, "Tracks whose stems a model made", counts.get("made_by"));
     list(card, "Segments that were dropped", counts.get("dropped_segments"));
     list(card, "Tracks that were left out", counts.get("dropped_tracks"));
-    card.append("\n## Recipe\n\n");
-    for (String line : recipe.text().lines().toList()) {
-      card.append(("    " + line).stripTrailing()).append('\n');
-    }
+    card.format("\n## Recipe\n\n");
+    recipe.text().lines().forEach(line -> card.format("%s\n", ("    " + line).stripTrailing()));
     return card.toString();
   }
 
-  private static void list(StringBuilder card, String title, @Nullable Map<String, Long> counts) {
+  private static void list(Formatter card, String title, @Nullable Map<String, Long> counts) {
     if (counts != null) {
-      card.append("\n## ").append(title).append("\n\n");
-      counts.forEach(
-          (name, count) -> card.append(String.format(Locale.ROOT, "- %s: %,d%n", name, count)));
+      card.format("\n## %s\n\n", title);
+      counts.forEach((name, count) -> card.format("- %s: %,d%n", name, count));
     }
   }
 }

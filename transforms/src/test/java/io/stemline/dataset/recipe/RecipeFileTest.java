@@ -65,7 +65,7 @@ class RecipeFileTest {
           segments:                                           | segments:
           audio: {channels: 6}                                | audio.channels: must have a maximum
           audio: {sample_format: float32}                     | needs audio.format wav
-          stems: {Lead.Voice: [vocals]}                       | small letters
+          stems: {Lead.Voice: [vocals]}                       | lowercase letters
           stems: {mixture: [vocals]}                          | is not mixture
           stems: {a: [vocals], b: [Voice]}                    | Voice is named twice
           rest: other                                         | rest needs stems
@@ -79,7 +79,7 @@ class RecipeFileTest {
           submix: gone.yaml                                   | gone.yaml, which is not a file
           submix: recipe.yaml                                 | must be a "Mixing key"
           """)
-  void aFaultIsNamed(String keys, String message) {
+  void theMessageNamesTheError(String keys, String message) {
     assertThatThrownBy(() -> read("{format_version: 1, " + keys + " }"))
         .isInstanceOf(UsageException.class)
         .hasMessageContaining(message);
@@ -121,7 +121,7 @@ class RecipeFileTest {
   }
 
   @Test
-  void utf16IsReadAndACodePageIsNamedAsTheFault() throws IOException {
+  void utf16IsReadAndALegacyEncodingIsReported() throws IOException {
     String text = "format_version: 1 # Café";
     Path file = Files.writeString(folder.resolve("r.yaml"), text, StandardCharsets.UTF_16);
     assertThat(RecipeFile.read(Location.of(file), new LocalStorage()).text()).isEqualTo(text);
