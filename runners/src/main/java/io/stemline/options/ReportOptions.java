@@ -1,5 +1,6 @@
 package io.stemline.options;
 
+import java.util.stream.Stream;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.job.output.OutputLayout;
@@ -88,18 +89,10 @@ public final class ReportOptions {
       String[] pair = minSdr.split("=", 2);
       minSdrDb.merge(pair[0], Double.valueOf(pair[1]), Math::max);
     }
+    Stream<Location> roots = outputs.stream().map(text -> OptionValidation.location("OUT", text));
+    List<OutputLayout> layouts = roots.map(OutputLayout::new).distinct().toList();
+    double tolerance = toleranceDb == null ? DEFAULT_TOLERANCE_DB : toleranceDb;
     return new ReportRequest(
-        outputs.stream()
-            .map(text -> new OutputLayout(OptionValidation.location("OUT", text)))
-            .distinct()
-            .toList(),
-        runs,
-        models,
-        pick,
-        maxRtf,
-        minSdrDb,
-        baseline,
-        toleranceDb == null ? DEFAULT_TOLERANCE_DB : toleranceDb,
-        since);
+        layouts, runs, models, pick, maxRtf, minSdrDb, baseline, tolerance, since);
   }
 }

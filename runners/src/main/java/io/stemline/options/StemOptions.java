@@ -179,11 +179,8 @@ public final class StemOptions {
    */
   public List<TrackSettings> settings(
       Storage storage, @Nullable Integer threads, DeviceOptions device) {
-    return (models.isEmpty() ? List.of(Models.DEFAULT) : models)
-        .stream()
-            .distinct()
-            .map(name -> settings(Models.find(name, storage), threads, device))
-            .toList();
+    Stream<String> names = models.isEmpty() ? Stream.of(Models.DEFAULT) : models.stream().distinct();
+    return names.map(name -> settings(Models.find(name, storage), threads, device)).toList();
   }
 
   private TrackSettings settings(Model model, @Nullable Integer threads, DeviceOptions device) {

@@ -80,14 +80,10 @@ public record TrackSources(
                 .anyMatch(stem -> entry.summed() && stem.location().equals(entry.input()))
             ? entry.addends()
             : List.of(entry.input());
-    return new TrackSources(
-        parts,
-        partsCoverMixture ? null : entry.mixture(null).get(0),
-        null,
-        files.stream().map(Location::uri).collect(Collectors.joining(" + ")),
-        Map.of(),
-        entry.excerpt().isWhole() ? List.of() : List.of(nameKey(files)),
-        List.of());
+    Recording mixture = partsCoverMixture ? null : entry.mixture(null).get(0);
+    String origin = files.stream().map(Location::uri).collect(Collectors.joining(" + "));
+    List<String> keys = entry.excerpt().isWhole() ? List.of() : List.of(nameKey(files));
+    return new TrackSources(parts, mixture, null, origin, Map.of(), keys, List.of());
   }
 
   /** Returns the metadata file that a track's sources depend on, if any. */
