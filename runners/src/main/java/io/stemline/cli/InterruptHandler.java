@@ -1,5 +1,6 @@
 package io.stemline.cli;
 
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
@@ -7,11 +8,11 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.LoggerFactory;
 
 /**
- * Turns Ctrl-C and SIGTERM into an interrupt. Java's own way is to run shutdown hooks at once, and
- * ONNX Runtime's would free the runtime under the threads that are still in it.
+ * Turns Ctrl-C and SIGTERM into a thread interrupt. By default Java runs shutdown hooks
+ * immediately, and ONNX Runtime's hook would free native memory that other threads are still using.
  */
 final class InterruptHandler {
-  /** If the command has not ended by then, or at a second signal, the process just ends. */
+  /** The process halts when this period ends, or on a second signal. */
   private static final Duration GRACE = Duration.ofSeconds(8);
 
   private static final AtomicBoolean RECEIVED = new AtomicBoolean();
@@ -27,25 +28,23 @@ final class InterruptHandler {
     try {
       Class<?> signal = Class.forName("sun.misc.Signal");
       Class<?> handler = Class.forName("sun.misc.SignalHandler");
-      Object forward =
-          Proxy.newProxyInstance(
-              InterruptHandler.class.getClassLoader(),
-              new Class<?>[] {handler},
-              (proxy, method, arguments) -> {
-                if (!RECEIVED.getAndSet(true)) {
-                  command.interrupt();
-                  command.join(GRACE.toMillis());
-                }
-                Runtime.getRuntime().halt(ExitStatus.INTERRUPTED);
-                return null;
-              });
+      InvocationHandler onSignal =
+          (proxy, method, arguments) -> {
+            if (!RECEIVED.getAndSet(true)) {
+              command.interrupt();
+              command.join(GRACE.toMillis());
+            }
+            Runtime.getRuntime().halt(ExitStatus.INTERRUPTED);
+            return null;
+          };
+      ClassLoader loader = InterruptHandler.class.getClassLoader();
+      Object forward = Proxy.newProxyInstance(loader, new Class<?>[] {handler}, onSignal);
       for (String name : List.of("INT", "TERM")) {
-        signal
-            .getMethod("handle", signal, handler)
-            .invoke(null, signal.getConstructor(String.class).newInstance(name), forward);
+        Object instance = signal.getConstructor(String.class).newInstance(name);
+        signal.getMethod("handle", signal, handler).invoke(null, instance, forward);
       }
     } catch (ReflectiveOperationException e) {
-      LoggerFactory.getLogger(InterruptHandler.class).debug("Signals keep their usual meaning", e);
+      LoggerFactory.getLogger(InterruptHandler.class).debug("Cannot install signal handlers", e);
     }
   }
 }

@@ -164,7 +164,7 @@ class DatasetTest {
     String folders = BASE + "splits: {test: 0, validation: 1}, output: {layout: folders}";
     String summary = Files.readString(space.out().resolve("dataset.json"));
     assertThat(dataset(space.in(), space.out(), folders).expect(3).out())
-        .contains("left as it was");
+        .contains("The dataset is unchanged");
     assertThat(shards(space.out())).isEqualTo(before);
     assertThat(space.out().resolve("validation")).doesNotExist();
     assertThat(space.out().resolve("dataset.json")).hasContent(summary);
@@ -230,7 +230,7 @@ class DatasetTest {
   }
 
   @Test
-  void aWrongRecipeOrAStrangersOutputStopsItBeforeAnythingIsWritten() throws IOException {
+  void anInvalidRecipeOrAnUnrelatedOutputFailsBeforeAnythingIsWritten() throws IOException {
     add("a", 1);
     assertThat(dataset(space.in(), space.out(), "sede: 1").expect(2).err())
         .contains("there is no key sede");
