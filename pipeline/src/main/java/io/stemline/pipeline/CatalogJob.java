@@ -74,7 +74,7 @@ public record CatalogJob(
     if (parts.stream().anyMatch(CatalogPart::isManifest)) {
       entries = entries.apply(new LookUpInputs(run.storage(), workers));
     }
-    boolean withIndex = run.index().isWorthwhile() && limit == null;
+    boolean withIndex = run.index().isEnabled() && limit == null;
     PlanWork.Plan plan = entries.apply(new PlanWork(models, workers, withIndex));
     String earlier = run.policy().retryFailed();
     return earlier == null
@@ -91,7 +91,7 @@ public record CatalogJob(
       PlanWork.Plan plan,
       PCollection<TrackResult> results,
       PCollectionList<RunTotals> totals,
-      RunFinalizer.@Nullable Epilogue epilogue,
+      RunFinalizer.@Nullable DatasetFinalizer epilogue,
       Workers workers) {
     RunFinalizer finalizer = new RunFinalizer(run, models, request, workers.count(), epilogue);
     PCollectionList<RunTotals> all = totals.and(WriteParts.metrics(results, run, workers));

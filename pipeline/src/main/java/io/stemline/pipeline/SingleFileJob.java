@@ -26,7 +26,7 @@ public record SingleFileJob(CatalogJob job, CatalogEntry entry) {
     boolean eligible =
         job.parts().size() == 1
             && job.multitracks() == null
-            && !run.index().isWorthwhile()
+            && !run.index().isEnabled()
             && run.policy().retryFailed() == null;
     return eligible
         ? Catalog.onlyEntry(job.parts().get(0)).map(entry -> new SingleFileJob(job, entry))

@@ -150,8 +150,8 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
           network.fetch(
               job.run().storage().open(), WeightCache.fromEnvironment(), display::download);
         }
-        Engine engine = engines.of(model, display::say);
-        display.say(
+        Engine engine = engines.of(model, display::printLine);
+        display.printLine(
             "Running %s on %s, because %s."
                 .formatted(model.modelId(), engine.device(), engine.deviceReason()));
       }

@@ -103,7 +103,7 @@ final class ModelsCommand {
     try (StorageSettings.Lease unused = settings.lease();
         ProgressDisplay display = ProgressDisplay.on(err())) {
       Registry registry =
-          new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
+          new Registry(settings.open(), WeightCache.fromEnvironment(), display::printLine);
       Model model = registry.models().find(name);
       ModelDownloader downloader = new ModelDownloader(registry, display::download);
       if (supplied.isEmpty()) {
@@ -130,7 +130,7 @@ final class ModelsCommand {
     try (StorageSettings.Lease unused = settings.lease();
         ProgressDisplay display = ProgressDisplay.on(err())) {
       Registry registry =
-          new Registry(settings.open(), WeightCache.fromEnvironment(), display::say);
+          new Registry(settings.open(), WeightCache.fromEnvironment(), display::printLine);
       Model model = registry.models().find(name);
       List<String> wanted = StemPlan.of(model.descriptor()).needed(model.descriptor().stems());
       EngineSpec engine =
@@ -141,7 +141,7 @@ final class ModelsCommand {
       for (Model network : resolved.networks()) {
         network.fetch(registry.storage(), registry.cache(), display::download);
       }
-      ModelCheck result = ModelCheck.run(resolved, registry.storage(), clips, display::say);
+      ModelCheck result = ModelCheck.run(resolved, registry.storage(), clips, display::printLine);
       out().print(json ? Json.pretty(result) : CheckReport.of(result));
     }
   }

@@ -39,7 +39,7 @@ final class ProgressDisplay implements AutoCloseable {
   }
 
   /** Prints a line that the progress bar does not overwrite. */
-  void say(String line) {
+  void printLine(String line) {
     close();
     err.println(line);
     shown = "";

@@ -43,7 +43,7 @@ abstract class SeparationCommand extends JobCommand {
   @Override
   final List<TrackOperation> prepare(List<TrackOperation> operations, Storage storage) {
     try (ProgressDisplay display = ProgressDisplay.on(spec.commandLine().getErr())) {
-      Registry registry = new Registry(storage, WeightCache.fromEnvironment(), display::say);
+      Registry registry = new Registry(storage, WeightCache.fromEnvironment(), display::printLine);
       ModelDownloader downloader = new ModelDownloader(registry, display::download);
       UnaryOperator<EngineSpec> pin = engine -> downloader.resolve(engine, options.dryRun);
       return operations.stream().map(operation -> operation.mapEngine(pin)).toList();

@@ -179,7 +179,7 @@ public final class SeparateAudio
 
     /** Entries with the same key are duplicates, of which the planner keeps only the first. */
     private static List<?> keyOf(CatalogEntry entry) {
-      return List.of(entry.explicitId(), entry.inputUri(), entry.excerpt(), entry.addends());
+      return List.of(entry.explicitId(), entry.inputUri(), entry.excerpt(), entry.summedFiles());
     }
 
     @Override

@@ -69,12 +69,12 @@ public record CatalogEntry(
   /** The recordings whose sum is the mixture. {@code stream} selects an audio stream of the input file. */
   public List<Recording> mixture(@Nullable Integer stream) {
     return summed
-        ? StemNames.parts(new TreeSet<>(references.keySet())).stream().map(references::get).toList()
+        ? StemNames.nonOverlappingStems(new TreeSet<>(references.keySet())).stream().map(references::get).toList()
         : List.of(new Recording(input(), stream, file));
   }
 
   /** The files that are summed to make the mixture, or an empty list if the entry has a mixture file. They distinguish two summed entries with the same name. */
-  public List<Location> addends() {
+  public List<Location> summedFiles() {
     return summed ? mixture(null).stream().map(Recording::location).toList() : List.of();
   }
 

@@ -46,7 +46,7 @@ public final class TrackIds {
     // A location cannot contain NUL, so the hashed text is unambiguous.
     String excerpt = entry.excerpt().isWhole() ? "" : "\0" + excerptSuffix(entry.excerpt());
     String parts =
-        entry.addends().stream().map(part -> "\0" + part.uri()).collect(Collectors.joining());
+        entry.summedFiles().stream().map(part -> "\0" + part.uri()).collect(Collectors.joining());
     return withHash(entry.id(), entry.inputUri() + excerpt + parts);
   }
 

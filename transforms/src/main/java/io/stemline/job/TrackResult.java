@@ -83,7 +83,7 @@ public record TrackResult(
         track,
         stems,
         scoring != null && scoring.runId().equals(run.runId()),
-        run.run().index().isWorthwhile()
+        run.run().index().isEnabled()
             ? new IndexedMarker(entry.id(), trackId, version, marker)
             : null);
   }

@@ -58,7 +58,7 @@ final class StemMatcher {
     this.produced = produced;
     this.modelStems = modelStems;
     this.references = references;
-    this.parts = StemNames.parts(references);
+    this.parts = StemNames.nonOverlappingStems(references);
     this.summed = summed;
     for (String stem : produced) {
       Optional<String> excluded = excludedBy(stem);

@@ -146,7 +146,7 @@ class SeparateAudioTest {
                 + " "
                 + stem.input.labels
                 + " "
-                + stem.warnings.get(0).contains("taken as empty"),
+                + stem.warnings.get(0).contains("treated as empty"),
         expected,
         expected);
     assertThat(pipeline.run().waitUntilFinish()).isEqualTo(PipelineResult.State.DONE);

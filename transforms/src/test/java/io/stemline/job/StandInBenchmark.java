@@ -32,7 +32,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
-/** Measures how well real slots feed a stand-in GPU. docs/gpu.md explains the figures. */
+/** Measures how well real slots feed a stand-in GPU. docs/performance.md explains the figures. */
 public final class StandInBenchmark {
   private static final int BATCH = 8;
   private static final Duration PER_BATCH = Duration.ofMillis(100);

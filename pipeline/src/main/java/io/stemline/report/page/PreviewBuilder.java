@@ -61,7 +61,7 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
     try {
       return Retries.STANDARD.call(() -> Marker.read(storage, folder));
     } catch (IOException e) {
-      throw TrackException.reading(e);
+      throw TrackException.fromReadError(e);
     }
   }
 
@@ -69,7 +69,7 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
       Report.Track track, String why, ModelResults entry, Marker marker, Location folder)
       throws IOException {
     double trackS = Objects.requireNonNullElse(marker.track().durationS(), 0.0);
-    double durationS = Math.min(trackS, PairwiseScores.STRETCH_S);
+    double durationS = Math.min(trackS, PairwiseScores.PASSAGE_S);
     double startS =
         Math.min(trackS - durationS, start(track, why, marker).orElse((trackS - durationS) / 2));
     int frames = (int) Math.ceil(durationS * RATE);
@@ -134,7 +134,7 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
     float[][] samples = new float[2][frames];
     RecordingSum sum = RecordingSum.open(storage, parts, excerpt);
     try (AudioStream stereo =
-        Mixer.rechannel(Resampler.of(sum, sum.sampleRate(), RATE), sum.channels(), 2)) {
+        Mixer.convertChannels(Resampler.of(sum, sum.sampleRate(), RATE), sum.channels(), 2)) {
       Mixer.signals(List.of(stereo), 2, new float[][] {{(float) gain}}).read(samples, 0, frames);
     }
     return samples;

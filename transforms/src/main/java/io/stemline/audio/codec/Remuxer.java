@@ -76,7 +76,7 @@ public final class Remuxer {
             ? Optional.empty()
             : Optional.of(new Remuxer(source, audio, sampleRate).write(folder, baseName, warnings));
       } catch (IOException e) {
-        throw bytes.hasThrown(e) ? TrackException.reading(e) : e;
+        throw bytes.hasThrown(e) ? TrackException.fromReadError(e) : e;
       }
     }
   }
@@ -85,7 +85,7 @@ public final class Remuxer {
     try {
       return new FileBytes(video);
     } catch (IOException e) {
-      throw TrackException.reading(e);
+      throw TrackException.fromReadError(e);
     }
   }
 
@@ -93,7 +93,7 @@ public final class Remuxer {
     try {
       video.close();
     } catch (IOException e) {
-      throw TrackException.reading(e);
+      throw TrackException.fromReadError(e);
     }
   }
 

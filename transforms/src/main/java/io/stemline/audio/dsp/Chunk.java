@@ -13,7 +13,7 @@ package io.stemline.audio.dsp;
 public record Chunk(float[][] samples, int margin, int from, int to) {
 
   /** A chunk at the same position with different samples. The number of channels may differ. */
-  public Chunk with(float[][] others) {
+  public Chunk withSamples(float[][] others) {
     return new Chunk(others, margin, from, to);
   }
 

@@ -24,7 +24,7 @@ public final class Masks {
   /**
    * Raises each magnitude to {@code exponent} (1, 1.5 or 2), and multiplies it by {@code weight}.
    */
-  public static void raise(float[] magnitudes, double exponent, float weight) {
+  public static void raiseToPower(float[] magnitudes, double exponent, float weight) {
     if (exponent == 1.5) {
       for (int k = 0; k < magnitudes.length; k++) {
         float magnitude = Math.abs(magnitudes[k]);

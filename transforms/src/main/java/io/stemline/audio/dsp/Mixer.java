@@ -51,7 +51,7 @@ public final class Mixer implements AudioStream {
   }
 
   /** Converts each signal in a stream to mono (by averaging) or to stereo (by duplicating). */
-  public static AudioStream rechannel(AudioStream source, int fromChannels, int toChannels) {
+  public static AudioStream convertChannels(AudioStream source, int fromChannels, int toChannels) {
     if (fromChannels == toChannels) {
       return source;
     }

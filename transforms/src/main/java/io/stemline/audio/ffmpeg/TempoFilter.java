@@ -18,7 +18,7 @@ public final class TempoFilter {
    *
    * @param frames the number of sample frames to return; a shorter result is padded with silence
    */
-  public static float[][] of(float[][] samples, int rate, double speed, int frames) {
+  public static float[][] timeStretch(float[][] samples, int rate, double speed, int frames) {
     Libav.load();
     AVFilterGraph graph = Libav.allocated(avfilter.avfilter_graph_alloc()).nb_threads(1);
     AVFrame frame = Libav.allocated(avutil.av_frame_alloc());

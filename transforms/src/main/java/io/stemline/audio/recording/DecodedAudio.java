@@ -31,6 +31,6 @@ public record DecodedAudio(
    */
   public AudioStream replay(int rate, int toChannels, Runnable onBlock) {
     AudioStream samples = spool.replay(0, channels, 1, onBlock);
-    return Mixer.rechannel(Resampler.of(samples, sampleRate, rate), channels, toChannels);
+    return Mixer.convertChannels(Resampler.of(samples, sampleRate, rate), channels, toChannels);
   }
 }

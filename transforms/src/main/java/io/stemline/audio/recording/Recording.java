@@ -36,7 +36,7 @@ public record Recording(Location location, @Nullable Integer stream, @Nullable S
     try {
       return AudioDecoder.open(storage.open(location), location.name(), stream, excerpt);
     } catch (IOException e) {
-      throw TrackException.reading(e);
+      throw TrackException.fromReadError(e);
     }
   }
 
@@ -44,7 +44,7 @@ public record Recording(Location location, @Nullable Integer stream, @Nullable S
    * Converts an error in this recording to an error of its track, with the recording's name added.
    */
   public TrackException inputError(IOException error) {
-    Failure failure = TrackException.reading(error).failure();
+    Failure failure = TrackException.fromReadError(error).failure();
     return new TrackException(failure.code(), "in " + this + ", " + failure.cause(), error);
   }
 

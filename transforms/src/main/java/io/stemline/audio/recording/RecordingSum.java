@@ -44,7 +44,7 @@ public final class RecordingSum implements AudioStream {
     int channels = parts.stream().mapToInt(Part::channels).max().orElseThrow();
     signalChannels = channels;
     List<AudioStream> streams =
-        parts.stream().map(part -> Mixer.rechannel(part, part.channels(), channels)).toList();
+        parts.stream().map(part -> Mixer.convertChannels(part, part.channels(), channels)).toList();
     sums = gains == null ? streams.get(0) : Mixer.signals(streams, channels, gains);
   }
 
@@ -158,7 +158,7 @@ public final class RecordingSum implements AudioStream {
       try {
         return decoder.read(block, offset, frames);
       } catch (IOException e) {
-        throw single ? TrackException.reading(e) : recording.inputError(e);
+        throw single ? TrackException.fromReadError(e) : recording.inputError(e);
       }
     }
 

@@ -101,7 +101,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     public void put(@Element Batch batch, MultiOutputReceiver out)
         throws IOException, InterruptedException {
       withStorage(storage -> new DatasetFolder(run, card, storage).put(batch));
-      out.get(TOTALS).output(batch.tally(card.recipe().recipe()));
+      out.get(TOTALS).output(batch.totals(card.recipe().recipe()));
       out.get(LIVE).output(KV.of(batch.name(), true));
     }
   }

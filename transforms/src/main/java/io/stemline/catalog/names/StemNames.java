@@ -88,7 +88,7 @@ public final class StemNames {
   /**
    * Selects the stems that add up to the mixture without overlap. For example, the accompaniment is dropped if drums, bass and other are present.
    */
-  public static List<String> parts(Collection<String> names) {
+  public static List<String> nonOverlappingStems(Collection<String> names) {
     List<String> single = names.stream().filter(name -> allExcept(name).isEmpty()).toList();
     Optional<String> combined = names.stream().filter(name -> allExcept(name).isPresent()).findFirst();
     boolean hasAllInstruments =
@@ -121,7 +121,7 @@ public final class StemNames {
   }
 
   /** Up to 31 ASCII letters, digits, dashes and underscores. */
-  public static String fitForFiles(String name) {
+  public static String toFileName(String name) {
     String safe = name.replaceAll("[^A-Za-z0-9_-]", "_");
     return safe.substring(0, Math.min(safe.length(), 31));
   }

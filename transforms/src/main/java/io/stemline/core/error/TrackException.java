@@ -23,7 +23,7 @@ public final class TrackException extends IOException {
   }
 
   /** Maps an exception from reading an input to the track's error code. */
-  public static TrackException reading(IOException error) {
+  public static TrackException fromReadError(IOException error) {
     if (error instanceof TrackException known) {
       return known;
     } else if (error instanceof NoSuchFileException) {

@@ -11,7 +11,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 
 /** Retries an operation after a transient I/O error, with exponential backoff and jitter. An error that has already used up the retries of an S3 request is not retried again, so attempts do not multiply. */
-public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
+public record Retries(int attempts, Duration initialDelay, Sleeper sleeper) {
   public static final Retries STANDARD = new Retries(4, Duration.ofSeconds(1), Thread::sleep);
 
   private static final long MAX_DELAY_MS = 4000;
@@ -75,7 +75,7 @@ public record Retries(int attempts, Duration firstPause, Sleeper sleeper) {
 
   /** Sleeps for 50% to 100% of a delay that doubles with each failed attempt, up to 4 seconds. */
   void backOff(int attempt) throws InterruptedIOException {
-    long delayMs = Math.min(MAX_DELAY_MS, firstPause.toMillis() << Math.min(attempt - 1, 16));
+    long delayMs = Math.min(MAX_DELAY_MS, initialDelay.toMillis() << Math.min(attempt - 1, 16));
     try {
       sleeper.sleep(ThreadLocalRandom.current().nextLong(delayMs / 2, delayMs + 1));
     } catch (InterruptedException e) {

@@ -56,7 +56,7 @@ public record AudioAugmenter(Augment augment, List<String> stems, int rate, Augm
     double speed = tempo.orElse(1) * rate / playedRate;
     int stretchedFrames = (int) Math.ceil((double) frames * playedRate / rate);
     float[][] stretched =
-        speed == 1 ? samples : TempoFilter.of(samples, rate, speed, stretchedFrames);
+        speed == 1 ? samples : TempoFilter.timeStretch(samples, rate, speed, stretchedFrames);
     if (playedRate == rate) {
       return stretched;
     }

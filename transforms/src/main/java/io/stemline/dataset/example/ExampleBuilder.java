@@ -125,7 +125,7 @@ public final class ExampleBuilder {
   }
 
   private Scaling copy(Example example, MemberSink members) throws IOException {
-    try (SeekableByteChannel pack = storage.open(example.pack())) {
+    try (SeekableByteChannel pack = storage.openLazily(example.pack())) {
       for (SegmentIndex.Member member : example.cut().pieces()) {
         members.add(audioName(member.name()), pack.position(member.start()), member.bytes());
       }
@@ -220,7 +220,7 @@ public final class ExampleBuilder {
   private float[][] stem(Example example, String name) throws IOException {
     SegmentIndex.Member member = example.cut().pieces().get(example.stems().indexOf(name));
     byte[] flac;
-    try (SeekableByteChannel pack = storage.open(example.pack())) {
+    try (SeekableByteChannel pack = storage.openLazily(example.pack())) {
       flac =
           Channels.newInputStream(pack.position(member.start())).readNBytes((int) member.bytes());
     }

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A segmented track and its proposed split, before conflicts with other tracks are resolved. */
 public record SegmentedTrack(
-    TrackResult result, Location folder, SegmentIndex cuts, SplitAssignment claim) {
+    TrackResult result, Location folder, SegmentIndex cuts, SplitAssignment assignment) {
   /** Reads the segment index of a track whose status is ok or skipped. */
   public static SegmentedTrack read(
       TrackResult result, ModelRun run, Recipe recipe, Storage storage) {
@@ -60,8 +60,8 @@ public record SegmentedTrack(
   }
 
   /** Returns the group keys to check for split conflicts. A track with no examples has none. */
-  public List<String> contested() {
-    return claim.split() == Split.OMITTED || cuts.cuts().isEmpty() ? List.of() : claim.groupKeys();
+  public List<String> groupKeys() {
+    return assignment.split() == Split.OMITTED || cuts.cuts().isEmpty() ? List.of() : assignment.groupKeys();
   }
 
   /**
@@ -74,26 +74,26 @@ public record SegmentedTrack(
       @Nullable SplitAssignment conflict,
       Consumer<Example> examples,
       RunTotals totals) {
-    if (claim.split() == Split.OMITTED) {
-      totals.countUnder("dropped_tracks", "omitted", 1);
+    if (assignment.split() == Split.OMITTED) {
+      totals.addDatasetCount("dropped_tracks", "omitted", 1);
       return result.withWarning(
           "it was left out, because its split is not train, validation or test");
     }
     if (conflict != null) {
-      totals.countUnder("dropped_tracks", "song in another split", 1);
+      totals.addDatasetCount("dropped_tracks", "song in another split", 1);
       return result.withWarning(
           "it was left out of %s, as its song or group is in %s with %s"
-              .formatted(claim.split().label(), conflict.split().label(), conflict.trackId()));
+              .formatted(assignment.split().label(), conflict.split().label(), conflict.trackId()));
     }
-    cuts.dropped().forEach((filter, count) -> totals.countUnder("dropped_segments", filter, count));
+    cuts.dropped().forEach((filter, count) -> totals.addDatasetCount("dropped_segments", filter, count));
     if (cuts.cuts().isEmpty()) {
-      totals.countUnder("dropped_tracks", "no segment left", 1);
+      totals.addDatasetCount("dropped_tracks", "no segment left", 1);
       return result;
     }
-    totals.countUnder("tracks", claim.split().label(), 1);
-    cuts.stems().forEach(stem -> totals.countUnder("stems", stem, 1));
-    Optional.ofNullable(cuts.madeBy()).ifPresent(model -> totals.countUnder("made_by", model, 1));
-    Example.of(recipe, result.track(), folder, cuts, claim.split()).forEach(examples);
+    totals.addDatasetCount("tracks", assignment.split().label(), 1);
+    cuts.stems().forEach(stem -> totals.addDatasetCount("stems", stem, 1));
+    Optional.ofNullable(cuts.madeBy()).ifPresent(model -> totals.addDatasetCount("made_by", model, 1));
+    Example.of(recipe, result.track(), folder, cuts, assignment.split()).forEach(examples);
     return result;
   }
 }

@@ -27,7 +27,7 @@ final class SlakhFiles {
     keys.put("mixing_key", file.get("Mixing key").asText()).put("rest", RESIDUALS);
     ObjectNode stems = keys.putObject("stems");
     for (Map.Entry<String, JsonNode> submix : file.get("Recipes").properties()) {
-      String name = StemNames.fitForFiles(submix.getKey().toLowerCase(Locale.ROOT));
+      String name = StemNames.toFileName(submix.getKey().toLowerCase(Locale.ROOT));
       if (name.equals(RESIDUALS) || name.equals(StemNames.MIXTURE) || stems.has(name)) {
         throw new IllegalArgumentException("the name " + name + " is taken");
       }

@@ -10,7 +10,7 @@ import java.util.Optional;
 /** Applies a recipe's activity, loudness and clipping filters to segments. */
 record SegmentFilter(Recipe.Filters filters) {
   /** Returns the name of the first filter that rejects a segment, or empty to keep the segment. */
-  Optional<String> fault(ExampleAudio clip, Loudness levels) throws IOException {
+  Optional<String> rejectedBy(ExampleAudio clip, Loudness levels) throws IOException {
     for (Map.Entry<String, Double> minimum : filters.minActiveShare().entrySet()) {
       if (activity(minimum.getKey(), levels) < minimum.getValue()) {
         return Optional.of("activity");

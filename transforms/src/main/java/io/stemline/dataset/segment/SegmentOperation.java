@@ -59,7 +59,7 @@ public record SegmentOperation(Recipe recipe) implements TrackOperation {
   @Override
   public StoredFile versionedInput(
       StoredFile input, CatalogEntry entry, String trackId, Storage storage) throws IOException {
-    Optional<Location> description = TrackSources.description(entry);
+    Optional<Location> description = TrackSources.metadataFile(entry);
     Optional<StoredFile> described =
         description.isEmpty() ? Optional.empty() : storage.stat(description.get());
     String others = Sha256.of(Json.line(List.of(entry.references(), described.stream().toList())));

@@ -111,7 +111,7 @@ public final class Segmenter {
           cutSegments(submix.stems(), stems, pack, durationHintS);
         }
       }
-      List<String> groupKeys = new ArrayList<>(sources.kin());
+      List<String> groupKeys = new ArrayList<>(sources.groupKeys());
       if (groupKeys.isEmpty()) {
         lossyGroupKey(submix.recordings(), storage).ifPresent(groupKeys::add);
       }
@@ -149,8 +149,8 @@ public final class Segmenter {
   private AudioStream convertFormat(AudioStream stems, RecordingSum input) {
     int channels = recipe.audio().channels();
     int minChannels = Math.min(channels, input.signalChannels());
-    AudioStream narrow = Mixer.rechannel(stems, input.signalChannels(), minChannels);
-    return Mixer.rechannel(
+    AudioStream narrow = Mixer.convertChannels(stems, input.signalChannels(), minChannels);
+    return Mixer.convertChannels(
         Resampler.of(narrow, input.sampleRate(), recipe.audio().sampleRate()), minChannels, channels);
   }
 
@@ -227,7 +227,7 @@ public final class Segmenter {
 
   private void add(int number, long start, ExampleAudio clip, FileChannel pack) throws IOException {
     Loudness levels = clip.measure();
-    Optional<String> reason = new SegmentFilter(recipe.filters()).fault(clip, levels);
+    Optional<String> reason = new SegmentFilter(recipe.filters()).rejectedBy(clip, levels);
     if (reason.isPresent()) {
       dropped.merge(reason.get(), 1L, Long::sum);
       return;

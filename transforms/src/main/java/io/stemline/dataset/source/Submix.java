@@ -129,7 +129,7 @@ public final class Submix {
    * Makes a name safe for files. A truncated or non-ASCII name gets a hash, to prevent collisions.
    */
   private static String safeName(String name) {
-    String safe = StemNames.fitForFiles(name);
+    String safe = StemNames.toFileName(name);
     return safe.length() == name.length() && name.chars().allMatch(letter -> letter < 128)
         ? safe
         : safe.substring(0, Math.min(safe.length(), 22)) + "-" + Sha256.of(name).substring(0, 8);

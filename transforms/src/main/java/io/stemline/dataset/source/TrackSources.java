@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * @param madeBy the model that produced the parts; null for original recordings
  * @param origin the input's URI or, for separated stems, the URI of the input that was separated
  * @param labels the labels that the track had when it was separated
- * @param kin the group keys shared with other versions of the same song
+ * @param groupKeys the group keys shared with other versions of the same song
  */
 public record TrackSources(
     List<Part> parts,
@@ -35,7 +35,7 @@ public record TrackSources(
     @Nullable String madeBy,
     String origin,
     Map<String, String> labels,
-    List<String> kin,
+    List<String> groupKeys,
     List<String> warnings) {
   /**
    * The prefix of a key derived from file names. Unrelated songs can share such a key, so it is
@@ -62,7 +62,7 @@ public record TrackSources(
         }
       }
     } catch (IOException e) {
-      throw TrackException.reading(e);
+      throw TrackException.fromReadError(e);
     }
     List<Part> parts = partsOf(entry.references());
     boolean partsCoverMixture =
@@ -78,7 +78,7 @@ public record TrackSources(
     List<Location> files =
         entry.references().values().stream()
                 .anyMatch(stem -> entry.summed() && stem.location().equals(entry.input()))
-            ? entry.addends()
+            ? entry.summedFiles()
             : List.of(entry.input());
     Recording mixture = partsCoverMixture ? null : entry.mixture(null).get(0);
     String origin = files.stream().map(Location::uri).collect(Collectors.joining(" + "));
@@ -87,7 +87,7 @@ public record TrackSources(
   }
 
   /** Returns the metadata file that a track's sources depend on, if any. */
-  public static Optional<Location> description(CatalogEntry entry) {
+  public static Optional<Location> metadataFile(CatalogEntry entry) {
     return SlakhTrack.metadataOf(entry);
   }
 
@@ -112,7 +112,7 @@ public record TrackSources(
   private static List<Part> partsOf(Map<String, Recording> stems) {
     List<String> names =
         stems.keySet().stream().filter(name -> !StemNames.isMixture(name)).sorted().toList();
-    return StemNames.parts(names).stream()
+    return StemNames.nonOverlappingStems(names).stream()
         .map(name -> new Part(name, Objects.requireNonNull(stems.get(name)), Map.of()))
         .toList();
   }

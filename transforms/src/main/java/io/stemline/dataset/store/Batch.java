@@ -26,20 +26,20 @@ import org.jspecify.annotations.Nullable;
  */
 public record Batch(String name, List<RemixPlan> blends, @Nullable String folder) {
   /** Returns a grouping key that is equal for all examples whose folder names could collide. */
-  public static String ofFolder(Recipe recipe, Example example) {
+  public static String folderGroupKey(Recipe recipe, Example example) {
     return recipe.segments() == null
         ? nameOf(example, "folder " + lastName(example).toLowerCase(Locale.ROOT))
         : ofTrack(example);
   }
 
   /**
-   * Returns one batch per track, for examples with the same {@link #ofFolder} key. An unsegmented
+   * Returns one batch per track, for examples with the same {@link #folderGroupKey} key. An unsegmented
    * track's folder is named after the track, unless another track has the same name.
    */
   public static List<Batch> inFolders(Recipe recipe, List<RemixPlan> blends) {
     Example first = blends.get(0).example();
     if (recipe.segments() == null && blends.size() == 1) {
-      return List.of(new Batch(ofFolder(recipe, first), blends, lastName(first)));
+      return List.of(new Batch(folderGroupKey(recipe, first), blends, lastName(first)));
     }
     Map<String, List<RemixPlan>> byTrack =
         blends.stream()
@@ -49,14 +49,14 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
   }
 
   /** Returns this batch's contribution to the run's counts. */
-  public RunTotals tally(Recipe recipe) {
+  public RunTotals totals(Recipe recipe) {
     RunTotals tally = new RunTotals();
     String split = blends.get(0).example().split().label();
-    tally.countUnder("examples", split, blends.size());
-    tally.countUnder(
+    tally.addDatasetCount("examples", split, blends.size());
+    tally.addDatasetCount(
         "frames", split, blends.stream().mapToLong(plan -> plan.example().cut().frames()).sum());
     if (recipe.output().layout() == Recipe.Format.SHARDS) {
-      tally.countUnder("shards", split, 1);
+      tally.addDatasetCount("shards", split, 1);
     }
     return tally;
   }

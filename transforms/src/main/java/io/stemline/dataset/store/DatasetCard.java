@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * @param renews whether the output already contained a finished dataset when the run began
  */
 public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews)
-    implements RunFinalizer.Epilogue {
+    implements RunFinalizer.DatasetFinalizer {
   private static final int FORMAT_VERSION = 1;
   private static final String CARD = "card.md";
   private static final String TITLE = "# A dataset made by Stemline\n\n";

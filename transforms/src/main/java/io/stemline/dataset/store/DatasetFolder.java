@@ -102,7 +102,7 @@ public final class DatasetFolder {
     try (Scratch scratch = run.policy().newScratch()) {
       Map<String, Path> staged =
           new StagedBatch(recipe, scratch.folder())
-              .build(batch, storage, RunProgress.of(run.id())::makeExample);
+              .build(batch, storage, RunProgress.of(run.id())::countExample);
       requireAbsent(
           staged.keySet().stream().filter(path -> !old.contains(path)).map(root::resolve).toList());
       markIncomplete();

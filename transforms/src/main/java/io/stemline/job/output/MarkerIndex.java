@@ -33,7 +33,7 @@ public record MarkerIndex(OutputLayout output) implements Serializable {
   private record Current(int formatVersion, List<String> parts) {}
 
   /** Whether the output needs an index. Local markers are as fast to read as an index. */
-  public boolean isWorthwhile() {
+  public boolean isEnabled() {
     return !output.root().isLocal();
   }
 

@@ -60,7 +60,7 @@ public final class InputLookup {
     try {
       Retries.STANDARD.call(() -> storage.stat(file)).ifPresent(stored -> found.put(file, stored));
     } catch (IOException e) {
-      unreadable.put(file, TrackException.reading(e).failure());
+      unreadable.put(file, TrackException.fromReadError(e).failure());
     }
   }
 
@@ -71,7 +71,7 @@ public final class InputLookup {
       // Access may be denied for just one object.
       files.forEach(file -> stat(file, storage));
     } catch (IOException e) {
-      Failure failure = TrackException.reading(e).failure();
+      Failure failure = TrackException.fromReadError(e).failure();
       files.forEach(file -> unreadable.put(file, failure));
     }
   }

@@ -168,7 +168,7 @@ public final class Planner {
     for (CatalogEntry entry : entries.stream().sorted(BY_PRIORITY).toList()) {
       byInput
           .computeIfAbsent(
-              List.of(entry.inputUri(), entry.excerpt(), entry.addends()),
+              List.of(entry.inputUri(), entry.excerpt(), entry.summedFiles()),
               unused -> new ArrayList<>())
           .add(entry);
     }
@@ -202,7 +202,7 @@ public final class Planner {
     try {
       input = Retries.STANDARD.call(() -> run.operation().versionedInput(file, entry, id, storage));
     } catch (IOException e) {
-      Failure failure = TrackException.reading(e).failure();
+      Failure failure = TrackException.fromReadError(e).failure();
       outage.recordInput(entry.inputUri(), failure);
       fail(id, entry, failure);
       return;

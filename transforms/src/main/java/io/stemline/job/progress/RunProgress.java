@@ -62,7 +62,7 @@ public final class RunProgress implements AutoCloseable {
   }
 
   /** Counts one finished dataset example. */
-  public void makeExample() {
+  public void countExample() {
     examples.increment();
   }
 

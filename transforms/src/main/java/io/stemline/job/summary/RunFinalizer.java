@@ -22,10 +22,10 @@ import org.slf4j.LoggerFactory;
 
 /** Ends a run: deletes table files that the totals do not include, then writes the run file. */
 public record RunFinalizer(
-    Run run, List<ModelRun> models, RunRequest request, int workers, @Nullable Epilogue epilogue)
+    Run run, List<ModelRun> models, RunRequest request, int workers, @Nullable DatasetFinalizer epilogue)
     implements Serializable {
   /** Writes a dataset's description from its counts, just before the run file. */
-  public interface Epilogue extends Serializable {
+  public interface DatasetFinalizer extends Serializable {
     void write(Map<String, Map<String, Long>> counts, Storage storage) throws IOException;
 
     /**
@@ -39,7 +39,7 @@ public record RunFinalizer(
 
   /** Whether the run writes a new marker index. A run over only part of its catalog does not. */
   public boolean rewritesIndex() {
-    return run.index().isWorthwhile()
+    return run.index().isEnabled()
         && request.limit() == null
         && run.policy().retryFailed() == null;
   }
@@ -68,7 +68,7 @@ public record RunFinalizer(
     Map<String, Map<String, Long>> dataset = null;
     if (epilogue != null && (allowed || !epilogue.renews())) {
       if (total.failed > 0) {
-        total.countUnder("dropped_tracks", "failed", total.failed);
+        total.addDatasetCount("dropped_tracks", "failed", total.failed);
       }
       dataset = total.dataset;
       epilogue.write(dataset, storage);

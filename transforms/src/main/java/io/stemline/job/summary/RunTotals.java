@@ -49,13 +49,13 @@ public final class RunTotals {
   }
 
   /** Adds to one of a dataset's counts, such as its examples in one split. */
-  public void countUnder(String what, String name, long count) {
+  public void addDatasetCount(String what, String name, long count) {
     dataset.computeIfAbsent(what, unused -> new TreeMap<>()).merge(name, count, Long::sum);
   }
 
   public void add(RunTotals other) {
     other.dataset.forEach(
-        (what, counts) -> counts.forEach((name, count) -> countUnder(what, name, count)));
+        (what, counts) -> counts.forEach((name, count) -> addDatasetCount(what, name, count)));
     ok += other.ok;
     skipped += other.skipped;
     failed += other.failed;

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Computes, in one pass, all scores of an estimate that do not depend on the other sources. */
 public final class PairwiseScores {
   /** The duration of the passage that {@link #hardestS} finds. */
-  public static final int STRETCH_S = 8;
+  public static final int PASSAGE_S = 8;
 
   /** The STFT sizes of torch-l1-snr. Magnitudes are compared only at the largest size. */
   private static final int[] SIZES = {512, 1024, 2048};
@@ -110,7 +110,7 @@ public final class PairwiseScores {
       maxError = error;
       hardestFrame = frames - (recent.size() - 1L) * HOP;
     }
-    if ((long) recent.size() * HOP >= (long) STRETCH_S * rate) {
+    if ((long) recent.size() * HOP >= (long) PASSAGE_S * rate) {
       recent.remove();
     }
     frames += end - MARGIN;

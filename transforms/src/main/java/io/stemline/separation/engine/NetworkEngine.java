@@ -98,7 +98,7 @@ public final class NetworkEngine extends Engine {
     int fed = Math.max(channels, model.channels());
     UnaryOperator<AudioStream> feed =
         samples ->
-            Mixer.rechannel(
+            Mixer.convertChannels(
                 Resampler.of(samples, mixture.sampleRate(), model.sampleRate()), channels, fed);
     // This pass comes first, so that no other stream is left open if it fails.
     SignalStatistics statistics = model.standardise() ? statisticsOf(mixture, feed) : null;
@@ -109,7 +109,7 @@ public final class NetworkEngine extends Engine {
             : statistics.restore(
                 passes(statistics.standardise(stream), stems, shifts, mixture.observer()));
     return Resampler.of(
-        Mixer.rechannel(stream, fed, channels), model.sampleRate(), mixture.sampleRate());
+        Mixer.convertChannels(stream, fed, channels), model.sampleRate(), mixture.sampleRate());
   }
 
   private SignalStatistics statisticsOf(Mixture mixture, UnaryOperator<AudioStream> feed)
@@ -210,14 +210,14 @@ public final class NetworkEngine extends Engine {
       int step = descriptor().channels();
       float[][] separated = new float[stems.size() * channels][];
       for (int first = 0; first < channels; first += step) {
-        Chunk fed = chunk.with(Arrays.copyOfRange(chunk.samples(), first, first + step));
+        Chunk fed = chunk.withSamples(Arrays.copyOfRange(chunk.samples(), first, first + step));
         float[][] estimated = separatorFor(first).separate(fed, stems).samples();
         for (int s = 0; s < stems.size(); s++) {
           System.arraycopy(estimated, s * step, separated, s * channels + first, step);
         }
       }
       observer.separated(System.nanoTime() - start);
-      return chunk.with(separated);
+      return chunk.withSamples(separated);
     }
 
     private Family.ChunkSeparator separatorFor(int channel) {

@@ -183,7 +183,7 @@ public final class Renderer {
     try {
       bytes = storage.open(file.location());
     } catch (IOException e) {
-      throw TrackException.reading(e);
+      throw TrackException.fromReadError(e);
     }
     Optional<Path> video =
         Remuxer.remux(

@@ -61,7 +61,7 @@ public class HotLoops {
       Masks.magnitudes(spectrum, 1, estimates[0]);
       System.arraycopy(estimates[0], 0, estimates[1], 0, estimates[0].length);
       for (float[] estimate : estimates) {
-        Masks.raise(estimate, 1.5, 1);
+        Masks.raiseToPower(estimate, 1.5, 1);
       }
       Masks.ratio(estimates, 0, mask);
       Masks.apply(spectrum, mask, masked);

@@ -63,8 +63,8 @@ class LevelsTest {
   @CsvSource({"1, 1, 0.8", "2, 1, 0.941176", "1.5, 1, 0.888889", "1.5, 2, 0.8"})
   void aMaskIsAStemsFractionOfTheTotalPower(double exponent, float otherWeight, float share) {
     float[][] estimates = {{4, 0}, {1, 0}};
-    Masks.raise(estimates[0], exponent, 1);
-    Masks.raise(estimates[1], exponent, otherWeight);
+    Masks.raiseToPower(estimates[0], exponent, 1);
+    Masks.raiseToPower(estimates[1], exponent, otherWeight);
     float[] mask = new float[2];
 
     Masks.ratio(estimates, 0, mask);

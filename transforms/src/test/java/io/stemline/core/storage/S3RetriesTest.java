@@ -69,7 +69,7 @@ class S3RetriesTest {
                   throw reply(503, "SlowDown");
                 });
           } catch (IOException e) {
-            throw wrapped ? TrackException.reading(e) : e;
+            throw wrapped ? TrackException.fromReadError(e) : e;
           }
         };
     assertThatThrownBy(() -> new Retries(4, Duration.ZERO, millis -> {}).run(read))
@@ -77,7 +77,7 @@ class S3RetriesTest {
             IOException.class,
             e -> {
               assertThat(Retries.isTransient(e)).isTrue();
-              assertThat(TrackException.reading(e).failure().code())
+              assertThat(TrackException.fromReadError(e).failure().code())
                   .isEqualTo(ErrorCode.STORAGE_UNAVAILABLE);
             });
     // The first attempt and three retries.

@@ -44,7 +44,7 @@ final class FrameMasks {
     Double exponent = config.maskExponent();
     if (exponent != null) {
       for (int s = 0; s < estimates.length; s++) {
-        Masks.raise(estimates[s], exponent, weights[s]);
+        Masks.raiseToPower(estimates[s], exponent, weights[s]);
       }
     } else if (Boolean.TRUE.equals(config.softMask())) {
       Arrays.fill(denominator, SOFT_MASK_FLOOR);

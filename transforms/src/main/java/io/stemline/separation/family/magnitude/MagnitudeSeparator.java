@@ -86,7 +86,7 @@ final class MagnitudeSeparator implements Family.ChunkSeparator {
     if (margin > 0) {
       Arrays.setAll(separated, i -> Arrays.copyOfRange(separated[i], margin, margin + length));
     }
-    return mixture.with(separated);
+    return mixture.withSamples(separated);
   }
 
   private void analyse(Chunk mixture, int activeFrames, float gain) {

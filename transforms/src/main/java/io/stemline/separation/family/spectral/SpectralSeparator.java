@@ -54,7 +54,7 @@ final class SpectralSeparator implements Family.ChunkSeparator {
     float[][] separated = new float[stems.size() * channels][config.chunkSamples()];
     // Any mask of digital silence is digital silence.
     if (!boundaries.hasAudioAfterTrim(mixture) || (masks && isSilent(mixture))) {
-      return mixture.with(separated);
+      return mixture.withSamples(separated);
     }
     for (int c = 0; c < channels; c++) {
       int channel = c;
@@ -71,7 +71,7 @@ final class SpectralSeparator implements Family.ChunkSeparator {
       stft.inverse((t, spectrum) -> readOutput(stem, channel, t, spectrum), separated[i]);
       boundaries.applyWeights(separated[i]);
     }
-    return mixture.with(separated);
+    return mixture.withSamples(separated);
   }
 
   private static boolean isSilent(Chunk chunk) {

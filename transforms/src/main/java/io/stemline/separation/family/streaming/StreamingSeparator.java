@@ -42,6 +42,6 @@ final class StreamingSeparator implements Family.ChunkSeparator {
         tensors.input(port).put(0, state, 0, state.capacity());
       }
     }
-    return mixture.with(new float[][] {separated});
+    return mixture.withSamples(new float[][] {separated});
   }
 }

@@ -57,7 +57,7 @@ final class SpeakerTracker implements Family.ChunkPostprocessor {
         }
       }
     }
-    return separated.with(ordered);
+    return separated.withSamples(ordered);
   }
 
   private SignalSlice slice(Chunk chunk, int firstRow) {

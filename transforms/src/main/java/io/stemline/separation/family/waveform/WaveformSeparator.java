@@ -50,6 +50,6 @@ final class WaveformSeparator implements Family.ChunkSeparator {
         stft.addInverse(tensors.output(1), made, fed, separated[row]);
       }
     }
-    return mixture.with(separated);
+    return mixture.withSamples(separated);
   }
 }
