@@ -21,7 +21,7 @@ import java.util.Properties;
  * An in-process DuckDB database. It spills to scratch space, and never downloads or loads
  * extensions.
  */
-public final class Database implements Closeable {
+final class Database implements Closeable {
   private final Connection connection;
 
   Database(Path scratch) throws IOException {

@@ -1,10 +1,10 @@
 package io.stemline.report;
 
-import java.util.Map;
 import io.stemline.core.error.ErrorCode;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;

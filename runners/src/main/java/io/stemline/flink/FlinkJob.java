@@ -50,7 +50,8 @@ public final class FlinkJob {
         beamArguments.isEmpty()
             ? Submission.of("[auto]", true)
             : Submission.of(options().getFlinkMaster(), options().getAttachedMode());
-    this.hasJobName = beamArguments.stream().anyMatch(argument -> argument.startsWith("--jobName="));
+    this.hasJobName =
+        beamArguments.stream().anyMatch(argument -> argument.startsWith("--jobName="));
     this.cores = cores;
   }
 

@@ -1,6 +1,5 @@
 package io.stemline.options;
 
-import java.util.stream.Stream;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.job.output.OutputLayout;
@@ -10,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

@@ -179,7 +179,8 @@ public final class StemOptions {
    */
   public List<TrackSettings> settings(
       Storage storage, @Nullable Integer threads, DeviceOptions device) {
-    Stream<String> names = models.isEmpty() ? Stream.of(Models.DEFAULT) : models.stream().distinct();
+    Stream<String> names =
+        models.isEmpty() ? Stream.of(Models.DEFAULT) : models.stream().distinct();
     return names.map(name -> settings(Models.find(name, storage), threads, device)).toList();
   }
 

@@ -30,7 +30,8 @@ public final class Catalog {
   }
 
   /**
-   * Classifies each input. It reads only the start of a manifest, and a folder up to its first entry.
+   * Classifies each input. It reads only the start of a manifest, and a folder up to its first
+   * entry.
    *
    * @throws UsageException for an input that matches nothing, or a manifest that cannot be used
    */
@@ -60,13 +61,18 @@ public final class Catalog {
     }
   }
 
-  /** Streams a part's entries. Entries from a manifest are not looked up here, so their {@code file} is null. */
+  /**
+   * Streams a part's entries. Entries from a manifest are not looked up here, so their {@code file}
+   * is null.
+   */
   public static void read(CatalogPart part, Storage storage, Sink sink) throws IOException {
     if (part instanceof FilePart named) {
       sink.entry(entryOf(named));
     } else if (part instanceof FolderPart folder) {
       folder.selection().walk(storage, new FileEntries(folder.selection().root(), sink));
-    } else { ((ManifestPart) part).read(storage, sink); }
+    } else {
+      ((ManifestPart) part).read(storage, sink);
+    }
   }
 
   /** The part's entry if the part is a single file, and otherwise empty. */

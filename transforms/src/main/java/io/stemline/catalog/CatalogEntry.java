@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
  * @param inputUri a {@link Location}'s text; for a bad row, the text that could be read
  * @param manifestLine the line on which the row starts, from 1; in Parquet, the row's number
  * @param references reference stems by name
- * @param summed whether the mixture is the sum of the references, in which case the input is only a name
+ * @param summed whether the mixture is the sum of the references, in which case the input is only a
+ *     name
  * @param file the input's size and version, once a listing has shown them
  * @param failure set when the entry is known to fail before any work, as a bad row does
  */
@@ -66,14 +67,22 @@ public record CatalogEntry(
     return new Location(inputUri);
   }
 
-  /** The recordings whose sum is the mixture. {@code stream} selects an audio stream of the input file. */
+  /**
+   * The recordings whose sum is the mixture. {@code stream} selects an audio stream of the input
+   * file.
+   */
   public List<Recording> mixture(@Nullable Integer stream) {
     return summed
-        ? StemNames.nonOverlappingStems(new TreeSet<>(references.keySet())).stream().map(references::get).toList()
+        ? StemNames.nonOverlappingStems(new TreeSet<>(references.keySet())).stream()
+            .map(references::get)
+            .toList()
         : List.of(new Recording(input(), stream, file));
   }
 
-  /** The files that are summed to make the mixture, or an empty list if the entry has a mixture file. They distinguish two summed entries with the same name. */
+  /**
+   * The files that are summed to make the mixture, or an empty list if the entry has a mixture
+   * file. They distinguish two summed entries with the same name.
+   */
   public List<Location> summedFiles() {
     return summed ? mixture(null).stream().map(Recording::location).toList() : List.of();
   }
@@ -90,7 +99,10 @@ public record CatalogEntry(
     return with(id, references, warnings, file, cause);
   }
 
-  /** A copy with references that have been looked up. The version of a summed mixture is a hash of its references' versions. */
+  /**
+   * A copy with references that have been looked up. The version of a summed mixture is a hash of
+   * its references' versions.
+   */
   public CatalogEntry withReferences(Map<String, Recording> found) {
     CatalogEntry entry = with(id, found, warnings, file, failure);
     if (!summed) {

@@ -17,7 +17,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** One input as the user typed it: a file, a manifest, a folder or, if no such path exists, a glob. */
+/**
+ * One input as the user typed it: a file, a manifest, a folder or, if no such path exists, a glob.
+ */
 record InputArgument(String text, Location output, Storage storage) {
   /** Throws {@link UsageException} if the input matches nothing or cannot be used. */
   List<CatalogPart> parts() throws IOException {
@@ -100,7 +102,10 @@ record InputArgument(String text, Location output, Storage storage) {
     return parts;
   }
 
-  /** Splits the pattern into a root folder and a glob. The root includes each leading segment that has no wildcard, or that exists literally, such as "Live [1999]". */
+  /**
+   * Splits the pattern into a root folder and a glob. The root includes each leading segment that
+   * has no wildcard, or that exists literally, such as "Live [1999]".
+   */
   private FileSelection select(Location pattern) throws IOException {
     List<String> names = List.of(pattern.path().substring(1).split("/", -1));
     Location root = new Location(pattern.isLocal() ? "/" : "s3a://" + pattern.bucket());

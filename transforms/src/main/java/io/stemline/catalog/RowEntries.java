@@ -27,7 +27,8 @@ record RowEntries(Location manifest, Location folder, String rowUnit, Columns co
   // How R, databases and Python write a missing value.
   private static final Set<String> ABSENT = Set.of("", "na", "n/a", "null", "none", "\\n");
 
-  RowEntries(Manifest source, Columns columns) { this(source.location(), source.location().parent(), source.rowUnit(), columns);
+  RowEntries(Manifest source, Columns columns) {
+    this(source.location(), source.location().parent(), source.rowUnit(), columns);
   }
 
   /** The row's entry. For a bad row, the entry has a failure and the values that could be read. */
@@ -112,7 +113,10 @@ record RowEntries(Location manifest, Location folder, String rowUnit, Columns co
   }
 
   private String derivedId(
-      ManifestRow row, @Nullable Location input, Map<String, Recording> summedFiles, Excerpt excerpt) {
+      ManifestRow row,
+      @Nullable Location input,
+      Map<String, Recording> summedFiles,
+      Excerpt excerpt) {
     if (input == null) {
       return lineId(manifest, row.line());
     }

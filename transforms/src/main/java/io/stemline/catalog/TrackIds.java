@@ -24,7 +24,10 @@ public final class TrackIds {
 
   private TrackIds() {}
 
-  /** The input name of a track whose mixture is the sum of its references. It is their folder if all the files are in one folder and are named after their stems. Otherwise it is the first file. */
+  /**
+   * The input name of a track whose mixture is the sum of its references. It is their folder if all
+   * the files are in one folder and are named after their stems. Otherwise it is the first file.
+   */
   public static Location nameOfSum(Map<String, Recording> references) {
     Location first = new TreeMap<>(references).firstEntry().getValue().location();
     for (Map.Entry<String, Recording> stem : references.entrySet()) {
@@ -39,8 +42,9 @@ public final class TrackIds {
   }
 
   /**
-   * The id that an entry takes when another input already has its id: the original id, {@code ~}, and 10 hex
-   * digits of the SHA-256 of its URI and excerpt. An id near the length limits is truncated to make room.
+   * The id that an entry takes when another input already has its id: the original id, {@code ~},
+   * and 10 hex digits of the SHA-256 of its URI and excerpt. An id near the length limits is
+   * truncated to make room.
    */
   public static String withHashSuffix(CatalogEntry entry) {
     // A location cannot contain NUL, so the hashed text is unambiguous.
@@ -63,7 +67,8 @@ public final class TrackIds {
   }
 
   /**
-   * The derived id of a summed mixture. If it is named after a file, which many rows may share (a noise recording, for example), a hash of the ids of all its files is appended.
+   * The derived id of a summed mixture. If it is named after a file, which many rows may share (a
+   * noise recording, for example), a hash of the ids of all its files is appended.
    */
   static String derivedOfSum(
       Location name, Map<String, Recording> references, Location root, Excerpt excerpt) {
@@ -78,7 +83,10 @@ public final class TrackIds {
         : sanitize(pathOf(name, root) + excerptSuffix(excerpt));
   }
 
-  /** Returns the text if it is a valid id. Otherwise replaces or truncates the invalid parts, and appends a hash of the text. */
+  /**
+   * Returns the text if it is a valid id. Otherwise replaces or truncates the invalid parts, and
+   * appends a hash of the text.
+   */
   public static String sanitize(String text) {
     if (validationError(text).isEmpty()) {
       return text;
@@ -93,7 +101,10 @@ public final class TrackIds {
     return withHash(sanitized.toString(), text);
   }
 
-  /** Why the text is not a valid id, as a phrase such as "starts with a slash". Empty if it is valid. */
+  /**
+   * Why the text is not a valid id, as a phrase such as "starts with a slash". Empty if it is
+   * valid.
+   */
   public static Optional<String> validationError(String id) {
     if (id.chars().anyMatch(Character::isISOControl)) {
       return Optional.of("contains a control character");

@@ -1,5 +1,6 @@
 /**
- * Turns the user's inputs (files, folders, globs and manifests) into catalog entries, one for each track, and assigns track ids. Start at {@link Catalog}.
+ * Turns the user's inputs (files, folders, globs and manifests) into catalog entries, one for each
+ * track, and assigns track ids. Start at {@link Catalog}.
  */
 @Internal
 @NullMarked

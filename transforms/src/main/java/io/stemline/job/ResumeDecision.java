@@ -38,7 +38,8 @@ public enum ResumeDecision {
         || !current.inputVersion().equals(stored.inputVersion())) {
       return INPUT_CHANGED;
     }
-    if (!current.modelSha256().equals(stored.modelSha256()) || current.revision() != stored.revision()) {
+    if (!current.modelSha256().equals(stored.modelSha256())
+        || current.revision() != stored.revision()) {
       return MODEL_CHANGED;
     }
     if (!current.settingsSha256().equals(stored.settingsSha256())) {

@@ -17,7 +17,8 @@ final class TrackProgress {
 
   synchronized void decoded(double newSeconds, double newFraction) {
     // A retry adds progress only after it gets further than the earlier attempts.
-    runProgress.advance(Math.max(0, newSeconds - seconds), Math.max(0, newFraction - fraction) * work);
+    runProgress.advance(
+        Math.max(0, newSeconds - seconds), Math.max(0, newFraction - fraction) * work);
     seconds = Math.max(seconds, newSeconds);
     fraction = Math.max(fraction, newFraction);
   }

@@ -46,7 +46,12 @@ public record TrackResult(
         && stems.stream().allMatch(stem -> stem.scores() == null)) {
       String cause = "no stem can be scored: " + String.join("; ", scoringWarnings);
       return failed(
-          run, trackId, entry, new Failure(ErrorCode.BAD_REFERENCE, cause), original.attempts(), null);
+          run,
+          trackId,
+          entry,
+          new Failure(ErrorCode.BAD_REFERENCE, cause),
+          original.attempts(),
+          null);
     }
     TrackRow track =
         new TrackRow(
@@ -62,7 +67,9 @@ public record TrackResult(
             null,
             null,
             null,
-            Stream.of(entry.warnings(), original.warnings(), scoringWarnings).flatMap(List::stream).toList(),
+            Stream.of(entry.warnings(), original.warnings(), scoringWarnings)
+                .flatMap(List::stream)
+                .toList(),
             original.attempts(),
             original.sampleRate(),
             original.channels(),

@@ -123,7 +123,9 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
             SegmentedTrack track = SegmentedTrack.read(result, run, recipe, storage);
             out.get(TRACKS)
                 .output(KV.of(result.track().trackId(), new TrackOrConflict(track, null)));
-            track.groupKeys().forEach(key -> out.get(CLAIMS).output(KV.of(key, track.assignment())));
+            track
+                .groupKeys()
+                .forEach(key -> out.get(CLAIMS).output(KV.of(key, track.assignment())));
           });
     }
   }

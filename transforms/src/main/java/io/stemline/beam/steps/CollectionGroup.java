@@ -12,7 +12,7 @@ import org.apache.beam.sdk.values.PValue;
 import org.apache.beam.sdk.values.TupleTag;
 
 /** Several collections that go from one transform to the next together, as a record's fields. */
-public interface CollectionGroup extends PInput, POutput {
+interface CollectionGroup extends PInput, POutput {
   List<PCollection<?>> members();
 
   @Override

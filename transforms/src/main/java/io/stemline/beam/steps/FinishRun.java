@@ -43,7 +43,9 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
         .apply("SendToOneWorker", WithKeys.of(0))
         .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(RunTotals.class)))
         .apply(GroupByKey.create())
-        .apply("WriteRunFile", ParDo.of(new StorageFlatMapFn<>(finalizer.run().storage(), workers, finish)))
+        .apply(
+            "WriteRunFile",
+            ParDo.of(new StorageFlatMapFn<>(finalizer.run().storage(), workers, finish)))
         .setCoder(VoidCoder.of());
     return PDone.in(totals.getPipeline());
   }

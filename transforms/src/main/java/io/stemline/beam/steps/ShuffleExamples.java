@@ -88,7 +88,8 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
                 .via(
                     (Batch shard) ->
                         shard.blends().stream()
-                            .map(remix -> KV.of(Batch.folderGroupKey(given, remix.example()), remix))
+                            .map(
+                                remix -> KV.of(Batch.folderGroupKey(given, remix.example()), remix))
                             .toList()))
         .setCoder(KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(RemixPlan.class)))
         .apply("GroupByFolder", GroupByKey.create())

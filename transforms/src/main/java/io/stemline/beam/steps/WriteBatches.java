@@ -61,12 +61,14 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
         gated("GateWrites", batches)
             .apply(
                 "BuildAndWriteBatches",
-                ParDo.of(new WriteFn(run, card, workers)).withOutputTags(TOTALS, TupleTagList.of(LIVE)));
+                ParDo.of(new WriteFn(run, card, workers))
+                    .withOutputTags(TOTALS, TupleTagList.of(LIVE)));
     PCollection<KV<String, Boolean>> found =
         batches
             .getPipeline()
             .apply(Impulse.create())
-            .apply("ListStoredBatches", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, list)))
+            .apply(
+                "ListStoredBatches", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, list)))
             .setCoder(names);
     // This step emits nothing. It is merged into the totals so that the run ends only after it.
     PCollection<RunTotals> pruned =
@@ -74,7 +76,9 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
             .and(gated("GateDeletes", found))
             .apply("MergeBatchNames", Flatten.pCollections())
             .apply(GroupByKey.create())
-            .apply("DeleteStaleBatches", ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, deleteIfStale)))
+            .apply(
+                "DeleteStaleBatches",
+                ParDo.of(new StorageFlatMapFn<>(run.storage(), workers, deleteIfStale)))
             .setCoder(totals);
     return PCollectionList.of(written.get(TOTALS).setCoder(totals))
         .and(pruned)

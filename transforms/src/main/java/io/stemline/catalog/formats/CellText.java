@@ -31,7 +31,10 @@ final class CellText {
         || Whitespace.strip(column).toLowerCase(Locale.ROOT).startsWith("ref_");
   }
 
-  /** Rejects a list or an object in a path or id column, because its JSON text would be mistaken for a path or an id. */
+  /**
+   * Rejects a list or an object in a path or id column, because its JSON text would be mistaken for
+   * a path or an id.
+   */
   static Optional<String> error(Columns columns, List<JsonNode> values) {
     return Stream.concat(
             Stream.of(columns.uri(), columns.id()), columns.references().values().stream())

@@ -101,7 +101,8 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
 
   @Override
   public RecordScanner.Syntax syntax() {
-    return new RecordScanner.Syntax(dialect.encoding(), dialect.delimiter(), this::containsSeveralRows);
+    return new RecordScanner.Syntax(
+        dialect.encoding(), dialect.delimiter(), this::containsSeveralRows);
   }
 
   /** Two stray quotes make valid CSV of the rows between them, which would vanish into one cell. */

@@ -43,8 +43,6 @@ record CsvSniffer(TextSample text) {
     }
   }
 
-  
-
   /**
    * All of the manifest's rows.
    *
@@ -100,7 +98,10 @@ record CsvSniffer(TextSample text) {
     return new Candidate(dialect, rows, headerRow(rows));
   }
 
-  /** Finds the header row, or returns -1. Rows above the header are titles, and must not name a media file. */
+  /**
+   * Finds the header row, or returns -1. Rows above the header are titles, and must not name a
+   * media file.
+   */
   private static int headerRow(List<Sampled> rows) {
     int end = firstMediaRow(rows);
     for (int i = 0; i < end; i++) {

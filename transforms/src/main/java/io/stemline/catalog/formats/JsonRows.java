@@ -14,7 +14,6 @@ import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.SafeText;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,7 +43,10 @@ final class JsonRows {
     }
   }
 
-  /** The cache key for a row's columns. It contains everything that they depend on, so every part of a manifest gets the same result. */
+  /**
+   * The cache key for a row's columns. It contains everything that they depend on, so every part of
+   * a manifest gets the same result.
+   */
   private record Shape(List<String> names, List<Boolean> media) {}
 
   private final Location manifest;
@@ -72,7 +74,7 @@ final class JsonRows {
       return bad(line, SafeText.value(text) + " is not an object such as {\"uri\": \"a.mp3\"}");
     }
     List<String> names = object.properties().stream().map(Map.Entry::getKey).toList();
-List<JsonNode> values = object.properties().stream().map(Map.Entry::getValue).toList();
+    List<JsonNode> values = object.properties().stream().map(Map.Entry::getValue).toList();
     if (names.stream().noneMatch(Columns::hasUriColumn)) {
       return bad(
           line,

@@ -1,6 +1,5 @@
 package io.stemline.catalog.formats;
 
-import java.util.function.Predicate;
 import io.stemline.catalog.manifest.ManifestPaths;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.names.FileNames;
@@ -13,6 +12,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,10 +30,12 @@ record Line(long number, String text, List<String> warnings, @Nullable String er
   }
 
   /** The first lines that are not filler. */
-  static List<Line> sample(TextSample head) throws IOException { return sample(head, line -> !line.isFiller()); }
+  static List<Line> sample(TextSample head) throws IOException {
+    return sample(head, line -> !line.isFiller());
+  }
 
-/** The first lines that {@code filter} accepts. */
-static List<Line> sample(TextSample head, Predicate<Line> filter) throws IOException {
+  /** The first lines that {@code filter} accepts. */
+  static List<Line> sample(TextSample head, Predicate<Line> filter) throws IOException {
     RecordScanner records = head.records(RecordScanner.Syntax.lines(head.encoding()));
     List<Line> lines = new ArrayList<>();
     for (RecordScanner.Raw record = records.next();

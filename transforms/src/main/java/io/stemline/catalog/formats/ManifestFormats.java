@@ -36,13 +36,17 @@ public final class ManifestFormats {
 
   private ManifestFormats() {}
 
-  /** Whether the name has a manifest extension. This includes spreadsheets, which {@link #inspect} rejects. */
+  /**
+   * Whether the name has a manifest extension. This includes spreadsheets, which {@link #inspect}
+   * rejects.
+   */
   public static boolean isManifest(String name) {
     return FORMATS.containsKey(FileNames.extensionUnpacked(name));
   }
 
   /**
-   * Reads the start of a file that {@link #isManifest} accepts, and returns a manifest for all its rows.
+   * Reads the start of a file that {@link #isManifest} accepts, and returns a manifest for all its
+   * rows.
    *
    * @throws UsageException if it cannot be used
    * @throws NoRowsException if it has no rows
@@ -63,7 +67,8 @@ public final class ManifestFormats {
             List.of("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers"),
                 ManifestFormats::refuseWorkbook);
     Map<String, Format> byExtension = new HashMap<>();
-    formats.forEach((extensions, format) -> extensions.forEach(name -> byExtension.put(name, format)));
+    formats.forEach(
+        (extensions, format) -> extensions.forEach(name -> byExtension.put(name, format)));
     return Map.copyOf(byExtension);
   }
 

@@ -33,7 +33,8 @@ record Playlist(TextRange range, TextEncoding encoding) implements TextManifest 
     if (head.isComplete() && Line.sample(head, Playlist::isPath).isEmpty()) {
       throw new NoRowsException(head.location(), "lists no file. Write one path per line.");
     }
-    return new Playlist(head.all(), Line.detectEncoding(head, line -> isPath(line) ? line.path() : "", storage));
+    return new Playlist(
+        head.all(), Line.detectEncoding(head, line -> isPath(line) ? line.path() : "", storage));
   }
 
   @Override
@@ -74,8 +75,6 @@ record Playlist(TextRange range, TextEncoding encoding) implements TextManifest 
         });
     unmatched.accept(info.get());
   }
-
-  
 
   private static ManifestRow row(Line path, @Nullable Line info) {
     if (info == null) {

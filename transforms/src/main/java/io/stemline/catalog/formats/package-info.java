@@ -1,4 +1,8 @@
-/** Readers for the manifest formats: CSV, TSV, JSON Lines, Parquet, M3U playlists and plain lists of paths. To add a format, implement {@code Manifest} and register the reader in {@link ManifestFormats}. */
+/**
+ * Readers for the manifest formats: CSV, TSV, JSON Lines, Parquet, M3U playlists and plain lists of
+ * paths. To add a format, implement {@code Manifest} and register the reader in {@link
+ * ManifestFormats}.
+ */
 @Internal
 @NullMarked
 package io.stemline.catalog.formats;

@@ -37,7 +37,10 @@ public record FileSelection(Location root, Glob glob, Location output, Location 
     }
   }
 
-  /** Splits a remote folder into one piece for its direct files and one for each sub-folder. A folder with too many entries is not split. */
+  /**
+   * Splits a remote folder into one piece for its direct files and one for each sub-folder. A
+   * folder with too many entries is not split.
+   */
   public List<FileSelection> split(Storage storage) throws IOException {
     if (root.isLocal() || !deep || !start.equals(root)) {
       return List.of(this);

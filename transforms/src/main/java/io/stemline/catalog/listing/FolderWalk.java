@@ -17,7 +17,9 @@ import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One traversal of a {@link FileSelection}. Memory use depends only on the depth of the folders. */
+/**
+ * One traversal of a {@link FileSelection}. Memory use depends only on the depth of the folders.
+ */
 final class FolderWalk implements Storage.Visitor {
   private static final List<String> OUTPUT_FOLDERS = List.of("stems", "metrics", "runs", "_work");
   private static final char UNDECODABLE = '\uFFFD';
@@ -54,7 +56,14 @@ final class FolderWalk implements Storage.Visitor {
 
   @Override
   public void file(StoredFile file) {
-    if (isInExcludedFolder(file.location())) { return; } if (selectsFile(file.location())) { visitor.file(file); } else { visitor.skipped(file.location()); }
+    if (isInExcludedFolder(file.location())) {
+      return;
+    }
+    if (selectsFile(file.location())) {
+      visitor.file(file);
+    } else {
+      visitor.skipped(file.location());
+    }
   }
 
   @Override
@@ -86,7 +95,8 @@ final class FolderWalk implements Storage.Visitor {
     }
     // A name without an extension may be a folder full of media.
     boolean mayMatter =
-        selectsFile(location) || (FileNames.extension(location.name()).isEmpty() && !isExcluded(location));
+        selectsFile(location)
+            || (FileNames.extension(location.name()).isEmpty() && !isExcluded(location));
     Failure failure = mayMatter ? diagnose(location) : null;
     if (failure == null) {
       visitor.skipped(location);
@@ -95,7 +105,10 @@ final class FolderWalk implements Storage.Visitor {
     }
   }
 
-  /** A flat S3 listing includes the files in excluded folders. Each such folder is reported as skipped once. */
+  /**
+   * A flat S3 listing includes the files in excluded folders. Each such folder is reported as
+   * skipped once.
+   */
   private boolean isInExcludedFolder(Location file) {
     if (file.isLocal()) {
       return false;
@@ -164,7 +177,10 @@ final class FolderWalk implements Storage.Visitor {
         : new Failure(ErrorCode.STORAGE_UNAVAILABLE, what + ": " + cause.getMessage());
   }
 
-  /** Hidden names, including AppleDouble files, and the folder in which macOS ZIP files store AppleDouble files. */
+  /**
+   * Hidden names, including AppleDouble files, and the folder in which macOS ZIP files store
+   * AppleDouble files.
+   */
   private static boolean isHidden(Location location) {
     return location.name().startsWith(".") || location.name().equals("__MACOSX");
   }

@@ -105,7 +105,10 @@ public record Glob(List<List<NamePattern>> choices) implements Serializable {
     return List.copyOf(names);
   }
 
-  /** Recursively expands the first closed pair of braces that contains a comma. Other braces are literal characters. */
+  /**
+   * Recursively expands the first closed pair of braces that contains a comma. Other braces are
+   * literal characters.
+   */
   private static void expand(String text, List<String> choices) {
     Deque<List<Integer>> open = new ArrayDeque<>();
     for (int i = 0; i < text.length(); i++) {

@@ -46,7 +46,8 @@ public final class ManifestPaths {
   }
 
   /**
-   * Detects the legacy code page. Decodes the first paths that are not UTF-8 with each candidate, and picks the code page that gives the name of an existing file.
+   * Detects the legacy code page. Decodes the first paths that are not UTF-8 with each candidate,
+   * and picks the code page that gives the name of an existing file.
    *
    * @param pathOf a record's path under an encoding; empty if it has none
    */

@@ -17,7 +17,8 @@ public final class SecondsParser {
   private SecondsParser() {}
 
   /**
-   * The decimal mark of the first unambiguous value. For example, "2,5" is unambiguous and "1,000" is not.
+   * The decimal mark of the first unambiguous value. For example, "2,5" is unambiguous and "1,000"
+   * is not.
    */
   public static char decimalMark(Stream<String> values, char otherwise) {
     return values

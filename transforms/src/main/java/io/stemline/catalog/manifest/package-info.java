@@ -1,4 +1,7 @@
-/** Code that all manifest formats share: rows, the meaning of columns, and the parsing of paths and times. A manifest is a file that lists a job's inputs. */
+/**
+ * Code that all manifest formats share: rows, the meaning of columns, and the parsing of paths and
+ * times. A manifest is a file that lists a job's inputs.
+ */
 @Internal
 @NullMarked
 package io.stemline.catalog.manifest;

@@ -29,7 +29,10 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
   /** The streams of a MUSDB18 file that follow its mixture. */
   private static final List<String> STREAMS = List.of("drums", "bass", "other", "vocals");
 
-  /** The key that an entry shares with the other files of its track. Empty if the entry is a complete track. */
+  /**
+   * The key that an entry shares with the other files of its track. Empty if the entry is a
+   * complete track.
+   */
   public Optional<String> trackOf(CatalogEntry entry) {
     return entry.manifestUri() != null || isStemMp4(entry) || !FileNames.isMedia(entry.inputUri())
         ? Optional.empty()
@@ -66,7 +69,9 @@ public record MultitrackGrouper(MultitrackLayout layout, boolean takesLoneStems)
       String stem = layout.placeOf(file).stem();
       Recording first = stems.putIfAbsent(stem, recording);
       if (first != null && !first.equals(recording)) {
-        warnings.add("%s was skipped, because %s is already the track's %s".formatted(recording, first, stem));
+        warnings.add(
+            "%s was skipped, because %s is already the track's %s"
+                .formatted(recording, first, stem));
       }
     }
     boolean recognised =

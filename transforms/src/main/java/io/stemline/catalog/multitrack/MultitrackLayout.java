@@ -11,7 +11,8 @@ import java.util.List;
 /** The folder layout of a multitrack dataset, which determines each file's track and stem. */
 public enum MultitrackLayout {
   /**
-   * Uses {@link #STEMS} if the folder has a known stem name and the file does not. Otherwise uses {@link #TRACKS}.
+   * Uses {@link #STEMS} if the folder has a known stem name and the file does not. Otherwise uses
+   * {@link #TRACKS}.
    */
   AUTO,
   /** {@code TRACK/STEM.wav}. */

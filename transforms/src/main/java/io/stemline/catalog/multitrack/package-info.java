@@ -1,4 +1,6 @@
-/** Groups the stem files of a multitrack dataset, such as MUSDB18, into tracks with reference stems. */
+/**
+ * Groups the stem files of a multitrack dataset, such as MUSDB18, into tracks with reference stems.
+ */
 @Internal
 @NullMarked
 package io.stemline.catalog.multitrack;

@@ -5,7 +5,10 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Makes user text safe to show in a message: short, on one line, and with the secrets in a URL masked. */
+/**
+ * Makes user text safe to show in a message: short, on one line, and with the secrets in a URL
+ * masked.
+ */
 public final class SafeText {
   private static final int MAX_VALUE_BYTES = 200;
   private static final int MAX_VALUES = 30;
@@ -28,7 +31,9 @@ public final class SafeText {
         + (texts.size() > MAX_VALUES ? " and " + (texts.size() - MAX_VALUES) + " more" : "");
   }
 
-  /** The safe text without surrounding quotes. Only text longer than any valid path is truncated. */
+  /**
+   * The safe text without surrounding quotes. Only text longer than any valid path is truncated.
+   */
   public static String plain(String text) {
     String shown =
         CONTROL

@@ -15,7 +15,8 @@ public final class StemNames {
   public static final String OTHER = "other";
 
   /**
-   * Mixture names in order of preference. A dataset may have several mixtures, and an earlier one contains more of the stems.
+   * Mixture names in order of preference. A dataset may have several mixtures, and an earlier one
+   * contains more of the stems.
    */
   private static final List<String> MIXTURES =
       List.of(MIXTURE, "mix", "mix_both", "noisy", "mix_clean", "mix_single", "linear_mixture");
@@ -71,7 +72,9 @@ public final class StemNames {
     return CORE.contains(canonicalName(name));
   }
 
-  /** Whether the stem is a speaker with an arbitrary number, as in {@code s1} and {@code speaker_2}. */
+  /**
+   * Whether the stem is a speaker with an arbitrary number, as in {@code s1} and {@code speaker_2}.
+   */
   public static boolean isSpeaker(String name) {
     return SPEAKER.matcher(normalized(name)).matches();
   }
@@ -82,15 +85,19 @@ public final class StemNames {
         || USUAL.contains(canonicalName(name))
         || isMixture(name)
         || isSpeaker(name)
-        || allExcept(name).filter(excluded -> isCore(excluded) || USUAL.contains(excluded)).isPresent();
+        || allExcept(name)
+            .filter(excluded -> isCore(excluded) || USUAL.contains(excluded))
+            .isPresent();
   }
 
   /**
-   * Selects the stems that add up to the mixture without overlap. For example, the accompaniment is dropped if drums, bass and other are present.
+   * Selects the stems that add up to the mixture without overlap. For example, the accompaniment is
+   * dropped if drums, bass and other are present.
    */
   public static List<String> nonOverlappingStems(Collection<String> names) {
     List<String> single = names.stream().filter(name -> allExcept(name).isEmpty()).toList();
-    Optional<String> combined = names.stream().filter(name -> allExcept(name).isPresent()).findFirst();
+    Optional<String> combined =
+        names.stream().filter(name -> allExcept(name).isPresent()).findFirst();
     boolean hasAllInstruments =
         single.stream()
             .map(StemNames::canonicalName)
@@ -113,11 +120,16 @@ public final class StemNames {
         .toList();
   }
 
-  /** Whether the stems cover the mixture: either vocals, drums, bass and other, or one stem and its complement. */
+  /**
+   * Whether the stems cover the mixture: either vocals, drums, bass and other, or one stem and its
+   * complement.
+   */
   public static boolean coverMixture(Collection<String> names) {
-    Set<String> canonicalNames = names.stream().map(StemNames::canonicalName).collect(Collectors.toSet());
+    Set<String> canonicalNames =
+        names.stream().map(StemNames::canonicalName).collect(Collectors.toSet());
     return (canonicalNames.containsAll(CORE) && canonicalNames.contains(OTHER))
-        || names.stream().anyMatch(name -> allExcept(name).filter(canonicalNames::contains).isPresent());
+        || names.stream()
+            .anyMatch(name -> allExcept(name).filter(canonicalNames::contains).isPresent());
   }
 
   /** Up to 31 ASCII letters, digits, dashes and underscores. */

@@ -2,7 +2,10 @@ package io.stemline.catalog.names;
 
 import java.util.List;
 
-/** Strips the white space and invisible characters that spreadsheets and editors leave around a value. */
+/**
+ * Strips the white space and invisible characters that spreadsheets and editors leave around a
+ * value.
+ */
 public final class Whitespace {
   // A zero-width space, a byte-order mark, and the end-of-file mark of DOS.
   private static final String INVISIBLE = "\u200B\uFEFF\u001A";

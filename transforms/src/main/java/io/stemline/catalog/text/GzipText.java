@@ -8,10 +8,14 @@ import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decompresses gzip up to the first damage, then ends the stream and records the reason. A storage error is thrown instead, because a retry may succeed.
+ * Decompresses gzip up to the first damage, then ends the stream and records the reason. A storage
+ * error is thrown instead, because a retry may succeed.
  */
 final class GzipText extends InputStream {
-  /** The highest accepted compression ratio. Manifests with long, similar rows reach about 250, and gzip's maximum is about 1,030. */
+  /**
+   * The highest accepted compression ratio. Manifests with long, similar rows reach about 250, and
+   * gzip's maximum is about 1,030.
+   */
   static final int MAX_EXPANSION = 500;
 
   static final long ALWAYS_ALLOWED_BYTES = 16L << 20;
@@ -33,9 +37,14 @@ final class GzipText extends InputStream {
     return damage;
   }
 
-  /** Whether the data read so far exceeds the ratio limit, in which case the whole file probably does. */
+  /**
+   * Whether the data read so far exceeds the ratio limit, in which case the whole file probably
+   * does.
+   */
   boolean expandsTooFast() {
-    return gzip != null && bytes >= ALWAYS_ALLOWED_BYTES && bytes > MAX_EXPANSION * gzip.getCompressedCount();
+    return gzip != null
+        && bytes >= ALWAYS_ALLOWED_BYTES
+        && bytes > MAX_EXPANSION * gzip.getCompressedCount();
   }
 
   @Override

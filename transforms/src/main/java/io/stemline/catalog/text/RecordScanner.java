@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds where each record of a text manifest ends. Splitting and reading both go through here, so
- * they agree on every boundary. A malformed record loses only one line, and scanning resumes on the next line.
+ * they agree on every boundary. A malformed record loses only one line, and scanning resumes on the
+ * next line.
  */
 public final class RecordScanner {
   public static final int MAX_RECORD_BYTES = 1 << 20;
@@ -30,7 +31,8 @@ public final class RecordScanner {
    * @param delimiter separates cells; a quoted cell may span lines
    * @param containsSeveralRows tells whether a record of several lines is really several rows
    */
-  public record Syntax(TextEncoding encoding, int delimiter, Predicate<byte[]> containsSeveralRows) {
+  public record Syntax(
+      TextEncoding encoding, int delimiter, Predicate<byte[]> containsSeveralRows) {
     /** Each line is a record, whatever quotes it holds. */
     public static Syntax lines(TextEncoding encoding) {
       return new Syntax(encoding, NO_CELLS, record -> false);
@@ -48,14 +50,14 @@ public final class RecordScanner {
   private final TextWindow text;
   private final Syntax syntax;
   private final int maxUnits;
-  
+
   private long line;
 
   RecordScanner(TextWindow text, Syntax syntax, long line) {
     this.text = text;
     this.syntax = syntax;
     this.maxUnits = MAX_RECORD_BYTES / syntax.encoding().unitBytes();
-    
+
     this.line = line;
   }
 

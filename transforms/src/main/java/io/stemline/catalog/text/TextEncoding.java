@@ -53,7 +53,10 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
    */
   public record Decoded(String text, @Nullable String warning, @Nullable String error) {}
 
-  /** Detects the encoding from a byte-order mark, or else from the zero bytes of Latin letters in UTF-16. */
+  /**
+   * Detects the encoding from a byte-order mark, or else from the zero bytes of Latin letters in
+   * UTF-16.
+   */
   static TextEncoding detect(byte[] head) {
     for (String name : MARKED) {
       byte[] mark = "\uFEFF".getBytes(Charset.forName(name));
@@ -97,13 +100,11 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
     boolean mixed =
         CODE_PAGES.get(0).equals(codePage) && lossy.chars().anyMatch(c -> c > 0x7F && c != 0xFFFD);
     if (codePage != null && !mixed && StrictText.of(bytes, Charset.forName(codePage)).isPresent()) {
-String legacy = new String(bytes, Charset.forName(codePage));
+      String legacy = new String(bytes, Charset.forName(codePage));
       String advice = "; if that is wrong, save the manifest as UTF-8";
       return new Decoded(legacy, invalid + " and was read as " + codePage + advice, null);
     }
     return new Decoded(
         lossy, null, invalid + ": " + SafeText.value(lossy) + "; save the manifest as UTF-8");
   }
-
-  
 }

@@ -25,7 +25,8 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
   /** The end of compressed text is not known until it is reached. */
   static final long OPEN_END = Long.MAX_VALUE;
 
-  // To read a part of a gzip file, all earlier data must be decompressed. Parts grow with their offset, which limits the total work to this many passes.
+  // To read a part of a gzip file, all earlier data must be decompressed. Parts grow with their
+  // offset, which limits the total work to this many passes.
   private static final int GZIP_PASSES = 8;
 
   /** Cuts the range into parts, each of which ends with a record that {@code mayEnd} accepts. */
@@ -59,7 +60,10 @@ public record TextRange(StoredFile file, boolean gzip, long startByte, long endB
     }
   }
 
-  /** Passes each record to {@code onRecord}. If the file is damaged, {@code lost} receives the reason and the first lost line. */
+  /**
+   * Passes each record to {@code onRecord}. If the file is damaged, {@code lost} receives the
+   * reason and the first lost line.
+   */
   public void read(
       Storage storage,
       RecordScanner.Syntax syntax,

@@ -37,7 +37,8 @@ public final class TextSample {
   }
 
   /**
-   * Reads the sample. Gzip is detected from the content, because a browser may decompress a file and keep its name.
+   * Reads the sample. Gzip is detected from the content, because a browser may decompress a file
+   * and keep its name.
    *
    * @throws UsageException if the file is not text, or its compression ratio exceeds the limit
    */
@@ -66,7 +67,9 @@ public final class TextSample {
       text.skip(GzipText.ALWAYS_ALLOWED_BYTES);
       if (text.expandsTooFast()) {
         throw head.usageError(
-            "exceeds a limit: " + GzipText.TOO_LARGE + ". If the file is valid, decompress it first.");
+            "exceeds a limit: "
+                + GzipText.TOO_LARGE
+                + ". If the file is valid, decompress it first.");
       }
       return head;
     }

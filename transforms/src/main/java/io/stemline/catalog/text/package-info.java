@@ -1,4 +1,7 @@
-/** Splits the bytes of a text manifest into records. Handles gzip, character encodings and line endings. */
+/**
+ * Splits the bytes of a text manifest into records. Handles gzip, character encodings and line
+ * endings.
+ */
 @Internal
 @NullMarked
 package io.stemline.catalog.text;

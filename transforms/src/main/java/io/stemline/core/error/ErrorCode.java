@@ -10,10 +10,10 @@ public enum ErrorCode {
   LIMIT_EXCEEDED(false, "Split or convert the input so that it is within the limit."),
   BAD_MANIFEST_ROW(false, "Correct that line of the manifest."),
   DUPLICATE_ID(false, "Give each input a unique id."),
-  BAD_REFERENCE(
-      false, "Provide the required reference stems, each as long as the mixture."),
+  BAD_REFERENCE(false, "Provide the required reference stems, each as long as the mixture."),
   MODEL_OUTPUT_INVALID(false, "Try another model, or check that this model works on the input."),
-  OUTPUT_REFUSED(false, "Give the track another id, or remove the file that blocks its output path."),
+  OUTPUT_REFUSED(
+      false, "Give the track another id, or remove the file that blocks its output path."),
   TIMEOUT(true, "Run the job again, with a larger --timeout if the storage is slow."),
   WORKER_CRASHED(
       true,

@@ -15,7 +15,10 @@ import java.util.stream.Stream;
 public final class Exceptions {
   private Exceptions() {}
 
-  /** A one-line description. Adds the reason to Java's file exceptions, which often give only a path. */
+  /**
+   * A one-line description. Adds the reason to Java's file exceptions, which often give only a
+   * path.
+   */
   public static String describe(Throwable error) {
     String message = Objects.toString(error.getMessage(), error.getClass().getSimpleName());
     message = message.lines().findFirst().orElse("");
@@ -25,7 +28,9 @@ public final class Exceptions {
     return message;
   }
 
-  /** Unwraps the exception of a task that ran on another thread, so that the caller can throw it. */
+  /**
+   * Unwraps the exception of a task that ran on another thread, so that the caller can throw it.
+   */
   public static RuntimeException unchecked(ExecutionException failed) {
     if (failed.getCause() instanceof Error error) {
       throw error;

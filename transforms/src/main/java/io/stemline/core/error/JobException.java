@@ -16,7 +16,9 @@ public final class JobException extends RuntimeException {
     this(message, cause, false);
   }
 
-  /** Set {@code isTransient} for an outage, after which the runner should restart the failed work. */
+  /**
+   * Set {@code isTransient} for an outage, after which the runner should restart the failed work.
+   */
   public JobException(String message, @Nullable Throwable cause, boolean isTransient) {
     super(message, cause);
     this.isTransient = isTransient;

@@ -2,7 +2,10 @@ package io.stemline.core.error;
 
 import org.jspecify.annotations.Nullable;
 
-/** Detects a storage outage. When one worker cannot read many inputs in a row, the storage is the likely cause, so the job should stop instead of failing every track. */
+/**
+ * Detects a storage outage. When one worker cannot read many inputs in a row, the storage is the
+ * likely cause, so the job should stop instead of failing every track.
+ */
 public final class OutageDetector {
   private static final int MAX_CONSECUTIVE_ERRORS = 25;
 
@@ -17,7 +20,8 @@ public final class OutageDetector {
     unavailable = code == ErrorCode.STORAGE_UNAVAILABLE ? unavailable + 1 : 0;
     if (unavailable >= MAX_CONSECUTIVE_ERRORS) {
       throw new JobException(
-          "%d inputs in a row could not be read. The last was %s".formatted(MAX_CONSECUTIVE_ERRORS, message),
+          "%d inputs in a row could not be read. The last was %s"
+              .formatted(MAX_CONSECUTIVE_ERRORS, message),
           null,
           true);
     }

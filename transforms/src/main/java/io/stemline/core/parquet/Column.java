@@ -16,7 +16,10 @@ import org.jspecify.annotations.Nullable;
  * @param accessors the methods to call, in order, to get the column's value from a row
  */
 record Column(String name, ColumnType type, boolean nullable, List<Method> accessors) {
-  /** The column for a record component, named in snake_case. A nested record gives one column for each of its components. */
+  /**
+   * The column for a record component, named in snake_case. A nested record gives one column for
+   * each of its components.
+   */
   static Stream<Column> of(RecordComponent component) {
     if (component.getType().isRecord()) {
       return Arrays.stream(component.getType().getRecordComponents())

@@ -35,7 +35,8 @@ final class PageCodecs
         if (codec == CompressionCodecName.UNCOMPRESSED) {
           return page;
         }
-        byte[] decompressed = bytes == 0 ? new byte[0] : decompressPage(codec, page.toInputStream(), bytes);
+        byte[] decompressed =
+            bytes == 0 ? new byte[0] : decompressPage(codec, page.toInputStream(), bytes);
         if (decompressed.length != bytes) {
           throw new IOException("a page does not have its stated size");
         }
@@ -71,7 +72,8 @@ final class PageCodecs
   }
 
   /**
-   * Reads the legacy LZ4 codec. Hadoop starts a page with its length. fastparquet writes a raw block, whose first bytes look like a huge length.
+   * Reads the legacy LZ4 codec. Hadoop starts a page with its length. fastparquet writes a raw
+   * block, whose first bytes look like a huge length.
    */
   private static byte[] legacyLz4(byte[] compressed, int bytes) throws IOException {
     InputStream page = new ByteArrayInputStream(compressed);

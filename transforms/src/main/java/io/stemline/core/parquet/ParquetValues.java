@@ -52,7 +52,8 @@ public final class ParquetValues implements Closeable {
   /**
    * Reads the footer.
    *
-   * @param pathOnly selects the struct columns of which only the {@code path} field is read, because the other fields may contain whole recordings
+   * @param pathOnly selects the struct columns of which only the {@code path} field is read,
+   *     because the other fields may contain whole recordings
    */
   public static ParquetValues open(Storage storage, StoredFile file, Predicate<String> pathOnly)
       throws IOException {
@@ -79,7 +80,10 @@ public final class ParquetValues implements Closeable {
     return groupRows;
   }
 
-  /** Passes up to {@code maxRows} rows of a row group to {@code rows}. Returns false if the group is damaged. */
+  /**
+   * Passes up to {@code maxRows} rows of a row group to {@code rows}. Returns false if the group is
+   * damaged.
+   */
   public boolean read(int group, long maxRows, Consumer<List<JsonNode>> rows) throws IOException {
     if (!isPlausible(parquet.getRowGroups().get(group))) {
       return false;
@@ -106,7 +110,9 @@ public final class ParquetValues implements Closeable {
     return true;
   }
 
-  /** Checks the row count. A wrong count would drop rows, or repeat the last one, without any error. */
+  /**
+   * Checks the row count. A wrong count would drop rows, or repeat the last one, without any error.
+   */
   private boolean isPlausible(BlockMetaData group) {
     for (ColumnChunkMetaData chunk : group.getColumns()) {
       String[] path = chunk.getPath().toArray();

@@ -30,7 +30,10 @@ final class StoredInput implements InputFile {
     this.bytes = bytes;
   }
 
-  /** Rethrows the storage error, if there was one. Parquet does not distinguish it from a damaged file. */
+  /**
+   * Rethrows the storage error, if there was one. Parquet does not distinguish it from a damaged
+   * file.
+   */
   void rethrowStorageError() throws IOException {
     if (error != null) {
       throw error;

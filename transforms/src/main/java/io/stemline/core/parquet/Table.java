@@ -46,7 +46,8 @@ public final class Table<T> {
   }
 
   /**
-   * Passes each row of a {@code tracks} file to {@code rows}, with one row group in memory at a time. Unknown columns are ignored, and a newer format version stops the job.
+   * Passes each row of a {@code tracks} file to {@code rows}, with one row group in memory at a
+   * time. Unknown columns are ignored, and a newer format version stops the job.
    */
   public static void readTracks(Storage storage, Location file, Consumer<TrackRow> rows)
       throws IOException {

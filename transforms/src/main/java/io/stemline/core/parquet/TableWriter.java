@@ -62,7 +62,10 @@ public final class TableWriter<T> implements Closeable {
     }
   }
 
-  /** Hides the file name from Parquet, which would parse it as a Hadoop path and reject some valid names. */
+  /**
+   * Hides the file name from Parquet, which would parse it as a Hadoop path and reject some valid
+   * names.
+   */
   private static final class NamelessFile extends LocalOutputFile {
     NamelessFile(Path file) {
       super(file);

@@ -35,7 +35,12 @@ public final class Sha256 {
   /** Reads the stream to its end, and closes it. */
   public static String of(InputStream in) throws IOException {
     MessageDigest digest = newDigest();
-    try (in) { byte[] buffer = new byte[1 << 16]; for (int n = in.read(buffer); n >= 0; n = in.read(buffer)) { digest.update(buffer, 0, n); } }
+    try (in) {
+      byte[] buffer = new byte[1 << 16];
+      for (int n = in.read(buffer); n >= 0; n = in.read(buffer)) {
+        digest.update(buffer, 0, n);
+      }
+    }
     return HexFormat.of().formatHex(digest.digest());
   }
 

@@ -7,14 +7,18 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Reads the small JSON state files that one job leaves for the next. A killed job may leave one damaged. */
+/**
+ * Reads the small JSON state files that one job leaves for the next. A killed job may leave one
+ * damaged.
+ */
 public final class StateFiles {
   private static final Logger LOG = LoggerFactory.getLogger(StateFiles.class);
 
   private StateFiles() {}
 
   /**
-   * Returns empty if the file is damaged or lacks one of {@code keys}. A newer format version stops the job, because this release could misinterpret the file.
+   * Returns empty if the file is damaged or lacks one of {@code keys}. A newer format version stops
+   * the job, because this release could misinterpret the file.
    */
   public static <T> Optional<T> parse(
       byte[] json, Object file, Class<T> type, int newestKnown, String... keys) {

@@ -1,5 +1,6 @@
 /**
- * Helpers that all stored formats share: JSON and YAML settings, SHA-256, and the format version check.
+ * Helpers that all stored formats share: JSON and YAML settings, SHA-256, and the format version
+ * check.
  */
 @Internal
 @NullMarked

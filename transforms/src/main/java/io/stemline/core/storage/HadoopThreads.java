@@ -10,7 +10,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Stops the two threads that Hadoop keeps in static fields and has no API to stop. On a Flink session cluster they would leak each job's class loader. Both only serve Hadoop's statistics.
+ * Stops the two threads that Hadoop keeps in static fields and has no API to stop. On a Flink
+ * session cluster they would leak each job's class loader. Both only serve Hadoop's statistics.
  */
 final class HadoopThreads {
   private static final Logger LOG = LoggerFactory.getLogger(HadoopThreads.class);

@@ -101,7 +101,10 @@ public final class LocalStorage implements Storage {
     void writeTo(Path file) throws IOException;
   }
 
-  /** Writes a temporary file, syncs it, renames it to the target, and syncs the folder. A power cut never leaves a partial file, and does not undo a write that has returned. */
+  /**
+   * Writes a temporary file, syncs it, renames it to the target, and syncs the folder. A power cut
+   * never leaves a partial file, and does not undo a write that has returned.
+   */
   private static StoredFile publish(Location target, Content content) throws IOException {
     Path folder = target.parent().toPath();
     createFolder(folder);
@@ -156,7 +159,9 @@ public final class LocalStorage implements Storage {
     } catch (AccessDeniedException e) {
       throw e;
     } catch (FileSystemException e) {
-      // Java has no exception types for a file used as a folder, a cycle of links or a name that is too long, and the messages depend on the locale. These checks tell such paths from a disk error.
+      // Java has no exception types for a file used as a folder, a cycle of links or a name that is
+      // too long, and the messages depend on the locale. These checks tell such paths from a disk
+      // error.
       Path parent = path.getParent();
       if (Files.isSymbolicLink(path)
           || String.valueOf(path.getFileName()).getBytes(StandardCharsets.UTF_8).length > 255

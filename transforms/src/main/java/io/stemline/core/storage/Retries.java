@@ -10,7 +10,11 @@ import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 
-/** Retries an operation after a transient I/O error, with exponential backoff and jitter. An error that has already used up the retries of an S3 request is not retried again, so attempts do not multiply. */
+/**
+ * Retries an operation after a transient I/O error, with exponential backoff and jitter. An error
+ * that has already used up the retries of an S3 request is not retried again, so attempts do not
+ * multiply.
+ */
 public record Retries(int attempts, Duration initialDelay, Sleeper sleeper) {
   public static final Retries STANDARD = new Retries(4, Duration.ofSeconds(1), Thread::sleep);
 

@@ -14,8 +14,6 @@ import java.util.stream.Collectors;
 record RoutingStorage(StorageSettings settings) implements Storage {
   private static final Storage LOCAL = new LocalStorage();
 
-  
-
   @Override
   public Optional<StoredFile> stat(Location location) throws IOException {
     return storeOf(location).stat(location);

@@ -14,7 +14,9 @@ import org.slf4j.LoggerFactory;
 import software.amazon.awssdk.services.s3.S3Client;
 
 /**
- * A connection to one bucket, configured by Hadoop's S3A. Requests go directly to S3A's client. They are built by S3A's request factory, which adds encryption, ACLs and the storage class. S3A's FileSystem API is not used, because it sends extra requests to emulate folders.
+ * A connection to one bucket, configured by Hadoop's S3A. Requests go directly to S3A's client.
+ * They are built by S3A's request factory, which adds encryption, ACLs and the storage class. S3A's
+ * FileSystem API is not used, because it sends extra requests to emulate folders.
  */
 record S3Bucket(
     Location root,
@@ -29,7 +31,8 @@ record S3Bucket(
     if (URI.create(root.uri()).getHost() == null) {
       throw new UnusableStoreException(root, "S3A needs a bucket's name to be a valid host name");
     }
-    // Hadoop and the SDK load their classes through the context class loader, and their threads inherit it.
+    // Hadoop and the SDK load their classes through the context class loader, and their threads
+    // inherit it.
     Thread thread = Thread.currentThread();
     ClassLoader callers = thread.getContextClassLoader();
     thread.setContextClassLoader(S3Bucket.class.getClassLoader());

@@ -22,7 +22,10 @@ import software.amazon.awssdk.services.s3.model.S3Exception;
  * long seek or a broken connection causes another GET, which must return the same ETag.
  */
 final class S3Channel implements SeekableByteChannel {
-  /** The first bytes of an object are cached, because decoders seek back to them. A small object is cached completely. */
+  /**
+   * The first bytes of an object are cached, because decoders seek back to them. A small object is
+   * cached completely.
+   */
   private static final int HEAD_BYTES = 1 << 20;
 
   /** Reading and discarding up to this many bytes is cheaper than a new request. */

@@ -6,7 +6,9 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** The JVM's S3 clients, one for each bucket and settings, which stay open while any lease is held. */
+/**
+ * The JVM's S3 clients, one for each bucket and settings, which stay open while any lease is held.
+ */
 final class S3ClientCache {
   private record Key(StorageSettings settings, String bucket) {}
 

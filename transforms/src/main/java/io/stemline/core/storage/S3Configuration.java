@@ -10,7 +10,10 @@ import org.apache.hadoop.fs.s3a.DefaultS3ClientFactory;
 import software.amazon.awssdk.core.client.config.ClientOverrideConfiguration;
 import software.amazon.awssdk.core.retry.RetryPolicy;
 
-/** Builds the S3A configuration. In order of rising priority: Hadoop's defaults, Stemline's defaults, core-site.xml, and the job's settings. */
+/**
+ * Builds the S3A configuration. In order of rising priority: Hadoop's defaults, Stemline's
+ * defaults, core-site.xml, and the job's settings.
+ */
 final class S3Configuration {
   private static final String REGION = "fs.s3a.endpoint.region";
   private static final String S3A = "org.apache.hadoop.fs.s3a.";
@@ -67,7 +70,10 @@ final class S3Configuration {
     return conf;
   }
 
-  /** S3A's default chain of credential providers, with Kubernetes service accounts and profiles added. */
+  /**
+   * S3A's default chain of credential providers, with Kubernetes service accounts and profiles
+   * added.
+   */
   private static List<String> providers(Map<String, String> environment) {
     List<String> chain = new ArrayList<>();
     chain.add(S3A + "TemporaryAWSCredentialsProvider");

@@ -23,7 +23,9 @@ import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
-/** Lists a bucket's keys page by page. Bulk lookups skip the pages that contain no requested key. */
+/**
+ * Lists a bucket's keys page by page. Bulk lookups skip the pages that contain no requested key.
+ */
 record S3Listing(S3Bucket bucket, int pageKeys) {
   /** S3 sorts keys by their UTF-8 bytes. Java's string order differs above U+FFFF. */
   private static final Comparator<String> KEY_ORDER =
@@ -34,7 +36,8 @@ record S3Listing(S3Bucket bucket, int pageKeys) {
   /** Sorts after nearly every character, and is accepted by every S3 implementation. */
   private static final char HIGH_CHAR = 0xFFFD;
 
-  S3Listing(S3Bucket bucket) { this(bucket, Math.min(1000, bucket.conf().getInt("fs.s3a.paging.maximum", 1000)));
+  S3Listing(S3Bucket bucket) {
+    this(bucket, Math.min(1000, bucket.conf().getInt("fs.s3a.paging.maximum", 1000)));
   }
 
   static boolean isFile(S3Object object) {
@@ -112,7 +115,8 @@ record S3Listing(S3Bucket bucket, int pageKeys) {
   /**
    * Lists under the common prefix of {@code wanted}.
    *
-   * @param resume maps a page's last key to the key after which the listing continues, or to empty if no more keys are needed
+   * @param resume maps a page's last key to the key after which the listing continues, or to empty
+   *     if no more keys are needed
    */
   private void walk(
       NavigableSet<String> wanted,
@@ -146,7 +150,10 @@ record S3Listing(S3Bucket bucket, int pageKeys) {
     }
   }
 
-  /** The key after which the nearest requested folder that contains {@code key} may have more direct children. */
+  /**
+   * The key after which the nearest requested folder that contains {@code key} may have more direct
+   * children.
+   */
   private static Optional<String> resumeKeyInEnclosingFolder(Set<String> wanted, String key) {
     String resume = key;
     for (String folder = folderOf(key); !wanted.contains(folder); ) {

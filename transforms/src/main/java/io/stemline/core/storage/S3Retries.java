@@ -17,7 +17,9 @@ import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /**
- * Retries an S3 request after transient errors, and translates permanent errors into the exceptions that {@link Storage} documents. Only the status and error code of a reply are kept, because its text can contain credentials.
+ * Retries an S3 request after transient errors, and translates permanent errors into the exceptions
+ * that {@link Storage} documents. Only the status and error code of a reply are kept, because its
+ * text can contain credentials.
  */
 final class S3Retries {
   private static final Logger LOG = LoggerFactory.getLogger(S3Retries.class);
@@ -71,7 +73,10 @@ final class S3Retries {
       }
       // Timed from the first error, so that a long upload that fails near its end is retried.
       firstErrorNs = attempt == 1 ? System.nanoTime() : firstErrorNs;
-      boolean timedOut = endpointHasAnswered ? isPast(firstErrorNs, RETRY_TIMEOUT) : isPast(startNs, FIRST_CONTACT_TIMEOUT);
+      boolean timedOut =
+          endpointHasAnswered
+              ? isPast(firstErrorNs, RETRY_TIMEOUT)
+              : isPast(startNs, FIRST_CONTACT_TIMEOUT);
       if (attempt >= budget.attempts() || timedOut) {
         throw new RetriesExhaustedException(
             "%s: %s failed %d times (%s); check the endpoint and the network, and run again"
@@ -121,7 +126,8 @@ final class S3Retries {
         .orElseGet(() -> Exceptions.describe(error));
   }
 
-  private String describeReplyOrThrow(Location subject, AwsServiceException reply) throws IOException {
+  private String describeReplyOrThrow(Location subject, AwsServiceException reply)
+      throws IOException {
     int status = reply.statusCode();
     String code =
         reply.awsErrorDetails() == null

@@ -15,9 +15,14 @@ import software.amazon.awssdk.services.s3.model.CommonPrefix;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
-/** Storage for one S3 bucket. A folder is only a key prefix. No folder markers are written, and those from other tools are ignored. */
+/**
+ * Storage for one S3 bucket. A folder is only a key prefix. No folder markers are written, and
+ * those from other tools are ignored.
+ */
 record S3Storage(S3Bucket bucket, S3Listing listing, S3Uploads uploads) implements Storage {
-S3Storage(S3Bucket bucket) { this(bucket, new S3Listing(bucket), new S3Uploads(bucket, bucket.client())); }
+  S3Storage(S3Bucket bucket) {
+    this(bucket, new S3Listing(bucket), new S3Uploads(bucket, bucket.client()));
+  }
 
   @Override
   public Optional<StoredFile> stat(Location location) throws IOException {
@@ -107,8 +112,6 @@ S3Storage(S3Bucket bucket) { this(bucket, new S3Listing(bucket), new S3Uploads(b
   public void abortUploads(Location folder) throws IOException {
     uploads.abortAll(S3Bucket.prefixOf(folder), upload -> true);
   }
-
-  
 
   private void visit(Location folder, @Nullable String delimiter, Visitor visitor)
       throws IOException {

@@ -23,7 +23,10 @@ import software.amazon.awssdk.services.s3.model.CompletedPart;
 import software.amazon.awssdk.services.s3.model.ListMultipartUploadsResponse;
 import software.amazon.awssdk.services.s3.model.MultipartUpload;
 
-/** Uploads objects: a small object in one request, and a large one as a multipart upload, which is aborted if it fails. */
+/**
+ * Uploads objects: a small object in one request, and a large one as a multipart upload, which is
+ * aborted if it fails.
+ */
 record S3Uploads(S3Bucket bucket, S3Client client) {
   private static final Logger LOG = LoggerFactory.getLogger(S3Uploads.class);
   private static final PutObjectOptions PLAIN = PutObjectOptions.defaultOptions();
@@ -33,8 +36,6 @@ record S3Uploads(S3Bucket bucket, S3Client client) {
 
   /** The metadata key that identifies the upload that created an object. */
   private static final String TOKEN = "stemline-upload";
-
-  
 
   StoredFile write(Location target, byte[] bytes) throws IOException {
     return putInOneRequest(target, RequestBody.fromBytes(bytes), bytes.length);
@@ -72,7 +73,8 @@ record S3Uploads(S3Bucket bucket, S3Client client) {
     } while (page.isTruncated());
   }
 
-  private StoredFile putInOneRequest(Location target, RequestBody body, long size) throws IOException {
+  private StoredFile putInOneRequest(Location target, RequestBody body, long size)
+      throws IOException {
     String key = S3Bucket.keyOf(target);
     var request = bucket.requests().newPutObjectRequestBuilder(key, PLAIN, size, false).build();
     String etag = bucket.call(target, () -> requireField(client.putObject(request, body).eTag()));

@@ -19,7 +19,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A local temporary folder that is removed when it is closed. A file lock marks it as in use, so that a later process can remove the folders of a killed process.
+ * A local temporary folder that is removed when it is closed. A file lock marks it as in use, so
+ * that a later process can remove the folders of a killed process.
  */
 public final class Scratch implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Scratch.class);

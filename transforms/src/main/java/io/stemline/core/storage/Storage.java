@@ -15,7 +15,10 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * File operations on a local disk or an object store. Implementations are thread-safe. A missing file causes a {@link NoSuchFileException}, and a denied request causes an {@link AccessDeniedException}. {@link Retries#isTransient} tells whether another error is worth retrying.
+ * File operations on a local disk or an object store. Implementations are thread-safe. A missing
+ * file causes a {@link NoSuchFileException}, and a denied request causes an {@link
+ * AccessDeniedException}. {@link Retries#isTransient} tells whether another error is worth
+ * retrying.
  */
 public interface Storage {
   /** Receives a folder's entries one by one, so that a huge folder needs no memory. */
@@ -24,7 +27,10 @@ public interface Storage {
 
     default void folder(Location folder) throws IOException {}
 
-    /** An entry that is neither a file nor a folder, such as a broken link, a device or a name that is not UTF-8. */
+    /**
+     * An entry that is neither a file nor a folder, such as a broken link, a device or a name that
+     * is not UTF-8.
+     */
     default void other(Location entry) throws IOException {}
   }
 
@@ -45,7 +51,9 @@ public interface Storage {
     return open(file);
   }
 
-  /** Visits what is directly in {@code folder}, in any order. A missing folder is treated as empty. */
+  /**
+   * Visits what is directly in {@code folder}, in any order. A missing folder is treated as empty.
+   */
   void list(Location folder, Visitor visitor) throws IOException;
 
   /**
@@ -74,7 +82,8 @@ public interface Storage {
   }
 
   /**
-   * Atomically stores the local file {@code source} at {@code target}, replacing any existing file. On success, {@code source} is deleted.
+   * Atomically stores the local file {@code source} at {@code target}, replacing any existing file.
+   * On success, {@code source} is deleted.
    */
   StoredFile put(Path source, Location target) throws IOException;
 
@@ -91,7 +100,10 @@ public interface Storage {
     return files;
   }
 
-  /** Looks up {@code files}, and returns the ones that exist. On S3, files that are close in sort order share a request. */
+  /**
+   * Looks up {@code files}, and returns the ones that exist. On S3, files that are close in sort
+   * order share a request.
+   */
   default Map<Location, StoredFile> statAll(Collection<Location> files) throws IOException {
     Map<Location, StoredFile> found = new HashMap<>();
     for (Location file : files) {

@@ -20,7 +20,8 @@ public record StorageSettings(Map<String, String> s3) implements Serializable {
   /**
    * Checks the settings.
    *
-   * @throws IllegalArgumentException if a setting is invalid or secret; the message does not quote its value
+   * @throws IllegalArgumentException if a setting is invalid or secret; the message does not quote
+   *     its value
    */
   public StorageSettings {
     s3.forEach(StorageSettings::requireNoSecret);
@@ -42,7 +43,10 @@ public record StorageSettings(Map<String, String> s3) implements Serializable {
     return new RoutingStorage(this);
   }
 
-  /** Acquires a lease. Closing the JVM's last lease closes the S3 clients, and later use reopens them. */
+  /**
+   * Acquires a lease. Closing the JVM's last lease closes the S3 clients, and later use reopens
+   * them.
+   */
   public Lease lease() {
     return S3ClientCache.lease();
   }
@@ -54,7 +58,9 @@ public record StorageSettings(Map<String, String> s3) implements Serializable {
     boolean namesKmsKey = key.endsWith("encryption.key") && KMS_KEY.matcher(value).matches();
     if (SECRET.matcher(key).matches() && !namesKmsKey) {
       throw new IllegalArgumentException(
-          key + " is a secret, and would be visible in process lists and in the Flink job. " + ADVICE);
+          key
+              + " is a secret, and would be visible in process lists and in the Flink job. "
+              + ADVICE);
     }
     if ((key.endsWith(".endpoint") || key.endsWith(".host")) && value.matches("(?s).*[@?#].*")) {
       throw new IllegalArgumentException(

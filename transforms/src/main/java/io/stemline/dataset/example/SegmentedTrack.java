@@ -61,7 +61,9 @@ public record SegmentedTrack(
 
   /** Returns the group keys to check for split conflicts. A track with no examples has none. */
   public List<String> groupKeys() {
-    return assignment.split() == Split.OMITTED || cuts.cuts().isEmpty() ? List.of() : assignment.groupKeys();
+    return assignment.split() == Split.OMITTED || cuts.cuts().isEmpty()
+        ? List.of()
+        : assignment.groupKeys();
   }
 
   /**
@@ -85,14 +87,16 @@ public record SegmentedTrack(
           "it was left out of %s, as its song or group is in %s with %s"
               .formatted(assignment.split().label(), conflict.split().label(), conflict.trackId()));
     }
-    cuts.dropped().forEach((filter, count) -> totals.addDatasetCount("dropped_segments", filter, count));
+    cuts.dropped()
+        .forEach((filter, count) -> totals.addDatasetCount("dropped_segments", filter, count));
     if (cuts.cuts().isEmpty()) {
       totals.addDatasetCount("dropped_tracks", "no segment left", 1);
       return result;
     }
     totals.addDatasetCount("tracks", assignment.split().label(), 1);
     cuts.stems().forEach(stem -> totals.addDatasetCount("stems", stem, 1));
-    Optional.ofNullable(cuts.madeBy()).ifPresent(model -> totals.addDatasetCount("made_by", model, 1));
+    Optional.ofNullable(cuts.madeBy())
+        .ifPresent(model -> totals.addDatasetCount("made_by", model, 1));
     Example.of(recipe, result.track(), folder, cuts, assignment.split()).forEach(examples);
     return result;
   }

@@ -1,6 +1,5 @@
 package io.stemline.dataset.recipe;
 
-import java.util.Set;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.networknt.schema.JsonSchemaFactory;
@@ -13,6 +12,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 
 /** Validates a recipe against the published JSON Schema, which also supplies the defaults. */
 final class RecipeSchema {

@@ -50,7 +50,7 @@ import java.util.stream.Stream;
  * augmentation, the pack holds the final files of the examples. Otherwise it holds 24-bit stems,
  * from which each example is built once its split is known.
  */
-public final class Segmenter {
+final class Segmenter {
   private static final Encoding INTERMEDIATE_ENCODING =
       Encoding.of(Encoding.Format.FLAC, Encoding.Depth.INT24, null, null);
   private static final Set<String> LOSSLESS_EXTENSIONS =
@@ -120,7 +120,8 @@ public final class Segmenter {
       SegmentIndex all =
           new SegmentIndex(
               SegmentIndex.FORMAT_VERSION,
-              id, groupKeys,
+              id,
+              groupKeys,
               sources.madeBy(),
               sources.labels(),
               submix.stems(),
@@ -142,7 +143,8 @@ public final class Segmenter {
   private List<String> warningIfEmpty() {
     return segments.isEmpty()
         ? List.of(
-            "it has no examples: all segments were dropped for " + String.join(" or ", dropped.keySet()))
+            "it has no examples: all segments were dropped for "
+                + String.join(" or ", dropped.keySet()))
         : List.of();
   }
 
@@ -151,7 +153,9 @@ public final class Segmenter {
     int minChannels = Math.min(channels, input.signalChannels());
     AudioStream narrow = Mixer.convertChannels(stems, input.signalChannels(), minChannels);
     return Mixer.convertChannels(
-        Resampler.of(narrow, input.sampleRate(), recipe.audio().sampleRate()), minChannels, channels);
+        Resampler.of(narrow, input.sampleRate(), recipe.audio().sampleRate()),
+        minChannels,
+        channels);
   }
 
   /**
@@ -161,7 +165,8 @@ public final class Segmenter {
   private static Optional<String> lossyGroupKey(List<Recording> recordings, Storage storage)
       throws TrackException {
     List<Location> files = recordings.stream().map(Recording::location).distinct().toList();
-    if (files.stream().allMatch(file -> LOSSLESS_EXTENSIONS.contains(FileNames.extension(file.name())))) {
+    if (files.stream()
+        .allMatch(file -> LOSSLESS_EXTENSIONS.contains(FileNames.extension(file.name())))) {
       return Optional.empty();
     }
     Set<String> hashes = new TreeSet<>();
@@ -175,7 +180,8 @@ public final class Segmenter {
     return Optional.of("files " + Sha256.of(hashes.toString()));
   }
 
-  private void cutWhole(List<String> names, AudioStream stems, FileChannel pack, double durationHintS)
+  private void cutWhole(
+      List<String> names, AudioStream stems, FileChannel pack, double durationHintS)
       throws IOException {
     try (Spool spool = new Spool(scratch.resolve("spool"), stems.channels())) {
       spool.fill(stems, () -> reportProgress(spool.frames(), durationHintS));
@@ -184,7 +190,8 @@ public final class Segmenter {
     }
   }
 
-  private void cutSegments(List<String> names, AudioStream stems, FileChannel pack, double durationHintS)
+  private void cutSegments(
+      List<String> names, AudioStream stems, FileChannel pack, double durationHintS)
       throws IOException {
     int length = recipe.segmentFrames();
     int hop = recipe.hopFrames();
@@ -246,6 +253,7 @@ public final class Segmenter {
       longer.encode(gain, INTERMEDIATE_ENCODING, false, scratch, writer);
     }
     double offsetS = entry.excerpt().offsetS() + (double) start / clip.rate();
-    segments.add(new SegmentIndex.Segment(number, offsetS, clip.frames(), gain, levels, writer.pieces()));
+    segments.add(
+        new SegmentIndex.Segment(number, offsetS, clip.frames(), gain, levels, writer.pieces()));
   }
 }

@@ -1,6 +1,5 @@
 package io.stemline.dataset.store;
 
-import java.util.Map;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.dataset.example.Example;
 import io.stemline.dataset.example.RemixPlan;
@@ -9,6 +8,7 @@ import io.stemline.job.summary.RunTotals;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -33,8 +33,8 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
   }
 
   /**
-   * Returns one batch per track, for examples with the same {@link #folderGroupKey} key. An unsegmented
-   * track's folder is named after the track, unless another track has the same name.
+   * Returns one batch per track, for examples with the same {@link #folderGroupKey} key. An
+   * unsegmented track's folder is named after the track, unless another track has the same name.
    */
   public static List<Batch> inFolders(Recipe recipe, List<RemixPlan> blends) {
     Example first = blends.get(0).example();

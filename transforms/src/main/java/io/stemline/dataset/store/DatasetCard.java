@@ -1,6 +1,5 @@
 package io.stemline.dataset.store;
 
-import java.util.Formatter;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.error.UsageException;
@@ -16,6 +15,7 @@ import io.stemline.job.output.OutputLayout;
 import io.stemline.job.summary.RunFinalizer;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.Formatter;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -161,23 +161,23 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
     Recipe.Audio audio = recipe.recipe().audio();
     Formatter card = new Formatter(new StringBuilder(TITLE), Locale.ROOT);
     card.format(
-            "Each example has a mixture, which is the sum of its stems: %s. They are %s files of %s, at %,d Hz in %s.%n%n",
-            String.join(", ", stems),
-            audio.format(),
-            audio.sampleFormat().name().toLowerCase(Locale.ROOT),
-            audio.sampleRate(),
-            audio.channels() == 1 ? "mono" : "stereo");
+        "Each example has a mixture, which is the sum of its stems: %s. They are %s files of %s, at %,d Hz in %s.%n%n",
+        String.join(", ", stems),
+        audio.format(),
+        audio.sampleFormat().name().toLowerCase(Locale.ROOT),
+        audio.sampleRate(),
+        audio.channels() == 1 ? "mono" : "stereo");
     card.format("| Split | Tracks | Examples | Hours | Shards |\n|---|---|---|---|---|\n");
     for (Split split : Split.KEPT) {
       Function<String, Long> count =
           what -> counts.getOrDefault(what, Map.of()).getOrDefault(split.label(), 0L);
       card.format(
-              "| %s | %,d | %,d | %,.2f | %,d |%n",
-              split.label(),
-              count.apply("tracks"),
-              count.apply("examples"),
-              count.apply("frames") / 3600.0 / audio.sampleRate(),
-              count.apply("shards"));
+          "| %s | %,d | %,d | %,.2f | %,d |%n",
+          split.label(),
+          count.apply("tracks"),
+          count.apply("examples"),
+          count.apply("frames") / 3600.0 / audio.sampleRate(),
+          count.apply("shards"));
     }
     list(card, "Tracks whose stems a model made", counts.get("made_by"));
     list(card, "Segments that were dropped", counts.get("dropped_segments"));

@@ -41,7 +41,8 @@ public final class CrashGuard {
    *
    * @param resetCrashCounts whether to retry a track that an earlier run abandoned
    */
-  public CrashGuard(Storage storage, Retries retries, Location folder, String runId, boolean resetCrashCounts)
+  public CrashGuard(
+      Storage storage, Retries retries, Location folder, String runId, boolean resetCrashCounts)
       throws IOException {
     this.storage = storage;
     this.retries = retries;
@@ -66,7 +67,9 @@ public final class CrashGuard {
             .filter(stored -> stored.fingerprint().equals(fingerprint))
             .filter(
                 stored ->
-                    !resetCrashCounts || stored.reportedBy() == null || runId.equals(stored.reportedBy()))
+                    !resetCrashCounts
+                        || stored.reportedBy() == null
+                        || runId.equals(stored.reportedBy()))
             .orElse(null);
     if (earlier != null && earlier.exceedsCrashLimit()) {
       write(file, earlier.reported(runId));
@@ -127,7 +130,9 @@ public final class CrashGuard {
     /** Counts one block. A suspect stores its count each time the count has grown by 2%. */
     public synchronized void step() {
       steps++;
-      if (crashRecord.alone() > 0 && steps > crashRecord.reached() + crashRecord.reached() / 50 && !closed) {
+      if (crashRecord.alone() > 0
+          && steps > crashRecord.reached() + crashRecord.reached() / 50
+          && !closed) {
         crashRecord = crashRecord.at(steps);
         try {
           write(file, crashRecord);
@@ -172,6 +177,7 @@ public final class CrashGuard {
   }
 
   private void write(Location file, CrashRecord crashRecord) throws IOException {
-    retries.call(() -> storage.write(file, Json.line(crashRecord).getBytes(StandardCharsets.UTF_8)));
+    retries.call(
+        () -> storage.write(file, Json.line(crashRecord).getBytes(StandardCharsets.UTF_8)));
   }
 }

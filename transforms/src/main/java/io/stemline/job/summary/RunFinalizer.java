@@ -22,7 +22,11 @@ import org.slf4j.LoggerFactory;
 
 /** Ends a run: deletes table files that the totals do not include, then writes the run file. */
 public record RunFinalizer(
-    Run run, List<ModelRun> models, RunRequest request, int workers, @Nullable DatasetFinalizer epilogue)
+    Run run,
+    List<ModelRun> models,
+    RunRequest request,
+    int workers,
+    @Nullable DatasetFinalizer epilogue)
     implements Serializable {
   /** Writes a dataset's description from its counts, just before the run file. */
   public interface DatasetFinalizer extends Serializable {
@@ -39,9 +43,7 @@ public record RunFinalizer(
 
   /** Whether the run writes a new marker index. A run over only part of its catalog does not. */
   public boolean rewritesIndex() {
-    return run.index().isEnabled()
-        && request.limit() == null
-        && run.policy().retryFailed() == null;
+    return run.index().isEnabled() && request.limit() == null && run.policy().retryFailed() == null;
   }
 
   public RunFile finish(RunTotals total) throws IOException {
@@ -83,7 +85,8 @@ public record RunFinalizer(
   private void abortUploads(Storage storage) {
     try {
       List<String> folders = epilogue == null ? List.of("stems") : epilogue.folders();
-      for (String folder : Stream.concat(folders.stream(), Stream.of("metrics", "_work")).toList()) {
+      for (String folder :
+          Stream.concat(folders.stream(), Stream.of("metrics", "_work")).toList()) {
         storage.abortUploads(run.output().root().resolve(folder));
       }
     } catch (IOException e) {
@@ -94,7 +97,11 @@ public record RunFinalizer(
   private static RunFile.ModelUsed describe(ModelRun model) {
     TrackOperation operation = model.operation();
     return new RunFile.ModelUsed(
-        operation.id(), operation.revision(), operation.sha256(), operation.describe(), model.settingsSha256());
+        operation.id(),
+        operation.revision(),
+        operation.sha256(),
+        operation.describe(),
+        model.settingsSha256());
   }
 
   private RunFile describe(
