@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The finished files of one track, which are in the scratch folder and not yet committed.
  *
- * @param sampleRate of the input, as are {@code channels} and {@code frames}
- * @param files by the names that they will have in the track's folder
+ * @param sampleRate the input's rate. {@code channels} and {@code frames} also describe the input.
+ * @param files the scratch files, keyed by the names that they will have in the track's folder
  * @param rendered the stems and their levels; null if the files are not stems
  */
 public record StagedTrack(

@@ -19,8 +19,8 @@ import java.util.stream.Stream;
 /**
  * What a manifest's columns mean. Numbers are positions from 0, and -1 for an absent column.
  *
- * @param names as the header spells them
- * @param decimalMark of the offsets and durations
+ * @param names the column names, as the header spells them
+ * @param decimalMark the decimal separator of the offsets and durations
  * @param references the columns of reference stems, by stem
  * @param labels all other columns, by label
  */

@@ -12,8 +12,8 @@ public interface Manifest extends Serializable {
   interface Rows {
     void row(Columns columns, ManifestRow row);
 
-    /** Rows that cannot be read at all. The clause says which, and why. */
-    void unreadable(String clause, long firstLine);
+    /** Reports rows that cannot be read. {@code message} names the rows and the cause. */
+    void unreadable(String message, long firstLine);
   }
 
   Location location();

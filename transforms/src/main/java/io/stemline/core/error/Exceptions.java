@@ -53,7 +53,7 @@ public final class Exceptions {
     return causes(error).reduce(error, (outer, inner) -> inner);
   }
 
-  /** The first exception of a type in the chain of causes of {@code fault}. */
+  /** The first exception of a type in the chain of causes of an error. */
   public static <T extends Throwable> Optional<T> find(Throwable error, Class<T> type) {
     return causes(error).filter(type::isInstance).map(type::cast).findFirst();
   }

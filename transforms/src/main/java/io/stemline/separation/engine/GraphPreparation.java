@@ -111,7 +111,7 @@ record GraphPreparation(
     } catch (MemoryBudget.ShortageException | CancellationException e) {
       throw e;
     } catch (RuntimeException e) {
-      // If the fault lies with the original graph, measuring it fails too, and says why.
+      // If the original graph is the cause, measuring it fails too, and says why.
       return measureOriginal("optimizing it failed (%s)".formatted(Exceptions.describe(e)));
     }
   }
@@ -139,7 +139,7 @@ record GraphPreparation(
                 draft,
                 rewritten.signature(),
                 new OnnxNetwork.Settings(threads, true, true),
-                net -> check.separate(rewritten, net));
+                network -> check.separate(rewritten, network));
     String subject = "The one-time check of %s against its original graph".formatted(model.name());
     // The runtime holds the weights twice while it parses them.
     context.memory().requireRoom(subject, new MemoryFootprint(2 * Files.size(original), 0, 0));
@@ -148,7 +148,7 @@ record GraphPreparation(
             original,
             family.signature(),
             originalSettings(threads, true),
-            net -> check.separate(family, net));
+            network -> check.separate(family, network));
     Optional<String> rejection = check.rejection(optimizer.correctsRounding());
     if (rejection.isPresent()) {
       return Optional.of(measureOriginal(rejection.get()));
@@ -169,7 +169,7 @@ record GraphPreparation(
                 original,
                 family.signature(),
                 originalSettings(context.cores().count(), rejection != null),
-                net -> net.run(new Tensors(family.signature(), batchSize)));
+                network -> network.run(new Tensors(family.signature(), batchSize)));
     return new PreparedGraph(PreparedGraph.FORMAT_VERSION, footprint, 0, 0, null, rejection);
   }
 

@@ -94,8 +94,8 @@ final class MemoryBudget {
    * @param reservedBytes the least to reserve for each run, whatever was measured
    */
   synchronized Account open(
-      Network net, Runnable release, MemoryFootprint footprint, long reservedBytes) {
-    Account account = new Account(net, release, footprint, reservedBytes);
+      Network network, Runnable release, MemoryFootprint footprint, long reservedBytes) {
+    Account account = new Account(network, release, footprint, reservedBytes);
     accounts.add(account);
     return account;
   }
@@ -116,7 +116,7 @@ final class MemoryBudget {
 
   /** A network whose runs wait for their memory. */
   final class Account implements Network {
-    private final Network net;
+    private final Network network;
     private final Runnable release;
     private final long measuredBytes;
     private final long runBytes;
@@ -126,8 +126,8 @@ final class MemoryBudget {
     /** The most runs at once since the last release. The network still has their memory. */
     private int held;
 
-    private Account(Network net, Runnable release, MemoryFootprint footprint, long reservedBytes) {
-      this.net = net;
+    private Account(Network network, Runnable release, MemoryFootprint footprint, long reservedBytes) {
+      this.network = network;
       this.release = release;
       this.loadedBytes = footprint.loadedBytes();
       this.measuredBytes = footprint.runBytes();
@@ -157,7 +157,7 @@ final class MemoryBudget {
         queue.unlock();
       }
       try {
-        net.run(tensors);
+        network.run(tensors);
       } finally {
         synchronized (MemoryBudget.this) {
           running--;
@@ -168,7 +168,7 @@ final class MemoryBudget {
 
     @Override
     public void close() {
-      net.close();
+      network.close();
       synchronized (MemoryBudget.this) {
         accounts.remove(this);
         MemoryBudget.this.notifyAll();

@@ -26,7 +26,7 @@ record MemoryProbe(MemoryBudget memory, String subject, long stepBytes) {
     long before = ProcessMemory.residentBytes();
     long available = memory.availableBytes();
     try (ProcessMemory.Sampler loading = ProcessMemory.sample(bytes -> {});
-        OnnxNetwork net = OnnxNetwork.load(graph, signature, CPU, settings)) {
+        OnnxNetwork network = OnnxNetwork.load(graph, signature, CPU, settings)) {
       long loadPeak = loading.peakBytes();
       ProcessMemory.trim();
       long loaded = ProcessMemory.residentBytes();
@@ -37,11 +37,11 @@ record MemoryProbe(MemoryBudget memory, String subject, long stepBytes) {
               bytes -> {
                 boolean full = bytes - before + stepBytes > available;
                 if ((full || caller.isInterrupted()) && !stopped.getAndSet(true)) {
-                  net.close();
+                  network.close();
                 }
               })) {
         try {
-          work.accept(net);
+          work.accept(network);
         } catch (RuntimeException e) {
           if (caller.isInterrupted()) {
             throw new CancellationException("interrupted");

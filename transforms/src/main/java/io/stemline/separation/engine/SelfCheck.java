@@ -38,8 +38,8 @@ final class SelfCheck {
   }
 
   /** Separates the chunk. The first call is for the rewritten form, the second for the original. */
-  void separate(Family family, Network net) {
-    results.add(family.newSeparator(net).separate(chunk, stems).samples());
+  void separate(Family family, Network network) {
+    results.add(family.newSeparator(network).separate(chunk, stems).samples());
   }
 
   /** Why the rewritten form must not be used, or empty if it passes. */

@@ -25,14 +25,14 @@ final class StallDetector {
   }
 
   /** Takes over a network, and times its runs. */
-  Network watching(Network net) {
+  Network watching(Network network) {
     return new Network() {
       @Override
       public void run(Tensors tensors) {
         long start = System.nanoTime();
         startNanos.put(Thread.currentThread(), start);
         try {
-          net.run(tensors);
+          network.run(tensors);
           longestNanos.accumulateAndGet(System.nanoTime() - start, Math::max);
         } finally {
           startNanos.remove(Thread.currentThread());
@@ -41,7 +41,7 @@ final class StallDetector {
 
       @Override
       public void close() {
-        net.close();
+        network.close();
       }
     };
   }

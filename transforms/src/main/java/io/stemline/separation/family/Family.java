@@ -45,7 +45,7 @@ public interface Family {
   }
 
   /**
-   * Whether the network outputs stems in arbitrary order, so that all are needed to identify one.
+   * Whether all stems must be computed to determine their order, as for speaker separation.
    */
   default boolean needsAllStems() {
     return false;

@@ -40,7 +40,7 @@ public final class Renderer {
     default void step() {}
 
     /**
-     * Reports the seconds decoded so far, and the estimated fraction of the input that they are.
+     * Reports the seconds decoded so far, and the estimated progress from 0 to 1.
      */
     void decoded(double seconds, double fraction);
 
