@@ -60,7 +60,8 @@ public final class ReportOptions {
   @Option(
       names = "--since",
       paramLabel = "RUN_ID",
-      description = "Measure drift from this run. Default: the baseline, or the previous run.")
+      description =
+          "The earlier run to compare stem levels with. Default: the baseline, or the previous run.")
   @Nullable String since;
 
   @Option(names = "--html", paramLabel = "FILE", description = "Also write an HTML report.")

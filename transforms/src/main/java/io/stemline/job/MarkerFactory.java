@@ -19,7 +19,7 @@ final class MarkerFactory {
   private MarkerFactory() {}
 
   /** Who processed a track, and how. The device and time are null for another tool's stems. */
-  record Effort(
+  record ProcessingInfo(
       WorkerId worker, @Nullable String device, int attempts, @Nullable Double wallTimeS) {}
 
   /** {@code sizes} holds the size in bytes of each file in the track's folder. */
@@ -29,7 +29,7 @@ final class MarkerFactory {
       StagedTrack staged,
       Function<RenderedTrack.Stem, Location> stemLocation,
       Map<String, Long> sizes,
-      Effort effort) {
+      ProcessingInfo effort) {
     CatalogEntry entry = task.entry();
     double durationS = (double) staged.frames() / staged.sampleRate();
     Double wallTimeS = effort.wallTimeS();

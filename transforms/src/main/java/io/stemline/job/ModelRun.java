@@ -9,7 +9,7 @@ import java.io.Serializable;
 /**
  * A run together with one of its operations. A run that compares three models has three.
  *
- * @param settingsSha256 the hash of {@link TrackOperation#describe}
+ * @param settingsSha256 the hash of {@link TrackOperation#outputSettings}
  */
 public record ModelRun(Run run, TrackOperation operation, String settingsSha256)
     implements Serializable {

@@ -40,7 +40,7 @@ public record Run(
 
   /** Pairs this run with one operation. */
   public ModelRun with(TrackOperation operation) {
-    return new ModelRun(this, operation, Sha256.of(Json.line(operation.describe())));
+    return new ModelRun(this, operation, Sha256.of(Json.line(operation.outputSettings())));
   }
 
   /** The check that this run may still write. */

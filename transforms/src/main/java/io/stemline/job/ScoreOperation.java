@@ -36,15 +36,15 @@ public record ScoreOperation(Location folder) implements TrackOperation {
   }
 
   @Override
-  public Map<String, Object> describe() {
+  public Map<String, Object> outputSettings() {
     return Map.of("estimates", folder.uri());
   }
 
   @Override
   public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
       throws IOException {
-    MarkerFactory.Effort effort =
-        new MarkerFactory.Effort(
+    MarkerFactory.ProcessingInfo effort =
+        new MarkerFactory.ProcessingInfo(
             attempt.worker(), null, attempt.attempts().incrementAndGet(), null);
     return attempt.score(folder, scoring -> scoring.scoreEstimates(this, effort));
   }

@@ -39,7 +39,7 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
   }
 
   @Override
-  public Map<String, Object> describe() {
+  public Map<String, Object> outputSettings() {
     return settings.describe();
   }
 

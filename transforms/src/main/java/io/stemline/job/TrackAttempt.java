@@ -79,8 +79,8 @@ public record TrackAttempt(
       Supplier<Marker> marker =
           () -> {
             double wallTimeS = (System.nanoTime() - start) / 1e9;
-            MarkerFactory.Effort effort =
-                new MarkerFactory.Effort(worker, device, attempts.get(), wallTimeS);
+            MarkerFactory.ProcessingInfo effort =
+                new MarkerFactory.ProcessingInfo(worker, device, attempts.get(), wallTimeS);
             return MarkerFactory.of(run, task, staged, stemLocation, sizes, effort);
           };
       if (folder.location().isLocal() && folder.marker() == null) {

@@ -43,7 +43,7 @@ public interface TrackOperation extends Serializable {
   }
 
   /** Exactly the settings that change the output. A track is redone when they change. */
-  Map<String, Object> describe();
+  Map<String, Object> outputSettings();
 
   /** The engine that has to be loaded, if any. */
   default Optional<EngineSpec> engine() {

@@ -23,10 +23,10 @@ import org.jspecify.annotations.Nullable;
  * The outcome for one input: its track row and, unless it failed, a row for each stem.
  *
  * @param scored whether this run computed the scores
- * @param known the track's marker, if the output has a marker index
+ * @param indexedMarker the track's marker, if the output has a marker index
  */
 public record TrackResult(
-    TrackRow track, List<StemRow> stems, boolean scored, @Nullable IndexedMarker known) {
+    TrackRow track, List<StemRow> stems, boolean scored, @Nullable IndexedMarker indexedMarker) {
   /**
    * The rows of a finished track. The status is {@code ok} if this run processed it, and otherwise
    * {@code skipped}.
@@ -147,7 +147,8 @@ public record TrackResult(
   public TrackResult withWarning(String warning) {
     ObjectNode row = Json.MAPPER.valueToTree(track);
     row.withArray("warnings").add(warning);
-    return new TrackResult(Json.MAPPER.convertValue(row, TrackRow.class), stems, scored, known);
+    return new TrackResult(
+        Json.MAPPER.convertValue(row, TrackRow.class), stems, scored, indexedMarker);
   }
 
   static long nowMicros() {

@@ -29,7 +29,8 @@ import java.util.function.Function;
 record TrackScoring(
     ModelRun run, Task task, Storage storage, DecodedAudioCache audioCache, Runnable onBlock) {
   /** Measures and scores another tool's stems, and creates their marker. */
-  Marker scoreEstimates(ScoreOperation estimates, MarkerFactory.Effort effort) throws IOException {
+  Marker scoreEstimates(ScoreOperation estimates, MarkerFactory.ProcessingInfo effort)
+      throws IOException {
     List<Recording> parts = task.entry().mixture(null);
     List<DecodedAudio> mixture = audioCache.ofSum(parts, task.entry().excerpt());
     Map<String, StoredFile> files = estimates.stemsOf(task.trackId(), storage);

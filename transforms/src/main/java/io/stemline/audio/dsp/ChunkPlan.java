@@ -24,7 +24,7 @@ public record ChunkPlan(
   /** Dividing by a smaller sum of weights would greatly amplify a model's errors at chunk edges. */
   private static final double MIN_WEIGHT = 1e-7;
 
-  public ChunkPlan {
+  private ChunkPlan requireNoGaps() {
     int frames = outputWindow.length;
     // The sum of weights is periodic in the hop, and is smallest at the start of the signal.
     for (long position = lead; position < (long) lead + hop; position++) {
@@ -38,6 +38,7 @@ public record ChunkPlan(
                 .formatted(frames, hop));
       }
     }
+    return this;
   }
 
   /**
@@ -61,8 +62,9 @@ public record ChunkPlan(
     }
     float[] weights = window.weights(frames, hop);
     return mode == OverlapAdd.PLAIN
-        ? new ChunkPlan(hop, lead, padding, null, weights, weights, null)
-        : new ChunkPlan(hop, lead, padding, weights, weights, product(weights, weights), null);
+        ? new ChunkPlan(hop, lead, padding, null, weights, weights, null).requireNoGaps()
+        : new ChunkPlan(hop, lead, padding, weights, weights, product(weights, weights), null)
+            .requireNoGaps();
   }
 
   /** A plan whose chunks are not weighted by any window. */
@@ -73,19 +75,21 @@ public record ChunkPlan(
   /** Adapts this plan to a model whose output chunks are already multiplied by {@code taper}. */
   public ChunkPlan tapered(float[] taper) {
     return new ChunkPlan(
-        hop,
-        lead,
-        padding,
-        inputWindow,
-        outputWindow,
-        product(totalWeights, taper),
-        allowedLengths);
+            hop,
+            lead,
+            padding,
+            inputWindow,
+            outputWindow,
+            product(totalWeights, taper),
+            allowedLengths)
+        .requireNoGaps();
   }
 
   /** This plan with every chunk moved {@code earlier} sample frames towards the start. */
   public ChunkPlan shifted(int earlier) {
     return new ChunkPlan(
-        hop, lead + earlier, padding, inputWindow, outputWindow, totalWeights, allowedLengths);
+            hop, lead + earlier, padding, inputWindow, outputWindow, totalWeights, allowedLengths)
+        .requireNoGaps();
   }
 
   /**

@@ -64,7 +64,8 @@ public final class WriteParts<T> extends JobFn<T, RunTotals> {
             .apply(
                 "ExtractMarkers",
                 FlatMapElements.into(TypeDescriptor.of(IndexedMarker.class))
-                    .via((TrackResult result) -> Stream.ofNullable(result.known()).toList()))
+                    .via(
+                        (TrackResult result) -> Stream.ofNullable(result.indexedMarker()).toList()))
             .setCoder(others.getCoder());
     PCollection<IndexedMarker> all =
         PCollectionList.of(markers).and(others).apply("MergeMarkers", Flatten.pCollections());

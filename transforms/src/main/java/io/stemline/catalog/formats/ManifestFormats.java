@@ -23,7 +23,7 @@ public final class ManifestFormats {
 
   /** Every extension that a manifest can have, including compression suffixes. */
   public static final Set<String> EXTENSIONS =
-      Stream.concat(FORMATS.keySet().stream(), FileNames.PACKED.stream())
+      Stream.concat(FORMATS.keySet().stream(), FileNames.COMPRESSION_EXTENSIONS.stream())
           .collect(Collectors.toUnmodifiableSet());
 
   private interface Format {

@@ -18,7 +18,8 @@ public final class FileNames {
       ogv ogx qt rm rmvb ts vob webm wmv wtv
       """;
   private static final Set<String> MEDIA = Set.of((AUDIO + VIDEO).strip().split("\\s+"));
-  public static final Set<String> PACKED = Set.of("gz", "gzip", "bz2", "xz", "zst", "zip");
+  public static final Set<String> COMPRESSION_EXTENSIONS =
+      Set.of("gz", "gzip", "bz2", "xz", "zst", "zip");
   private static final Pattern EXTENSION = Pattern.compile("[A-Za-z0-9]{1,8}");
 
   private FileNames() {}
@@ -35,7 +36,8 @@ public final class FileNames {
 
   /** The extension, ignoring a compression suffix: "csv" for "a.csv.gz". */
   public static String extensionUnpacked(String path) {
-    return extension(PACKED.contains(extension(path)) ? withoutExtension(path) : path);
+    return extension(
+        COMPRESSION_EXTENSIONS.contains(extension(path)) ? withoutExtension(path) : path);
   }
 
   public static String withoutExtension(String path) {

@@ -35,7 +35,7 @@ public record SegmentOperation(Recipe recipe) implements TrackOperation {
   }
 
   @Override
-  public Map<String, Object> describe() {
+  public Map<String, Object> outputSettings() {
     return Segmenter.describe(recipe);
   }
 

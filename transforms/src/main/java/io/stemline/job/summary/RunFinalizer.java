@@ -100,7 +100,7 @@ public record RunFinalizer(
         operation.id(),
         operation.revision(),
         operation.sha256(),
-        operation.describe(),
+        operation.outputSettings(),
         model.settingsSha256());
   }
 

@@ -126,7 +126,8 @@ final class MemoryBudget {
     /** The most runs at once since the last release. The network still has their memory. */
     private int held;
 
-    private Account(Network network, Runnable release, MemoryFootprint footprint, long reservedBytes) {
+    private Account(
+        Network network, Runnable release, MemoryFootprint footprint, long reservedBytes) {
       this.network = network;
       this.release = release;
       this.loadedBytes = footprint.loadedBytes();

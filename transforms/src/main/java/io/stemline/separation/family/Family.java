@@ -44,9 +44,7 @@ public interface Family {
     return false;
   }
 
-  /**
-   * Whether all stems must be computed to determine their order, as for speaker separation.
-   */
+  /** Whether all stems must be computed to determine their order, as for speaker separation. */
   default boolean needsAllStems() {
     return false;
   }

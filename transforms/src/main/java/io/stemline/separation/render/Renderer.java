@@ -39,9 +39,7 @@ public final class Renderer {
     /** One more block has been decoded, spooled or encoded. */
     default void step() {}
 
-    /**
-     * Reports the seconds decoded so far, and the estimated progress from 0 to 1.
-     */
+    /** Reports the seconds decoded so far, and the estimated progress from 0 to 1. */
     void decoded(double seconds, double fraction);
 
     /** Reports the progress of the initial level measurement, which is a small part of the work. */

@@ -105,7 +105,7 @@ class UrlDownloadTest {
     AtomicInteger cutAt = new AtomicInteger(70_000);
     DownloadSource source =
         Weights.url(server.on("/n", e -> LoopbackServer.send(e, CONTENT, cutAt.get())));
-    assertRefused(source, "cut at 70000 of 200000");
+    assertRefused(source, "stopped at 70000 of 200000");
     cutAt.set(CONTENT.length);
     assertThat(cache.fetch(Weights.from(source), SILENT)).hasBinaryContent(CONTENT);
     assertThat(server.ranges).containsExactly("all", "bytes=70000-", "bytes=70000-");
@@ -123,7 +123,7 @@ class UrlDownloadTest {
               exchange.getResponseHeaders().set("ETag", "\"first\"");
               LoopbackServer.send(exchange, CONTENT, cutAt.get());
             });
-    assertRefused(Weights.url(url), "cut at 70000");
+    assertRefused(Weights.url(url), "stopped at 70000");
     cutAt.set(CONTENT.length);
     cache.fetch(Weights.from(Weights.url(url)), SILENT);
     assertThat(conditions).containsExactly(null, "\"first\"", "\"first\"");
