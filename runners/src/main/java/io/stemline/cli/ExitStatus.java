@@ -14,7 +14,7 @@ final class ExitStatus {
   static final int FAILED = 1;
   static final int USAGE = 2;
   static final int TOO_MANY_FAILURES = 3;
-  static final int QUALITY_CHECK_FAILED = 4;
+  static final int FLOOR_MISSED = 4;
   static final int INTERRUPTED = 130;
 
   private ExitStatus() {}

@@ -63,7 +63,7 @@ final class ReportCommand implements Callable<Integer> {
       if (html.isPresent()) {
         write(html.get(), ReportPage.of(report, builder, storage, scratch.folder()), storage);
       }
-      return report.passes() ? ExitStatus.DONE : ExitStatus.QUALITY_CHECK_FAILED;
+      return report.passes() ? ExitStatus.DONE : ExitStatus.FLOOR_MISSED;
     } catch (IOException e) {
       throw new JobException(
           "Cannot make the report: " + Exceptions.describe(Exceptions.rootCause(e)) + ".", e);
