@@ -102,6 +102,6 @@ record TrackScoring(
             run.runId(),
             result.warnings(),
             mixture,
-            result.hardestS()));
+            result.worstPassageStartS()));
   }
 }

@@ -50,12 +50,12 @@ public final class Scorer {
   /**
    * The scores, by stem.
    *
-   * @param hardestS the start of the passage in which each stem has the most error
+   * @param worstPassageStartS the start of the passage in which each stem has the most error
    * @param complete false if a reference was skipped because of an error that may be transient
    */
   public record Result(
       Map<String, Scores> scores,
-      Map<String, Double> hardestS,
+      Map<String, Double> worstPassageStartS,
       List<String> warnings,
       boolean complete) {}
 
@@ -63,7 +63,7 @@ public final class Scorer {
   private final Map<String, Map<DecodedAudio, Float>> references = new HashMap<>();
   private final Map<String, Map<DecodedAudio, Float>> estimates = new HashMap<>();
   private final Map<String, Scores> scores = new TreeMap<>();
-  private final Map<String, Double> hardestS = new TreeMap<>();
+  private final Map<String, Double> worstPassageStartS = new TreeMap<>();
   private final List<String> warnings = new ArrayList<>();
   private boolean complete = true;
 
@@ -110,7 +110,7 @@ public final class Scorer {
     for (StemMatcher.Group group : matcher.groups()) {
       scorer.score(group);
     }
-    return new Result(scorer.scores, scorer.hardestS, scorer.warnings, scorer.complete);
+    return new Result(scorer.scores, scorer.worstPassageStartS, scorer.warnings, scorer.complete);
   }
 
   private void addReference(DecodedAudioCache cache, String name, CatalogEntry entry)
@@ -211,7 +211,7 @@ public final class Scorer {
     List<PairwiseScores> comparisons = aligner.compare(pairs);
     for (int i = 0; i < stems.size(); i++) {
       scores.put(stems.get(i), comparisons.get(i).with(medians.get(i)));
-      hardestS.put(stems.get(i), comparisons.get(i).hardestS());
+      worstPassageStartS.put(stems.get(i), comparisons.get(i).worstPassageStartS());
     }
   }
 

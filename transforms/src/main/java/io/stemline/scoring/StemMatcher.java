@@ -149,36 +149,39 @@ final class StemMatcher {
    */
   private void matchOther(String stem) {
     Optional<String> match = referenceOf(stem);
-    // With only two references, "other" contains everything except the second reference.
-    List<String> joined =
+    // With only "vocals" and "other" as references, "other" means everything except vocals.
+    List<String> extraEstimates =
         match.isPresent() ? unpaired(modelStems, references, references.size() == 2) : List.of();
     // A few instrument references may not cover the whole mixture.
     boolean complete =
         match.isPresent()
             || summed
             || Stream.of("vocals", "drums", "bass").allMatch(core -> referenceOf(core).isPresent());
-    List<String> within = complete ? unpaired(references, modelStems, false) : List.of();
-    if (!produced.containsAll(joined)) {
-      warnings.add("%s cannot be scored without %s".formatted(stem, String.join(" and ", joined)));
+    List<String> extraReferences = complete ? unpaired(references, modelStems, false) : List.of();
+    if (!produced.containsAll(extraEstimates)) {
+      warnings.add(
+          "%s cannot be scored without %s".formatted(stem, String.join(" and ", extraEstimates)));
       return;
     }
-    if (!joined.isEmpty()) {
-      warnings.add("the scores of %s include %s".formatted(stem, String.join(" and ", joined)));
+    if (!extraEstimates.isEmpty()) {
+      warnings.add(
+          "the scores of %s include %s".formatted(stem, String.join(" and ", extraEstimates)));
     }
     add(
         direct,
         stem,
-        Stream.concat(Stream.of(stem), joined.stream()).toList(),
-        sum(Stream.concat(match.stream(), within.stream()).toList()));
+        Stream.concat(Stream.of(stem), extraEstimates.stream()).toList(),
+        sum(Stream.concat(match.stream(), extraReferences.stream()).toList()));
   }
 
-  private static List<String> unpaired(List<String> names, List<String> others, boolean coreToo) {
+  private static List<String> unpaired(
+      List<String> names, List<String> others, boolean includeCoreStems) {
     Set<String> paired = others.stream().map(StemNames::canonicalName).collect(Collectors.toSet());
     return names.stream()
         .filter(
             name ->
                 !paired.contains(StemNames.canonicalName(name))
-                    && (coreToo || !StemNames.isCore(name)))
+                    && (includeCoreStems || !StemNames.isCore(name)))
         .filter(name -> StemNames.allExcept(name).isEmpty() && !StemNames.isSpeaker(name))
         .toList();
   }

@@ -210,7 +210,8 @@ class SplitsTest {
     assertThat(
             SplitAssignment.of(recipe, "train", deep, Map.of(), groupKeys, warnings::add).split())
         .isEqualTo(Split.TEST);
-    assertThat(warnings).containsExactly("nothing names its split, so that was chosen by its hash");
+    assertThat(warnings)
+        .containsExactly("no split is specified for the track, so a hash chose the split");
     assertThat(
             SplitAssignment.of(
                     Recipes.of("splits: {by_folder: true, hold_out: 1}"),

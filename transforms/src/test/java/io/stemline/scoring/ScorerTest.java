@@ -230,7 +230,7 @@ class ScorerTest {
     Arrays.fill(estimate[0], 41 * RATE, 43 * RATE, 0);
     track.reference("vocals", vocals).reference("other", Signals.noise(1, 60 * RATE, 0.2, 2));
 
-    assertThat(track.estimate("vocals", estimate).score().hardestS().get("vocals"))
+    assertThat(track.estimate("vocals", estimate).score().worstPassageStartS().get("vocals"))
         .isBetween(35.0, 41.0);
   }
 

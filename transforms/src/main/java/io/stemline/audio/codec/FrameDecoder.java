@@ -171,9 +171,9 @@ final class FrameDecoder implements AutoCloseable {
       // Raw streams have no timestamps, and one packet holds all bytes up to the next valid header.
       // Estimate the lost duration from the bit rate.
       double lengthS = packet.size() * decodedS / decodedBytes;
-      gaps.lose(Math.rint(lengthS / lastFrameS) * lastFrameS);
+      gaps.recordLostPacket(Math.rint(lengthS / lastFrameS) * lastFrameS);
     } else {
-      gaps.lose(packet.duration() * demuxer.tickS());
+      gaps.recordLostPacket(packet.duration() * demuxer.tickS());
     }
   }
 
@@ -189,7 +189,7 @@ final class FrameDecoder implements AutoCloseable {
       concealed = true;
       warnings.add("the decoder concealed damaged audio, first at %.3f s", gaps.positionS());
     }
-    gapS = gaps.place(stampS, lastFrameS);
+    gapS = gaps.advanceAndGetGapS(stampS, lastFrameS);
   }
 
   /**

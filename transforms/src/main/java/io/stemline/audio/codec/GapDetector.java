@@ -34,7 +34,7 @@ final class GapDetector {
   }
 
   /** Records a packet that could not be decoded, with its estimated duration. */
-  void lose(double lengthS) {
+  void recordLostPacket(double lengthS) {
     damaged = true;
     lostS = Math.min(lostS + Math.max(0, lengthS), AudioLimits.MAX_DURATION_S);
   }
@@ -44,7 +44,7 @@ final class GapDetector {
    *
    * @param stampS the codec frame's timestamp, or NaN if it has none
    */
-  double place(double stampS, double lengthS) {
+  double advanceAndGetGapS(double stampS, double lengthS) {
     double gapS = lostS;
     double jumpS = stampS - expectedStampS - lostS;
     if (!Double.isNaN(jumpS)) {

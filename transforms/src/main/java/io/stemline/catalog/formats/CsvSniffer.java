@@ -72,7 +72,7 @@ record CsvSniffer(TextSample text) {
 
   private Candidate bestCandidate() throws IOException {
     TextEncoding encoding = text.encoding();
-    boolean tabs = FileNames.extensionUnpacked(text.location().name()).equals("tsv");
+    boolean tabs = FileNames.extensionIgnoringCompression(text.location().name()).equals("tsv");
     List<Candidate> candidates = new ArrayList<>();
     for (char delimiter : (tabs ? "\t,;|" : ",\t;|").toCharArray()) {
       candidates.add(read(new CsvDialect(encoding, delimiter)));

@@ -41,7 +41,7 @@ public final class ManifestFormats {
    * rejects.
    */
   public static boolean isManifest(String name) {
-    return FORMATS.containsKey(FileNames.extensionUnpacked(name));
+    return FORMATS.containsKey(FileNames.extensionIgnoringCompression(name));
   }
 
   /**
@@ -52,7 +52,7 @@ public final class ManifestFormats {
    * @throws NoRowsException if it has no rows
    */
   public static Manifest inspect(StoredFile file, Storage storage) throws IOException {
-    String extension = FileNames.extensionUnpacked(file.location().name());
+    String extension = FileNames.extensionIgnoringCompression(file.location().name());
     return Objects.requireNonNull(FORMATS.get(extension)).inspect(file, storage);
   }
 

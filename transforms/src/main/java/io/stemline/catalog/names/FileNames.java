@@ -35,7 +35,7 @@ public final class FileNames {
   }
 
   /** The extension, ignoring a compression suffix: "csv" for "a.csv.gz". */
-  public static String extensionUnpacked(String path) {
+  public static String extensionIgnoringCompression(String path) {
     return extension(
         COMPRESSION_EXTENSIONS.contains(extension(path)) ? withoutExtension(path) : path);
   }

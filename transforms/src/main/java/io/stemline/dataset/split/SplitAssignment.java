@@ -63,7 +63,7 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
             .or(() -> splits.byFolder() ? byFolder(path, input) : Optional.empty());
     if (named.isEmpty()
         && (splits.column() != null || splits.byFolder() || !splits.listed().isEmpty())) {
-      warnings.accept("nothing names its split, so that was chosen by its hash");
+      warnings.accept("no split is specified for the track, so a hash chose the split");
     }
     double position = (recipe.hash("split", groupKeys.iterator().next()) >>> 11) * 0x1p-53;
     boolean heldOut = named.equals(Optional.of(Split.TRAIN)) && position >= 1 - splits.holdOut();

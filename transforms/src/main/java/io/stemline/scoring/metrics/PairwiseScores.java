@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Computes, in one pass, all scores of an estimate that do not depend on the other sources. */
 public final class PairwiseScores {
-  /** The duration of the passage that {@link #hardestS} finds. */
+  /** The duration of the passage that {@link #worstPassageStartS} finds. */
   public static final int PASSAGE_S = 8;
 
   /** The STFT sizes of torch-l1-snr. Magnitudes are compared only at the largest size. */
@@ -64,7 +64,7 @@ public final class PairwiseScores {
   }
 
   /** The start of the passage with the most error, in seconds. */
-  public double hardestS() {
+  public double worstPassageStartS() {
     return (double) hardestFrame / rate;
   }
 

@@ -11,7 +11,7 @@ class GapDetectorTest {
   private final GapDetector detector = new GapDetector(0.06, 100, warnings);
 
   private double[] gaps(double... stampsS) {
-    return Arrays.stream(stampsS).map(stampS -> detector.place(stampS, 1)).toArray();
+    return Arrays.stream(stampsS).map(stampS -> detector.advanceAndGetGapS(stampS, 1)).toArray();
   }
 
   @Test
