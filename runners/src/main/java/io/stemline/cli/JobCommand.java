@@ -3,6 +3,7 @@ package io.stemline.cli;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -108,7 +109,8 @@ abstract class JobCommand implements Callable<Integer> {
     if (inputs.isEmpty()) {
       throw new UsageException("Name at least one INPUT: a media file, folder, glob or manifest.");
     }
-    List<CatalogPart> parts = Catalog.resolve(inputs, output.root(), storage);
+    List<CatalogPart> parts =
+        Catalog.resolve(inputs, CatalogSettings.DEFAULT, output.root(), storage);
     RunRequest request =
         new RunRequest(
             inputs.stream().map(input -> Location.parse(input).uri()).toList(),

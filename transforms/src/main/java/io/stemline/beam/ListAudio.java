@@ -4,6 +4,7 @@ import io.stemline.beam.steps.StorageFn;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.Failure;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
@@ -71,7 +72,9 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
   public WithFailedInputs<AudioInput> expand(PBegin begin) {
     List<CatalogPart> parts;
     try (StorageSettings.Lease unused = storage.lease()) {
-      parts = Catalog.resolve(inputs, Location.parse(excluded), storage.open());
+      parts =
+          Catalog.resolve(
+              inputs, CatalogSettings.DEFAULT, Location.parse(excluded), storage.open());
     } catch (UsageException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     } catch (IOException e) {

@@ -1,5 +1,6 @@
 package io.stemline.catalog;
 
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
@@ -35,12 +36,13 @@ public final class Catalog {
    *
    * @throws UsageException for an input that matches nothing, or a manifest that cannot be used
    */
-  public static List<CatalogPart> resolve(List<String> inputs, Location output, Storage storage)
+  public static List<CatalogPart> resolve(
+      List<String> inputs, CatalogSettings settings, Location output, Storage storage)
       throws IOException {
     Set<CatalogPart> parts = new LinkedHashSet<>();
     for (String input : inputs) {
       try {
-        parts.addAll(new InputArgument(input, output, storage).parts());
+        parts.addAll(new InputArgument(input, settings, output, storage).parts());
       } catch (AccessDeniedException e) {
         throw new UsageException(
             "Access to the input " + input + " is denied. " + ErrorCode.ACCESS_DENIED.remedy(), e);
@@ -53,7 +55,9 @@ public final class Catalog {
   public static void split(CatalogPart part, Storage storage, Consumer<CatalogPart> parts)
       throws IOException {
     if (part instanceof ManifestPart rows) {
-      rows.manifest().split(PART_BYTES, storage, piece -> parts.accept(new ManifestPart(piece)));
+      rows.manifest()
+          .split(
+              PART_BYTES, storage, piece -> parts.accept(new ManifestPart(piece, rows.settings())));
     } else if (part instanceof FolderPart folder) {
       folder.selection().split(storage).forEach(piece -> parts.accept(new FolderPart(piece)));
     } else {

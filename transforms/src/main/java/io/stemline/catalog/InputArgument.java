@@ -6,6 +6,7 @@ import io.stemline.catalog.listing.Glob;
 import io.stemline.catalog.listing.ListingVisitor;
 import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -20,7 +21,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 /**
  * One input as the user typed it: a file, a manifest, a folder or, if no such path exists, a glob.
  */
-record InputArgument(String text, Location output, Storage storage) {
+record InputArgument(String text, CatalogSettings settings, Location output, Storage storage) {
   /** Throws {@link UsageException} if the input matches nothing or cannot be used. */
   List<CatalogPart> parts() throws IOException {
     Location location = locate();
@@ -28,7 +29,7 @@ record InputArgument(String text, Location output, Storage storage) {
     if (file.isPresent()) {
       return List.of(
           ManifestFormats.isManifest(location.name())
-              ? new ManifestPart(ManifestFormats.inspect(file.get(), storage))
+              ? manifest(file.get())
               : new FilePart(file.get()));
     }
     if (storage.isFolder(location)) {
@@ -38,6 +39,10 @@ record InputArgument(String text, Location output, Storage storage) {
       return matches(location);
     }
     throw matchesNothing("there is no file or folder at " + location + ". Check the path.");
+  }
+
+  private CatalogPart manifest(StoredFile file) throws IOException {
+    return new ManifestPart(ManifestFormats.inspect(file, settings.manifests(), storage), settings);
   }
 
   private CatalogPart folder(Location folder) throws IOException {
@@ -88,7 +93,7 @@ record InputArgument(String text, Location output, Storage storage) {
     NoRowsException empty = null;
     for (StoredFile manifest : manifests) {
       try {
-        parts.add(new ManifestPart(ManifestFormats.inspect(manifest, storage)));
+        parts.add(manifest(manifest));
       } catch (NoRowsException e) {
         empty = e;
       }

@@ -3,11 +3,12 @@ package io.stemline.catalog;
 import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
 
 /** Some or all of a manifest's rows. */
-record ManifestPart(Manifest manifest) implements CatalogPart {
+record ManifestPart(Manifest manifest, CatalogSettings settings) implements CatalogPart {
   void read(Storage storage, Catalog.Sink sink) throws IOException {
     manifest.read(
         storage,

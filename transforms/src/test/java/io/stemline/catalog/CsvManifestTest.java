@@ -8,6 +8,8 @@ import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.formats.ManifestFormats;
 import io.stemline.catalog.manifest.Manifest;
+import io.stemline.catalog.settings.CatalogSettings;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.core.error.JobException;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.LocalStorage;
@@ -241,7 +243,10 @@ class CsvManifestTest {
     Manifest whole = resolve(save("uri,title\r\n" + rows.repeat(3), charset));
     for (long partBytes = 1; partBytes < 70; partBytes++) {
       List<CatalogPart> parts = new ArrayList<>();
-      whole.split(partBytes, new LocalStorage(), part -> parts.add(new ManifestPart(part)));
+      whole.split(
+          partBytes,
+          new LocalStorage(),
+          part -> parts.add(new ManifestPart(part, CatalogSettings.DEFAULT)));
       assertThat(parts).hasSizeGreaterThan(1);
       assertThat(Found.read(parts, new LocalStorage()).entries())
           .extracting(entry -> entry.id() + entry.manifestLine())
@@ -251,7 +256,7 @@ class CsvManifestTest {
 
   @Test
   void aManifestThatChangesAfterItWasResolvedStopsTheJob() throws IOException {
-    CatalogPart part = new ManifestPart(resolve(save(CLEAN, "UTF-8")));
+    CatalogPart part = new ManifestPart(resolve(save(CLEAN, "UTF-8")), CatalogSettings.DEFAULT);
     save("title\n" + CLEAN, "UTF-8");
     assertThatThrownBy(() -> Found.read(List.of(part), new LocalStorage()))
         .isInstanceOf(JobException.class)
@@ -260,7 +265,8 @@ class CsvManifestTest {
 
   private static Manifest resolve(Path manifest) throws IOException {
     Storage storage = new LocalStorage();
-    return ManifestFormats.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage);
+    return ManifestFormats.inspect(
+        storage.stat(Location.of(manifest)).orElseThrow(), ManifestSettings.DEFAULT, storage);
   }
 
   private Found read(String text) throws IOException {

@@ -3,6 +3,7 @@ package io.stemline.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import java.io.ByteArrayOutputStream;
@@ -116,7 +117,9 @@ class DamagedManifestTest {
   void aFailingStoreIsNotTakenForDamage() throws Exception {
     storage.write(FOLDER.resolve("m.txt.gz"), Saved.gzip(Saved.utf8("a.mp3\n")));
     storage.put(Saved.parquet(temp.resolve("m"), QUERY, ""), FOLDER.resolve("m.parquet"));
-    List<CatalogPart> parts = Catalog.resolve(List.of(FOLDER + "/*.{gz,parquet}"), FOLDER, storage);
+    List<CatalogPart> parts =
+        Catalog.resolve(
+            List.of(FOLDER + "/*.{gz,parquet}"), CatalogSettings.DEFAULT, FOLDER, storage);
     storage.failingFromByte = 10;
     assertThat(parts)
         .hasSize(2)

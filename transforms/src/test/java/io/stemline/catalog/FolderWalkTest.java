@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
@@ -94,7 +95,8 @@ class FolderWalkTest {
   @Test
   void resolvingStopsAtTheFirstSong() throws IOException {
     touch("a/1.wav", "b/1.wav", "c/1.wav");
-    Catalog.resolve(List.of(music().uri()), music().resolve("out"), storage);
+    Catalog.resolve(
+        List.of(music().uri()), CatalogSettings.DEFAULT, music().resolve("out"), storage);
     assertThat(storage.requests).filteredOn(seen -> !seen.equals(music())).hasSize(1);
   }
 

@@ -1,5 +1,6 @@
 package io.stemline.catalog;
 
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -16,7 +17,8 @@ record Found(List<CatalogEntry> entries, List<Location> skipped) implements Cata
 
   static Found in(Location input, Location output, Storage storage) throws IOException {
     List<CatalogPart> parts = new ArrayList<>();
-    for (CatalogPart part : Catalog.resolve(List.of(input.uri()), output, storage)) {
+    for (CatalogPart part :
+        Catalog.resolve(List.of(input.uri()), CatalogSettings.DEFAULT, output, storage)) {
       Catalog.split(part, storage, parts::add);
     }
     return read(parts, storage);

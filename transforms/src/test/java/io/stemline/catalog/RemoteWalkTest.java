@@ -2,6 +2,7 @@ package io.stemline.catalog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -30,7 +31,8 @@ class RemoteWalkTest {
         "a/.git/5.wav",
         "out/stems/m/v.wav");
     List<CatalogPart> parts =
-        Catalog.resolve(List.of("s3://b/music"), MUSIC.resolve("out"), storage);
+        Catalog.resolve(
+            List.of("s3://b/music"), CatalogSettings.DEFAULT, MUSIC.resolve("out"), storage);
     storage.listings.clear();
     Found flat = Found.read(parts, storage);
     assertThat(storage.listings).containsExactly("all of s3a://b/music");

@@ -1,6 +1,8 @@
 package io.stemline.catalog;
 
 import io.stemline.catalog.formats.ManifestFormats;
+import io.stemline.catalog.settings.CatalogSettings;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -48,8 +50,10 @@ final class Saved {
   static List<CatalogPart> parts(Path manifest, long partBytes) throws IOException {
     Storage storage = new LocalStorage();
     List<CatalogPart> parts = new ArrayList<>();
-    ManifestFormats.inspect(storage.stat(Location.of(manifest)).orElseThrow(), storage)
-        .split(partBytes, storage, part -> parts.add(new ManifestPart(part)));
+    ManifestFormats.inspect(
+            storage.stat(Location.of(manifest)).orElseThrow(), ManifestSettings.DEFAULT, storage)
+        .split(
+            partBytes, storage, part -> parts.add(new ManifestPart(part, CatalogSettings.DEFAULT)));
     return parts;
   }
 }

@@ -3,6 +3,7 @@ package io.stemline.catalog.formats;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.catalog.text.TextSample;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Storage;
@@ -27,7 +28,8 @@ public final class ManifestFormats {
           .collect(Collectors.toUnmodifiableSet());
 
   private interface Format {
-    Manifest inspect(StoredFile file, Storage storage) throws IOException;
+    Manifest inspect(StoredFile file, ManifestSettings settings, Storage storage)
+        throws IOException;
   }
 
   private interface TextFormat {
@@ -51,9 +53,10 @@ public final class ManifestFormats {
    * @throws UsageException if it cannot be used
    * @throws NoRowsException if it has no rows
    */
-  public static Manifest inspect(StoredFile file, Storage storage) throws IOException {
+  public static Manifest inspect(StoredFile file, ManifestSettings settings, Storage storage)
+      throws IOException {
     String extension = FileNames.extensionIgnoringCompression(file.location().name());
-    return Objects.requireNonNull(FORMATS.get(extension)).inspect(file, storage);
+    return Objects.requireNonNull(FORMATS.get(extension)).inspect(file, settings, storage);
   }
 
   private static Map<String, Format> formats() {
@@ -73,8 +76,8 @@ public final class ManifestFormats {
   }
 
   private static Format text(TextFormat format) {
-    return (file, storage) -> {
-      TextSample head = TextSample.read(file, storage);
+    return (file, settings, storage) -> {
+      TextSample head = TextSample.read(file, settings, storage);
       try {
         return format.inspect(head, storage);
       } catch (UsageException e) {
@@ -85,7 +88,8 @@ public final class ManifestFormats {
     };
   }
 
-  private static Manifest refuseWorkbook(StoredFile file, Storage storage) {
+  private static Manifest refuseWorkbook(
+      StoredFile file, ManifestSettings settings, Storage storage) {
     throw new UsageException(
         ("The input %s is a spreadsheet, which cannot be read as a manifest. Save the sheet as"
                 + " \"CSV UTF-8\", and use that file as the input.")

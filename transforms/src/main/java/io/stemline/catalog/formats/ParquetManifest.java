@@ -6,6 +6,7 @@ import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.core.error.UsageException;
@@ -31,7 +32,8 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
   // The assumed size of a row as text. The compressed size is a poor measure of the work.
   private static final int ROW_BYTES = 100;
 
-  static Manifest inspect(StoredFile file, Storage storage) throws IOException {
+  static Manifest inspect(StoredFile file, ManifestSettings settings, Storage storage)
+      throws IOException {
     try (ParquetValues parquet = ParquetValues.open(storage, file, CellText::holdsPath)) {
       List<String> names = parquet.columns();
       List<List<String>> sample = new ArrayList<>();

@@ -1,5 +1,6 @@
 package io.stemline.catalog.text;
 
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -23,13 +24,20 @@ public final class TextSample {
           "PK\3\4", "\320\317\21\340", "PAR1\25", "(\265/\375", "\3757zXZ", "BZh91AY", "\37\213");
 
   private final StoredFile file;
+  private final ManifestSettings settings;
   private final boolean gzip;
   private final byte[] bytes;
   private final @Nullable String damage;
   private final TextEncoding encoding;
 
-  private TextSample(StoredFile file, boolean gzip, byte[] bytes, @Nullable String damage) {
+  private TextSample(
+      StoredFile file,
+      ManifestSettings settings,
+      boolean gzip,
+      byte[] bytes,
+      @Nullable String damage) {
     this.file = file;
+    this.settings = settings;
     this.gzip = gzip;
     this.bytes = bytes;
     this.damage = damage;
@@ -42,14 +50,18 @@ public final class TextSample {
    *
    * @throws UsageException if the file is not text, or its compression ratio exceeds the limit
    */
-  public static TextSample read(StoredFile file, Storage storage) throws IOException {
+  public static TextSample read(StoredFile file, ManifestSettings settings, Storage storage)
+      throws IOException {
     TextSample head;
     try (InputStream in =
         new BufferedInputStream(Channels.newInputStream(storage.open(file.location())))) {
       in.mark(2);
       boolean gzip = in.read() == 0x1F && in.read() == 0x8B;
       in.reset();
-      head = gzip ? unpack(file, in) : new TextSample(file, false, in.readNBytes(HEAD_BYTES), null);
+      head =
+          gzip
+              ? unpack(file, settings, in)
+              : new TextSample(file, settings, false, in.readNBytes(HEAD_BYTES), null);
     }
     String start =
         new String(head.bytes, 0, Math.min(head.bytes.length, 8), StandardCharsets.ISO_8859_1);
@@ -61,9 +73,11 @@ public final class TextSample {
     return head;
   }
 
-  private static TextSample unpack(StoredFile file, InputStream compressed) throws IOException {
+  private static TextSample unpack(
+      StoredFile file, ManifestSettings settings, InputStream compressed) throws IOException {
     try (GzipText text = new GzipText(compressed, file.bytes())) {
-      TextSample head = new TextSample(file, true, text.readNBytes(HEAD_BYTES), text.damage());
+      TextSample head =
+          new TextSample(file, settings, true, text.readNBytes(HEAD_BYTES), text.damage());
       text.skip(GzipText.ALWAYS_ALLOWED_BYTES);
       if (text.expandsTooFast()) {
         throw head.usageError(
@@ -77,6 +91,10 @@ public final class TextSample {
 
   public Location location() {
     return file.location();
+  }
+
+  public ManifestSettings settings() {
+    return settings;
   }
 
   public TextEncoding encoding() {
