@@ -3,7 +3,6 @@ package io.stemline.cli;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
-import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -19,6 +18,7 @@ import io.stemline.job.output.OutputLayout;
 import io.stemline.job.summary.RunFile;
 import io.stemline.job.summary.RunIds;
 import io.stemline.job.summary.RunRequest;
+import io.stemline.options.CatalogOptions;
 import io.stemline.options.RunOptions;
 import io.stemline.options.StorageOptions;
 import io.stemline.pipeline.CatalogJob;
@@ -30,6 +30,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
@@ -53,6 +54,7 @@ abstract class JobCommand implements Callable<Integer> {
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
   @Mixin RunOptions options;
+  @Mixin CatalogOptions catalogOptions;
   @Mixin StorageOptions storageOptions;
 
   /**
@@ -96,7 +98,9 @@ abstract class JobCommand implements Callable<Integer> {
     OutputLayout output = options.output();
     RunPolicy policy = options.policy(retryFailed());
     Optional<RunFile> earlier = readRetriedRun(policy.retryFailed(), storage, output);
-    Request parsed = request(earlier.map(RunFile::options).orElse(List.of()), storage);
+    List<String> earlierArguments = earlier.map(RunFile::options).orElse(List.of());
+    CatalogOptions catalog = catalogOptions.overriding(earlierArguments);
+    Request parsed = request(earlierArguments, storage);
     List<String> names = parsed.operations().stream().map(TrackOperation::id).toList();
     if (Set.copyOf(names).size() < names.size()) {
       throw new UsageException(
@@ -109,12 +113,11 @@ abstract class JobCommand implements Callable<Integer> {
     if (inputs.isEmpty()) {
       throw new UsageException("Name at least one INPUT: a media file, folder, glob or manifest.");
     }
-    List<CatalogPart> parts =
-        Catalog.resolve(inputs, CatalogSettings.DEFAULT, output.root(), storage);
+    List<CatalogPart> parts = Catalog.resolve(inputs, catalog.settings(), output.root(), storage);
     RunRequest request =
         new RunRequest(
             inputs.stream().map(input -> Location.parse(input).uri()).toList(),
-            parsed.arguments(),
+            Stream.concat(parsed.arguments().stream(), catalog.arguments().stream()).toList(),
             options.limit(),
             options.maxFailures(),
             startedAt,
