@@ -10,8 +10,10 @@ import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
 import java.io.Serializable;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,8 @@ import org.jspecify.annotations.Nullable;
  *     name
  * @param file the input's size and version, once a listing has shown them
  * @param failure set when the entry is known to fail before any work, as a bad row does
+ * @param tags tags for the stems that replace the input's own, under FFmpeg's common names in lower
+ *     case. An empty value removes the input's tag.
  */
 public record CatalogEntry(
     String id,
@@ -41,8 +45,44 @@ public record CatalogEntry(
     Map<String, String> labels,
     List<String> warnings,
     @Nullable StoredFile file,
-    @Nullable Failure failure)
+    @Nullable Failure failure,
+    Map<String, String> tags)
     implements Serializable {
+
+  /** The tags are sorted, so that their hash does not depend on their order. */
+  public CatalogEntry {
+    tags = tags.isEmpty() ? Map.of() : Collections.unmodifiableMap(new TreeMap<>(tags));
+  }
+
+  /** An entry whose stems keep the input's tags. */
+  public CatalogEntry(
+      String id,
+      boolean explicitId,
+      String inputUri,
+      Excerpt excerpt,
+      @Nullable String manifestUri,
+      @Nullable Long manifestLine,
+      Map<String, Recording> references,
+      boolean summed,
+      Map<String, String> labels,
+      List<String> warnings,
+      @Nullable StoredFile file,
+      @Nullable Failure failure) {
+    this(
+        id,
+        explicitId,
+        inputUri,
+        excerpt,
+        manifestUri,
+        manifestLine,
+        references,
+        summed,
+        labels,
+        warnings,
+        file,
+        failure,
+        Map.of());
+  }
 
   /** An entry for a whole input, with no references or labels. */
   static CatalogEntry of(
@@ -130,6 +170,23 @@ public record CatalogEntry(
         failure);
   }
 
+  public CatalogEntry withTags(Map<String, String> newTags) {
+    return new CatalogEntry(
+        id,
+        explicitId,
+        inputUri,
+        excerpt,
+        manifestUri,
+        manifestLine,
+        references,
+        summed,
+        labels,
+        warnings,
+        file,
+        failure,
+        newTags);
+  }
+
   private CatalogEntry with(
       String newId,
       Map<String, Recording> newReferences,
@@ -148,6 +205,7 @@ public record CatalogEntry(
         labels,
         newWarnings,
         newFile,
-        newFailure);
+        newFailure,
+        tags);
   }
 }
