@@ -4,6 +4,7 @@ import io.stemline.beam.steps.StorageFn;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.Failure;
 import io.stemline.core.error.UsageException;
@@ -133,7 +134,7 @@ public final class ListAudio extends PTransform<PBegin, WithFailedInputs<AudioIn
             }
 
             @Override
-            public void skipped(Location file) {}
+            public void skipped(Location file, SkipReason reason) {}
           });
     }
   }

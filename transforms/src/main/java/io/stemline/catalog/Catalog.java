@@ -1,5 +1,6 @@
 package io.stemline.catalog;
 
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.UsageException;
@@ -27,7 +28,7 @@ public final class Catalog {
     void entry(CatalogEntry entry);
 
     /** A file that is not an input, or a folder that was not entered. */
-    void skipped(Location location);
+    void skipped(Location location, SkipReason reason);
   }
 
   /**

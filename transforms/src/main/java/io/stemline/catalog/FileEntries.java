@@ -3,6 +3,8 @@ package io.stemline.catalog;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.catalog.formats.ManifestFormats;
 import io.stemline.catalog.listing.ListingVisitor;
+import io.stemline.catalog.listing.SkipReason;
+import io.stemline.catalog.names.FileNames;
 import io.stemline.core.error.Failure;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
@@ -34,7 +36,12 @@ record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
   }
 
   @Override
-  public void skipped(Location location) {
-    sink.skipped(location);
+  public void skipped(Location location, SkipReason reason) {
+    boolean readable = reason == SkipReason.NOT_MEDIA && holdsTracks(location.name());
+    sink.skipped(location, readable ? SkipReason.ARCHIVE_OR_MANIFEST : reason);
+  }
+
+  private static boolean holdsTracks(String name) {
+    return ManifestFormats.isManifest(name) || FileNames.isArchive(name);
   }
 }

@@ -4,6 +4,7 @@ import io.stemline.catalog.formats.ManifestFormats;
 import io.stemline.catalog.listing.FileSelection;
 import io.stemline.catalog.listing.Glob;
 import io.stemline.catalog.listing.ListingVisitor;
+import io.stemline.catalog.listing.SkipRules;
 import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.names.SafeText;
 import io.stemline.catalog.settings.CatalogSettings;
@@ -46,13 +47,15 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
   }
 
   private CatalogPart folder(Location folder) throws IOException {
-    FileSelection selection = FileSelection.of(folder, Glob.ALL_MEDIA, output);
+    FileSelection selection = selection(folder, Glob.ALL_MEDIA);
     if (!selection.findsAny(storage)) {
       throw matchesNothing(
           ("the folder %s contains no audio or video file (such as *.wav, *.mp3 or *.mp4)."
-                  + " Hidden files and the output folder are ignored. Pass manifests and files"
-                  + " with other extensions by name, or with a glob such as *.parquet.")
-              .formatted(folder));
+                      + " System files, recycle bins, snapshots and the output folder are skipped."
+                      + " Pass archives, cue sheets, manifests and files with other extensions by name, or"
+                      + " with a glob such as *.parquet.")
+                  .formatted(folder)
+              + excludesNote());
     }
     return new FolderPart(selection);
   }
@@ -66,9 +69,10 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
     if (parts.isEmpty()) {
       throw matchesNothing(
           ("no file has that name, and no input below %s matches it as a glob. Globs are case-sensitive,"
-                  + " ** matches sub-folders, and files other than audio and video need their"
-                  + " extension in the pattern, as in *.csv.")
-              .formatted(selection.root()));
+                      + " ** matches sub-folders, and files other than audio and video need their"
+                      + " extension in the pattern, as in *.csv.")
+                  .formatted(selection.root())
+              + excludesNote());
     }
     return parts;
   }
@@ -122,10 +126,14 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
     }
     String rest = String.join("/", names.subList(depth, names.size()));
     try {
-      return FileSelection.of(root, Glob.parse(text.endsWith("/") ? rest + "/**" : rest), output);
+      return selection(root, Glob.parse(text.endsWith("/") ? rest + "/**" : rest));
     } catch (IllegalArgumentException e) {
       throw unusable(e);
     }
+  }
+
+  private FileSelection selection(Location root, Glob glob) {
+    return FileSelection.of(root, glob, SkipRules.of(settings.excludes(), root), output);
   }
 
   private Location locate() {
@@ -137,6 +145,12 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
     } catch (IllegalArgumentException e) {
       throw unusable(e);
     }
+  }
+
+  private String excludesNote() {
+    return settings.excludes().isEmpty()
+        ? ""
+        : " Also check --exclude, which skips " + SafeText.values(settings.excludes()) + ".";
   }
 
   private UsageException unusable(IllegalArgumentException cause) {

@@ -1,5 +1,6 @@
 package io.stemline.catalog;
 
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
@@ -42,7 +43,7 @@ record Found(List<CatalogEntry> entries, List<Location> skipped) implements Cata
   }
 
   @Override
-  public void skipped(Location location) {
+  public void skipped(Location location, SkipReason reason) {
     skipped.add(location);
   }
 }

@@ -3,6 +3,7 @@ package io.stemline.beam.steps;
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StorageSettings;
@@ -102,7 +103,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
             }
 
             @Override
-            public void skipped(Location file) {
+            public void skipped(Location file, SkipReason reason) {
               skippedFiles.incrementAndGet();
             }
           };

@@ -9,18 +9,20 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The files that a glob selects below a root, outside the job's output.
+ * The files that a glob selects below a root, outside the job's output and except what the rules
+ * skip.
  *
  * @param start the root, or the one sub-folder of it that this piece covers
  * @param deep false if only the files directly in {@code start} belong to this piece
  */
-public record FileSelection(Location root, Glob glob, Location output, Location start, boolean deep)
+public record FileSelection(
+    Location root, Glob glob, SkipRules rules, Location output, Location start, boolean deep)
     implements Serializable {
   private static final int MAX_PIECES = 256;
   private static final int MAX_FILES_BESIDE_PIECES = 2000;
 
-  public static FileSelection of(Location root, Glob glob, Location output) {
-    return new FileSelection(root, glob, output, root, glob.matchesSubfolders());
+  public static FileSelection of(Location root, Glob glob, SkipRules rules, Location output) {
+    return new FileSelection(root, glob, rules, output, root, glob.matchesSubfolders());
   }
 
   public void walk(Storage storage, ListingVisitor visitor) throws IOException {
@@ -61,7 +63,7 @@ public record FileSelection(Location root, Glob glob, Location output, Location 
 
             @Override
             public void folder(Location folder) {
-              pieces.add(new FileSelection(root, glob, output, folder, true));
+              pieces.add(new FileSelection(root, glob, rules, output, folder, true));
               if (pieces.size() > MAX_PIECES) {
                 stop();
               }
@@ -70,7 +72,7 @@ public record FileSelection(Location root, Glob glob, Location output, Location 
     } catch (Stopped e) {
       return List.of(this);
     }
-    pieces.add(new FileSelection(root, glob, output, root, false));
+    pieces.add(new FileSelection(root, glob, rules, output, root, false));
     return pieces;
   }
 

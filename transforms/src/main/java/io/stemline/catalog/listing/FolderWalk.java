@@ -15,6 +15,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,11 +60,9 @@ final class FolderWalk implements Storage.Visitor {
     if (isInExcludedFolder(file.location())) {
       return;
     }
-    if (selectsFile(file.location())) {
-      visitor.file(file);
-    } else {
-      visitor.skipped(file.location());
-    }
+    reasonToSkipFile(file.location())
+        .ifPresentOrElse(
+            reason -> visitor.skipped(file.location(), reason), () -> visitor.file(file));
   }
 
   @Override
@@ -72,12 +71,17 @@ final class FolderWalk implements Storage.Visitor {
       // The folder is listed as a separate piece.
       return;
     }
+    Optional<SkipReason> reason = reasonToSkipFolder(folder);
+    if (reason.isPresent()) {
+      visitor.skipped(folder, reason.get());
+      return;
+    }
     try {
-      Location real = isExcluded(folder) ? null : withoutLinks(folder);
-      if (real == null
-          || isOutput(real)
-          || entered.stream().anyMatch(above -> isWithin(above, real))) {
-        visitor.skipped(folder);
+      Location real = withoutLinks(folder);
+      if (isOutput(real)) {
+        visitor.skipped(folder, SkipReason.OUTPUT_FOLDER);
+      } else if (entered.stream().anyMatch(above -> isWithin(above, real))) {
+        visitor.skipped(folder, SkipReason.LINK_LOOP);
       } else {
         enter(folder, real);
       }
@@ -93,13 +97,15 @@ final class FolderWalk implements Storage.Visitor {
     if (isInExcludedFolder(location)) {
       return;
     }
+    Optional<SkipReason> reason = reasonToSkipFile(location);
     // A name without an extension may be a folder full of media.
     boolean mayMatter =
-        selectsFile(location)
-            || (FileNames.extension(location.name()).isEmpty() && !isExcluded(location));
+        reason.isEmpty()
+            || (FileNames.extension(location.name()).isEmpty()
+                && reasonToSkipFolder(location).isEmpty());
     Failure failure = mayMatter ? diagnose(location) : null;
     if (failure == null) {
-      visitor.skipped(location);
+      visitor.skipped(location, reason.orElseThrow());
     } else {
       visitor.unreadable(location, failure);
     }
@@ -116,9 +122,11 @@ final class FolderWalk implements Storage.Visitor {
     String path = below(file);
     for (int end = path.indexOf('/'); end >= 0; end = path.indexOf('/', end + 1)) {
       Location folder = selection.root().resolve(path.substring(0, end));
-      if (isExcluded(folder) || isOutput(folder)) {
+      Optional<SkipReason> reason =
+          isOutput(folder) ? Optional.of(SkipReason.OUTPUT_FOLDER) : reasonToSkipFolder(folder);
+      if (reason.isPresent()) {
         if (!folder.equals(lastSkippedFolder)) {
-          visitor.skipped(folder);
+          visitor.skipped(folder, reason.get());
         }
         lastSkippedFolder = folder;
         return true;
@@ -127,12 +135,31 @@ final class FolderWalk implements Storage.Visitor {
     return false;
   }
 
-  private boolean selectsFile(Location file) {
-    return !isHidden(file) && selection.glob().selectsFile(below(file));
+  private Optional<SkipReason> reasonToSkipFile(Location file) {
+    String path = below(file);
+    Optional<SkipReason> byName = reasonByName(file);
+    if (byName.isPresent() || selection.glob().selectsFile(path)) {
+      return byName;
+    }
+    return Optional.of(
+        selection.glob().matches(path)
+            ? SkipRules.reasonForNonMedia(path)
+            : SkipReason.NOT_MATCHED);
   }
 
-  private boolean isExcluded(Location folder) {
-    return isHidden(folder) || !selection.glob().mayMatchInside(below(folder));
+  private Optional<SkipReason> reasonToSkipFolder(Location folder) {
+    Optional<SkipReason> byName = reasonByName(folder);
+    return byName.isPresent() || selection.glob().mayMatchInside(below(folder))
+        ? byName
+        : Optional.of(SkipReason.NOT_MATCHED);
+  }
+
+  /** A system name is taken if the user's glob spells it out. */
+  private Optional<SkipReason> reasonByName(Location location) {
+    return selection.rules().isExcluded(below(location))
+        ? Optional.of(SkipReason.EXCLUDED)
+        : SystemNames.reasonFor(location.name())
+            .filter(unused -> !selection.glob().spellsOut(location.name()));
   }
 
   private boolean isOutput(Location real) {
@@ -153,7 +180,7 @@ final class FolderWalk implements Storage.Visitor {
     } catch (IOException e) {
       return unreadable("it cannot be read", e);
     }
-    return selectsFile(location)
+    return reasonToSkipFile(location).isEmpty()
         ? new Failure(ErrorCode.INPUT_NOT_FOUND, "it is a broken link, or not a regular file")
         : null;
   }
@@ -175,14 +202,6 @@ final class FolderWalk implements Storage.Visitor {
     return cause instanceof AccessDeniedException
         ? new Failure(ErrorCode.ACCESS_DENIED, what + ": access is denied")
         : new Failure(ErrorCode.STORAGE_UNAVAILABLE, what + ": " + cause.getMessage());
-  }
-
-  /**
-   * Hidden names, including AppleDouble files, and the folder in which macOS ZIP files store
-   * AppleDouble files.
-   */
-  private static boolean isHidden(Location location) {
-    return location.name().startsWith(".") || location.name().equals("__MACOSX");
   }
 
   private static boolean isWithin(Location location, Location folder) {

@@ -49,6 +49,16 @@ public record Glob(List<List<NamePattern>> choices) implements Serializable {
                     && reached(names, file).get(names.size()));
   }
 
+  /** Whether the path matches, whatever its extension. */
+  boolean matches(String path) {
+    return choices.stream().anyMatch(names -> reached(names, path).get(names.size()));
+  }
+
+  /** Whether a segment is this very name, without wildcards. */
+  boolean spellsOut(String name) {
+    return choices.stream().flatMap(List::stream).anyMatch(segment -> segment.isExactly(name));
+  }
+
   boolean mayMatchInside(String folder) {
     return choices.stream()
         .anyMatch(names -> reached(names, folder).previousSetBit(names.size() - 1) >= 0);

@@ -15,7 +15,7 @@ public interface ListingVisitor {
   void unlisted(Location folder, Failure failure);
 
   /** A file that is not selected, or a folder that was not entered. */
-  void skipped(Location location);
+  void skipped(Location location, SkipReason reason);
 
   /** A visitor that reports only selected files and failures. */
   static ListingVisitor watching(Consumer<StoredFile> files, Runnable onFailure) {
@@ -36,7 +36,7 @@ public interface ListingVisitor {
       }
 
       @Override
-      public void skipped(Location location) {}
+      public void skipped(Location location, SkipReason reason) {}
     };
   }
 }

@@ -32,6 +32,10 @@ final class NamePattern implements Serializable {
     return text.equals(candidate) || name.matcher(candidate).matches();
   }
 
+  boolean isExactly(String candidate) {
+    return text.equals(candidate);
+  }
+
   boolean namesExtension() {
     return extension != null;
   }

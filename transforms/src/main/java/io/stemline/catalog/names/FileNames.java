@@ -20,12 +20,19 @@ public final class FileNames {
   private static final Set<String> MEDIA = Set.of((AUDIO + VIDEO).strip().split("\\s+"));
   public static final Set<String> COMPRESSION_EXTENSIONS =
       Set.of("gz", "gzip", "bz2", "xz", "zst", "zip");
+  private static final Set<String> ARCHIVES =
+      Set.of("zip", "tar", "tgz", "tbz", "tbz2", "txz", "tzst");
   private static final Pattern EXTENSION = Pattern.compile("[A-Za-z0-9]{1,8}");
 
   private FileNames() {}
 
   public static boolean isMedia(String path) {
     return MEDIA.contains(extension(path));
+  }
+
+  /** Whether the name is that of a ZIP or tar file, including a compressed tar file. */
+  public static boolean isArchive(String path) {
+    return ARCHIVES.contains(extension(path)) || extensionIgnoringCompression(path).equals("tar");
   }
 
   /** In lower case, without the dot. Empty for names such as ".hidden" and "Mr. Blue". */
