@@ -5,6 +5,7 @@ import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.core.storage.Storage;
+import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
 
 /** Some or all of a manifest's rows. */
@@ -15,7 +16,9 @@ record ManifestPart(Manifest manifest, CatalogSettings settings) implements Cata
         new Manifest.Rows() {
           @Override
           public void row(Columns columns, ManifestRow row) {
-            sink.entry(new RowEntries(manifest, columns).of(row));
+            CatalogEntry entry = new RowEntries(manifest, columns).of(row);
+            StoredFile file = row.file();
+            sink.entry(file == null ? entry : entry.withFile(file));
           }
 
           @Override

@@ -1,6 +1,8 @@
 package io.stemline.catalog.manifest;
 
+import io.stemline.core.storage.StoredFile;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,9 +10,28 @@ import org.jspecify.annotations.Nullable;
  *
  * @param cells in the order of the columns; missing cells at the end are empty
  * @param error why the row is malformed, as a clause; the cells are then a best effort
+ * @param tags tags for the stems, such as a title, which replace the input's own
+ * @param file the input, if it is stored inside the manifest and so needs no lookup
  */
 public record ManifestRow(
-    long line, List<String> cells, List<String> warnings, @Nullable String error) {
+    long line,
+    List<String> cells,
+    List<String> warnings,
+    @Nullable String error,
+    Map<String, String> tags,
+    @Nullable StoredFile file) {
+  /** A row that has only cells. */
+  public ManifestRow(long line, List<String> cells, List<String> warnings, @Nullable String error) {
+    this(line, cells, warnings, error, Map.of(), null);
+  }
+
+  public ManifestRow withTags(Map<String, String> newTags) {
+    return new ManifestRow(line, cells, warnings, error, newTags, file);
+  }
+
+  public ManifestRow withFile(StoredFile input) {
+    return new ManifestRow(line, cells, warnings, error, tags, input);
+  }
 
   /** The empty string for a column that the row or the manifest lacks. */
   public String cell(int column) {

@@ -32,9 +32,15 @@ public final class Json {
 
   private Json() {}
 
-  /** The value on one line. */
+  /** The view that leaves out the properties that have a view of their own. */
+  private interface Persistent {}
+
+  /**
+   * The value on one line, for storing or hashing. Properties with a {@code JsonView} are left out:
+   * they are only passed between workers.
+   */
   public static String line(Object value) {
-    return write(MAPPER.writer(), value);
+    return write(MAPPER.writerWithView(Persistent.class), value);
   }
 
   /** The value indented for people, ending in a line break. */

@@ -2,6 +2,7 @@ package io.stemline.core.storage;
 
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.HashMap;
@@ -10,13 +11,17 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
-/** Routes each call to local storage or to an S3 bucket, depending on the location. */
+/**
+ * Routes each call to local storage or to an S3 bucket, depending on the location. A file that is
+ * not there may be a member of a container, such as {@code songs.zip/01.mp3}.
+ */
 record RoutingStorage(StorageSettings settings) implements Storage {
   private static final Storage LOCAL = new LocalStorage();
 
   @Override
   public Optional<StoredFile> stat(Location location) throws IOException {
-    return storeOf(location).stat(location);
+    Optional<StoredFile> file = storeOf(location).stat(location);
+    return file.isPresent() ? file : member(location, new HashMap<>());
   }
 
   @Override
@@ -26,12 +31,21 @@ record RoutingStorage(StorageSettings settings) implements Storage {
 
   @Override
   public SeekableByteChannel open(Location file) throws IOException {
-    return storeOf(file).open(file);
+    try {
+      return storeOf(file).open(file);
+    } catch (NoSuchFileException e) {
+      return open(member(file, new HashMap<>()).orElseThrow(() -> e));
+    }
   }
 
   @Override
   public SeekableByteChannel openLazily(Location file) throws IOException {
-    return storeOf(file).openLazily(file);
+    return Containers.candidatesFor(file).isEmpty() ? storeOf(file).openLazily(file) : open(file);
+  }
+
+  @Override
+  public SeekableByteChannel openRange(Location file, long offset, long length) throws IOException {
+    return storeOf(file).openRange(file, offset, length);
   }
 
   @Override
@@ -65,6 +79,11 @@ record RoutingStorage(StorageSettings settings) implements Storage {
     for (List<Location> group : byBucket(files)) {
       found.putAll(storeOf(group.get(0)).statAll(group));
     }
+    Map<Location, Optional<StoredFile>> containers = new HashMap<>();
+    // In sort order, the members of one container are looked up together.
+    for (Location file : files.stream().filter(f -> !found.containsKey(f)).sorted().toList()) {
+      member(file, containers).ifPresent(member -> found.put(file, member));
+    }
     return found;
   }
 
@@ -81,6 +100,22 @@ record RoutingStorage(StorageSettings settings) implements Storage {
   @Override
   public void abortUploads(Location folder) throws IOException {
     storeOf(folder).abortUploads(folder);
+  }
+
+  /** Looks for the file inside a container. {@code containers} caches the containers' lookups. */
+  private Optional<StoredFile> member(Location file, Map<Location, Optional<StoredFile>> containers)
+      throws IOException {
+    for (Location candidate : Containers.candidatesFor(file)) {
+      Optional<StoredFile> container = containers.get(candidate);
+      if (container == null) {
+        container = storeOf(candidate).stat(candidate);
+        containers.put(candidate, container);
+      }
+      if (container.isPresent()) {
+        return Containers.find(container.get(), file, this);
+      }
+    }
+    return Optional.empty();
   }
 
   private static Collection<List<Location>> byBucket(Collection<Location> locations) {

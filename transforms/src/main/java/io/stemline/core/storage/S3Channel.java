@@ -33,6 +33,7 @@ final class S3Channel implements SeekableByteChannel {
 
   private final S3Bucket bucket;
   private final Location file;
+  private final long end;
   private long size = -1;
   private @Nullable String etag;
   private byte[] head = new byte[0];
@@ -44,6 +45,12 @@ final class S3Channel implements SeekableByteChannel {
   private boolean closed;
 
   S3Channel(S3Bucket bucket, Location file) {
+    this(bucket, file, Long.MAX_VALUE);
+  }
+
+  /** A channel that treats the object as if it ended before the offset {@code end}. */
+  S3Channel(S3Bucket bucket, Location file, long end) {
+    this.end = end;
     this.bucket = bucket;
     this.file = file;
   }
@@ -131,15 +138,18 @@ final class S3Channel implements SeekableByteChannel {
     return bucket.requests().newGetObjectRequestBuilder(S3Bucket.keyOf(file));
   }
 
+  private String rangeFrom(long from) {
+    return "bytes=" + from + "-" + (end == Long.MAX_VALUE ? "" : Long.toString(end - 1));
+  }
+
   private ResponseInputStream<GetObjectResponse> firstGet(long from) {
     try {
-      return bucket
-          .client()
-          .getObject(request().range(from == 0 ? null : "bytes=" + from + "-").build());
+      String range = from == 0 && end == Long.MAX_VALUE ? null : rangeFrom(from);
+      return bucket.client().getObject(request().range(range).build());
     } catch (S3Exception e) {
       // Status 416 means that the position is at or past the end. The size is still needed.
       if (from > 0 && e.statusCode() == 416) {
-        return firstGet(0);
+        return bucket.client().getObject(request().build());
       }
       throw e;
     }
@@ -176,8 +186,7 @@ final class S3Channel implements SeekableByteChannel {
     }
     dropBody();
     try {
-      String range = "bytes=" + from + "-";
-      body = bucket.client().getObject(request().range(range).ifMatch(etag).build());
+      body = bucket.client().getObject(request().range(rangeFrom(from)).ifMatch(etag).build());
     } catch (S3Exception e) {
       if (e.statusCode() == 412 || e.statusCode() == 416) {
         throw changed();

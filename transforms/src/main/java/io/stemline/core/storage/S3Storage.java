@@ -62,6 +62,11 @@ record S3Storage(S3Bucket bucket, S3Listing listing, S3Uploads uploads) implemen
   }
 
   @Override
+  public SeekableByteChannel openRange(Location file, long offset, long length) {
+    return new ChannelRange(new S3Channel(bucket, file, offset + length), offset, length);
+  }
+
+  @Override
   public void list(Location folder, Visitor visitor) throws IOException {
     visit(folder, "/", visitor);
   }

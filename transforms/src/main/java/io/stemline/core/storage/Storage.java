@@ -42,6 +42,21 @@ public interface Storage {
   /** Opens a file for reading. */
   SeekableByteChannel open(Location file) throws IOException;
 
+  /** Opens a listed file. A member of a container is read without a search of the container. */
+  default SeekableByteChannel open(StoredFile file) throws IOException {
+    Packing packing = file.packing();
+    return packing == null ? open(file.location()) : Containers.open(file, packing, this);
+  }
+
+  /**
+   * Opens {@code length} bytes of a file, from {@code offset}, as a channel of their own. On S3, no
+   * request asks for a byte outside the range.
+   */
+  default SeekableByteChannel openRange(Location file, long offset, long length)
+      throws IOException {
+    return new ChannelRange(openLazily(file), offset, length);
+  }
+
   /**
    * Opens a file for a caller that seeks before it reads. On S3 this saves a request, because the
    * first GET waits for the first call of {@code read} or {@code size}, and starts at the channel's
