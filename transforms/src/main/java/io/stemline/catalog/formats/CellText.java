@@ -3,10 +3,9 @@ package io.stemline.catalog.formats;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.names.SafeText;
-import io.stemline.catalog.names.Whitespace;
+import io.stemline.catalog.settings.ManifestSettings;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -15,10 +14,15 @@ final class CellText {
   private CellText() {}
 
   static List<String> of(List<String> names, List<JsonNode> values) {
+    return of(names, values, ManifestSettings.DEFAULT);
+  }
+
+  static List<String> of(List<String> names, List<JsonNode> values, ManifestSettings settings) {
     List<String> cells = new ArrayList<>(values.size());
     for (int i = 0; i < values.size(); i++) {
       JsonNode value = values.get(i);
-      cells.add(text(value.has("path") && holdsPath(names.get(i)) ? value.path("path") : value));
+      boolean struct = value.has("path") && Columns.holdsPaths(names.get(i), settings);
+      cells.add(text(struct ? value.path("path") : value));
     }
     return cells;
   }
@@ -27,8 +31,7 @@ final class CellText {
    * Whether a struct in this column stands for its {@code path}, as in Hugging Face's data sets.
    */
   static boolean holdsPath(String column) {
-    return Columns.hasUriColumn(column)
-        || Whitespace.strip(column).toLowerCase(Locale.ROOT).startsWith("ref_");
+    return Columns.holdsPaths(column, ManifestSettings.DEFAULT);
   }
 
   /**
@@ -42,7 +45,7 @@ final class CellText {
         .filter(
             column ->
                 !values.get(column).has("path")
-                    || !holdsPath(columns.names().get(column))
+                    || column == columns.id()
                     || values.get(column).path("path").isContainerNode())
         .findFirst()
         .map(

@@ -102,7 +102,7 @@ record CsvSniffer(TextSample text) {
    * Finds the header row, or returns -1. Rows above the header are titles, and must not name a
    * media file.
    */
-  private static int headerRow(List<Sampled> rows) {
+  private int headerRow(List<Sampled> rows) {
     int end = firstMediaRow(rows);
     for (int i = 0; i < end; i++) {
       ManifestRow row = rows.get(i).row();
@@ -132,7 +132,8 @@ record CsvSniffer(TextSample text) {
     }
     // Spreadsheets separate with semicolons where the comma is the decimal mark.
     char usualMark = candidate.dialect().delimiter() == ';' ? ',' : '.';
-    Columns columns = Columns.of(text.location(), names, sample, usualMark);
+    Columns columns = Columns.of(text.location(), text.settings(), names, sample, usualMark);
+    Columns.requireMapped(text.location(), text.settings(), names);
     int everyRow = sample.size() > 1 ? sample.stream().mapToInt(List::size).min().orElse(0) : 0;
     int maxCells = Math.max(header.row().cells().size(), everyRow);
     return new CsvManifest(
@@ -154,7 +155,9 @@ record CsvSniffer(TextSample text) {
     if (media > 0) {
       boolean found = media < candidate.rows().size();
       throw Columns.noUriColumn(
-          text.location(), found ? candidate.cells(media - 1) : candidate.representativeRow());
+          text.location(),
+          text.settings(),
+          found ? candidate.cells(media - 1) : candidate.representativeRow());
     }
     if (candidate.rows().stream().noneMatch(sampled -> isBarePath(sampled.row()))) {
       throw text.usageError(
@@ -182,8 +185,9 @@ record CsvSniffer(TextSample text) {
         .orElse(rows.size());
   }
 
-  private static boolean isHeader(ManifestRow row) {
-    return row.error() == null && row.cells().stream().anyMatch(Columns::hasUriColumn);
+  private boolean isHeader(ManifestRow row) {
+    return row.error() == null
+        && row.cells().stream().anyMatch(cell -> Columns.hasUriColumn(cell, text.settings()));
   }
 
   private static boolean isBarePath(ManifestRow row) {

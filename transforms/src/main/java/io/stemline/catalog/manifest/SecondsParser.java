@@ -1,11 +1,16 @@
 package io.stemline.catalog.manifest;
 
+import io.stemline.catalog.names.Whitespace;
+import java.util.Locale;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Reads a number of seconds as spreadsheets write it in different countries. */
 public final class SecondsParser {
+  // How R, databases and Python write a missing value.
+  private static final Set<String> ABSENT = Set.of("", "na", "n/a", "null", "none", "\\n");
   private static final int MAX_LENGTH = 64;
   private static final double MAX_SECONDS = 1e9;
   private static final Pattern PLAIN =
@@ -42,6 +47,17 @@ public final class SecondsParser {
     }
     // Turns -0.0 into 0.0, so that equal excerpts compare as equal.
     return Math.abs(seconds);
+  }
+
+  /** Whether the text is written as a number, in any country's way. */
+  static boolean isNumber(String text) {
+    return text.length() <= MAX_LENGTH
+        && (PLAIN.matcher(text).matches() || GROUPED.matcher(text).matches());
+  }
+
+  /** Whether the cell is empty, or holds a word for a missing value. */
+  public static boolean isAbsent(String cell) {
+    return ABSENT.contains(Whitespace.strip(cell).toLowerCase(Locale.ROOT));
   }
 
   private static String ungrouped(String text, char decimalMark) {
