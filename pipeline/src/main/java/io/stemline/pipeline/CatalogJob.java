@@ -54,12 +54,16 @@ public record CatalogJob(
 
   /** Adds only the planning steps, which write nothing. */
   public PCollection<DryRunRow> addDryRunTo(Pipeline pipeline, Workers workers) {
-    PlanWork.Plan plan = plan(readCatalog(pipeline, workers).entries(), workers);
-    return Pipeline.applyTransform(plan, new DescribePlan(models));
+    ReadCatalog.Result catalog =
+        pipeline.apply(new ReadCatalog(parts, run.storage(), workers, /* dryRun= */ true));
+    PlanWork.Plan plan = plan(catalog.entries(), workers);
+    return PCollectionList.of(Pipeline.applyTransform(plan, new DescribePlan(models)))
+        .and(catalog.skipped())
+        .apply("AddSkippedFiles", Flatten.pCollections());
   }
 
   ReadCatalog.Result readCatalog(Pipeline pipeline, Workers workers) {
-    return pipeline.apply(new ReadCatalog(parts, run.storage(), workers));
+    return pipeline.apply(new ReadCatalog(parts, run.storage(), workers, /* dryRun= */ false));
   }
 
   /** Gives each entry a track id, and decides which tracks need work. */

@@ -1,28 +1,52 @@
 package io.stemline.cli;
 
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
 import io.stemline.job.plan.DryRunRow;
+import java.io.Closeable;
+import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.Reader;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Prints the planned action for each input of a dry run, and then the totals. */
-final class DryRunReport {
+/**
+ * Prints the planned action for each input of a dry run, then the skipped files, and then the
+ * totals.
+ */
+final class DryRunReport implements Closeable {
   private final PrintWriter out;
   private final boolean json;
   private final boolean severalModels;
   private final Map<String, Long> counts = new HashMap<>();
+  private final Map<String, Long> ignoredByReason = new TreeMap<>();
+  // Skipped files arrive among the inputs but are printed after them, and there may be millions.
+  private final Path ignoredFile;
+  private final Writer ignored;
 
-  DryRunReport(PrintWriter out, boolean json, boolean severalModels) {
+  DryRunReport(PrintWriter out, boolean json, boolean severalModels, Path scratch)
+      throws IOException {
+    this.ignoredFile = scratch.resolve("ignored.txt");
+    this.ignored = Files.newBufferedWriter(ignoredFile);
     this.severalModels = severalModels;
     this.out = out;
     this.json = json;
   }
 
   void add(DryRunRow row) {
+    if (row.action().equals(DryRunRow.IGNORE)) {
+      addIgnored(row);
+      return;
+    }
     String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
     counts.merge(row.action(), 1L, Long::sum);
     String id = (severalModels ? row.modelId() + "/" : "") + row.trackId();
@@ -30,14 +54,38 @@ final class DryRunReport {
     out.print(json ? separator + Json.line(row) : Summary.printable(line) + "\n");
   }
 
-  void end() {
+  private void addIgnored(DryRunRow row) {
+    String separator = ignoredByReason.isEmpty() ? "\n" : ",\n";
+    ignoredByReason.merge(row.reason(), 1L, Long::sum);
+    try {
+      ignored.write(
+          json
+              ? separator + Json.line(Map.of("uri", row.inputUri(), "reason", row.reason()))
+              : "%-8s  %s  (%s)\n"
+                  .formatted(
+                      row.action(),
+                      Summary.shortened(new Location(row.inputUri())),
+                      SkipReason.describe(row.reason())));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  void end() throws IOException {
     if (json) {
       out.print(counts.isEmpty() ? "{\"inputs\": []" : "\n]");
       List.of("separate", "skip", "fail", "score", "cut")
           .forEach(action -> out.printf(", \"%s\": %d", action, count(action)));
-      out.println("}");
+      out.print(", \"passed_over_files\": [");
+      printIgnored();
+      out.printf(
+          "], \"passed_over\": %d, \"passed_over_by_reason\": %s}%n",
+          ignoredByReason.values().stream().mapToLong(Long::longValue).sum(),
+          Json.line(ignoredByReason));
       return;
     }
+    printIgnored();
+    Summary.ignoredFiles(ignoredByReason).forEach(out::println);
     String work =
         Stream.of("separate", "score", "cut")
             .filter(action -> count(action) > 0)
@@ -46,6 +94,18 @@ final class DryRunReport {
     out.printf(
         "A run would %sskip %,d and fail %,d. Nothing was written.%n",
         work, count("skip"), count("fail"));
+  }
+
+  @Override
+  public void close() throws IOException {
+    ignored.close();
+  }
+
+  private void printIgnored() throws IOException {
+    ignored.flush();
+    try (Reader lines = Files.newBufferedReader(ignoredFile)) {
+      lines.transferTo(out);
+    }
   }
 
   private long count(String action) {

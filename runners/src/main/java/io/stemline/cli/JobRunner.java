@@ -63,9 +63,10 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
     if (flink.submission().mode() == Submission.Mode.DETACHED) {
       throw new UsageException("--dry-run prints its result, so it cannot be detached.");
     }
-    DryRunReport report = new DryRunReport(out, json, job.models().size() > 1);
-    flink.dryRun(job, scratch, report::add);
-    report.end();
+    try (DryRunReport report = new DryRunReport(out, json, job.models().size() > 1, scratch)) {
+      flink.dryRun(job, scratch, report::add);
+      report.end();
+    }
     return ExitStatus.DONE;
   }
 

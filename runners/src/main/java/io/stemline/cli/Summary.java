@@ -1,5 +1,6 @@
 package io.stemline.cli;
 
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.storage.Location;
 import io.stemline.job.output.OutputLayout;
 import io.stemline.job.summary.RunFile;
@@ -11,6 +12,8 @@ import java.util.stream.Collectors;
 
 /** Formats the summary that is printed when a run finishes. */
 final class Summary {
+  private static final int MAX_WARNING_KINDS = 20;
+
   private Summary() {}
 
   static String of(RunFile run) {
@@ -53,14 +56,10 @@ final class Summary {
           "Scored %s. To see the scores: stemline report %s"
               .formatted(count(counts.scored(), "result"), shortened(output.root())));
     }
-    if (counts.passedOver() > 0) {
-      lines.add(
-          "Ignored %s: not media, or not matched.".formatted(count(counts.passedOver(), "file")));
-    }
-    if (counts.warned() > 0) {
-      lines.add(
-          "%s with warnings: see the tracks table's warnings column."
-              .formatted(count(counts.warned(), "input")));
+    lines.addAll(ignoredFiles(run.passedOverByReason()));
+    lines.addAll(warnings(counts.warned(), run.warnings()));
+    if (counts.failed() > 0 && counts.warned() + counts.passedOver() > 0) {
+      lines.add("Failures:");
     }
     run.errorExamples().forEach(example -> lines.add("  " + printable(example)));
     if (counts.failed() > run.errorExamples().size()) {
@@ -82,6 +81,43 @@ final class Summary {
     lines.add("  metrics  " + shortened(output.root().resolve("metrics")));
     lines.add("  run      " + shortened(output.runFile(run.runId())));
     return String.join("\n", lines) + "\n";
+  }
+
+  /** The total of skipped files, and a line for each reason. There are no lines if it is zero. */
+  static List<String> ignoredFiles(Map<String, Long> byReason) {
+    long total = byReason.values().stream().mapToLong(Long::longValue).sum();
+    if (total == 0) {
+      return List.of();
+    }
+    List<String> lines = new ArrayList<>();
+    lines.add(
+        "Ignored %,d %s:".formatted(total, total == 1 ? "file or folder" : "files or folders"));
+    byReason.entrySet().stream()
+        .sorted(Map.Entry.<String, Long>comparingByValue().reversed())
+        .forEach(
+            reason ->
+                lines.add(
+                    "  %,7d  %s"
+                        .formatted(reason.getValue(), SkipReason.describe(reason.getKey()))));
+    return lines;
+  }
+
+  static List<String> warnings(long warnedRows, List<RunFile.WarningGroup> groups) {
+    if (warnedRows == 0) {
+      return List.of();
+    }
+    List<String> lines = new ArrayList<>();
+    lines.add(count(warnedRows, "input") + " with warnings:");
+    for (RunFile.WarningGroup group : groups.stream().limit(MAX_WARNING_KINDS).toList()) {
+      String example = printable(group.trackId() + ": " + group.example());
+      lines.add(
+          "  %,7d  %s%s".formatted(group.count(), group.count() == 1 ? "" : "such as ", example));
+    }
+    if (groups.size() > MAX_WARNING_KINDS) {
+      lines.add(
+          "  and " + count(groups.size() - MAX_WARNING_KINDS, "more kind") + " in the run file.");
+    }
+    return lines;
   }
 
   private static String listed(Map<String, Long> counts) {

@@ -7,11 +7,12 @@ import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StorageSettings;
+import io.stemline.job.plan.DryRunRow;
 import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.coders.Coder;
@@ -34,21 +35,28 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   private static final long serialVersionUID = 1L;
   private static final TupleTag<CatalogEntry> ENTRIES = new TupleTag<>("entries");
   private static final TupleTag<RunTotals> TOTALS = new TupleTag<>("totals");
+  private static final TupleTag<DryRunRow> SKIPPED = new TupleTag<>("skipped");
 
-  /** The entries, and the counts of skipped files. */
-  public record Result(PCollection<CatalogEntry> entries, PCollection<RunTotals> totals)
+  /** The entries, the counts of skipped files and, in a dry run, the skipped files themselves. */
+  public record Result(
+      PCollection<CatalogEntry> entries,
+      PCollection<RunTotals> totals,
+      PCollection<DryRunRow> skipped)
       implements CollectionGroup {
     @Override
     public List<PCollection<?>> members() {
-      return List.of(entries, totals);
+      return List.of(entries, totals, skipped);
     }
   }
 
   private final List<CatalogPart> parts;
   private final StorageSettings storage;
   private final Workers workers;
+  private final boolean dryRun;
 
-  public ReadCatalog(List<CatalogPart> parts, StorageSettings storage, Workers workers) {
+  public ReadCatalog(
+      List<CatalogPart> parts, StorageSettings storage, Workers workers, boolean dryRun) {
+    this.dryRun = dryRun;
     this.workers = workers;
     this.parts = parts;
     this.storage = storage;
@@ -67,11 +75,12 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
             .apply("DistributeParts", GroupByKey.create())
             .apply(
                 "ListFilesAndReadManifests",
-                ParDo.of(new ReadPartsFn(storage, workers))
-                    .withOutputTags(ENTRIES, TupleTagList.of(TOTALS)));
+                ParDo.of(new ReadPartsFn(storage, workers, dryRun))
+                    .withOutputTags(ENTRIES, TupleTagList.of(TOTALS).and(SKIPPED)));
     return new Result(
         read.get(ENTRIES).setCoder(new JsonCoder<>(CatalogEntry.class)),
-        read.get(TOTALS).setCoder(new JsonCoder<>(RunTotals.class)));
+        read.get(TOTALS).setCoder(new JsonCoder<>(RunTotals.class)),
+        read.get(SKIPPED).setCoder(new JsonCoder<>(DryRunRow.class)));
   }
 
   /** Splits the catalog's parts into pieces, and sends the pieces to the workers round-robin. */
@@ -87,14 +96,18 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
   static final class ReadPartsFn extends JobFn<KV<Integer, Iterable<CatalogPart>>, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
-    ReadPartsFn(StorageSettings storage, Workers workers) {
+    private final boolean dryRun;
+
+    ReadPartsFn(StorageSettings storage, Workers workers, boolean dryRun) {
       super(storage, workers);
+      this.dryRun = dryRun;
     }
 
     @ProcessElement
     public void read(@Element KV<Integer, Iterable<CatalogPart>> parts, MultiOutputReceiver out)
         throws IOException, InterruptedException {
-      AtomicLong skippedFiles = new AtomicLong();
+      RunTotals totals = new RunTotals();
+      AtomicReference<RunTotals> attempt = new AtomicReference<>(new RunTotals());
       Catalog.Sink sink =
           new Catalog.Sink() {
             @Override
@@ -104,14 +117,23 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
 
             @Override
             public void skipped(Location file, SkipReason reason) {
-              skippedFiles.incrementAndGet();
+              attempt.get().addSkippedFile(reason);
+              if (dryRun) {
+                out.get(SKIPPED).output(DryRunRow.ignored(file, reason));
+              }
             }
           };
       for (CatalogPart part : parts.getValue()) {
-        withStorage(storage -> Catalog.read(part, storage, sink));
+        withStorage(
+            storage -> {
+              // A retry lists the part again from its start.
+              attempt.set(new RunTotals());
+              Catalog.read(part, storage, sink);
+            });
+        totals.add(attempt.get());
       }
       // Emit even a count of zero: the final step runs only if it receives at least one total.
-      out.get(TOTALS).output(RunTotals.ofSkippedFiles(skippedFiles.get()));
+      out.get(TOTALS).output(totals);
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.stemline.catalog.listing;
 
 import java.util.Locale;
+import java.util.stream.Stream;
 
 /** Why a file is not an input, or why a folder was not entered. */
 public enum SkipReason {
@@ -26,7 +27,12 @@ public enum SkipReason {
     return name().toLowerCase(Locale.ROOT);
   }
 
-  public String description() {
-    return description;
+  /** The text for a key. A key that a newer release wrote is returned as it is. */
+  public static String describe(String key) {
+    return Stream.of(values())
+        .filter(reason -> reason.key().equals(key))
+        .map(reason -> reason.description)
+        .findAny()
+        .orElse(key);
   }
 }

@@ -1,7 +1,9 @@
 package io.stemline.job.plan;
 
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.parquet.Status;
 import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.storage.Location;
 import io.stemline.job.ResumeDecision;
 import io.stemline.job.Task;
 import io.stemline.job.TrackResult;
@@ -10,11 +12,19 @@ import java.io.Serializable;
 /**
  * One line of a dry run: what a real run would do with one input.
  *
- * @param action {@code separate}, {@code score}, {@code cut}, {@code skip} or {@code fail}
+ * @param action {@code separate}, {@code score}, {@code cut}, {@code skip} or {@code fail}; or
+ *     {@link #IGNORE} for a file that is not an input
  */
 public record DryRunRow(
     String action, String trackId, String modelId, String inputUri, String reason)
     implements Serializable {
+
+  public static final String IGNORE = "ignore";
+
+  /** The row of a skipped file or folder, which has neither a track nor a model. */
+  public static DryRunRow ignored(Location location, SkipReason reason) {
+    return new DryRunRow(IGNORE, "", "", location.uri(), reason.key());
+  }
 
   /** The row of a task. {@code verb} is the usual action of its operation. */
   public static DryRunRow of(Task task, String verb) {

@@ -9,12 +9,15 @@ import io.stemline.job.output.OutputLayout;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The file {@code runs/<run_id>.json}, which a run writes last. {@code --json} prints the same.
  *
+ * @param passedOverByReason counts of skipped files and folders by reason
+ * @param warnings the kinds of warning, most frequent first
  * @param errors counts of failed inputs by error code
  * @param errorExamples the messages of a few failed inputs
  * @param dataset a dataset's counts, keyed by quantity and then by split or name
@@ -35,12 +38,27 @@ public record RunFile(
     String maxFailures,
     Map<String, String> versions,
     Counts counts,
+    Map<String, Long> passedOverByReason,
+    List<WarningGroup> warnings,
     Map<String, Long> errors,
     List<String> errorExamples,
     Throughput throughput,
     @Nullable Map<String, Map<String, Long>> dataset) {
 
   public static final int FORMAT_VERSION = 1;
+
+  /** Release 0.1.0 wrote neither the reasons nor the warnings. */
+  public RunFile {
+    passedOverByReason = Objects.requireNonNullElse(passedOverByReason, Map.of());
+    warnings = Objects.requireNonNullElse(warnings, List.of());
+  }
+
+  /**
+   * The rows that have one kind of warning.
+   *
+   * @param trackId the track that has the example
+   */
+  public record WarningGroup(String kind, long count, String trackId, String example) {}
 
   /** How a run ended. */
   public enum Outcome {
@@ -60,7 +78,7 @@ public record RunFile(
    * Row counts by status. Each input has one row for each model.
    *
    * @param warned rows with at least one warning
-   * @param passedOver files in input folders that were skipped because they are not inputs
+   * @param passedOver files that were skipped, and folders that were not entered
    * @param scored rows that this run scored
    */
   public record Counts(

@@ -133,8 +133,10 @@ public record RunFinalizer(
             total.skipped,
             total.failed,
             total.warned,
-            total.passedOver,
+            total.skippedFiles.values().stream().mapToLong(Long::longValue).sum(),
             total.scored),
+        total.skippedFiles,
+        total.warnings.mostFrequentFirst(),
         total.errors,
         List.copyOf(total.examples),
         new RunFile.Throughput(

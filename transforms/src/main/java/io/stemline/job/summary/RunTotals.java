@@ -1,6 +1,7 @@
 package io.stemline.job.summary;
 
 import com.fasterxml.jackson.annotation.JsonAutoDetect;
+import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.parquet.TrackRow;
 import io.stemline.job.TrackResult;
 import java.util.Map;
@@ -19,7 +20,6 @@ public final class RunTotals {
   long skipped;
   long failed;
   long warned;
-  long passedOver;
   long scored;
 
   // These cover only the tracks that this run processed.
@@ -30,6 +30,8 @@ public final class RunTotals {
   long firstStartMs = Long.MAX_VALUE;
   long lastEndMs;
 
+  final Map<String, Long> skippedFiles = new TreeMap<>();
+  WarningTotals warnings = new WarningTotals();
   final Map<String, Long> errors = new TreeMap<>();
   final Map<String, Long> failedByModel = new TreeMap<>();
   final Map<String, Map<String, Long>> dataset = new TreeMap<>();
@@ -42,10 +44,8 @@ public final class RunTotals {
   /** The names of files of the marker index. */
   final TreeSet<String> indexParts = new TreeSet<>();
 
-  public static RunTotals ofSkippedFiles(long files) {
-    RunTotals totals = new RunTotals();
-    totals.passedOver = files;
-    return totals;
+  public void addSkippedFile(SkipReason reason) {
+    skippedFiles.merge(reason.key(), 1L, Long::sum);
   }
 
   /** Adds to one of a dataset's counts, such as its examples in one split. */
@@ -60,7 +60,8 @@ public final class RunTotals {
     skipped += other.skipped;
     failed += other.failed;
     warned += other.warned;
-    passedOver += other.passedOver;
+    warnings.add(other.warnings);
+    other.skippedFiles.forEach((reason, count) -> skippedFiles.merge(reason, count, Long::sum));
     scored += other.scored;
     audioS += other.audioS;
     decodeS += other.decodeS;
@@ -80,6 +81,7 @@ public final class RunTotals {
     TrackRow row = result.track();
     scored += result.scored() ? 1 : 0;
     warned += row.warnings().isEmpty() ? 0 : 1;
+    warnings.count(row.trackId(), row.warnings());
     switch (row.status()) {
       case OK -> {
         ok++;
