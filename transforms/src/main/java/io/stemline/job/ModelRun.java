@@ -1,5 +1,8 @@
 package io.stemline.job;
 
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.Fingerprint;
@@ -31,6 +34,17 @@ public record ModelRun(Run run, TrackOperation operation, String settingsSha256)
 
   public Location folderOf(String trackId) {
     return operation.folderIn(output()).resolve(trackId);
+  }
+
+  public Fingerprint fingerprintOf(StoredFile input, CatalogEntry entry) {
+    boolean tagged = operation.writesTags() && !entry.tags().isEmpty();
+    return new Fingerprint(
+        input.bytes(),
+        input.version(),
+        operation.sha256(),
+        operation.revision(),
+        settingsSha256,
+        tagged ? Sha256.of(Json.line(entry.tags())) : null);
   }
 
   public Fingerprint fingerprintOf(StoredFile input) {

@@ -6,6 +6,7 @@ import io.stemline.job.output.Fingerprint;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
 import io.stemline.scoring.Scorer;
+import java.util.Objects;
 
 /** Whether a track needs work, and why. */
 public enum ResumeDecision {
@@ -14,9 +15,11 @@ public enum ResumeDecision {
   INPUT_CHANGED("the input changed"),
   MODEL_CHANGED("the model changed"),
   SETTINGS_CHANGED("the settings changed"),
+  TAGS_CHANGED("the catalog's tags changed"),
   FILES_MISSING("a stem is missing or was altered"),
   FORCED("--force"),
-  UNSCORED("not scored against these references");
+  UNSCORED("not scored against these references"),
+  UNCHECKED("done by an earlier release; a run checks once that the input was read correctly");
 
   private final String reason;
 
@@ -31,7 +34,7 @@ public enum ResumeDecision {
     if (marker == null) {
       return NEW;
     }
-    Fingerprint current = run.fingerprintOf(input);
+    Fingerprint current = run.fingerprintOf(input, entry);
     Fingerprint stored = marker.fingerprint();
     if (!marker.matchesInput(input.location().uri(), entry.excerpt())
         || current.inputBytes() != stored.inputBytes()
@@ -45,6 +48,9 @@ public enum ResumeDecision {
     if (!current.settingsSha256().equals(stored.settingsSha256())) {
       return SETTINGS_CHANGED;
     }
+    if (!Objects.equals(current.tagsSha256(), stored.tagsSha256())) {
+      return TAGS_CHANGED;
+    }
     if (!marker.isCompleteIn(folder.files())) {
       return FILES_MISSING;
     }
@@ -54,9 +60,15 @@ public enum ResumeDecision {
     }
     Marker.Scoring scoring = marker.scoring();
     boolean scored = scoring != null && scoring.fingerprint().equals(Scorer.fingerprint(entry));
-    return scored || entry.references().isEmpty() || !run.operation().scoresStems()
-        ? DONE
-        : UNSCORED;
+    if (!scored && !entry.references().isEmpty() && run.operation().scoresStems()) {
+      return UNSCORED;
+    }
+    return Recheck.due(run, entry, marker).isPresent() ? UNCHECKED : DONE;
+  }
+
+  /** Whether the folder holds a complete result for the current input, model and settings. */
+  boolean hasMatchingResult() {
+    return this == DONE || this == UNCHECKED || this == UNSCORED || this == FORCED;
   }
 
   public String reason() {

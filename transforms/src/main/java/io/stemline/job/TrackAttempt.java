@@ -113,6 +113,19 @@ public record TrackAttempt(
     return store(() -> replaceMarker(folder, scored));
   }
 
+  /** Upgrades the folder's marker if the check confirms it, and otherwise removes the result. */
+  void recheck(TrackFolder folder, Recheck check) throws IOException {
+    Optional<Marker> confirmed = retries.call(() -> supervise(listener -> check.confirm(storage)));
+    store(
+        () -> {
+          if (confirmed.isPresent()) {
+            return replaceMarker(folder, confirmed.get());
+          }
+          folder.withdraw(storage, retries, ownership);
+          return folder;
+        });
+  }
+
   TrackFolder replaceMarker(TrackFolder folder, Marker marker) throws IOException {
     return folder.replaceMarker(storage, retries, ownership, marker);
   }

@@ -1,5 +1,6 @@
 package io.stemline.job;
 
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -58,6 +59,16 @@ public interface TrackOperation extends Serializable {
   /** Whether a track with reference stems is complete only after it has been scored. */
   default boolean scoresStems() {
     return true;
+  }
+
+  /** Whether the result carries the input's tags. */
+  default boolean writesTags() {
+    return engine().isPresent();
+  }
+
+  /** The recordings that the result is made from, except those that are read only for scores. */
+  default List<Recording> recordingsOf(CatalogEntry entry) {
+    return entry.mixture(null);
   }
 
   /** The names of the stems that {@code --mix} makes from other stems. */

@@ -18,6 +18,8 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionService;
 import java.util.concurrent.ExecutionException;
@@ -71,7 +73,9 @@ public final class TrackWorker {
     if (tasks.isEmpty()) {
       return;
     }
-    if (run.operation().engine().isEmpty()) {
+    // A recheck needs no model. The rare track that it finds wrong loads the model then.
+    if (run.operation().engine().isEmpty()
+        || tasks.stream().allMatch(task -> task.why() == ResumeDecision.UNCHECKED)) {
       // Without an engine, a track uses one core. A second track can use a core that is idle.
       work(tasks, () -> 2, results);
       return;
@@ -151,8 +155,7 @@ public final class TrackWorker {
       Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
       throws IOException {
     // A restarted subtask is given all of its tasks again, so the plan may be out of date.
-    TrackFolder folder =
-        retries.call(() -> TrackFolder.inspect(storage, run.folderOf(task.trackId())));
+    TrackFolder folder = recheckedFolder(task, guard, attempts, progress);
     ResumeDecision decision = ResumeDecision.of(run, task.input(), task.entry(), folder);
     if (decision == ResumeDecision.DONE) {
       guard.clear(task.trackId());
@@ -162,18 +165,47 @@ public final class TrackWorker {
     boolean separates = decision != ResumeDecision.UNSCORED && run.operation().engine().isPresent();
     // Admission comes first, so that a track that is only waiting is not blamed for a crash.
     try (Engine.Admission unused = separates ? engine.get().admitTrack() : () -> {};
-        CrashGuard.Attempt attempt = guard.begin(task.trackId(), run.fingerprintOf(task.input()))) {
-      attempts.set(attempt.crashes());
-      if (attempt.isOverCrashLimit()) {
-        throw new TrackException(
-            ErrorCode.WORKER_CRASHED,
-            "the worker died %d times while processing it".formatted(attempt.crashes()));
-      }
-      TrackAttempt trackAttempt =
-          new TrackAttempt(
-              run, task, storage, retries, ownership, worker, engine, attempt, progress, attempts);
-      return run.operation().process(trackAttempt, folder, decision);
+        CrashGuard.Attempt attempt = begin(task, guard)) {
+      return run.operation().process(admit(task, attempt, attempts, progress), folder, decision);
     }
+  }
+
+  /** Returns the track's folder, after any {@link Recheck} that is due for its marker. */
+  private TrackFolder recheckedFolder(
+      Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
+      throws IOException {
+    Retries.Action<TrackFolder> inspect =
+        () -> TrackFolder.inspect(storage, run.folderOf(task.trackId()));
+    TrackFolder folder = retries.call(inspect);
+    Optional<Recheck> check =
+        ResumeDecision.of(run, task.input(), task.entry(), folder).hasMatchingResult()
+            ? Recheck.due(run, task.entry(), Objects.requireNonNull(folder.marker()))
+            : Optional.empty();
+    if (check.isEmpty()) {
+      return folder;
+    }
+    try (CrashGuard.Attempt attempt = begin(task, guard)) {
+      admit(task, attempt, attempts, progress).recheck(folder, check.get());
+    }
+    return retries.call(inspect);
+  }
+
+  private CrashGuard.Attempt begin(Task task, CrashGuard guard) throws IOException {
+    return guard.begin(task.trackId(), run.fingerprintOf(task.input(), task.entry()));
+  }
+
+  /** Returns the services for an attempt, unless the track has crashed too many workers. */
+  private TrackAttempt admit(
+      Task task, CrashGuard.Attempt attempt, AtomicInteger attempts, TrackProgress progress)
+      throws TrackException {
+    attempts.set(attempt.crashes());
+    if (attempt.isOverCrashLimit()) {
+      throw new TrackException(
+          ErrorCode.WORKER_CRASHED,
+          "the worker died %d times while processing it".formatted(attempt.crashes()));
+    }
+    return new TrackAttempt(
+        run, task, storage, retries, ownership, worker, engine, attempt, progress, attempts);
   }
 
   /** On a file system that ignores letter case, two ids can name one folder. */

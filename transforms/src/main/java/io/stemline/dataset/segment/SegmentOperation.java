@@ -1,5 +1,6 @@
 package io.stemline.dataset.segment;
 
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
@@ -12,12 +13,15 @@ import io.stemline.job.ResumeDecision;
 import io.stemline.job.Task;
 import io.stemline.job.TrackAttempt;
 import io.stemline.job.TrackOperation;
+import io.stemline.job.output.Fingerprint;
+import io.stemline.job.output.Marker;
 import io.stemline.job.output.OutputLayout;
 import io.stemline.job.output.TrackFolder;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The first step of a dataset job: cuts each track's stems into segments, and stores the segments
@@ -45,10 +49,19 @@ public record SegmentOperation(Recipe recipe) implements TrackOperation {
   }
 
   @Override
+  public List<Recording> recordingsOf(CatalogEntry entry) {
+    return Stream.concat(entry.mixture(null).stream(), entry.references().values().stream())
+        .distinct()
+        .toList();
+  }
+
+  @Override
   public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
       throws IOException {
     Task task = attempt.task();
-    String id = Sha256.of(Json.line(attempt.run().fingerprintOf(task.input())));
+    // A fixed reader can cut another pack from the same input, and its shards must be rewritten.
+    Fingerprint fingerprint = attempt.run().fingerprintOf(task.input(), task.entry());
+    String id = Sha256.of(Json.line(List.of(fingerprint, Marker.READER_REVISION)));
     return attempt.commit(
         folder,
         "cpu",

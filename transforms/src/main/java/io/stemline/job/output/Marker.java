@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param files the size of each file that belongs to the result, by name
  * @param mixes the stems that {@code --mix} made from other stems
  * @param scoring how the stems were scored; null if they were not
+ * @param readerRevision the {@link #READER_REVISION} for which the result is known to be right
  */
 public record Marker(
     int formatVersion,
@@ -36,10 +37,17 @@ public record Marker(
     List<StemRow> stems,
     Map<String, Long> files,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> mixes,
-    @Nullable Scoring scoring) {
+    @Nullable Scoring scoring,
+    int readerRevision) {
 
   public static final String FILE_NAME = "_stemline.json";
   public static final int FORMAT_VERSION = 1;
+
+  /**
+   * Rises when a fix changes what is read from some inputs. It is not part of the fingerprint,
+   * because most results stay right. Release 0.1.0 did not store it, which reads as 0.
+   */
+  public static final int READER_REVISION = 1;
 
   private static final String[] REQUIRED_KEYS = {
     "input_uri", "excerpt", "fingerprint", "track", "stems", "files"
@@ -49,19 +57,81 @@ public record Marker(
     mixes = Objects.requireNonNullElse(mixes, List.of());
   }
 
+  /** The marker of a result that this release has made. */
+  public Marker(
+      int formatVersion,
+      String inputUri,
+      Excerpt excerpt,
+      Fingerprint fingerprint,
+      TrackRow track,
+      List<StemRow> stems,
+      Map<String, Long> files,
+      List<String> mixes,
+      @Nullable Scoring scoring) {
+    this(
+        formatVersion,
+        inputUri,
+        excerpt,
+        fingerprint,
+        track,
+        stems,
+        files,
+        mixes,
+        scoring,
+        READER_REVISION);
+  }
+
   /**
    * The record of a track's scores.
    *
    * @param fingerprint a hash of the references; empty if scoring must be retried
    * @param mixture the recordings whose sum is the mixture
    * @param hardestS the start, in seconds, of each stem's worst-scoring passage
+   * @param readerRevision as in the marker, but for the references
    */
   public record Scoring(
       String fingerprint,
       String runId,
       List<String> warnings,
       List<Recording> mixture,
-      Map<String, Double> hardestS) {}
+      Map<String, Double> hardestS,
+      int readerRevision) {
+
+    /** The record of scores that this release has computed. */
+    public Scoring(
+        String fingerprint,
+        String runId,
+        List<String> warnings,
+        List<Recording> mixture,
+        Map<String, Double> hardestS) {
+      this(fingerprint, runId, warnings, mixture, hardestS, READER_REVISION);
+    }
+
+    /** Returns a copy for the current reader. Scores that are not right must be computed again. */
+    public Scoring rechecked(boolean right) {
+      return new Scoring(right ? fingerprint : "", runId, warnings, mixture, hardestS);
+    }
+  }
+
+  /** Returns a copy whose result is known to be right for the current reader. */
+  public Marker rechecked(TrackRow newTrack) {
+    return new Marker(
+        FORMAT_VERSION, inputUri, excerpt, fingerprint, newTrack, stems, files, mixes, scoring);
+  }
+
+  public Marker withScoring(Scoring newScoring) {
+    return new Marker(
+        FORMAT_VERSION,
+        inputUri,
+        excerpt,
+        fingerprint,
+        track,
+        stems,
+        files,
+        mixes,
+        newScoring,
+        readerRevision);
+  }
 
   /** Returns a copy with these scores, which replace any earlier scores. */
   public Marker scored(Map<String, Scores> scores, Scoring newScoring) {
@@ -70,7 +140,16 @@ public record Marker(
             .map(row -> row.with(row.runId(), row.uri(), scores.get(row.stem())))
             .toList();
     return new Marker(
-        FORMAT_VERSION, inputUri, excerpt, fingerprint, track, rows, files, mixes, newScoring);
+        FORMAT_VERSION,
+        inputUri,
+        excerpt,
+        fingerprint,
+        track,
+        rows,
+        files,
+        mixes,
+        newScoring,
+        readerRevision);
   }
 
   /** Where a stem is now. The track's folder may have moved since the marker was written. */

@@ -12,6 +12,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -117,6 +118,27 @@ public record TrackFolder(
     retries.run(ownership::require);
     StoredFile stored = write(storage, retries, location.resolve(Marker.FILE_NAME), other);
     return marked(location, List.of(stored), other);
+  }
+
+  /**
+   * Removes a wrong result. The folder stays with its input, so that the track keeps its id. The
+   * marker goes last, because it lists the files that remain to be deleted.
+   */
+  public void withdraw(Storage storage, Retries retries, OwnershipCheck ownership)
+      throws IOException {
+    Set<String> ours = new TreeSet<>(Objects.requireNonNull(marker).files().keySet());
+    retries.run(ownership::require);
+    if (!ours.isEmpty()) {
+      PendingCommit intent =
+          new PendingCommit(PendingCommit.FORMAT_VERSION, inputKey().orElseThrow(), ours);
+      write(storage, retries, location.resolve(PendingCommit.FILE_NAME), intent);
+    }
+    for (StoredFile file : files) {
+      if (ours.contains(file.location().name())) {
+        retries.run(() -> storage.delete(file.location()));
+      }
+    }
+    retries.run(() -> storage.delete(location.resolve(Marker.FILE_NAME)));
   }
 
   private static StoredFile write(Storage storage, Retries retries, Location file, Object value)

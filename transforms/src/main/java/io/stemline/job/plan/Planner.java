@@ -213,7 +213,10 @@ public final class Planner {
     if (decision == ResumeDecision.DONE) {
       sink.settled().accept(entry, TrackResult.done(run, id, entry, folder));
     } else {
-      double work = WorkEstimate.seconds(input, entry.excerpt());
+      double work =
+          decision == ResumeDecision.UNCHECKED
+              ? WorkEstimate.MIN_SECONDS
+              : WorkEstimate.seconds(input, entry.excerpt());
       sink.toDo().accept(new Task(run.modelId(), id, entry, input, decision, work));
     }
   }

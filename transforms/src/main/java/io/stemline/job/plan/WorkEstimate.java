@@ -7,7 +7,7 @@ import io.stemline.core.storage.StoredFile;
 /** Estimates an input's duration from its file size, which a listing already provides. */
 final class WorkEstimate {
   /** Even the shortest track takes time to open and commit. */
-  private static final double MIN_SECONDS = 1;
+  static final double MIN_SECONDS = 1;
 
   private WorkEstimate() {}
 

@@ -1,0 +1,133 @@
+package io.stemline.job;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.stemline.audio.codec.AudioDecoder;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.output.Marker;
+import io.stemline.scoring.Scorer;
+import java.io.IOException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Finds out whether a result from an earlier {@link Marker#READER_REVISION} rests on a file that
+ * was misread. Each list holds only the recordings that are still in doubt.
+ *
+ * @param inputs the recordings that the result was made from
+ * @param estimates another tool's stems, which were scored in place
+ * @param references the recordings on which only the scores depend
+ */
+record ReaderRecheck(
+    TrackOperation operation,
+    Marker marker,
+    List<Recording> inputs,
+    List<Recording> estimates,
+    List<Recording> references)
+    implements Recheck {
+  private static final Logger LOG = LoggerFactory.getLogger(ReaderRecheck.class);
+
+  /** The errors that say that a file's content is unusable, and not that it is out of reach. */
+  private static final Set<ErrorCode> REFUSALS =
+      Set.of(ErrorCode.NOT_AUDIO, ErrorCode.CORRUPT_AUDIO, ErrorCode.EMPTY_AUDIO);
+
+  static Optional<Recheck> due(TrackOperation operation, CatalogEntry entry, Marker marker) {
+    List<Recording> inputs = List.of();
+    List<Recording> estimates = List.of();
+    List<Recording> references = List.of();
+    if (marker.readerRevision() < Marker.READER_REVISION) {
+      inputs =
+          inDoubt(operation.recordingsOf(entry).stream().filter(ReaderRecheck::exists).toList());
+      estimates =
+          inDoubt(
+              marker.stems().stream()
+                  .map(stem -> Recording.at(new Location(stem.uri())))
+                  .filter(stem -> !marker.files().containsKey(stem.location().name()))
+                  .toList());
+    }
+    Marker.Scoring scoring = marker.scoring();
+    if (scoring != null
+        && scoring.readerRevision() < Marker.READER_REVISION
+        && scoring.fingerprint().equals(Scorer.fingerprint(entry))) {
+      references =
+          inDoubt(entry.references().values().stream().filter(ReaderRecheck::exists).toList());
+    }
+    return inputs.isEmpty() && estimates.isEmpty() && references.isEmpty()
+        ? Optional.empty()
+        : Optional.of(new ReaderRecheck(operation, marker, inputs, estimates, references));
+  }
+
+  private static boolean exists(Recording recording) {
+    return recording.file() != null;
+  }
+
+  private static List<Recording> inDoubt(List<Recording> recordings) {
+    return recordings.stream()
+        .filter(recording -> !recording.location().name().endsWith(".wav"))
+        .toList();
+  }
+
+  @Override
+  public Optional<Marker> confirm(Storage storage) throws TrackException {
+    Set<String> warnings = new LinkedHashSet<>(marker.track().warnings());
+    boolean tagged = operation.writesTags() && inputs.size() == 1;
+    if (anyMisread(storage, inputs, marker.excerpt(), tagged, warnings)
+        || anyMisread(storage, estimates, Excerpt.WHOLE, false, new LinkedHashSet<>())) {
+      return Optional.empty();
+    }
+    ObjectNode row = Json.MAPPER.valueToTree(marker.track());
+    row.set("warnings", Json.MAPPER.valueToTree(warnings));
+    Marker confirmed = marker.rechecked(Json.MAPPER.convertValue(row, TrackRow.class));
+    if (references.isEmpty()) {
+      return Optional.of(confirmed);
+    }
+    boolean right =
+        !anyMisread(storage, references, marker.excerpt(), false, new LinkedHashSet<>());
+    return Optional.of(
+        confirmed.withScoring(Objects.requireNonNull(marker.scoring()).rechecked(right)));
+  }
+
+  /** {@code warnings} receives what the current reader reports when it opens the recordings. */
+  private static boolean anyMisread(
+      Storage storage,
+      List<Recording> recordings,
+      Excerpt excerpt,
+      boolean tagged,
+      Set<String> warnings)
+      throws TrackException {
+    for (Recording recording : recordings) {
+      if (isMisread(storage, recording, excerpt, tagged, warnings)) {
+        LOG.info("An earlier release misread {}", recording);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean isMisread(
+      Storage storage, Recording recording, Excerpt excerpt, boolean tagged, Set<String> warnings)
+      throws TrackException {
+    try (AudioDecoder decoder = recording.open(storage, excerpt)) {
+      warnings.addAll(decoder.warnings());
+      return false;
+    } catch (IOException e) {
+      TrackException error = TrackException.fromReadError(e);
+      if (REFUSALS.contains(error.failure().code())) {
+        return true;
+      }
+      throw recording.inputError(error);
+    }
+  }
+}

@@ -1,0 +1,26 @@
+package io.stemline.job;
+
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.output.Marker;
+import java.io.IOException;
+import java.util.Optional;
+
+/**
+ * A doubt about a finished track that only its input can settle. The planner reads no audio, so a
+ * worker runs the check, and then upgrades the marker or removes the result.
+ */
+interface Recheck {
+  /** The check that a marker needs before it counts as done, if any. This reads nothing. */
+  static Optional<Recheck> due(ModelRun run, CatalogEntry entry, Marker marker) {
+    return ReaderRecheck.due(run.operation(), entry, marker);
+  }
+
+  /**
+   * Returns a marker for the same files for which this check is no longer due, or empty if the
+   * result is wrong.
+   *
+   * @throws IOException if the check could not be made, which leaves the result as it is
+   */
+  Optional<Marker> confirm(Storage storage) throws IOException;
+}
