@@ -5,7 +5,7 @@ import signal
 from collections.abc import Callable, Iterator, Sequence
 
 from stemline_tools.checks import CheckResult, report_and_exit
-from stemline_tools.cluster import correctness, jobs, scale
+from stemline_tools.cluster import containers, correctness, jobs, scale
 from stemline_tools.cluster.local import Cluster
 
 SCENARIOS: dict[str, Callable[[Cluster], Iterator[CheckResult]]] = {
@@ -17,6 +17,9 @@ SCENARIOS: dict[str, Callable[[Cluster], Iterator[CheckResult]]] = {
         correctness.application_mode,
         jobs.evaluate,
         jobs.dataset,
+        containers.archives,
+        containers.local_shard,
+        containers.s3_shard,
         scale.skew,
         scale.ten_jobs,
         scale.million_rows,

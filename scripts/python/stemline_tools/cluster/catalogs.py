@@ -52,8 +52,8 @@ def noise(duration_s: float, seed: int) -> bytes:
     return data.getvalue()
 
 
-def tiny_model(cluster: Cluster) -> str:
-    """Uploads a tiny band-splitting model to S3, and returns its --model option."""
+def tiny_files() -> dict[str, bytes]:
+    """Returns the descriptor and the graph of a tiny band-splitting model, by file name."""
     graph = (
         ROOT / "transforms/src/test/resources/io/stemline/testing/tiny-bands.onnx"
     ).read_bytes()
@@ -79,7 +79,12 @@ def tiny_model(cluster: Cluster) -> str:
         "graph": {"file": "tiny.onnx", "sha256": hashlib.sha256(graph).hexdigest()},
         "host": host,
     }
-    cluster.upload({"models/tiny.onnx": graph, "models/tiny.json": json.dumps(descriptor).encode()})
+    return {"tiny.onnx": graph, "tiny.json": json.dumps(descriptor).encode()}
+
+
+def tiny_model(cluster: Cluster) -> str:
+    """Uploads the tiny model to S3, and returns its --model option."""
+    cluster.upload({f"models/{name}": data for name, data in tiny_files().items()})
     return f"--model={uri('models/tiny.json')}"
 
 

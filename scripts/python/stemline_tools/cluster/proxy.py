@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stemline_tools.cluster.local import Cluster, await_true, free_ports, get_json
+from stemline_tools.cluster.local import BUCKET, Cluster, await_true, free_ports, get_json
 from stemline_tools.repository import ROOT
 
 
@@ -20,6 +20,10 @@ class Proxy:
 
     def counts(self) -> dict[str, int]:
         return dict(get_json(self.port, "/_counts"))
+
+    def bytes_read(self, key: str) -> int:
+        """Returns the size of all replies to GET requests for an object, read in full or not."""
+        return int(get_json(self.port, f"/_bytes/{BUCKET}/{key}"))
 
     def _listens(self) -> bool:
         with socket.socket() as probe:

@@ -30,6 +30,8 @@ import java.util.stream.Collectors;
 /**
  * An HTTP proxy on loopback that counts requests and spoils some of them. {@code GET /_counts}
  * gives the counts as JSON, {@code /_reset} clears them, and {@code /_share/0.05} sets the share.
+ * {@code /_bytes/BUCKET/KEY} gives the number of bytes that GET requests have fetched from an
+ * object.
  */
 public final class FaultyProxy implements AutoCloseable {
   /** What becomes of a request. "After" means that the server has acted on it. */
@@ -53,6 +55,7 @@ public final class FaultyProxy implements AutoCloseable {
   private final Duration delay;
   private final Set<Socket> clients = ConcurrentHashMap.newKeySet();
   private final Map<String, Long> counts = new TreeMap<>();
+  private final Map<String, Long> bytesByPath = new ConcurrentHashMap<>();
   private volatile Function<String, Fault> plan = line -> Fault.NONE;
 
   /** Listens on {@code port}, or a free one for 0. A slow reply stalls for {@code delay}. */
@@ -98,6 +101,7 @@ public final class FaultyProxy implements AutoCloseable {
 
   public synchronized void reset() {
     counts.clear();
+    bytesByPath.clear();
   }
 
   @Override
@@ -173,6 +177,9 @@ public final class FaultyProxy implements AutoCloseable {
       default -> {
         server.write(request.bytes());
         Message answer = Message.read(replies, OutputStream.nullOutputStream(), bodiless);
+        if (words[0].equals("GET")) {
+          bytesByPath.merge(words[1].split("\\?", 2)[0], (long) answer.body().length, Long::sum);
+        }
         return deliver(answer, fault, client, bodiless);
       }
     }
@@ -203,6 +210,9 @@ public final class FaultyProxy implements AutoCloseable {
   }
 
   private String control(String path) {
+    if (path.startsWith("/_bytes/")) {
+      return bytesByPath.getOrDefault(path.substring("/_bytes".length()), 0L) + "\n";
+    }
     if (path.equals("/_reset")) {
       reset();
     } else if (path.startsWith("/_share/")) {
