@@ -1,6 +1,7 @@
 package io.stemline.options;
 
 import io.stemline.audio.codec.Encoding;
+import io.stemline.audio.recording.StreamChoice;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Storage;
 import io.stemline.separation.engine.EngineSpec;
@@ -65,9 +66,10 @@ public final class StemOptions {
 
   @Option(
       names = "--audio-stream",
-      paramLabel = "N",
-      description = "The audio stream to separate, from 0. Default: the one a player selects.")
-  @Nullable Integer audioStream;
+      paramLabel = "N[,M]",
+      description =
+          "The audio stream to separate, from 0. Two mono streams, as in 0,1, are joined as left and right. Default: the one a player selects.")
+  @Nullable String audioStream;
 
   @Option(
       names = "--format",
@@ -188,7 +190,6 @@ public final class StemOptions {
     OptionValidation.requireRange("--shifts", shifts, 0, MAX_SHIFTS);
     OptionValidation.requireRange("--wiener", wiener, 0, 10);
     OptionValidation.requireRange("--sample-rate", sampleRate, 8000, 384_000);
-    OptionValidation.requireRange("--audio-stream", audioStream, 0, 999);
     StemPlan plan =
         new StemSelection(stems, twoStems, mixes, remux, !noExactSum).planFor(model.descriptor());
     Encoding encoding = encoding();
@@ -209,8 +210,17 @@ public final class StemOptions {
         encoding,
         clipMode,
         sampleRate,
-        audioStream,
+        streamChoice(),
         remux);
+  }
+
+  private @Nullable StreamChoice streamChoice() {
+    try {
+      return audioStream == null ? null : StreamChoice.parse(audioStream);
+    } catch (IllegalArgumentException e) {
+      throw new UsageException(
+          "--audio-stream is " + audioStream + ", but " + e.getMessage() + ".");
+    }
   }
 
   private Encoding encoding() {

@@ -106,7 +106,7 @@ public final class Separator implements AutoCloseable {
     try (Scratch scratch = Scratch.create(Scratch.root(null))) {
       RenderedTrack rendered =
           new Renderer(settings, FILES, engine())
-              .render(mixture, Excerpt.WHOLE, scratch.folder(), listener);
+              .render(mixture, Excerpt.WHOLE, Map.of(), scratch.folder(), listener);
       listener.end();
       Map<String, Path> files = new LinkedHashMap<>();
       for (RenderedTrack.Stem stem : rendered.stems()) {

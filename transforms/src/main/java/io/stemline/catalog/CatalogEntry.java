@@ -2,6 +2,7 @@ package io.stemline.catalog;
 
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
+import io.stemline.audio.recording.StreamChoice;
 import io.stemline.catalog.names.StemNames;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
@@ -108,15 +109,15 @@ public record CatalogEntry(
   }
 
   /**
-   * The recordings whose sum is the mixture. {@code stream} selects an audio stream of the input
+   * The recordings whose sum is the mixture. {@code streams} selects the audio streams of the input
    * file.
    */
-  public List<Recording> mixture(@Nullable Integer stream) {
+  public List<Recording> mixture(@Nullable StreamChoice streams) {
     return summed
         ? StemNames.nonOverlappingStems(new TreeSet<>(references.keySet())).stream()
             .map(references::get)
             .toList()
-        : List.of(new Recording(input(), stream, file));
+        : List.of(new Recording(input(), null, file).withStreams(streams));
   }
 
   /**

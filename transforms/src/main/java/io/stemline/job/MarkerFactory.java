@@ -65,7 +65,8 @@ final class MarkerFactory {
             effort.worker().host(),
             effort.worker().subtask(),
             TrackResult.nowMicros(),
-            entry.labels());
+            entry.labels(),
+            staged.audioStartS());
     return new Marker(
         Marker.FORMAT_VERSION,
         entry.inputUri(),

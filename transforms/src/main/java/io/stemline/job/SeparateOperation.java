@@ -69,7 +69,8 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
       Renderer renderer = new Renderer(settings, attempt.storage(), engine);
       TrackAttempt.Staging render =
           (scratch, listener) ->
-              StagedTrack.of(renderer.render(mixture, entry.excerpt(), scratch, listener));
+              StagedTrack.of(
+                  renderer.render(mixture, entry.excerpt(), entry.tags(), scratch, listener));
       separated = attempt.commit(folder, engine.device(), render);
     }
     return entry.references().isEmpty() ? separated : score(attempt, separated, mixture);

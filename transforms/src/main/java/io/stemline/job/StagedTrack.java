@@ -17,15 +17,28 @@ public record StagedTrack(
     int sampleRate,
     int channels,
     long frames,
+    @Nullable Double audioStartS,
     Map<String, Path> files,
     List<String> warnings,
     @Nullable RenderedTrack rendered) {
+
+  /** A track whose input has no picture. */
+  public StagedTrack(
+      int sampleRate,
+      int channels,
+      long frames,
+      Map<String, Path> files,
+      List<String> warnings,
+      @Nullable RenderedTrack rendered) {
+    this(sampleRate, channels, frames, null, files, warnings, rendered);
+  }
 
   static StagedTrack of(RenderedTrack track) {
     return new StagedTrack(
         track.sampleRate(),
         track.channels(),
         track.frames(),
+        track.audioStartS(),
         track.files(),
         track.warnings(),
         track);

@@ -84,7 +84,8 @@ public record TrackResult(
             original.host(),
             original.worker(),
             original.finishedAt(),
-            entry.labels());
+            entry.labels(),
+            original.audioStartS());
     String version = TrackFolder.markerIn(folder.files()).orElseThrow().version();
     return new TrackResult(
         track,
@@ -138,7 +139,8 @@ public record TrackResult(
             worker == null ? null : worker.host(),
             worker == null ? null : worker.subtask(),
             nowMicros(),
-            entry.labels()),
+            entry.labels(),
+            null),
         List.of(),
         false,
         null);

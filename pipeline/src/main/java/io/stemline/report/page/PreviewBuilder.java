@@ -10,6 +10,7 @@ import io.stemline.audio.dsp.Levels;
 import io.stemline.audio.dsp.Mixer;
 import io.stemline.audio.recording.Recording;
 import io.stemline.audio.recording.RecordingSum;
+import io.stemline.audio.recording.StreamChoice;
 import io.stemline.catalog.names.StemNames;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.parquet.StemRow;
@@ -119,14 +120,15 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
     if (marker.scoring() != null) {
       return marker.scoring().mixture();
     }
-    Integer stream =
+    StreamChoice streams =
         entry.runs().get(0).models().stream()
             .filter(model -> model.id().equals(entry.modelId()))
-            .map(model -> (Integer) model.settings().get("audio_stream"))
+            .map(model -> model.settings().get("audio_stream"))
             .filter(Objects::nonNull)
+            .map(setting -> StreamChoice.parse(setting.toString()))
             .findAny()
             .orElse(null);
-    return List.of(new Recording(new Location(marker.inputUri()), stream, null));
+    return List.of(Recording.at(new Location(marker.inputUri())).withStreams(streams));
   }
 
   private float[][] read(List<Recording> parts, Excerpt excerpt, int frames, double gain)

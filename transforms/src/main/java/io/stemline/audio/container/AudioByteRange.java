@@ -10,8 +10,9 @@ import java.util.stream.IntStream;
  * @param end the offset of the next link of a chained Ogg file; otherwise the file's size
  * @param truncated whether the container declares more data than the file has
  * @param understated whether the samples continue past the length in the header
+ * @param audioEnd where the demuxer must stop: {@code end}, or the start of any appended tags
  */
-public record AudioByteRange(long end, boolean truncated, boolean understated) {
+public record AudioByteRange(long end, boolean truncated, boolean understated, long audioEnd) {
   private static final int OGG_HEADER_BYTES = 27;
   private static final int OGG_FIRST_PAGE = 2;
   private static final int OGG_LAST_PAGE = 4;
@@ -20,28 +21,42 @@ public record AudioByteRange(long end, boolean truncated, boolean understated) {
   /** Writers that cannot seek store a length of about this value or more, to mean "unknown". */
   private static final long PLACEHOLDER_BYTES = 0x7f00_0000L;
 
+  private AudioByteRange(long end, boolean truncated, boolean understated) {
+    this(end, truncated, understated, end);
+  }
+
   public static AudioByteRange of(Container container, FileBytes bytes) throws IOException {
+    // These formats define their own trailing tags, which their demuxers read.
+    boolean ownTags = container.is("ape", "mpc", "mpc8", "tak", "tta", "wv");
+    long tagsStart = ownTags ? bytes.size() : TrailingTags.start(bytes, container.start());
+    AudioByteRange range = check(container, bytes, tagsStart);
+    return new AudioByteRange(
+        range.end, range.truncated, range.understated, Math.min(range.end, tagsStart));
+  }
+
+  private static AudioByteRange check(Container container, FileBytes bytes, long tagsStart)
+      throws IOException {
     long start = container.start();
     if (container.is("ogg")) {
       bytes.cacheIfSmall();
       return oggLink(bytes, start);
     } else if (container.is("wav") && bytes.matches(start, "RIFF")) {
-      return waveData(bytes, start, false);
+      return waveData(bytes, start, tagsStart, false);
     } else if (container.is("wav") && bytes.matches(start + 12, "ds64")) {
       // The lengths are still zero in a recording that was streamed or interrupted.
       boolean unfinished = bytes.matches(start + 20, "\0".repeat(2 * Long.BYTES));
       return unfinished
           ? new AudioByteRange(bytes.size(), false, true)
-          : waveData(bytes, start, true);
+          : waveData(bytes, start, tagsStart, true);
     } else if (container.is("aiff")) {
       long end =
           start + 8 + Integer.toUnsignedLong(Integer.reverseBytes((int) bytes.uint32(start + 4)));
       return new AudioByteRange(
           bytes.size(),
           false,
-          !isChunkId(bytes, end + end % 2) && samplesFollow(bytes, end, end + end % 2));
+          !isChunkId(bytes, end + end % 2) && samplesFollow(bytes, end, end + end % 2, tagsStart));
     }
-    long length = bytes.size() - start;
+    long length = tagsStart - start;
     boolean truncated = false;
     if (container.is("avi")) {
       long stated = bytes.uint32(start + 4);
@@ -83,7 +98,7 @@ public record AudioByteRange(long end, boolean truncated, boolean understated) {
     return new AudioByteRange(bytes.size(), !finished, false);
   }
 
-  private static AudioByteRange waveData(FileBytes bytes, long start, boolean rf64)
+  private static AudioByteRange waveData(FileBytes bytes, long start, long tagsStart, boolean rf64)
       throws IOException {
     long position = start + 12;
     while (isChunk(bytes, position) && !bytes.matches(position, "data")) {
@@ -103,12 +118,14 @@ public record AudioByteRange(long end, boolean truncated, boolean understated) {
     long outerEnd = start + 8 + (rf64 ? uint64(bytes, start + 20) : bytes.uint32(start + 4));
     long padded = end + size % 2;
     boolean understated =
-        (outerEnd <= padded || !isChunkId(bytes, padded)) && samplesFollow(bytes, end, padded);
+        (outerEnd <= padded || !isChunkId(bytes, padded))
+            && samplesFollow(bytes, end, padded, tagsStart);
     return new AudioByteRange(bytes.size(), false, understated);
   }
 
-  private static boolean samplesFollow(FileBytes bytes, long end, long padded) throws IOException {
-    return bytes.size() - end > 512
+  private static boolean samplesFollow(FileBytes bytes, long end, long padded, long tagsStart)
+      throws IOException {
+    return tagsStart - end > 512
         && !isChunk(bytes, end)
         && !isChunk(bytes, padded)
         && !bytes.isTag(end)

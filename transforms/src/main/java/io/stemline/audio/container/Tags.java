@@ -22,7 +22,28 @@ public final class Tags {
               + "|id3v2_priv\\..*|waveformatextensible_channel_mask|metadata_block_picture",
           Pattern.CASE_INSENSITIVE);
 
+  /** Tags that describe an album image as a whole, or that hold positions in it. */
+  private static final Pattern ALBUM_IMAGE =
+      Pattern.compile("cuesheet|cue_track.*|chapter\\d.*|log|logfile|eaclog|accuraterip.*");
+
   private Tags() {}
+
+  /**
+   * The tags of a track's stems. The catalog's tags replace the input's, and an empty value removes
+   * a tag. An embedded cue sheet is dropped if the catalog's tags make the excerpt a track of its
+   * own, because a player would otherwise split each stem again.
+   */
+  public static Map<String, String> forStems(
+      Map<String, String> input, Map<String, String> catalog) {
+    if (catalog.isEmpty()) {
+      return input;
+    }
+    Map<String, String> tags = new TreeMap<>(input);
+    tags.keySet().removeIf(key -> ALBUM_IMAGE.matcher(key).matches());
+    tags.putAll(catalog);
+    tags.values().removeIf(String::isEmpty);
+    return portable(tags);
+  }
 
   /**
    * Reads the recording's tags, with names in lower case. If a name repeats, the first value wins.

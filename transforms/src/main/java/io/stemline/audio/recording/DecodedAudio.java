@@ -4,6 +4,7 @@ import io.stemline.audio.codec.Resampler;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Mixer;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A recording that has been decoded to a scratch file.
@@ -15,6 +16,7 @@ public record DecodedAudio(
     int sampleRate,
     int channels,
     int sourceChannels,
+    @Nullable Double audioStartS,
     List<String> warnings,
     Spool spool) {
   public long frames() {

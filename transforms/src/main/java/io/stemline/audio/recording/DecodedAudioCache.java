@@ -88,6 +88,7 @@ public final class DecodedAudioCache implements Closeable {
           input.sampleRate(),
           input.channels(),
           input.sourceChannels(),
+          input.audioStartS(),
           input.warnings(),
           spool);
     }

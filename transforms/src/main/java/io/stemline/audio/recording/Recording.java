@@ -9,16 +9,26 @@ import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
 import java.io.Serializable;
+import java.nio.channels.SeekableByteChannel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One audio stream of a stored file.
+ * One audio stream of a stored file, or two mono streams that form a stereo pair.
  *
  * @param stream the zero-based index among the audio streams; null for the default stream
  * @param file the file's size and version, or null until a listing has provided them
+ * @param rightStream the index of the right channel's stream, if {@code stream} is the left channel
  */
-public record Recording(Location location, @Nullable Integer stream, @Nullable StoredFile file)
+public record Recording(
+    Location location,
+    @Nullable Integer stream,
+    @Nullable StoredFile file,
+    @Nullable Integer rightStream)
     implements Serializable {
+  public Recording(Location location, @Nullable Integer stream, @Nullable StoredFile file) {
+    this(location, stream, file, null);
+  }
+
   /** A recording whose file size and version are not known yet. */
   public static Recording at(Location location) {
     return new Recording(location, null, null);
@@ -29,12 +39,24 @@ public record Recording(Location location, @Nullable Integer stream, @Nullable S
   }
 
   public Recording withFile(@Nullable StoredFile found) {
-    return new Recording(location, stream, found);
+    return new Recording(location, stream, found, rightStream);
   }
 
+  /** The chosen streams of the same file. A null choice selects the default stream. */
+  public Recording withStreams(@Nullable StreamChoice choice) {
+    return choice == null
+        ? new Recording(location, null, file)
+        : new Recording(location, choice.first(), file, choice.right());
+  }
+
+  public SeekableByteChannel openBytes(Storage storage) throws IOException {
+    return file == null ? storage.open(location) : storage.open(file);
+  }
+
+  /** Opens {@code stream} alone. {@link RecordingSum} also joins a pair of streams. */
   public AudioDecoder open(Storage storage, Excerpt excerpt) throws TrackException {
     try {
-      return AudioDecoder.open(storage.open(location), location.name(), stream, excerpt);
+      return AudioDecoder.open(openBytes(storage), location.name(), stream, excerpt);
     } catch (IOException e) {
       throw TrackException.fromReadError(e);
     }
@@ -50,6 +72,9 @@ public record Recording(Location location, @Nullable Integer stream, @Nullable S
 
   @Override
   public String toString() {
+    if (rightStream != null) {
+      return location + " (streams " + stream + " and " + rightStream + ")";
+    }
     return stream == null ? location.uri() : location + " (stream " + stream + ")";
   }
 }

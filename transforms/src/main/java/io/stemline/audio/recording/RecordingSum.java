@@ -1,6 +1,5 @@
 package io.stemline.audio.recording;
 
-import io.stemline.audio.codec.AudioDecoder;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.dsp.Mixer;
@@ -14,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * Decodes one recording, or weighted sums of several recordings with the same rate and length. In a
@@ -33,7 +31,7 @@ public final class RecordingSum implements AudioStream {
     try {
       for (Recording recording : recordings) {
         parts.add(new Part(recording, storage, excerpt));
-        if (parts.get(parts.size() - 1).decoder.sampleRate() != sampleRate()) {
+        if (parts.get(parts.size() - 1).decoder.first().sampleRate() != sampleRate()) {
           throw mismatch(recordings.get(0), recording, "sample rate");
         }
       }
@@ -72,7 +70,7 @@ public final class RecordingSum implements AudioStream {
   }
 
   public int sampleRate() {
-    return parts.get(0).decoder.sampleRate();
+    return parts.get(0).decoder.first().sampleRate();
   }
 
   @Override
@@ -95,16 +93,22 @@ public final class RecordingSum implements AudioStream {
    * part.
    */
   public Map<String, String> tags() {
-    return single ? parts.get(0).decoder.tags() : Map.of();
+    return single ? parts.get(0).decoder.first().tags() : Map.of();
   }
 
   /** The decoders' warnings. The list is complete once the stream has ended. */
   public List<String> warnings() {
-    return parts.stream().flatMap(part -> part.decoder.warnings().stream()).distinct().toList();
+    return parts.stream().flatMap(part -> part.decoder.warnings()).distinct().toList();
+  }
+
+  /** The value of the {@code audio_start_s} column, from the first recording. */
+  public @Nullable Double audioStartS() {
+    OptionalDouble startS = OptionalDouble.empty();
+    return startS.isPresent() ? startS.getAsDouble() : null;
   }
 
   public OptionalDouble durationHintS() {
-    return parts.get(0).decoder.durationHintS();
+    return parts.get(0).decoder.first().durationHintS();
   }
 
   @Override
@@ -128,13 +132,13 @@ public final class RecordingSum implements AudioStream {
    */
   private final class Part implements AudioStream {
     private final Recording recording;
-    private final AudioDecoder decoder;
+    private final RecordingDecoder decoder;
     private final boolean isFirst = parts.isEmpty();
 
     Part(Recording recording, Storage storage, Excerpt excerpt) throws TrackException {
       this.recording = recording;
       try {
-        this.decoder = recording.open(storage, excerpt);
+        this.decoder = new RecordingDecoder(recording, storage, excerpt);
       } catch (TrackException e) {
         throw single ? e : recording.inputError(e);
       }
@@ -164,11 +168,7 @@ public final class RecordingSum implements AudioStream {
 
     @Override
     public void close() {
-      try {
-        decoder.close();
-      } catch (IOException e) {
-        LoggerFactory.getLogger(RecordingSum.class).debug("{} did not close", recording, e);
-      }
+      decoder.close();
     }
   }
 }

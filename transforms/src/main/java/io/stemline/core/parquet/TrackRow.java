@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param worker the index of the subtask
  * @param finishedAt microseconds since 1970, UTC
  * @param labels the manifest's other columns, sorted by name
+ * @param audioStartS the seconds from the first picture of a video to its first audio sample
  */
 public record TrackRow(
     String runId,
@@ -48,7 +49,8 @@ public record TrackRow(
     @Nullable String host,
     @Nullable Integer worker,
     @EpochMicros long finishedAt,
-    Map<String, String> labels)
+    Map<String, String> labels,
+    @Nullable Double audioStartS)
     implements Serializable {
 
   /** Stored rows may lack the list or the map, which then are empty. */

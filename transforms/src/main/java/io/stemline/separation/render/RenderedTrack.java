@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param sampleRate the input's sample rate; {@code channels} and {@code frames} also describe the
  *     input
+ * @param audioStartS when the audio of a video starts; null for an input without a picture
  * @param files the scratch files to commit, by final name: the stems, and a video if requested
  * @param stages null for stems that were made elsewhere
  */
@@ -18,11 +19,25 @@ public record RenderedTrack(
     int sampleRate,
     int channels,
     long frames,
+    @Nullable Double audioStartS,
     float gain,
     List<Stem> stems,
     Map<String, Path> files,
     List<String> warnings,
     @Nullable Stages stages) {
+  /** A track whose input has no picture. */
+  public RenderedTrack(
+      int sampleRate,
+      int channels,
+      long frames,
+      float gain,
+      List<Stem> stems,
+      Map<String, Path> files,
+      List<String> warnings,
+      @Nullable Stages stages) {
+    this(sampleRate, channels, frames, null, gain, stems, files, warnings, stages);
+  }
+
   /** One encoded stem, with the levels of the samples that went into it. */
   public record Stem(
       String name,

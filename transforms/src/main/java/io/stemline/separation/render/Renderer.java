@@ -4,6 +4,7 @@ import io.stemline.audio.codec.AudioEncoder;
 import io.stemline.audio.codec.Encoding;
 import io.stemline.audio.codec.Remuxer;
 import io.stemline.audio.codec.Resampler;
+import io.stemline.audio.container.Tags;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.dsp.LevelMeter;
@@ -67,11 +68,17 @@ public final class Renderer {
   /**
    * Separates the sum of {@code parts}, and writes the stems to {@code scratch}.
    *
+   * @param catalogTags tags that replace those of the input
    * @throws IOException a {@link TrackException} if the input is bad; any other comes from the
    *     scratch folder
    */
   public RenderedTrack render(
-      List<Recording> parts, Excerpt excerpt, Path scratch, Listener listener) throws IOException {
+      List<Recording> parts,
+      Excerpt excerpt,
+      Map<String, String> catalogTags,
+      Path scratch,
+      Listener listener)
+      throws IOException {
     List<String> names = settings.separation().stems().names();
     try (TrackInput input = new TrackInput(storage, parts, excerpt, listener);
         Spool spool = new Spool(scratch.resolve("spool"), names.size() * input.channels())) {
@@ -89,9 +96,10 @@ public final class Renderer {
       Function<String, AudioStream> replay =
           name -> spool.replay(names.indexOf(name) * channels, channels, gain, listener::step);
       float peak = gain * spool.peak();
+      Map<String, String> tags = Tags.forStems(decoder.tags(), catalogTags);
       List<RenderedTrack.Stem> stems = new ArrayList<>();
       for (String name : names) {
-        stems.add(encode(name, replay.apply(name), stemRate, peak, decoder.tags(), scratch));
+        stems.add(encode(name, replay.apply(name), stemRate, peak, tags, scratch));
       }
       List<String> warnings = new ArrayList<>(decoder.warnings());
       Double askedS = excerpt.durationS();
@@ -111,7 +119,15 @@ public final class Renderer {
           new RenderedTrack.Stages(
               input.decodeS(), input.modelS(), (System.nanoTime() - start) / 1e9);
       return new RenderedTrack(
-          rate, decoder.sourceChannels(), input.frames(), gain, stems, files, warnings, stages);
+          rate,
+          decoder.sourceChannels(),
+          input.frames(),
+          decoder.audioStartS(),
+          gain,
+          stems,
+          files,
+          warnings,
+          stages);
     }
   }
 
@@ -179,7 +195,7 @@ public final class Renderer {
     }
     SeekableByteChannel bytes;
     try {
-      bytes = storage.open(file.location());
+      bytes = file.openBytes(storage);
     } catch (IOException e) {
       throw TrackException.fromReadError(e);
     }

@@ -1,6 +1,7 @@
 package io.stemline.separation.render;
 
 import io.stemline.audio.codec.Encoding;
+import io.stemline.audio.recording.StreamChoice;
 import io.stemline.core.serialization.Json;
 import io.stemline.separation.engine.EngineSpec;
 import io.stemline.separation.engine.Separation;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * The settings for separating and encoding each input.
  *
  * @param sampleRate the stems' rate; null for the input's
- * @param audioStream which of the input's audio streams, from 0; null for the one a player picks
+ * @param audioStream the input's audio streams to read; null for the one a player picks
  * @param remux the stem that replaces the audio in a copy of each video; null for no video
  */
 public record TrackSettings(
@@ -27,7 +28,7 @@ public record TrackSettings(
     Encoding encoding,
     ClipMode clipMode,
     @Nullable Integer sampleRate,
-    @Nullable Integer audioStream,
+    @Nullable StreamChoice audioStream,
     @Nullable String remux)
     implements Serializable {
 
@@ -70,7 +71,7 @@ public record TrackSettings(
       settings.put("sample_rate", sampleRate);
     }
     if (audioStream != null) {
-      settings.put("audio_stream", audioStream);
+      settings.put("audio_stream", audioStream.setting());
     }
     if (remux != null) {
       settings.put("remux", remux);

@@ -58,7 +58,8 @@ class TableTest {
           "node",
           3,
           1_700_000_000_123_456L,
-          Map.of("genre", "folk", "year", ""));
+          Map.of("genre", "folk", "year", ""),
+          2.0);
   private static final TrackRow FAILED = failed("b", "no sound");
   private static final StemRow STEM =
       new StemRow(
@@ -94,7 +95,8 @@ class TableTest {
             retryable BOOLEAN, warnings VARCHAR[], attempts INTEGER, sample_rate INTEGER, \
             channels INTEGER, frames BIGINT, duration_s DOUBLE, wall_time_s DOUBLE, rtf DOUBLE, \
             decode_s DOUBLE, infer_s DOUBLE, encode_s DOUBLE, device VARCHAR, host VARCHAR, \
-            worker INTEGER, finished_at TIMESTAMP WITH TIME ZONE, labels MAP(VARCHAR, VARCHAR)\
+            worker INTEGER, finished_at TIMESTAMP WITH TIME ZONE, labels MAP(VARCHAR, VARCHAR), \
+            audio_start_s DOUBLE\
             """);
   }
 
@@ -238,7 +240,8 @@ class TableTest {
         null,
         null,
         0,
-        Map.of());
+        Map.of(),
+        null);
   }
 
   private static List<String> keys(Object row) throws IOException {

@@ -1,0 +1,136 @@
+package io.stemline.audio.recording;
+
+import io.stemline.audio.codec.AudioDecoder;
+import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
+import io.stemline.core.storage.Storage;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Decodes a recording: one audio stream, or two mono streams as the left and right channels. Two
+ * streams are joined if the recording names both, or if the file declares them to be a pair.
+ */
+final class RecordingDecoder implements AudioStream {
+  /** Matroska rounds timestamps to milliseconds. */
+  private static final double START_TOLERANCE_S = 0.0015;
+
+  private final Recording recording;
+  private final List<AudioDecoder> decoders = new ArrayList<>();
+  private final long[] decodedFrames = new long[2];
+
+  RecordingDecoder(Recording recording, Storage storage, Excerpt excerpt) throws TrackException {
+    this.recording = recording;
+    try {
+      Integer right = recording.rightStream();
+      if (right != null) {
+        openPair(Objects.requireNonNull(recording.stream()), right, storage, excerpt);
+        return;
+      }
+      decoders.add(recording.open(storage, excerpt));
+      List<Integer> pair = List.of();
+      if (!pair.isEmpty()) {
+        close();
+        decoders.clear();
+        openPair(pair.get(0), pair.get(1), storage, excerpt);
+      }
+    } catch (TrackException | RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  private void openPair(int left, int right, Storage storage, Excerpt excerpt)
+      throws TrackException {
+    for (int stream : List.of(left, right)) {
+      decoders.add(
+          new Recording(recording.location(), stream, recording.file()).open(storage, excerpt));
+    }
+    String obstacle = obstacleToJoining(decoders.get(0), decoders.get(1));
+    if (obstacle != null) {
+      throw new TrackException(
+          ErrorCode.NOT_AUDIO,
+          "audio streams %d and %d cannot be joined into stereo, because %s; select one stream with --audio-stream"
+              .formatted(left, right, obstacle));
+    }
+  }
+
+  private static @Nullable String obstacleToJoining(AudioDecoder left, AudioDecoder right) {
+    if (left.sourceChannels() != 1 || right.sourceChannels() != 1) {
+      return "they have %d and %d channels and must both be mono"
+          .formatted(left.sourceChannels(), right.sourceChannels());
+    }
+    if (left.sampleRate() != right.sampleRate()) {
+      return "their sample rates are %d and %d Hz".formatted(left.sampleRate(), right.sampleRate());
+    }
+    double apartS = 0;
+    return apartS > START_TOLERANCE_S
+        ? String.format(Locale.ROOT, "they start %.3f s apart", apartS)
+        : null;
+  }
+
+  /** The decoder of the only stream, or of the left one. It supplies the rate and the tags. */
+  AudioDecoder first() {
+    return decoders.get(0);
+  }
+
+  @Override
+  public int channels() {
+    return decoders.size() == 1 ? first().channels() : 2;
+  }
+
+  int sourceChannels() {
+    return decoders.size() == 1 ? first().sourceChannels() : 2;
+  }
+
+  /** The list is complete once the stream has ended. */
+  Stream<String> warnings() {
+    Stream<String> decoding = decoders.stream().flatMap(decoder -> decoder.warnings().stream());
+    long excess = decodedFrames[0] - decodedFrames[1];
+    if (excess == 0) {
+      return decoding;
+    }
+    String padded =
+        String.format(
+            Locale.ROOT,
+            "one of the joined streams is shorter: the %s channel ends with %.3f s of added silence",
+            excess > 0 ? "right" : "left",
+            (double) Math.abs(excess) / first().sampleRate());
+    return Stream.concat(decoding, Stream.of(padded));
+  }
+
+  @Override
+  public int read(float[][] block, int offset, int frames) throws IOException {
+    if (decoders.size() == 1) {
+      return first().read(block, offset, frames);
+    }
+    int longest = 0;
+    for (int c = 0; c < 2; c++) {
+      int count = decoders.get(c).read(new float[][] {block[c]}, offset, frames);
+      Arrays.fill(block[c], offset + count, offset + frames, 0);
+      decodedFrames[c] += count;
+      longest = Math.max(longest, count);
+    }
+    return longest;
+  }
+
+  @Override
+  public void close() {
+    for (AudioDecoder decoder : decoders) {
+      try {
+        decoder.close();
+      } catch (IOException e) {
+        LoggerFactory.getLogger(RecordingDecoder.class).debug("{} did not close", recording, e);
+      }
+    }
+  }
+}
