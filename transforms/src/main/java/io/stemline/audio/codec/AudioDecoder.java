@@ -26,10 +26,16 @@ import org.jspecify.annotations.Nullable;
 public final class AudioDecoder implements AudioStream {
   private static final int SKIP_BLOCK_FRAMES = 8192;
 
+  /** Containers round their timestamps by up to this much. */
+  private static final double SAME_CLOCK_S = 0.0015;
+
   private final SeekableByteChannel channel;
   private final DecodedBlocks blocks;
   private final DecodeWarnings warnings;
   private final Map<String, String> tags;
+  private final AudioStreams audioStreams;
+  private final double clockStartS;
+  private final OptionalDouble pictureStartS;
   private final int sampleRate;
   private final long firstFrame;
   private final long endFrame;
@@ -39,17 +45,23 @@ public final class AudioDecoder implements AudioStream {
   private long position;
   private boolean closed;
 
+  private record Header(
+      Map<String, String> tags, AudioStreams audioStreams, OptionalDouble pictureStartS) {}
+
   private AudioDecoder(
       SeekableByteChannel channel,
       DecodedBlocks blocks,
       DecodeWarnings warnings,
-      Map<String, String> tags,
+      Header header,
       Excerpt excerpt,
       OptionalDouble durationHintS) {
     this.channel = channel;
     this.blocks = blocks;
     this.warnings = warnings;
-    this.tags = tags;
+    tags = header.tags();
+    audioStreams = header.audioStreams();
+    pictureStartS = header.pictureStartS();
+    clockStartS = blocks.startS();
     this.durationHintS = durationHintS;
     sampleRate = blocks.sampleRate();
     section = blocks.nextSection();
@@ -72,13 +84,24 @@ public final class AudioDecoder implements AudioStream {
   public static AudioDecoder open(
       SeekableByteChannel bytes, String fileName, @Nullable Integer audioStream, Excerpt excerpt)
       throws IOException {
+    return open(bytes, null, fileName, audioStream, excerpt);
+  }
+
+  /** Opens a file, and reuses the caller's cached view of {@code bytes} if there is one. */
+  static AudioDecoder open(
+      SeekableByteChannel bytes,
+      @Nullable FileBytes cached,
+      String fileName,
+      @Nullable Integer audioStream,
+      Excerpt excerpt)
+      throws IOException {
     Closeable opened = bytes;
     try {
       if (!(excerpt.offsetS() >= 0)) {
         throw new IllegalArgumentException("offset " + excerpt.offsetS() + " s is not 0 or more");
       }
       Libav.load();
-      FileBytes file = new FileBytes(bytes);
+      FileBytes file = cached != null ? cached : new FileBytes(bytes);
       Demuxer demuxer = Demuxer.open(file, 0, fileName, audioStream);
       OptionalDouble hintS = excerptHintS(demuxer.fileDurationHintS(file.size()), excerpt);
       if (hintS.orElse(0) > AudioLimits.MAX_DURATION_S) {
@@ -90,10 +113,18 @@ public final class AudioDecoder implements AudioStream {
       FrameDecoder frames = FrameDecoder.open(file, demuxer, warnings);
       DecodedBlocks blocks = new DecodedBlocks(file, frames, audioStream, warnings);
       opened = blocks;
-      Map<String, String> tags = demuxer.tags();
+      Header header =
+          new Header(demuxer.tags(), demuxer.audioStreams(), SourceVideo.pictureStartS(demuxer));
+      if (audioStream == null) {
+        AudioStreams streams = header.audioStreams();
+        streams
+            .leftOutWarning(List.of(streams.selected()))
+            .ifPresent(text -> warnings.add("%s", text));
+      }
       blocks.start();
-      AudioDecoder decoder = new AudioDecoder(bytes, blocks, warnings, tags, excerpt, hintS);
+      AudioDecoder decoder = new AudioDecoder(bytes, blocks, warnings, header, excerpt, hintS);
       opened = decoder;
+      decoder.warnIfClocksDiffer(excerpt);
       decoder.skipToExcerpt();
       return decoder;
     } catch (IOException | RuntimeException | Error e) {
@@ -124,6 +155,44 @@ public final class AudioDecoder implements AudioStream {
       return OptionalDouble.empty();
     }
     return OptionalDouble.of(durationS == null ? remainingS : Math.min(remainingS, durationS));
+  }
+
+  private void warnIfClocksDiffer(Excerpt excerpt) {
+    double startS = audioStartS().orElse(0);
+    if (!excerpt.isWhole() && Math.abs(startS) > SAME_CLOCK_S) {
+      warnings.add(
+          "the audio starts %.3f s %s the picture, and offset_s counts from the start of the audio,"
+              + " so the excerpt starts at %.3f s of the video",
+          Math.abs(startS), startS > 0 ? "after" : "before", excerpt.offsetS() + startS);
+    }
+  }
+
+  /**
+   * The seconds from the first picture to the stream's first sample, whatever the excerpt. The
+   * value is negative if the audio starts first, and empty if the file has no video.
+   */
+  public OptionalDouble audioStartS() {
+    return pictureStartS.stream()
+        .map(pictureS -> Math.round((clockStartS - pictureS) * 1e6) / 1e6)
+        .findAny();
+  }
+
+  /** The time of the stream's first sample on the clock that all streams of the file share. */
+  public double clockStartS() {
+    return clockStartS;
+  }
+
+  public AudioStreams audioStreams() {
+    return audioStreams;
+  }
+
+  /** Whether a short gap was filled so far, or a gapless tag removed samples. */
+  boolean retimed() {
+    return warnings.retimed();
+  }
+
+  boolean searchesForBitstream() {
+    return blocks.searchesForBitstream();
   }
 
   /** The sample rate at the start of the file. Later parts are resampled to this rate. */

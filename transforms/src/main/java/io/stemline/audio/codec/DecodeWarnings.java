@@ -15,6 +15,7 @@ final class DecodeWarnings {
   private long gaps;
   private double gapsS;
   private double firstGapAtS;
+  private boolean retimed;
 
   void add(String format, Object... values) {
     if (messages.size() < MAX_MESSAGES) {
@@ -33,6 +34,15 @@ final class DecodeWarnings {
       firstGapAtS = atS;
     }
     gapsS += lengthS;
+  }
+
+  /** Records that a short gap was filled, or that a gapless tag removed samples. */
+  void markRetimed() {
+    retimed = true;
+  }
+
+  boolean retimed() {
+    return retimed;
   }
 
   List<String> list() {

@@ -21,7 +21,8 @@ final class DecodedBlocks implements Closeable {
   private final FileBytes bytes;
   private final @Nullable Integer audioStream;
   private final DecodeWarnings warnings;
-  private FrameDecoder decoder;
+  private final BitstreamDetector bitstream = new BitstreamDetector();
+  private FrameTimeline timeline;
   private @Nullable FrameConverter converter;
   private int sourceChannels;
   private int sampleRate;
@@ -38,7 +39,7 @@ final class DecodedBlocks implements Closeable {
       @Nullable Integer audioStream,
       DecodeWarnings warnings) {
     this.bytes = bytes;
-    this.decoder = decoder;
+    this.timeline = new FrameTimeline(decoder, warnings);
     this.audioStream = audioStream;
     this.warnings = warnings;
   }
@@ -47,6 +48,7 @@ final class DecodedBlocks implements Closeable {
   void start() throws IOException {
     advance();
     if (ended) {
+      FrameDecoder decoder = timeline.decoder();
       Container container = decoder.demuxer().container();
       throw decoder.damaged() || !container.certain()
           ? container.unreadableError("no part of the audio can be decoded")
@@ -60,13 +62,22 @@ final class DecodedBlocks implements Closeable {
    * packets and its timestamps may be imprecise.
    */
   long seekTowards(long frame) throws IOException {
-    long reached = frame > frames ? decoder.seekExactly(frame) : -1;
+    long reached = frame > frames ? timeline.decoder().seekExactly(frame) : -1;
     if (reached < 0) {
       return 0;
     }
     position = frames;
     endS = (double) reached / sampleRate;
     return reached;
+  }
+
+  /** The time of the first sample on the container's clock. Valid directly after {@link #start}. */
+  double startS() {
+    return timeline.startS();
+  }
+
+  boolean searchesForBitstream() {
+    return sourceChannels == 2 && !bitstream.finished();
   }
 
   int sourceChannels() {
@@ -109,6 +120,9 @@ final class DecodedBlocks implements Closeable {
       } else if (position < frames) {
         int count = Math.min(wanted - done, frames - position);
         Objects.requireNonNull(converter).copy(position, block, offset + done, count);
+        if (searchesForBitstream()) {
+          bitstream.inspect(block, offset + done, count);
+        }
         position += count;
         done += count;
       } else {
@@ -119,14 +133,15 @@ final class DecodedBlocks implements Closeable {
   }
 
   private void advance() throws IOException {
-    while (!decoder.next()) {
-      decoder.reportEnd(endS);
+    FrameTimeline.Piece piece;
+    while ((piece = timeline.next()) == null) {
+      timeline.decoder().reportEnd(endS);
       if (!openNextLink()) {
         ended = true;
         return;
       }
     }
-    AVFrame frame = decoder.frame();
+    AVFrame frame = piece.frame();
     if (converter == null || !converter.accepts(frame)) {
       int count = frame.ch_layout().nb_channels();
       AudioLimits.checkChannels(count);
@@ -136,25 +151,25 @@ final class DecodedBlocks implements Closeable {
       closeConverter();
       converter = new FrameConverter(frame, channels(), warnings);
     }
-    frames = decoder.frames();
-    position = 0;
+    frames = piece.to();
+    position = piece.from();
     converter.load(frame, frames);
-    sampleRate = decoder.sampleRate();
-    silentFrames = Math.round(decoder.gapS() * sampleRate);
+    sampleRate = frame.sample_rate();
+    silentFrames = Math.round(piece.gapS() * sampleRate);
     if (silentFrames > 0) {
-      warnings.addGap(endS, decoder.gapS());
+      warnings.addGap(endS, piece.gapS());
     }
-    endS += (double) (silentFrames + frames) / sampleRate;
+    endS += (double) (silentFrames + frames - position) / sampleRate;
   }
 
   private boolean openNextLink() throws IOException {
-    long start = decoder.demuxer().byteRange().end();
+    long start = timeline.decoder().demuxer().byteRange().end();
     while (start < bytes.size()) {
       try {
         FrameDecoder next =
             FrameDecoder.open(bytes, Demuxer.open(bytes, start, "", audioStream), warnings);
-        decoder.close();
-        decoder = next;
+        timeline.close();
+        timeline = new FrameTimeline(next, warnings);
         return true;
       } catch (TrackException e) {
         if (bytes.hasThrown(e) || e.failure().code() == ErrorCode.LIMIT_EXCEEDED) {
@@ -177,6 +192,6 @@ final class DecodedBlocks implements Closeable {
   @Override
   public void close() {
     closeConverter();
-    decoder.close();
+    timeline.close();
   }
 }

@@ -43,6 +43,7 @@ final class Demuxer implements AutoCloseable {
   private final AvioReader reader;
   private final AVFormatContext format = Libav.allocated(avformat.avformat_alloc_context());
   private final AVPacket lookahead = Libav.allocated(avcodec.av_packet_alloc());
+  private final List<AVStream> audio = new ArrayList<>();
   private int streamIndex;
   private double tickS;
   private boolean readFailed;
@@ -81,6 +82,7 @@ final class Demuxer implements AutoCloseable {
     try {
       demuxer.readHeader(options);
       demuxer.select(audioStream);
+      Encryption.checkHeader(demuxer);
       return demuxer;
     } catch (IOException | RuntimeException | Error e) {
       demuxer.close();
@@ -115,7 +117,6 @@ final class Demuxer implements AutoCloseable {
   }
 
   private void select(@Nullable Integer wanted) throws TrackException {
-    List<AVStream> audio = new ArrayList<>();
     for (int i = 0; i < format.nb_streams(); i++) {
       AVStream stream = format.streams(i).discard(avcodec.AVDISCARD_ALL);
       if (stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_AUDIO) {
@@ -251,6 +252,10 @@ final class Demuxer implements AutoCloseable {
   /** The tags of the file and then of the stream, under FFmpeg's common names in lower case. */
   Map<String, String> tags() {
     return Tags.read(format.metadata(), stream().metadata());
+  }
+
+  AudioStreams audioStreams() {
+    return AudioStreams.of(audio, audio.indexOf(stream()));
   }
 
   AVFormatContext format() {

@@ -134,6 +134,7 @@ final class FrameDecoder implements AutoCloseable {
     avcodec.av_packet_unref(packet);
     packetErrors = 0;
     draining = !demuxer.next(packet);
+    Encryption.checkPacket(packet);
     if (!draining && demuxer.container().is("mp3")) {
       carryDelay();
     }
@@ -183,13 +184,11 @@ final class FrameDecoder implements AutoCloseable {
     frames = unpaddedFrames();
     lastFrameS = (double) frames / sampleRate;
     decodedS += lastFrameS;
-    long stamp = rawStream ? avutil.AV_NOPTS_VALUE : frame.pts();
-    double stampS = stamp == avutil.AV_NOPTS_VALUE ? Double.NaN : stamp * demuxer.tickS();
     if (frame.decode_error_flags() != 0 && !concealed) {
       concealed = true;
       warnings.add("the decoder concealed damaged audio, first at %.3f s", gaps.positionS());
     }
-    gapS = gaps.advanceAndGetGapS(stampS, lastFrameS);
+    gapS = gaps.advanceAndGetGapS(stampS(), lastFrameS);
   }
 
   /**
@@ -273,6 +272,21 @@ final class FrameDecoder implements AutoCloseable {
   /** The seconds of silence to insert before the current codec frame. */
   double gapS() {
     return gapS;
+  }
+
+  /** The current codec frame's timestamp, or NaN if it has none. */
+  double stampS() {
+    boolean unknown = rawStream || frame.pts() == avutil.AV_NOPTS_VALUE;
+    return unknown ? Double.NaN : frame.pts() * demuxer.tickS();
+  }
+
+  /** The time at which the current codec frame starts, including the silence before it. */
+  double startS() {
+    return Double.isNaN(stampS()) ? 0 : stampS() - gapS;
+  }
+
+  void recordFilledGap(double lengthS) {
+    gaps.recordFilledGap(lengthS);
   }
 
   Demuxer demuxer() {

@@ -72,6 +72,12 @@ final class GapDetector {
     return gapS;
   }
 
+  /** Records silence that was inserted for a jump within the tolerance. */
+  void recordFilledGap(double gapS) {
+    positionS += gapS;
+    driftS -= gapS;
+  }
+
   /** Continues from a new position after a seek. */
   void restartAt(double atS) {
     positionS = atS;

@@ -7,6 +7,7 @@ import io.stemline.audio.mux.VideoFormat;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bytedeco.ffmpeg.avformat.AVFormatContext;
@@ -45,8 +46,7 @@ final class SourceVideo implements AutoCloseable {
       if (!decoder.next()) {
         throw audio.container().unreadableError("no part of the audio can be decoded");
       }
-      long stamp = decoder.frame().pts();
-      audioStartS = stamp == avutil.AV_NOPTS_VALUE ? 0 : stamp * audio.tickS() - decoder.gapS();
+      audioStartS = decoder.startS();
       inputFormat = formatOf(audio, bytes);
     }
     return new SourceVideo(
@@ -56,6 +56,15 @@ final class SourceVideo implements AutoCloseable {
   private static List<AVStream> streams(Demuxer demuxer) {
     AVFormatContext format = demuxer.format();
     return IntStream.range(0, format.nb_streams()).mapToObj(format::streams).toList();
+  }
+
+  /** The time of the first picture on the container's clock, or empty if there is no video. */
+  static OptionalDouble pictureStartS(Demuxer demuxer) {
+    return streams(demuxer).stream()
+        .filter(
+            stream -> VideoFormat.isVideo(stream) && stream.start_time() != avutil.AV_NOPTS_VALUE)
+        .mapToDouble(stream -> stream.start_time() * avutil.av_q2d(stream.time_base()))
+        .min();
   }
 
   private static @Nullable VideoFormat formatOf(Demuxer demuxer, FileBytes bytes)
@@ -118,12 +127,7 @@ final class SourceVideo implements AutoCloseable {
    * The input time that becomes zero in the copy. A broadcast, for example, can start at any time.
    */
   long originMs() {
-    double firstS = audioStartS;
-    for (AVStream stream : streams) {
-      if (VideoFormat.isVideo(stream) && stream.start_time() != avutil.AV_NOPTS_VALUE) {
-        firstS = Math.min(firstS, stream.start_time() * avutil.av_q2d(stream.time_base()));
-      }
-    }
+    double firstS = Math.min(audioStartS, pictureStartS(demuxer).orElse(audioStartS));
     long firstMs = Math.round(firstS * 1000);
     return inputFormat == null ? firstMs : Math.min(0, firstMs);
   }
