@@ -75,6 +75,22 @@ record Line(long number, String text, List<String> warnings, @Nullable String er
     return new ManifestRow(number, cells, warnings, error);
   }
 
+  /** The row of a playlist's path, with the columns uri and title. */
+  ManifestRow titledRow(@Nullable Line title, List<String> notes) {
+    List<String> all =
+        new ArrayList<>(warnings.isEmpty() && title != null ? title.warnings : warnings);
+    if (title != null && title.error != null) {
+      all.add("the title was left out: " + title.error);
+    }
+    all.addAll(notes);
+    String label = title == null || title.error != null ? "" : title.text;
+    return new ManifestRow(number, List.of(path(), label), all, error);
+  }
+
+  Line withText(String other) {
+    return new Line(number, other, warnings, error);
+  }
+
   ManifestRow badRow(List<String> cells, String why) {
     return new ManifestRow(number, cells, warnings, error != null ? error : why);
   }

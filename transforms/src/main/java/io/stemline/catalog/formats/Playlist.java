@@ -12,7 +12,6 @@ import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextSample;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -77,16 +76,7 @@ record Playlist(TextRange range, TextEncoding encoding) implements TextManifest 
   }
 
   private static ManifestRow row(Line path, @Nullable Line info) {
-    if (info == null) {
-      return path.row(List.of(path.path()));
-    }
-    List<String> warnings =
-        new ArrayList<>(path.warnings().isEmpty() ? info.warnings() : path.warnings());
-    if (info.error() != null) {
-      warnings.add("the title was left out: " + info.error());
-    }
-    List<String> cells = List.of(path.path(), info.error() == null ? title(info) : "");
-    return new ManifestRow(path.number(), cells, warnings, path.error());
+    return path.titledRow(info == null ? null : info.withText(title(info)), List.of());
   }
 
   /** The text after the duration and after any attributes such as {@code group="a, b"}. */

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * How a text manifest's bytes become characters.
  *
- * @param charsetName a Unicode encoding
+ * @param charsetName a Unicode encoding, or the one that the user named
  * @param markBytes the length of the byte-order mark, or 0
  * @param codePage the fallback for a line that is not valid in that encoding, or null
  */
@@ -44,6 +44,10 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
   private static final List<String> MARKED =
       List.of("UTF-8", "UTF-32LE", "UTF-32BE", "UTF-16LE", "UTF-16BE");
   private static final int SAMPLE_BYTES = 512;
+  private static final List<String> TWO_BYTE_CODE_PAGES =
+      List.of("windows-31j", "GBK", "x-windows-949", "Big5", "EUC-JP");
+  private static final String ADVICE =
+      "name the encoding with --encoding, or save the manifest as UTF-8";
 
   /**
    * A decoded line.
@@ -75,6 +79,22 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
     return new TextEncoding("UTF-8", 0, CODE_PAGES.get(0));
   }
 
+  /**
+   * The encoding that the user named, unless a byte-order mark or the zero bytes of UTF-16 show
+   * another one.
+   */
+  static TextEncoding named(Charset charset, byte[] head) {
+    TextEncoding detected = detect(head);
+    String name = charset.name();
+    boolean wide = name.contains("UTF-16") || name.contains("UTF-32");
+    if (detected.markBytes > 0 || (detected.codePage == null && !name.contains("UTF-32"))) {
+      return detected;
+    }
+    String order = name.contains("BE") ? "BE" : "LE";
+    return new TextEncoding(
+        wide ? (name.contains("16") ? "UTF-16" : "UTF-32") + order : name, 0, null);
+  }
+
   public TextEncoding withCodePage(String name) {
     return new TextEncoding(charsetName, markBytes, name);
   }
@@ -90,7 +110,7 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
 
   public Decoded decode(byte[] bytes) {
     String text = StrictText.of(bytes, Charset.forName(charsetName)).orElse(null);
-    if (text != null) {
+    if (text != null && !isUtf8ByChance(text, bytes)) {
       // Files that were joined end to end have byte-order marks in the middle.
       return new Decoded(text.startsWith("\uFEFF") ? text.substring(1) : text, null, null);
     }
@@ -101,10 +121,24 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
         CODE_PAGES.get(0).equals(codePage) && lossy.chars().anyMatch(c -> c > 0x7F && c != 0xFFFD);
     if (codePage != null && !mixed && StrictText.of(bytes, Charset.forName(codePage)).isPresent()) {
       String legacy = new String(bytes, Charset.forName(codePage));
-      String advice = "; if that is wrong, save the manifest as UTF-8";
-      return new Decoded(legacy, invalid + " and was read as " + codePage + advice, null);
+      return new Decoded(
+          legacy, invalid + " and was read as " + codePage + "; if that is wrong, " + ADVICE, null);
     }
-    return new Decoded(
-        lossy, null, invalid + ": " + SafeText.value(lossy) + "; save the manifest as UTF-8");
+    return new Decoded(lossy, null, invalid + ": " + SafeText.value(lossy) + "; " + ADVICE);
+  }
+
+  /**
+   * A short word in a two-byte code page may be valid UTF-8 too. It then decodes to rare letters of
+   * unrelated alphabets, which no single-byte code page has.
+   */
+  private boolean isUtf8ByChance(String text, byte[] bytes) {
+    return codePage != null
+        && text.length() < bytes.length
+        && TWO_BYTE_CODE_PAGES.contains(codePage)
+        && text.chars().allMatch(c -> c < 0x800)
+        && StrictText.of(bytes, Charset.forName(codePage)).isPresent()
+        && CODE_PAGES.stream()
+            .filter(name -> name.startsWith("windows-125"))
+            .noneMatch(name -> Charset.forName(name).newEncoder().canEncode(text));
   }
 }

@@ -10,6 +10,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.Channels;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** The first bytes of a text manifest, decompressed, which are used to detect its format. */
 public final class TextSample {
   private static final int HEAD_BYTES = 2 * RecordScanner.MAX_RECORD_BYTES;
+  private static final String SYNTAX = "\r\n\t\",;a";
   // ZIP, the old Office container, Parquet, Zstandard, xz, and gzip inside gzip.
   private static final List<String> NOT_TEXT =
       List.of(
@@ -35,18 +37,28 @@ public final class TextSample {
       ManifestSettings settings,
       boolean gzip,
       byte[] bytes,
-      @Nullable String damage) {
+      @Nullable String damage,
+      TextEncoding encoding) {
     this.file = file;
     this.settings = settings;
     this.gzip = gzip;
     this.bytes = bytes;
     this.damage = damage;
-    this.encoding = TextEncoding.detect(bytes);
+    this.encoding = encoding;
+  }
+
+  private TextSample(
+      StoredFile file,
+      ManifestSettings settings,
+      boolean gzip,
+      byte[] bytes,
+      @Nullable String damage) {
+    this(file, settings, gzip, bytes, damage, TextEncoding.detect(bytes));
   }
 
   /**
-   * Reads the sample. Gzip is detected from the content, because a browser may decompress a file
-   * and keep its name.
+   * Reads the sample, and chooses the encoding from all of the text. Gzip is detected from the
+   * content, because a browser may decompress a file and keep its name.
    *
    * @throws UsageException if the file is not text, or its compression ratio exceeds the limit
    */
@@ -70,7 +82,33 @@ public final class TextSample {
           "is a workbook, an archive or a Parquet file, not text. Save it as text in UTF-8, plain"
               + " or gzipped, or give it the extension of its real format.");
     }
-    return head;
+    return new TextSample(
+        file, settings, head.gzip, head.bytes, head.damage, head.chooseEncoding(storage));
+  }
+
+  private TextEncoding chooseEncoding(Storage storage) throws IOException {
+    String named = settings.encoding();
+    if (named != null) {
+      TextEncoding chosen = TextEncoding.named(Charset.forName(named), bytes);
+      byte[] syntax = SYNTAX.getBytes(StandardCharsets.US_ASCII);
+      if (chosen.unitBytes() == 1 && !chosen.decode(syntax).text().equals(SYNTAX)) {
+        throw usageError(
+            "cannot be read with --encoding %s, which does not extend ASCII. Save it as UTF-8."
+                .formatted(named));
+      }
+      return chosen;
+    }
+    if (encoding.codePage() == null) {
+      return encoding;
+    }
+    try (InputStream in = isComplete() ? new ByteArrayInputStream(bytes) : openAll(storage)) {
+      return LegacyText.guessCodePage(in).map(encoding::withCodePage).orElse(encoding);
+    }
+  }
+
+  private InputStream openAll(Storage storage) throws IOException {
+    InputStream in = Channels.newInputStream(storage.open(file.location()));
+    return gzip ? new GzipText(in, file.bytes()) : in;
   }
 
   private static TextSample unpack(

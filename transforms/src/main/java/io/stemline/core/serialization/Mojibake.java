@@ -11,7 +11,7 @@ final class Mojibake {
   private static final int UNUSUAL = 1;
   private static final String PUNCTUATION = "’‘´“”„«»–—…·°ºª®™\u00A0،؟";
   private static final String OPENING = "¿¡©";
-  private static final String RARE_LATIN = "ÐðÞþÿŸƒ";
+  private static final String RARE_LATIN = "ÿŸƒ";
 
   /** The codes of the frequently used characters, which each national standard puts first. */
   private static final Map<String, Codes> FREQUENT =
