@@ -1,5 +1,6 @@
 package io.stemline.core.storage;
 
+import io.stemline.core.error.TrackException;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.NoSuchFileException;
@@ -10,12 +11,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Routes each call to local storage or to an S3 bucket, depending on the location. A file that is
  * not there may be a member of a container, such as {@code songs.zip/01.mp3}.
  */
 record RoutingStorage(StorageSettings settings) implements Storage {
+  private static final Logger LOG = LoggerFactory.getLogger(RoutingStorage.class);
   private static final Storage LOCAL = new LocalStorage();
 
   @Override
@@ -82,7 +86,12 @@ record RoutingStorage(StorageSettings settings) implements Storage {
     Map<Location, Optional<StoredFile>> containers = new HashMap<>();
     // In sort order, the members of one container are looked up together.
     for (Location file : files.stream().filter(f -> !found.containsKey(f)).sorted().toList()) {
-      member(file, containers).ifPresent(member -> found.put(file, member));
+      try {
+        member(file, containers).ifPresent(member -> found.put(file, member));
+      } catch (TrackException e) {
+        // One damaged container must not fail the lookup of the other files.
+        LOG.warn("Cannot read {}: {}", file, e.getMessage());
+      }
     }
     return found;
   }
