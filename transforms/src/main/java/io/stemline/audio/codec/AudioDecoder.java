@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 public final class AudioDecoder implements AudioStream {
   private static final int SKIP_BLOCK_FRAMES = 8192;
 
-  /** Containers round their timestamps by up to this much. */
-  private static final double SAME_CLOCK_S = 0.0015;
+  /** Rounded timestamps and the delay of Opus move the audio by less than this. */
+  private static final double SAME_CLOCK_S = 0.01;
 
   private final SeekableByteChannel channel;
   private final DecodedBlocks blocks;
@@ -67,8 +67,7 @@ public final class AudioDecoder implements AudioStream {
     section = blocks.nextSection();
     firstSamples = new float[blocks.channels()][1];
     firstFrame = Math.round(excerpt.offsetS() * sampleRate);
-    Double durationS = excerpt.durationS();
-    long length = durationS == null ? Long.MAX_VALUE : Math.round(durationS * sampleRate);
+    long length = excerpt.frames(sampleRate);
     endFrame = firstFrame + Math.min(length, Long.MAX_VALUE - firstFrame);
   }
 
@@ -114,7 +113,10 @@ public final class AudioDecoder implements AudioStream {
       DecodedBlocks blocks = new DecodedBlocks(file, frames, audioStream, warnings);
       opened = blocks;
       Header header =
-          new Header(demuxer.tags(), demuxer.audioStreams(), SourceVideo.pictureStartS(demuxer));
+          new Header(
+              demuxer.tags(),
+              demuxer.audioStreams(),
+              SourceVideo.pictureStartS(file, fileName, demuxer));
       if (audioStream == null) {
         AudioStreams streams = header.audioStreams();
         streams

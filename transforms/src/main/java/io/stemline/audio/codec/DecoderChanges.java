@@ -6,8 +6,6 @@ import io.stemline.audio.ffmpeg.Libav;
 import io.stemline.core.error.TrackException;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
-import java.util.Locale;
-import java.util.Set;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.global.avcodec;
@@ -20,19 +18,9 @@ import org.jspecify.annotations.Nullable;
  * encrypted audio and bitstreams for sound.
  */
 public final class DecoderChanges {
-  /** Lossy formats with one stream, no timestamps, no encryption and no gapless tag. */
-  private static final Set<String> UNAFFECTED_EXTENSIONS =
-      Set.of("ac3", "eac3", "ec3", "dts", "amr", "awb", "gsm", "g722", "g729", "mp2", "mpc");
-
   private static final int BLOCK_FRAMES = 8192;
 
   private DecoderChanges() {}
-
-  /** False if the file's extension shows that it need not be opened. */
-  public static boolean mayAffect(String fileName) {
-    String extension = fileName.substring(fileName.lastIndexOf('.') + 1);
-    return !UNAFFECTED_EXTENSIONS.contains(extension.toLowerCase(Locale.ROOT));
-  }
 
   /**
    * Whether a file that release 0.1.0 decoded now gives other samples, or fails.

@@ -10,8 +10,10 @@ import java.util.List;
 import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.avformat.AVFormatContext;
 import org.bytedeco.ffmpeg.avformat.AVStream;
+import org.bytedeco.ffmpeg.global.avcodec;
 import org.bytedeco.ffmpeg.global.avutil;
 import org.jspecify.annotations.Nullable;
 
@@ -59,7 +61,30 @@ final class SourceVideo implements AutoCloseable {
   }
 
   /** The time of the first picture on the container's clock, or empty if there is no video. */
-  static OptionalDouble pictureStartS(Demuxer demuxer) {
+  static OptionalDouble pictureStartS(FileBytes bytes, String fileName, Demuxer audio)
+      throws IOException {
+    if (audio.container().is("mov") || streams(audio).stream().noneMatch(VideoFormat::isVideo)) {
+      return statedStartS(audio);
+    }
+    // Without an index or a video decoder, FFmpeg may report the audio's start for the video too.
+    AVPacket packet = Libav.allocated(avcodec.av_packet_alloc());
+    try (Demuxer video = Demuxer.open(bytes, 0, fileName, audio.audioStreams().selected())) {
+      List<Integer> indexes =
+          streams(video).stream()
+              .filter(VideoFormat::isVideo)
+              .map(stream -> stream.discard(avcodec.AVDISCARD_DEFAULT).index())
+              .toList();
+      if (!video.next(packet, indexes::contains) || packet.pts() == avutil.AV_NOPTS_VALUE) {
+        return statedStartS(audio);
+      }
+      AVStream stream = video.format().streams(packet.stream_index());
+      return OptionalDouble.of(packet.pts() * avutil.av_q2d(stream.time_base()));
+    } finally {
+      avcodec.av_packet_free(packet);
+    }
+  }
+
+  private static OptionalDouble statedStartS(Demuxer demuxer) {
     return streams(demuxer).stream()
         .filter(
             stream -> VideoFormat.isVideo(stream) && stream.start_time() != avutil.AV_NOPTS_VALUE)
@@ -127,7 +152,7 @@ final class SourceVideo implements AutoCloseable {
    * The input time that becomes zero in the copy. A broadcast, for example, can start at any time.
    */
   long originMs() {
-    double firstS = Math.min(audioStartS, pictureStartS(demuxer).orElse(audioStartS));
+    double firstS = Math.min(audioStartS, statedStartS(demuxer).orElse(audioStartS));
     long firstMs = Math.round(firstS * 1000);
     return inputFormat == null ? firstMs : Math.min(0, firstMs);
   }

@@ -92,7 +92,6 @@ class AudioStreamsTest {
         "two-mono.mxf"
       })
   void anOrdinaryFileNeedsNoRedoing(String name) throws IOException {
-    assertThat(DecoderChanges.mayAffect(name)).isTrue();
     assertThat(changed(name, null)).isFalse();
   }
 

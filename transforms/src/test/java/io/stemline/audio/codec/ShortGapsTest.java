@@ -76,6 +76,6 @@ class ShortGapsTest {
         filledS(
             1000 * period + period - 1,
             i -> Math.floorDiv(i, period) * gapS + jitterS * random.nextDouble());
-    assertThat(filledS).isCloseTo(1000 * gapS, within(0.01));
+    assertThat(filledS).isCloseTo(1000 * gapS, within(0.002 + 2 * jitterS));
   }
 }
