@@ -26,16 +26,11 @@ import org.jspecify.annotations.Nullable;
 public final class AudioDecoder implements AudioStream {
   private static final int SKIP_BLOCK_FRAMES = 8192;
 
-  /** Rounded timestamps and the delay of Opus move the audio by less than this. */
-  private static final double SAME_CLOCK_S = 0.01;
-
   private final SeekableByteChannel channel;
   private final DecodedBlocks blocks;
   private final DecodeWarnings warnings;
-  private final Map<String, String> tags;
-  private final AudioStreams audioStreams;
+  private final SourceHeader header;
   private final double clockStartS;
-  private final OptionalDouble pictureStartS;
   private final int sampleRate;
   private final long firstFrame;
   private final long endFrame;
@@ -45,22 +40,17 @@ public final class AudioDecoder implements AudioStream {
   private long position;
   private boolean closed;
 
-  private record Header(
-      Map<String, String> tags, AudioStreams audioStreams, OptionalDouble pictureStartS) {}
-
   private AudioDecoder(
       SeekableByteChannel channel,
       DecodedBlocks blocks,
       DecodeWarnings warnings,
-      Header header,
+      SourceHeader header,
       Excerpt excerpt,
       OptionalDouble durationHintS) {
     this.channel = channel;
     this.blocks = blocks;
     this.warnings = warnings;
-    tags = header.tags();
-    audioStreams = header.audioStreams();
-    pictureStartS = header.pictureStartS();
+    this.header = header;
     clockStartS = blocks.startS();
     this.durationHintS = durationHintS;
     sampleRate = blocks.sampleRate();
@@ -112,11 +102,8 @@ public final class AudioDecoder implements AudioStream {
       FrameDecoder frames = FrameDecoder.open(file, demuxer, warnings);
       DecodedBlocks blocks = new DecodedBlocks(file, frames, audioStream, warnings);
       opened = blocks;
-      Header header =
-          new Header(
-              demuxer.tags(),
-              demuxer.audioStreams(),
-              SourceVideo.pictureStartS(file, fileName, demuxer));
+      SourceHeader header = SourceHeader.read(file, fileName, demuxer);
+      header.tags().warnings().forEach(text -> warnings.add("%s", text));
       if (audioStream == null) {
         AudioStreams streams = header.audioStreams();
         streams
@@ -126,7 +113,7 @@ public final class AudioDecoder implements AudioStream {
       blocks.start();
       AudioDecoder decoder = new AudioDecoder(bytes, blocks, warnings, header, excerpt, hintS);
       opened = decoder;
-      decoder.warnIfClocksDiffer(excerpt);
+      header.warnIfClocksDiffer(decoder.clockStartS, excerpt, warnings);
       decoder.skipToExcerpt();
       return decoder;
     } catch (IOException | RuntimeException | Error e) {
@@ -159,24 +146,12 @@ public final class AudioDecoder implements AudioStream {
     return OptionalDouble.of(durationS == null ? remainingS : Math.min(remainingS, durationS));
   }
 
-  private void warnIfClocksDiffer(Excerpt excerpt) {
-    double startS = audioStartS().orElse(0);
-    if (!excerpt.isWhole() && Math.abs(startS) > SAME_CLOCK_S) {
-      warnings.add(
-          "the audio starts %.3f s %s the picture, and offset_s counts from the start of the audio,"
-              + " so the excerpt starts at %.3f s of the video",
-          Math.abs(startS), startS > 0 ? "after" : "before", excerpt.offsetS() + startS);
-    }
-  }
-
   /**
    * The seconds from the first picture to the stream's first sample, whatever the excerpt. The
    * value is negative if the audio starts first, and empty if the file has no video.
    */
   public OptionalDouble audioStartS() {
-    return pictureStartS.stream()
-        .map(pictureS -> Math.round((clockStartS - pictureS) * 1e6) / 1e6)
-        .findAny();
+    return header.afterPictureS(clockStartS);
   }
 
   /** The time of the stream's first sample on the clock that all streams of the file share. */
@@ -185,7 +160,7 @@ public final class AudioDecoder implements AudioStream {
   }
 
   public AudioStreams audioStreams() {
-    return audioStreams;
+    return header.audioStreams();
   }
 
   /** Whether a short gap was filled so far, or a gapless tag removed samples. */
@@ -215,7 +190,12 @@ public final class AudioDecoder implements AudioStream {
 
   /** The tags, under FFmpeg's common names in lower case: "title", "artist", "album" and so on. */
   public Map<String, String> tags() {
-    return tags;
+    return header.tags().values();
+  }
+
+  /** Whether the tags were converted from a code page other than the Western European one. */
+  public boolean hasRecodedTags() {
+    return header.tags().recoded();
   }
 
   /**

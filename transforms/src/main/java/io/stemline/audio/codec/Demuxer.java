@@ -4,7 +4,7 @@ import io.stemline.audio.container.AudioByteRange;
 import io.stemline.audio.container.AvioReader;
 import io.stemline.audio.container.Container;
 import io.stemline.audio.container.FileBytes;
-import io.stemline.audio.container.Tags;
+import io.stemline.audio.container.FileTags;
 import io.stemline.audio.ffmpeg.Libav;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
@@ -52,7 +52,7 @@ final class Demuxer implements AutoCloseable {
     this.container = container;
     this.byteRange = byteRange;
     this.lengthBytes = byteRange.end() - start;
-    this.reader = new AvioReader(bytes, start, byteRange.end());
+    this.reader = new AvioReader(bytes, start, byteRange.audioEnd());
   }
 
   static Demuxer open(FileBytes bytes, long start, String fileName, @Nullable Integer audioStream)
@@ -250,8 +250,8 @@ final class Demuxer implements AutoCloseable {
   }
 
   /** The tags of the file and then of the stream, under FFmpeg's common names in lower case. */
-  Map<String, String> tags() {
-    return Tags.read(format.metadata(), stream().metadata());
+  FileTags tags(FileBytes bytes) throws IOException {
+    return FileTags.read(container, byteRange, bytes, format.metadata(), stream().metadata());
   }
 
   AudioStreams audioStreams() {

@@ -35,7 +35,7 @@ final class Film {
     Libav.load();
     FileBytes bytes = new FileBytes(new MemoryChannel(file));
     try (Demuxer demuxer = Demuxer.openToCopy(bytes, "", null)) {
-      tags = demuxer.tags();
+      tags = demuxer.tags(bytes).values();
       readHeader(demuxer.format());
       readPackets(demuxer);
     }

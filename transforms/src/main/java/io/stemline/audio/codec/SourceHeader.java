@@ -1,0 +1,42 @@
+package io.stemline.audio.codec;
+
+import io.stemline.audio.container.FileBytes;
+import io.stemline.audio.container.FileTags;
+import io.stemline.audio.dsp.Excerpt;
+import java.io.IOException;
+import java.util.OptionalDouble;
+
+/**
+ * What a file says about itself before any audio is decoded.
+ *
+ * @param pictureStartS the time of the first picture on the container's clock; empty without video
+ */
+record SourceHeader(FileTags tags, AudioStreams audioStreams, OptionalDouble pictureStartS) {
+  /** Rounded timestamps and the delay of Opus move the audio by less than this. */
+  private static final double SAME_CLOCK_S = 0.01;
+
+  static SourceHeader read(FileBytes bytes, String fileName, Demuxer demuxer) throws IOException {
+    return new SourceHeader(
+        demuxer.tags(bytes),
+        demuxer.audioStreams(),
+        SourceVideo.pictureStartS(bytes, fileName, demuxer));
+  }
+
+  /** Converts a time on the container's clock to seconds after the first picture. */
+  OptionalDouble afterPictureS(double clockS) {
+    return pictureStartS.stream()
+        .map(startS -> Math.round((clockS - startS) * 1e6) / 1e6)
+        .findAny();
+  }
+
+  /** Warns if an excerpt's offset is not the time that a video player shows. */
+  void warnIfClocksDiffer(double audioClockS, Excerpt excerpt, DecodeWarnings warnings) {
+    double startS = afterPictureS(audioClockS).orElse(0);
+    if (!excerpt.isWhole() && Math.abs(startS) > SAME_CLOCK_S) {
+      warnings.add(
+          "the audio starts %.3f s %s the picture, and offset_s counts from the start of the audio,"
+              + " so the excerpt starts at %.3f s of the video",
+          Math.abs(startS), startS > 0 ? "after" : "before", excerpt.offsetS() + startS);
+    }
+  }
+}
