@@ -71,7 +71,7 @@ final class MarkerFactory {
         Marker.FORMAT_VERSION,
         entry.inputUri(),
         entry.excerpt(),
-        run.fingerprintOf(task.input()),
+        run.fingerprintOf(task.input(), entry),
         track,
         rendered == null ? List.of() : stemRows(track, rendered, stemLocation),
         sizes,

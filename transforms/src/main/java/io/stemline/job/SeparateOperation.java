@@ -59,10 +59,15 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
   }
 
   @Override
+  public List<Recording> recordingsOf(CatalogEntry entry) {
+    return entry.mixture(settings.audioStream());
+  }
+
+  @Override
   public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
       throws IOException {
     CatalogEntry entry = attempt.task().entry();
-    List<Recording> mixture = entry.mixture(settings.audioStream());
+    List<Recording> mixture = recordingsOf(entry);
     TrackFolder separated = folder;
     if (decision != ResumeDecision.UNSCORED) {
       Engine engine = attempt.engine().get();

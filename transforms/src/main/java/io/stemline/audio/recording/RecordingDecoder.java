@@ -1,6 +1,7 @@
 package io.stemline.audio.recording;
 
 import io.stemline.audio.codec.AudioDecoder;
+import io.stemline.audio.codec.AudioStreams;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.core.error.ErrorCode;
@@ -26,6 +27,7 @@ final class RecordingDecoder implements AudioStream {
 
   private final Recording recording;
   private final List<AudioDecoder> decoders = new ArrayList<>();
+  private final List<String> leftOut = new ArrayList<>();
   private final long[] decodedFrames = new long[2];
 
   RecordingDecoder(Recording recording, Storage storage, Excerpt excerpt) throws TrackException {
@@ -37,8 +39,10 @@ final class RecordingDecoder implements AudioStream {
         return;
       }
       decoders.add(recording.open(storage, excerpt));
-      List<Integer> pair = List.of();
-      if (!pair.isEmpty()) {
+      AudioStreams streams = first().audioStreams();
+      List<Integer> pair = streams.declaredPair();
+      if (recording.stream() == null && !pair.isEmpty()) {
+streams.leftOutWarning(pair).ifPresent(leftOut::add);
         close();
         decoders.clear();
         openPair(pair.get(0), pair.get(1), storage, excerpt);
@@ -72,7 +76,7 @@ final class RecordingDecoder implements AudioStream {
     if (left.sampleRate() != right.sampleRate()) {
       return "their sample rates are %d and %d Hz".formatted(left.sampleRate(), right.sampleRate());
     }
-    double apartS = 0;
+    double apartS = Math.abs(left.clockStartS() - right.clockStartS());
     return apartS > START_TOLERANCE_S
         ? String.format(Locale.ROOT, "they start %.3f s apart", apartS)
         : null;
@@ -88,13 +92,17 @@ final class RecordingDecoder implements AudioStream {
     return decoders.size() == 1 ? first().channels() : 2;
   }
 
+  boolean joinsDeclaredPair() {
+    return decoders.size() == 2 && recording.rightStream() == null;
+  }
+
   int sourceChannels() {
     return decoders.size() == 1 ? first().sourceChannels() : 2;
   }
 
   /** The list is complete once the stream has ended. */
   Stream<String> warnings() {
-    Stream<String> decoding = decoders.stream().flatMap(decoder -> decoder.warnings().stream());
+    Stream<String> decoding = Stream.concat(leftOut.stream(), decoders.stream().flatMap(decoder -> decoder.warnings().stream()));
     long excess = decodedFrames[0] - decodedFrames[1];
     if (excess == 0) {
       return decoding;

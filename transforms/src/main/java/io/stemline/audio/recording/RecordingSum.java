@@ -103,8 +103,13 @@ public final class RecordingSum implements AudioStream {
 
   /** The value of the {@code audio_start_s} column, from the first recording. */
   public @Nullable Double audioStartS() {
-    OptionalDouble startS = OptionalDouble.empty();
+    OptionalDouble startS = parts.get(0).decoder.first().audioStartS();
     return startS.isPresent() ? startS.getAsDouble() : null;
+  }
+
+  /** Whether two mono streams are joined because a file declares them to be a pair. */
+  public boolean joinsDeclaredPair() {
+    return parts.stream().anyMatch(part -> part.decoder.joinsDeclaredPair());
   }
 
   public OptionalDouble durationHintS() {
