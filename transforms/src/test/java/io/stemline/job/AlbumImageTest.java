@@ -41,7 +41,8 @@ class AlbumImageTest {
 
   private Path image(int rate) throws IOException {
     Path file = bench.folder.resolve("image.flac");
-    Map<String, String> tags = Map.of("title", "Whole", "genre", "Folk", "isrc", "X", "cuesheet", "TRACK 01 AUDIO");
+    Map<String, String> tags =
+        Map.of("title", "Whole", "genre", "Folk", "isrc", "X", "cuesheet", "TRACK 01 AUDIO");
     try (AudioEncoder encoder = AudioEncoder.create(file, FLAC, rate, 1, tags)) {
       encoder.write(Signals.noise(1, rate / 4, 0.2, 1), rate / 4);
       encoder.finish();
@@ -49,15 +50,30 @@ class AlbumImageTest {
     return file;
   }
 
-  private Task task(String id, Path file, Excerpt excerpt, Map<String, String> tags) throws IOException {
+  private Task task(String id, Path file, Excerpt excerpt, Map<String, String> tags)
+      throws IOException {
     Task whole = bench.task(id, file);
     CatalogEntry entry =
-        new CatalogEntry(id, false, whole.entry().inputUri(), excerpt, null, null, Map.of(), false, Map.of(), List.of(), whole.input(), null, tags);
+        new CatalogEntry(
+            id,
+            false,
+            whole.entry().inputUri(),
+            excerpt,
+            null,
+            null,
+            Map.of(),
+            false,
+            Map.of(),
+            List.of(),
+            whole.input(),
+            null,
+            tags);
     return new Task("tiny", id, entry, whole.input(), ResumeDecision.NEW, 1);
   }
 
   private Map<String, String> tagsOf(String stem) throws IOException {
-    try (AudioDecoder decoder = Recording.at(Location.of(bench.output(stem))).open(bench.storage, Excerpt.WHOLE)) {
+    try (AudioDecoder decoder =
+        Recording.at(Location.of(bench.output(stem))).open(bench.storage, Excerpt.WHOLE)) {
       return decoder.tags();
     }
   }
@@ -74,7 +90,9 @@ class AlbumImageTest {
     for (int i = 0; i < starts.length; i++) {
       Double durationS = i + 1 < starts.length ? (starts[i + 1] - starts[i]) / 75.0 : null;
       bench.one(task("t" + i, image, new Excerpt(starts[i] / 75.0, durationS), Map.of()));
-      joined.put(Signals.sum(bench.samples("t" + i + "/low.flac"), bench.samples("t" + i + "/high.flac"))[0]);
+      joined.put(
+          Signals.sum(bench.samples("t" + i + "/low.flac"), bench.samples("t" + i + "/high.flac"))[
+              0]);
     }
 
     assertThat(joined.position()).isEqualTo(expected.length);
@@ -90,7 +108,8 @@ class AlbumImageTest {
     Task first = task("a", image, excerpt, Map.of("title", "Первая", "track", "1", "isrc", ""));
 
     bench.one(first);
-    assertThat(tagsOf("a/low.flac")).isEqualTo(Map.of("title", "Первая", "track", "1", "genre", "Folk"));
+    assertThat(tagsOf("a/low.flac"))
+        .isEqualTo(Map.of("title", "Первая", "track", "1", "genre", "Folk"));
 
     bench.runId = "run-2";
     assertThat(bench.one(first).track().status()).isEqualTo(Status.SKIPPED);

@@ -42,7 +42,7 @@ final class RecordingDecoder implements AudioStream {
       AudioStreams streams = first().audioStreams();
       List<Integer> pair = streams.declaredPair();
       if (recording.stream() == null && !pair.isEmpty()) {
-streams.leftOutWarning(pair).ifPresent(leftOut::add);
+        streams.leftOutWarning(pair).ifPresent(leftOut::add);
         close();
         decoders.clear();
         openPair(pair.get(0), pair.get(1), storage, excerpt);
@@ -102,7 +102,9 @@ streams.leftOutWarning(pair).ifPresent(leftOut::add);
 
   /** The list is complete once the stream has ended. */
   Stream<String> warnings() {
-    Stream<String> decoding = Stream.concat(leftOut.stream(), decoders.stream().flatMap(decoder -> decoder.warnings().stream()));
+    Stream<String> decoding =
+        Stream.concat(
+            leftOut.stream(), decoders.stream().flatMap(decoder -> decoder.warnings().stream()));
     long excess = decodedFrames[0] - decodedFrames[1];
     if (excess == 0) {
       return decoding;

@@ -112,6 +112,11 @@ public final class RecordingSum implements AudioStream {
     return parts.stream().anyMatch(part -> part.decoder.joinsDeclaredPair());
   }
 
+  /** Whether {@link #tags} were converted from a code page other than the Western European one. */
+  public boolean hasRecodedTags() {
+    return single && parts.get(0).decoder.first().hasRecodedTags();
+  }
+
   public OptionalDouble durationHintS() {
     return parts.get(0).decoder.first().durationHintS();
   }

@@ -23,7 +23,11 @@ class LegacyTagsTest {
   }
 
   private static byte[] id3v2(int encoding, byte[] title) {
-    byte[] frame = joined(text("TIT2"), new byte[] {0, 0, 0, (byte) (title.length + 1), 0, 0, (byte) encoding}, title);
+    byte[] frame =
+        joined(
+            text("TIT2"),
+            new byte[] {0, 0, 0, (byte) (title.length + 1), 0, 0, (byte) encoding},
+            title);
     return joined(text("ID3"), new byte[] {4, 0, 0, 0, 0, 0, (byte) frame.length}, frame);
   }
 
@@ -36,7 +40,8 @@ class LegacyTagsTest {
   private static byte[] ape(boolean withHeader) {
     byte[] item = joined(uint32(900, 0), text("Comment\0" + "x".repeat(900)));
     int flags = withHeader ? 1 << 31 : 0;
-    byte[] header = joined(text("APETAGEX"), uint32(2000, item.length + 32, 1, flags | 1 << 29, 0, 0));
+    byte[] header =
+        joined(text("APETAGEX"), uint32(2000, item.length + 32, 1, flags | 1 << 29, 0, 0));
     byte[] footer = joined(text("APETAGEX"), uint32(2000, item.length + 32, 1, flags, 0, 0));
     return joined(withHeader ? header : new byte[0], item, footer);
   }
@@ -47,9 +52,20 @@ class LegacyTagsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"mono-8k.flac", "mono-48k.mp3", "chirp.aac", "mono-22k.ogg", "index-at-end.m4a", "late.ts", "video.webm", "wav"})
+  @ValueSource(
+      strings = {
+        "mono-8k.flac",
+        "mono-48k.mp3",
+        "chirp.aac",
+        "mono-22k.ogg",
+        "index-at-end.m4a",
+        "late.ts",
+        "video.webm",
+        "wav"
+      })
   void appendedTagsChangeNeitherTheSamplesNorTheWarnings(String name) throws IOException {
-    byte[] file = name.equals("wav") ? Fixtures.wav(Fixtures.chirp(1, 8000), 8000, 0) : Fixtures.bytes(name);
+    byte[] file =
+        name.equals("wav") ? Fixtures.wav(Fixtures.chirp(1, 8000), 8000, 0) : Fixtures.bytes(name);
     Fixtures.Result plain = Fixtures.decode(file);
     byte[] id3v1 = id3v1(text("Song"));
     byte[] id3v2 = id3v2(3, text("Song"));
@@ -89,10 +105,16 @@ class LegacyTagsTest {
   void aTitleInACodePageIsReadWithAWarning(String title, String charset) throws IOException {
     byte[] bytes = title.getBytes(Charset.forName(charset));
     byte[] info = joined(text("INFOINAM"), uint32(32), Arrays.copyOf(bytes, 32));
-    byte[] wav = joined(Fixtures.wav(Fixtures.chirp(1, 8000), 8000, 0), text("LIST"), uint32(info.length), info);
+    byte[] wav =
+        joined(
+            Fixtures.wav(Fixtures.chirp(1, 8000), 8000, 0),
+            text("LIST"),
+            uint32(info.length),
+            info);
     System.arraycopy(uint32(wav.length - 8), 0, wav, 4, 4);
 
-    for (byte[] file : List.of(joined(untaggedMp3(), id3v1(bytes)), joined(id3v2(0, bytes), untaggedMp3()), wav)) {
+    for (byte[] file :
+        List.of(joined(untaggedMp3(), id3v1(bytes)), joined(id3v2(0, bytes), untaggedMp3()), wav)) {
       try (AudioDecoder decoder = Fixtures.open(file)) {
         assertThat(decoder.tags()).containsEntry("title", title);
         assertThat(decoder.warnings()).singleElement().asString().contains("guessed", charset);
@@ -108,7 +130,8 @@ class LegacyTagsTest {
     "Café del Mar, windows-1252, Café del Mar",
     "Plain, US-ASCII, Plain"
   })
-  void anId3v1TitleKeepsItsWholeCharacters(String title, String charset, String expected) throws IOException {
+  void anId3v1TitleKeepsItsWholeCharacters(String title, String charset, String expected)
+      throws IOException {
     byte[] file = joined(untaggedMp3(), id3v1(title.getBytes(Charset.forName(charset))));
 
     try (AudioDecoder decoder = Fixtures.open(file)) {
@@ -121,7 +144,8 @@ class LegacyTagsTest {
   void aTitleInItsDeclaredEncodingIsKept(String title, int encoding) throws IOException {
     Charset charset = encoding == 0 ? StandardCharsets.ISO_8859_1 : StandardCharsets.UTF_8;
 
-    try (AudioDecoder decoder = Fixtures.open(joined(id3v2(encoding, title.getBytes(charset)), untaggedMp3()))) {
+    try (AudioDecoder decoder =
+        Fixtures.open(joined(id3v2(encoding, title.getBytes(charset)), untaggedMp3()))) {
       assertThat(decoder.tags()).containsEntry("title", title);
       assertThat(decoder.warnings()).isEmpty();
       assertThat(decoder.hasRecodedTags()).isFalse();

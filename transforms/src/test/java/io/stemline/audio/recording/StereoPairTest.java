@@ -48,7 +48,8 @@ class StereoPairTest {
 
   @ParameterizedTest
   @CsvSource({"'0,1', 300, 600", "'1, 0', 600, 300"})
-  void twoMonoStreamsBecomeLeftAndRight(String streams, int leftHz, int rightHz) throws IOException {
+  void twoMonoStreamsBecomeLeftAndRight(String streams, int leftHz, int rightHz)
+      throws IOException {
     RecordingSum pair = open(SIX_STREAMS, streams, new Excerpt(0.011, 0.05));
     float[][] samples = Signals.drain(pair);
 
