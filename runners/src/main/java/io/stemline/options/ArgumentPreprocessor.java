@@ -150,7 +150,10 @@ public final class ArgumentPreprocessor {
         throw new UsageException(file + " cannot name another config file.");
       }
       if (!given.contains(name)) {
-        entry.getValue().forEach(value -> add(name, value));
+        List<String> values = entry.getValue();
+        // A repeated --audio-stream would keep only its last value.
+        boolean isPair = name.equals("--audio-stream") && values.size() > 1;
+        (isPair ? List.of(String.join(",", values)) : values).forEach(value -> add(name, value));
       }
     }
   }

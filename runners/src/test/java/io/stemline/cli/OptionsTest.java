@@ -146,6 +146,14 @@ class OptionsTest {
   }
 
   @Test
+  void aListOfAudioStreamsInAConfigFileIsOnePair() throws IOException {
+    Path config = Files.writeString(space.root().resolve("job.yaml"), "audio-stream: [1, 1]\n");
+
+    assertThat(space.separate(track, "--config", config).expect(2).err())
+        .contains("--audio-stream is 1,1, but must name two different streams");
+  }
+
+  @Test
   void everyExampleJobFileIsValid() throws IOException {
     try (Stream<Path> files = Files.list(Shared.inRepository("conf/jobs"))) {
       assertThat(files)

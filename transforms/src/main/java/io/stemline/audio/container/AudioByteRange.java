@@ -26,6 +26,9 @@ public record AudioByteRange(long end, boolean truncated, boolean understated, l
   }
 
   public static AudioByteRange of(Container container, FileBytes bytes) throws IOException {
+    if (container.is("ogg")) {
+      bytes.cacheIfSmall();
+    }
     // These formats define their own trailing tags, which their demuxers read.
     boolean ownTags = container.is("ape", "mpc", "mpc8", "tak", "tta", "wv");
     long tagsStart = ownTags ? bytes.size() : TrailingTags.start(bytes, container.start());
@@ -38,7 +41,6 @@ public record AudioByteRange(long end, boolean truncated, boolean understated, l
       throws IOException {
     long start = container.start();
     if (container.is("ogg")) {
-      bytes.cacheIfSmall();
       return oggLink(bytes, start);
     } else if (container.is("wav") && bytes.matches(start, "RIFF")) {
       return waveData(bytes, start, tagsStart, false);
