@@ -141,7 +141,8 @@ class CueSheetTest {
       Files.createFile(Location.of(temp).resolve(name).toPath());
     }
     CatalogEntry entry =
-        read("FILE \"" + named + "\" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00", "windows-1254").get(0);
+        read("FILE \"" + named + "\" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00", "windows-1254")
+            .get(0);
     assertThat(entry.failure()).isNull();
     assertThat(entry.input().name()).isEqualTo(stored);
     assertThat(entry.warnings()).asString().contains(stored + "\" was read instead");

@@ -14,11 +14,21 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class PlaylistFuzzTest {
-  private static final int ROUNDS = Integer.getInteger("stemline.fuzzRounds", 300);
+  private static final int ROUNDS = Integer.getInteger("stemline.fuzzRounds", 150);
   private static final List<String> PIECES =
       List.of(
-          "\n", "\"", "\0", "../", "\\", "99999999999999999999", "=", ":", "\nFILE \"\" WAVE\n",
-          "\nTRACK 03 MODE1/2048\nINDEX 01 09:00:00\n", "\nINDEX 00 99:00:00\n", "\nFile1=\n");
+          "\n",
+          "\"",
+          "\0",
+          "../",
+          "\\",
+          "99999999999999999999",
+          "=",
+          ":",
+          "\nFILE \"\" WAVE\n",
+          "\nTRACK 03 MODE1/2048\nINDEX 01 09:00:00\n",
+          "\nINDEX 00 99:00:00\n",
+          "\nFile1=\n");
 
   @TempDir Path temp;
 

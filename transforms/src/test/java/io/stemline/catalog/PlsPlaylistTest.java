@@ -46,11 +46,19 @@ class PlsPlaylistTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"File2=http://127.0.0.1/b.mp3", "Title2=B", "File=b.mp3", "b.mp3", "File2="})
+  @ValueSource(
+      strings = {"File2=http://127.0.0.1/b.mp3", "Title2=B", "File=b.mp3", "b.mp3", "File2="})
   void aBadEntryFailsAlone(String line) throws IOException {
     List<CatalogEntry> entries = read("File1=a.mp3\n" + line + "\nFile3=c.mp3", "UTF-8");
-    assertThat(entries).filteredOn(e -> e.failure() == null).extracting("id").containsExactly("a", "c");
-    assertThat(entries).filteredOn(e -> e.failure() != null).singleElement().asString().contains("line 2");
+    assertThat(entries)
+        .filteredOn(e -> e.failure() == null)
+        .extracting("id")
+        .containsExactly("a", "c");
+    assertThat(entries)
+        .filteredOn(e -> e.failure() != null)
+        .singleElement()
+        .asString()
+        .contains("line 2");
   }
 
   @Test
@@ -67,7 +75,9 @@ class PlsPlaylistTest {
         IntStream.range(0, 50)
             .mapToObj(i -> "File%s=%s.mp3\nTitle%s=%s\n".formatted(i, i, i, title))
             .collect(Collectors.joining());
-    assertThat(read(text, "UTF-8")).hasSize(50).allMatch(e -> title.equals(e.labels().get("title")));
+    assertThat(read(text, "UTF-8"))
+        .hasSize(50)
+        .allMatch(e -> title.equals(e.labels().get("title")));
   }
 
   private List<CatalogEntry> read(String text, String charset) throws IOException {
