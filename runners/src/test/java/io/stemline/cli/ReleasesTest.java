@@ -1,5 +1,6 @@
 package io.stemline.cli;
 
+import io.stemline.job.output.Marker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -62,6 +63,10 @@ class ReleasesTest {
             .containsExactly(1, 0);
       }
       assertThat(bucket.storage.stat(note)).contains(noted);
+      for (String track : List.of("out/stems/tiny/song", "dataset/_work/cuts/tiny/song")) {
+        assertThat(Marker.read(bucket.storage, ROOT.resolve(track)).orElseThrow().readerRevision())
+            .isEqualTo(Marker.READER_REVISION);
+      }
 
       for (Map.Entry<String, List<Object>> stored :
           Map.of(

@@ -1,5 +1,6 @@
 package io.stemline.job;
 
+import java.util.Collection;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.audio.codec.AudioDecoder;
 import io.stemline.audio.dsp.Excerpt;
@@ -48,35 +49,26 @@ record ReaderRecheck(
     List<Recording> estimates = List.of();
     List<Recording> references = List.of();
     if (marker.readerRevision() < Marker.READER_REVISION) {
-      inputs =
-          inDoubt(operation.recordingsOf(entry).stream().filter(ReaderRecheck::exists).toList());
+      inputs = existing(operation.recordingsOf(entry));
       estimates =
-          inDoubt(
-              marker.stems().stream()
-                  .map(stem -> Recording.at(new Location(stem.uri())))
-                  .filter(stem -> !marker.files().containsKey(stem.location().name()))
-                  .toList());
+          marker.stems().stream()
+              .map(stem -> Recording.at(new Location(stem.uri())))
+              .filter(stem -> !marker.files().containsKey(stem.location().name()))
+              .toList();
     }
     Marker.Scoring scoring = marker.scoring();
     if (scoring != null
         && scoring.readerRevision() < Marker.READER_REVISION
         && scoring.fingerprint().equals(Scorer.fingerprint(entry))) {
-      references =
-          inDoubt(entry.references().values().stream().filter(ReaderRecheck::exists).toList());
+      references = existing(entry.references().values());
     }
     return inputs.isEmpty() && estimates.isEmpty() && references.isEmpty()
         ? Optional.empty()
         : Optional.of(new ReaderRecheck(operation, marker, inputs, estimates, references));
   }
 
-  private static boolean exists(Recording recording) {
-    return recording.file() != null;
-  }
-
-  private static List<Recording> inDoubt(List<Recording> recordings) {
-    return recordings.stream()
-        .filter(recording -> !recording.location().name().endsWith(".wav"))
-        .toList();
+  private static List<Recording> existing(Collection<Recording> recordings) {
+    return recordings.stream().filter(recording -> recording.file() != null).toList();
   }
 
   @Override
