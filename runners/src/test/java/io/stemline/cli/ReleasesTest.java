@@ -1,6 +1,5 @@
 package io.stemline.cli;
 
-import io.stemline.job.output.Marker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -8,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
+import io.stemline.job.output.Marker;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Shared;
 import io.stemline.testing.Signals;

@@ -1,6 +1,5 @@
 package io.stemline.job;
 
-import java.util.Collection;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.audio.codec.AudioDecoder;
 import io.stemline.audio.dsp.Excerpt;
@@ -15,6 +14,7 @@ import io.stemline.core.storage.Storage;
 import io.stemline.job.output.Marker;
 import io.stemline.scoring.Scorer;
 import java.io.IOException;
+import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;

@@ -80,7 +80,8 @@ class RecheckTest {
     assertThat(bench.one(task).track().errorCode()).isEqualTo(ErrorCode.NOT_AUDIO);
 
     assertThat(bench.output("a").toFile().list()).containsOnly("notes.txt", "_pending.json");
-    assertThat(folder(bench.run()).inputKey().orElseThrow().inputUri()).isEqualTo(task.entry().inputUri());
+    assertThat(folder(bench.run()).inputKey().orElseThrow().inputUri())
+        .isEqualTo(task.entry().inputUri());
   }
 
   @Test
@@ -99,7 +100,9 @@ class RecheckTest {
     assertThat(bench.one(task).track().errorCode()).isEqualTo(ErrorCode.ACCESS_DENIED);
 
     assertThat(stemFiles()).hasSize(2);
-    assertThat(plan(bench.run(), task.entry())).extracting(Task::why).containsExactly(ResumeDecision.UNCHECKED);
+    assertThat(plan(bench.run(), task.entry()))
+        .extracting(Task::why)
+        .containsExactly(ResumeDecision.UNCHECKED);
   }
 
   @Test
@@ -124,7 +127,7 @@ class RecheckTest {
   void aPackIsKeptUnlessOneOfItsStemsWasMisread() throws Exception {
     Task low = bench.task("low");
     CatalogEntry entry = withStems(bench.task("a"), low, bench.task("high"));
-    SegmentOperation cut = new SegmentOperation(Recipes.of("segments: {length_s: 0.25}"));
+    SegmentOperation cut = new SegmentOperation(Recipes.of("segments: {length_s: 0.5}"));
     ModelRun first = bench.run().run().with(cut);
     assertThat(withoutModel(first, plan(first, entry)).track().status()).isEqualTo(Status.OK);
     age(first);
@@ -154,7 +157,10 @@ class RecheckTest {
   }
 
   private static CatalogEntry withStems(Task mixture, Task low, Task high) {
-    return mixture.entry().withReferences(Map.of("low", Recording.of(low.input()), "high", Recording.of(high.input())));
+    return mixture
+        .entry()
+        .withReferences(
+            Map.of("low", Recording.of(low.input()), "high", Recording.of(high.input())));
   }
 
   /** Removes the reader's revision from the marker, and starts a later run. */
@@ -179,7 +185,8 @@ class RecheckTest {
 
   /** An MP3 file with an ID3v1 title in Windows-1251. */
   private static byte[] mp3Titled(String title) throws IOException {
-    try (InputStream in = RecheckTest.class.getResourceAsStream("/io/stemline/audio/codec/mono-48k.mp3")) {
+    try (InputStream in =
+        RecheckTest.class.getResourceAsStream("/io/stemline/audio/codec/mono-48k.mp3")) {
       byte[] audio = in.readAllBytes();
       byte[] tag = ("TAG" + title).getBytes(Charset.forName("windows-1251"));
       byte[] file = Arrays.copyOf(audio, audio.length + 128);
@@ -193,7 +200,9 @@ class RecheckTest {
   }
 
   private List<StoredFile> stemFiles() throws IOException {
-    return folder(bench.run()).files().stream().filter(file -> file.location().name().endsWith(".wav")).toList();
+    return folder(bench.run()).files().stream()
+        .filter(file -> file.location().name().endsWith(".wav"))
+        .toList();
   }
 
   private List<Task> plan(ModelRun run, CatalogEntry entry) throws Exception {
