@@ -1,5 +1,6 @@
 package io.stemline.job;
 
+import io.stemline.audio.codec.DecoderChanges;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.audio.codec.AudioDecoder;
 import io.stemline.audio.dsp.Excerpt;
@@ -73,53 +74,60 @@ record ReaderRecheck(
 
   @Override
   public Optional<Marker> confirm(Storage storage) throws TrackException {
-    Set<String> warnings = new LinkedHashSet<>(marker.track().warnings());
-    boolean tagged = operation.writesTags() && inputs.size() == 1;
-    if (anyMisread(storage, inputs, marker.excerpt(), tagged, warnings)
-        || anyMisread(storage, estimates, Excerpt.WHOLE, false, new LinkedHashSet<>())) {
+    if (anyMisread(storage, inputs, marker.excerpt()) || anyMisread(storage, estimates, Excerpt.WHOLE)) {
       return Optional.empty();
     }
-    ObjectNode row = Json.MAPPER.valueToTree(marker.track());
-    row.set("warnings", Json.MAPPER.valueToTree(warnings));
-    Marker confirmed = marker.rechecked(Json.MAPPER.convertValue(row, TrackRow.class));
-    if (references.isEmpty()) {
-      return Optional.of(confirmed);
+    Optional<Marker> confirmed = currentRow(storage).map(marker::rechecked);
+    if (confirmed.isEmpty() || references.isEmpty()) {
+      return confirmed;
     }
-    boolean right =
-        !anyMisread(storage, references, marker.excerpt(), false, new LinkedHashSet<>());
-    return Optional.of(
-        confirmed.withScoring(Objects.requireNonNull(marker.scoring()).rechecked(right)));
+    boolean right = !anyMisread(storage, references, marker.excerpt());
+    Marker.Scoring scoring = Objects.requireNonNull(marker.scoring()).rechecked(right);
+    return Optional.of(confirmed.get().withScoring(scoring));
   }
 
-  /** {@code warnings} receives what the current reader reports when it opens the recordings. */
-  private static boolean anyMisread(
-      Storage storage,
-      List<Recording> recordings,
-      Excerpt excerpt,
-      boolean tagged,
-      Set<String> warnings)
-      throws TrackException {
-    for (Recording recording : recordings) {
-      if (isMisread(storage, recording, excerpt, tagged, warnings)) {
-        LOG.info("An earlier release misread {}", recording);
-        return true;
+  /**
+   * Returns the stored row with what the current reader adds when it opens a single input, such as
+   * a warning about other audio streams. Returns empty if the stems carry garbled tags.
+   */
+  private Optional<TrackRow> currentRow(Storage storage) throws TrackException {
+    if (inputs.size() != 1) {
+      return Optional.of(marker.track());
+    }
+    try (AudioDecoder decoder = inputs.get(0).open(storage, marker.excerpt())) {
+      if (operation.writesTags() && RECODED) {
+        LOG.info("An earlier release misread the tags of {}", inputs.get(0));
+        return Optional.empty();
       }
-    }
-    return false;
-  }
-
-  private static boolean isMisread(
-      Storage storage, Recording recording, Excerpt excerpt, boolean tagged, Set<String> warnings)
-      throws TrackException {
-    try (AudioDecoder decoder = recording.open(storage, excerpt)) {
+      Set<String> warnings = new LinkedHashSet<>(marker.track().warnings());
       warnings.addAll(decoder.warnings());
-      return false;
+      ObjectNode row = Json.MAPPER.valueToTree(marker.track());
+      row.set("warnings", Json.MAPPER.valueToTree(warnings));
+      decoder.audioStartS().ifPresent(startS -> row.put("audio_start_s", startS));
+      return Optional.of(Json.MAPPER.convertValue(row, TrackRow.class));
     } catch (IOException e) {
       TrackException error = TrackException.fromReadError(e);
       if (REFUSALS.contains(error.failure().code())) {
-        return true;
+        return Optional.empty();
       }
-      throw recording.inputError(error);
+      throw error;
     }
+  }
+
+  private static boolean anyMisread(Storage storage, List<Recording> recordings, Excerpt excerpt)
+      throws TrackException {
+    for (Recording recording : recordings) {
+      Location file = recording.location();
+      try {
+        if (DecoderChanges.mayAffect(file.name())
+            && DecoderChanges.affects(storage.open(file), file.name(), recording.stream(), excerpt)) {
+          LOG.info("An earlier release misread {}", recording);
+          return true;
+        }
+      } catch (IOException e) {
+        throw recording.inputError(e);
+      }
+    }
+    return false;
   }
 }

@@ -43,6 +43,7 @@ record TrackScoring(
             mixture.get(0).sampleRate(),
             mixture.stream().mapToInt(DecodedAudio::sourceChannels).max().orElseThrow(),
             mixture.get(0).frames(),
+            mixture.get(0).audioStartS(),
             1,
             stems,
             Map.of(),
