@@ -95,7 +95,7 @@ record ReaderRecheck(
       return Optional.of(marker.track());
     }
     try (AudioDecoder decoder = inputs.get(0).open(storage, marker.excerpt())) {
-      if (operation.writesTags() && RECODED) {
+      if (operation.writesTags() && decoder.hasRecodedTags()) {
         LOG.info("An earlier release misread the tags of {}", inputs.get(0));
         return Optional.empty();
       }
@@ -120,7 +120,7 @@ record ReaderRecheck(
       Location file = recording.location();
       try {
         if (DecoderChanges.mayAffect(file.name())
-            && DecoderChanges.affects(storage.open(file), file.name(), recording.stream(), excerpt)) {
+            && DecoderChanges.affects(recording.openBytes(storage), file.name(), recording.stream(), excerpt)) {
           LOG.info("An earlier release misread {}", recording);
           return true;
         }
