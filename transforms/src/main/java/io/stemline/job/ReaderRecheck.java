@@ -1,8 +1,8 @@
 package io.stemline.job;
 
-import io.stemline.audio.codec.DecoderChanges;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.audio.codec.AudioDecoder;
+import io.stemline.audio.codec.DecoderChanges;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
@@ -74,7 +74,8 @@ record ReaderRecheck(
 
   @Override
   public Optional<Marker> confirm(Storage storage) throws TrackException {
-    if (anyMisread(storage, inputs, marker.excerpt()) || anyMisread(storage, estimates, Excerpt.WHOLE)) {
+    if (anyMisread(storage, inputs, marker.excerpt())
+        || anyMisread(storage, estimates, Excerpt.WHOLE)) {
       return Optional.empty();
     }
     Optional<Marker> confirmed = currentRow(storage).map(marker::rechecked);
@@ -120,7 +121,8 @@ record ReaderRecheck(
       Location file = recording.location();
       try {
         if (DecoderChanges.mayAffect(file.name())
-            && DecoderChanges.affects(recording.openBytes(storage), file.name(), recording.stream(), excerpt)) {
+            && DecoderChanges.affects(
+                recording.openBytes(storage), file.name(), recording.stream(), excerpt)) {
           LOG.info("An earlier release misread {}", recording);
           return true;
         }
