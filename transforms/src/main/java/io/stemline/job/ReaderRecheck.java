@@ -120,9 +120,8 @@ record ReaderRecheck(
     for (Recording recording : recordings) {
       Location file = recording.location();
       try {
-        if (DecoderChanges.mayAffect(file.name())
-            && DecoderChanges.affects(
-                recording.openBytes(storage), file.name(), recording.stream(), excerpt)) {
+        if (DecoderChanges.affects(
+            recording.openBytes(storage), file.name(), recording.stream(), excerpt)) {
           LOG.info("An earlier release misread {}", recording);
           return true;
         }
