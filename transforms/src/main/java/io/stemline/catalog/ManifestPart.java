@@ -1,12 +1,16 @@
 package io.stemline.catalog;
 
+import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.settings.CatalogSettings;
+import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** Some or all of a manifest's rows. */
 record ManifestPart(Manifest manifest, CatalogSettings settings) implements CatalogPart {
@@ -17,8 +21,7 @@ record ManifestPart(Manifest manifest, CatalogSettings settings) implements Cata
           @Override
           public void row(Columns columns, ManifestRow row) {
             CatalogEntry entry = new RowEntries(manifest, columns).of(row);
-            StoredFile file = row.file();
-            sink.entry(file == null ? entry : entry.withFile(file));
+            sink.entry(withFiles(entry, row.files()));
           }
 
           @Override
@@ -26,5 +29,21 @@ record ManifestPart(Manifest manifest, CatalogSettings settings) implements Cata
             sink.entry(RowEntries.unreadableRows(manifest.location(), firstLine, clause));
           }
         });
+  }
+
+  /** If the manifest holds only some of the entry's files, all of them are looked up later. */
+  private static CatalogEntry withFiles(CatalogEntry entry, Map<Location, StoredFile> files) {
+    if (files.isEmpty()
+        || entry.failure() != null
+        || !entry.references().values().stream()
+            .map(Recording::location)
+            .allMatch(files::containsKey)) {
+      return entry;
+    }
+    Map<String, Recording> references = new TreeMap<>(entry.references());
+    references.replaceAll((stem, named) -> named.withFile(files.get(named.location())));
+    CatalogEntry referenced = entry.withReferences(references);
+    StoredFile input = entry.summed() ? null : files.get(entry.input());
+    return input == null ? referenced : referenced.withFile(input);
   }
 }

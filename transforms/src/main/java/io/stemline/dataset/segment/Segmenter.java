@@ -132,6 +132,7 @@ final class Segmenter {
           input.sampleRate(),
           input.sourceChannels(),
           hashed.frames(),
+          input.audioStartS(),
           Map.of(SegmentIndex.PACK_NAME, packFile, SegmentIndex.FILE_NAME, description),
           Stream.of(sources.warnings(), submix.warnings(), input.warnings(), warningIfEmpty())
               .flatMap(List::stream)
@@ -164,17 +165,18 @@ final class Segmenter {
    */
   private static Optional<String> lossyGroupKey(List<Recording> recordings, Storage storage)
       throws TrackException {
-    List<Location> files = recordings.stream().map(Recording::location).distinct().toList();
-    if (files.stream()
+    Map<Location, Recording> files = new TreeMap<>();
+    recordings.forEach(recording -> files.put(recording.location(), recording));
+    if (files.keySet().stream()
         .allMatch(file -> LOSSLESS_EXTENSIONS.contains(FileNames.extension(file.name())))) {
       return Optional.empty();
     }
     Set<String> hashes = new TreeSet<>();
-    for (Location file : files) {
+    for (Recording file : files.values()) {
       try {
-        hashes.add(Sha256.of(Channels.newInputStream(storage.open(file))));
+        hashes.add(Sha256.of(Channels.newInputStream(file.openBytes(storage))));
       } catch (IOException e) {
-        throw Recording.at(file).inputError(e);
+        throw Recording.at(file.location()).inputError(e);
       }
     }
     return Optional.of("files " + Sha256.of(hashes.toString()));
