@@ -29,7 +29,11 @@ public record DryRunRow(
   /** The row of a task. {@code verb} is the usual action of its operation. */
   public static DryRunRow of(Task task, String verb) {
     return new DryRunRow(
-        task.why() == ResumeDecision.UNSCORED ? "score" : verb,
+        switch (task.why()) {
+          case UNSCORED -> "score";
+          case UNCHECKED -> "skip";
+          default -> verb;
+        },
         task.trackId(),
         task.modelId(),
         task.entry().inputUri(),

@@ -22,7 +22,7 @@ final class WarningKinds {
               "(?<=^|\\s)(s3a:/)?/.*?[.]\\w{2,5}(?=$|[\\s,;:])",
               "(?<!\\S)\\S*[^\\s\\d][./][^\\s,;:]+"),
           Pattern.DOTALL);
-  private static final Pattern REMARK = Pattern.compile(" \\([^()]*\\)");
+  private static final Pattern REMARK = Pattern.compile(" \\((?:[^()]++|\\([^()]*+\\))*+\\)");
   private static final Pattern NUMBER = Pattern.compile("(?<![\\w-])-?\\d++([.,:]\\d++)*+");
   private static final Pattern LIST = Pattern.compile("(N|[.]{3})(?:(?:, | and )\\1(?!\\w))++");
 
@@ -40,6 +40,9 @@ final class WarningKinds {
           new Phrase(" omits input stream ", "a remuxed video omits a stream"),
           new Phrase("a chained part at ", "a chained part was left out"),
           new Phrase("was not scored", "a track or stem was not scored"),
+          new Phrase("there is no reference for ", "a stem has no reference"),
+          new Phrase(" cannot be scored without ", "a stem cannot be scored without another"),
+          new Phrase("the scores of ", "a stem's scores include other stems"),
           new Phrase(" may lack it", "a stem may lack one of its sources"),
           new Phrase("it has no source for ", "a stem has no source, and is silent"),
           new Phrase("metadata.yaml does not describe ", "metadata.yaml does not describe a file"),
