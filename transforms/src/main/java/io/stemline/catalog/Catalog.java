@@ -75,6 +75,8 @@ public final class Catalog {
       sink.entry(entryOf(named));
     } else if (part instanceof FolderPart folder) {
       folder.selection().walk(storage, new FileEntries(folder.selection().root(), sink));
+    } else if (part instanceof ArchivePart archive) {
+      archive.read(storage, sink);
     } else {
       ((ManifestPart) part).read(storage, sink);
     }

@@ -4,7 +4,6 @@ import io.stemline.audio.dsp.Excerpt;
 import io.stemline.catalog.formats.ManifestFormats;
 import io.stemline.catalog.listing.ListingVisitor;
 import io.stemline.catalog.listing.SkipReason;
-import io.stemline.catalog.names.FileNames;
 import io.stemline.core.error.Failure;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
@@ -18,8 +17,8 @@ record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
 
   @Override
   public void file(StoredFile file) {
-    // A manifest that a glob matches is read as a separate part.
-    if (!ManifestFormats.isManifest(file.location().name())) {
+    // A manifest or an archive that a glob matches is read as a separate part.
+    if (!holdsTracks(file.location().name())) {
       sink.entry(of(file.location(), root).withFile(file));
     }
   }
@@ -41,7 +40,8 @@ record FileEntries(Location root, Catalog.Sink sink) implements ListingVisitor {
     sink.skipped(location, readable ? SkipReason.ARCHIVE_OR_MANIFEST : reason);
   }
 
-  private static boolean holdsTracks(String name) {
-    return ManifestFormats.isManifest(name) || FileNames.isArchive(name);
+  /** Whether the name is that of a manifest or an archive. */
+  static boolean holdsTracks(String name) {
+    return ManifestFormats.isManifest(name) || ArchivePart.accepts(name);
   }
 }

@@ -20,7 +20,8 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * One input as the user typed it: a file, a manifest, a folder or, if no such path exists, a glob.
+ * One input as the user typed it: a file, a manifest, an archive, a folder or, if no such path
+ * exists, a glob.
  */
 record InputArgument(String text, CatalogSettings settings, Location output, Storage storage) {
   /** Throws {@link UsageException} if the input matches nothing or cannot be used. */
@@ -29,8 +30,8 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
     Optional<StoredFile> file = storage.stat(location);
     if (file.isPresent()) {
       return List.of(
-          ManifestFormats.isManifest(location.name())
-              ? manifest(file.get())
+          FileEntries.holdsTracks(location.name())
+              ? container(file.get(), location.parent())
               : new FilePart(file.get()));
     }
     if (storage.isFolder(location)) {
@@ -42,7 +43,10 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
     throw matchesNothing("there is no file or folder at " + location + ". Check the path.");
   }
 
-  private CatalogPart manifest(StoredFile file) throws IOException {
+  private CatalogPart container(StoredFile file, Location root) throws IOException {
+    if (ArchivePart.accepts(file.location().name())) {
+      return ArchivePart.of(file, root, settings);
+    }
     return new ManifestPart(ManifestFormats.inspect(file, settings.manifests(), storage), settings);
   }
 
@@ -64,7 +68,8 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
     FileSelection selection = select(pattern);
     List<CatalogPart> parts =
         selection.glob().mayMatch(ManifestFormats.EXTENSIONS)
-            ? withManifests(selection)
+                || selection.glob().mayMatch(ArchivePart.EXTENSIONS)
+            ? withContainers(selection)
             : selection.findsAny(storage) ? List.of(new FolderPart(selection)) : List.of();
     if (parts.isEmpty()) {
       throw matchesNothing(
@@ -78,31 +83,32 @@ record InputArgument(String text, CatalogSettings settings, Location output, Sto
   }
 
   /** Tools such as Spark write some empty files, so it is enough that one manifest has rows. */
-  private List<CatalogPart> withManifests(FileSelection selection) throws IOException {
-    List<StoredFile> manifests = new ArrayList<>();
+  private List<CatalogPart> withContainers(FileSelection selection) throws IOException {
+    List<StoredFile> containers = new ArrayList<>();
     AtomicBoolean others = new AtomicBoolean();
     selection.walk(
         storage,
         ListingVisitor.watching(
             file -> {
-              if (ManifestFormats.isManifest(file.location().name())) {
-                manifests.add(file);
+              if (FileEntries.holdsTracks(file.location().name())) {
+                containers.add(file);
               } else {
                 others.set(true);
               }
             },
             () -> others.set(true)));
-    manifests.sort(Comparator.comparing(StoredFile::location));
+    containers.sort(Comparator.comparing(StoredFile::location));
     List<CatalogPart> parts = new ArrayList<>();
     NoRowsException empty = null;
-    for (StoredFile manifest : manifests) {
+    for (StoredFile file : containers) {
       try {
-        parts.add(manifest(manifest));
+        parts.add(container(file, selection.root()));
       } catch (NoRowsException e) {
         empty = e;
       }
     }
-    if (others.get()) {
+    // The walk also reports the files that the glob skips.
+    if (others.get() || !parts.isEmpty()) {
       parts.add(new FolderPart(selection));
     }
     if (parts.isEmpty() && empty != null) {

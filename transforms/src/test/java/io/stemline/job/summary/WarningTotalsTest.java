@@ -32,7 +32,7 @@ class WarningTotalsTest {
       there is no reference for bass
       there is no reference for drums, other
       the new column "from" has the values 1, 2 and 3
-      the new column "a "b" (c" has the values 4
+      the new column "12"-mix (c" has the values 4
       """
           .lines()
           .toList();
