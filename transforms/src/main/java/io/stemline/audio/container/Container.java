@@ -1,9 +1,11 @@
 package io.stemline.audio.container;
 
 import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.core.archive.ArchiveSignature;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Set;
@@ -52,6 +54,9 @@ public record Container(AVInputFormat demuxer, String name, boolean certain, lon
       throw new TrackException(
           ErrorCode.EMPTY_AUDIO, start == 0 ? "the file is empty" : "the file holds only tags");
     }
+    ByteBuffer head = ByteBuffer.allocate(ArchiveSignature.HEAD_BYTES);
+    int headBytes = bytes.read(start, head);
+    ArchiveSignature.refuse(Arrays.copyOf(head.array(), headBytes));
     Container found = null;
     for (int size = FIRST_PROBE_BYTES; size <= MAX_PROBE_BYTES; size *= 4) {
       found = probe(bytes, start, size, "");

@@ -47,6 +47,11 @@ class UnplayableAudioTest {
   }
 
   @Test
+  void theSongsInAnArchiveAreNotJoined() throws IOException {
+    assertRejected(Fixtures.joined(Fixtures.text("PK\3\4"), bytes("bare.mp3")), "ZIP archive");
+  }
+
+  @Test
   void dtsInWavIsDecoded() throws IOException {
     float[] samples = decode(bytes("dts.wav")).samples()[0];
     for (int i = 1; i < samples.length; i++) {
