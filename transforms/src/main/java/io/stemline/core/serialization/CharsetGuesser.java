@@ -39,7 +39,8 @@ public final class CharsetGuesser {
           "GB18030", "GBK",
           "ISO-8859-7", "windows-1253",
           "ISO-8859-8", "windows-1255",
-          "MACCYRILLIC", "x-MacCyrillic");
+          // The two share most lower-case letters, and the Mac one is far rarer.
+          "MACCYRILLIC", "windows-1251");
 
   /** With fewer non-ASCII bytes, the detector's answer is used only if it is a common one. */
   private static final int RELIABLE_BYTES = 48;
