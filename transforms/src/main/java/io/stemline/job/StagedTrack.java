@@ -22,17 +22,6 @@ public record StagedTrack(
     List<String> warnings,
     @Nullable RenderedTrack rendered) {
 
-  /** A track whose input has no picture. */
-  public StagedTrack(
-      int sampleRate,
-      int channels,
-      long frames,
-      Map<String, Path> files,
-      List<String> warnings,
-      @Nullable RenderedTrack rendered) {
-    this(sampleRate, channels, frames, null, files, warnings, rendered);
-  }
-
   static StagedTrack of(RenderedTrack track) {
     return new StagedTrack(
         track.sampleRate(),

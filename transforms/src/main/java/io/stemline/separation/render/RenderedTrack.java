@@ -25,19 +25,6 @@ public record RenderedTrack(
     Map<String, Path> files,
     List<String> warnings,
     @Nullable Stages stages) {
-  /** A track whose input has no picture. */
-  public RenderedTrack(
-      int sampleRate,
-      int channels,
-      long frames,
-      float gain,
-      List<Stem> stems,
-      Map<String, Path> files,
-      List<String> warnings,
-      @Nullable Stages stages) {
-    this(sampleRate, channels, frames, null, gain, stems, files, warnings, stages);
-  }
-
   /** One encoded stem, with the levels of the samples that went into it. */
   public record Stem(
       String name,
