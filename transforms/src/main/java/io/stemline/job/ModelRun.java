@@ -46,9 +46,4 @@ public record ModelRun(Run run, TrackOperation operation, String settingsSha256)
         settingsSha256,
         tagged ? Sha256.of(Json.line(entry.tags())) : null);
   }
-
-  public Fingerprint fingerprintOf(StoredFile input) {
-    return new Fingerprint(
-        input.bytes(), input.version(), operation.sha256(), operation.revision(), settingsSha256);
-  }
 }

@@ -1,10 +1,11 @@
 package io.stemline.job;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.stemline.audio.codec.AudioDecoder;
 import io.stemline.audio.codec.DecoderChanges;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
+import io.stemline.audio.recording.RecordingSum;
+import io.stemline.audio.recording.Spool;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
@@ -43,7 +44,14 @@ record ReaderRecheck(
 
   /** The errors that say that a file's content is unusable, and not that it is out of reach. */
   private static final Set<ErrorCode> REFUSALS =
-      Set.of(ErrorCode.NOT_AUDIO, ErrorCode.CORRUPT_AUDIO, ErrorCode.EMPTY_AUDIO);
+      Set.of(
+          ErrorCode.NOT_AUDIO,
+          ErrorCode.CORRUPT_AUDIO,
+          ErrorCode.EMPTY_AUDIO,
+          ErrorCode.BAD_REFERENCE);
+
+  /** Release 0.1.0 also gave this warning for a tag at the end of an undamaged file. */
+  private static final String DAMAGED_END = "is damaged or cut short";
 
   static Optional<Recheck> due(TrackOperation operation, CatalogEntry entry, Marker marker) {
     List<Recording> inputs = List.of();
@@ -88,23 +96,26 @@ record ReaderRecheck(
   }
 
   /**
-   * Returns the stored row with what the current reader adds when it opens a single input, such as
-   * a warning about other audio streams. Returns empty if the stems carry garbled tags.
+   * Returns the stored row with what the current reader says about the mixture, such as a warning
+   * about other audio streams. Returns empty if the stems have garbled tags or the wrong length.
    */
   private Optional<TrackRow> currentRow(Storage storage) throws TrackException {
-    if (inputs.size() != 1) {
-      return Optional.of(marker.track());
+    TrackRow stored = marker.track();
+    if (inputs.isEmpty() || marker.stems().isEmpty()) {
+      return Optional.of(stored);
     }
-    try (AudioDecoder decoder = inputs.get(0).open(storage, marker.excerpt())) {
-      if (operation.writesTags() && decoder.hasRecodedTags()) {
-        LOG.info("An earlier release misread the tags of {}", inputs.get(0));
+    try (RecordingSum mixture = RecordingSum.open(storage, inputs, marker.excerpt())) {
+      Set<String> warnings = new LinkedHashSet<>(stored.warnings());
+      boolean endInDoubt = warnings.removeIf(warning -> warning.contains(DAMAGED_END));
+      if ((operation.writesTags() && mixture.hasRecodedTags())
+          || (endInDoubt && !Objects.equals(stored.frames(), countFrames(mixture)))) {
+        LOG.info("An earlier release misread {}", inputs);
         return Optional.empty();
       }
-      Set<String> warnings = new LinkedHashSet<>(marker.track().warnings());
-      warnings.addAll(decoder.warnings());
-      ObjectNode row = Json.MAPPER.valueToTree(marker.track());
+      warnings.addAll(mixture.warnings());
+      ObjectNode row = Json.MAPPER.valueToTree(stored);
       row.set("warnings", Json.MAPPER.valueToTree(warnings));
-      decoder.audioStartS().ifPresent(startS -> row.put("audio_start_s", startS));
+      row.put("audio_start_s", mixture.audioStartS());
       return Optional.of(Json.MAPPER.convertValue(row, TrackRow.class));
     } catch (IOException e) {
       TrackException error = TrackException.fromReadError(e);
@@ -113,6 +124,15 @@ record ReaderRecheck(
       }
       throw error;
     }
+  }
+
+  private static long countFrames(RecordingSum mixture) throws IOException {
+    float[][] block = new float[mixture.channels()][Spool.BLOCK_FRAMES];
+    long frames = 0;
+    for (int count; (count = mixture.read(block, 0, Spool.BLOCK_FRAMES)) > 0; ) {
+      frames += count;
+    }
+    return frames;
   }
 
   private static boolean anyMisread(Storage storage, List<Recording> recordings, Excerpt excerpt)

@@ -7,6 +7,7 @@ import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.TrackRow;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.StoredFile;
@@ -28,6 +29,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -67,6 +69,30 @@ class RecheckTest {
 
     assertThat(bench.one(task).track().status()).isEqualTo(Status.OK);
     assertThat(plan(bench.run(), task.entry())).isEmpty();
+  }
+
+  @Test
+  void aFalseWarningOfDamageIsDroppedUnlessTheLengthWasWrongToo() throws Exception {
+    Task task = bench.task("a");
+    bench.one(task);
+    String warning = "the data after 0.625 s is damaged or cut short, and was left out";
+    age(
+        bench.run(),
+        marker -> marker.withObjectProperty("track").putArray("warnings").add(warning));
+
+    TrackRow kept = bench.one(task).track();
+    assertThat(kept.status()).isEqualTo(Status.SKIPPED);
+    assertThat(kept.warnings()).isEmpty();
+
+    age(
+        bench.run(),
+        marker ->
+            marker
+                .withObjectProperty("track")
+                .put("frames", 4096)
+                .putArray("warnings")
+                .add(warning));
+    assertThat(bench.one(task).track().frames()).isEqualTo(5000);
   }
 
   @Test
@@ -163,10 +189,15 @@ class RecheckTest {
             Map.of("low", Recording.of(low.input()), "high", Recording.of(high.input())));
   }
 
-  /** Removes the reader's revision from the marker, and starts a later run. */
   private void age(ModelRun run) throws IOException {
+    age(run, marker -> {});
+  }
+
+  /** Removes the reader's revision from the marker, and starts a later run. */
+  private void age(ModelRun run, Consumer<ObjectNode> edit) throws IOException {
     Path file = Path.of(run.folderOf("a").resolve(Marker.FILE_NAME).uri());
     ObjectNode marker = (ObjectNode) Json.MAPPER.readTree(file.toFile());
+    edit.accept(marker);
     marker.remove("reader_revision");
     if (marker.get("scoring") instanceof ObjectNode scoring) {
       scoring.remove("reader_revision");
