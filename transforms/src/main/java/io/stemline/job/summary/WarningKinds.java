@@ -43,6 +43,8 @@ final class WarningKinds {
           new Phrase("there is no reference for ", "a stem has no reference"),
           new Phrase(" cannot be scored without ", "a stem cannot be scored without another"),
           new Phrase("the scores of ", "a stem's scores include other stems"),
+          new Phrase("the labels in the sidecar ", "the labels in a sidecar were not read"),
+          new Phrase("text encoding was guessed as ", "the text encoding was guessed"),
           new Phrase(" may lack it", "a stem may lack one of its sources"),
           new Phrase("it has no source for ", "a stem has no source, and is silent"),
           new Phrase("metadata.yaml does not describe ", "metadata.yaml does not describe a file"),
