@@ -100,6 +100,10 @@ class InterfaceTest {
     if (option.type().isEnum()) {
       return Stream.of(option.type().getEnumConstants()).map(value -> " " + value);
     }
+    if (option.longestName().equals("--audio-stream") && option.type() == String.class) {
+      // It accepts a pair of numbers as well as the single number that it was released with.
+      return Stream.of(" int", " int,int");
+    }
     String value =
         option.arity().min() == 0
             ? ""
