@@ -10,9 +10,10 @@ import io.stemline.core.storage.StorageSettings;
 import io.stemline.job.plan.DryRunRow;
 import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.coders.Coder;
@@ -107,7 +108,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
     public void read(@Element KV<Integer, Iterable<CatalogPart>> parts, MultiOutputReceiver out)
         throws IOException, InterruptedException {
       RunTotals totals = new RunTotals();
-      AtomicReference<RunTotals> attempt = new AtomicReference<>(new RunTotals());
+      Map<SkipReason, Long> skippedInPart = new EnumMap<>(SkipReason.class);
       Catalog.Sink sink =
           new Catalog.Sink() {
             @Override
@@ -117,7 +118,7 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
 
             @Override
             public void skipped(Location file, SkipReason reason) {
-              attempt.get().addSkippedFile(reason);
+              skippedInPart.merge(reason, 1L, Long::sum);
               if (dryRun) {
                 out.get(SKIPPED).output(DryRunRow.ignored(file, reason));
               }
@@ -127,10 +128,10 @@ public final class ReadCatalog extends PTransform<PBegin, ReadCatalog.Result> {
         withStorage(
             storage -> {
               // A retry lists the part again from its start.
-              attempt.set(new RunTotals());
+              skippedInPart.clear();
               Catalog.read(part, storage, sink);
             });
-        totals.add(attempt.get());
+        skippedInPart.forEach(totals::addSkippedFiles);
       }
       // Emit even a count of zero: the final step runs only if it receives at least one total.
       out.get(TOTALS).output(totals);

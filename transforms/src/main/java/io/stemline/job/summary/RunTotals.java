@@ -44,8 +44,8 @@ public final class RunTotals {
   /** The names of files of the marker index. */
   final TreeSet<String> indexParts = new TreeSet<>();
 
-  public void addSkippedFile(SkipReason reason) {
-    skippedFiles.merge(reason.key(), 1L, Long::sum);
+  public void addSkippedFiles(SkipReason reason, long count) {
+    skippedFiles.merge(reason.key(), count, Long::sum);
   }
 
   /** Adds to one of a dataset's counts, such as its examples in one split. */
