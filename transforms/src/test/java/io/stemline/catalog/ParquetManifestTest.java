@@ -35,7 +35,7 @@ class ParquetManifestTest {
     Path file =
         write(
             """
-            SELECT {'bytes': '\\xFF'::BLOB, 'path': 'a.mp3'} AS audio, 7 AS id, 0.1::FLOAT AS offset_s,
+            SELECT {'bytes': NULL::BLOB, 'path': 'a.mp3'} AS audio, 7 AS id, 0.1::FLOAT AS offset_s,
               1.250::DECIMAL(30, 3) AS duration_s, 'nan'::DOUBLE AS nan, NULL::TEXT AS nothing,
               DATE '2024-02-29' AS d, TIMESTAMP '1969-12-31 23:59:59.5' AS ts, TIME '01:02:03' AS t,
               4000000000::UINTEGER AS u, -1.50::DECIMAL(5, 2) AS price, '\\xFF\\xFE'::BLOB AS art,

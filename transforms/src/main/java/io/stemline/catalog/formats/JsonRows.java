@@ -12,12 +12,15 @@ import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Turns lines of JSON into rows, with the keys for columns. */
 final class JsonRows {
@@ -37,7 +40,8 @@ final class JsonRows {
           .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
           .build();
 
-  record Parsed(Columns columns, ManifestRow row) {
+  /** A line's row. {@code lhotse} tells that the line is a Lhotse recording or cut. */
+  record Parsed(Columns columns, ManifestRow row, boolean lhotse) {
     String path() {
       return row.cell(columns.uri());
     }
@@ -50,10 +54,12 @@ final class JsonRows {
   private record Shape(List<String> names, List<Boolean> media) {}
 
   private final Location manifest;
+  private final ManifestSettings settings;
   private final Columns unknown;
   private final Map<Shape, Columns> shapes = new HashMap<>();
 
-  JsonRows(Location manifest) {
+  JsonRows(Location manifest, ManifestSettings settings) {
+    this.settings = settings;
     this.manifest = manifest;
     this.unknown = Columns.of(manifest, List.of("uri"), List.of(), '.');
   }
@@ -73,20 +79,42 @@ final class JsonRows {
     if (!object.isObject()) {
       return bad(line, SafeText.value(text) + " is not an object such as {\"uri\": \"a.mp3\"}");
     }
-    List<String> names = object.properties().stream().map(Map.Entry::getKey).toList();
-    List<JsonNode> values = object.properties().stream().map(Map.Entry::getValue).toList();
-    if (names.stream().noneMatch(Columns::hasUriColumn)) {
-      return bad(
-          line,
-          "no key names the input: there are %s; name one uri (or path, file, url or audio)"
-              .formatted(names.isEmpty() ? "none" : SafeText.values(names)));
+    List<String> names = keysOf(object);
+    if (names.stream().anyMatch(name -> Columns.hasUriColumn(name, settings))) {
+      return row(line, object, null);
     }
-    List<String> cells = CellText.of(names, values);
+    Optional<LhotseRow> lhotse =
+        settings.columns().containsKey("uri") ? Optional.empty() : LhotseRow.of(object);
+    if (lhotse.isPresent()) {
+      List<String> warnings =
+          Stream.concat(line.warnings().stream(), lhotse.get().warnings().stream()).toList();
+      Line warned = new Line(line.number(), text, warnings, line.error());
+      return row(warned, lhotse.get().fields(), lhotse.get());
+    }
+    return bad(
+        line,
+        LhotseRow.isSupervision(object)
+            ? "a Lhotse supervision names no audio file; use the cuts or the recordings instead"
+            : "no key names the input: there are %s; name one uri (or path, file, url or audio), or add --column uri=NAME"
+                .formatted(names.isEmpty() ? "none" : SafeText.values(names)));
+  }
+
+  private static List<String> keysOf(JsonNode object) {
+    return object.properties().stream().map(Map.Entry::getKey).toList();
+  }
+
+  private Parsed row(Line line, JsonNode object, @Nullable LhotseRow lhotse) {
+    List<String> names = keysOf(object);
+    List<JsonNode> values = object.properties().stream().map(Map.Entry::getValue).toList();
+    List<String> cells = CellText.of(names, values, settings);
     try {
       Columns columns = columns(new Shape(names, cells.stream().map(FileNames::isMedia).toList()));
-      Optional<String> error = CellText.error(columns, values);
-      return new Parsed(
-          columns, error.map(why -> line.badRow(cells, why)).orElseGet(() -> line.row(cells)));
+      Optional<String> error =
+          Optional.ofNullable(lhotse)
+              .flatMap(LhotseRow::error)
+              .or(() -> CellText.error(columns, values));
+      ManifestRow row = error.map(why -> line.badRow(cells, why)).orElseGet(() -> line.row(cells));
+      return new Parsed(columns, row, lhotse != null);
     } catch (UsageException e) {
       return bad(
           line,
@@ -104,12 +132,13 @@ final class JsonRows {
         key ->
             Columns.of(
                 manifest,
+                settings,
                 key.names(),
                 List.of(key.media().stream().map(media -> media ? "any.wav" : "").toList()),
                 '.'));
   }
 
   private Parsed bad(Line line, String why) {
-    return new Parsed(unknown, line.badRow(List.of(), why));
+    return new Parsed(unknown, line.badRow(List.of(), why), false);
   }
 }

@@ -17,16 +17,27 @@ import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /**
  * A range of a Parquet manifest's row groups.
  *
+ * @param embedded the names of the columns that hold files instead of paths
  * @param endGroup exclusive
  */
-record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int endGroup)
+record ParquetManifest(
+    StoredFile file,
+    ManifestSettings settings,
+    Columns columns,
+    Set<String> embedded,
+    int firstGroup,
+    int endGroup)
     implements Manifest {
   private static final int SAMPLE_ROWS = 100;
   // The assumed size of a row as text. The compressed size is a poor measure of the work.
@@ -34,7 +45,8 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
 
   static Manifest inspect(StoredFile file, ManifestSettings settings, Storage storage)
       throws IOException {
-    try (ParquetValues parquet = ParquetValues.open(storage, file, CellText::holdsPath)) {
+    Predicate<String> holdsPaths = name -> Columns.holdsPaths(name, settings);
+    try (ParquetValues parquet = ParquetValues.open(storage, file, holdsPaths)) {
       List<String> names = parquet.columns();
       List<List<String>> sample = new ArrayList<>();
       int groups = parquet.groupRows().size();
@@ -43,11 +55,21 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
             file.location(),
             "has the columns " + SafeText.values(names) + " but no rows. Add one per input.");
       }
+      Columns.requireMapped(file.location(), settings, names);
+      Set<String> embedded = EmbeddedColumns.detect(parquet, holdsPaths);
+      parquet.skipBytesOf(embedded);
       // A damaged group is reported when it is read, so the sample is taken from the next one.
       for (int group = 0; group < groups && sample.isEmpty(); group++) {
-        parquet.read(group, SAMPLE_ROWS, values -> sample.add(CellText.of(names, values)));
+        parquet.read(
+            group,
+            SAMPLE_ROWS,
+            values ->
+                sample.add(
+                    EmbeddedColumns.asSample(
+                        names, CellText.of(names, values, settings), embedded)));
       }
-      return new ParquetManifest(file, Columns.of(file.location(), names, sample, '.'), 0, groups);
+      Columns columns = Columns.of(file.location(), settings, names, sample, '.');
+      return new ParquetManifest(file, settings, columns, embedded, 0, groups);
     } catch (ParquetValues.UnreadableException e) {
       throw new UsageException(
           "The manifest %s cannot be read: %s. Copy or write it again."
@@ -74,7 +96,7 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
       for (int group = firstGroup; group < endGroup; group++) {
         rows += parquet.groupRows().get(group);
         if (rows >= partBytes / ROW_BYTES || group == endGroup - 1) {
-          parts.accept(new ParquetManifest(file, columns, start, group + 1));
+          parts.accept(new ParquetManifest(file, settings, columns, embedded, start, group + 1));
           start = group + 1;
           rows = 0;
         }
@@ -89,9 +111,13 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
       for (int group = firstGroup; group < endGroup; group++) {
         long count = parquet.groupRows().get(group);
         AtomicLong next = new AtomicLong(before + 1);
+        EmbeddedColumns files =
+            new EmbeddedColumns(file, parquet, columns, embedded, group, storage);
         boolean complete =
             parquet.read(
-                group, count, values -> rows.row(columns, row(next.getAndIncrement(), values)));
+                group,
+                count,
+                values -> rows.row(columns, row(next.getAndIncrement(), values, files)));
         before += count;
         if (!complete) {
           rows.unreadable(
@@ -103,19 +129,26 @@ record ParquetManifest(StoredFile file, Columns columns, int firstGroup, int end
     }
   }
 
-  private ManifestRow row(long number, List<JsonNode> values) {
-    List<String> cells = CellText.of(columns.names(), values);
+  private ManifestRow row(long number, List<JsonNode> values, EmbeddedColumns embeddedFiles) {
+    List<String> cells = new ArrayList<>(CellText.of(columns.names(), values, settings));
+    Map<Integer, StoredFile> files = embeddedFiles.files(number - 1, cells);
+    files.forEach((column, member) -> cells.set(column, member.location().uri()));
     if (cells.stream().mapToLong(String::length).sum() > RecordScanner.MAX_RECORD_BYTES) {
       List<String> starts = cells.stream().map(SafeText::plain).toList();
       return new ManifestRow(number, starts, List.of(), RecordScanner.TOO_LONG);
     }
-    return new ManifestRow(number, cells, List.of(), CellText.error(columns, values).orElse(null));
+    ManifestRow row =
+        new ManifestRow(number, cells, List.of(), CellText.error(columns, values).orElse(null));
+    return row.withFiles(files.values().stream().collect(Collectors.toMap(StoredFile::location, member -> member)));
   }
 
   private ParquetValues reopen(Storage storage) throws IOException {
     if (!storage.stat(location()).map(StoredFile::bytes).equals(Optional.of(file.bytes()))) {
       throw TextRange.changed(location());
     }
-    return ParquetValues.open(storage, file, CellText::holdsPath);
+    ParquetValues parquet =
+        ParquetValues.open(storage, file, name -> Columns.holdsPaths(name, settings));
+    parquet.skipBytesOf(embedded);
+    return parquet;
   }
 }

@@ -6,6 +6,7 @@ import io.airlift.compress.lz4.Lz4HadoopStreams;
 import io.airlift.compress.lzo.LzoHadoopStreams;
 import io.airlift.compress.snappy.SnappyDecompressor;
 import io.airlift.compress.zstd.ZstdInputStream;
+import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -14,6 +15,8 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
+import org.apache.commons.compress.compressors.lz4.BlockLZ4CompressorInputStream;
+import org.apache.commons.compress.compressors.snappy.SnappyCompressorInputStream;
 import org.apache.parquet.bytes.BytesInput;
 import org.apache.parquet.compression.CompressionCodecFactory;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
@@ -35,12 +38,7 @@ final class PageCodecs
         if (codec == CompressionCodecName.UNCOMPRESSED) {
           return page;
         }
-        byte[] decompressed =
-            bytes == 0 ? new byte[0] : decompressPage(codec, page.toInputStream(), bytes);
-        if (decompressed.length != bytes) {
-          throw new IOException("a page does not have its stated size");
-        }
-        return BytesInput.from(decompressed);
+        return BytesInput.from(decompressExactly(codec, page.toInputStream(), bytes));
       }
 
       @Override
@@ -57,15 +55,36 @@ final class PageCodecs
     };
   }
 
+  static byte[] decompressExactly(CompressionCodecName codec, InputStream page, int bytes)
+      throws IOException {
+    byte[] decompressed = bytes == 0 ? new byte[0] : decompressPage(codec, page, bytes);
+    if (decompressed.length != bytes) {
+      throw new IOException("a page does not have its stated size");
+    }
+    return decompressed;
+  }
+
+  /** Streams a large page. Only the legacy codecs LZ4 and LZO hold the whole page in memory. */
+  static InputStream decompressing(CompressionCodecName codec, InputStream page, int bytes)
+      throws IOException {
+    return switch (codec) {
+      case UNCOMPRESSED -> page;
+      // Snappy's writers compress blocks of 64 KiB, so no copy reaches further back.
+      case SNAPPY -> new SnappyCompressorInputStream(new BufferedInputStream(page), 1 << 16);
+      case LZ4_RAW -> new BlockLZ4CompressorInputStream(new BufferedInputStream(page));
+      case GZIP -> new GZIPInputStream(page);
+      case ZSTD -> new ZstdInputStream(page);
+      case BROTLI -> new BrotliInputStream(page);
+      case LZ4, LZO -> new ByteArrayInputStream(decompressPage(codec, page, bytes));
+    };
+  }
+
   private static byte[] decompressPage(CompressionCodecName codec, InputStream page, int bytes)
       throws IOException {
     return switch (codec) {
-      case UNCOMPRESSED -> stream(page, bytes);
+      case UNCOMPRESSED, GZIP, ZSTD, BROTLI -> stream(decompressing(codec, page, bytes), bytes);
       case SNAPPY -> block(new SnappyDecompressor(), page, bytes);
       case LZ4_RAW -> block(new Lz4Decompressor(), page, bytes);
-      case GZIP -> stream(new GZIPInputStream(page), bytes);
-      case ZSTD -> stream(new ZstdInputStream(page), bytes);
-      case BROTLI -> stream(new BrotliInputStream(page), bytes);
       case LZ4 -> legacyLz4(page.readAllBytes(), bytes);
       case LZO -> stream(new LzoHadoopStreams(bytes).createInputStream(page), bytes);
     };

@@ -1,11 +1,15 @@
 package io.stemline.core.parquet;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.apache.parquet.column.page.PageReadStore;
@@ -23,7 +27,9 @@ import org.apache.parquet.schema.Type;
 public final class ParquetValues implements Closeable {
   private final StoredInput input;
   private final ParquetFileReader parquet;
-  private final MessageType schema;
+  private final MessageType allColumns;
+  private final Map<String, BinaryColumn> binaryColumns;
+  private MessageType schema;
   private final List<Long> groupRows;
 
   /** A file whose footer cannot be used. The message is a clause. */
@@ -39,12 +45,14 @@ public final class ParquetValues implements Closeable {
     this.input = input;
     this.parquet = parquet;
     MessageType stored = parquet.getFileMetaData().getSchema();
-    schema =
+    binaryColumns = BinaryColumn.allOf(stored, parquet.getRowGroups());
+    allColumns =
         new MessageType(
             stored.getName(),
             stored.getFields().stream()
                 .map(field -> pathOnly.test(field.getName()) ? path(field) : field)
                 .toList());
+    schema = allColumns;
     parquet.setRequestedSchema(schema);
     groupRows = parquet.getRowGroups().stream().map(BlockMetaData::getRowCount).toList();
   }
@@ -72,7 +80,35 @@ public final class ParquetValues implements Closeable {
   }
 
   public List<String> columns() {
-    return schema.getFields().stream().map(Type::getName).toList();
+    return allColumns.getFields().stream().map(Type::getName).toList();
+  }
+
+  /** The columns that can hold a file in each row, by name. */
+  public Map<String, BinaryColumn> binaryColumns() {
+    return binaryColumns;
+  }
+
+  /**
+   * Stops reading the bytes of these {@link #binaryColumns}. A struct keeps its other fields, and
+   * any other value becomes null.
+   */
+  public void skipBytesOf(Set<String> columns) {
+    List<Type> fields = new ArrayList<>();
+    for (Type field : allColumns.getFields()) {
+      if (!columns.contains(field.getName())) {
+        fields.add(field);
+      } else if (!field.isPrimitive()) {
+        List<Type> others =
+            field.asGroupType().getFields().stream()
+                .filter(inner -> !inner.getName().equals("bytes"))
+                .toList();
+        if (!others.isEmpty()) {
+          fields.add(field.asGroupType().withNewFields(others));
+        }
+      }
+    }
+    schema = new MessageType(allColumns.getName(), fields);
+    parquet.setRequestedSchema(schema);
   }
 
   /** The number of rows in each row group. */
@@ -92,14 +128,14 @@ public final class ParquetValues implements Closeable {
     for (long left = Math.min(maxRows, groupRows.get(group)); left > 0; left--) {
       List<JsonNode> values;
       try {
-        if (records == null) {
+        if (records == null && schema.getFieldCount() > 0) {
           PageReadStore pages = parquet.readRowGroup(group);
           records =
               new ColumnIOFactory(parquet.getFileMetaData().getCreatedBy())
                   .getColumnIO(schema)
                   .getRecordReader(pages, new GroupRecordConverter(schema));
         }
-        values = JsonValues.fields(records.read());
+        values = withSkipped(records == null ? List.of() : JsonValues.fields(records.read()));
       } catch (IOException | RuntimeException | OutOfMemoryError e) {
         // Parquet allocates whatever length a damaged page states.
         input.rethrowStorageError();
@@ -110,13 +146,27 @@ public final class ParquetValues implements Closeable {
     return true;
   }
 
+  /** Inserts a null for each column that is not read. */
+  private List<JsonNode> withSkipped(List<JsonNode> values) {
+    if (values.size() == allColumns.getFieldCount()) {
+      return values;
+    }
+    return columns().stream()
+        .map(
+            name ->
+                schema.containsField(name)
+                    ? values.get(schema.getFieldIndex(name))
+                    : NullNode.getInstance())
+        .toList();
+  }
+
   /**
    * Checks the row count. A wrong count would drop rows, or repeat the last one, without any error.
    */
   private boolean isPlausible(BlockMetaData group) {
     for (ColumnChunkMetaData chunk : group.getColumns()) {
       String[] path = chunk.getPath().toArray();
-      boolean flat = schema.containsPath(path) && schema.getMaxRepetitionLevel(path) == 0;
+      boolean flat = allColumns.containsPath(path) && allColumns.getMaxRepetitionLevel(path) == 0;
       if (chunk.getTotalSize() > input.getLength()
           || chunk.getValueCount() < group.getRowCount()
           || (flat && chunk.getValueCount() != group.getRowCount())) {

@@ -3,6 +3,7 @@ package io.stemline.core.parquet;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
+import java.io.BufferedInputStream;
 import java.io.EOFException;
 import java.io.FilterInputStream;
 import java.io.IOException;
@@ -58,19 +59,7 @@ final class StoredInput implements InputFile {
   @Override
   public SeekableInputStream newStream() throws IOException {
     SeekableByteChannel channel = recordingErrors(() -> storage.open(file));
-    InputStream content =
-        new FilterInputStream(Channels.newInputStream(channel)) {
-          @Override
-          public int read() throws IOException {
-            return recordingErrors(in::read);
-          }
-
-          @Override
-          public int read(byte[] target, int offset, int length) throws IOException {
-            return recordingErrors(() -> in.read(target, offset, length));
-          }
-        };
-    return new DelegatingSeekableInputStream(content) {
+    return new DelegatingSeekableInputStream(streamOf(channel)) {
       @Override
       public long getPos() throws IOException {
         return channel.position();
@@ -82,6 +71,29 @@ final class StoredInput implements InputFile {
           throw new EOFException("an offset lies outside " + file);
         }
         recordingErrors(() -> channel.position(position));
+      }
+    };
+  }
+
+  /** Streams a range of the file. No byte outside the range is requested. */
+  InputStream openRange(long offset, long length) throws IOException {
+    if (offset < 0 || length <= 0 || length > bytes - offset) {
+      throw new EOFException("a range lies outside " + file);
+    }
+    return new BufferedInputStream(
+        streamOf(recordingErrors(() -> storage.openRange(file, offset, length))), 1 << 16);
+  }
+
+  private InputStream streamOf(SeekableByteChannel channel) {
+    return new FilterInputStream(Channels.newInputStream(channel)) {
+      @Override
+      public int read() throws IOException {
+        return recordingErrors(in::read);
+      }
+
+      @Override
+      public int read(byte[] target, int offset, int length) throws IOException {
+        return recordingErrors(() -> in.read(target, offset, length));
       }
     };
   }

@@ -30,6 +30,8 @@ public final class Scratch implements Closeable {
   /** A folder is created before its lock file, so a folder without one is kept for this long. */
   private static final Duration GRACE = Duration.ofMinutes(10);
 
+  private static volatile Path processRoot = root(null);
+
   private final Path folder;
   private final FileChannel lock;
 
@@ -63,8 +65,17 @@ public final class Scratch implements Closeable {
     }
   }
 
-  /** Removes the folders of processes that have died. */
+  /** Where caches that all jobs of this process share keep their files: the latest job's root. */
+  public static Path processRoot() {
+    return processRoot;
+  }
+
+  /**
+   * Prepares a root at the start of a job. It removes the folders of processes that have died, and
+   * makes this root the {@link #processRoot}.
+   */
   public static void sweep(Path root) {
+    processRoot = root;
     // Skips this process's folders: closing any channel to a file releases the process's lock.
     removeMatching(root, PREFIX + "[0-9]*-*", folder -> !isOwn(folder) && isAbandoned(folder));
   }
