@@ -20,10 +20,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /**
  * A range of a Parquet manifest's row groups.
@@ -139,7 +139,8 @@ record ParquetManifest(
     }
     ManifestRow row =
         new ManifestRow(number, cells, List.of(), CellText.error(columns, values).orElse(null));
-    return row.withFiles(files.values().stream().collect(Collectors.toMap(StoredFile::location, member -> member)));
+    return row.withFiles(
+        files.values().stream().collect(Collectors.toMap(StoredFile::location, member -> member)));
   }
 
   private ParquetValues reopen(Storage storage) throws IOException {
