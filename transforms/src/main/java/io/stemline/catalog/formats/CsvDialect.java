@@ -34,6 +34,30 @@ record CsvDialect(TextEncoding encoding, char delimiter) implements Serializable
     return new ManifestRow(record.line(), cells, warnings, error);
   }
 
+  /**
+   * Reads a row below a header. Many writers of TSV quote nothing, so a quote is ordinary text if
+   * only that reading gives a cell for each column.
+   */
+  ManifestRow row(RecordScanner.Raw record, int width) {
+    ManifestRow row = row(record);
+    if (delimiter != '\t'
+        || record.shape() == RecordScanner.Shape.TOO_LONG
+        || (row.error() == null && row.cells().size() >= width)) {
+      return row;
+    }
+    TextEncoding.Decoded decoded = encoding.decode(record.bytes());
+    List<String> cells = splitIgnoringQuotes(decoded.text());
+    if (cells.size() != width || decoded.text().lines().count() > 1) {
+      return row;
+    }
+    cells.replaceAll(
+        cell -> {
+          List<String> parsed = parse(cell);
+          return parsed == null ? cell : parsed.get(0);
+        });
+    return new ManifestRow(record.line(), cells, row.warnings(), decoded.error());
+  }
+
   /** Splits the text at each delimiter, ignoring quotes. */
   List<String> splitIgnoringQuotes(String text) {
     List<String> cells = new ArrayList<>();

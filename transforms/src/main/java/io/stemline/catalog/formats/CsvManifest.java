@@ -1,6 +1,7 @@
 package io.stemline.catalog.formats;
 
 import io.stemline.catalog.manifest.Columns;
+import io.stemline.catalog.manifest.HasAudioFolder;
 import io.stemline.catalog.manifest.Manifest;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.TextManifest;
@@ -10,6 +11,7 @@ import io.stemline.catalog.names.Whitespace;
 import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextRange;
+import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -22,11 +24,12 @@ import java.util.stream.Stream;
  *
  * @param maxCells the number of columns, plus any empty cells at the end of every row
  */
-record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int maxCells)
-    implements TextManifest {
+record CsvManifest(
+    TextRange range, CsvDialect dialect, Columns columns, int maxCells, Location audioFolder)
+    implements TextManifest, HasAudioFolder {
   @Override
   public Manifest over(TextRange piece) {
-    return new CsvManifest(piece, dialect, columns, maxCells);
+    return new CsvManifest(piece, dialect, columns, maxCells, audioFolder);
   }
 
   @Override
@@ -35,7 +38,7 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
         storage,
         syntax(),
         record -> {
-          ManifestRow row = dialect.row(record);
+          ManifestRow row = dialect.row(record, columns.names().size());
           if (!isFiller(row) && !repeatsHeader(row)) {
             rows.row(columns, checkCellCount(row, record));
           }
@@ -107,10 +110,14 @@ record CsvManifest(TextRange range, CsvDialect dialect, Columns columns, int max
 
   /** Two stray quotes make valid CSV of the rows between them, which would vanish into one cell. */
   private boolean containsSeveralRows(byte[] record) {
-    return encoding()
-            .decode(record)
-            .text()
-            .lines()
+    String text = encoding().decode(record).text();
+    int width = columns.names().size();
+    if (dialect.delimiter() == '\t'
+        && width > 1
+        && text.lines().allMatch(line -> dialect.splitIgnoringQuotes(line).size() == width)) {
+      return true;
+    }
+    return text.lines()
             .map(line -> dialect.splitIgnoringQuotes(line.replace("\"", "")))
             .filter(cells -> cells.size() >= columns.names().size())
             .filter(

@@ -11,6 +11,7 @@ import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextSample;
 import io.stemline.core.error.UsageException;
+import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -20,8 +21,9 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** Detects a CSV or TSV manifest's encoding, delimiter and columns from its first bytes. */
-record CsvSniffer(TextSample text) {
+record CsvSniffer(TextSample text, Storage storage) {
   private static final int SAMPLE_ROWS = 100;
+  private static final int CLIP_PROBES = 10;
 
   /** A row, and where the one after it starts. */
   private record Sampled(ManifestRow row, long nextByte, long nextLine) {}
@@ -50,7 +52,7 @@ record CsvSniffer(TextSample text) {
    * @throws NoRowsException if it has no rows
    */
   static Manifest inspect(TextSample text, Storage storage) throws IOException {
-    CsvSniffer head = new CsvSniffer(text);
+    CsvSniffer head = new CsvSniffer(text, storage);
     Candidate candidate = head.bestCandidate();
     CsvManifest part = head.part(candidate);
     char delimiter = part.dialect().delimiter();
@@ -66,7 +68,7 @@ record CsvSniffer(TextSample text) {
     return detected.equals(part.dialect()) ? part : head.part(head.read(detected));
   }
 
-  private CsvManifest part(Candidate candidate) {
+  private CsvManifest part(Candidate candidate) throws IOException {
     return candidate.header() >= 0 ? belowHeader(candidate) : withoutHeader(candidate);
   }
 
@@ -115,7 +117,7 @@ record CsvSniffer(TextSample text) {
     return -1;
   }
 
-  private CsvManifest belowHeader(Candidate candidate) {
+  private CsvManifest belowHeader(Candidate candidate) throws IOException {
     Sampled header = candidate.rows().get(candidate.header());
     List<String> names = new ArrayList<>(header.row().cells());
     while (names.get(names.size() - 1).isEmpty()) {
@@ -137,7 +139,30 @@ record CsvSniffer(TextSample text) {
     int everyRow = sample.size() > 1 ? sample.stream().mapToInt(List::size).min().orElse(0) : 0;
     int maxCells = Math.max(header.row().cells().size(), everyRow);
     return new CsvManifest(
-        text.from(header.nextByte(), header.nextLine()), candidate.dialect(), columns, maxCells);
+        text.from(header.nextByte(), header.nextLine()),
+        candidate.dialect(),
+        columns,
+        maxCells,
+        audioFolder(columns, sample));
+  }
+
+  /** Common Voice's tables give bare file names, and the files are in the folder "clips". */
+  private Location audioFolder(Columns columns, List<List<String>> sample) throws IOException {
+    Location base = ManifestPaths.base(text.location(), text.settings());
+    if (!columns.names().containsAll(List.of("path", "sentence"))) {
+      return base;
+    }
+    Location clips = base.resolve("clips");
+    for (List<String> cells : sample.subList(0, Math.min(sample.size(), CLIP_PROBES))) {
+      String path = columns.uri() < cells.size() ? cells.get(columns.uri()) : "";
+      if (ManifestPaths.exists(path, base, storage)) {
+        return base;
+      }
+      if (ManifestPaths.exists(path, clips, storage)) {
+        return clips;
+      }
+    }
+    return columns.names().contains("client_id") && storage.isFolder(clips) ? clips : base;
   }
 
   /** Only a bare list of paths can do without a header: other columns would have no meaning. */
@@ -167,7 +192,12 @@ record CsvSniffer(TextSample text) {
     }
 
     Columns columns = Columns.of(text.location(), List.of("uri"), List.of(), '.');
-    return new CsvManifest(text.all(), candidate.dialect(), columns, 1);
+    return new CsvManifest(
+        text.all(),
+        candidate.dialect(),
+        columns,
+        1,
+        ManifestPaths.base(text.location(), text.settings()));
   }
 
   private RecordScanner records(CsvDialect dialect) {

@@ -8,6 +8,7 @@ import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.manifest.TextManifest;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextRange;
 import io.stemline.catalog.text.TextSample;
@@ -26,7 +27,7 @@ record PathList(TextRange range, TextEncoding encoding) implements TextManifest 
     // Spreadsheets save tab-separated tables as .txt.
     if (lines.stream()
         .takeWhile(line -> !FileNames.isMedia(line.path()))
-        .anyMatch(PathList::isTableHeader)) {
+        .anyMatch(line -> isTableHeader(line, head.settings()))) {
       return CsvSniffer.inspect(head, storage);
     }
     List<Line> paths = lines.stream().filter(PathList::isRow).toList();
@@ -37,7 +38,8 @@ record PathList(TextRange range, TextEncoding encoding) implements TextManifest 
         && paths.stream()
             .map(Line::path)
             .noneMatch(path -> FileNames.isMedia(path) && !path.contains("\t"))
-        && !ManifestPaths.exists(paths.get(0).path(), head.location().parent(), storage)) {
+        && !ManifestPaths.exists(
+            paths.get(0).path(), ManifestPaths.base(head.location(), head.settings()), storage)) {
       throw head.usageError(
           ("is not a list of audio or video files: line %s contains %s. Write one path per line, or"
                   + " name the columns in a first line, with uri for the path.")
@@ -81,10 +83,10 @@ record PathList(TextRange range, TextEncoding encoding) implements TextManifest 
     return !line.isFiller() && (!remark || FileNames.isMedia(line.path()));
   }
 
-  private static boolean isTableHeader(Line line) {
+  private static boolean isTableHeader(Line line, ManifestSettings settings) {
     String[] cells = SEPARATOR.split(line.text(), -1);
     return cells.length > 1
         && !line.text().startsWith("#")
-        && Arrays.stream(cells).anyMatch(Columns::hasUriColumn);
+        && Arrays.stream(cells).anyMatch(cell -> Columns.hasUriColumn(cell, settings));
   }
 }

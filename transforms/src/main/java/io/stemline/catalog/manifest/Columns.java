@@ -42,6 +42,7 @@ public record Columns(
   private static final Set<String> URI_NAMES = Set.of("uri", "path", "file", "url", "audio");
   // NeMo's and Hugging Face's names. Beside a usable column with one of URI_NAMES, they are labels.
   private static final Set<String> OTHER_URI_NAMES = Set.of("audio filepath", "file name");
+  private static final Pattern ROLE = Pattern.compile("uri|id|offset_s|duration_s|end|ref_.+");
   private static final Pattern REFERENCE = Pattern.compile("ref([_ -])(.+)");
   private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{N}]+");
 
@@ -85,6 +86,13 @@ public record Columns(
       List<List<String>> sample,
       char usualMark) {
     Map<String, Integer> mapped = new TreeMap<>();
+    for (String role : settings.columns().keySet()) {
+      if (!ROLE.matcher(role).matches()) {
+        throw new UsageException(
+            "--column cannot set %s. Use uri, id, offset_s, duration_s, end or ref_<stem>."
+                .formatted(SafeText.value(role)));
+      }
+    }
     settings.columns().forEach((role, name) -> mapped.put(role, find(manifest, names, name)));
     Map<String, Integer> roles = new HashMap<>(mapped);
     roles.computeIfAbsent("uri", role -> uriColumn(manifest, names, sample));

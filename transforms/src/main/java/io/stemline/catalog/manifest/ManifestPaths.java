@@ -2,6 +2,7 @@ package io.stemline.catalog.manifest;
 
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.Whitespace;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.catalog.text.RecordScanner;
 import io.stemline.catalog.text.TextEncoding;
 import io.stemline.catalog.text.TextSample;
@@ -20,6 +21,12 @@ public final class ManifestPaths {
   private static final int CODE_PAGE_PROBES = 3;
 
   private ManifestPaths() {}
+
+  /** The base of relative paths: {@code --audio-root}, or else the manifest's folder. */
+  public static Location base(Location manifest, ManifestSettings settings) {
+    Location root = settings.audioRoot();
+    return root != null ? root : manifest.parent();
+  }
 
   /**
    * Reads a path as a manifest in {@code folder} gives it.
@@ -74,7 +81,7 @@ public final class ManifestPaths {
         String path = pathOf.apply(encoding, record);
         if (encoding.decode(record.bytes()).error() == null
             && tried.add(path)
-            && exists(path, head.location().parent(), storage)) {
+            && exists(path, base(head.location(), head.settings()), storage)) {
           return encoding;
         }
       }
