@@ -102,7 +102,9 @@ def _local_run(folder: Path, name: str) -> tuple[float, Counter[str]]:
     output = folder / f"out-{name}"
     model = f"--model={folder / 'tiny.json'}"
     cost = processes.run([LAUNCHER, "separate", folder / name, "--output", output, model])
-    hashes = Counter(hashlib.sha256(stem.read_bytes()).hexdigest() for stem in output.rglob("*.wav"))
+    hashes = Counter(
+        hashlib.sha256(stem.read_bytes()).hexdigest() for stem in output.rglob("*.wav")
+    )
     return cost.wall_time_s, hashes
 
 
