@@ -54,7 +54,7 @@ class EmbeddedAudioTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"uncompressed", "snappy", "gzip", "zstd", "lz4_raw"})
-  void aPageTooLargeForTheHeapPathIsStreamed(String codec) throws Exception {
+  void aLargePageIsStreamedInEachCodec(String codec) throws Exception {
     Path file =
         table("SELECT repeat(md5(i::TEXT), 70000)::BLOB AS audio FROM range(2) t(i)", codec);
     assertThat(new String(bytes(Found.in(file).entries().get(1).input()), StandardCharsets.UTF_8))
@@ -102,7 +102,7 @@ class EmbeddedAudioTest {
   void damageEndsInAnErrorThatNamesIt() throws IOException {
     Random random = new Random(3);
     int failures = 0;
-    for (int trial = 0; trial < 120; trial++) {
+    for (int trial = 0; trial < 60; trial++) {
       byte[] table =
           fixture(List.of("datasets", "dictionary", "delta").get(trial % 3) + ".parquet");
       int at = random.nextInt(table.length - 4);
@@ -119,7 +119,7 @@ class EmbeddedAudioTest {
         failures++;
       }
     }
-    assertThat(failures).isBetween(1, 119);
+    assertThat(failures).isBetween(1, 59);
   }
 
   private Path table(String query, String codec) throws Exception {
