@@ -54,6 +54,50 @@ public final class TrackIds {
     return withHash(entry.id(), entry.inputUri() + excerpt + parts);
   }
 
+  /**
+   * The entry with another spelling of its input, or another excerpt. An id that was derived from
+   * the path is derived again, relative to the same folder.
+   */
+  public static CatalogEntry moved(CatalogEntry entry, Location input, Excerpt excerpt) {
+    return new CatalogEntry(
+        entry.explicitId() ? entry.id() : derivedAgain(entry, input, excerpt),
+        entry.explicitId(),
+        input.uri(),
+        excerpt,
+        entry.manifestUri(),
+        entry.manifestLine(),
+        entry.references(),
+        entry.summed(),
+        entry.labels(),
+        entry.warnings(),
+        entry.file(),
+        entry.failure(),
+        entry.tags());
+  }
+
+  private static String derivedAgain(CatalogEntry entry, Location input, Excerpt excerpt) {
+    Location oldRoot = entry.input();
+    Location newRoot = input;
+    Location top = new Location("/");
+    while (!oldRoot.equals(top)) {
+      // An id starts with the bucket if the input is outside the manifest's folder.
+      boolean atBucket = oldRoot.parent().equals(oldRoot);
+      oldRoot = atBucket ? top : oldRoot.parent();
+      newRoot = atBucket ? top : newRoot.parent();
+      if (derived(entry, entry.input(), oldRoot, entry.excerpt()).equals(entry.id())) {
+        return derived(entry, input, newRoot, excerpt);
+      }
+    }
+    return entry.id();
+  }
+
+  private static String derived(
+      CatalogEntry entry, Location input, Location root, Excerpt excerpt) {
+    return entry.summed()
+        ? derivedOfSum(input, entry.references(), root, excerpt)
+        : derived(input, root, excerpt);
+  }
+
   /** The id of an input without an explicit id, derived from its path relative to {@code root}. */
   static String derived(Location input, Location root, Excerpt excerpt) {
     return sanitize(FileNames.withoutExtension(pathOf(input, root)) + excerptSuffix(excerpt));

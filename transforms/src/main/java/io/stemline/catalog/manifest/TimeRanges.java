@@ -65,9 +65,9 @@ public final class TimeRanges {
     return matches(START, name) || matches(END, name) || matches(DURATION, name);
   }
 
-  /** Whether one of the labels has the name of a start or an offset. */
-  public static boolean hasStart(Collection<String> labels) {
-    return labels.stream().anyMatch(label -> matches(START, label));
+  /** Whether one of the labels is a start or an end, and so may have given the excerpt. */
+  public static boolean hasTimes(Collection<String> labels) {
+    return labels.stream().anyMatch(label -> matches(START, label) || matches(END, label));
   }
 
   /** Whether the cell is a number that does not look like a year or a date. */
