@@ -67,6 +67,7 @@ public final class ManifestFormats {
             List.of("m3u", "m3u8"), text(Playlist::inspect),
             List.of("pls"), text(PlsPlaylist::inspect),
             List.of("cue"), text(CueSheet::inspect),
+            List.of("scp"), text(KaldiManifest::inspect),
             List.of("txt", "lst", "list"), text(PathList::inspect),
             List.of("parquet", "parq", "pq"), ParquetManifest::inspect,
             List.of("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers"),
