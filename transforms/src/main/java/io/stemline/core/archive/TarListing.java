@@ -60,7 +60,7 @@ final class TarListing {
   }
 
   private void readMembers() throws IOException {
-    TarArchiveInputStream tar = new TarArchiveInputStream(source, "ISO-8859-1");
+    TarArchiveInputStream tar = new TarArchiveInputStream(source, RECORD_BYTES, "ISO-8859-1");
     for (int count = 1; ; count++) {
       source.allow(MAX_HEADER_BYTES);
       TarArchiveEntry entry = tar.getNextEntry();

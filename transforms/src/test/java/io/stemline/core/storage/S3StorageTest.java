@@ -1,5 +1,9 @@
 package io.stemline.core.storage;
 
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -7,12 +11,14 @@ import io.stemline.separation.model.Model;
 import io.stemline.separation.model.Models;
 import io.stemline.separation.weights.DownloadListener;
 import io.stemline.separation.weights.WeightCache;
+import io.stemline.testing.Archives;
 import io.stemline.testing.FaultyProxy;
 import io.stemline.testing.FaultyProxy.Fault;
 import io.stemline.testing.S3Server;
 import io.stemline.testing.TinyModels;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
@@ -108,6 +114,26 @@ class S3StorageTest extends StorageContract {
     storage().files(folder);
     storage().delete(target);
     assertThat(proxy.counts()).isEqualTo(Map.of("PUT", 1L, "GET", 1L, "LIST", 1L, "DELETE", 1L));
+  }
+
+  @Test
+  void aMemberOfAnArchiveCostsOneRequestForItsOwnBytes() throws IOException {
+    byte[] content = noise(50_000);
+    Archives.Member[] members = {Archives.member("a", content), Archives.member("b", content)};
+    for (byte[] bytes : List.of(Archives.tar(members), Archives.zip(members))) {
+      Location archive = storage().write(folder.resolve(bytes.length + ".tar"), bytes).location();
+      StoredFile member = storage().stat(archive.resolve("a")).orElseThrow();
+      proxy.reset();
+      try (SeekableByteChannel channel = storage().open(member)) {
+        assertThat(Channels.newInputStream(channel).readAllBytes()).isEqualTo(content);
+      }
+      assertThat(proxy.counts()).isEqualTo(Map.of("GET", 1L));
+      URI counter = URI.create("http://127.0.0.1:" + proxy.port() + "/_bytes/songs" + archive.path());
+      try (InputStream reply = counter.toURL().openStream()) {
+        String fetched = new String(reply.readAllBytes(), StandardCharsets.UTF_8);
+        assertThat(Long.parseLong(fetched.strip())).isBetween(50_000L, 50_200L);
+      }
+    }
   }
 
   @ParameterizedTest
