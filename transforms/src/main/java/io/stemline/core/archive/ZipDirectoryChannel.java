@@ -44,7 +44,9 @@ final class ZipDirectoryChannel extends ChannelRange {
       return -1;
     }
     try {
-      if (from < windowStart || from >= windowStart + window.limit()) {
+      // A record's signature must not be split between two windows, or it would not be counted.
+      if (from < windowStart
+          || Math.min(from + Integer.BYTES, size()) > windowStart + window.limit()) {
         fill(from < windowStart ? Math.max(0, from - WINDOW_BYTES / 2) : from);
       }
       int start = (int) (from - windowStart);

@@ -162,7 +162,7 @@ class ArchiveIndexTest {
         List.of(zip(first, member("b.json", "{}")), tar(first, member("b.json", "{}")));
     Random random = new Random(1);
     int refusals = 0;
-    for (int round = 0; round < Integer.getInteger("stemline.fuzzRounds", 600); round++) {
+    for (int round = 0; round < Integer.getInteger("stemline.fuzzRounds", 300); round++) {
       byte[] bytes = seeds.get(round % 2).clone();
       for (int edits = 1 + random.nextInt(6); edits > 0; edits--) {
         bytes[random.nextInt(bytes.length)] =

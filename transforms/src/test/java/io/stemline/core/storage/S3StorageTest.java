@@ -1,9 +1,5 @@
 package io.stemline.core.storage;
 
-import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
-
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -17,11 +13,13 @@ import io.stemline.testing.FaultyProxy.Fault;
 import io.stemline.testing.S3Server;
 import io.stemline.testing.TinyModels;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -128,7 +126,8 @@ class S3StorageTest extends StorageContract {
         assertThat(Channels.newInputStream(channel).readAllBytes()).isEqualTo(content);
       }
       assertThat(proxy.counts()).isEqualTo(Map.of("GET", 1L));
-      URI counter = URI.create("http://127.0.0.1:" + proxy.port() + "/_bytes/songs" + archive.path());
+      URI counter =
+          URI.create("http://127.0.0.1:" + proxy.port() + "/_bytes/songs" + archive.path());
       try (InputStream reply = counter.toURL().openStream()) {
         String fetched = new String(reply.readAllBytes(), StandardCharsets.UTF_8);
         assertThat(Long.parseLong(fetched.strip())).isBetween(50_000L, 50_200L);
