@@ -15,20 +15,26 @@ import java.util.TreeMap;
 /** Some or all of a manifest's rows. */
 record ManifestPart(Manifest manifest, CatalogSettings settings) implements CatalogPart {
   void read(Storage storage, Catalog.Sink sink) throws IOException {
+    ManifestEntries entries =
+        new ManifestEntries(
+            manifest,
+            settings.manifests(),
+            (entry, row) -> sink.entry(withFiles(entry, row.files())));
     manifest.read(
         storage,
         new Manifest.Rows() {
           @Override
           public void row(Columns columns, ManifestRow row) {
-            CatalogEntry entry = new RowEntries(manifest, columns).of(row);
-            sink.entry(withFiles(entry, row.files()));
+            entries.add(columns, row);
           }
 
           @Override
           public void unreadable(String clause, long firstLine) {
+            entries.flush();
             sink.entry(RowEntries.unreadableRows(manifest.location(), firstLine, clause));
           }
         });
+    entries.flush();
   }
 
   /** If the manifest holds only some of the entry's files, all of them are looked up later. */

@@ -33,10 +33,6 @@ record RowEntries(
     boolean generatedIds,
     Columns columns,
     TimeRanges times) {
-  RowEntries(Manifest source, Columns columns) {
-    this(source, ManifestSettings.DEFAULT, columns, Set.of());
-  }
-
   RowEntries(Manifest source, ManifestSettings settings, Columns columns, Set<String> notSeconds) {
     this(
         source.location(),

@@ -65,9 +65,10 @@ public final class TimeRanges {
     return matches(START, name) || matches(END, name) || matches(DURATION, name);
   }
 
-  /** Whether one of the labels is a start or an end, and so may have given the excerpt. */
+  /** Whether the labels have both a start, and an end or a duration. */
   public static boolean hasTimes(Collection<String> labels) {
-    return labels.stream().anyMatch(label -> matches(START, label) || matches(END, label));
+    return labels.stream().anyMatch(label -> matches(START, label))
+        && labels.stream().anyMatch(label -> matches(END, label) || matches(DURATION, label));
   }
 
   /** Whether the cell is a number that does not look like a year or a date. */

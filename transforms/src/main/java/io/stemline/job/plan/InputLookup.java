@@ -2,6 +2,7 @@ package io.stemline.job.plan;
 
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.TrackIds;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
 import io.stemline.core.error.TrackException;
@@ -24,7 +25,13 @@ public final class InputLookup {
   private final Map<Location, StoredFile> found = new HashMap<>();
   private final Map<Location, Failure> unreadable = new HashMap<>();
 
-  private InputLookup() {}
+  private final Storage storage;
+  private final PathSpellings spellings;
+
+  private InputLookup(Storage storage) {
+    this.storage = storage;
+    this.spellings = new PathSpellings(storage);
+  }
 
   public static boolean isNeeded(CatalogEntry entry) {
     return entry.file() == null && entry.failure() == null;
@@ -32,20 +39,20 @@ public final class InputLookup {
 
   /** Returns the entry with its file metadata, or with a failure if the input cannot be found. */
   public static CatalogEntry one(CatalogEntry entry, Storage storage) {
-    InputLookup lookup = new InputLookup();
-    filesOf(entry).forEach(file -> lookup.stat(file, storage));
+    InputLookup lookup = new InputLookup(storage);
+    filesOf(entry).forEach(file -> lookup.stat(file));
     return lookup.completed(entry);
   }
 
   /** Looks up many entries whose keys are close in sort order, using a few pages of a listing. */
   public static List<CatalogEntry> all(List<CatalogEntry> entries, Storage storage) {
-    InputLookup lookup = new InputLookup();
+    InputLookup lookup = new InputLookup(storage);
     // Buckets are looked up separately, so a missing or forbidden bucket fails only its entries.
     entries.stream()
         .flatMap(InputLookup::filesOf)
         .collect(Collectors.groupingBy(Location::bucket, Collectors.toSet()))
         .values()
-        .forEach(files -> lookup.statAll(files, storage));
+        .forEach(files -> lookup.statAll(files));
     return entries.stream().map(lookup::completed).toList();
   }
 
@@ -56,7 +63,7 @@ public final class InputLookup {
         .distinct();
   }
 
-  private void stat(Location file, Storage storage) {
+  private void stat(Location file) {
     try {
       Retries.STANDARD.call(() -> storage.stat(file)).ifPresent(stored -> found.put(file, stored));
     } catch (IOException e) {
@@ -64,19 +71,44 @@ public final class InputLookup {
     }
   }
 
-  private void statAll(Set<Location> files, Storage storage) {
+  private void statAll(Set<Location> files) {
     try {
       found.putAll(Retries.STANDARD.call(() -> storage.statAll(files)));
     } catch (AccessDeniedException e) {
       // Access may be denied for just one object.
-      files.forEach(file -> stat(file, storage));
+      files.forEach(file -> stat(file));
     } catch (IOException e) {
       Failure failure = TrackException.fromReadError(e).failure();
       files.forEach(file -> unreadable.put(file, failure));
     }
   }
 
+  private void findRespelled(Location file) {
+    if (found.containsKey(file) || unreadable.containsKey(file)) {
+      return;
+    }
+    try {
+      Retries.STANDARD
+          .call(() -> spellings.find(file))
+          .ifPresent(stored -> found.put(file, stored));
+    } catch (IOException e) {
+      unreadable.put(file, TrackException.fromReadError(e).failure());
+    }
+  }
+
+  private Recording stored(Recording named) {
+    StoredFile file = found.get(named.location());
+    return file == null || file.location().equals(named.location())
+        ? named.withFile(file)
+        : Recording.of(file);
+  }
+
   private CatalogEntry completed(CatalogEntry entry) {
+    filesOf(entry).forEach(this::findRespelled);
+    return WholeFileRanges.widen(withFiles(entry), storage);
+  }
+
+  private CatalogEntry withFiles(CatalogEntry entry) {
     for (Recording part : entry.mixture(null)) {
       Failure failure = unreadable.get(part.location());
       if (failure != null) {
@@ -84,7 +116,7 @@ public final class InputLookup {
       }
     }
     Map<String, Recording> references = new TreeMap<>(entry.references());
-    references.replaceAll((stem, named) -> named.withFile(found.get(named.location())));
+    references.replaceAll((stem, named) -> stored(named));
     CatalogEntry referenced = entry.withReferences(references);
     if (entry.summed()) {
       return referenced;
@@ -92,6 +124,6 @@ public final class InputLookup {
     StoredFile file = found.get(entry.input());
     return file == null
         ? referenced.withFailure(new Failure(ErrorCode.INPUT_NOT_FOUND, "there is no such file"))
-        : referenced.withFile(file);
+        : TrackIds.moved(referenced, file.location(), entry.excerpt()).withFile(file);
   }
 }
