@@ -82,6 +82,15 @@ class EmbeddedAudioTest {
   }
 
   @Test
+  void aTableThatRepeatsItsLooseFilesKeepsTheirIds() throws Exception {
+    Path table = table("SELECT {'bytes': 'same'::BLOB, 'path': 'a.wav'} AS audio", "gzip");
+    Files.writeString(temp.resolve("a.wav"), "same");
+    assertThat(Found.in(table).ids()).containsExactly("a");
+    Files.writeString(temp.resolve("a.wav"), "else");
+    assertThat(Found.in(table).ids()).containsExactly("t.parquet/audio/000001-a");
+  }
+
+  @Test
   void aShortBinaryValueIsAPathOnlyIfItIsText() throws Exception {
     assertThat(Found.in(table("SELECT 'a.wav'::BLOB AS audio", "gzip")).ids()).containsExactly("a");
     assertThat(Found.in(table("SELECT 'RIFF\\x00'::BLOB AS audio", "gzip")).ids())

@@ -2,15 +2,19 @@ package io.stemline.catalog.formats;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.catalog.manifest.Columns;
+import io.stemline.catalog.manifest.ManifestPaths;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.Utf8;
 import io.stemline.catalog.names.Whitespace;
 import io.stemline.core.parquet.BinaryColumn;
 import io.stemline.core.parquet.EmbeddedFiles;
 import io.stemline.core.parquet.ParquetValues;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
+import java.nio.channels.Channels;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -119,6 +123,35 @@ final class EmbeddedColumns {
           }
         });
     return files;
+  }
+
+  /**
+   * Whether the table's first rows only repeat the files that their paths name. Such a table is
+   * read as a list of paths, so that its tracks keep their ids. Only the first row's bytes are
+   * compared.
+   */
+  boolean areCopiesOfFiles(List<List<String>> sample, Location folder, Storage storage) {
+    try {
+      for (List<String> cells : sample) {
+        for (int index : sources.keySet()) {
+          if (!ManifestPaths.exists(cells.get(index), folder, storage)) {
+            return false;
+          }
+        }
+      }
+      Map<Integer, StoredFile> first = sample.isEmpty() ? Map.of() : files(0, sample.get(0));
+      for (Map.Entry<Integer, StoredFile> file : first.entrySet()) {
+        Location loose = ManifestPaths.locate(sample.get(0).get(file.getKey()), folder);
+        if (!Sha256.of(Channels.newInputStream(storage.open(loose)))
+            .equals(Sha256.of(Channels.newInputStream(storage.open(file.getValue()))))) {
+          return false;
+        }
+      }
+      return !first.isEmpty();
+    } catch (IOException e) {
+      // The paths may be from another machine, and the embedded files do not need them.
+      return false;
+    }
   }
 
   /** The last part of a path from the machine that wrote the table. */

@@ -3,6 +3,7 @@ package io.stemline.catalog.formats;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.catalog.manifest.Columns;
 import io.stemline.catalog.manifest.Manifest;
+import io.stemline.catalog.manifest.ManifestPaths;
 import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.NoRowsException;
 import io.stemline.catalog.names.SafeText;
@@ -61,15 +62,20 @@ record ParquetManifest(
       // A damaged group is reported when it is read, so the sample is taken from the next one.
       for (int group = 0; group < groups && sample.isEmpty(); group++) {
         parquet.read(
-            group,
-            SAMPLE_ROWS,
-            values ->
-                sample.add(
-                    EmbeddedColumns.asSample(
-                        names, CellText.of(names, values, settings), embedded)));
+            group, SAMPLE_ROWS, values -> sample.add(CellText.of(names, values, settings)));
       }
-      Columns columns = Columns.of(file.location(), settings, names, sample, '.');
-      return new ParquetManifest(file, settings, columns, embedded, 0, groups);
+      Columns columns =
+          Columns.of(
+              file.location(),
+              settings,
+              names,
+              sample.stream().map(row -> EmbeddedColumns.asSample(names, row, embedded)).toList(),
+              '.');
+      boolean loose =
+          !embedded.isEmpty()
+              && new EmbeddedColumns(file, parquet, columns, embedded, 0, storage)
+                  .areCopiesOfFiles(sample, ManifestPaths.base(file.location(), settings), storage);
+      return new ParquetManifest(file, settings, columns, loose ? Set.of() : embedded, 0, groups);
     } catch (ParquetValues.UnreadableException e) {
       throw new UsageException(
           "The manifest %s cannot be read: %s. Copy or write it again."
