@@ -100,7 +100,9 @@ final class Sidecars {
     ByteBuffer content = sidecar.content();
     StoredFile file = sidecar.file();
     if (content != null) {
-      return content.array();
+      byte[] bytes = new byte[content.limit()];
+      content.get(0, bytes);
+      return bytes;
     } else if (file == null) {
       Failure failure = Objects.requireNonNull(sidecar.failure());
       throw new TrackException(failure.code(), failure.cause());

@@ -121,7 +121,7 @@ record MemberReader(StoredFile member, Packing packing, Storage storage) {
     }
     int nameBytes = header.getChar(26);
     int extraBytes = header.getChar(28);
-    return ZIP_HEADER_BYTES + nameBytes + extraBytes;
+    return (long) ZIP_HEADER_BYTES + nameBytes + extraBytes;
   }
 
   /** Writes no more than the size that the archive states, whatever the data expands to. */
