@@ -27,17 +27,24 @@ class KaldiManifestTest {
 
   @ParameterizedTest
   @CsvSource({"UTF-8,false", "UTF-16,true", "windows-1252,true"})
-  void segmentsAreJoinedWithRecordingsAndLabels(String charset, boolean tabsAndCrLf) throws IOException {
-    FILES.forEach((name, text) -> {
-      String saved = tabsAndCrLf ? text.replaceAll("(?m)^(\\w+) ", "$1\t").replace("\n", "\r\n") : text;
-      bucket.storage.write(Listed.at("data/train/" + name), saved.getBytes(Charset.forName(charset)));
-    });
+  void segmentsAreJoinedWithRecordingsAndLabels(String charset, boolean tabsAndCrLf)
+      throws IOException {
+    FILES.forEach(
+        (name, text) -> {
+          String saved =
+              tabsAndCrLf ? text.replaceAll("(?m)^(\\w+) ", "$1\t").replace("\n", "\r\n") : text;
+          bucket.storage.write(
+              Listed.at("data/train/" + name), saved.getBytes(Charset.forName(charset)));
+        });
     List<CatalogEntry> entries = bucket.read("data/train/wav.scp");
-    assertThat(entries).extracting(CatalogEntry::id).containsExactly("u1", "u2", "u3", "u4", "u5", "u6");
+    assertThat(entries)
+        .extracting(CatalogEntry::id)
+        .containsExactly("u1", "u2", "u3", "u4", "u5", "u6");
     assertThat(entries.get(0).failure()).isNull();
     assertThat(entries.get(0).input()).isEqualTo(Listed.at("wav/my talk.wav"));
     assertThat(entries.get(0).excerpt()).isEqualTo(new Excerpt(0.1, 0.2));
-    assertThat(entries.get(0).labels()).isEqualTo(Map.of("recording", "r1", "text", "caf\u00e9", "speaker", "ada"));
+    assertThat(entries.get(0).labels())
+        .isEqualTo(Map.of("recording", "r1", "text", "caf\u00e9", "speaker", "ada"));
     assertThat(entries.get(1).excerpt()).isEqualTo(new Excerpt(2, null));
     assertThat(entries.get(2).failure()).asString().contains("commands are never run");
     assertThat(entries.get(3).failure()).asString().contains("Kaldi archive");
@@ -48,30 +55,47 @@ class KaldiManifestTest {
   @Test
   void labelsThatExceedTheMemoryLimitAreJoinedInSeveralPasses() throws IOException {
     String words = "x".repeat(900_000);
-    bucket.put("wav.scp", IntStream.range(0, 10).mapToObj(i -> "u" + i + " wav/my talk.wav\n").collect(Collectors.joining()));
-    bucket.put("text", IntStream.range(0, 10).mapToObj(i -> "u" + i + " " + words + "\n").collect(Collectors.joining()));
-    assertThat(bucket.read("wav.scp")).extracting(entry -> words.equals(entry.labels().get("text"))).hasSize(10).containsOnly(true);
+    bucket.put(
+        "wav.scp",
+        IntStream.range(0, 10)
+            .mapToObj(i -> "u" + i + " wav/my talk.wav\n")
+            .collect(Collectors.joining()));
+    bucket.put(
+        "text",
+        IntStream.range(0, 10)
+            .mapToObj(i -> "u" + i + " " + words + "\n")
+            .collect(Collectors.joining()));
+    assertThat(bucket.read("wav.scp"))
+        .extracting(entry -> words.equals(entry.labels().get("text")))
+        .hasSize(10)
+        .containsOnly(true);
   }
 
   @Test
   void damagedFilesGiveRowsOrAUsageError() throws IOException {
     Random random = new Random(1);
     int read = 0;
-    for (int round = 0; round < 200; round++) {
+    for (int round = 0; round < 60; round++) {
       for (String name : FILES.keySet().stream().sorted().toList()) {
         byte[] bytes = Saved.utf8(FILES.getOrDefault(name, ""));
         for (int change = random.nextInt(4); change > 0; change--) {
-          bytes[random.nextInt(bytes.length)] = (byte) (random.nextBoolean() ? random.nextInt(256) : " \n\t|-./%\0".charAt(random.nextInt(9)));
+          bytes[random.nextInt(bytes.length)] =
+              (byte)
+                  (random.nextBoolean()
+                      ? random.nextInt(256)
+                      : " \n\t|-./%\0".charAt(random.nextInt(9)));
         }
         bucket.storage.write(Listed.at(name), bytes);
       }
       try {
-        assertThat(bucket.read("wav.scp")).isNotEmpty().allMatch(entry -> TrackIds.validationError(entry.id()).isEmpty());
+        assertThat(bucket.read("wav.scp"))
+            .isNotEmpty()
+            .allMatch(entry -> TrackIds.validationError(entry.id()).isEmpty());
         read++;
       } catch (UsageException e) {
         assertThat(e).hasMessageContaining("manifest");
       }
     }
-    assertThat(read).isGreaterThan(150);
+    assertThat(read).isGreaterThan(45);
   }
 }

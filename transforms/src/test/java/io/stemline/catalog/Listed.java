@@ -26,9 +26,14 @@ final class Listed {
 
   List<CatalogEntry> read(String key, ManifestSettings settings) throws IOException {
     List<CatalogPart> parts =
-        Catalog.resolve(List.of(at(key).uri()), new CatalogSettings(List.of(), settings), at("out"), storage);
+        Catalog.resolve(
+            List.of(at(key).uri()), new CatalogSettings(List.of(), settings), at("out"), storage);
     return Found.read(parts, storage).entries().stream()
-        .map(entry -> InputLookup.isNeeded(entry) ? InputLookup.all(List.of(entry), storage).get(0) : entry)
+        .map(
+            entry ->
+                InputLookup.isNeeded(entry)
+                    ? InputLookup.all(List.of(entry), storage).get(0)
+                    : entry)
         .toList();
   }
 }

@@ -13,10 +13,6 @@ import java.util.stream.Stream;
 final class CellText {
   private CellText() {}
 
-  static List<String> of(List<String> names, List<JsonNode> values) {
-    return of(names, values, ManifestSettings.DEFAULT);
-  }
-
   static List<String> of(List<String> names, List<JsonNode> values, ManifestSettings settings) {
     List<String> cells = new ArrayList<>(values.size());
     for (int i = 0; i < values.size(); i++) {
@@ -25,13 +21,6 @@ final class CellText {
       cells.add(text(struct ? value.path("path") : value));
     }
     return cells;
-  }
-
-  /**
-   * Whether a struct in this column stands for its {@code path}, as in Hugging Face's data sets.
-   */
-  static boolean holdsPath(String column) {
-    return Columns.holdsPaths(column, ManifestSettings.DEFAULT);
   }
 
   /**
