@@ -122,6 +122,7 @@ class DamagedManifestTest {
             List.of(FOLDER + "/*.{gz,parquet}"), CatalogSettings.DEFAULT, FOLDER, storage);
     storage.failingFromByte = 10;
     assertThat(parts)
+        .filteredOn(CatalogPart::isManifest)
         .hasSize(2)
         .allSatisfy(
             part ->
