@@ -97,7 +97,8 @@ class ArchivePartTest {
                     member("__MACOSX/._z.wav", "x"),
                     member("cover.jpg", "x"))));
     assertThat(found.ids()).hasSize(3).allMatch(id -> id.startsWith("s/") && !id.contains(".."));
-    assertThat(found.entries().get(0).failure().cause()).contains("\"../x\"", "refused");
+    assertThat(found.entries().get(0).failure().cause())
+        .contains("\"../x\"", "refused", "rename it");
     assertThat(found.entries().get(1).failure()).isNotNull();
     assertThat(found.ids().get(2)).isEqualTo("s/etc/z");
     assertThat(found.skipped()).hasSize(2);

@@ -116,7 +116,7 @@ public final class ArchiveIndex {
       Failure unsafe =
           new Failure(
               ErrorCode.NOT_AUDIO,
-              "the member's name \"%s\" does not lead to a file inside the archive, so it was refused"
+              "the member's name \"%s\" does not lead to a file inside the archive, so it was refused; to read the member, rename it in the archive"
                   .formatted(
                       name.substring(0, Math.min(name.length(), 200)).replaceAll("\\p{Cc}", "?")));
       members.put(escaped, new ArchiveMember(escaped, null, unsafe, null, false, true));

@@ -121,7 +121,7 @@ final class ZipListing {
   }
 
   private static String bomb(String what, long stored, long expanded) {
-    return "the %s would expand from %s to %s bytes, as a ZIP bomb does, and the limit is %s times"
+    return "the %s would expand from %s to %s bytes, as a ZIP bomb does, and the limit is %s times; if you trust the archive, unpack it and use the folder as the input"
         .formatted(what, stored, expanded, MAX_RATIO);
   }
 

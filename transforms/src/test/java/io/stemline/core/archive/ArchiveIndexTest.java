@@ -77,7 +77,8 @@ class ArchiveIndexTest {
   void zipBombsAreRefusedFromTheDirectoryAlone() throws IOException {
     byte[] archive = zip(member("a.wav", new byte[1000]), member("b.wav", "fine"));
     ArchiveIndex oneMember = index(withField(archive, 24, 500 << 20));
-    assertThat(oneMember.member("a.wav").orElseThrow().failure().cause()).contains("ZIP bomb");
+    assertThat(oneMember.member("a.wav").orElseThrow().failure().cause())
+        .contains("ZIP bomb", "unpack it");
     assertThat(content(oneMember.member("b.wav").orElseThrow())).asString().isEqualTo("fine");
 
     ArchiveIndex whole = index(withField(archive, 24, 2000 << 20));
