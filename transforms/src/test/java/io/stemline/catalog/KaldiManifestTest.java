@@ -46,8 +46,10 @@ class KaldiManifestTest {
     assertThat(entries.get(0).labels())
         .isEqualTo(Map.of("recording", "r1", "text", "caf\u00e9", "speaker", "ada"));
     assertThat(entries.get(1).excerpt()).isEqualTo(new Excerpt(2, null));
-    assertThat(entries.get(2).failure()).asString().contains("commands are never run");
-    assertThat(entries.get(3).failure()).asString().contains("Kaldi archive");
+    assertThat(entries.get(2).failure())
+        .asString()
+        .contains("line 1 of wav.scp", "commands are never run");
+    assertThat(entries.get(3).failure()).asString().contains("line 3 of wav.scp", "Kaldi archive");
     assertThat(entries.get(4).failure()).asString().contains("is not in wav.scp");
     assertThat(entries.get(5).failure()).asString().contains("not after the start");
   }

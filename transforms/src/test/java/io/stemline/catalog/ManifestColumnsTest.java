@@ -90,7 +90,10 @@ class ManifestColumnsTest {
   void anUnusedTimeRangeGetsAWarning(String text) throws IOException {
     CatalogEntry entry = read(text).get(0);
     assertThat(entry.id()).isEqualTo("a");
-    assertThat(entry.warnings()).singleElement().asString().contains("looks like a time range");
+    assertThat(entry.warnings())
+        .singleElement()
+        .asString()
+        .contains("looks like a time range", "if the columns hold seconds");
   }
 
   @Test

@@ -228,9 +228,10 @@ record KaldiManifest(
     }
     cells.set(1, KaldiTable.value(path));
     path.warnings().forEach(warning -> warnings.add("in " + table.name() + ", " + warning));
-    return path.error() == null
+    String error = path.error() != null ? path.error() : pathError(cells.get(1));
+    return error == null
         ? null
-        : "line %d of %s cannot be used: %s".formatted(path.number(), table.name(), path.error());
+        : "line %d of %s cannot be used: %s".formatted(path.number(), table.name(), error);
   }
 
   private static String recording(Line segment) {

@@ -150,7 +150,8 @@ public final class TimeRanges {
 
   private String notUsed(List<Integer> times) {
     return ("a column looks like a time range but was not used: %s; to select an excerpt, give"
-            + " seconds in offset_s and duration_s, or add --column offset_s=NAME --column end=NAME")
+            + " seconds in offset_s and duration_s, or, if the columns hold seconds, add"
+            + " --column offset_s=NAME --column end=NAME")
         .formatted(SafeText.values(times.stream().map(columns.names()::get).toList()));
   }
 
