@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import soundfile
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from stemline_tools import processes, quality
@@ -14,6 +16,7 @@ from stemline_tools.repository import LAUNCHER
 from stemline_tools.separators import DEFAULT_MODEL
 
 EDGE_S = 12
+FULL_SCALE = 32_768
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,16 @@ class Material:
     references: Path
     two: Path  # Spleeter's vocals and accompaniment.
     four: Path  # Its vocals, and for each other reference a blend with its accompaniment.
+    originals: Path | None  # The files from which the references were decoded.
 
     @classmethod
-    def at(cls, folder: Path) -> "Material":
-        return cls(folder.name, folder / "references", folder / "two", folder / "four")
+    def at(cls, folder: Path, originals: Path | None = None) -> "Material":
+        return cls(folder.name, folder / "references", folder / "two", folder / "four", originals)
+
+
+def _to_16_bits(samples: Samples) -> NDArray[np.int16]:
+    """Rounds to the nearest value and clips, as FFmpeg does."""
+    return np.asarray(np.rint(samples * FULL_SCALE).clip(-FULL_SCALE, FULL_SCALE - 1), np.int16)
 
 
 def _write(
@@ -35,15 +44,16 @@ def _write(
 ) -> None:
     folder.mkdir(parents=True)
     for name, samples in stems.items():
-        soundfile.write(folder / f"{name}.wav", samples, rate_hz, subtype)
+        stored = _to_16_bits(samples) if subtype == "PCM_16" else samples
+        soundfile.write(folder / f"{name}.wav", stored, rate_hz, subtype)
 
 
 def _read(folder: Path) -> dict[str, Audio]:
     return {file.stem: read_wav(file) for file in sorted(folder.glob("*.wav"))}
 
 
-def of_songs(songs: Path, folder: Path, floats: bool) -> Material:
-    material = Material.at(folder)
+def of_songs(songs: Path, folder: Path) -> Material:
+    material = Material.at(folder, songs)
     for song in quality.songs_in(songs):
         stems = dict(quality.stems_of(song))
         samples = {name: stem.samples for name, stem in stems.items()}
@@ -51,7 +61,7 @@ def of_songs(songs: Path, folder: Path, floats: bool) -> Material:
             material.references / song.name.split(".")[0],
             samples,
             stems["vocals"].rate_hz,
-            "FLOAT" if floats else "PCM_16",
+            "PCM_16",
         )
     # Stemline adds the stems up for a manifest's row that names no mixture.
     manifest = folder / "songs.jsonl"

@@ -4,9 +4,9 @@ Each DIR holds songs as scripts/tool quality takes them. They are scored with tw
 all that they have, and so are a mono clip, one with silent stretches and one of under a second.
 Both programs read the same WAV files and use all cores. The speed is judged on the first DIR.
 
-The references have 16 bits, as those of MUSDB18-HQ do. A lossy file that is decoded to floats has
-bands with nothing in them, where museval's equations are singular and its result is a matter of
-rounding: --floats shows by how much.
+The peers get references that are decoded to 16 bits, as those of MUSDB18-HQ are. Stemline also
+scores the same estimates against the original files in DIR, which may be lossy, and its ISR, SIR
+and SAR must be close to those for the 16-bit decodes.
 """
 
 import argparse
@@ -29,11 +29,13 @@ from stemline_tools.scores.museval_command import MEDIANS, Scores
 
 BAR_DB = 0.01
 BARS = dict.fromkeys((*MEDIANS, "l1_snr", "stft_l1_snr", "level_error_db"), BAR_DB) | {"lufs": 0.1}
+LOSSY_BAR_DB = 0.5
+FILTERED = ("isr_median", "sir_median", "sar_median")
 ByStem = dict[tuple[str, str], Scores]
 
 
-def _stemline(references: Path, estimates: Path) -> tuple[ByStem, float]:
-    output = estimates.with_name(f"{estimates.name}-stemline")
+def _stemline(references: Path, estimates: Path, label: str) -> tuple[ByStem, float]:
+    output = estimates.with_name(f"{estimates.name}-{label}")
     cost = processes.run(
         [LAUNCHER, "evaluate", references, "--estimates", estimates, "--output", output]
     )
@@ -62,17 +64,28 @@ def _gap(ours: float | None, theirs: float | None) -> float:
     return abs(ours - theirs)
 
 
+def _agree(
+    name: str, ours: ByStem, theirs: ByStem, bars: dict[str, float]
+) -> Iterator[CheckResult]:
+    shared = ours.keys() & theirs.keys()
+    yield exactly(f"{name}: rows", len(shared), len(theirs))
+    for column, bar in bars.items() if shared else ():
+        gap, where = max((_gap(ours[key][column], theirs[key][column]), key) for key in shared)
+        yield under(f"{name}: {column}, at worst ({'/'.join(where)})", gap, bar, "dB")
+
+
 def _compare(songs: Material, kind: str, timed: bool) -> Iterator[CheckResult]:
     name, estimates = f"{songs.name}, {kind} stems", getattr(songs, kind)
-    ours, our_s = _stemline(songs.references, estimates)
+    ours, our_s = _stemline(songs.references, estimates, "stemline")
     theirs, their_s = _peers(songs.references, estimates)
     if timed:
         times = f"{our_s:.1f} s against museval's {their_s:.1f} s"
         yield at_least(f"{name}: {times}", their_s / our_s, 5, "x")
-    yield exactly(f"{name}: rows", len(ours.keys() & theirs.keys()), len(theirs))
-    for column, bar in BARS.items():
-        gap, where = max((_gap(ours[key][column], theirs[key][column]), key) for key in ours)
-        yield under(f"{name}: {column}, at worst ({'/'.join(where)})", gap, bar, "dB")
+    yield from _agree(name, ours, theirs, BARS)
+    if songs.originals is not None:
+        lossy, _ = _stemline(songs.originals, estimates, "originals")
+        bars = dict.fromkeys(FILTERED, LOSSY_BAR_DB)
+        yield from _agree(f"{name}, originals against 16 bits", lossy, ours, bars)
 
 
 def _check(arguments: argparse.Namespace) -> Iterator[CheckResult]:
@@ -80,7 +93,7 @@ def _check(arguments: argparse.Namespace) -> Iterator[CheckResult]:
         work = arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))
         work = work.resolve()
         sets = [
-            material.of_songs(each, work / each.name, arguments.floats)
+            material.of_songs(each, work / each.name)
             for each in arguments.folders
         ]
         for songs in (*sets, material.of_edges(sets[-1], work / "edges")):
@@ -91,7 +104,6 @@ def _check(arguments: argparse.Namespace) -> Iterator[CheckResult]:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/tool score-parity", description=__doc__)
     parser.add_argument("folders", metavar="DIR", type=Path, nargs="+")
-    parser.add_argument("--floats", action="store_true", help="do not round the references")
     parser.add_argument(
         "--keep", type=Path, metavar="NEW_DIR", help="keep all files in this folder"
     )

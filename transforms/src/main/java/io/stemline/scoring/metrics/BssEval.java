@@ -99,7 +99,7 @@ public final class BssEval {
 
   private void measure(float[][] window, int count) {
     if (estimates.isEmpty()
-        || Arrays.stream(nonSilent).anyMatch(signal -> isSilent(window, signal, count))) {
+        || Arrays.stream(nonSilent).anyMatch(signal -> isSilent(window, signal, channels, count))) {
       return;
     }
     // Overlap-save convolution of the zero-padded window, including the filters' tails.
@@ -117,7 +117,7 @@ public final class BssEval {
   }
 
   /** Uses museval's test, in which channels that sum to zero also count as silent. */
-  private boolean isSilent(float[][] window, int signal, int count) {
+  static boolean isSilent(float[][] window, int signal, int channels, int count) {
     for (int i = 0; i < count; i++) {
       double sum = 0;
       for (int c = 0; c < channels; c++) {
