@@ -122,6 +122,9 @@ def local_shard(_: Cluster) -> Iterator[CheckResult]:
         (folder / "loose").mkdir()
         for name, data in (files | catalogs.tiny_files() | {"shard.tar": _shard(clips)}).items():
             (folder / name).write_bytes(data)
+        # The launcher's first run builds its class archive, which neither input should pay for.
+        (folder / "warm-up.tar").write_bytes(_shard(_clips(WARM_UP_CLIPS, SHARD_CLIP_S)))
+        _local_run(folder, "warm-up.tar")
         shard_s, shard_stems = _local_run(folder, "shard.tar")
         loose_s, loose_stems = _local_run(folder, "loose")
     same = (shard_stems & loose_stems).total()
