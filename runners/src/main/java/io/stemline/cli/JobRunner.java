@@ -96,7 +96,8 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
         running.await(REDRAW, display::update);
       }
     } catch (ExecutionException e) {
-      // A run with too many failures ends as a failed job, but has written its run file.
+      // A run with too many failures or an unusable dataset ends as a failed job, but has written
+      // its run file.
       if (storage.stat(run.output().runFile(run.id())).isEmpty()) {
         throw e;
       }
@@ -113,9 +114,11 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
                         "The job has ended, but its run file is not in %s. Do the workers see the same folder?"
                             .formatted(run.output().runs())));
     out.print(json ? Json.pretty(result) : Summary.of(result));
-    return result.outcome() == RunFile.Outcome.DONE
-        ? ExitStatus.DONE
-        : ExitStatus.TOO_MANY_FAILURES;
+    return switch (result.outcome()) {
+      case DONE -> ExitStatus.DONE;
+      case TOO_MANY_FAILURES -> ExitStatus.TOO_MANY_FAILURES;
+      case UNUSABLE_DATASET -> ExitStatus.UNUSABLE_DATASET;
+    };
   }
 
   /**

@@ -69,6 +69,9 @@ final class Summary {
     }
     if (!isDataset) {
       run.models().forEach(model -> lines.add("  stems    " + shortened(output.stems(model.id()))));
+    } else if (!run.datasetProblems().isEmpty()) {
+      lines.add("The dataset was not written, and any earlier dataset in the output is unchanged:");
+      run.datasetProblems().forEach(problem -> lines.add("  " + printable(problem)));
     } else if (dataset == null) {
       lines.add(
           "The dataset is unchanged. To continue without those tracks, raise --max-failures.");

@@ -60,6 +60,11 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
           "Run %s has finished, but has %d failed rows and --max-failures is %s."
               .formatted(file.runId(), file.counts().failed(), file.maxFailures()));
     }
+    if (file.outcome() == RunFile.Outcome.UNUSABLE_DATASET) {
+      throw new JobException(
+          "Run %s did not write the dataset. %s"
+              .formatted(file.runId(), String.join(" ", file.datasetProblems())));
+    }
   }
 
   /** Sums each bundle first, so that the final worker does not receive a record for every track. */

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param labels the labels that the track had when it was separated
  * @param cuts the segments that passed the filters
  * @param dropped the number of rejected segments, by filter
+ * @param sources the stem that each source file went to; null in a pack from release 0.1.0
  */
 public record SegmentIndex(
     int formatVersion,
@@ -22,10 +23,25 @@ public record SegmentIndex(
     Map<String, String> labels,
     List<String> stems,
     List<Segment> cuts,
-    Map<String, Long> dropped) {
+    Map<String, Long> dropped,
+    @Nullable Map<String, String> sources) {
   public static final String FILE_NAME = "cuts.json";
   public static final String PACK_NAME = "cuts.bin";
   public static final int FORMAT_VERSION = 1;
+
+  /** A stem below this RMS level holds only dither or rounding errors. */
+  private static final double SILENCE_DB = -80;
+
+  /** Returns the stems that have sound in at least one segment. */
+  public List<String> audibleStems() {
+    return stems.stream()
+        .filter(
+            stem ->
+                cuts.stream()
+                    .anyMatch(
+                        cut -> cut.levels().rmsDb().getOrDefault(stem, SILENCE_DB) > SILENCE_DB))
+        .toList();
+  }
 
   /**
    * A segment, or a whole track.

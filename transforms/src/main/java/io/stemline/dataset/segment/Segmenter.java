@@ -126,7 +126,8 @@ final class Segmenter {
               sources.labels(),
               submix.stems(),
               segments,
-              dropped);
+              dropped,
+              null);
       Path description = Files.writeString(scratch.resolve(SegmentIndex.FILE_NAME), Json.line(all));
       return new StagedTrack(
           input.sampleRate(),

@@ -1,5 +1,6 @@
 package io.stemline.job.summary;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.serialization.FormatVersion;
 import io.stemline.core.serialization.Json;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param errors counts of failed inputs by error code
  * @param errorExamples the messages of a few failed inputs
  * @param dataset a dataset's counts, keyed by quantity and then by split or name
+ * @param datasetProblems why the dataset is unusable and was not written
  */
 public record RunFile(
     int formatVersion,
@@ -43,14 +45,16 @@ public record RunFile(
     Map<String, Long> errors,
     List<String> errorExamples,
     Throughput throughput,
-    @Nullable Map<String, Map<String, Long>> dataset) {
+    @Nullable Map<String, Map<String, Long>> dataset,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> datasetProblems) {
 
   public static final int FORMAT_VERSION = 1;
 
-  /** Release 0.1.0 wrote neither the reasons nor the warnings. */
+  /** Release 0.1.0 wrote no reasons, warnings or problems. */
   public RunFile {
     passedOverByReason = Objects.requireNonNullElse(passedOverByReason, Map.of());
     warnings = Objects.requireNonNullElse(warnings, List.of());
+    datasetProblems = Objects.requireNonNullElse(datasetProblems, List.of());
   }
 
   /**
@@ -63,7 +67,8 @@ public record RunFile(
   /** How a run ended. */
   public enum Outcome {
     DONE,
-    TOO_MANY_FAILURES
+    TOO_MANY_FAILURES,
+    UNUSABLE_DATASET
   }
 
   /** A model that a run used, and the settings that its stems depend on. */

@@ -37,6 +37,11 @@ public record RunFinalizer(
      */
     boolean renews();
 
+    /** Returns why a dataset with these counts is unusable. Such a dataset is not written. */
+    default List<String> problems(Map<String, Map<String, Long>> counts) {
+      return List.of();
+    }
+
     /** The output folders that the run writes, other than the tables and the work folder. */
     List<String> folders();
   }
@@ -65,17 +70,20 @@ public record RunFinalizer(
       run.index().replace(storage, total.indexParts);
     }
     abortUploads(storage);
-    boolean allowed =
-        request.maxFailures().allows(total.mostFailed(), total.rows() / models.size());
+    boolean allowed = total.isWithin(request.maxFailures(), models.size());
+    List<String> problems = List.of();
     Map<String, Map<String, Long>> dataset = null;
     if (epilogue != null && (allowed || !epilogue.renews())) {
       if (total.failed > 0) {
         total.addDatasetCount("dropped_tracks", "failed", total.failed);
       }
-      dataset = total.dataset;
-      epilogue.write(dataset, storage);
+      problems = epilogue.problems(total.dataset);
+      if (problems.isEmpty()) {
+        dataset = total.dataset;
+        epilogue.write(dataset, storage);
+      }
     }
-    RunFile file = describe(total, allowed, dataset, Instant.now());
+    RunFile file = describe(total, allowed, dataset, problems, Instant.now());
     storage.write(
         run.output().runFile(run.id()), Json.pretty(file).getBytes(StandardCharsets.UTF_8));
     return file;
@@ -108,15 +116,17 @@ public record RunFinalizer(
       RunTotals total,
       boolean allowed,
       @Nullable Map<String, Map<String, Long>> dataset,
+      List<String> problems,
       Instant now) {
     Instant startedAt = request.startedAt();
     double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
-
+    RunFile.Outcome withinLimit =
+        problems.isEmpty() ? RunFile.Outcome.DONE : RunFile.Outcome.UNUSABLE_DATASET;
     return new RunFile(
         RunFile.FORMAT_VERSION,
         run.id(),
         run.command().name().toLowerCase(Locale.ROOT),
-        allowed ? RunFile.Outcome.DONE : RunFile.Outcome.TOO_MANY_FAILURES,
+        allowed ? withinLimit : RunFile.Outcome.TOO_MANY_FAILURES,
         startedAt.truncatedTo(ChronoUnit.MILLIS).toString(),
         now.truncatedTo(ChronoUnit.MILLIS).toString(),
         request.inputs(),
@@ -150,6 +160,7 @@ public record RunFinalizer(
             total.encodeS,
             workers,
             List.copyOf(total.devices)),
-        dataset);
+        dataset,
+        problems);
   }
 }

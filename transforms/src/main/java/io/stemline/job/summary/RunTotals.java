@@ -44,6 +44,23 @@ public final class RunTotals {
   /** The names of files of the marker index. */
   final TreeSet<String> indexParts = new TreeSet<>();
 
+  /** The totals of one row. */
+  public static RunTotals of(TrackResult result) {
+    RunTotals totals = new RunTotals();
+    totals.count(result);
+    return totals;
+  }
+
+  /** A dataset's counts, keyed by quantity and then by split or name. */
+  public Map<String, Map<String, Long>> datasetCounts() {
+    return dataset;
+  }
+
+  /** Whether the failures of each of a run's {@code models} are within the limit. */
+  public boolean isWithin(FailureLimit limit, int models) {
+    return limit.allows(mostFailed(), rows() / models);
+  }
+
   public void addSkippedFiles(SkipReason reason, long count) {
     skippedFiles.merge(reason.key(), count, Long::sum);
   }
