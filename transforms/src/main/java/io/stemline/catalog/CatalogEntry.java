@@ -3,7 +3,7 @@ package io.stemline.catalog;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
 import io.stemline.audio.recording.StreamChoice;
-import io.stemline.catalog.names.StemNames;
+import io.stemline.catalog.names.StemMapping;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
 import io.stemline.core.serialization.Json;
@@ -15,7 +15,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,13 +25,14 @@ import org.jspecify.annotations.Nullable;
  * @param explicitId whether a manifest's {@code id} column supplied the id
  * @param inputUri a {@link Location}'s text; for a bad row, the text that could be read
  * @param manifestLine the line on which the row starts, from 1; in Parquet, the row's number
- * @param references reference stems by name
+ * @param references the sources of the reference stems, by name
  * @param summed whether the mixture is the sum of the references, in which case the input is only a
  *     name
  * @param file the input's size and version, once a listing has shown them
  * @param failure set when the entry is known to fail before any work, as a bad row does
  * @param tags tags for the stems that replace the input's own, under FFmpeg's common names in lower
  *     case. An empty value removes the input's tag.
+ * @param mapping the stem that each of the references belongs to
  */
 public record CatalogEntry(
     String id,
@@ -47,7 +47,8 @@ public record CatalogEntry(
     List<String> warnings,
     @Nullable StoredFile file,
     @Nullable Failure failure,
-    Map<String, String> tags)
+    Map<String, String> tags,
+    StemMapping mapping)
     implements Serializable {
 
   /** The tags are sorted, so that their hash does not depend on their order. */
@@ -82,7 +83,8 @@ public record CatalogEntry(
         warnings,
         file,
         failure,
-        Map.of());
+        Map.of(),
+        StemMapping.NONE);
   }
 
   /** An entry for a whole input, with no references or labels. */
@@ -114,9 +116,7 @@ public record CatalogEntry(
    */
   public List<Recording> mixture(@Nullable StreamChoice streams) {
     return summed
-        ? StemNames.nonOverlappingStems(new TreeSet<>(references.keySet())).stream()
-            .map(references::get)
-            .toList()
+        ? mapping.nonOverlapping(references.keySet()).stream().map(references::get).toList()
         : List.of(new Recording(input(), null, file).withStreams(streams));
   }
 
@@ -125,7 +125,9 @@ public record CatalogEntry(
    * file. They distinguish two summed entries with the same name.
    */
   public List<Location> summedFiles() {
-    return summed ? mixture(null).stream().map(Recording::location).toList() : List.of();
+    return summed
+        ? mixture(null).stream().flatMap(part -> part.locations().stream()).toList()
+        : List.of();
   }
 
   public CatalogEntry withId(String other) {
@@ -153,7 +155,7 @@ public record CatalogEntry(
     long bytes = 0;
     for (Recording part : parts) {
       StoredFile stored = part.file();
-      if (stored == null) {
+      if (stored == null || (part.right() != null && part.right().file() == null)) {
         return entry.withFailure(
             new Failure(ErrorCode.BAD_REFERENCE, "it has no mixture, and " + part + " is missing"));
       }
@@ -185,7 +187,27 @@ public record CatalogEntry(
         warnings,
         file,
         failure,
-        newTags);
+        newTags,
+        mapping);
+  }
+
+  /** Call this before {@link #withReferences}, because the mapping selects the parts of a sum. */
+  public CatalogEntry withMapping(StemMapping newMapping) {
+    return new CatalogEntry(
+        id,
+        explicitId,
+        inputUri,
+        excerpt,
+        manifestUri,
+        manifestLine,
+        references,
+        summed,
+        labels,
+        warnings,
+        file,
+        failure,
+        tags,
+        newMapping);
   }
 
   private CatalogEntry with(
@@ -207,6 +229,7 @@ public record CatalogEntry(
         newWarnings,
         newFile,
         newFailure,
-        tags);
+        tags,
+        mapping);
   }
 }

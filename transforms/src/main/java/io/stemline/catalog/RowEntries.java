@@ -11,6 +11,7 @@ import io.stemline.catalog.manifest.ManifestRow;
 import io.stemline.catalog.manifest.SecondsParser;
 import io.stemline.catalog.manifest.TimeRanges;
 import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.names.StemMapping;
 import io.stemline.catalog.names.Whitespace;
 import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.core.error.ErrorCode;
@@ -73,7 +74,8 @@ record RowEntries(
         warnings.stream().map(warning -> at(row, warning)).toList(),
         null,
         error.isEmpty() ? null : new Failure(ErrorCode.BAD_MANIFEST_ROW, at(row, error)),
-        row.tags());
+        row.tags(),
+        StemMapping.NONE);
   }
 
   /** The entry that stands for rows that could not be read, from {@code line} on. */

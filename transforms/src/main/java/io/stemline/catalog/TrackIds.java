@@ -72,7 +72,8 @@ public final class TrackIds {
         entry.warnings(),
         entry.file(),
         entry.failure(),
-        entry.tags());
+        entry.tags(),
+        entry.mapping());
   }
 
   private static String derivedAgain(CatalogEntry entry, Location input, Excerpt excerpt) {

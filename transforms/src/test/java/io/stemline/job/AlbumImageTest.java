@@ -9,6 +9,7 @@ import io.stemline.audio.codec.Encoding;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.names.StemMapping;
 import io.stemline.core.parquet.Status;
 import io.stemline.core.storage.Location;
 import io.stemline.separation.render.ClipMode;
@@ -67,7 +68,8 @@ class AlbumImageTest {
             List.of(),
             whole.input(),
             null,
-            tags);
+            tags,
+            StemMapping.NONE);
     return new Task("tiny", id, entry, whole.input(), ResumeDecision.NEW, 1);
   }
 

@@ -19,7 +19,9 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Decodes a recording: one audio stream, or two mono streams as the left and right channels. Two
- * streams are joined if the recording names both, or if the file declares them to be a pair.
+ * streams are joined if the recording names both, or if the file declares them to be a pair. A left
+ * and a right file are joined too. If either of those files is stereo, it has been panned already,
+ * and both of its channels are added.
  */
 final class RecordingDecoder implements AudioStream {
   /** Matroska rounds timestamps to milliseconds. */
@@ -29,6 +31,7 @@ final class RecordingDecoder implements AudioStream {
   private final List<AudioDecoder> decoders = new ArrayList<>();
   private final List<String> leftOut = new ArrayList<>();
   private final long[] decodedFrames = new long[2];
+  private float[][] sideBlock = new float[2][0];
 
   RecordingDecoder(Recording recording, Storage storage, Excerpt excerpt) throws TrackException {
     this.recording = recording;
@@ -39,6 +42,10 @@ final class RecordingDecoder implements AudioStream {
         return;
       }
       decoders.add(recording.open(storage, excerpt));
+      if (recording.right() != null) {
+        openRightFile(recording.right(), storage, excerpt);
+        return;
+      }
       AudioStreams streams = first().audioStreams();
       List<Integer> pair = streams.declaredPair();
       if (recording.stream() == null && !pair.isEmpty()) {
@@ -50,6 +57,17 @@ final class RecordingDecoder implements AudioStream {
     } catch (TrackException | RuntimeException e) {
       close();
       throw e;
+    }
+  }
+
+  private void openRightFile(Recording right, Storage storage, Excerpt excerpt)
+      throws TrackException {
+    decoders.add(right.open(storage, excerpt));
+    if (first().sampleRate() != decoders.get(1).sampleRate()) {
+      throw new TrackException(
+          ErrorCode.BAD_REFERENCE,
+          "the left and right files cannot be joined into stereo, because their sample rates are %d and %d Hz"
+              .formatted(first().sampleRate(), decoders.get(1).sampleRate()));
     }
   }
 
@@ -93,7 +111,7 @@ final class RecordingDecoder implements AudioStream {
   }
 
   boolean joinsDeclaredPair() {
-    return decoders.size() == 2 && recording.rightStream() == null;
+    return decoders.size() == 2 && recording.rightStream() == null && recording.right() == null;
   }
 
   int sourceChannels() {
@@ -123,11 +141,36 @@ final class RecordingDecoder implements AudioStream {
     if (decoders.size() == 1) {
       return first().read(block, offset, frames);
     }
+    if (first().channels() > 1 || decoders.get(1).channels() > 1) {
+      return readPanned(block, offset, frames);
+    }
     int longest = 0;
     for (int c = 0; c < 2; c++) {
       int count = decoders.get(c).read(new float[][] {block[c]}, offset, frames);
       Arrays.fill(block[c], offset + count, offset + frames, 0);
       decodedFrames[c] += count;
+      longest = Math.max(longest, count);
+    }
+    return longest;
+  }
+
+  private int readPanned(float[][] block, int offset, int frames) throws IOException {
+    if (sideBlock[0].length < frames) {
+      sideBlock = new float[2][frames];
+    }
+    Arrays.fill(block[0], offset, offset + frames, 0);
+    Arrays.fill(block[1], offset, offset + frames, 0);
+    int longest = 0;
+    for (int side = 0; side < 2; side++) {
+      AudioDecoder decoder = decoders.get(side);
+      int count = decoder.read(sideBlock, 0, frames);
+      for (int c = 0; c < decoder.channels(); c++) {
+        float[] target = block[decoder.channels() == 1 ? side : c];
+        for (int i = 0; i < count; i++) {
+          target[offset + i] += sideBlock[c][i];
+        }
+      }
+      decodedFrames[side] += count;
       longest = Math.max(longest, count);
     }
     return longest;

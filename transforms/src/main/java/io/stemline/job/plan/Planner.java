@@ -6,6 +6,7 @@ import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
 import io.stemline.core.error.OutageDetector;
 import io.stemline.core.error.TrackException;
+import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
@@ -159,7 +160,21 @@ public final class Planner {
     return sorted.stream()
         .filter(entry -> holder.equals(new InputKey(entry.inputUri(), entry.excerpt())))
         .findFirst()
+        .or(() -> sorted.stream().filter(entry -> isSameMultitrack(entry, holder)).findFirst())
         .or(() -> Optional.of(sorted.get(0)).filter(CatalogEntry::explicitId));
+  }
+
+  /**
+   * A multitrack's input is its mixture file, or its folder if it has none. It stays the same track
+   * when another stem mapping changes which file is the mixture.
+   */
+  private static boolean isSameMultitrack(CatalogEntry entry, InputKey holder) {
+    if (entry.mapping().sources().isEmpty()) {
+      return false;
+    }
+    Location folder = entry.summed() ? entry.input() : entry.input().parent();
+    Location earlier = new Location(holder.inputUri());
+    return earlier.equals(folder) || earlier.parent().equals(folder);
   }
 
   /** The same input under the same id is one track, however often it is listed. */
