@@ -2,10 +2,13 @@ package io.stemline.catalog.text;
 
 import io.stemline.catalog.names.SafeText;
 import io.stemline.core.serialization.StrictText;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -93,6 +96,17 @@ public record TextEncoding(String charsetName, int markBytes, @Nullable String c
     String order = name.contains("BE") ? "BE" : "LE";
     return new TextEncoding(
         wide ? (name.contains("16") ? "UTF-16" : "UTF-32") + order : name, 0, null);
+  }
+
+  /** Decodes a small file in the encoding that its bytes suggest. Empty if no encoding fits. */
+  public static Optional<String> decodeFile(byte[] bytes) throws IOException {
+    TextEncoding encoding = detect(bytes);
+    if (encoding.codePage != null) {
+      Optional<String> guess = LegacyText.guessCodePage(new ByteArrayInputStream(bytes));
+      encoding = guess.map(encoding::withCodePage).orElse(encoding);
+    }
+    Decoded decoded = encoding.decode(Arrays.copyOfRange(bytes, encoding.markBytes, bytes.length));
+    return decoded.error() == null ? Optional.of(decoded.text()) : Optional.empty();
   }
 
   public TextEncoding withCodePage(String name) {
