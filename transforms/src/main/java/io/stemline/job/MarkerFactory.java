@@ -104,6 +104,7 @@ final class MarkerFactory {
               stem.clippedSamples(),
               energy > 0 ? levels.energy() / energy : null,
               levels.activeFraction(),
+              null,
               null));
     }
     return rows;

@@ -14,7 +14,6 @@ import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.output.Marker;
-import io.stemline.scoring.Scorer;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.LinkedHashSet;
@@ -22,6 +21,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.DoubleConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -68,7 +68,7 @@ record ReaderRecheck(
     Marker.Scoring scoring = marker.scoring();
     if (scoring != null
         && scoring.readerRevision() < Marker.READER_REVISION
-        && scoring.fingerprint().equals(Scorer.fingerprint(entry))) {
+        && TrackScoring.isCurrent(operation, entry, marker)) {
       references = existing(entry.references().values());
     }
     return inputs.isEmpty() && estimates.isEmpty() && references.isEmpty()
@@ -81,7 +81,7 @@ record ReaderRecheck(
   }
 
   @Override
-  public Optional<Marker> confirm(Storage storage) throws TrackException {
+  public Optional<Marker> confirm(Storage storage, DoubleConsumer onSeconds) throws TrackException {
     if (anyMisread(storage, inputs, marker.excerpt())
         || anyMisread(storage, estimates, Excerpt.WHOLE)) {
       return Optional.empty();

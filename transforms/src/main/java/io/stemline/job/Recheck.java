@@ -5,6 +5,7 @@ import io.stemline.core.storage.Storage;
 import io.stemline.job.output.Marker;
 import java.io.IOException;
 import java.util.Optional;
+import java.util.function.DoubleConsumer;
 
 /**
  * A doubt about a finished track that only its input can settle. The planner reads no audio, so a
@@ -13,14 +14,16 @@ import java.util.Optional;
 interface Recheck {
   /** The check that a marker needs before it counts as done, if any. This reads nothing. */
   static Optional<Recheck> due(ModelRun run, CatalogEntry entry, Marker marker) {
-    return ReaderRecheck.due(run.operation(), entry, marker);
+    return ReaderRecheck.due(run.operation(), entry, marker)
+        .map(reader -> ScoringRecheck.after(reader, run.operation(), entry, marker));
   }
 
   /**
    * Returns a marker for the same files for which this check is no longer due, or empty if the
    * result is wrong.
    *
+   * @param onSeconds receives the seconds decoded of each file, which extend the timeout
    * @throws IOException if the check could not be made, which leaves the result as it is
    */
-  Optional<Marker> confirm(Storage storage) throws IOException;
+  Optional<Marker> confirm(Storage storage, DoubleConsumer onSeconds) throws IOException;
 }

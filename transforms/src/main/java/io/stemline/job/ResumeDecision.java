@@ -5,7 +5,6 @@ import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.Fingerprint;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
-import io.stemline.scoring.Scorer;
 import java.util.Objects;
 
 /** Whether a track needs work, and why. */
@@ -58,9 +57,9 @@ public enum ResumeDecision {
     if (run.policy().force() && !marker.track().runId().equals(run.runId())) {
       return FORCED;
     }
-    Marker.Scoring scoring = marker.scoring();
-    boolean scored = scoring != null && scoring.fingerprint().equals(Scorer.fingerprint(entry));
-    if (!scored && !entry.references().isEmpty() && run.operation().scoresStems()) {
+    if (!entry.references().isEmpty()
+        && run.operation().scoresStems()
+        && !TrackScoring.isCurrent(run.operation(), entry, marker)) {
       return UNSCORED;
     }
     return Recheck.due(run, entry, marker).isPresent() ? UNCHECKED : DONE;

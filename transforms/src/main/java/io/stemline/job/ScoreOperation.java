@@ -12,6 +12,7 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.TrackFolder;
+import io.stemline.scoring.mix.TrackMixes;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
@@ -46,7 +47,8 @@ public record ScoreOperation(Location folder) implements TrackOperation {
     MarkerFactory.ProcessingInfo effort =
         new MarkerFactory.ProcessingInfo(
             attempt.worker(), null, attempt.attempts().incrementAndGet(), null);
-    return attempt.score(folder, scoring -> scoring.scoreEstimates(this, effort));
+    TrackMixes mixes = attempt.findMixes();
+    return attempt.score(folder, scoring -> scoring.scoreEstimates(this, mixes, effort));
   }
 
   @Override

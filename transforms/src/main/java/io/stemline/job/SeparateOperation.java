@@ -5,11 +5,13 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.TrackException;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
+import io.stemline.scoring.mix.TrackMixes;
 import io.stemline.separation.engine.Engine;
 import io.stemline.separation.engine.EngineSpec;
 import io.stemline.separation.render.Renderer;
 import io.stemline.separation.render.TrackSettings;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -67,7 +69,8 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
   public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
       throws IOException {
     CatalogEntry entry = attempt.task().entry();
-    List<Recording> mixture = recordingsOf(entry);
+    TrackMixes mixes = attempt.findMixes();
+    List<Recording> mixture = recordingsOf(mixes.entry());
     TrackFolder separated = folder;
     if (decision != ResumeDecision.UNSCORED) {
       Engine engine = attempt.engine().get();
@@ -78,22 +81,23 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
                   renderer.render(mixture, entry.excerpt(), entry.tags(), scratch, listener));
       separated = attempt.commit(folder, engine.device(), render);
     }
-    return entry.references().isEmpty() ? separated : score(attempt, separated, mixture);
+    return entry.references().isEmpty() ? separated : score(attempt, separated, mixes, mixture);
   }
 
   /** A scoring error fails the track only in {@code evaluate}. Otherwise it is a warning. */
-  private TrackFolder score(TrackAttempt attempt, TrackFolder folder, List<Recording> mixture)
+  private TrackFolder score(
+      TrackAttempt attempt, TrackFolder folder, TrackMixes mixes, List<Recording> mixture)
       throws IOException {
     Marker marker = Objects.requireNonNull(folder.marker());
-    List<String> modelStems = settings.engine().model().descriptor().stems();
     Run run = attempt.run().run();
     try {
-      return attempt.score(folder, scoring -> scoring.score(marker, mixture, modelStems));
+      return attempt.score(folder, scoring -> scoring.score(marker, mixes, mixture));
     } catch (TrackException e) {
       if (run.command() == Run.Command.EVALUATE || Thread.currentThread().isInterrupted()) {
         throw e;
       }
-      List<String> warnings = List.of("it was not scored, as " + e.getMessage());
+      List<String> warnings = new ArrayList<>(mixes.warnings());
+      warnings.add("it was not scored, as " + e.getMessage());
       Marker.Scoring none = new Marker.Scoring("", run.id(), warnings, mixture, Map.of());
       return attempt.replaceMarker(folder, marker.scored(Map.of(), none));
     }

@@ -15,6 +15,8 @@ import io.stemline.job.output.InputKey;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.OwnershipCheck;
 import io.stemline.job.output.TrackFolder;
+import io.stemline.scoring.mix.MixDetector;
+import io.stemline.scoring.mix.TrackMixes;
 import io.stemline.separation.engine.Engine;
 import io.stemline.separation.render.RenderedTrack;
 import io.stemline.separation.render.Renderer;
@@ -22,6 +24,7 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -94,19 +97,39 @@ public record TrackAttempt(
     }
   }
 
+  /** Checks the track's references for files that are mixes of the others. */
+  TrackMixes findMixes() throws IOException {
+    if (task.entry().references().size() < MixDetector.MIN_SOURCES) {
+      return new TrackMixes(task.entry(), List.of());
+    }
+    return retries.call(
+        () ->
+            supervise(listener -> TrackMixes.find(storage, task.entry(), scanSecondsTo(listener))));
+  }
+
+  private static DoubleConsumer scanSecondsTo(Renderer.Listener listener) {
+    return seconds -> {
+      listener.step();
+      listener.scanned(seconds, 0);
+    };
+  }
+
+  private static DoubleConsumer secondsTo(Renderer.Listener listener) {
+    return seconds -> {
+      listener.step();
+      listener.decoded(seconds, 0);
+    };
+  }
+
   /** Scoring follows the commit, so that it can be repeated without running the model. */
   TrackFolder score(TrackFolder folder, Step<TrackScoring, Marker> step) throws IOException {
     Marker scored =
         supervise(
             listener -> {
-              DoubleConsumer onSeconds =
-                  seconds -> {
-                    listener.step();
-                    listener.decoded(seconds, 0);
-                  };
               try (Scratch scratch = run.policy().newScratch();
                   DecodedAudioCache audioCache =
-                      new DecodedAudioCache(storage, retries, scratch.folder(), onSeconds)) {
+                      new DecodedAudioCache(
+                          storage, retries, scratch.folder(), secondsTo(listener))) {
                 return step.run(new TrackScoring(run, task, storage, audioCache, listener::step));
               }
             });
@@ -115,7 +138,8 @@ public record TrackAttempt(
 
   /** Upgrades the folder's marker if the check confirms it, and otherwise removes the result. */
   void recheck(TrackFolder folder, Recheck check) throws IOException {
-    Optional<Marker> confirmed = retries.call(() -> supervise(listener -> check.confirm(storage)));
+    Optional<Marker> confirmed =
+        retries.call(() -> supervise(listener -> check.confirm(storage, scanSecondsTo(listener))));
     store(
         () -> {
           if (confirmed.isPresent()) {

@@ -40,7 +40,10 @@ public record TrackResult(
     List<StemRow> stems = new ArrayList<>();
     for (StemRow stem : marker.stems()) {
       String uri = marker.locate(stem, folder.location()).uri();
-      stems.add(stem.with(run.runId(), uri, scoring == null ? null : stem.scores()));
+      stems.add(
+          scoring == null
+              ? stem.with(run.runId(), uri, null, null)
+              : stem.with(run.runId(), uri, stem.scores(), stem.referenceFiles()));
     }
     if (run.run().command() == Run.Command.EVALUATE
         && stems.stream().allMatch(stem -> stem.scores() == null)) {

@@ -7,6 +7,7 @@ import io.stemline.audio.recording.DecodedAudio;
 import io.stemline.audio.recording.DecodedAudioCache;
 import io.stemline.audio.recording.Recording;
 import io.stemline.audio.recording.Spool;
+import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.parquet.StemRow;
 import io.stemline.core.serialization.Sha256;
@@ -14,7 +15,9 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.Marker;
+import io.stemline.scoring.ReferencePlan;
 import io.stemline.scoring.Scorer;
+import io.stemline.scoring.mix.TrackMixes;
 import io.stemline.separation.render.RenderedTrack;
 import java.io.IOException;
 import java.nio.channels.Channels;
@@ -24,14 +27,39 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Scores one track's stems against its references, and returns the marker with the scores. */
 record TrackScoring(
     ModelRun run, Task task, Storage storage, DecodedAudioCache audioCache, Runnable onBlock) {
+  /** Whether the marker's scores were computed from the entry's references and stem mapping. */
+  static boolean isCurrent(TrackOperation operation, CatalogEntry entry, Marker marker) {
+    Marker.Scoring scoring = marker.scoring();
+    return scoring != null
+        && scoring.fingerprint().equals(plan(operation, entry, marker).fingerprint());
+  }
+
+  static ReferencePlan plan(TrackOperation operation, CatalogEntry entry, Marker marker) {
+    return new ReferencePlan(entry, stemsOf(marker), modelStems(operation, marker));
+  }
+
+  private static List<String> stemsOf(Marker marker) {
+    return marker.stems().stream().map(StemRow::stem).toList();
+  }
+
+  /** All stems that the model can produce. Another tool is assumed to have produced them all. */
+  private static List<String> modelStems(TrackOperation operation, Marker marker) {
+    return operation
+        .engine()
+        .map(engine -> engine.model().descriptor().stems())
+        .orElseGet(() -> stemsOf(marker));
+  }
+
   /** Measures and scores another tool's stems, and creates their marker. */
-  Marker scoreEstimates(ScoreOperation estimates, MarkerFactory.ProcessingInfo effort)
+  Marker scoreEstimates(
+      ScoreOperation estimates, TrackMixes mixes, MarkerFactory.ProcessingInfo effort)
       throws IOException {
-    List<Recording> parts = task.entry().mixture(null);
+    List<Recording> parts = mixes.entry().mixture(null);
     List<DecodedAudio> mixture = audioCache.ofSum(parts, task.entry().excerpt());
     Map<String, StoredFile> files = estimates.stemsOf(task.trackId(), storage);
     List<RenderedTrack.Stem> stems = new ArrayList<>();
@@ -53,7 +81,7 @@ record TrackScoring(
         stem -> Objects.requireNonNull(files.get(stem.name())).location();
     Marker marker =
         MarkerFactory.of(run, task, StagedTrack.of(found), stemLocation, Map.of(), effort);
-    return score(marker, parts, List.copyOf(files.keySet()));
+    return score(marker, mixes, parts);
   }
 
   private RenderedTrack.Stem measure(String name, StoredFile file) throws IOException {
@@ -88,21 +116,24 @@ record TrackScoring(
         0);
   }
 
-  /** Scores the marker's stems. {@code offered} names all stems that the model can produce. */
-  Marker score(Marker marker, List<Recording> mixture, List<String> offered) throws IOException {
+  /** Scores the marker's stems. */
+  Marker score(Marker marker, TrackMixes mixes, List<Recording> mixture) throws IOException {
     Map<String, Recording> files = new LinkedHashMap<>();
     for (StemRow stem : marker.stems()) {
       files.put(stem.stem(), Recording.at(marker.locate(stem, run.folderOf(task.trackId()))));
     }
-    Scorer.Stems stems = new Scorer.Stems(files, marker.stems().get(0).gain(), offered);
-    Scorer.Result result = Scorer.score(audioCache, task.entry(), mixture, stems, onBlock);
-    return marker.scored(
-        result.scores(),
-        new Marker.Scoring(
-            result.complete() ? Scorer.fingerprint(task.entry()) : "",
-            run.runId(),
-            result.warnings(),
-            mixture,
-            result.worstPassageStartS()));
+    Scorer.Stems stems =
+        new Scorer.Stems(files, marker.stems().get(0).gain(), modelStems(run.operation(), marker));
+    Scorer.Result result = Scorer.score(audioCache, mixes.entry(), mixture, stems, onBlock);
+    return marker
+        .scored(
+            result.scores(),
+            new Marker.Scoring(
+                result.complete() ? plan(run.operation(), task.entry(), marker).fingerprint() : "",
+                run.runId(),
+                Stream.concat(mixes.warnings().stream(), result.warnings().stream()).toList(),
+                mixture,
+                result.worstPassageStartS()))
+        .withReferenceFiles(result.referenceFiles());
   }
 }

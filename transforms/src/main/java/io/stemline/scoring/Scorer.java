@@ -6,17 +6,16 @@ import io.stemline.audio.recording.DecodedAudioCache;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.names.StemNames;
-import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.ReadErrors;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.parquet.Scores;
-import io.stemline.core.serialization.Json;
-import io.stemline.core.serialization.Sha256;
 import io.stemline.scoring.metrics.BssEval;
 import io.stemline.scoring.metrics.PairwiseScores;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,17 +26,11 @@ import java.util.stream.Stream;
 
 /** Scores the stems of one track against its references. */
 public final class Scorer {
-  /** Increment this when a change alters the scores, so that stored scores are recomputed. */
-  private static final int REVISION = 1;
-
   /** More speakers would have too many permutations to try. */
   private static final int MAX_SPEAKERS = 9;
 
   /** Replaces the undefined or infinite SI-SDR of a pair that is silent or identical. */
   private static final double LIMIT_DB = 300;
-
-  private static final Set<ErrorCode> TRANSIENT_ERRORS =
-      Set.of(ErrorCode.ACCESS_DENIED, ErrorCode.STORAGE_UNAVAILABLE);
 
   /**
    * The stems to score.
@@ -51,37 +44,37 @@ public final class Scorer {
    * The scores, by stem.
    *
    * @param worstPassageStartS the start of the passage in which each stem has the most error
+   * @param referenceFiles the weight of each file in each stem's reference
    * @param complete false if a reference was skipped because of an error that may be transient
    */
   public record Result(
       Map<String, Scores> scores,
       Map<String, Double> worstPassageStartS,
+      Map<String, Map<String, Double>> referenceFiles,
       List<String> warnings,
       boolean complete) {}
 
   private final SignalAligner aligner;
+  private final ReferencePlan plan;
   private final Map<String, Map<DecodedAudio, Float>> references = new HashMap<>();
   private final Map<String, Map<DecodedAudio, Float>> estimates = new HashMap<>();
   private final Map<String, Scores> scores = new TreeMap<>();
   private final Map<String, Double> worstPassageStartS = new TreeMap<>();
+  private final Map<String, Map<String, Double>> referenceFiles = new TreeMap<>();
   private final List<String> warnings = new ArrayList<>();
   private boolean complete = true;
 
-  private Scorer(SignalAligner aligner) {
+  private Scorer(SignalAligner aligner, ReferencePlan plan) {
+    this.plan = plan;
     this.aligner = aligner;
     references.put(StemNames.MIXTURE, aligner.mixture());
-  }
-
-  /** A hash of everything that an entry's scores depend on, apart from its input and its stems. */
-  public static String fingerprint(CatalogEntry entry) {
-    return Sha256.of(Json.line(List.of(REVISION, entry.references())));
   }
 
   /**
    * Scores every stem that can be scored, and adds warnings for the others.
    *
-   * @throws IOException a {@link TrackException} if the mixture or a stem cannot be read; any other
-   *     type is an error in the scratch folder
+   * @throws IOException a {@link TrackException} if the mixture or a stem cannot be read, or an
+   *     unknown file leaves a reference silent; any other type is an error in the scratch folder
    */
   public static Result score(
       DecodedAudioCache cache,
@@ -90,27 +83,41 @@ public final class Scorer {
       Stems stems,
       Runnable onBlock)
       throws IOException {
-    Scorer scorer = new Scorer(new SignalAligner(cache.ofSum(mixture, entry.excerpt()), onBlock));
-    List<String> named =
-        entry.references().keySet().stream()
-            .filter(name -> !StemNames.isMixture(name))
-            .sorted()
-            .toList();
-    for (String name : named) {
+    ReferencePlan plan =
+        new ReferencePlan(entry, List.copyOf(stems.files().keySet()), stems.modelStems());
+    Scorer scorer =
+        new Scorer(new SignalAligner(cache.ofSum(mixture, entry.excerpt()), onBlock), plan);
+    for (String name : plan.sources()) {
       scorer.addReference(cache, name, entry);
     }
     for (Map.Entry<String, Recording> stem : stems.files().entrySet()) {
       scorer.addEstimate(cache, stem.getKey(), stem.getValue(), (float) (1 / stems.gain()));
     }
-    List<String> produced = List.copyOf(stems.files().keySet());
-    StemMatcher matcher =
-        new StemMatcher(
-            produced, stems.modelStems(), named, entry.summed(), scorer.matchSpeakers());
+    StemMatcher matcher = plan.match(scorer.matchSpeakers());
+    if (!plan.uncertainSources().isEmpty()) {
+      plan.requireCertainReferences(matcher.groups(), scorer.silentSources()::contains);
+    }
     scorer.warnings.addAll(matcher.warnings());
     for (StemMatcher.Group group : matcher.groups()) {
       scorer.score(group);
     }
-    return new Result(scorer.scores, scorer.worstPassageStartS, scorer.warnings, scorer.complete);
+    return new Result(
+        scorer.scores,
+        scorer.worstPassageStartS,
+        scorer.referenceFiles,
+        scorer.warnings,
+        scorer.complete);
+  }
+
+  private Set<String> silentSources() throws IOException {
+    Set<String> silent = new HashSet<>();
+    for (String source : plan.sources()) {
+      Map<DecodedAudio, Float> signal = references.get(source);
+      if (signal != null && aligner.isSilent(signal)) {
+        silent.add(source);
+      }
+    }
+    return silent;
   }
 
   private void addReference(DecodedAudioCache cache, String name, CatalogEntry entry)
@@ -123,7 +130,7 @@ public final class Scorer {
       }
     } catch (TrackException e) {
       warnings.add("the reference %s was left out, as %s".formatted(recording, e.getMessage()));
-      complete &= !TRANSIENT_ERRORS.contains(e.failure().code());
+      complete &= !ReadErrors.isTransient(e);
     }
   }
 
@@ -143,7 +150,15 @@ public final class Scorer {
   /** Assigns a reference to each estimated speaker, so that the mean SI-SDR is highest. */
   private Map<String, String> matchSpeakers() throws IOException {
     List<String> produced = speakersIn(estimates);
-    List<String> known = speakersIn(references);
+    Map<String, Map<DecodedAudio, Float>> readable = new HashMap<>();
+    plan.sourcesByStem()
+        .forEach(
+            (stem, sources) -> {
+              if (references.keySet().containsAll(sources)) {
+                readable.put(stem, sum(StemMatcher.sum(sources), references));
+              }
+            });
+    List<String> known = speakersIn(readable);
     Map<String, String> matched = new HashMap<>();
     if (produced.isEmpty() || known.isEmpty()) {
       return matched;
@@ -152,7 +167,7 @@ public final class Scorer {
     for (int row = 0; row < siSdr.length; row++) {
       Map<DecodedAudio, Float> estimate = estimates.get(produced.get(row));
       List<Map<DecodedAudio, Float>> pairs =
-          known.stream().flatMap(name -> Stream.of(references.get(name), estimate)).toList();
+          known.stream().flatMap(name -> Stream.of(readable.get(name), estimate)).toList();
       siSdr[row] =
           aligner.compare(pairs).stream()
               .mapToDouble(PairwiseScores::siSdr)
@@ -187,6 +202,7 @@ public final class Scorer {
       if (references.keySet().containsAll(pair.reference().keySet())
           && estimates.keySet().containsAll(pair.estimates())) {
         stems.add(pair.stem());
+        referenceFiles.put(pair.stem(), plan.filesOf(pair.reference()));
         targets.add(target);
         Map<DecodedAudio, Float> estimate = sum(pair.estimateTerms(), estimates);
         estimated.add(estimate);
@@ -200,14 +216,8 @@ public final class Scorer {
     }
     interferers.add(sum(group.rest(), references));
     interferers.removeIf(Map::isEmpty);
-    List<Map<DecodedAudio, Float>> signals =
-        Stream.of(targets, interferers, estimated).flatMap(List::stream).toList();
     List<BssEval.Medians> medians =
-        BssEval.of(
-            () -> aligner.open(signals),
-            aligner.rate(),
-            aligner.channels(),
-            targets.size() + interferers.size());
+        StableBssEval.of(aligner, stems, targets, interferers, estimated, warnings::add);
     List<PairwiseScores> comparisons = aligner.compare(pairs);
     for (int i = 0; i < stems.size(); i++) {
       scores.put(stems.get(i), comparisons.get(i).with(medians.get(i)));

@@ -1,8 +1,10 @@
 package io.stemline.scoring;
 
 import io.stemline.audio.dsp.AudioStream;
+import io.stemline.audio.dsp.Levels;
 import io.stemline.audio.dsp.Mixer;
 import io.stemline.audio.recording.DecodedAudio;
+import io.stemline.audio.recording.Spool;
 import io.stemline.scoring.metrics.PairwiseScores;
 import java.io.IOException;
 import java.util.Comparator;
@@ -16,6 +18,8 @@ import java.util.stream.Stream;
  * Converts a track's references and estimates to the sample rate and channel count of its mixture.
  */
 final class SignalAligner {
+  private static final float SILENT_PEAK = 1e-4f;
+
   private final List<DecodedAudio> mixture;
   private final Runnable onBlock;
 
@@ -80,6 +84,21 @@ final class SignalAligner {
     List<AudioStream> streams =
         inputs.stream().map(audio -> audio.replay(rate(), channels(), onBlock)).toList();
     return Mixer.signals(streams, channels(), gains);
+  }
+
+  /** Whether a signal has no sample above the level of 16-bit dither. */
+  boolean isSilent(Map<DecodedAudio, Float> signal) throws IOException {
+    float[][] block = new float[channels()][Spool.BLOCK_FRAMES];
+    try (AudioStream stream = open(List.of(signal))) {
+      for (int count; (count = stream.read(block, 0, Spool.BLOCK_FRAMES)) > 0; ) {
+        for (float[] channel : block) {
+          if (Levels.peak(channel, count) > SILENT_PEAK) {
+            return false;
+          }
+        }
+      }
+    }
+    return true;
   }
 
   /** Scores each pair in a list that alternates between a reference and its estimate. */

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +48,12 @@ public final class StemCheck {
     // With any other set of stems, the contents of "other" are unknown.
     boolean otherIsKnown = stems.size() == 2 || StemNames.coverMixture(stems);
     pairs =
-        new StemMatcher(stems, stems, PARTS, true, Map.of())
+        new StemMatcher(
+                stems,
+                stems,
+                PARTS.stream().collect(Collectors.toMap(part -> part, List::of)),
+                true,
+                Map.of())
             .groups().stream()
                 .flatMap(group -> group.pairs().stream())
                 .filter(

@@ -16,7 +16,7 @@ final class StemMatcher {
    * The signals to compare for one stem's scores.
    *
    * @param estimates the stems whose sum is scored
-   * @param reference the terms of a signed sum, which are references or {@link StemNames#MIXTURE}
+   * @param reference the terms of a signed sum, which are sources or {@link StemNames#MIXTURE}
    */
   record Pair(String stem, List<String> estimates, Map<String, Integer> reference) {
     Map<String, Integer> estimateTerms() {
@@ -35,6 +35,7 @@ final class StemMatcher {
 
   private final List<String> produced;
   private final List<String> modelStems;
+  private final Map<String, List<String>> sources;
   private final List<String> references;
   private final List<String> parts;
   private final boolean summed;
@@ -46,18 +47,20 @@ final class StemMatcher {
    * Matches the {@code produced} stems to the references.
    *
    * @param modelStems all stems that the model can produce
+   * @param sources the sources of each reference stem
    * @param summed whether the references are known to sum to the mixture
    * @param speakers the reference of each speaker that has one
    */
   StemMatcher(
       List<String> produced,
       List<String> modelStems,
-      List<String> references,
+      Map<String, List<String>> sources,
       boolean summed,
       Map<String, String> speakers) {
     this.produced = produced;
     this.modelStems = modelStems;
-    this.references = references;
+    this.sources = sources;
+    this.references = sources.keySet().stream().sorted().toList();
     this.parts = StemNames.nonOverlappingStems(references);
     this.summed = summed;
     for (String stem : produced) {
@@ -105,7 +108,24 @@ final class StemMatcher {
       boolean alone = rest.isEmpty() && others.size() == 1;
       groups.add(new Group(others, alone ? minus(MIXTURE, others.get(0).reference()) : rest));
     }
-    return groups;
+    return groups.stream().map(this::inSources).toList();
+  }
+
+  private Group inSources(Group group) {
+    List<Pair> pairs =
+        group.pairs().stream()
+            .map(pair -> new Pair(pair.stem(), pair.estimates(), inSources(pair.reference())))
+            .toList();
+    return new Group(pairs, inSources(group.rest()));
+  }
+
+  /** Replaces each reference stem in a sum by its sources. */
+  private Map<String, Integer> inSources(Map<String, Integer> stems) {
+    Map<String, Integer> terms = new TreeMap<>();
+    stems.forEach(
+        (stem, weight) ->
+            sources.getOrDefault(stem, List.of(stem)).forEach(name -> terms.put(name, weight)));
+    return terms;
   }
 
   /**
@@ -200,7 +220,7 @@ final class StemMatcher {
     }
   }
 
-  private static Map<String, Integer> sum(List<String> names) {
+  static Map<String, Integer> sum(List<String> names) {
     return names.stream().collect(Collectors.toMap(name -> name, name -> 1));
   }
 

@@ -1,11 +1,15 @@
 package io.stemline.core.parquet;
 
 import java.io.Serializable;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A row of the stems table: one stem of a track that is ok or skipped. Each component is a column,
  * under its name in snake_case, and so is each of the scores.
+ *
+ * @param referenceFiles the files that were summed to make the reference, each with the weight 1,
+ *     or -1 if it was subtracted from the mixture
  */
 public record StemRow(
     String runId,
@@ -25,10 +29,15 @@ public record StemRow(
     long clippedSamples,
     @Nullable Double energyShare,
     double activeShare,
-    @Nullable Scores scores)
+    @Nullable Scores scores,
+    @Nullable Map<String, Double> referenceFiles)
     implements Serializable {
-  /** A copy with a different run id, URI and scores. */
-  public StemRow with(String otherRunId, String otherUri, @Nullable Scores otherScores) {
+  /** A copy with a different run id, URI, scores and reference files. */
+  public StemRow with(
+      String otherRunId,
+      String otherUri,
+      @Nullable Scores otherScores,
+      @Nullable Map<String, Double> otherFiles) {
     return new StemRow(
         otherRunId,
         trackId,
@@ -47,6 +56,7 @@ public record StemRow(
         clippedSamples,
         energyShare,
         activeShare,
-        otherScores);
+        otherScores,
+        otherFiles);
   }
 }

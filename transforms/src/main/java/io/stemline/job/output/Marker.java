@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -133,22 +134,32 @@ public record Marker(
         readerRevision);
   }
 
-  /** Returns a copy with these scores, which replace any earlier scores. */
+  /** Returns a copy with these scores, which replace any earlier scores and reference files. */
   public Marker scored(Map<String, Scores> scores, Scoring newScoring) {
-    List<StemRow> rows =
-        stems.stream()
-            .map(row -> row.with(row.runId(), row.uri(), scores.get(row.stem())))
-            .toList();
+    return withRows(row -> row.with(row.runId(), row.uri(), scores.get(row.stem()), null))
+        .withScoring(newScoring);
+  }
+
+  /** Returns a copy in which each scored stem has the files of its reference. */
+  public Marker withReferenceFiles(Map<String, Map<String, Double>> byStem) {
+    return withRows(
+        row ->
+            row.scores() == null
+                ? row
+                : row.with(row.runId(), row.uri(), row.scores(), byStem.get(row.stem())));
+  }
+
+  private Marker withRows(UnaryOperator<StemRow> change) {
     return new Marker(
         FORMAT_VERSION,
         inputUri,
         excerpt,
         fingerprint,
         track,
-        rows,
+        stems.stream().map(change).toList(),
         files,
         mixes,
-        newScoring,
+        scoring,
         readerRevision);
   }
 

@@ -3,7 +3,7 @@ package io.stemline.scoring.mix;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
 import io.stemline.audio.recording.RecordingSum;
-import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.ReadErrors;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -40,9 +39,6 @@ public final class MixDetector {
   /** The smallest fraction of a mix's energy for which a recording is named as its part. */
   private static final double MIN_PART_ENERGY = 1e-4;
 
-  private static final Set<ErrorCode> TRANSIENT_ERRORS =
-      Set.of(ErrorCode.ACCESS_DENIED, ErrorCode.STORAGE_UNAVAILABLE);
-
   /**
    * A recording that must be left out of the stems, because its parts are already in them.
    *
@@ -53,7 +49,9 @@ public final class MixDetector {
       String contents =
           whole
               ? "the mix of the other files"
-              : parts.stream().map(Mix::quoted).collect(Collectors.joining(", ", "a submix of ", ""));
+              : parts.stream()
+                  .map(Mix::quoted)
+                  .collect(Collectors.joining(", ", "a submix of ", ""));
       return "%s was left out of the stems, because its audio is %s"
           .formatted(quoted(recording), contents);
     }
@@ -102,8 +100,7 @@ public final class MixDetector {
           sketches.add(sketch);
         }
       } catch (TrackException e) {
-        if (TRANSIENT_ERRORS.contains(e.failure().code())
-            || Thread.currentThread().isInterrupted()) {
+        if (ReadErrors.isTransient(e) || Thread.currentThread().isInterrupted()) {
           throw source.inputError(e);
         }
       }

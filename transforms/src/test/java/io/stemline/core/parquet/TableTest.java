@@ -80,6 +80,7 @@ class TableTest {
           4,
           0.4,
           0.75,
+          null,
           null);
 
   @TempDir Path folder;
@@ -111,7 +112,8 @@ class TableTest {
             energy_share DOUBLE, active_share DOUBLE, sdr_median DOUBLE, isr_median DOUBLE, \
             sir_median DOUBLE, sar_median DOUBLE, sdr DOUBLE, si_sdr DOUBLE, si_sdr_gain DOUBLE, \
             l1_snr DOUBLE, stft_l1_snr DOUBLE, level_error_db DOUBLE, \
-            spectral_convergence DOUBLE, log_magnitude_distance DOUBLE\
+            spectral_convergence DOUBLE, log_magnitude_distance DOUBLE, \
+            reference_files MAP(VARCHAR, DOUBLE)\
             """);
   }
 
