@@ -14,6 +14,7 @@ import java.io.Serializable;
 import java.nio.channels.Channels;
 import java.text.Normalizer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -32,7 +33,19 @@ public record StemMap(List<Rule> rules) implements Serializable {
   private static final Pattern SEPARATORS = Pattern.compile("[\\s\\p{Z}_-]+");
   private static final Pattern TRACK_NUMBER = Pattern.compile("^\\d+[ .]+");
   private static final Pattern QUOTED = Pattern.compile("[\"'\u201C\u2018].*[\"'\u201D\u2019]");
-  private static final Pattern SYNTAX = Pattern.compile("^[#']|[*=\"\\\\\\p{Cc}]");
+  private static final Pattern SYNTAX =
+      Pattern.compile("^[#'\u201C\u2018]|[*=\"\\\\\\p{Cc}\\p{Cf}]");
+  private static final List<String> MAIN_STEMS =
+      List.of(
+          "vocals",
+          "drums",
+          "bass",
+          "guitar",
+          "piano",
+          "other",
+          "mixture",
+          "accompaniment",
+          StemLabel.IGNORE);
 
   /**
    * A line of the map, with normalized wildcard patterns.
@@ -99,8 +112,9 @@ public record StemMap(List<Rule> rules) implements Serializable {
 
   /** The line that gives a file this stem. A character that is syntax becomes a wildcard. */
   public static String lineFor(String name, String stem) {
-    String pattern = SYNTAX.matcher(name.strip()).replaceAll("?");
-    return (normalized(pattern).isEmpty() ? "\"" + name + "\"" : pattern)
+    String pattern = SYNTAX.matcher(name.replaceAll("[\\s\\p{Z}]", " ").strip()).replaceAll("?");
+    // A pattern loses one extension, so a name such as "take.mp3" needs a second one.
+    return (pattern.isEmpty() ? "_" : pattern)
         + (FileNames.isMedia(pattern) ? ".wav" : "")
         + " = "
         + stem;
@@ -137,6 +151,7 @@ public record StemMap(List<Rule> rules) implements Serializable {
       throw new UsageException(
           where + " needs one stem after \"=\", such as vocals, drums, other, mixture or ignore.");
     }
+    checkSpelling(StemNames.canonicalName(stem), where);
     String written = unquoted(line.substring(0, equals)).replace('\\', '/');
     int slash = written.lastIndexOf('/');
     String name = written.substring(slash + 1);
@@ -149,6 +164,38 @@ public record StemMap(List<Rule> rules) implements Serializable {
         slash < 0 ? "*" : normalized(written.substring(0, slash).replaceFirst("^\\.?/", "")),
         normalized(hasExtension ? name.substring(0, name.lastIndexOf('.')) : name),
         StemNames.canonicalName(stem));
+  }
+
+  /** Any name may be a stem, but "vocls" would silently put the singer into the accompaniment. */
+  private static void checkSpelling(String stem, String where) {
+    if (StemNames.isKnown(stem) || stem.equals("brass")) {
+      return;
+    }
+    for (String main : MAIN_STEMS) {
+      if (differsByOneTypo(stem, main)) {
+        throw new UsageException(
+            "%s has the stem %s. Write %s, or choose a less similar name for a stem of your own."
+                .formatted(where, SafeText.value(stem), main));
+      }
+    }
+  }
+
+  /** Whether one letter is added, missing or replaced, or two neighbors are swapped. */
+  private static boolean differsByOneTypo(String a, String b) {
+    int first = Arrays.mismatch(a.toCharArray(), b.toCharArray());
+    if (first < 0) {
+      return false;
+    }
+    int endA = a.length();
+    int endB = b.length();
+    while (endA > first && endB > first && a.charAt(endA - 1) == b.charAt(endB - 1)) {
+      endA--;
+      endB--;
+    }
+    String restA = a.substring(first, endA);
+    String restB = b.substring(first, endB);
+    return Math.max(restA.length(), restB.length()) == 1
+        || (restA.length() == 2 && restB.contentEquals(new StringBuilder(restA).reverse()));
   }
 
   /** A comment starts at the first "#" after an "=", so that a pattern may contain "#". */
@@ -164,7 +211,9 @@ public record StemMap(List<Rule> rules) implements Serializable {
 
   private static String unquoted(String text) {
     String stripped = Whitespace.strip(text);
-    return QUOTED.matcher(stripped).matches() ? stripped.substring(1, stripped.length() - 1) : stripped;
+    return QUOTED.matcher(stripped).matches()
+        ? stripped.substring(1, stripped.length() - 1)
+        : stripped;
   }
 
   private static String normalized(String text) {
