@@ -50,11 +50,12 @@ COLOURS = """canvas => new Set(new Uint32Array(
 def _example_page(folder: Path) -> Path:
     example = ROOT / "conf/example"
     names = {"morning-train": SCRIPT_NAME, "night-market": "night-market", "missing": IMAGE_NAME}
-    rows = (
+    rows = [
         {"uri": f"{example}/mixtures/{song}.flac", "id": name}
         | {f"ref_{s}": f"{example}/references/{song}/{s}.flac" for s in ("vocals", "accompaniment")}
         for song, name in names.items()
-    )
+    ]
+    rows[0]["ref_drums"] = f"{example}/references/{IMAGE_NAME}.flac"
     manifest = folder / "catalog.jsonl"
     manifest.write_text(
         "\n".join(map(json.dumps, rows)).replace("missing", IMAGE_NAME.replace('"', ""))
@@ -79,6 +80,13 @@ def _draws(page: Page) -> Iterator[CheckResult]:
         "so is a failure, with its remedy",
         "<img src=x" in failures and "Check the path" in failures,
     )
+    warnings = page.get_by_role("region", name="Warnings").inner_text()
+    yield CheckResult("so is a warning about a reference", "<img src=x" in warnings)
+    leaderboard = page.get_by_role("region", name="Leaderboard")
+    for better, columns in {"higher": 6, "lower": 1}.items():
+        arrows = leaderboard.get_by_role("img", name=f"{better} is better")
+        yield exactly(f"columns where {better} is better", arrows.count(), columns)
+    yield exactly("definitions", page.get_by_role("definition").count(), 7)
     yield exactly("images and scripts", page.locator("img, script").count(), 2)
 
 

@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.function.Consumer;
 
 /**
  * An in-process DuckDB database. It spills to scratch space, and never downloads or loads
@@ -29,6 +30,7 @@ final class Database implements Closeable {
     settings.setProperty("autoinstall_known_extensions", "false");
     settings.setProperty("autoload_known_extensions", "false");
     settings.setProperty("preserve_insertion_order", "false");
+    settings.setProperty("jdbc_stream_results", "true");
     settings.setProperty("temp_directory", scratch.resolve("spill").toString());
     try {
       DriverManager.getDriver("jdbc:duckdb:");
@@ -54,9 +56,16 @@ final class Database implements Closeable {
 
   /** Runs a query and returns its rows as records, matching columns to components by name. */
   public <T> List<T> query(Class<T> type, String sql, Object... values) throws IOException {
+    List<T> rows = new ArrayList<>();
+    forEach(type, rows::add, sql, values);
+    return rows;
+  }
+
+  /** Streams a query's rows to {@code action}, which must not use this database. */
+  <T> void forEach(Class<T> type, Consumer<T> action, String sql, Object... values)
+      throws IOException {
     try (PreparedStatement statement = prepare(sql, values);
         ResultSet result = statement.executeQuery()) {
-      List<T> rows = new ArrayList<>();
       ResultSetMetaData columns = result.getMetaData();
       while (result.next()) {
         Map<String, Object> row = new HashMap<>();
@@ -65,9 +74,8 @@ final class Database implements Closeable {
           String name = columns.getColumnLabel(i);
           row.put(name, value instanceof java.sql.Array list ? list.getArray() : value);
         }
-        rows.add(Json.MAPPER.convertValue(row, type));
+        action.accept(Json.MAPPER.convertValue(row, type));
       }
-      return rows;
     } catch (SQLException e) {
       throw new IOException(e);
     }

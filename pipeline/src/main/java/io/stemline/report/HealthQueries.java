@@ -1,29 +1,56 @@
 package io.stemline.report;
 
 import io.stemline.core.error.ErrorCode;
+import io.stemline.job.summary.RunFile;
+import io.stemline.job.summary.WarningTotals;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Queries that need no reference stems: counts, failures, suspect tracks and drift. */
+/** Queries that need no reference stems: counts, warnings, failures, suspect tracks and drift. */
 record HealthQueries(Database database) {
   private static final int EXAMPLES = 5;
 
   private record ErrorCount(String model, String code, long tracks, String example) {}
+
+  private record WarnedTrack(String model, String trackId, List<String> warnings) {}
 
   List<Report.Model> models() throws IOException {
     return database.query(
         Report.Model.class,
         """
         SELECT model, count(*) FILTER (NOT failed) AS done, count(*) FILTER (failed) AS failed,
-          count(*) FILTER (warned) AS warned, coalesce(sum(duration_s), 0) AS audio_s,
+          count(*) FILTER (len(warnings) > 0) AS warned, coalesce(sum(duration_s), 0) AS audio_s,
           sum(wall_time_s) / sum(duration_s) AS rtf
         FROM tracks GROUP BY model ORDER BY model
         """);
+  }
+
+  /** Groups each model's warnings as a run's summary does, most frequent first. */
+  List<Report.Warnings> warnings() throws IOException {
+    Map<String, WarningTotals> totals = new TreeMap<>();
+    database.forEach(
+        WarnedTrack.class,
+        track ->
+            totals
+                .computeIfAbsent(track.model(), model -> new WarningTotals())
+                .count(track.trackId(), track.warnings()),
+        "SELECT model, track_id, warnings FROM tracks WHERE len(warnings) > 0");
+    List<Report.Warnings> warnings = new ArrayList<>();
+    totals.forEach(
+        (model, total) -> {
+          for (RunFile.WarningGroup group : total.mostFrequentFirst()) {
+            warnings.add(
+                new Report.Warnings(
+                    model, group.kind(), group.count(), group.trackId(), group.example()));
+          }
+        });
+    return warnings;
   }
 
   List<Report.Failures> failures() throws IOException {

@@ -15,6 +15,7 @@ public record Report(
     List<Model> models,
     List<Standing> leaderboard,
     List<Track> worst,
+    List<Warnings> warnings,
     List<Failures> failures,
     List<Suspects> suspects,
     List<Drift> drift,
@@ -58,6 +59,9 @@ public record Report(
 
   /** A track, and the stem for which it was selected. */
   public record Track(String model, String trackId, String stem, @Nullable Double sdrMedian) {}
+
+  /** One model's tracks that have the same kind of warning, and one of those warnings in full. */
+  public record Warnings(String model, String kind, long tracks, String trackId, String example) {}
 
   /** One model's failed tracks that have the same error code. */
   public record Failures(String model, String code, long tracks, String example, String remedy) {}

@@ -53,6 +53,7 @@ public final class ReportBuilder implements Closeable {
         models,
         leaderboard,
         quality().worst(),
+        health.warnings(),
         health.failures(),
         health.suspects(),
         health.drift(past),

@@ -51,7 +51,7 @@ final class TableLoader {
         """
         CREATE TABLE %stracks (
           model VARCHAR, layer INTEGER, run_id VARCHAR, track_id VARCHAR, failed BOOLEAN, error_code VARCHAR,
-          error_message VARCHAR, warned BOOLEAN, duration_s DOUBLE, wall_time_s DOUBLE)
+          error_message VARCHAR, warnings VARCHAR[], duration_s DOUBLE, wall_time_s DOUBLE)
         """
             .formatted(prefix));
     database.execute(
@@ -93,7 +93,7 @@ final class TableLoader {
     database.execute(
         """
         INSERT INTO %1$stracks
-        SELECT ?, ?, run_id, track_id, status = 'failed', error_code, error_message, len(warnings) > 0,
+        SELECT ?, ?, run_id, track_id, status = 'failed', error_code, error_message, warnings,
           duration_s, wall_time_s
         FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ? AND %3$s) USING (track_id)
           ANTI JOIN (FROM %1$stracks WHERE model = ?) USING (track_id, error_code)

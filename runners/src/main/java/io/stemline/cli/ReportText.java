@@ -1,11 +1,17 @@
 package io.stemline.cli;
 
+import io.stemline.report.Definition;
 import io.stemline.report.Report;
+import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Formats a report as text tables. Empty tables are omitted. */
 final class ReportText {
+  // Arrows would be printed as question marks in a terminal that is not set to UTF-8.
+  private static final String HIGHER = "(+)";
+  private static final String LOWER = "(-)";
+
   private ReportText() {}
 
   static String of(Report report) {
@@ -16,20 +22,25 @@ final class ReportText {
                 .text("command", Report.RunLine::command)
                 .value("new audio", run -> Summary.time(run.throughput().audioS()))
                 .value("took", run -> Summary.time(run.throughput().wallTimeS()))
-                .number("x real time", "%.1f", run -> run.throughput().timesRealTime())
+                .number("x real time" + HIGHER, "%.1f", run -> run.throughput().timesRealTime())
                 .text("on", run -> String.join(", ", run.throughput().devices())),
             new TextTable<>("Models", report.models())
                 .text("model", Report.Model::model)
                 .number("done", "%,d", Report.Model::done)
-                .number("failed", "%,d", Report.Model::failed)
-                .number("warned", "%,d", Report.Model::warned)
+                .number("failed" + LOWER, "%,d", Report.Model::failed)
+                .number("warned" + LOWER, "%,d", Report.Model::warned)
                 .value("audio", model -> Summary.time(model.audioS()))
-                .number("rtf", "%.3g", Report.Model::rtf),
+                .number("rtf" + LOWER, "%.3g", Report.Model::rtf),
             leaderboard(report),
+            legend(report),
+            new TextTable<>("Warnings", report.warnings())
+                .text("model", Report.Warnings::model)
+                .number("tracks", "%,d", Report.Warnings::tracks)
+                .text("such as", row -> row.trackId() + ": " + row.example()),
             new TextTable<>("Worst tracks", report.worst())
                 .text("model", Report.Track::model)
                 .text("stem", Report.Track::stem)
-                .number("SDR", "%.2f", Report.Track::sdrMedian)
+                .number("SDR" + HIGHER, "%.2f", Report.Track::sdrMedian)
                 .text("track", Report.Track::trackId),
             new TextTable<>("Failures", report.failures())
                 .text("model", Report.Failures::model)
@@ -56,13 +67,20 @@ final class ReportText {
         .text("stem", Report.Standing::stem)
         .text("model", Report.Standing::model)
         .number("tracks", "%,d", Report.Standing::tracks)
-        .number("SDR", "%.2f", Report.Standing::sdrMedian)
-        .number("ISR", "%.2f", Report.Standing::isrMedian)
-        .number("SIR", "%.2f", Report.Standing::sirMedian)
-        .number("SAR", "%.2f", Report.Standing::sarMedian)
-        .number("whole SDR", "%.2f", Report.Standing::sdr)
-        .number("SI-SDR", "%.2f", Report.Standing::siSdr)
-        .number("rtf", "%.3g", Report.Standing::rtf);
+        .number("SDR" + HIGHER, "%.2f", Report.Standing::sdrMedian)
+        .number("ISR" + HIGHER, "%.2f", Report.Standing::isrMedian)
+        .number("SIR" + HIGHER, "%.2f", Report.Standing::sirMedian)
+        .number("SAR" + HIGHER, "%.2f", Report.Standing::sarMedian)
+        .number("Whole SDR" + HIGHER, "%.2f", Report.Standing::sdr)
+        .number("SI-SDR" + HIGHER, "%.2f", Report.Standing::siSdr)
+        .number("rtf" + LOWER, "%.3g", Report.Standing::rtf);
+  }
+
+  private static String legend(Report report) {
+    List<List<String>> definitions =
+        Definition.of(report).stream().map(line -> List.of(line.name(), line.text())).toList();
+    return "Columns: %s higher is better, %s lower is better\n".formatted(HIGHER, LOWER)
+        + TextTable.aligned(definitions).indent(2) + String.join("\n", Definition.notes(report)).indent(0);
   }
 
   private static TextTable<?> drift(Report report) {

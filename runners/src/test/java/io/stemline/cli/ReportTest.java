@@ -46,6 +46,10 @@ class ReportTest {
     tracks.estimate("peer/b", 6);
     Files.writeString(
         Files.createDirectory(space.in().resolve("broken")).resolve("low.wav"), "text");
+    for (String name : List.of("a", "b")) {
+      tracks.write("in/" + name + "/mixture.wav", Signals.sum(Multitrack.low(0.2), Multitrack.high(0.2)));
+      Files.writeString(space.in().resolve(name).resolve("drums.wav"), "text");
+    }
     tracks.evaluate("--estimates", peer, "-n", space.model()).expect(3);
   }
 
@@ -66,6 +70,33 @@ class ReportTest {
         .isEqualTo(ErrorCode.BAD_REFERENCE.remedy());
     assertThat(report("--run", firstRun).expect(0).out())
         .containsPattern("low +estimates-peer +3 +10.00");
+  }
+
+  @Test
+  void everyScoreIsDefinedAndMarkedWithItsBetterDirection() {
+    String text = report().expect(0).out();
+
+    assertThat(text).contains("(+) higher is better, (-) lower is better", "rtf(-)", "failed(-)");
+    for (String score : List.of("SDR", "ISR", "SIR", "SAR", "Whole SDR", "SI-SDR")) {
+      assertThat(text)
+          .contains("  " + score + "(+)")
+          .containsPattern("(?m)^  " + score + "  +\\w.+[.]$");
+    }
+  }
+
+  @Test
+  void warningsAboutReferencesAreCountedByKindForTheLatestRun() throws IOException {
+    List<JsonNode> leftOut = new ArrayList<>();
+    for (JsonNode group : report("--json", "--model=estimates-peer").json().get("warnings")) {
+      if (group.get("example").asText().contains("drums.wav")) {
+        leftOut.add(group);
+      }
+    }
+
+    assertThat(leftOut).hasSize(1);
+    assertThat(leftOut.get(0).get("tracks").asInt()).isEqualTo(2);
+    assertThat(report().out()).containsPattern("estimates-peer +2 +a: the reference .*a/drums.wav");
+    assertThat(report("--run", firstRun).out()).doesNotContain("drums.wav");
   }
 
   @Test

@@ -3,6 +3,7 @@ package io.stemline.report.page;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Storage;
+import io.stemline.report.Definition;
 import io.stemline.report.QualityQueries;
 import io.stemline.report.Report;
 import io.stemline.report.ReportBuilder;
@@ -35,7 +36,11 @@ public final class ReportPage {
 
   /** The data that the page's script renders. */
   private record Data(
-      Report report, List<QualityQueries.Bin> distribution, List<Preview> auditions) {}
+      Report report,
+      List<Definition> definitions,
+      List<String> notes,
+      List<QualityQueries.Bin> distribution,
+      List<Preview> auditions) {}
 
   private ReportPage() {}
 
@@ -62,7 +67,13 @@ public final class ReportPage {
             .toList()) {
       previews.add(builder.of(track, "typical"));
     }
-    return html(new Data(report, tables.quality().distribution(), previews));
+    return html(
+        new Data(
+            report,
+            Definition.of(report),
+            Definition.notes(report),
+            tables.quality().distribution(),
+            previews));
   }
 
   /** Orders the tracks round-robin: each model's first, then each model's second, and so on. */

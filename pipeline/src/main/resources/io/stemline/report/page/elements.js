@@ -49,6 +49,17 @@ const Make = {
   },
 
   /**
+   * Marks the direction in which a column's values are better.
+   * @param {Better} better
+   * @returns {HTMLElement}
+   */
+  arrow(better) {
+    const label = `${better} is better`;
+    const attributes = { role: "img", "aria-label": label, title: label };
+    return Make.html("span", attributes, better === "higher" ? " ↑" : " ↓");
+  },
+
+  /**
    * A table that scrolls sideways on its own; none if there are no rows.
    * @template Row
    * @param {string} name
@@ -57,8 +68,8 @@ const Make = {
    * @returns {Child[]}
    */
   table(name, rows, columns) {
-    const head = columns.map(([heading, style]) =>
-      Make.html("th", { class: style, scope: "col" }, heading),
+    const head = columns.map(([heading, style, , better]) =>
+      Make.html("th", { class: style, scope: "col" }, heading, better ? Make.arrow(better) : ""),
     );
     const body = rows.map((row) =>
       Make.html(

@@ -1,18 +1,19 @@
 // Lays out the report. A section with nothing to show is left out.
 
-/** @type {{report: Findings, distribution: Bin[], auditions: Audition[]}} */
-const { report, distribution, auditions } = JSON.parse(
+/** @type {PageData} */
+const { report, definitions, notes, distribution, auditions } = JSON.parse(
   document.getElementById("data")?.textContent ?? "",
 );
 
 /** @returns {Child[]} */
 function summary() {
-  const most = (/** @type {"done" | "failed" | "audio_s"} */ key) =>
+  const most = (/** @type {"done" | "failed" | "warned" | "audio_s"} */ key) =>
     Math.max(0, ...report.models.map((model) => model[key]));
   const best = report.leaderboard[0];
   const tiles = [
     [Say.count(most("done")), "tracks done"],
     [Say.count(most("failed")), "failed"],
+    ...(most("warned") ? [[Say.count(most("warned")), "with warnings"]] : []),
     [Say.time(most("audio_s")), "of audio"],
     ...(best ? [[best.model, `best for ${best.stem}: ${Say.fixed(best.sdr_median)} dB`]] : []),
   ].map(([value, name]) =>
@@ -35,6 +36,22 @@ function summary() {
       ],
       ["Check", "prose", (check) => check.text],
     ]),
+  ];
+}
+
+/** @returns {Child[]} */
+function legend() {
+  const unit = report.leaderboard.length ? ["Scores are in dB."] : [];
+  return [
+    Make.remark(["↑ Higher is better. ↓ Lower is better.", ...unit, ...notes].join(" ")),
+    Make.html(
+      "dl",
+      { class: "faint" },
+      ...definitions.flatMap(({ name, text }) => [
+        Make.html("dt", {}, name),
+        Make.html("dd", {}, text),
+      ]),
+    ),
   ];
 }
 
@@ -78,18 +95,16 @@ function quality() {
     ...Make.table("Leaderboard", report.leaderboard, [
       ["Stem", "", (row) => row.stem],
       ["Model", "", (row) => row.model],
-      ["SDR", "number", (row) => Make.html("strong", {}, Say.fixed(row.sdr_median))],
-      ["ISR", "number", (row) => Say.fixed(row.isr_median)],
-      ["SIR", "number", (row) => Say.fixed(row.sir_median)],
-      ["SAR", "number", (row) => Say.fixed(row.sar_median)],
-      ["Whole SDR", "number", (row) => Say.fixed(row.sdr)],
-      ["SI-SDR", "number", (row) => Say.fixed(row.si_sdr)],
+      ["SDR", "number", (row) => Make.html("strong", {}, Say.fixed(row.sdr_median)), "higher"],
+      ["ISR", "number", (row) => Say.fixed(row.isr_median), "higher"],
+      ["SIR", "number", (row) => Say.fixed(row.sir_median), "higher"],
+      ["SAR", "number", (row) => Say.fixed(row.sar_median), "higher"],
+      ["Whole SDR", "number", (row) => Say.fixed(row.sdr), "higher"],
+      ["SI-SDR", "number", (row) => Say.fixed(row.si_sdr), "higher"],
       ["Tracks", "number", (row) => Say.count(row.tracks)],
-      ["rtf", "number", (row) => Say.rtf(row.rtf)],
+      ["rtf", "number", (row) => Say.rtf(row.rtf), "lower"],
     ]),
-    Make.remark(
-      "In dB; higher is better. SDR, ISR, SIR and SAR are medians over the tracks, and the other two are means.",
-    ),
+    ...legend(),
   ];
 }
 
@@ -113,13 +128,21 @@ function listening() {
 /** @type {[title: string, content: Child[]][]} */
 const sections = [
   ["Quality", quality()],
+  [
+    "Warnings",
+    Make.table("Warnings", report.warnings, [
+      ["Such as", "prose", (row) => `${row.track_id}: ${row.example}`],
+      ["Tracks", "number", (row) => Say.count(row.tracks)],
+      ["Model", "", (row) => row.model],
+    ]),
+  ],
   ["Listen", listening()],
   [
     "Worst tracks",
     Make.table("Worst tracks", report.worst, [
       ["Track", "prose", (row) => row.track_id],
       ["Stem", "", (row) => row.stem],
-      ["SDR", "number", (row) => Say.fixed(row.sdr_median)],
+      ["SDR", "number", (row) => Say.fixed(row.sdr_median), "higher"],
       ["Model", "", (row) => row.model],
     ]),
   ],
@@ -167,19 +190,25 @@ const sections = [
       ...Make.table("Models", report.models, [
         ["Model", "", (row) => row.model],
         ["Done", "number", (row) => Say.count(row.done)],
-        ["Failed", "number", (row) => Say.count(row.failed)],
-        ["With warnings", "number", (row) => Say.count(row.warned)],
+        ["Failed", "number", (row) => Say.count(row.failed), "lower"],
+        ["With warnings", "number", (row) => Say.count(row.warned), "lower"],
         ["Audio", "number", (row) => Say.time(row.audio_s)],
-        ["rtf", "number", (row) => Say.rtf(row.rtf)],
+        ["rtf", "number", (row) => Say.rtf(row.rtf), "lower"],
       ]),
       ...Make.table("Runs", report.runs, [
         ["Run", "", (row) => row.run_id],
         ["Command", "", (row) => row.command],
         ["New audio", "number", (row) => Say.time(row.throughput.audio_s)],
         ["Took", "number", (row) => Say.time(row.throughput.wall_time_s)],
-        ["Times real time", "number", (row) => Say.fixed(row.throughput.times_real_time, 1)],
+        [
+          "Times real time",
+          "number",
+          (row) => Say.fixed(row.throughput.times_real_time, 1),
+          "higher",
+        ],
         ["On", "", (row) => row.throughput.devices.join(", ")],
       ]),
+      ...(report.leaderboard.length ? [] : legend()),
     ],
   ],
 ];

@@ -51,11 +51,20 @@ interface Findings {
   }[];
   leaderboard: Standing[];
   worst: Track[];
+  warnings: { model: string; tracks: number; track_id: string; example: string }[];
   failures: { model: string; code: string; tracks: number; example: string; remedy: string }[];
   suspects: { model: string; kind: string; tracks: number; examples: string[] }[];
   drift: Drift[];
   pick?: { text: string };
   checks: { passed: boolean; text: string }[];
+}
+
+interface PageData {
+  report: Findings;
+  definitions: { name: string; text: string }[];
+  notes: string[];
+  distribution: Bin[];
+  auditions: Audition[];
 }
 
 interface Bin {
@@ -83,4 +92,10 @@ interface Audition {
 
 type Child = Node | string;
 type Attributes = Record<string, string | number>;
-type Column<Row> = [heading: string, style: "" | "number" | "prose", cell: (row: Row) => Child];
+type Better = "higher" | "lower";
+type Column<Row> = [
+  heading: string,
+  style: "" | "number" | "prose",
+  cell: (row: Row) => Child,
+  better?: Better,
+];

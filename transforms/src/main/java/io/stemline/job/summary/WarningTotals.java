@@ -16,7 +16,7 @@ import java.util.TreeMap;
  * and totals are added.
  */
 @JsonAutoDetect(fieldVisibility = JsonAutoDetect.Visibility.ANY)
-final class WarningTotals {
+public final class WarningTotals {
   static final int MAX_KINDS = 100;
   static final String OTHER = "other";
 
@@ -34,7 +34,7 @@ final class WarningTotals {
   private final Map<String, WarningGroup> groups = new TreeMap<>();
 
   /** Counts the row once for each kind of warning that it has. */
-  void count(String trackId, List<String> warnings) {
+  public void count(String trackId, List<String> warnings) {
     Set<String> seen = new HashSet<>();
     for (String warning : warnings) {
       String example = Utf8.truncate(warning, MAX_EXAMPLE_BYTES);
@@ -61,7 +61,7 @@ final class WarningTotals {
     }
   }
 
-  List<WarningGroup> mostFrequentFirst() {
+  public List<WarningGroup> mostFrequentFirst() {
     return groups.values().stream()
         .sorted(Comparator.comparingLong(WarningGroup::count).reversed())
         .toList();
