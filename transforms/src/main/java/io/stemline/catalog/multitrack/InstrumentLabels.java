@@ -1,0 +1,42 @@
+package io.stemline.catalog.multitrack;
+
+import io.stemline.catalog.names.StemMapping.Basis;
+import io.stemline.catalog.names.StemMapping.Source;
+import io.stemline.catalog.names.StemNames;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** Finds the stem of a file from the instruments that a dataset's metadata lists for it. */
+final class InstrumentLabels {
+  /** The attribute of a source that holds the dataset's own label. */
+  static final String INSTRUMENT = "instrument";
+
+  private InstrumentLabels() {}
+
+  /**
+   * Instruments of different stems are {@code other} together, unless one of them is vocals, drums
+   * or bass. Then the file is ambiguous.
+   */
+  static Source sourceOf(String name, List<String> instruments) {
+    Set<String> stems = new TreeSet<>();
+    for (String instrument : instruments) {
+      Optional<String> stem = stemOf(instrument);
+      if (stem.isEmpty()) {
+        return new Source(name, Basis.UNKNOWN);
+      }
+      stems.add(stem.get());
+    }
+    if (stems.size() == 1) {
+      return new Source(stems.iterator().next(), Basis.METADATA);
+    }
+    return stems.isEmpty() || stems.stream().anyMatch(StemNames::isCore)
+        ? new Source(name, Basis.AMBIGUOUS)
+        : new Source(StemNames.OTHER, Basis.METADATA);
+  }
+
+  private static Optional<String> stemOf(String instrument) {
+    return Optional.of(instrument).filter(StemNames::isKnown).map(StemNames::canonicalName);
+  }
+}
