@@ -46,9 +46,10 @@ public final class DecodedAudioCache implements Closeable {
     return audio;
   }
 
-  /** Decodes recordings that will be summed, and checks that they have the same rate and length. */
+  /** Decodes recordings that will be summed, and checks that they have the same rate and length. Padded recordings are extended to the longest, also for later calls of {@link #of}. */
   public List<DecodedAudio> ofSum(List<Recording> parts, Excerpt excerpt) throws IOException {
     List<DecodedAudio> results = new ArrayList<>();
+    boolean padded = RecordingSum.arePadded(parts);
     for (Recording part : parts) {
       DecodedAudio audio;
       try {
@@ -60,10 +61,12 @@ public final class DecodedAudioCache implements Closeable {
       if (audio.sampleRate() != results.get(0).sampleRate()) {
         throw RecordingSum.mismatch(parts.get(0), part, "sample rate");
       }
-      if (audio.frames() != results.get(0).frames()) {
+      if (!padded && audio.frames() != results.get(0).frames()) {
         throw RecordingSum.mismatch(parts.get(0), part, "length");
       }
     }
+    long longest = results.stream().mapToLong(DecodedAudio::frames).max().orElse(0);
+    results.forEach(audio -> audio.spool().padTo(longest));
     return results;
   }
 

@@ -12,15 +12,17 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Decodes one recording, or weighted sums of several recordings with the same rate and length. In a
- * stereo sum, a mono part is added to both channels. Every error is a {@link TrackException}.
+ * stereo sum, a mono part is added to both channels. Parts that are all {@link Recording#padded} may differ in length. Every error is a {@link TrackException}.
  */
 public final class RecordingSum implements AudioStream {
   private final List<Part> parts = new ArrayList<>();
   private final boolean single;
+  private final boolean padded;
   private final int signalChannels;
   private final AudioStream sums;
 
@@ -28,6 +30,7 @@ public final class RecordingSum implements AudioStream {
       Storage storage, List<Recording> recordings, Excerpt excerpt, float @Nullable [][] gains)
       throws TrackException {
     single = recordings.size() == 1;
+    padded = arePadded(recordings);
     try {
       for (Recording recording : recordings) {
         parts.add(new Part(recording, storage, excerpt));
@@ -69,6 +72,11 @@ public final class RecordingSum implements AudioStream {
         "%s and %s cannot be added up, because they differ in %s".formatted(one, other, property));
   }
 
+  /** Whether the shorter parts of a sum are extended with silence. */
+  static boolean arePadded(List<Recording> parts) {
+    return parts.stream().allMatch(part -> Boolean.TRUE.equals(part.padded()));
+  }
+
   public int sampleRate() {
     return parts.get(0).decoder.first().sampleRate();
   }
@@ -98,7 +106,7 @@ public final class RecordingSum implements AudioStream {
 
   /** The decoders' warnings. The list is complete once the stream has ended. */
   public List<String> warnings() {
-    return parts.stream().flatMap(part -> part.decoder.warnings()).distinct().toList();
+    return parts.stream().flatMap(Part::warnings).distinct().toList();
   }
 
   /** The value of the {@code audio_start_s} column, from the first recording. */
@@ -123,7 +131,11 @@ public final class RecordingSum implements AudioStream {
 
   @Override
   public int read(float[][] block, int offset, int frames) throws IOException {
+    long before = longestFrames();
     int count = sums.read(block, offset, frames);
+    if (padded) {
+      return (int) (longestFrames() - before);
+    }
     for (int p = 1; count < frames && p < parts.size(); p++) {
       if (parts.get(p).decode(new float[2][1], 0, 1) > 0) {
         throw mismatch(parts.get(0).recording, parts.get(p).recording, "length");
@@ -132,18 +144,27 @@ public final class RecordingSum implements AudioStream {
     return count;
   }
 
+  private long longestFrames() {
+    long longest = 0;
+    for (Part part : parts) {
+      longest = Math.max(longest, part.decodedFrames);
+    }
+    return longest;
+  }
+
   @Override
   public void close() {
     parts.forEach(Part::close);
   }
 
   /**
-   * One recording of the sum. The first part sets the length, and the other parts must match it.
+   * One recording of the sum. The first part sets the length, and the other parts must match it. A padded part never ends.
    */
   private final class Part implements AudioStream {
     private final Recording recording;
     private final RecordingDecoder decoder;
     private final boolean isFirst = parts.isEmpty();
+    private long decodedFrames;
 
     Part(Recording recording, Storage storage, Excerpt excerpt) throws TrackException {
       this.recording = recording;
@@ -162,10 +183,26 @@ public final class RecordingSum implements AudioStream {
     @Override
     public int read(float[][] block, int offset, int frames) throws TrackException {
       int count = decode(block, offset, frames);
+      decodedFrames += count;
+      if (padded) {
+        for (int c = 0; c < channels(); c++) {
+          Arrays.fill(block[c], offset + count, offset + frames, 0);
+        }
+        return frames;
+      }
       if (count < frames && !isFirst) {
         throw mismatch(parts.get(0).recording, recording, "length");
       }
       return count;
+    }
+
+    /** Reports padding of a second or more, which may mean that a file is incomplete. */
+    Stream<String> warnings() {
+      long paddingS = padded ? (longestFrames() - decodedFrames) / sampleRate() : 0;
+      String warning = "%s ends %s s before the longest stem, and was padded with silence";
+      return paddingS == 0
+          ? decoder.warnings()
+          : Stream.concat(decoder.warnings(), Stream.of(warning.formatted(recording, paddingS)));
     }
 
     int decode(float[][] block, int offset, int frames) throws TrackException {

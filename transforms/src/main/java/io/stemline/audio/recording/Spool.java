@@ -11,6 +11,7 @@ import java.nio.FloatBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
 
 /** Stores float samples in a scratch file, so that they can be read any number of times. */
 public final class Spool implements Closeable {
@@ -27,6 +28,7 @@ public final class Spool implements Closeable {
       ByteBuffer.allocate(BLOCK_FRAMES * Float.BYTES).order(ByteOrder.nativeOrder());
   private final FloatBuffer floats = bytes.asFloatBuffer();
   private long frames;
+  private long padding;
   private float peak;
 
   public Spool(Path path, int channels) throws IOException {
@@ -65,8 +67,13 @@ public final class Spool implements Closeable {
     }
   }
 
+  /** Extends a complete recording with silence, which is not stored. */
+  void padTo(long totalFrames) {
+    padding = Math.max(padding, totalFrames - frames);
+  }
+
   public long frames() {
-    return frames;
+    return frames + padding;
   }
 
   /** The peak magnitude so far. It is NaN or infinite if any sample was. */
@@ -86,7 +93,7 @@ public final class Spool implements Closeable {
 
       @Override
       public int read(float[][] block, int offset, int wanted) throws IOException {
-        int total = (int) Math.min(wanted, frames - frame);
+        int total = (int) Math.max(0, Math.min(wanted, frames - frame));
         for (int done = 0; done < total; ) {
           int run = (int) Math.min(total - done, BLOCK_FRAMES - frame % BLOCK_FRAMES);
           for (int c = 0; c < count; c++) {
@@ -98,7 +105,12 @@ public final class Spool implements Closeable {
           }
           done += run;
         }
-        return total;
+        int silent = (int) Math.min(wanted - total, frames() - frame);
+        for (int c = 0; c < count; c++) {
+          Arrays.fill(block[c], offset + total, offset + total + silent, 0);
+        }
+        frame += silent;
+        return total + silent;
       }
 
       @Override
