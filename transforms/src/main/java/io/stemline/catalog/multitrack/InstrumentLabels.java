@@ -3,6 +3,9 @@ package io.stemline.catalog.multitrack;
 import io.stemline.catalog.names.StemMapping.Basis;
 import io.stemline.catalog.names.StemMapping.Source;
 import io.stemline.catalog.names.StemNames;
+import io.stemline.catalog.stems.StemClassifier;
+import io.stemline.catalog.stems.StemLabel;
+import io.stemline.catalog.stems.StemMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -37,6 +40,7 @@ final class InstrumentLabels {
   }
 
   private static Optional<String> stemOf(String instrument) {
-    return Optional.of(instrument).filter(StemNames::isKnown).map(StemNames::canonicalName);
+    return new StemClassifier(StemMap.NONE).classify("", List.of(instrument)).values().stream()
+        .filter(StemLabel::isCertain).map(StemLabel::stem).findFirst();
   }
 }

@@ -5,6 +5,7 @@ import io.stemline.catalog.multitrack.PublishedLayouts.Described;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.StemMapping.Basis;
 import io.stemline.catalog.names.StemMapping.Source;
+import io.stemline.catalog.names.StemNames;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -140,6 +141,10 @@ final class MedleyDbSong {
                 .toList()
             : instruments;
     Source source = InstrumentLabels.sourceOf(name, audible);
+    if (instruments.contains(MAIN_SYSTEM) && StemNames.isCore(source.stem())) {
+      // The room may also hold players who have no stem of their own.
+      source = new Source(name, Basis.AMBIGUOUS);
+    }
     String label = String.join(", ", instruments);
     if (source.basis().isUncertain()) {
       warnings.add("%s is labelled \"%s\", which is not one stem".formatted(name, label));
