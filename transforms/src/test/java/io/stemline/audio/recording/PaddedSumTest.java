@@ -60,7 +60,7 @@ class PaddedSumTest {
     Recording longer = write("b.wav", Signals.noise(2, 40_000, 0.3, 2)).withPadding();
 
     try (DecodedAudioCache cache =
-        new DecodedAudioCache(new LocalStorage(), RETRIES, folder, seconds -> {})) {
+        new DecodedAudioCache(new LocalStorage(), Retries.STANDARD, folder, seconds -> {})) {
       cache.ofSum(List.of(shorter, longer), Excerpt.WHOLE);
 
       assertThat(Signals.drain(cache.of(shorter, Excerpt.WHOLE).replay(RATE, 2, () -> {})))
