@@ -46,7 +46,10 @@ public final class DecodedAudioCache implements Closeable {
     return audio;
   }
 
-  /** Decodes recordings that will be summed, and checks that they have the same rate and length. Padded recordings are extended to the longest, also for later calls of {@link #of}. */
+  /**
+   * Decodes recordings that will be summed, and checks that they have the same rate and length.
+   * Padded recordings are extended to the longest, also for later calls of {@link #of}.
+   */
   public List<DecodedAudio> ofSum(List<Recording> parts, Excerpt excerpt) throws IOException {
     List<DecodedAudio> results = new ArrayList<>();
     boolean padded = RecordingSum.arePadded(parts);

@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decodes one recording, or weighted sums of several recordings with the same rate and length. In a
- * stereo sum, a mono part is added to both channels. Parts that are all {@link Recording#padded} may differ in length. Every error is a {@link TrackException}.
+ * stereo sum, a mono part is added to both channels. Parts that are all {@link Recording#padded}
+ * may differ in length. Every error is a {@link TrackException}.
  */
 public final class RecordingSum implements AudioStream {
   private final List<Part> parts = new ArrayList<>();
@@ -158,7 +159,8 @@ public final class RecordingSum implements AudioStream {
   }
 
   /**
-   * One recording of the sum. The first part sets the length, and the other parts must match it. A padded part never ends.
+   * One recording of the sum. The first part sets the length, and the other parts must match it. A
+   * padded part never ends.
    */
   private final class Part implements AudioStream {
     private final Recording recording;

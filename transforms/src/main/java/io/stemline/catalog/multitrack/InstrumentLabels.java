@@ -40,7 +40,10 @@ final class InstrumentLabels {
   }
 
   private static Optional<String> stemOf(String instrument) {
-    return new StemClassifier(StemMap.NONE).classify("", List.of(instrument)).values().stream()
-        .filter(StemLabel::isCertain).map(StemLabel::stem).findFirst();
+    return new StemClassifier(StemMap.NONE)
+        .classify("", List.of(instrument)).values().stream()
+            .filter(StemLabel::isCertain)
+            .map(StemLabel::stem)
+            .findFirst();
   }
 }

@@ -71,7 +71,7 @@ final class MedleyDbSong {
         ignored.add(file);
         warnings.add(file.name() + " was left out, because it is not in the folder of stems");
       } else if (listed.containsKey(name)) {
- absent.remove(name);
+        absent.remove(name);
         sources.put(file, sourceOf(name, listed, warnings));
       } else {
         sources.put(file, new Source(name, Basis.UNKNOWN));

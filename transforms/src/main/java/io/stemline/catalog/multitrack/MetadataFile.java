@@ -40,8 +40,7 @@ public record MetadataFile(Location location, JsonNode root) {
       boolean json = FileNames.extension(file.name()).equals("json");
       return Optional.of(
           new MetadataFile(
-              file,
-              json ? Json.MAPPER.readTree(Yaml.decode(bytes)) : Yaml.parse(bytes)));
+              file, json ? Json.MAPPER.readTree(Yaml.decode(bytes)) : Yaml.parse(bytes)));
     } catch (JsonProcessingException e) {
       int line = e.getLocation() == null ? 1 : e.getLocation().getLineNr();
       throw damaged(file, "it is not JSON near line " + line);

@@ -22,7 +22,18 @@ import java.util.regex.Pattern;
 final class MoisesDbSong {
   /** These stems keep their names, so that they add up as in the dataset's own benchmarks. */
   static final Set<String> STEM_FOLDERS =
-      Set.of("vocals", "bass", "drums", "guitar", "piano", "percussion", "wind", "bowed_strings", "other_keys", "other_plucked", "other");
+      Set.of(
+          "vocals",
+          "bass",
+          "drums",
+          "guitar",
+          "piano",
+          "percussion",
+          "wind",
+          "bowed_strings",
+          "other_keys",
+          "other_plucked",
+          "other");
 
   private static final String METADATA = "data.json";
   private static final Pattern UUID =
@@ -84,7 +95,8 @@ final class MoisesDbSong {
     absent.forEach(name -> warnings.add("data.json lists " + name + ", which is absent"));
     Map<String, String> labels = metadata.labels("song");
     boolean bleed =
-        sources.values().stream().anyMatch(source -> "true".equals(source.attributes().get("has_bleed")));
+        sources.values().stream()
+            .anyMatch(source -> "true".equals(source.attributes().get("has_bleed")));
     labels.put("has_bleed", String.valueOf(bleed));
     return new Described(sources, ignored, labels, warnings);
   }

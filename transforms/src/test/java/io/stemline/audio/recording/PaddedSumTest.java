@@ -38,17 +38,21 @@ class PaddedSumTest {
     float[][] second = Signals.noise(2, secondFrames, 0.3, 2);
     int frames = Math.max(firstFrames, secondFrames);
 
-    RecordingSum sum = sum(write("a.wav", first).withPadding(), write("b.wav", second).withPadding());
+    RecordingSum sum =
+        sum(write("a.wav", first).withPadding(), write("b.wav", second).withPadding());
 
     assertThat(Signals.drain(sum))
-        .isDeepEqualTo(Signals.sum(Signals.resized(first, frames), Signals.resized(second, frames)));
+        .isDeepEqualTo(
+            Signals.sum(Signals.resized(first, frames), Signals.resized(second, frames)));
     assertThat(sum.warnings()).hasSize(warnings);
   }
 
   @Test
   void otherPartsMustHaveTheSameLength() throws IOException {
     RecordingSum sum =
-        sum(write("a.wav", Signals.noise(1, 9, 0.3, 1)), write("b.wav", Signals.noise(1, 8, 0.3, 2)));
+        sum(
+            write("a.wav", Signals.noise(1, 9, 0.3, 1)),
+            write("b.wav", Signals.noise(1, 8, 0.3, 2)));
 
     assertThatThrownBy(() -> Signals.drain(sum)).hasMessageContaining("differ in length");
   }

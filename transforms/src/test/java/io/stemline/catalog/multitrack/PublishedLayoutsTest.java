@@ -152,7 +152,15 @@ class PublishedLayoutsTest {
     assertThat(song.warnings()).hasSize(2).allMatch(warning -> warning.contains("left out"));
     assertThat(song.labels())
         .isEqualTo(
-            Map.of("artist", "Ana & Bo", "title", "1999", "genre", "Singer/Songwriter", "has_bleed", "false"));
+            Map.of(
+                "artist",
+                "Ana & Bo",
+                "title",
+                "1999",
+                "genre",
+                "Singer/Songwriter",
+                "has_bleed",
+                "false"));
   }
 
   @ParameterizedTest
