@@ -1,10 +1,12 @@
 package io.stemline.pipeline;
 
+import io.stemline.beam.steps.AppendExamples;
 import io.stemline.beam.steps.AssignSplits;
 import io.stemline.beam.steps.FailureGate;
 import io.stemline.beam.steps.PlanWork;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.ShuffleExamples;
+import io.stemline.beam.steps.StoredDataset;
 import io.stemline.beam.steps.Workers;
 import io.stemline.beam.steps.WriteBatches;
 import io.stemline.dataset.recipe.Recipe;
@@ -26,12 +28,17 @@ public record DatasetGraph(DatasetCard card) implements JobGraph {
     PCollection<TrackResult> tracks = flow.mergeResults();
     // A run with too many failures must not replace a finished dataset.
     FailureGate gate = card.renews() ? new FailureGate(tracks, job.request().maxFailures()) : null;
+    StoredDataset stored =
+        recipe.output().append() ? new StoredDataset(pipeline, job.run(), card, workers) : null;
     AssignSplits.Result splits =
-        tracks.apply(new AssignSplits(job.models().get(0), recipe, workers));
+        tracks.apply(new AssignSplits(job.models().get(0), recipe, workers, stored));
     PCollection<RunTotals> written =
         splits
             .examples()
-            .apply(new ShuffleExamples(recipe, workers))
+            .apply(
+                stored == null
+                    ? new ShuffleExamples(recipe, workers)
+                    : new AppendExamples(recipe, workers, stored))
             .apply(new WriteBatches(job.run(), card, workers, gate));
     PCollectionList<RunTotals> totals =
         PCollectionList.of(catalog.totals()).and(splits.totals()).and(written);

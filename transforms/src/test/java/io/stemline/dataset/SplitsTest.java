@@ -76,6 +76,7 @@ class SplitsTest {
               new Location("/a"),
               track.labels(),
               track.groupKeys(),
+              Set.of(),
               warning -> {});
       if (claim.split() != Split.OMITTED) {
         kept.put(track.id(), claim.split());
@@ -117,7 +118,8 @@ class SplitsTest {
             RECIPE,
             ranges.keySet().stream()
                 .collect(
-                    Collectors.toMap(range -> range, range -> (long) ranges.get(range).size())));
+                    Collectors.toMap(range -> range, range -> (long) ranges.get(range).size())),
+            List.of());
     Map<String, List<Example>> shards = new TreeMap<>();
     ranges.forEach(
         (range, examples) ->
@@ -198,17 +200,27 @@ class SplitsTest {
 
     assertThat(
             SplitAssignment.of(
-                    recipe, "train/a", named, Map.of("Set", "dev"), groupKeys, warnings::add)
+                    recipe,
+                    "train/a",
+                    named,
+                    Map.of("Set", "dev"),
+                    groupKeys,
+                    Set.of(),
+                    warnings::add)
                 .split())
         .isEqualTo(Split.VALIDATION);
     assertThat(
-            SplitAssignment.of(recipe, "train/b/c/a", deep, Map.of(), groupKeys, warnings::add)
+            SplitAssignment.of(
+                    recipe, "train/b/c/a", deep, Map.of(), groupKeys, Set.of(), warnings::add)
                 .split())
         .isEqualTo(Split.TRAIN);
-    assertThat(SplitAssignment.of(recipe, "a", named, Map.of(), groupKeys, warnings::add).split())
+    assertThat(
+            SplitAssignment.of(recipe, "a", named, Map.of(), groupKeys, Set.of(), warnings::add)
+                .split())
         .isEqualTo(Split.TRAIN);
     assertThat(
-            SplitAssignment.of(recipe, "train", deep, Map.of(), groupKeys, warnings::add).split())
+            SplitAssignment.of(recipe, "train", deep, Map.of(), groupKeys, Set.of(), warnings::add)
+                .split())
         .isEqualTo(Split.TEST);
     assertThat(warnings)
         .containsExactly("no split is specified for the track, so a hash chose the split");
@@ -219,6 +231,7 @@ class SplitsTest {
                     named,
                     Map.of(),
                     groupKeys,
+                    Set.of(),
                     warnings::add)
                 .split())
         .isEqualTo(Split.VALIDATION);

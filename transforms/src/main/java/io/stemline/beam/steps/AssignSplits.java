@@ -4,6 +4,7 @@ import io.stemline.core.parquet.Status;
 import io.stemline.dataset.example.Example;
 import io.stemline.dataset.example.SegmentedTrack;
 import io.stemline.dataset.recipe.Recipe;
+import io.stemline.dataset.recipe.Split;
 import io.stemline.dataset.split.SplitAssignment;
 import io.stemline.job.ModelRun;
 import io.stemline.job.TrackResult;
@@ -12,12 +13,14 @@ import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.StringUtf8Coder;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.GroupByKey;
+import org.apache.beam.sdk.transforms.MapElements;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.KV;
@@ -26,6 +29,7 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
+import org.apache.beam.sdk.values.TypeDescriptor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,11 +61,18 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
    */
   record TrackOrConflict(@Nullable SegmentedTrack track, @Nullable SplitAssignment conflict) {}
 
+  /** A track, and the splits in which an append-only dataset already has it. */
+  record Candidate(TrackResult result, Set<Split> storedIn) {}
+
+  private final transient @Nullable StoredDataset stored;
   private final ModelRun run;
   private final Recipe recipe;
   private final Workers workers;
 
-  public AssignSplits(ModelRun run, Recipe recipe, Workers workers) {
+  /** {@code stored} is null unless the dataset is append-only. */
+  public AssignSplits(
+      ModelRun run, Recipe recipe, Workers workers, @Nullable StoredDataset stored) {
+    this.stored = stored;
     this.run = run;
     this.recipe = recipe;
     this.workers = workers;
@@ -71,11 +82,20 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
   public Result expand(PCollection<TrackResult> results) {
     Coder<KV<String, TrackOrConflict>> items =
         KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(TrackOrConflict.class));
+    PCollection<Candidate> candidates =
+        stored != null
+            ? stored.withSplits(results)
+            : results.apply(
+                "ProposeTracks",
+                MapElements.into(TypeDescriptor.of(Candidate.class))
+                    .via((TrackResult result) -> new Candidate(result, Set.of())));
     PCollectionTuple read =
-        results.apply(
-            "ReadSegmentIndexes",
-            ParDo.of(new ReadSegmentIndexFn(run, recipe, workers))
-                .withOutputTags(RESULTS, TupleTagList.of(TRACKS).and(CLAIMS)));
+        candidates
+            .setCoder(new JsonCoder<>(Candidate.class))
+            .apply(
+                "ReadSegmentIndexes",
+                ParDo.of(new ReadSegmentIndexFn(run, recipe, workers))
+                    .withOutputTags(RESULTS, TupleTagList.of(TRACKS).and(CLAIMS)));
     PCollection<KV<String, TrackOrConflict>> conflicts =
         read.get(CLAIMS)
             .setCoder(KvCoder.of(StringUtf8Coder.of(), new JsonCoder<>(SplitAssignment.class)))
@@ -99,7 +119,7 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
         assigned.get(TOTALS).setCoder(new JsonCoder<>(RunTotals.class)));
   }
 
-  static final class ReadSegmentIndexFn extends JobFn<TrackResult, TrackResult> {
+  static final class ReadSegmentIndexFn extends JobFn<Candidate, TrackResult> {
     private static final long serialVersionUID = 1L;
 
     private final ModelRun run;
@@ -112,15 +132,17 @@ public final class AssignSplits extends PTransform<PCollection<TrackResult>, Ass
     }
 
     @ProcessElement
-    public void read(@Element TrackResult result, MultiOutputReceiver out)
+    public void read(@Element Candidate candidate, MultiOutputReceiver out)
         throws IOException, InterruptedException {
+      TrackResult result = candidate.result();
       if (result.track().status() == Status.FAILED) {
         out.get(RESULTS).output(result);
         return;
       }
       withStorage(
           storage -> {
-            SegmentedTrack track = SegmentedTrack.read(result, run, recipe, storage);
+            SegmentedTrack track =
+                SegmentedTrack.read(result, candidate.storedIn(), run, recipe, storage);
             out.get(TRACKS)
                 .output(KV.of(result.track().trackId(), new TrackOrConflict(track, null)));
             track

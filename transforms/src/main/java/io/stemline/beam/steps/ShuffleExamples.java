@@ -2,6 +2,7 @@ package io.stemline.beam.steps;
 
 import io.stemline.dataset.example.Example;
 import io.stemline.dataset.example.RemixPlan;
+import io.stemline.dataset.example.ShardName;
 import io.stemline.dataset.example.ShuffleOrder;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.store.Batch;
@@ -43,7 +44,15 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
   private final Recipe recipe;
   private final Workers workers;
 
+  private final transient @Nullable PCollection<ShardName> taken;
+
   public ShuffleExamples(Recipe recipe, Workers workers) {
+    this(recipe, workers, null);
+  }
+
+  /** The batches get no name that is in {@code taken}. */
+  ShuffleExamples(Recipe recipe, Workers workers, @Nullable PCollection<ShardName> taken) {
+    this.taken = taken;
     this.recipe = recipe;
     this.workers = workers;
   }
@@ -61,12 +70,16 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
             .setCoder(KvCoder.of(VarIntCoder.of(), examples.getCoder()));
     PCollectionView<List<KV<Integer, Long>>> counts =
         ranged.apply(Count.perKey()).apply(View.asList());
+    PCollectionView<Iterable<ShardName>> names =
+        taken == null ? null : taken.apply("ViewTakenNames", View.asIterable());
+    List<PCollectionView<?>> views = names == null ? List.of(counts) : List.of(counts, names);
     PCollection<Batch> shards =
         ranged
             .apply("GroupByRange", GroupByKey.create())
             .apply(
                 "AssignToShards",
-                ParDo.of(new AssignToShardsFn(recipe, workers, counts)).withSideInputs(counts))
+                ParDo.of(new AssignToShardsFn(recipe, workers, counts, names))
+                    .withSideInputs(views))
             .setCoder(KvCoder.of(VarIntCoder.of(), new JsonCoder<>(ShardedExample.class)))
             .apply("GroupByShard", GroupByKey.create())
             .apply(
@@ -104,10 +117,8 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
   }
 
   private static Batch batchOf(Recipe recipe, List<ShardedExample> shard) {
-    return new Batch(
-        shard.get(0).shard(),
-        RemixPlan.among(recipe, shard.stream().map(ShardedExample::example).toList()),
-        null);
+    return Batch.shard(
+        recipe, shard.get(0).shard(), shard.stream().map(ShardedExample::example).toList());
   }
 
   static final class AssignToShardsFn
@@ -117,11 +128,16 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
     private final Recipe recipe;
     private final Workers workers;
     private final PCollectionView<List<KV<Integer, Long>>> counts;
+    private final @Nullable PCollectionView<Iterable<ShardName>> taken;
     private final HashMap<Integer, Integer> keys = new HashMap<>();
     private transient @Nullable ShuffleOrder order;
 
     AssignToShardsFn(
-        Recipe recipe, Workers workers, PCollectionView<List<KV<Integer, Long>>> counts) {
+        Recipe recipe,
+        Workers workers,
+        PCollectionView<List<KV<Integer, Long>>> counts,
+        @Nullable PCollectionView<Iterable<ShardName>> taken) {
+      this.taken = taken;
       this.recipe = recipe;
       this.workers = workers;
       this.counts = counts;
@@ -134,7 +150,8 @@ public final class ShuffleExamples extends PTransform<PCollection<Example>, PCol
             new ShuffleOrder(
                 recipe,
                 context.sideInput(counts).stream()
-                    .collect(Collectors.toMap(KV::getKey, KV::getValue)));
+                    .collect(Collectors.toMap(KV::getKey, KV::getValue)),
+                taken == null ? List.of() : context.sideInput(taken));
       }
       order.place(
           context.element().getKey(),

@@ -54,6 +54,12 @@ public final class Table<T> {
     new TableReader<>(TRACKS, file).read(storage, rows);
   }
 
+  /** Passes each row of one file of a dataset's index to {@code rows}. */
+  public static void readIndex(Storage storage, Location file, Consumer<ExampleRow> rows)
+      throws IOException {
+    new TableReader<>(INDEX, file).read(storage, rows);
+  }
+
   Class<T> rowType() {
     return rowType;
   }

@@ -23,15 +23,20 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A segmented track and its proposed split, before conflicts with other tracks are resolved. */
 public record SegmentedTrack(
     TrackResult result, Location folder, SegmentIndex cuts, SplitAssignment assignment) {
-  /** Reads the segment index of a track whose status is ok or skipped. */
+  /**
+   * Reads the segment index of a track whose status is ok or skipped.
+   *
+   * @param storedIn the splits in which an append-only dataset already has the track
+   */
   public static SegmentedTrack read(
-      TrackResult result, ModelRun run, Recipe recipe, Storage storage) {
+      TrackResult result, Set<Split> storedIn, ModelRun run, Recipe recipe, Storage storage) {
     TrackRow row = result.track();
     Location folder = run.folderOf(row.trackId());
     Location file = folder.resolve(SegmentIndex.FILE_NAME);
@@ -46,7 +51,8 @@ public record SegmentedTrack(
       List<String> warnings = new ArrayList<>();
       Location input = new Location(row.inputUri());
       SplitAssignment claim =
-          SplitAssignment.of(recipe, row.trackId(), input, labels, cuts.kin(), warnings::add);
+          SplitAssignment.of(
+              recipe, row.trackId(), input, labels, cuts.kin(), storedIn, warnings::add);
       TrackResult warned =
           warnings.isEmpty() ? result : result.withWarning(String.join("; ", warnings));
       return new SegmentedTrack(warned, folder, cuts, claim);

@@ -2,10 +2,13 @@ package io.stemline.dataset.example;
 
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.recipe.Split;
+import java.util.BitSet;
+import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
 
 /**
  * Shuffles all examples and assigns them to shards. Examples are ordered by the hash of their key.
@@ -27,12 +30,32 @@ public final class ShuffleOrder {
   /** For each range, the number of examples in all earlier ranges. */
   private final long[] before = new long[(Split.values().length << RANGE_BITS) + 1];
 
-  /** {@code counts} has the number of examples in each {@link #rangeOf range}. */
-  public ShuffleOrder(Recipe recipe, Map<Integer, Long> counts) {
+  /** For each split, the numbers that its shards get, in order. */
+  private final Map<Split, int[]> numbers = new EnumMap<>(Split.class);
+
+  /**
+   * Creates the order.
+   *
+   * @param counts the number of examples in each {@link #rangeOf range}
+   * @param taken the shards that an append-only dataset already has. New shards get the lowest
+   *     numbers that are left.
+   */
+  public ShuffleOrder(Recipe recipe, Map<Integer, Long> counts, Iterable<ShardName> taken) {
     this.recipe = recipe;
     counts.forEach((range, count) -> before[range + 1] = count);
     for (int range = 1; range < before.length; range++) {
       before[range] += before[range - 1];
+    }
+    Map<Split, BitSet> used = new EnumMap<>(Split.class);
+    taken.forEach(
+        name -> used.computeIfAbsent(name.split(), unused -> new BitSet()).set(name.number()));
+    for (Split split : Split.KEPT) {
+      BitSet bits = used.getOrDefault(split, new BitSet());
+      numbers.put(
+          split,
+          IntStream.iterate(bits.nextClearBit(0), last -> bits.nextClearBit(last + 1))
+              .limit(shards(split))
+              .toArray());
     }
   }
 
@@ -52,7 +75,8 @@ public final class ShuffleOrder {
 
   /**
    * Assigns each example of one range to its shard. The shards of a split differ in size by at most
-   * one example.
+   * one example. An append-only dataset fills every shard except the last instead, so that the
+   * examples that a killed run did not store fall into the same shards in the next run.
    */
   public void place(int range, List<Example> examples, BiConsumer<Shard, Example> to) {
     Split split = examples.get(0).split();
@@ -60,9 +84,14 @@ public final class ShuffleOrder {
     long earlier = earlierSplits.stream().mapToLong(this::shards).sum();
     long rank = before[range] - before[firstRange(split)];
     for (Example example : shuffled(recipe, examples)) {
-      long number = rank++ * shards(split) / examples(split);
-      String name = String.format(Locale.ROOT, "%s-%06d", split.label(), number);
-      to.accept(new Shard((int) (earlier + number), name), example);
+      long position =
+          recipe.output().append()
+              ? rank / recipe.output().shardExamples()
+              : rank * shards(split) / examples(split);
+      ShardName name =
+          new ShardName(split, Objects.requireNonNull(numbers.get(split))[(int) position]);
+      to.accept(new Shard((int) (earlier + position), name.label()), example);
+      rank++;
     }
   }
 

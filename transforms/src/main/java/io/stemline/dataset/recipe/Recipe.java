@@ -75,8 +75,12 @@ public record Recipe(
       @Nullable Double maxClippedShare)
       implements Serializable {}
 
-  /** The layout of the finished dataset. */
-  public record Output(Format layout, int shardExamples) implements Serializable {}
+  /**
+   * The layout of the finished dataset.
+   *
+   * @param append whether stored examples stay in their shards, and new examples go into new shards
+   */
+  public record Output(Format layout, int shardExamples, boolean append) implements Serializable {}
 
   /** Whether examples are stored in WebDataset shards or in folders. */
   public enum Format {

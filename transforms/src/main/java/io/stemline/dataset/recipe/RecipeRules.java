@@ -24,6 +24,9 @@ final class RecipeRules {
     require(recipe.rest() == null || recipe.stems() != null, "rest needs stems");
     require(
         recipe.isUnaugmented() || recipe.segments() != null, "augment and features need segments");
+    require(
+        !recipe.output().append() || recipe.output().layout() == Recipe.Format.SHARDS,
+        "output.append needs output.layout shards");
     Features features = recipe.features();
     if (features != null) {
       require(

@@ -20,12 +20,15 @@ import org.jspecify.annotations.Nullable;
  * grows.
  *
  * @param named whether the user specified the split; false if a hash chose it
+ * @param stored whether an append-only dataset already has the track in this split
  * @param groupKeys the group keys. To prevent leakage, tracks that share a key are never in
  *     different splits.
  */
-public record SplitAssignment(String trackId, Split split, boolean named, List<String> groupKeys) {
+public record SplitAssignment(
+    String trackId, Split split, boolean named, boolean stored, List<String> groupKeys) {
   private static final Comparator<SplitAssignment> BY_PRIORITY =
-      Comparator.comparing(SplitAssignment::named)
+      Comparator.comparing(SplitAssignment::stored)
+          .thenComparing(SplitAssignment::named)
           .thenComparing(SplitAssignment::split)
           .thenComparing(SplitAssignment::trackId, Comparator.reverseOrder());
 
@@ -33,6 +36,8 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
    * Assigns a track to a split.
    *
    * @param fileKeys the group keys derived from the track's files, most stable first
+   * @param storedIn the splits in which an append-only dataset has the track. A hash never moves a
+   *     track out of them. There are several only after a run was killed while it moved the track.
    * @param warnings receives a warning if the recipe's split rule does not apply to the track
    */
   public static SplitAssignment of(
@@ -41,6 +46,7 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
       Location input,
       Map<String, String> labels,
       List<String> fileKeys,
+      Set<Split> storedIn,
       Consumer<String> warnings) {
     Recipe.Splits splits = recipe.splits();
     List<String> path = List.of(trackId.split("/", -1));
@@ -68,8 +74,17 @@ public record SplitAssignment(String trackId, Split split, boolean named, List<S
     double position = (recipe.hash("split", groupKeys.iterator().next()) >>> 11) * 0x1p-53;
     boolean heldOut = named.equals(Optional.of(Split.TRAIN)) && position >= 1 - splits.holdOut();
     Split split = heldOut ? Split.VALIDATION : named.orElseGet(() -> splitAt(position, splits));
+    if (!storedIn.contains(split)) {
+      boolean mayBeHeldOut = named.equals(Optional.of(Split.TRAIN)) && splits.holdOut() > 0;
+      split =
+          storedIn.stream()
+              .filter(old -> named.isEmpty() || (mayBeHeldOut && old != Split.TEST))
+              .max(Comparator.naturalOrder())
+              .orElse(split);
+    }
     groupKeys.removeIf(key -> key.startsWith(TrackSources.NAME_KEY_PREFIX));
-    return new SplitAssignment(trackId, split, named.isPresent(), List.copyOf(groupKeys));
+    return new SplitAssignment(
+        trackId, split, named.isPresent(), storedIn.contains(split), List.copyOf(groupKeys));
   }
 
   /**

@@ -1,5 +1,6 @@
 package io.stemline.dataset.store;
 
+import io.stemline.core.parquet.Table;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.dataset.example.Example;
 import io.stemline.dataset.example.RemixPlan;
@@ -25,6 +26,14 @@ import org.jspecify.annotations.Nullable;
  * @param folder the folder name of the batch's only example; null to use each example's key
  */
 public record Batch(String name, List<RemixPlan> blends, @Nullable String folder) {
+  /**
+   * Returns the shard of these examples. Its content depends on no other example, so a shard whose
+   * examples are unchanged keeps its fingerprint, and holds no audio of any other track.
+   */
+  public static Batch shard(Recipe recipe, String name, List<Example> examples) {
+    return new Batch(name, RemixPlan.among(recipe, examples), null);
+  }
+
   /** Returns a grouping key that is equal for all examples whose folder names could collide. */
   public static String folderGroupKey(Recipe recipe, Example example) {
     return recipe.segments() == null
@@ -64,8 +73,16 @@ public record Batch(String name, List<RemixPlan> blends, @Nullable String folder
   /** Returns the path of an example's shard or folder, from the dataset's root. */
   String pathOf(Recipe recipe, Example example) {
     return recipe.output().layout() == Recipe.Format.SHARDS
-        ? "shards/" + name + ".tar"
+        ? shardPath(name)
         : example.split().label() + "/" + Objects.requireNonNullElse(folder, example.key());
+  }
+
+  static String shardPath(String name) {
+    return "shards/" + name + ".tar";
+  }
+
+  static String indexPath(String name) {
+    return Table.INDEX.name() + "/" + name + ".parquet";
   }
 
   private static String ofTrack(Example example) {

@@ -24,6 +24,12 @@ record BatchRecord(
     int formatVersion, String fingerprint, String runId, boolean sample, Map<String, Long> files) {
   static final int FORMAT_VERSION = 1;
 
+  /**
+   * The fingerprint of a shard that was removed from an append-only dataset. Its record stays, with
+   * no files, so that the shard's name is never given to other examples.
+   */
+  static final String REMOVED = "removed";
+
   static Location folder(OutputLayout output) {
     return output.root().resolve("_batches");
   }

@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  * Describes a finished dataset: first in {@code card.md} for people, then in {@code dataset.json}
  * for programs.
  *
- * @param renews whether the output already contained a finished dataset when the run began
+ * @param renews whether the output already contained a finished dataset when the run began. The
+ *     shards of an append-only dataset count as one, even after a killed run.
  */
 public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews)
     implements RunFinalizer.DatasetFinalizer {
@@ -66,7 +67,10 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
       Storage storage)
       throws IOException {
     Optional<byte[]> summary = storage.read(summaryIn(output));
-    DatasetCard card = new DatasetCard(output, recipe, sample, summary.isPresent());
+    boolean renews =
+        summary.isPresent()
+            || (recipe.recipe().output().append() && storage.isFolder(BatchRecord.folder(output)));
+    DatasetCard card = new DatasetCard(output, recipe, sample, renews);
     card.requireSafeToWrite(inputs, summary, storage);
     return card;
   }

@@ -9,6 +9,7 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Scratch;
 import io.stemline.core.storage.Storage;
+import io.stemline.dataset.example.ShardName;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.job.Run;
 import io.stemline.job.output.OwnershipCheck;
@@ -69,6 +70,7 @@ public final class DatasetFolder {
   public void put(Batch batch) {
     ObjectNode contentSettings = Json.MAPPER.valueToTree(recipe);
     contentSettings.remove("splits");
+    contentSettings.withObjectProperty("output").remove("append");
     String fingerprint = Sha256.of(Json.line(List.of(REVISION, contentSettings, batch)));
     Location file = BatchRecord.of(run.output(), batch.name());
     withRetries(
@@ -91,9 +93,20 @@ public final class DatasetFolder {
     Location file = BatchRecord.of(run.output(), batch);
     withRetries(
         () -> {
+          Optional<BatchRecord> old = BatchRecord.read(storage, file);
+          boolean keepsName = recipe.output().append() && ShardName.parse(batch).isPresent();
+          if (keepsName && old.isPresent() && old.get().fingerprint().equals(BatchRecord.REMOVED)) {
+            return;
+          }
           markIncomplete();
-          delete(BatchRecord.read(storage, file).map(BatchRecord::files).orElse(Map.of()).keySet());
-          storage.delete(file);
+          delete(old.map(BatchRecord::files).orElse(Map.of()).keySet());
+          if (keepsName) {
+            new BatchRecord(
+                    BatchRecord.FORMAT_VERSION, BatchRecord.REMOVED, run.id(), sample, Map.of())
+                .write(storage, file);
+          } else {
+            storage.delete(file);
+          }
         });
   }
 

@@ -54,7 +54,7 @@ final class StagedBatch {
         onExample.run();
       }
     }
-    files.put(Table.INDEX.name() + "/" + batch.name() + ".parquet", index);
+    files.put(Batch.indexPath(batch.name()), index);
     return files;
   }
 
