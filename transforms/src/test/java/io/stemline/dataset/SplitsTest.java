@@ -29,6 +29,8 @@ import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Random catalogs through the steps that split, shuffle and remix, with no audio. */
 class SplitsTest {
@@ -66,6 +68,11 @@ class SplitsTest {
   }
 
   private static Map<String, Split> splits(List<Track> tracks) {
+    return splits(tracks, Map.of());
+  }
+
+  /** {@code stored} has the split of each track that an append-only dataset holds. */
+  private static Map<String, Split> splits(List<Track> tracks, Map<String, Split> stored) {
     Map<String, Split> kept = new HashMap<>();
     Map<String, List<SplitAssignment>> byKey = new HashMap<>();
     for (Track track : tracks) {
@@ -76,7 +83,7 @@ class SplitsTest {
               new Location("/a"),
               track.labels(),
               track.groupKeys(),
-              Set.of(),
+              Stream.ofNullable(stored.get(track.id())).collect(Collectors.toSet()),
               warning -> {});
       if (claim.split() != Split.OMITTED) {
         kept.put(track.id(), claim.split());
@@ -175,6 +182,49 @@ class SplitsTest {
       assertThat(large.get(track.id()))
           .isIn(Arrays.asList(small.get(track.id()), contested ? null : small.get(track.id())));
     }
+  }
+
+  @Property(tries = 30, seed = "9")
+  void storedTracksWinEveryConflictWithNewTracks(@ForAll long seed) {
+    List<Track> tracks = catalog(seed, 120);
+    Map<String, Split> stored = splits(tracks.subList(0, 40));
+    Map<String, Split> grown = splits(tracks, stored);
+
+    assertThat(grown).containsAllEntriesOf(stored).hasSizeGreaterThan(stored.size());
+    assertThat(splits(tracks, grown)).isEqualTo(grown);
+    Map<String, Split> splitOfTie = new HashMap<>();
+    for (Track track : tracks.stream().filter(each -> grown.containsKey(each.id())).toList()) {
+      Split split = grown.get(track.id());
+      assertThat(track.ties().map(tie -> splitOfTie.computeIfAbsent(tie, unused -> split)))
+          .containsOnly(split);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "'', 0, TRAIN, TRAIN",
+    "validation, 0, TRAIN, VALIDATION",
+    "omit, 0, TRAIN, OMITTED",
+    "train, 0, VALIDATION, TRAIN",
+    "train, 1, TRAIN, TRAIN",
+    "train, 1, TEST, VALIDATION"
+  })
+  void aStoredTrackIsMovedByANamedSplitButNotByAHash(
+      String named, int holdOut, Split stored, Split expected) {
+    Recipe recipe =
+        Recipes.of("splits: {column: set, test: 1, validation: 0, hold_out: " + holdOut + "}");
+
+    SplitAssignment assignment =
+        SplitAssignment.of(
+            recipe,
+            "a",
+            new Location("/a"),
+            Map.of("set", named),
+            List.of("x"),
+            Set.of(stored),
+            warning -> {});
+
+    assertThat(assignment.split()).isEqualTo(expected);
   }
 
   @Test

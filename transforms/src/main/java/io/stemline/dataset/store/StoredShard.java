@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A shard that an earlier run wrote. Its examples are read from the index, which every dataset has,
@@ -42,9 +43,11 @@ public record StoredShard(ShardName name, Map<String, String> trackIds) {
       return Retries.STANDARD.call(
           () -> {
             Optional<BatchRecord> record = BatchRecord.read(storage, BatchRecord.of(output, batch));
-            Map<String, String> trackIds = trackIds(output.root(), batch, storage);
-            boolean finished = record.isPresent() && !record.get().fingerprint().isEmpty();
-            return name.filter(unused -> finished || !trackIds.isEmpty())
+            Optional<BatchRecord> finished = record.filter(each -> !each.fingerprint().isEmpty());
+            Long indexBytes =
+                finished.map(each -> each.files().get(Batch.indexPath(batch))).orElse(null);
+            Map<String, String> trackIds = trackIds(output.root(), batch, indexBytes, storage);
+            return name.filter(unused -> finished.isPresent() || !trackIds.isEmpty())
                 .map(taken -> new StoredShard(taken, trackIds));
           });
     } catch (IOException e) {
@@ -68,12 +71,16 @@ public record StoredShard(ShardName name, Map<String, String> trackIds) {
         .min(Comparator.comparing(ShardName::number));
   }
 
-  private static Map<String, String> trackIds(Location root, String batch, Storage storage)
-      throws IOException {
+  /** Reads the index or, if it is missing or does not have its recorded size, the shard itself. */
+  private static Map<String, String> trackIds(
+      Location root, String batch, @Nullable Long indexBytes, Storage storage) throws IOException {
     Map<String, String> trackIds = new TreeMap<>();
     Location index = root.resolve(Batch.indexPath(batch));
     Location shard = root.resolve(Batch.shardPath(batch));
-    if (storage.stat(index).isPresent()) {
+    if (storage
+        .stat(index)
+        .filter(file -> indexBytes == null || file.bytes() == indexBytes)
+        .isPresent()) {
       Table.readIndex(storage, index, row -> trackIds.put(row.key(), row.trackId()));
     } else if (storage.stat(shard).isPresent()) {
       try (var tar =
