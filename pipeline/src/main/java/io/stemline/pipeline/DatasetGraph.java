@@ -2,13 +2,13 @@ package io.stemline.pipeline;
 
 import io.stemline.beam.steps.AppendExamples;
 import io.stemline.beam.steps.AssignSplits;
-import io.stemline.beam.steps.FailureGate;
 import io.stemline.beam.steps.PlanWork;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.ShuffleExamples;
 import io.stemline.beam.steps.StoredDataset;
 import io.stemline.beam.steps.Workers;
 import io.stemline.beam.steps.WriteBatches;
+import io.stemline.beam.steps.WriteGate;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.store.DatasetCard;
 import io.stemline.job.TrackResult;
@@ -26,12 +26,11 @@ public record DatasetGraph(DatasetCard card) implements JobGraph {
     PlanWork.Plan plan = job.plan(catalog.entries(), workers);
     CatalogJob.Flow flow = job.process("SegmentTracks", plan, workers);
     PCollection<TrackResult> tracks = flow.mergeResults();
-    // A run with too many failures must not replace a finished dataset.
-    FailureGate gate = card.renews() ? new FailureGate(tracks, job.request().maxFailures()) : null;
     StoredDataset stored =
         recipe.output().append() ? new StoredDataset(pipeline, job.run(), card, workers) : null;
     AssignSplits.Result splits =
         tracks.apply(new AssignSplits(job.models().get(0), recipe, workers, stored));
+    WriteGate gate = new WriteGate(tracks, splits.totals(), card, job.request().maxFailures());
     PCollection<RunTotals> written =
         splits
             .examples()

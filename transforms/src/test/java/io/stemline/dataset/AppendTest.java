@@ -3,8 +3,6 @@ package io.stemline.dataset;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.stemline.audio.recording.Recording;
-import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
@@ -16,8 +14,8 @@ import io.stemline.dataset.example.ShuffleOrder;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.recipe.RecipeFile;
 import io.stemline.dataset.recipe.Split;
+import io.stemline.dataset.segment.Loudness;
 import io.stemline.dataset.segment.SegmentIndex;
-import io.stemline.dataset.segment.Segmenter;
 import io.stemline.dataset.store.Batch;
 import io.stemline.dataset.store.DatasetCard;
 import io.stemline.dataset.store.DatasetFolder;
@@ -26,7 +24,6 @@ import io.stemline.job.Run;
 import io.stemline.job.RunPolicy;
 import io.stemline.job.output.OutputLayout;
 import io.stemline.testing.AudioFiles;
-import io.stemline.testing.Entries;
 import io.stemline.testing.Recipes;
 import io.stemline.testing.Signals;
 import java.io.IOException;
@@ -58,10 +55,8 @@ class AppendTest {
   private static final Storage STORAGE = new LocalStorage();
   private static final FileTime LONG_AGO = FileTime.fromMillis(0);
 
-  /** Holds one pack of two segments, which every track uses. */
-  @TempDir static Path pack;
-
-  private static SegmentIndex cuts;
+  /** The one recording that is every stem of every example. */
+  private static Path pack;
 
   @TempDir Path out;
   private final Set<String> changed = new TreeSet<>();
@@ -70,40 +65,32 @@ class AppendTest {
   private int runs;
 
   @BeforeAll
-  static void cut() throws IOException {
-    Map<String, Recording> stems = new TreeMap<>();
-    for (String stem : List.of("vocals", "drums")) {
-      float[][] samples = Signals.noise(1, 8000, 0.2, stem.hashCode());
-      stems.put(
-          stem,
-          Recording.at(
-              Location.of(AudioFiles.write(pack.resolve("in/" + stem + ".wav"), samples, 8000))));
-    }
-    new Segmenter(
-            APPEND,
-            Entries.withStems(null, pack.resolve("in"), stems),
-            pack,
-            (seconds, fraction) -> {})
-        .segment(STORAGE, "id");
-    cuts = Json.MAPPER.readValue(pack.resolve(SegmentIndex.FILE_NAME).toFile(), SegmentIndex.class);
+  static void writePack(@TempDir Path folder) throws IOException {
+    pack = AudioFiles.write(folder.resolve("pack.wav"), Signals.noise(1, 4000, 0.2, 1), 8000);
   }
 
-  /** Each letter is a track. */
-  private List<Example> examples(String tracks) {
+  /** Each letter is a track of two segments. */
+  private List<Example> examples(String tracks) throws IOException {
+    List<String> stems = List.of("drums", "vocals");
+    long bytes = Files.size(pack);
+    List<SegmentIndex.Member> pieces =
+        stems.stream().map(stem -> new SegmentIndex.Member(stem, 0, bytes)).toList();
+    Loudness levels = new Loudness(1, null, Map.of(), Map.of("drums", 1.0, "vocals", 1.0));
     List<Example> examples = new ArrayList<>();
-    for (String id : tracks.split("", tracks.length())) {
-      for (SegmentIndex.Segment cut : cuts.cuts()) {
+    for (String id : tracks.chars().mapToObj(Character::toString).toList()) {
+      for (int n = 0; n < 2; n++) {
         examples.add(
             new Example(
-                id + "-" + cut.number(),
+                id + "-" + n,
                 Split.TRAIN,
                 id,
                 id,
                 null,
-                Location.of(pack.resolve(SegmentIndex.PACK_NAME)),
+                Location.of(pack),
                 changed.contains(id) ? "new" : "old",
-                cuts.stems(),
-                cut));
+                stems,
+                new SegmentIndex.Segment(n, n, 4000, 1, levels, pieces),
+                Map.of("Lead Vox.wav", "vocals")));
       }
     }
     return examples;
@@ -233,6 +220,7 @@ class AppendTest {
     Set<String> withA = holding("a");
     Set<String> withB = holding("b");
 
+    assertThat(Files.readString(shards().get(0), StandardCharsets.ISO_8859_1)).contains("remix");
     changed.add("a");
     assertThat(run(APPEND, "abcdefgh")).isNotEmpty().isEqualTo(withA);
     assertThat(run(APPEND, "acdefgh")).isNotEmpty().isEqualTo(withB);

@@ -114,7 +114,8 @@ class SplitsTest {
                     new Location("/pack"),
                     "",
                     List.of("a", "b"),
-                    new SegmentIndex.Segment(n, n, 1, 1, sounding, List.of()));
+                    new SegmentIndex.Segment(n, n, 1, 1, sounding, List.of()),
+                    null);
             ranges
                 .computeIfAbsent(ShuffleOrder.rangeOf(RECIPE, example), unused -> new ArrayList<>())
                 .add(example);

@@ -21,7 +21,6 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
-import org.jspecify.annotations.Nullable;
 
 /** Writes a dataset's batches, and deletes stale batches from earlier runs. */
 public final class WriteBatches extends PTransform<PCollection<Batch>, PCollection<RunTotals>> {
@@ -34,10 +33,10 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
   private final DatasetCard card;
   private final Workers workers;
 
-  private final transient @Nullable FailureGate gate;
+  private final transient WriteGate gate;
 
   /** If {@code gate} is closed, nothing is written or deleted. */
-  public WriteBatches(Run run, DatasetCard card, Workers workers, @Nullable FailureGate gate) {
+  public WriteBatches(Run run, DatasetCard card, Workers workers, WriteGate gate) {
     this.gate = gate;
     this.run = run;
     this.card = card;
@@ -58,7 +57,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
           }
         };
     PCollectionTuple written =
-        gated("GateWrites", batches)
+        gate.pass("GateWrites", batches)
             .apply(
                 "BuildAndWriteBatches",
                 ParDo.of(new WriteFn(run, card, workers))
@@ -73,7 +72,7 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     // This step emits nothing. It is merged into the totals so that the run ends only after it.
     PCollection<RunTotals> pruned =
         PCollectionList.of(written.get(LIVE).setCoder(names))
-            .and(gated("GateDeletes", found))
+            .and(gate.pass("GateDeletes", found))
             .apply("MergeBatchNames", Flatten.pCollections())
             .apply(GroupByKey.create())
             .apply(
@@ -83,10 +82,6 @@ public final class WriteBatches extends PTransform<PCollection<Batch>, PCollecti
     return PCollectionList.of(written.get(TOTALS).setCoder(totals))
         .and(pruned)
         .apply("MergeTotals", Flatten.pCollections());
-  }
-
-  private <T> PCollection<T> gated(String name, PCollection<T> all) {
-    return gate == null ? all : gate.pass(name, all);
   }
 
   static final class WriteFn extends JobFn<Batch, RunTotals> {

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param shard the tar file or the folder that contains the example, relative to the dataset's root
  * @param augmentations a JSON array
+ * @param sources the stem that each of the track's files went to; null if that was not recorded
  */
 public record ExampleRow(
     String key,
@@ -23,4 +24,5 @@ public record ExampleRow(
     @Nullable Double lufs,
     Map<String, Double> rmsDb,
     Map<String, Double> activeShare,
-    String augmentations) {}
+    String augmentations,
+    @Nullable Map<String, String> sources) {}

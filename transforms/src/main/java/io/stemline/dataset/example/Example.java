@@ -9,6 +9,7 @@ import io.stemline.dataset.recipe.Split;
 import io.stemline.dataset.segment.SegmentIndex;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  * @param pack the file that holds the track's encoded segments
  * @param packId changes whenever the pack's content changes
  * @param cut the segment
+ * @param sources the stem that each of the track's files went to; null if the pack does not record
+ *     it
  */
 public record Example(
     String key,
@@ -30,7 +33,8 @@ public record Example(
     Location pack,
     String packId,
     List<String> stems,
-    SegmentIndex.Segment cut) {
+    SegmentIndex.Segment cut,
+    @Nullable Map<String, String> sources) {
   private static final int MAX_READABLE_CHARS = 36;
 
   /** Returns all examples of a track whose segments are stored in {@code folder}. */
@@ -54,7 +58,8 @@ public record Example(
                 folder.resolve(SegmentIndex.PACK_NAME),
                 cuts.id(),
                 cuts.stems(),
-                cut));
+                cut,
+                cuts.sources()));
       }
     }
     return examples.build();

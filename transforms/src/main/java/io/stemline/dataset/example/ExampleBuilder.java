@@ -60,7 +60,8 @@ public final class ExampleBuilder {
       List<String> stems,
       float gain,
       Loudness levels,
-      List<Map<String, Object>> augmentations) {}
+      List<Map<String, Object>> augmentations,
+      @Nullable Map<String, String> sources) {}
 
   private record Scaling(float gain, Loudness levels) {}
 
@@ -105,7 +106,8 @@ public final class ExampleBuilder {
             example.stems(),
             scaling.gain(),
             levels,
-            log.applied());
+            log.applied(),
+            example.sources());
     members.add("json", ByteBuffer.wrap(Json.line(description).getBytes(StandardCharsets.UTF_8)));
     return new ExampleRow(
         example.key(),
@@ -121,7 +123,8 @@ public final class ExampleBuilder {
         levels.lufs(),
         levels.rmsDb(),
         levels.activeShare(),
-        Json.line(log.applied()));
+        Json.line(log.applied()),
+        example.sources());
   }
 
   private Scaling copy(Example example, MemberSink members) throws IOException {

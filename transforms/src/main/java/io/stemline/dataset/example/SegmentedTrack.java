@@ -101,6 +101,8 @@ public record SegmentedTrack(
     }
     totals.addDatasetCount("tracks", assignment.split().label(), 1);
     cuts.stems().forEach(stem -> totals.addDatasetCount("stems", stem, 1));
+    cuts.audibleStems()
+        .forEach(stem -> totals.addDatasetCount(DatasetCheck.AUDIBLE_STEMS, stem, 1));
     Optional.ofNullable(cuts.madeBy())
         .ifPresent(model -> totals.addDatasetCount("made_by", model, 1));
     Example.of(recipe, result.track(), folder, cuts, assignment.split()).forEach(examples);

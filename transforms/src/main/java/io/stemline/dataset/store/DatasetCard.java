@@ -8,6 +8,7 @@ import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
+import io.stemline.dataset.example.DatasetCheck;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.recipe.RecipeFile;
 import io.stemline.dataset.recipe.Split;
@@ -154,6 +155,11 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
             }
           });
     }
+  }
+
+  @Override
+  public List<String> problems(Map<String, Map<String, Long>> counts) {
+    return DatasetCheck.problems(recipe.recipe(), counts);
   }
 
   @Override
