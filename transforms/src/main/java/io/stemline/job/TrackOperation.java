@@ -2,6 +2,7 @@ package io.stemline.job;
 
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
@@ -69,6 +70,14 @@ public interface TrackOperation extends Serializable {
   /** The recordings that the result is made from, except those that are read only for scores. */
   default List<Recording> recordingsOf(CatalogEntry entry) {
     return entry.mixture(null);
+  }
+
+  /**
+   * Whether this release would use the same recordings for a result that an earlier {@link
+   * io.stemline.job.output.Marker#READER_REVISION} made. A worker asks once, and may read audio.
+   */
+  default boolean acceptsEarlierResult(CatalogEntry entry, Storage storage) throws TrackException {
+    return true;
   }
 
   /** The names of the stems that {@code --mix} makes from other stems. */

@@ -2,12 +2,18 @@ package io.stemline.dataset.segment;
 
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.names.StemMapping;
+import io.stemline.core.error.ErrorCode;
+import io.stemline.core.error.TrackException;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.dataset.recipe.Recipe;
+import io.stemline.dataset.source.MixRemoval;
+import io.stemline.dataset.source.Submix;
+import io.stemline.dataset.source.TargetRouter;
 import io.stemline.dataset.source.TrackSources;
 import io.stemline.job.ResumeDecision;
 import io.stemline.job.Task;
@@ -76,7 +82,42 @@ public record SegmentOperation(Recipe recipe) implements TrackOperation {
     Optional<StoredFile> described =
         description.isEmpty() ? Optional.empty() : storage.stat(description.get());
     String others = Sha256.of(Json.line(List.of(entry.references(), described.stream().toList())));
-    return new StoredFile(input.location(), input.bytes(), input.version() + " " + others);
+    String version = input.version() + " " + others + mappingVersion(entry, storage);
+    return new StoredFile(input.location(), input.bytes(), version);
+  }
+
+  /** Empty if the file names alone give the same targets, as they did in release 0.1.0. */
+  private String mappingVersion(CatalogEntry entry, Storage storage) throws TrackException {
+    StemMapping mapping = entry.mapping();
+    if (mapping.fingerprint().isEmpty()
+        && mapping.sources().values().stream().allMatch(source -> source.attributes().isEmpty())) {
+      return "";
+    }
+    Map<String, String> routes = routesOf(entry, storage);
+    return routes.equals(routesOf(entry.withMapping(StemMapping.NONE), storage))
+        ? ""
+        : " " + Sha256.of(Json.line(routes));
+  }
+
+  private Map<String, String> routesOf(CatalogEntry entry, Storage storage) throws TrackException {
+    return new TargetRouter(recipe, TrackSources.of(entry, storage).parts()).routes();
+  }
+
+  /**
+   * Release 0.1.0 added a mix in as a stem, and accepted an unknown name beside a silent target.
+   */
+  @Override
+  public boolean acceptsEarlierResult(CatalogEntry entry, Storage storage) throws TrackException {
+    try {
+      TrackSources named = TrackSources.of(entry, storage);
+      TrackSources heard = MixRemoval.apply(named, entry, storage, seconds -> {});
+      return new Submix(recipe, heard).recordings().equals(new Submix(recipe, named).recordings());
+    } catch (TrackException e) {
+      if (e.failure().code() == ErrorCode.BAD_REFERENCE) {
+        return false;
+      }
+      throw e;
+    }
   }
 
   @Override

@@ -24,6 +24,7 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.source.HashingStream;
+import io.stemline.dataset.source.MixRemoval;
 import io.stemline.dataset.source.Submix;
 import io.stemline.dataset.source.TrackSources;
 import io.stemline.job.StagedTrack;
@@ -87,7 +88,15 @@ final class Segmenter {
    *     error of the scratch folder
    */
   public StagedTrack segment(Storage storage, String id) throws IOException {
-    TrackSources sources = TrackSources.of(entry, storage);
+    TrackSources sources =
+        MixRemoval.apply(
+            TrackSources.of(entry, storage),
+            entry,
+            storage,
+            seconds -> {
+              listener.step();
+              listener.decoded(seconds, 0);
+            });
     Submix submix = new Submix(recipe, sources);
     Path packFile = scratch.resolve(SegmentIndex.PACK_NAME);
     try (RecordingSum input =
@@ -127,7 +136,7 @@ final class Segmenter {
               submix.stems(),
               segments,
               dropped,
-              null);
+              submix.targetsByFile());
       Path description = Files.writeString(scratch.resolve(SegmentIndex.FILE_NAME), Json.line(all));
       return new StagedTrack(
           input.sampleRate(),
@@ -168,6 +177,10 @@ final class Segmenter {
       throws TrackException {
     Map<Location, Recording> files = new TreeMap<>();
     recordings.forEach(recording -> files.put(recording.location(), recording));
+    recordings.stream()
+        .map(Recording::right)
+        .filter(Objects::nonNull)
+        .forEach(right -> files.put(right.location(), right));
     if (files.keySet().stream()
         .allMatch(file -> LOSSLESS_EXTENSIONS.contains(FileNames.extension(file.name())))) {
       return Optional.empty();

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.multitrack.MultitrackLayout;
+import io.stemline.catalog.names.StemMapping;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.serialization.Yaml;
@@ -46,7 +47,12 @@ final class SlakhTrack {
             .path(name)
             .properties()
             .forEach(e -> attributes.put(e.getKey(), e.getValue().asText()));
-        parts.add(new TrackSources.Part(name, stem.getValue(), attributes));
+        StemMapping.Source mapped = entry.mapping().of(name);
+        StemMapping.Source source =
+            mapped.basis() == StemMapping.Basis.STEM_MAP
+                ? mapped
+                : new StemMapping.Source(name, StemMapping.Basis.METADATA, attributes);
+        parts.add(new TrackSources.Part(name, stem.getValue(), source));
         if (attributes.isEmpty()) {
           warnings.add("metadata.yaml does not describe " + name);
         }

@@ -1,10 +1,11 @@
 package io.stemline.dataset.source;
 
 import io.stemline.audio.recording.Recording;
+import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.StemNames;
+import io.stemline.catalog.stems.StemMap;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
-import io.stemline.core.serialization.Sha256;
 import io.stemline.dataset.recipe.Recipe;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,8 +14,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** A gain matrix that mixes a track's recordings into the stems that a recipe asks for. */
 public final class Submix {
@@ -22,11 +24,14 @@ public final class Submix {
   private final List<Recording> recordings = new ArrayList<>();
   private final Map<String, float[]> gains = new LinkedHashMap<>();
   private final List<String> warnings = new ArrayList<>();
+  private final Map<String, String> targetsByFile = new TreeMap<>();
+  private final TargetRouter router;
   private final int count;
 
   /** Builds the matrix. Throws if the track's sources are too coarse to make the recipe's stems. */
   public Submix(Recipe recipe, TrackSources sources) throws TrackException {
     this.recipe = recipe;
+    router = new TargetRouter(recipe, sources.parts());
     sources.parts().forEach(part -> recordings.add(part.recording()));
     Optional.ofNullable(sources.mixture()).ifPresent(recordings::add);
     count = recordings.size();
@@ -35,19 +40,23 @@ public final class Submix {
     // excludes.
     Optional<String> excluded =
         sources.parts().stream()
-            .flatMap(part -> StemNames.allExcept(part.name()).stream())
+            .flatMap(part -> StemNames.allExcept(part.stem()).stream())
             .findAny();
     for (int p = 0; p < sources.parts().size(); p++) {
       TrackSources.Part part = sources.parts().get(p);
-      float[] row = rowOf(part.name(), part.attributes());
-      if (row != null) {
-        row[p] += 1;
+      Optional<String> target = router.targetOf(part);
+      if (target.isPresent()) {
+        rowOf(target.get())[p] += 1;
+        part.fileNames().forEach(file -> targetsByFile.put(file, rowName(target.get())));
       }
     }
-    float[] remainder =
-        sources.mixture() == null ? null : rowOf(excluded.orElse("residuals"), Map.of());
-    for (int p = 0; remainder != null && p < count; p++) {
-      remainder[p] += p == count - 1 ? 1 : -1;
+    Recording mixture = sources.mixture();
+    Optional<String> remainder = router.targetOfStem(excluded.orElse("residuals"));
+    if (mixture != null && remainder.isPresent()) {
+      for (int p = 0; p < count; p++) {
+        rowOf(remainder.get())[p] += p == count - 1 ? 1 : -1;
+      }
+      targetsByFile.put(mixture.location().name() + " minus the stems", rowName(remainder.get()));
     }
     for (String stem : gains.keySet()) {
       if (!stem.equals(recipe.rest())) {
@@ -65,6 +74,11 @@ public final class Submix {
 
   public List<String> stems() {
     return List.copyOf(gains.keySet());
+  }
+
+  /** Returns the target that each file is added to. */
+  public Map<String, String> targetsByFile() {
+    return targetsByFile;
   }
 
   public List<String> warnings() {
@@ -88,7 +102,11 @@ public final class Submix {
   private void checkSources(String stem, Optional<String> excluded, TrackSources sources)
       throws TrackException {
     Map<String, List<String>> stems = Objects.requireNonNullElse(recipe.stems(), Map.of());
-    for (String wanted : stems.getOrDefault(stem, List.of())) {
+    List<String> listed = stems.getOrDefault(stem, List.of());
+    if (isEmpty(stem) && !listed.isEmpty()) {
+      requireCertainNames(stem, listed.get(0));
+    }
+    for (String wanted : listed) {
       if (mayBeInsideAnother(wanted, excluded, sources)) {
         String problem = "its stems do not tell " + wanted + " apart from the rest";
         if (isEmpty(stem)) {
@@ -106,16 +124,56 @@ public final class Submix {
     }
   }
 
-  private static boolean mayBeInsideAnother(
+  /** A file whose name says nothing may be the source that a silent target lacks. */
+  private void requireCertainNames(String target, String wanted) throws TrackException {
+    List<TrackSources.Part> uncertain =
+        router.parts().stream()
+            .filter(
+                part -> part.source().basis().isUncertain() && router.namedTarget(part).isEmpty())
+            .toList();
+    if (uncertain.isEmpty()) {
+      return;
+    }
+    String lines =
+        uncertain.stream()
+            .flatMap(
+                part ->
+                    part.recording().right() == null
+                        ? Stream.of(part.name())
+                        : part.fileNames().stream().map(FileNames::withoutExtension))
+            .map(name -> '"' + StemMap.lineFor(name, wanted) + '"')
+            .collect(Collectors.joining(" or "));
+    throw new TrackException(
+        ErrorCode.BAD_REFERENCE,
+        "the target %s would be silent, but may be in a file with an unknown or ambiguous name; add %s to the --stem-map file, or give each such file its real stem there"
+            .formatted(target, lines));
+  }
+
+  private boolean mayBeInsideAnother(
       String wanted, Optional<String> excluded, TrackSources sources) {
     List<String> present =
-        sources.parts().stream().map(part -> StemNames.canonicalName(part.name())).toList();
+        sources.parts().stream()
+            .map(part -> StemNames.canonicalName(part.stem()))
+            .distinct()
+            .toList();
     String canonical = StemNames.canonicalName(wanted);
-    if (present.contains(canonical) || StemNames.allExcept(wanted).isPresent()) {
+    boolean named =
+        sources.parts().stream()
+            .filter(part -> !part.stem().equals(part.name()))
+            .flatMap(part -> router.namesOf(part).stream())
+            .map(StemNames::canonicalName)
+            .anyMatch(canonical::equals);
+    if (named || present.contains(canonical) || StemNames.allExcept(wanted).isPresent()) {
       return false;
     }
-    boolean inOther =
-        present.contains(StemNames.OTHER) && (!StemNames.isCore(wanted) || present.size() == 2);
+    // A file that is named "other" is a submix. One that is only classed as "other" is not.
+    boolean hasOther =
+        sources.parts().stream()
+            .anyMatch(
+                part ->
+                    part.stem().equals(part.name())
+                        && StemNames.canonicalName(part.name()).equals(StemNames.OTHER));
+    boolean inOther = hasOther && (!StemNames.isCore(wanted) || present.size() == 2);
     return excluded.isPresent()
         ? !excluded.get().equals(canonical)
         : inOther || sources.mixture() != null;
@@ -125,43 +183,18 @@ public final class Submix {
     return Arrays.equals(gains.get(stem), new float[count]);
   }
 
-  /**
-   * Makes a name safe for files. A truncated or non-ASCII name gets a hash, to prevent collisions.
-   */
-  private static String safeName(String name) {
-    String safe = StemNames.toFileName(name);
-    return safe.length() == name.length() && name.chars().allMatch(letter -> letter < 128)
-        ? safe
-        : safe.substring(0, Math.min(safe.length(), 22)) + "-" + Sha256.of(name).substring(0, 8);
+  /** Returns the name under which a target has its row of gains, and adds the row if it is new. */
+  private String rowName(String target) {
+    // WebDataset ignores the case of a member's name.
+    String name =
+        gains.containsKey(target)
+            ? target
+            : gains.keySet().stream().filter(target::equalsIgnoreCase).findAny().orElse(target);
+    gains.computeIfAbsent(name, unused -> new float[count]);
+    return name;
   }
 
-  /** Returns the gain row of the stem that a source belongs to, or null if the source is unused. */
-  private float @Nullable [] rowOf(String name, Map<String, String> attributes) {
-    Map<String, List<String>> stems = recipe.stems();
-    if (stems == null) {
-      String stem = safeName(name);
-      // WebDataset ignores the case of a member's name.
-      String taken = gains.keySet().stream().filter(stem::equalsIgnoreCase).findAny().orElse(stem);
-      return gains.computeIfAbsent(taken, unused -> new float[count]);
-    }
-    String key = recipe.mixingKey();
-    for (String value :
-        List.of(name, attributes.getOrDefault(key == null ? "inst_class" : key, name))) {
-      for (Map.Entry<String, List<String>> stem : stems.entrySet()) {
-        if (stem.getValue().stream()
-            .map(StemNames::canonicalName)
-            .anyMatch(StemNames.canonicalName(value)::equals)) {
-          return gains.get(stem.getKey());
-        }
-      }
-    }
-    for (Map.Entry<String, List<String>> stem : stems.entrySet()) {
-      Stream<String> exclusions =
-          stem.getValue().stream().flatMap(source -> StemNames.allExcept(source).stream());
-      if (exclusions.anyMatch(excluded -> !excluded.equals(StemNames.canonicalName(name)))) {
-        return gains.get(stem.getKey());
-      }
-    }
-    return recipe.rest() == null ? null : gains.get(recipe.rest());
+  private float[] rowOf(String target) {
+    return Objects.requireNonNull(gains.get(rowName(target)));
   }
 }

@@ -3,6 +3,7 @@ package io.stemline.dataset.source;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.names.FileNames;
+import io.stemline.catalog.names.StemMapping;
 import io.stemline.catalog.names.StemNames;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
@@ -43,8 +44,28 @@ public record TrackSources(
    */
   public static final String NAME_KEY_PREFIX = "input ";
 
-  /** One source. {@code attributes} is its entry in Slakh's metadata, if it has one. */
-  public record Part(String name, Recording recording, Map<String, String> attributes) {}
+  /** One source, with its stem and what a dataset's metadata says about it. */
+  public record Part(String name, Recording recording, StemMapping.Source source) {
+    String stem() {
+      return source.stem();
+    }
+
+    /** The part's files, named so that they do not depend on where the catalog is. */
+    List<String> fileNames() {
+      return recording.locations().stream().map(this::fileName).toList();
+    }
+
+    private String fileName(Location file) {
+      if (recording.stream() != null) {
+        return file.name() + " (stream " + recording.stream() + ")";
+      }
+      boolean namedByFile =
+          recording.right() != null
+              ? !name.contains("/")
+              : FileNames.withoutExtension(file.name()).equals(name);
+      return namedByFile ? file.name() : file.parent().name() + "/" + file.name();
+    }
+  }
 
   /**
    * Finds an entry's sources, using Slakh's metadata or Stemline's marker file if one is present.
@@ -64,10 +85,13 @@ public record TrackSources(
     } catch (IOException e) {
       throw TrackException.fromReadError(e);
     }
-    List<Part> parts = partsOf(entry.references());
+    List<Part> parts = partsOf(entry.references(), entry.mapping());
     boolean partsCoverMixture =
         entry.summed()
-            || StemNames.coverMixture(entry.references().keySet())
+            || StemNames.coverMixture(
+                entry.references().keySet().stream()
+                    .filter(name -> entry.mapping().stemOf(name).equals(name))
+                    .toList())
             || parts.stream()
                 .allMatch(part -> part.recording().toString().equals(entry.inputUri()));
     if (parts.isEmpty()) {
@@ -106,14 +130,20 @@ public record TrackSources(
     String model = marker.track().modelId();
     List<String> keys = List.of(nameKey(List.of(new Location(uri))));
     return new TrackSources(
-        partsOf(stems), null, model, uri, marker.track().labels(), keys, List.of());
+        partsOf(stems, StemMapping.NONE),
+        null,
+        model,
+        uri,
+        marker.track().labels(),
+        keys,
+        List.of());
   }
 
-  private static List<Part> partsOf(Map<String, Recording> stems) {
+  private static List<Part> partsOf(Map<String, Recording> stems, StemMapping mapping) {
     List<String> names =
-        stems.keySet().stream().filter(name -> !StemNames.isMixture(name)).sorted().toList();
-    return StemNames.nonOverlappingStems(names).stream()
-        .map(name -> new Part(name, Objects.requireNonNull(stems.get(name)), Map.of()))
+        stems.keySet().stream().filter(name -> !StemNames.isMixture(mapping.stemOf(name))).toList();
+    return mapping.nonOverlapping(names).stream()
+        .map(name -> new Part(name, Objects.requireNonNull(stems.get(name)), mapping.of(name)))
         .toList();
   }
 
