@@ -190,6 +190,77 @@ class DatasetTest {
   }
 
   @Test
+  void studioNamesGiveTheControlsTargetsAndASilentTargetKeepsTheDataset() throws Exception {
+    float[][] lead = exactTone(440);
+    float[][] backing = exactTone(660);
+    float[][] bass = exactTone(80);
+    float[][] other = exactTone(1500);
+    float[][] vocals = Signals.sum(lead, backing);
+    float[][] mix = Signals.sum(vocals, Signals.sum(bass, other));
+    Map<String, Map<String, float[][]>> songs =
+        Map.of(
+            "control", Map.of("Vocals", vocals, "Bass", bass, "Other", other),
+            "bgv", Map.of("Vocals", lead, "BGV", backing, "Bass", bass, "Other", other),
+            "backing",
+                Map.of("Vocals", lead, "Backing Vocals", backing, "Bass", bass, "Other", other),
+            "master", Map.of("Vocals", vocals, "Master", mix, "Bass", bass, "Other", other),
+            "unnamed", Map.of("Vocals", vocals, "Zorg", mix, "Bass", bass, "Other", other),
+            "leadvox", Map.of("01_Lead Vox", lead, "BGV", backing, "Bass DI", bass, "Kick", other),
+            "moises",
+                Map.of(
+                    "vocals/11aa",
+                    lead,
+                    "vocals/22bb",
+                    backing,
+                    "bass/44dd",
+                    bass,
+                    "guitar/55ee",
+                    other));
+    for (String song : songs.keySet()) {
+      for (Map.Entry<String, float[][]> file : songs.get(song).entrySet()) {
+        tracks.write("in/" + song + "/" + file.getKey() + ".wav", file.getValue());
+      }
+    }
+    String keys =
+        "audio: {sample_rate: 8000}, splits: {test: 0, validation: 0}, output: {layout: folders}, rest: band, ";
+
+    dataset(space.in(), space.out(), keys + "stems: {vocals: [vocals]}").expect(0);
+    String summary = Files.readString(space.out().resolve("dataset.json"));
+    assertThat(
+            dataset(space.in().resolve("control"), space.out(), keys + "stems: {drums: [drums]}")
+                .expect(5)
+                .out())
+        .contains("drums is silent in every example");
+
+    assertThat(space.out().resolve("dataset.json")).hasContent(summary);
+    for (String song : songs.keySet()) {
+      Path example = space.out().resolve("train/" + song);
+      assertThat(AudioFiles.read(example.resolve("vocals.flac")).samples())
+          .as(song)
+          .isDeepEqualTo(vocals);
+      assertThat(AudioFiles.read(example.resolve("band.flac")).samples())
+          .as(song)
+          .isDeepEqualTo(Signals.sum(bass, other));
+    }
+    assertThat(index(space.out(), "SELECT sources FROM index WHERE track_id = 'bgv'"))
+        .containsExactly("{BGV.wav=vocals, Bass.wav=band, Other.wav=band, Vocals.wav=vocals}");
+    assertThat(space.out().resolve("train/moises/example.json"))
+        .content()
+        .contains("\"vocals/22bb.wav\":\"vocals\"");
+  }
+
+  /** A tone on the 16-bit grid, so that sums of such tones are exact. */
+  private static float[][] exactTone(double hertz) {
+    float[][] tone = Signals.tone(2, 8000, 8000, hertz, 0.1);
+    for (float[] channel : tone) {
+      for (int i = 0; i < channel.length; i++) {
+        channel[i] = Math.round(channel[i] * 32768) / 32768f;
+      }
+    }
+    return tone;
+  }
+
+  @Test
   void rowsThatShareANoiseAreNotOneSong() throws Exception {
     add("a", 1);
     Path manifest =

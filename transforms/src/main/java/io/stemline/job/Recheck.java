@@ -15,7 +15,16 @@ interface Recheck {
   /** The check that a marker needs before it counts as done, if any. This reads nothing. */
   static Optional<Recheck> due(ModelRun run, CatalogEntry entry, Marker marker) {
     return ReaderRecheck.due(run.operation(), entry, marker)
-        .map(reader -> ScoringRecheck.after(reader, run.operation(), entry, marker));
+        .map(reader -> ScoringRecheck.after(reader, run.operation(), entry, marker))
+        .map(check -> marker.readerRevision() == 0 ? withSources(check, run, entry) : check);
+  }
+
+  /** Extends a check by the operation's own doubts about the sources that 0.1.0 used. */
+  private static Recheck withSources(Recheck check, ModelRun run, CatalogEntry entry) {
+    return (storage, onSeconds) ->
+        run.operation().acceptsEarlierResult(entry, storage, onSeconds)
+            ? check.confirm(storage, onSeconds)
+            : Optional.empty();
   }
 
   /**

@@ -14,6 +14,7 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.DoubleConsumer;
 import java.util.function.UnaryOperator;
 
 /**
@@ -73,10 +74,11 @@ public interface TrackOperation extends Serializable {
   }
 
   /**
-   * Whether this release would use the same recordings for a result that an earlier {@link
-   * io.stemline.job.output.Marker#READER_REVISION} made. A worker asks once, and may read audio.
+   * Whether this release would use the same recordings for a result that release 0.1.0 made. A
+   * worker asks once, and may read audio.
    */
-  default boolean acceptsEarlierResult(CatalogEntry entry, Storage storage) throws TrackException {
+  default boolean acceptsEarlierResult(
+      CatalogEntry entry, Storage storage, DoubleConsumer onSeconds) throws TrackException {
     return true;
   }
 

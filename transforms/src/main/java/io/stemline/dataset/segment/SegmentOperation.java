@@ -27,6 +27,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.DoubleConsumer;
 import java.util.stream.Stream;
 
 /**
@@ -107,10 +108,11 @@ public record SegmentOperation(Recipe recipe) implements TrackOperation {
    * Release 0.1.0 added a mix in as a stem, and accepted an unknown name beside a silent target.
    */
   @Override
-  public boolean acceptsEarlierResult(CatalogEntry entry, Storage storage) throws TrackException {
+  public boolean acceptsEarlierResult(CatalogEntry entry, Storage storage, DoubleConsumer onSeconds)
+      throws TrackException {
     try {
       TrackSources named = TrackSources.of(entry, storage);
-      TrackSources heard = MixRemoval.apply(named, entry, storage, seconds -> {});
+      TrackSources heard = MixRemoval.apply(named, entry, storage, onSeconds);
       return new Submix(recipe, heard).recordings().equals(new Submix(recipe, named).recordings());
     } catch (TrackException e) {
       if (e.failure().code() == ErrorCode.BAD_REFERENCE) {

@@ -8,7 +8,6 @@ import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Storage;
 import io.stemline.dataset.source.TrackSources.Part;
 import io.stemline.scoring.mix.MixDetector;
-import io.stemline.scoring.mix.TrackMixes;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,7 +17,10 @@ import java.util.function.DoubleConsumer;
 public final class MixRemoval {
   private MixRemoval() {}
 
-  /** Returns the sources without their mixes. A cleanly named track is not read. */
+  /**
+   * Returns the sources without their mixes. Separated stems, Slakh's stems and the streams of a
+   * stem file cannot be mixes, and are not read.
+   */
   public static TrackSources apply(
       TrackSources sources, CatalogEntry entry, Storage storage, DoubleConsumer onSeconds)
       throws TrackException {
@@ -27,7 +29,9 @@ public final class MixRemoval {
         master != null
             && entry.manifestUri() == null
             && !StemNames.isMixture(FileNames.withoutExtension(master.location().name()));
-    if (sources.madeBy() != null || !(hasMaster || TrackMixes.mayHoldMix(entry))) {
+    if (sources.madeBy() != null
+        || SlakhTrack.metadataOf(entry).isPresent()
+        || sources.parts().stream().allMatch(part -> part.recording().stream() != null)) {
       return sources;
     }
     List<Recording> recordings =
