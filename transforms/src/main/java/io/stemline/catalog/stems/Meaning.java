@@ -38,6 +38,24 @@ record Meaning(List<String> stems) {
     return stems.size() == 1;
   }
 
+  /**
+   * The meaning of a name that had the song's title. A mix is usually named after its song, so
+   * "Title Joe Mix" is the mixture where "Joe Mix" might be one singer.
+   *
+   * @param rare whether most of the track's files do not have the title
+   */
+  Meaning afterTitle(FileName rest, boolean rare) {
+    List<String> maybeMixture = List.of(StemNames.MIXTURE, StemNames.OTHER);
+    if (stems.isEmpty() && Vocabulary.isNeutral(rest.words())) {
+      return new Meaning(maybeMixture);
+    }
+    boolean isMix =
+        rare
+            && stems.equals(maybeMixture)
+            && stemsOf(Vocabulary.termsOf(rest.words()), Role.ACCOMPANYING).isEmpty();
+    return isMix ? new Meaning(List.of(StemNames.MIXTURE)) : this;
+  }
+
   private static Meaning weigh(List<Term> terms, Set<String> present) {
     List<String> definite = stemsOf(terms, Role.DEFINITE);
     List<String> generic = stemsOf(terms, Role.GENERIC);

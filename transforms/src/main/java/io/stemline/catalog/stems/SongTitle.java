@@ -15,7 +15,11 @@ final class SongTitle {
     List<String> title = FileName.wordsOf(folder);
     List<String> prefix = sharedPrefix(names);
     return names.stream()
-        .map(name -> !prefix.isEmpty() && startsWith(name, prefix) ? name.without(0, prefix.size()) : withoutTitle(name, title))
+        .map(
+            name ->
+                !prefix.isEmpty() && startsWith(name, prefix)
+                    ? name.without(0, prefix.size())
+                    : withoutTitle(name, title))
         .toList();
   }
 
@@ -35,7 +39,7 @@ final class SongTitle {
     long bestScore = 0;
     for (Map.Entry<List<String>, Integer> entry : counts.entrySet()) {
       List<String> prefix = entry.getKey();
-      boolean unknown = 2 * entry.getValue() > names.size() && Vocabulary.hasUnknownWord(prefix);
+      boolean unknown = 2 * entry.getValue() > names.size() && Vocabulary.unknownWords(prefix) > 0;
       if (!unknown && entry.getValue() < names.size()) {
         continue;
       }
@@ -62,8 +66,11 @@ final class SongTitle {
     for (int length = Math.min(words.size(), title.size()); length > 0; length--) {
       for (int start = 0; start + length <= words.size(); start++) {
         List<String> run = words.subList(start, start + length);
-        if (Collections.indexOfSubList(title, run) >= 0 && Vocabulary.hasUnknownWord(run)) {
-          return name.without(start, start + length);
+        FileName rest = name.without(start, start + length);
+        // "Box" is not the title in "Talk Box", even if the song is "Man in the Box".
+        if (Collections.indexOfSubList(title, run) >= 0
+            && Vocabulary.unknownWords(rest.words()) < Vocabulary.unknownWords(words)) {
+          return rest;
         }
       }
     }

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * Gives each file of a track a stem. The user's map decides first, then the standard stem names,
@@ -27,10 +28,14 @@ public record StemClassifier(StemMap map) implements Serializable {
    */
   public Map<String, StemLabel> classify(String trackId, Collection<String> names) {
     List<String> given = List.copyOf(names);
+    List<FileName> fullNames = given.stream().map(FileName::of).toList();
     List<FileName> shortNames =
-        SongTitle.removeFrom(
-            given.stream().map(FileName::of).toList(),
-            trackId.substring(trackId.lastIndexOf('/') + 1));
+        SongTitle.removeFrom(fullNames, trackId.substring(trackId.lastIndexOf('/') + 1));
+    List<Integer> titled =
+        IntStream.range(0, given.size())
+            .filter(i -> !fullNames.get(i).equals(shortNames.get(i)))
+            .boxed()
+            .toList();
     Set<String> present =
         shortNames.stream()
             .map(name -> Meaning.of(name, Set.of()))
@@ -39,12 +44,17 @@ public record StemClassifier(StemMap map) implements Serializable {
             .collect(Collectors.toSet());
     Map<String, StemLabel> labels = new LinkedHashMap<>();
     for (int i = 0; i < given.size(); i++) {
-      labels.put(given.get(i), label(trackId, given.get(i), shortNames.get(i), present));
+      FileName shortName = shortNames.get(i);
+      Meaning meaning = Meaning.of(shortName, present);
+      if (titled.contains(i)) {
+        meaning = meaning.afterTitle(shortName, 2 * titled.size() < given.size());
+      }
+      labels.put(given.get(i), label(trackId, given.get(i), shortName, meaning));
     }
     return labels;
   }
 
-  private StemLabel label(String trackId, String name, FileName shortName, Set<String> present) {
+  private StemLabel label(String trackId, String name, FileName shortName, Meaning meaning) {
     FileName parts = shortName.withCompoundsSplit();
     Side side = parts.side();
     String source = side == null ? name : parts.withoutSide().text();
@@ -55,14 +65,10 @@ public record StemClassifier(StemMap map) implements Serializable {
     if (StemNames.isKnown(name)) {
       return new StemLabel(StemNames.canonicalName(name), Basis.STANDARD, null, name, List.of());
     }
-    Meaning meaning = Meaning.of(shortName, present);
     if (meaning.isCertain()) {
       return new StemLabel(meaning.stems().get(0), Basis.RECOGNIZED, side, source, List.of());
     }
-    // A file that is named only after its song is usually the mix.
-    boolean onlyTitle = parts.withoutSide().words().isEmpty() && parts.words().size() < FileName.of(name).words().size();
-    List<String> candidates =
-        onlyTitle ? List.of(StemNames.MIXTURE, StemNames.OTHER) : meaning.stems();
+    List<String> candidates = meaning.stems();
     Basis basis = candidates.isEmpty() ? Basis.UNKNOWN : Basis.AMBIGUOUS;
     return new StemLabel(StemNames.OTHER, basis, side, source, candidates);
   }

@@ -56,8 +56,12 @@ final class Vocabulary {
     return terms;
   }
 
-  static boolean hasUnknownWord(List<String> words) {
-    return termsOf(words).stream().anyMatch(term -> term.role() == Role.UNKNOWN);
+  static long unknownWords(List<String> words) {
+    return termsOf(words).stream().filter(term -> term.role() == Role.UNKNOWN).count();
+  }
+
+  static boolean isNeutral(List<String> words) {
+    return termsOf(words).stream().allMatch(term -> term.role() == Role.NEUTRAL);
   }
 
   /** Splits a word such as "leadvox" or "ohl", but only if all of its parts are known. */

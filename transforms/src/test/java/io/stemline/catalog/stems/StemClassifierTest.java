@@ -56,6 +56,12 @@ class StemClassifierTest {
   }
 
   @Test
+  void takesTheOnlyFileWithTheTitleAsTheMix() {
+    assertThat(stems("Night Drive", "Night Drive Joe Mix", "Jane Mix", "Kick"))
+        .containsExactly("mixture", "ambiguous", "drums");
+  }
+
+  @Test
   void keepsAPrefixThatNamesTheStem() {
     assertThat(stems("Bass", "Bass Gtr", "Bass Synth")).containsOnly("bass");
     assertThat(stems("x", "Jane Vox Lead", "Jane Vox Tom")).containsOnly("vocals");
