@@ -56,8 +56,10 @@ public record CatalogJob(
   public PCollection<DryRunRow> addDryRunTo(Pipeline pipeline, Workers workers) {
     ReadCatalog.Result catalog =
         pipeline.apply(new ReadCatalog(parts, run.storage(), workers, /* dryRun= */ true));
-    PlanWork.Plan plan = plan(catalog.entries(), workers);
-    return PCollectionList.of(Pipeline.applyTransform(plan, new DescribePlan(models)))
+    PCollection<CatalogEntry> tracks = tracks(catalog.entries(), workers);
+    PlanWork.Plan plan = planTracks(tracks, workers);
+    DescribePlan describe = new DescribePlan(models, multitracks == null ? null : tracks);
+    return PCollectionList.of(Pipeline.applyTransform(plan, describe))
         .and(catalog.skipped())
         .apply("AddSkippedFiles", Flatten.pCollections());
   }
@@ -68,9 +70,15 @@ public record CatalogJob(
 
   /** Gives each entry a track id, and decides which tracks need work. */
   PlanWork.Plan plan(PCollection<CatalogEntry> catalog, Workers workers) {
+    return planTracks(tracks(catalog, workers), workers);
+  }
+
+  private PCollection<CatalogEntry> tracks(PCollection<CatalogEntry> catalog, Workers workers) {
     Integer limit = request.limit();
     PCollection<CatalogEntry> entries =
-        multitracks == null ? catalog : catalog.apply(new GroupMultitracks(multitracks));
+        multitracks == null
+            ? catalog
+            : catalog.apply(new GroupMultitracks(multitracks, run.storage(), workers));
     if (limit != null) {
       entries = entries.apply(new SampleCatalog(limit));
     }
@@ -78,7 +86,11 @@ public record CatalogJob(
     if (parts.stream().anyMatch(CatalogPart::isManifest)) {
       entries = entries.apply(new LookUpInputs(run.storage(), workers));
     }
-    boolean withIndex = run.index().isEnabled() && limit == null;
+    return entries;
+  }
+
+  private PlanWork.Plan planTracks(PCollection<CatalogEntry> entries, Workers workers) {
+    boolean withIndex = run.index().isEnabled() && request.limit() == null;
     PlanWork.Plan plan = entries.apply(new PlanWork(models, workers, withIndex));
     String earlier = run.policy().retryFailed();
     return earlier == null

@@ -49,7 +49,7 @@ final class DatasetCommand extends JobCommand {
         inputs,
         datasetOptions.arguments(),
         List.of(new SegmentOperation(recipe.recipe())),
-        datasetOptions.multitracks(),
+        datasetOptions.multitracks(storage),
         new DatasetGraph(
             DatasetCard.forRun(
                 options.output(), recipe, options.limit() != null, locations, storage)));

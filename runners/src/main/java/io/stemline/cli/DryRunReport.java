@@ -1,9 +1,11 @@
 package io.stemline.cli;
 
 import io.stemline.catalog.listing.SkipReason;
+import io.stemline.catalog.names.StemMapping;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Location;
 import io.stemline.job.plan.DryRunRow;
+import io.stemline.job.plan.MappedFile;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -52,6 +54,34 @@ final class DryRunReport implements Closeable {
     String id = (severalModels ? row.modelId() + "/" : "") + row.trackId();
     String line = "%-8s  %s  (%s)".formatted(row.action(), id, row.reason());
     out.print(json ? separator + Json.line(row) : Summary.printable(line) + "\n");
+    if (!json && row.files() != null) {
+      row.files().forEach(file -> out.print(describe(file) + "\n"));
+    }
+  }
+
+  private static String describe(MappedFile file) {
+    String remarks =
+        Stream.of(
+                file.channel() == null ? "" : file.channel() + " channel",
+                file.stream() == null ? "" : "stream " + file.stream(),
+                file.basis() == null ? "" : describe(file.basis()))
+            .filter(remark -> !remark.isEmpty())
+            .collect(Collectors.joining(", "));
+    return "          %-13s  %s%s"
+        .formatted(
+            file.stem() == null ? "?" : Summary.printable(file.stem()),
+            Summary.shortened(new Location(file.uri())),
+            remarks.isEmpty() ? "" : "  (" + remarks + ")");
+  }
+
+  private static String describe(StemMapping.Basis basis) {
+    return switch (basis) {
+      case NAME -> "";
+      case STEM_MAP -> "from the stem map";
+      case METADATA -> "from the metadata";
+      case UNKNOWN -> "unknown name; assign it with --stem-map";
+      case AMBIGUOUS -> "ambiguous name; assign it with --stem-map";
+    };
   }
 
   private void addIgnored(DryRunRow row) {

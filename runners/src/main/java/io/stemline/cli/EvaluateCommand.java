@@ -50,7 +50,7 @@ final class EvaluateCommand extends SeparationCommand {
         inputs,
         Stream.concat(stems.arguments().stream(), scores.arguments().stream()).toList(),
         Stream.concat(models.stream(), estimates.stream()).toList(),
-        scores.multitracks(),
+        scores.multitracks(storage),
         new SeparationGraph());
   }
 }

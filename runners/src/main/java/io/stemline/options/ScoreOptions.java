@@ -2,6 +2,7 @@ package io.stemline.options;
 
 import io.stemline.catalog.multitrack.MultitrackGrouper;
 import io.stemline.catalog.multitrack.MultitrackLayout;
+import io.stemline.catalog.stems.StemMap;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
@@ -20,7 +21,9 @@ import picocli.CommandLine.Option;
  */
 public final class ScoreOptions {
   static final String LAYOUTS =
-      "The input layout: tracks (TRACK/STEM.wav), stems (STEM/TRACK.wav) or auto (default).";
+      "The input layout: tracks (TRACK/STEM.wav), stems (STEM/TRACK.wav), nested (TRACK/STEM/ANY.wav) or auto (default).";
+  static final String STEM_MAP =
+      "A text file of PATTERN = STEM lines that assign files to stems, or ignore them.";
 
   @Option(
       names = "--estimates",
@@ -30,6 +33,9 @@ public final class ScoreOptions {
 
   @Option(names = "--layout", paramLabel = "LAYOUT", description = LAYOUTS)
   @Nullable MultitrackLayout layout;
+
+  @Option(names = "--stem-map", paramLabel = "FILE", description = STEM_MAP)
+  @Nullable String stemMap;
 
   /**
    * Returns these options, with any that were not given taken from an earlier run's {@link
@@ -41,11 +47,13 @@ public final class ScoreOptions {
 
   /** Returns the options that were given, as arguments with absolute paths. */
   public List<String> arguments() {
-    return Stream.concat(
+    return Stream.of(
             estimates.stream()
                 .map(folder -> "--estimates=" + OptionValidation.location("--estimates", folder)),
             Stream.ofNullable(layout)
-                .map(given -> "--layout=" + given.name().toLowerCase(Locale.ROOT)))
+                .map(given -> "--layout=" + given.name().toLowerCase(Locale.ROOT)),
+            stemMapArgument(stemMap))
+        .flatMap(arguments -> arguments)
         .toList();
   }
 
@@ -61,7 +69,19 @@ public final class ScoreOptions {
     return found;
   }
 
-  public MultitrackGrouper multitracks() {
-    return new MultitrackGrouper(layout == null ? MultitrackLayout.AUTO : layout, false);
+  public MultitrackGrouper multitracks(Storage storage) {
+    return new MultitrackGrouper(
+        layout == null ? MultitrackLayout.AUTO : layout, false, readStemMap(stemMap, storage));
+  }
+
+  static StemMap readStemMap(@Nullable String file, Storage storage) {
+    return file == null
+        ? StemMap.NONE
+        : StemMap.read(OptionValidation.location("--stem-map", file), storage);
+  }
+
+  static Stream<String> stemMapArgument(@Nullable String file) {
+    return Stream.ofNullable(file)
+        .map(given -> "--stem-map=" + OptionValidation.location("--stem-map", given));
   }
 }

@@ -164,6 +164,11 @@ public record CatalogEntry(
     return entry.withFile(new StoredFile(input(), bytes, Sha256.of(Json.line(parts))));
   }
 
+  /** A copy with other references, which need not have been looked up. */
+  public CatalogEntry withSources(Map<String, Recording> sources, StemMapping newMapping) {
+    return with(id, sources, warnings, file, failure).withMapping(newMapping);
+  }
+
   public CatalogEntry withWarning(String warning) {
     return with(
         id,

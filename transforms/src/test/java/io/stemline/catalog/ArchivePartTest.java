@@ -11,8 +11,10 @@ import io.stemline.audio.codec.AudioDecoder;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
 import io.stemline.catalog.multitrack.MultitrackLayout;
+import io.stemline.catalog.stems.StemMap;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StorageSettings;
@@ -150,9 +152,9 @@ class ArchivePartTest {
                     "musdb.zip",
                     zip(member("test/Song/mixture.wav", "m"), member("test/Song/vocals.wav", "v"))))
             .entries();
-    MultitrackGrouper grouper = new MultitrackGrouper(MultitrackLayout.AUTO, false);
+    MultitrackGrouper grouper = new MultitrackGrouper(MultitrackLayout.AUTO, false, StemMap.NONE);
     assertThat(grouper.trackOf(files.get(0))).isPresent().isEqualTo(grouper.trackOf(files.get(1)));
-    CatalogEntry track = grouper.mergeTrack(files);
+    CatalogEntry track = grouper.mergeTrack(files, new LocalStorage());
     assertThat(track.id()).isEqualTo("musdb/test/Song");
     assertThat(track.references().get("vocals").file()).isEqualTo(files.get(1).file());
   }

@@ -12,20 +12,23 @@ import java.util.List;
 public enum MultitrackLayout {
   /**
    * Uses {@link #STEMS} if the folder has a known stem name and the file does not. Otherwise uses
-   * {@link #TRACKS}.
+   * {@link #TRACKS}. {@link NestedSongs} may then regroup the files as {@link #NESTED}.
    */
   AUTO,
   /** {@code TRACK/STEM.wav}. */
   TRACKS,
   /** {@code STEM/TRACK.wav}. */
-  STEMS;
+  STEMS,
+  /** {@code TRACK/STEM/ANY.wav}. */
+  NESTED;
 
   /**
    * Where a file belongs.
    *
    * @param track a name for all of the track's files: their folder, or a pattern
+   * @param source the name of the file within its track
    */
-  public record Place(Location track, String trackId, String stem) {}
+  public record Place(Location track, String trackId, String source) {}
 
   /** Whether a file is named as in {@code Track00001/stems/S00.flac}. */
   public static boolean isSlakhStem(Location file) {
@@ -36,12 +39,18 @@ public enum MultitrackLayout {
     Location folder = file.input().parent();
     String name = FileNames.withoutExtension(file.input().name());
     List<String> path = new ArrayList<>(List.of(file.id().split("/", -1)));
-    boolean slakh = isSlakhStem(file.input());
-    if (slakh) {
-      folder = folder.parent();
-      path.remove(path.size() - 1);
+    boolean inSubfolder = isSlakhStem(file.input()) || this == NESTED;
+    Location song =
+        PublishedLayouts.songFolder(file.input()).orElse(inSubfolder ? folder.parent() : folder);
+    if (this == NESTED) {
+      name = folder.name() + "/" + name;
     }
-    if (slakh
+    boolean belowSong = !song.equals(folder);
+    while (!song.equals(folder)) {
+      folder = folder.parent();
+      path = path.subList(0, Math.max(0, path.size() - 1));
+    }
+    if (belowSong
         || this == TRACKS
         || (this == AUTO && (StemNames.isKnown(name) || !StemNames.isKnown(folder.name())))) {
       String id =

@@ -1,5 +1,6 @@
 package io.stemline.job.plan;
 
+import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.parquet.Status;
 import io.stemline.core.parquet.TrackRow;
@@ -8,18 +9,34 @@ import io.stemline.job.ResumeDecision;
 import io.stemline.job.Task;
 import io.stemline.job.TrackResult;
 import java.io.Serializable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One line of a dry run: what a real run would do with one input.
  *
  * @param action {@code separate}, {@code score}, {@code cut}, {@code skip} or {@code fail}; or
  *     {@link #IGNORE} for a file that is not an input
+ * @param files the stem of each file, if the input is a multitrack
  */
 public record DryRunRow(
-    String action, String trackId, String modelId, String inputUri, String reason)
+    String action,
+    String trackId,
+    String modelId,
+    String inputUri,
+    String reason,
+    @Nullable List<MappedFile> files)
     implements Serializable {
 
   public static final String IGNORE = "ignore";
+
+  public DryRunRow(String action, String trackId, String modelId, String inputUri, String reason) {
+    this(action, trackId, modelId, inputUri, reason, null);
+  }
+
+  public DryRunRow withFilesOf(CatalogEntry entry) {
+    return new DryRunRow(action, trackId, modelId, inputUri, reason, MappedFile.allOf(entry));
+  }
 
   /** The row of a skipped file or folder, which has neither a track nor a model. */
   public static DryRunRow ignored(Location location, SkipReason reason) {
@@ -37,7 +54,8 @@ public record DryRunRow(
         task.trackId(),
         task.modelId(),
         task.entry().inputUri(),
-        task.why().reason());
+        task.why().reason(),
+        MappedFile.allOf(task.entry()));
   }
 
   public static DryRunRow of(TrackResult settled) {

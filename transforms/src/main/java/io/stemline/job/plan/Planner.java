@@ -169,7 +169,7 @@ public final class Planner {
    * when another stem mapping changes which file is the mixture.
    */
   private static boolean isSameMultitrack(CatalogEntry entry, InputKey holder) {
-    if (entry.mapping().sources().isEmpty()) {
+    if (entry.manifestUri() != null || entry.mapping().sources().isEmpty()) {
       return false;
     }
     Location folder = entry.summed() ? entry.input() : entry.input().parent();

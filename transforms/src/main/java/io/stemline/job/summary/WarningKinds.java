@@ -2,6 +2,7 @@ package io.stemline.job.summary;
 
 import io.stemline.catalog.names.Utf8;
 import java.util.List;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -22,6 +23,8 @@ final class WarningKinds {
               "(?<=^|\\s)(s3a:/)?/.*?[.]\\w{2,5}(?=$|[\\s,;:])",
               "(?<!\\S)\\S*[^\\s\\d][./][^\\s,;:]+"),
           Pattern.DOTALL);
+  private static final Pattern STEM_NAME =
+      Pattern.compile("the stem name .+? is (unknown|ambiguous)", Pattern.DOTALL);
   private static final Pattern REMARK = Pattern.compile(" \\((?:[^()]++|\\([^()]*+\\))*+\\)");
   private static final Pattern NUMBER = Pattern.compile("(?<![\\w-])-?\\d++([.,:]\\d++)*+");
   private static final Pattern LIST = Pattern.compile("(N|[.]{3})(?:(?:, | and )\\1(?!\\w))++");
@@ -54,6 +57,11 @@ final class WarningKinds {
 
   /** At least one kind. A dataset job joins several warnings into one text. */
   static List<String> of(String warning) {
+    // Each uncertain stem name is a kind, because each needs its own line in the stem map.
+    Matcher stemName = STEM_NAME.matcher(warning);
+    if (stemName.lookingAt()) {
+      return List.of(Utf8.truncate(stemName.group(), MAX_KIND_BYTES));
+    }
     List<String> known =
         PHRASES.stream()
             .filter(phrase -> warning.contains(phrase.text()))
