@@ -59,6 +59,11 @@ final class TrackFiles {
       Source metadata = described.get(file.getValue().location());
       if (metadata != null && label.basis() != StemLabel.Basis.USER) {
         sources.put(name, metadata);
+        if (metadata.basis().isUncertain()) {
+          warnings.add(
+              new StemLabel(StemNames.OTHER, StemLabel.Basis.UNKNOWN, null, name, List.of())
+                  .advice(name));
+        }
         continue;
       }
       sources.put(name, sourceOf(name, label));
