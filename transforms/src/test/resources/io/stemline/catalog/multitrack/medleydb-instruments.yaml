@@ -1,8 +1,9 @@
 # Every instrument label of MedleyDB's taxonomy (github.com/marl/medleydb), under its expected stem.
 # The stems are model-labelled. Hand percussion may be drums or other.
+# Stemline does not guess the stem of the labels under "unknown".
 vocals: [
   male singer, female singer, male speaker, female speaker, male rapper, female rapper,
-  male screamer, female screamer, beatboxing, vocalists, choir]
+  male screamer, female screamer, vocalists, choir]
 bass: [
   electric bass, double bass]
 drums: [
@@ -25,4 +26,4 @@ other: [
   chimes, xylophone, vibraphone, marimba, glockenspiel, whistle, electronic organ, synthesizer,
   theremin, fx/processed sound, scratches, sampler]
 unknown: [
-  crowd, Main System, Unlabeled]
+  beatboxing, crowd, Main System, Unlabeled]
