@@ -40,6 +40,7 @@ final class Bench {
   Storage storage = new LocalStorage();
   TrackSettings settings;
   RunPolicy policy;
+  Run.Command command = Run.Command.SEPARATE;
   String runId = "run-1";
 
   Bench(Path folder) throws IOException {
@@ -54,7 +55,7 @@ final class Bench {
   ModelRun run() {
     return new Run(
             runId,
-            Run.Command.SEPARATE,
+            command,
             new OutputLayout(Location.of(folder.resolve("out"))),
             new StorageSettings(),
             policy)
