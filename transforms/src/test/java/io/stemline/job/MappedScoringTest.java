@@ -3,9 +3,7 @@ package io.stemline.job;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
-import io.stemline.job.output.TrackFolder;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.stemline.audio.dsp.Excerpt;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
 import io.stemline.catalog.multitrack.MultitrackLayout;
@@ -14,9 +12,8 @@ import io.stemline.core.parquet.Status;
 import io.stemline.core.parquet.StemRow;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
-import io.stemline.core.storage.Location;
-import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.Marker;
+import io.stemline.job.output.TrackFolder;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Engines;
 import io.stemline.testing.Signals;
@@ -68,10 +65,20 @@ class MappedScoringTest {
     Map<String, Map<String, float[][]>> cases =
         Map.of(
             "bgv", BGV,
-            "backing", Map.of("Vocals", LEAD, "Backing Vocals", BACKING, "Bass", BASS, "Other", OTHER),
+            "backing",
+                Map.of("Vocals", LEAD, "Backing Vocals", BACKING, "Bass", BASS, "Other", OTHER),
             "master", Map.of("Vocals", VOCALS, "Bass", BASS, "Other", OTHER, "Master", MIX),
             "leadvox", Map.of("01_Lead Vox", LEAD, "BGV", BACKING, "Bass DI", BASS, "Kick", OTHER),
-            "moises", Map.of("vocals/11aa", LEAD, "vocals/22bb", BACKING, "bass/44dd", BASS, "guitar/55ee", OTHER),
+            "moises",
+                Map.of(
+                    "vocals/11aa",
+                    LEAD,
+                    "vocals/22bb",
+                    BACKING,
+                    "bass/44dd",
+                    BASS,
+                    "guitar/55ee",
+                    OTHER),
             "unnamed", UNNAMED_MIX,
             "misnamed", Map.of("Vocals", VOCALS, "Bass", BASS, "Drums", OTHER, "Other", MIX));
     for (Map.Entry<String, Map<String, float[][]>> song : cases.entrySet()) {
@@ -84,7 +91,8 @@ class MappedScoringTest {
 
   @Test
   void theRowsKeepTheFilesOfEachReferenceAndNameTheMix() throws Exception {
-    Task task = track("a", Map.of("Vocals", LEAD, "BGV", BACKING, "Bass", BASS, "Kick", OTHER, "Zq7", MIX));
+    Task task =
+        track("a", Map.of("Vocals", LEAD, "BGV", BACKING, "Bass", BASS, "Kick", OTHER, "Zq7", MIX));
     bench.one(task);
     bench.runId = "run-2";
     TrackResult resumed = bench.one(task);
@@ -92,7 +100,8 @@ class MappedScoringTest {
     assertThat(resumed.scored()).isFalse();
     assertThat(resumed.stems().get(0).referenceFiles())
         .containsOnly(entry(uri("a/BGV"), 1.0), entry(uri("a/Vocals"), 1.0));
-    assertThat(resumed.track().warnings()).anyMatch(text -> text.startsWith("\"Zq7.wav\" was left out"));
+    assertThat(resumed.track().warnings())
+        .anyMatch(text -> text.startsWith("\"Zq7.wav\" was left out"));
   }
 
   @Test
@@ -122,7 +131,8 @@ class MappedScoringTest {
   }
 
   @Test
-  void earlierScoresFromAWrongMappingOrFloatReferencesAreRedoneWithoutSeparating() throws Exception {
+  void earlierScoresFromAWrongMappingOrFloatReferencesAreRedoneWithoutSeparating()
+      throws Exception {
     Map<String, float[][]> floats =
         Map.of("Vocals", Signals.noise(1, LEAD[0].length, 0.1, 5), "Bass", BASS);
     for (Task task : List.of(track("bgv", BGV), track("floats", floats))) {

@@ -20,8 +20,11 @@ final class Sketch {
   /** Above half of this rate, lossy codecs keep the energy but not the waveform. */
   private static final int RATE = 16_000;
 
-  /** Keeps the bass from dominating the comparison. */
-  private static final float PRE_EMPHASIS = 0.8f;
+  /**
+   * The pole of two high-pass filters at about 180 Hz. Deep bass has most of a song's energy, and a
+   * master's equalizer shifts its phase the most.
+   */
+  private static final float POLE = 0.93f;
 
   /** Shorter recordings can be correlated by chance. */
   private static final int MIN_FRAMES = 256;
@@ -39,16 +42,23 @@ final class Sketch {
     Sketch sketch = new Sketch();
     SplittableRandom random = new SplittableRandom(0);
     float[][] block = new float[1][BLOCK_FRAMES];
-    float previous = 0;
+    float input = 0;
+    float once = 0;
+    float twice = 0;
     try (AudioStream mono =
         Resampler.of(Mixer.convertChannels(audio, audio.channels(), 1), sampleRate, RATE)) {
       for (int count; (count = mono.read(block, 0, BLOCK_FRAMES)) > 0; ) {
         for (int i = 0; i < count; i++) {
-          float sample = block[0][i] - PRE_EMPHASIS * previous;
-          previous = block[0][i];
+          float filtered = POLE * (once + block[0][i] - input);
+          twice = POLE * (twice + filtered - once);
+          once = filtered;
+          input = block[0][i];
           int bits = random.nextInt();
-          sketch.buckets[bits & (BUCKETS - 1)] += sample * (bits >> 31 | 1);
+          sketch.buckets[bits & (BUCKETS - 1)] += twice * (bits >> 31 | 1);
         }
+        // In silence the state would stay subnormal, which is slow.
+        once = Math.abs(once) < Float.MIN_NORMAL ? 0 : once;
+        twice = Math.abs(twice) < Float.MIN_NORMAL ? 0 : twice;
         sketch.frames += count;
         onSeconds.accept((double) sketch.frames / RATE);
       }
