@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
 import io.stemline.catalog.multitrack.MultitrackLayout;
+import io.stemline.catalog.stems.StemMap;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.parquet.Status;
 import io.stemline.core.parquet.StemRow;
@@ -176,7 +177,9 @@ class MappedScoringTest {
       Path file = AudioFiles.write(Path.of(uri(name)), source.getValue(), TinyModels.RATE);
       files.add(bench.task(name, file).entry());
     }
-    CatalogEntry entry = new MultitrackGrouper(MultitrackLayout.AUTO, false).mergeTrack(files);
+    CatalogEntry entry =
+        new MultitrackGrouper(MultitrackLayout.AUTO, false, StemMap.NONE)
+            .mergeTrack(files, bench.storage);
     assertThat(entry.failure()).isNull();
     return new Task("tiny", id, entry, entry.file(), ResumeDecision.NEW, 1);
   }
