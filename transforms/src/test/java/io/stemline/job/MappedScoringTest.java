@@ -177,9 +177,9 @@ class MappedScoringTest {
       Path file = AudioFiles.write(Path.of(uri(name)), source.getValue(), TinyModels.RATE);
       files.add(bench.task(name, file).entry());
     }
+    MultitrackLayout layout = id.equals("moises") ? MultitrackLayout.NESTED : MultitrackLayout.AUTO;
     CatalogEntry entry =
-        new MultitrackGrouper(MultitrackLayout.AUTO, false, StemMap.NONE)
-            .mergeTrack(files, bench.storage);
+        new MultitrackGrouper(layout, false, StemMap.NONE).mergeTrack(files, bench.storage);
     assertThat(entry.failure()).isNull();
     return new Task("tiny", id, entry, entry.file(), ResumeDecision.NEW, 1);
   }
