@@ -52,11 +52,21 @@ def _read(folder: Path) -> dict[str, Audio]:
     return {file.stem: read_wav(file) for file in sorted(folder.glob("*.wav"))}
 
 
+def _declared_frames(song: Path) -> int | None:
+    """Stemline ends an MP4 file at its declared length, but ffmpeg may keep the AAC padding."""
+    if song.is_dir():
+        return None
+    query = ["-select_streams", "a:0", "-show_entries", "stream=duration_ts", "-of", "json"]
+    found = processes.run(["ffprobe", "-v", "quiet", *query, f"file:{song.resolve()}"])
+    return int(json.loads(found.log)["streams"][0]["duration_ts"])
+
+
 def of_songs(songs: Path, folder: Path) -> Material:
     material = Material.at(folder, songs)
     for song in quality.songs_in(songs):
         stems = dict(quality.stems_of(song))
-        samples = {name: stem.samples for name, stem in stems.items()}
+        frames = _declared_frames(song)
+        samples = {name: stem.samples[:frames] for name, stem in stems.items()}
         _write(
             material.references / song.name.split(".")[0],
             samples,

@@ -92,10 +92,7 @@ def _check(arguments: argparse.Namespace) -> Iterator[CheckResult]:
     with contextlib.ExitStack() as stack:
         work = arguments.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))
         work = work.resolve()
-        sets = [
-            material.of_songs(each, work / each.name)
-            for each in arguments.folders
-        ]
+        sets = [material.of_songs(each, work / each.name) for each in arguments.folders]
         for songs in (*sets, material.of_edges(sets[-1], work / "edges")):
             for kind in ("two", "four"):
                 yield from _compare(songs, kind, timed=songs is sets[0])

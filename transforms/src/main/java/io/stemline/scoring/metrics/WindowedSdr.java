@@ -11,6 +11,7 @@ import org.apache.commons.math3.stat.descriptive.rank.Median;
 /** The SDR of {@link BssEval} alone, which needs no filters and only one pass. */
 public final class WindowedSdr {
   /** Which signals have sound in one window, and each reference's mean square and SDR. */
+  @SuppressWarnings("ArrayRecordComponent") // Windows are never compared.
   private record Window(BitSet audible, double[] power, double[] sdrDb) {}
 
   private final int sources;
