@@ -80,7 +80,8 @@ final class ReportText {
     List<List<String>> definitions =
         Definition.of(report).stream().map(line -> List.of(line.name(), line.text())).toList();
     return "Columns: %s higher is better, %s lower is better\n".formatted(HIGHER, LOWER)
-        + TextTable.aligned(definitions).indent(2) + String.join("\n", Definition.notes(report)).indent(0);
+        + TextTable.aligned(definitions).indent(2)
+        + String.join("\n", Definition.notes(report)).indent(0);
   }
 
   private static TextTable<?> drift(Report report) {

@@ -47,7 +47,8 @@ class ReportTest {
     Files.writeString(
         Files.createDirectory(space.in().resolve("broken")).resolve("low.wav"), "text");
     for (String name : List.of("a", "b")) {
-      tracks.write("in/" + name + "/mixture.wav", Signals.sum(Multitrack.low(0.2), Multitrack.high(0.2)));
+      tracks.write(
+          "in/" + name + "/mixture.wav", Signals.sum(Multitrack.low(0.2), Multitrack.high(0.2)));
       Files.writeString(space.in().resolve(name).resolve("drums.wav"), "text");
     }
     tracks.evaluate("--estimates", peer, "-n", space.model()).expect(3);
