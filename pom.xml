@@ -24,6 +24,7 @@
   </modules>
 
   <properties>
+    <test.jitLevel>4</test.jitLevel>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The version that hadoop-aws is built against. -->
@@ -141,7 +142,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <argLine>-Xmx1g -XX:+UseSerialGC</argLine>
+            <argLine>-Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=${test.jitLevel}</argLine>
             <environmentVariables>
               <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
               <STEMLINE_DOWNLOADS>pypi</STEMLINE_DOWNLOADS>

@@ -13,6 +13,11 @@
   <name>Stemline runners</name>
   <description>The command line and the Flink set-up.</description>
 
+  <properties>
+    <!-- These tests mostly start Flink, where the optimizing JIT compiler costs more than it saves. -->
+    <test.jitLevel>1</test.jitLevel>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.stemline</groupId>
