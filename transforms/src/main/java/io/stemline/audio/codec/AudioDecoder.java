@@ -104,8 +104,8 @@ public final class AudioDecoder implements AudioStream {
       opened = blocks;
       SourceHeader header = SourceHeader.read(file, fileName, demuxer);
       header.tags().warnings().forEach(text -> warnings.add("%s", text));
-      if (audioStream == null) {
-        AudioStreams streams = header.audioStreams();
+      AudioStreams streams = header.audioStreams();
+      if (audioStream == null && !streams.isMixOfStemFile(fileName)) {
         streams
             .leftOutWarning(List.of(streams.selected()))
             .ifPresent(text -> warnings.add("%s", text));

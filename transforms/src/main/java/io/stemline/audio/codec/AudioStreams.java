@@ -64,6 +64,11 @@ public record AudioStreams(int count, int selected, List<Integer> declaredPair) 
     };
   }
 
+  /** Whether the selected stream is a stem file's mix, which contains all the other streams. */
+  boolean isMixOfStemFile(String fileName) {
+    return selected == 0 && fileName.toLowerCase(Locale.ROOT).endsWith(".stem.mp4");
+  }
+
   /** The warning for a track that reads only the streams {@code used}, if the file has others. */
   public Optional<String> leftOutWarning(List<Integer> used) {
     if (used.size() >= count) {

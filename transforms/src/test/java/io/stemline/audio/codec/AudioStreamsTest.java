@@ -64,6 +64,13 @@ class AudioStreamsTest {
     }
   }
 
+  @Test
+  void theMixOfAStemFileLeavesNothingOut() throws IOException {
+    try (AudioDecoder mix = open("tones.stem.mp4", null, Excerpt.WHOLE)) {
+      assertThat(mix.warnings()).isEmpty();
+    }
+  }
+
   @ParameterizedTest
   @CsvSource({"pair-labels.mov, 0, 1", "pair-titles.mkv, 1, 0"})
   void labelsOrTitlesDeclareAPair(String name, int left, int right) throws IOException {
