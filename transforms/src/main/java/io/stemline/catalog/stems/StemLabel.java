@@ -55,7 +55,9 @@ public record StemLabel(
     return "the stem name %s is %s; add a line such as %s to the --stem-map file"
         .formatted(
             SafeText.value(name),
-            candidates.isEmpty() ? "unknown" : "ambiguous (" + String.join(" or ", candidates) + ")",
+            candidates.isEmpty()
+                ? "unknown"
+                : "ambiguous (" + String.join(" or ", candidates) + ")",
             "\"" + mapLine(name) + "\"");
   }
 }
