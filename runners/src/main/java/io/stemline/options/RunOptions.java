@@ -22,6 +22,15 @@ public final class RunOptions {
   @Option(names = "--force", description = "Process tracks again even if they are already done.")
   boolean force;
 
+  @Option(names = "--verify", description = "Hash the stored files of finished tracks, and redo the damaged tracks.")
+  boolean verify;
+
+  @Option(names = "--prune", description = "Remove the results of tracks that are no longer in the inputs.")
+  boolean prune;
+
+  @Option(names = "--confirm-prune", description = "Let --prune remove more than half of the tracks.")
+  boolean confirmPrune;
+
   @Option(
       names = "--dry-run",
       description = "List what would be processed or skipped, and why. Write nothing.")
@@ -94,7 +103,22 @@ public final class RunOptions {
     if (limit != null && retryFailed != null) {
       throw new UsageException("--limit and --retry-failed cannot be used together.");
     }
-    return new RunPolicy(force, retryFailed, timeoutS, scratch);
+    return new RunPolicy(force, retryFailed, timeoutS, scratch, verify, pruning(retryFailed));
+  }
+
+  private RunPolicy.Pruning pruning(@Nullable String retryFailed) {
+    if (!prune) {
+      if (confirmPrune) {
+        throw new UsageException("--confirm-prune has no effect without --prune. Give both.");
+      }
+      return RunPolicy.Pruning.OFF;
+    }
+    if (limit != null || retryFailed != null) {
+      throw new UsageException(
+          "--prune cannot be used with %s, because it needs the whole catalog. Prune in another run."
+              .formatted(limit != null ? "--limit" : "--retry-failed"));
+    }
+    return confirmPrune ? RunPolicy.Pruning.UNLIMITED : RunPolicy.Pruning.UP_TO_HALF;
   }
 
   public @Nullable Integer limit() {
