@@ -4,6 +4,7 @@ import io.stemline.audio.container.FileBytes;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.audio.tags.Metadata;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import java.io.Closeable;
@@ -191,6 +192,11 @@ public final class AudioDecoder implements AudioStream {
   /** The tags, under FFmpeg's common names in lower case: "title", "artist", "album" and so on. */
   public Map<String, String> tags() {
     return header.tags().values();
+  }
+
+  /** The tags, cover art, chapters and timecode. Times count from the start of the excerpt. */
+  public Metadata metadata() {
+    return Metadata.of(tags());
   }
 
   /** Whether the tags were converted from a code page other than the Western European one. */

@@ -1,6 +1,7 @@
 package io.stemline.audio.codec;
 
 import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.audio.tags.Metadata;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
@@ -20,16 +21,23 @@ public final class AudioEncoder implements Closeable {
     this.writer = writer;
   }
 
+  /** Creates or replaces a file whose only metadata is text, named as in {@link Metadata#tags}. */
+  public static AudioEncoder create(
+      Path file, Encoding encoding, int sampleRate, int channels, Map<String, String> tags)
+      throws IOException {
+    return create(file, encoding, sampleRate, channels, Metadata.of(tags));
+  }
+
   /**
    * Creates or replaces {@code file}.
    *
    * @param sampleRate a rate returned by {@link Encoding#sampleRateFor}
-   * @param tags named as in {@link AudioDecoder#tags}; tags that the format does not support are
-   *     omitted
+   * @param metadata whatever the format does not support is omitted
    */
   public static AudioEncoder create(
-      Path file, Encoding encoding, int sampleRate, int channels, Map<String, String> tags)
+      Path file, Encoding encoding, int sampleRate, int channels, Metadata metadata)
       throws IOException {
+    Map<String, String> tags = metadata.tags();
     if (sampleRate <= 0 || channels <= 0 || channels > AudioLimits.MAX_CHANNELS) {
       throw new IllegalArgumentException(
           "cannot encode " + channels + " channels at " + sampleRate + " Hz");
@@ -65,6 +73,7 @@ public final class AudioEncoder implements Closeable {
         file,
         StandardOpenOption.CREATE,
         StandardOpenOption.TRUNCATE_EXISTING,
+        StandardOpenOption.READ,
         StandardOpenOption.WRITE);
   }
 

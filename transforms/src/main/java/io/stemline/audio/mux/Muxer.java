@@ -1,6 +1,7 @@
 package io.stemline.audio.mux;
 
 import io.stemline.audio.ffmpeg.Libav;
+import io.stemline.audio.tags.Metadata;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
@@ -76,6 +77,11 @@ public final class Muxer implements Closeable {
       list.put(i, to.metadata(Libav.dictionary(Libav.entries(from.metadata()))));
     }
     format.chapters(list).nb_chapters(count);
+  }
+
+  /** Writes the header of an audio file, once all streams are added. */
+  public void start(Metadata metadata, int sampleRate) throws IOException {
+    start(metadata.tags(), sampleRate);
   }
 
   /** Writes the header, once all streams are added. */

@@ -3,6 +3,7 @@ package io.stemline.audio.recording;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.dsp.Mixer;
+import io.stemline.audio.tags.Metadata;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Storage;
@@ -103,6 +104,11 @@ public final class RecordingSum implements AudioStream {
    */
   public Map<String, String> tags() {
     return single ? parts.get(0).decoder.first().tags() : Map.of();
+  }
+
+  /** The metadata of a single recording. A sum has none. */
+  public Metadata metadata() {
+    return single ? parts.get(0).decoder.first().metadata() : Metadata.NONE;
   }
 
   /** The decoders' warnings. The list is complete once the stream has ended. */
