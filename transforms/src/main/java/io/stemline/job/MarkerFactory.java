@@ -66,7 +66,8 @@ final class MarkerFactory {
             effort.worker().subtask(),
             TrackResult.nowMicros(),
             entry.labels(),
-            staged.audioStartS());
+            staged.audioStartS(),
+            null);
     return new Marker(
         Marker.FORMAT_VERSION,
         entry.inputUri(),

@@ -5,9 +5,11 @@ import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.StoredFile;
+import io.stemline.job.input.HashingStorage;
 import io.stemline.job.output.Fingerprint;
 import io.stemline.job.output.OutputLayout;
 import java.io.Serializable;
+import java.util.List;
 
 /**
  * A run together with one of its operations. A run that compares three models has three.
@@ -34,6 +36,11 @@ public record ModelRun(Run run, TrackOperation operation, String settingsSha256)
 
   public Location folderOf(String trackId) {
     return operation.folderIn(output()).resolve(trackId);
+  }
+
+  /** The files that an entry's result is made from. */
+  List<StoredFile> filesOf(CatalogEntry entry) {
+    return HashingStorage.filesOf(operation.recordingsOf(entry));
   }
 
   public Fingerprint fingerprintOf(StoredFile input, CatalogEntry entry) {

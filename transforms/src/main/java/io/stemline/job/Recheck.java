@@ -16,7 +16,13 @@ interface Recheck {
   static Optional<Recheck> due(ModelRun run, CatalogEntry entry, Marker marker) {
     return ReaderRecheck.due(run.operation(), entry, marker)
         .map(reader -> ScoringRecheck.after(reader, run.operation(), entry, marker))
-        .map(check -> marker.readerRevision() == 0 ? withSources(check, run, entry) : check);
+        .map(check -> marker.readerRevision() == 0 ? withSources(check, run, entry) : check)
+        // A marker without a hash gets one with any check, even one that has nothing else to do.
+        .or(
+            () ->
+                marker.content() == null
+                    ? Optional.of((storage, onSeconds) -> Optional.of(marker))
+                    : Optional.empty());
   }
 
   /** Extends a check by the operation's own doubts about the sources that 0.1.0 used. */

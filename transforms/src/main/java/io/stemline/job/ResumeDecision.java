@@ -18,6 +18,8 @@ public enum ResumeDecision {
   FILES_MISSING("a stem is missing or was altered"),
   FORCED("--force"),
   UNSCORED("not scored against these references"),
+  UNCOMPARED("the input was moved or touched; a run redoes it only if its content changed"),
+  RENAMED("the file names changed"),
   UNCHECKED("done by an earlier release; a run checks once that the input was read correctly");
 
   private final String reason;
@@ -35,9 +37,8 @@ public enum ResumeDecision {
     }
     Fingerprint current = run.fingerprintOf(input, entry);
     Fingerprint stored = marker.fingerprint();
-    if (!marker.matchesInput(input.location().uri(), entry.excerpt())
-        || current.inputBytes() != stored.inputBytes()
-        || !current.inputVersion().equals(stored.inputVersion())) {
+    boolean untouched = ContentCheck.isUntouched(run, input, entry, marker);
+    if (!untouched && !ContentCheck.isWorthReading(entry, marker)) {
       return INPUT_CHANGED;
     }
     if (!current.modelSha256().equals(stored.modelSha256())
@@ -57,17 +58,32 @@ public enum ResumeDecision {
     if (run.policy().force() && !marker.track().runId().equals(run.runId())) {
       return FORCED;
     }
+    if (!untouched) {
+      return UNCOMPARED;
+    }
     if (!entry.references().isEmpty()
         && run.operation().scoresStems()
         && !TrackScoring.isCurrent(run.operation(), entry, marker)) {
       return UNSCORED;
+    }
+    if (run.operation().needsRenaming(entry, folder)) {
+      return RENAMED;
     }
     return Recheck.due(run, entry, marker).isPresent() ? UNCHECKED : DONE;
   }
 
   /** Whether the folder holds a complete result for the current input, model and settings. */
   boolean hasMatchingResult() {
-    return this == DONE || this == UNCHECKED || this == UNSCORED || this == FORCED;
+    return this == DONE
+        || this == UNCHECKED
+        || this == UNSCORED
+        || this == FORCED
+        || this == RENAMED;
+  }
+
+  /** Whether a worker will probably keep the result as it is, and so needs no model. */
+  public boolean isOnlyCheck() {
+    return this == UNCHECKED || this == UNCOMPARED || this == RENAMED;
   }
 
   public String reason() {

@@ -8,9 +8,10 @@ import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Scratch;
-import io.stemline.core.storage.Storage;
 import io.stemline.job.guard.CrashGuard;
 import io.stemline.job.guard.Watchdog;
+import io.stemline.job.input.HashingStorage;
+import io.stemline.job.output.InputContent;
 import io.stemline.job.output.InputKey;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.OwnershipCheck;
@@ -26,6 +27,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
@@ -44,7 +46,7 @@ import java.util.function.Supplier;
 public record TrackAttempt(
     ModelRun run,
     Task task,
-    Storage storage,
+    HashingStorage storage,
     Retries retries,
     OwnershipCheck ownership,
     WorkerId worker,
@@ -63,16 +65,21 @@ public record TrackAttempt(
     T run(A argument) throws IOException;
   }
 
+  private record Hashed<T>(T result, InputContent content) {}
+
   /** Stages the track's files, commits them, and returns the folder with its new marker. */
   public TrackFolder commit(TrackFolder folder, String device, Staging staging) throws IOException {
     try (Scratch scratch = run.policy().newScratch()) {
       long start = System.nanoTime();
-      StagedTrack staged =
+      Hashed<StagedTrack> hashed =
           retries.call(
               () -> {
                 attempts.incrementAndGet();
-                return supervise(listener -> staging.stage(scratch.folder(), listener));
+                return readInput(
+                    listener ->
+                        new Hashed<>(staging.stage(scratch.folder(), listener), content(listener)));
               });
+      StagedTrack staged = hashed.result();
       Map<String, Long> sizes = new TreeMap<>();
       for (Map.Entry<String, Path> file : staged.files().entrySet()) {
         sizes.put(file.getKey(), Files.size(file.getValue()));
@@ -84,7 +91,8 @@ public record TrackAttempt(
             double wallTimeS = (System.nanoTime() - start) / 1e9;
             MarkerFactory.ProcessingInfo effort =
                 new MarkerFactory.ProcessingInfo(worker, device, attempts.get(), wallTimeS);
-            return MarkerFactory.of(run, task, staged, stemLocation, sizes, effort);
+            return withContent(
+                MarkerFactory.of(run, task, staged, stemLocation, sizes, effort), hashed.content());
           };
       if (folder.location().isLocal() && folder.marker() == null) {
         // A track whose id differs only in letter case may have been committed meanwhile.
@@ -95,6 +103,15 @@ public record TrackAttempt(
       return store(
           () -> folder.commit(storage, retries, ownership, inputKey, staged.files(), marker));
     }
+  }
+
+  /** The hashes of what the track is made from. Call it last, so that no byte is read twice. */
+  public InputContent content(Renderer.Listener listener) throws IOException {
+    return new ContentCheck(run, task, storage).read(scanSecondsTo(listener));
+  }
+
+  private static Marker withContent(Marker marker, InputContent content) {
+    return marker.withInput(marker.inputUri(), marker.fingerprint(), content);
   }
 
   /** Checks the track's references for files that are mixes of the others. */
@@ -133,13 +150,37 @@ public record TrackAttempt(
                 return step.run(new TrackScoring(run, task, storage, audioCache, listener::step));
               }
             });
-    return store(() -> replaceMarker(folder, scored));
+    // The marker of another tool's stems is new, and has no content yet.
+    Marker complete =
+        scored.content() != null ? scored : withContent(scored, readInput(this::content));
+    return store(() -> replaceMarker(folder, complete));
+  }
+
+  /** Updates the folder's marker if the input still has the content that the marker records. */
+  void compareContent(TrackFolder folder) throws IOException {
+    Optional<Marker> same = confirmContent(Objects.requireNonNull(folder.marker()));
+    if (same.isPresent()) {
+      store(() -> replaceMarker(folder, same.get()));
+    }
+  }
+
+  private Optional<Marker> confirmContent(Marker marker) throws IOException {
+    ContentCheck check = new ContentCheck(run, task, storage);
+    return retries.call(
+        () -> readInput(listener -> check.confirm(marker, scanSecondsTo(listener))));
   }
 
   /** Upgrades the folder's marker if the check confirms it, and otherwise removes the result. */
   void recheck(TrackFolder folder, Recheck check) throws IOException {
-    Optional<Marker> confirmed =
+    Optional<Marker> checked =
         retries.call(() -> supervise(listener -> check.confirm(storage, scanSecondsTo(listener))));
+    Optional<Marker> confirmed =
+        checked.isPresent() && checked.get().content() == null
+            ? confirmContent(checked.get())
+            : checked;
+    if (confirmed.isPresent() && confirmed.get().equals(folder.marker())) {
+      return;
+    }
     store(
         () -> {
           if (confirmed.isPresent()) {
@@ -152,6 +193,25 @@ public record TrackAttempt(
 
   TrackFolder replaceMarker(TrackFolder folder, Marker marker) throws IOException {
     return folder.replaceMarker(storage, retries, ownership, marker);
+  }
+
+  /** Supervises a step, and fails with a transient error if the input changed during the step. */
+  private <T> T readInput(Step<Renderer.Listener, T> step) throws TrackException {
+    return supervise(
+        listener -> {
+          T result;
+          try {
+            result = step.run(listener);
+          } catch (TrackException e) {
+            // A file that is being written can look damaged.
+            if (!e.failure().code().retryable()) {
+              storage.requireUnchanged();
+            }
+            throw e;
+          }
+          storage.requireUnchanged();
+          return result;
+        });
   }
 
   /**
@@ -199,7 +259,7 @@ public record TrackAttempt(
     }
   }
 
-  private TrackFolder store(Retries.Action<TrackFolder> commit) throws IOException {
+  TrackFolder store(Retries.Action<TrackFolder> commit) throws IOException {
     try {
       return commit.run();
     } catch (FileSystemException e) {

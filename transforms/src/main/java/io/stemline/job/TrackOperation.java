@@ -6,6 +6,7 @@ import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
+import io.stemline.job.input.HashingStorage;
 import io.stemline.job.output.OutputLayout;
 import io.stemline.job.output.TrackFolder;
 import io.stemline.separation.engine.EngineSpec;
@@ -91,6 +92,21 @@ public interface TrackOperation extends Serializable {
   default StoredFile versionedInput(
       StoredFile input, CatalogEntry entry, String trackId, Storage storage) throws IOException {
     return input;
+  }
+
+  /**
+   * Identifies what the result depends on besides the input's content, as text that is empty if
+   * there is nothing. The default is the part that {@link #versionedInput} appends, after a space.
+   * An operation that hashes its other files instead keeps its results when those files move.
+   */
+  default String otherContent(Task task, HashingStorage storage, DoubleConsumer onSeconds)
+      throws IOException {
+    return ContentCheck.afterOwnVersion(task.input().version());
+  }
+
+  /** Whether the files of a finished track have other names than this run would give them. */
+  default boolean needsRenaming(CatalogEntry entry, TrackFolder folder) {
+    return false;
   }
 
   /** The parent of the track folders. */

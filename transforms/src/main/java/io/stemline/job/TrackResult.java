@@ -1,13 +1,11 @@
 package io.stemline.job;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
 import io.stemline.core.parquet.Status;
 import io.stemline.core.parquet.StemRow;
 import io.stemline.core.parquet.TrackRow;
-import io.stemline.core.serialization.Json;
 import io.stemline.job.output.IndexedMarker;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
@@ -88,7 +86,8 @@ public record TrackResult(
             original.worker(),
             original.finishedAt(),
             entry.labels(),
-            original.audioStartS());
+            original.audioStartS(),
+            original.inputSha256());
     String version = TrackFolder.markerIn(folder.files()).orElseThrow().version();
     return new TrackResult(
         track,
@@ -143,6 +142,7 @@ public record TrackResult(
             worker == null ? null : worker.subtask(),
             nowMicros(),
             entry.labels(),
+            null,
             null),
         List.of(),
         false,
@@ -150,10 +150,7 @@ public record TrackResult(
   }
 
   public TrackResult withWarning(String warning) {
-    ObjectNode row = Json.MAPPER.valueToTree(track);
-    row.withArray("warnings").add(warning);
-    return new TrackResult(
-        Json.MAPPER.convertValue(row, TrackRow.class), stems, scored, indexedMarker);
+    return new TrackResult(track.withWarning(warning), stems, scored, indexedMarker);
   }
 
   static long nowMicros() {

@@ -8,6 +8,7 @@ import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.guard.CrashGuard;
+import io.stemline.job.input.HashingStorage;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.OwnershipCheck;
 import io.stemline.job.output.TrackFolder;
@@ -75,7 +76,7 @@ public final class TrackWorker {
     }
     // A recheck needs no model. The rare track that it finds wrong loads the model then.
     if (run.operation().engine().isEmpty()
-        || tasks.stream().allMatch(task -> task.why() == ResumeDecision.UNCHECKED)) {
+        || tasks.stream().allMatch(task -> task.why().isOnlyCheck())) {
       // Without an engine, a track uses one core. A second track can use a core that is idle.
       work(tasks, () -> 2, results);
       return;
@@ -156,13 +157,20 @@ public final class TrackWorker {
       throws IOException {
     // A restarted subtask is given all of its tasks again, so the plan may be out of date.
     TrackFolder folder = recheckedFolder(task, guard, attempts, progress);
-    ResumeDecision decision = ResumeDecision.of(run, task.input(), task.entry(), folder);
+    ResumeDecision decision = decide(task, folder);
+    if (decision == ResumeDecision.UNCOMPARED) {
+      // The comparison would have updated the marker if the content were the same.
+      decision = ResumeDecision.INPUT_CHANGED;
+    }
     if (decision == ResumeDecision.DONE) {
       guard.clear(task.trackId());
       return folder;
     }
     requireOwnFolder(task, folder.marker());
-    boolean separates = decision != ResumeDecision.UNSCORED && run.operation().engine().isPresent();
+    boolean separates =
+        decision != ResumeDecision.UNSCORED
+            && !decision.isOnlyCheck()
+            && run.operation().engine().isPresent();
     // Admission comes first, so that a track that is only waiting is not blamed for a crash.
     try (Engine.Admission unused = separates ? engine.get().admitTrack() : () -> {};
         CrashGuard.Attempt attempt = begin(task, guard)) {
@@ -170,15 +178,24 @@ public final class TrackWorker {
     }
   }
 
-  /** Returns the track's folder, after any {@link Recheck} that is due for its marker. */
+  /**
+   * Returns the track's folder, after any comparison of content and {@link Recheck} that is due.
+   */
   private TrackFolder recheckedFolder(
       Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
       throws IOException {
     Retries.Action<TrackFolder> inspect =
         () -> TrackFolder.inspect(storage, run.folderOf(task.trackId()));
     TrackFolder folder = retries.call(inspect);
+    if (decide(task, folder) == ResumeDecision.UNCOMPARED) {
+      requireOwnFolder(task, folder.marker());
+      try (CrashGuard.Attempt attempt = begin(task, guard)) {
+        admit(task, attempt, attempts, progress).compareContent(folder);
+      }
+      folder = retries.call(inspect);
+    }
     Optional<Recheck> check =
-        ResumeDecision.of(run, task.input(), task.entry(), folder).hasMatchingResult()
+        decide(task, folder).hasMatchingResult()
             ? Recheck.due(run, task.entry(), Objects.requireNonNull(folder.marker()))
             : Optional.empty();
     if (check.isEmpty()) {
@@ -188,6 +205,10 @@ public final class TrackWorker {
       admit(task, attempt, attempts, progress).recheck(folder, check.get());
     }
     return retries.call(inspect);
+  }
+
+  private ResumeDecision decide(Task task, TrackFolder folder) {
+    return ResumeDecision.of(run, task.input(), task.entry(), folder);
   }
 
   private CrashGuard.Attempt begin(Task task, CrashGuard guard) throws IOException {
@@ -204,8 +225,9 @@ public final class TrackWorker {
           ErrorCode.WORKER_CRASHED,
           "the worker died %d times while processing it".formatted(attempt.crashes()));
     }
+    HashingStorage hashing = new HashingStorage(storage, run.runId(), run.filesOf(task.entry()));
     return new TrackAttempt(
-        run, task, storage, retries, ownership, worker, engine, attempt, progress, attempts);
+        run, task, hashing, retries, ownership, worker, engine, attempt, progress, attempts);
   }
 
   /** On a file system that ignores letter case, two ids can name one folder. */

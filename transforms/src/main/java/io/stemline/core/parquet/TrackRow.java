@@ -1,14 +1,17 @@
 package io.stemline.core.parquet;
 
 import com.fasterxml.jackson.databind.annotation.JsonSerialize;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.ser.std.ToStringSerializer;
 import io.stemline.core.error.ErrorCode;
+import io.stemline.core.serialization.Json;
 import java.io.Serializable;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param finishedAt microseconds since 1970, UTC
  * @param labels the manifest's other columns, sorted by name
  * @param audioStartS the seconds from the first picture of a video to its first audio sample
+ * @param inputSha256 the hash of the input file; for a summed mixture, a hash of its parts' hashes
  */
 public record TrackRow(
     String runId,
@@ -50,7 +54,8 @@ public record TrackRow(
     @Nullable Integer worker,
     @EpochMicros long finishedAt,
     Map<String, String> labels,
-    @Nullable Double audioStartS)
+    @Nullable Double audioStartS,
+    @Nullable String inputSha256)
     implements Serializable {
 
   /** Stored rows may lack the list or the map, which then are empty. */
@@ -58,5 +63,19 @@ public record TrackRow(
     warnings = List.copyOf(Objects.requireNonNullElse(warnings, List.of()));
     labels =
         Collections.unmodifiableMap(new TreeMap<>(Objects.requireNonNullElse(labels, Map.of())));
+  }
+
+  public TrackRow withWarning(String warning) {
+    return edited(row -> row.withArray("warnings").add(warning));
+  }
+
+  public TrackRow withInput(String uri, String sha256) {
+    return edited(row -> row.put("input_uri", uri).put("input_sha256", sha256));
+  }
+
+  private TrackRow edited(Consumer<ObjectNode> edit) {
+    ObjectNode row = Json.MAPPER.valueToTree(this);
+    edit.accept(row);
+    return Json.MAPPER.convertValue(row, TrackRow.class);
   }
 }

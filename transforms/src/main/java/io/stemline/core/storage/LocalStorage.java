@@ -13,7 +13,9 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +33,7 @@ public final class LocalStorage implements Storage {
   @Override
   public Optional<StoredFile> stat(Location location) throws IOException {
     return attributes(location.toPath())
-        .filter(BasicFileAttributes::isRegularFile)
+        .filter(Attributes::isRegularFile)
         .map(attributes -> describe(location, attributes));
   }
 
@@ -51,13 +53,13 @@ public final class LocalStorage implements Storage {
 
   @Override
   public void list(Location folder, Visitor visitor) throws IOException {
-    if (attributes(folder.toPath()).filter(BasicFileAttributes::isDirectory).isEmpty()) {
+    if (attributes(folder.toPath()).filter(Attributes::isDirectory).isEmpty()) {
       return;
     }
     try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder.toPath())) {
       for (Path path : entries) {
         Location entry = Location.of(path);
-        BasicFileAttributes attributes = entryAttributes(entry);
+        Attributes attributes = entryAttributes(entry);
         if (attributes != null && attributes.isRegularFile()) {
           visitor.file(describe(entry, attributes));
         } else if (attributes != null && attributes.isDirectory()) {
@@ -114,8 +116,9 @@ public final class LocalStorage implements Storage {
       try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
         channel.force(false);
       }
-      StoredFile stored =
-          describe(target, Files.readAttributes(partial, BasicFileAttributes.class));
+      // The rename changes the stamp, so the result has none.
+      Attributes written = Attributes.of(partial);
+      StoredFile stored = new StoredFile(target, written.size(), written.modified());
       Files.move(partial, target.toPath(), StandardCopyOption.ATOMIC_MOVE);
       syncFolder(folder);
       return stored;
@@ -143,7 +146,7 @@ public final class LocalStorage implements Storage {
     }
   }
 
-  private static @Nullable BasicFileAttributes entryAttributes(Location entry) throws IOException {
+  private static @Nullable Attributes entryAttributes(Location entry) throws IOException {
     try {
       return attributes(entry.toPath()).orElse(null);
     } catch (AccessDeniedException e) {
@@ -151,9 +154,9 @@ public final class LocalStorage implements Storage {
     }
   }
 
-  private static Optional<BasicFileAttributes> attributes(Path path) throws IOException {
+  private static Optional<Attributes> attributes(Path path) throws IOException {
     try {
-      return Optional.of(Files.readAttributes(path, BasicFileAttributes.class));
+      return Optional.of(Attributes.of(path));
     } catch (NoSuchFileException e) {
       return Optional.empty();
     } catch (AccessDeniedException e) {
@@ -165,16 +168,38 @@ public final class LocalStorage implements Storage {
       Path parent = path.getParent();
       if (Files.isSymbolicLink(path)
           || String.valueOf(path.getFileName()).getBytes(StandardCharsets.UTF_8).length > 255
-          || (parent != null
-              && attributes(parent).filter(BasicFileAttributes::isDirectory).isEmpty())) {
+          || (parent != null && attributes(parent).filter(Attributes::isDirectory).isEmpty())) {
         return Optional.empty();
       }
       throw e;
     }
   }
 
-  private static StoredFile describe(Location location, BasicFileAttributes attributes) {
+  private static StoredFile describe(Location location, Attributes attributes) {
     return new StoredFile(
-        location, attributes.size(), attributes.lastModifiedTime().toInstant().toString());
+        location, attributes.size(), attributes.modified(), null, attributes.stamp());
+  }
+
+  /** The device number is not part of the stamp, because it changes with many remounts. */
+  private record Attributes(
+      boolean isRegularFile,
+      boolean isDirectory,
+      long size,
+      String modified,
+      @Nullable String stamp) {
+    static Attributes of(Path path) throws IOException {
+      String names = "isRegularFile,isDirectory,size,lastModifiedTime";
+      boolean unix = path.getFileSystem().supportedFileAttributeViews().contains("unix");
+      Map<String, Object> values =
+          Files.readAttributes(path, unix ? "unix:ino,ctime," + names : names);
+      return new Attributes(
+          Boolean.TRUE.equals(values.get("isRegularFile")),
+          Boolean.TRUE.equals(values.get("isDirectory")),
+          (Long) Objects.requireNonNull(values.get("size")),
+          ((FileTime) Objects.requireNonNull(values.get("lastModifiedTime")))
+              .toInstant()
+              .toString(),
+          unix ? values.get("ino") + " " + values.get("ctime") : null);
+    }
   }
 }

@@ -28,6 +28,9 @@ import org.jspecify.annotations.Nullable;
  * @param mixes the stems that {@code --mix} made from other stems
  * @param scoring how the stems were scored; null if they were not
  * @param readerRevision the {@link #READER_REVISION} for which the result is known to be right
+ * @param content what the result was made from; null in a marker of release 0.1.0
+ * @param paths each file's path below the model's folder, by name; empty for the default file names
+ * @param videoSha256 the hash of the video file; null if there is none, or it was not recorded
  */
 public record Marker(
     int formatVersion,
@@ -39,7 +42,10 @@ public record Marker(
     Map<String, Long> files,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> mixes,
     @Nullable Scoring scoring,
-    int readerRevision) {
+    int readerRevision,
+    @Nullable InputContent content,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, String> paths,
+    @Nullable String videoSha256) {
 
   public static final String FILE_NAME = "_stemline.json";
   public static final int FORMAT_VERSION = 1;
@@ -56,6 +62,7 @@ public record Marker(
 
   public Marker {
     mixes = Objects.requireNonNullElse(mixes, List.of());
+    paths = Objects.requireNonNullElse(paths, Map.of());
   }
 
   /** The marker of a result that this release has made. */
@@ -79,7 +86,10 @@ public record Marker(
         files,
         mixes,
         scoring,
-        READER_REVISION);
+        READER_REVISION,
+        null,
+        Map.of(),
+        null);
   }
 
   /**
@@ -108,6 +118,10 @@ public record Marker(
       this(fingerprint, runId, warnings, mixture, hardestS, READER_REVISION);
     }
 
+    public Scoring withMixture(List<Recording> moved) {
+      return new Scoring(fingerprint, runId, warnings, moved, hardestS, readerRevision);
+    }
+
     /** Returns a copy for the current reader. Scores that are not right must be computed again. */
     public Scoring rechecked(boolean right) {
       return new Scoring(right ? fingerprint : "", runId, warnings, mixture, hardestS);
@@ -117,7 +131,71 @@ public record Marker(
   /** Returns a copy whose result is known to be right for the current reader. */
   public Marker rechecked(TrackRow newTrack) {
     return new Marker(
-        FORMAT_VERSION, inputUri, excerpt, fingerprint, newTrack, stems, files, mixes, scoring);
+        FORMAT_VERSION,
+        inputUri,
+        excerpt,
+        fingerprint,
+        newTrack,
+        stems,
+        files,
+        mixes,
+        scoring,
+        READER_REVISION,
+        content,
+        paths,
+        videoSha256);
+  }
+
+  /** Returns a copy for an input that has this content, at this location. */
+  public Marker withInput(String uri, Fingerprint newFingerprint, InputContent newContent) {
+    return new Marker(
+        FORMAT_VERSION,
+        uri,
+        excerpt,
+        newFingerprint,
+        track.withInput(uri, newContent.sha256()),
+        stems,
+        files,
+        mixes,
+        scoring,
+        readerRevision,
+        newContent,
+        paths,
+        videoSha256);
+  }
+
+  public Marker withTrack(TrackRow newTrack) {
+    return new Marker(
+        FORMAT_VERSION,
+        inputUri,
+        excerpt,
+        fingerprint,
+        newTrack,
+        stems,
+        files,
+        mixes,
+        scoring,
+        readerRevision,
+        content,
+        paths,
+        videoSha256);
+  }
+
+  public Marker withVideoSha256(@Nullable String sha256) {
+    return new Marker(
+        FORMAT_VERSION,
+        inputUri,
+        excerpt,
+        fingerprint,
+        track,
+        stems,
+        files,
+        mixes,
+        scoring,
+        readerRevision,
+        content,
+        paths,
+        sha256);
   }
 
   public Marker withScoring(Scoring newScoring) {
@@ -131,7 +209,10 @@ public record Marker(
         files,
         mixes,
         newScoring,
-        readerRevision);
+        readerRevision,
+        content,
+        paths,
+        videoSha256);
   }
 
   /** Returns a copy with these scores, which replace any earlier scores and reference files. */
@@ -160,7 +241,10 @@ public record Marker(
         files,
         mixes,
         scoring,
-        readerRevision);
+        readerRevision,
+        content,
+        paths,
+        videoSha256);
   }
 
   /** Where a stem is now. The track's folder may have moved since the marker was written. */

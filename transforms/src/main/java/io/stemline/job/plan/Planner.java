@@ -229,7 +229,7 @@ public final class Planner {
       sink.settled().accept(entry, TrackResult.done(run, id, entry, folder));
     } else {
       double work =
-          decision == ResumeDecision.UNCHECKED
+          decision.isOnlyCheck() && decision != ResumeDecision.UNCOMPARED
               ? WorkEstimate.MIN_SECONDS
               : WorkEstimate.seconds(input, entry.excerpt());
       sink.toDo().accept(new Task(run.modelId(), id, entry, input, decision, work));
