@@ -38,7 +38,7 @@ public final class ArchiveIndex {
   }
 
   /**
-   * Reads a ZIP file's directory, or all of a tar file. Damage is reported by {@link #failure}.
+   * Reads a ZIP file's directory, or all of a tar file unless its listing is in the storage's cache. Damage is reported by {@link #failure}.
    *
    * @param wanted the paths of small members whose content should be kept, if it is read anyway
    * @throws IOException only if the storage fails
@@ -46,6 +46,15 @@ public final class ArchiveIndex {
   public static ArchiveIndex read(StoredFile archive, Predicate<String> wanted, Storage storage)
       throws IOException {
     ArchiveIndex index = new ArchiveIndex(archive);
+    boolean cached = !index.isNamedZip() && archive.packing() == null;
+    SavedListing saved = cached ? SavedListing.find(archive, wanted, storage).orElse(null) : null;
+    if (saved != null) {
+      for (SavedListing.Member member : saved.members()) {
+        index.members.put(member.path(), member.in(archive, wanted.test(member.path())));
+      }
+      index.failure = saved.failure();
+      return index;
+    }
     try {
       index.list(wanted, storage);
     } catch (TrackException e) {
@@ -53,6 +62,9 @@ public final class ArchiveIndex {
       if (e.failure().code() == ErrorCode.LIMIT_EXCEEDED) {
         index.members.clear();
       }
+    }
+    if (cached) {
+      SavedListing.save(archive, index, wanted, storage);
     }
     return index;
   }
@@ -126,6 +138,10 @@ public final class ArchiveIndex {
     }
   }
 
+  private boolean isNamedZip() {
+    return archive.location().name().toLowerCase(Locale.ROOT).endsWith(".zip");
+  }
+
   private void list(Predicate<String> wanted, Storage storage) throws IOException {
     if (archive.packing() != null) {
       throw new TrackException(
@@ -146,8 +162,7 @@ public final class ArchiveIndex {
     if (signature == ArchiveSignature.COMPRESSED || signature == ArchiveSignature.UNSUPPORTED) {
       ArchiveSignature.refuse(head);
     }
-    boolean namedZip = archive.location().name().toLowerCase(Locale.ROOT).endsWith(".zip");
-    if (signature == ArchiveSignature.ZIP || (signature == ArchiveSignature.NONE && namedZip)) {
+    if (signature == ArchiveSignature.ZIP || (signature == ArchiveSignature.NONE && isNamedZip())) {
       ZipListing.read(archive, this, storage);
     } else {
       TarListing.read(archive, this, wanted, storage);

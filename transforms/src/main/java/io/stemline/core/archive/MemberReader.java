@@ -1,5 +1,6 @@
 package io.stemline.core.archive;
 
+import io.stemline.core.storage.Scratch;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.ChannelRange;
@@ -16,7 +17,6 @@ import java.nio.ByteOrder;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.SeekableByteChannel;
-import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
 import java.util.Optional;
 import java.util.Set;
@@ -57,7 +57,7 @@ record MemberReader(StoredFile member, Packing packing, Storage storage) {
         member.bytes() <= MAX_MEMORY_BYTES
             ? new SeekableInMemoryByteChannel((int) member.bytes())
             : FileChannel.open(
-                Files.createTempFile("stemline-member", null),
+                Scratch.newFile("member"),
                 StandardOpenOption.READ,
                 StandardOpenOption.WRITE,
                 StandardOpenOption.DELETE_ON_CLOSE);

@@ -104,10 +104,6 @@ final class ScratchFile implements Closeable {
   }
 
   private static Path newPath() throws IOException {
-    Path root = Scratch.processRoot();
-    if (!Files.isDirectory(root)) {
-      Files.createDirectories(root);
-    }
-    return Files.createTempFile(root, "stemline-parquet-", null);
+    return Scratch.newFile("parquet");
   }
 }

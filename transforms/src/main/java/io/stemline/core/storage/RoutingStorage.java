@@ -17,8 +17,10 @@ import org.slf4j.LoggerFactory;
 /**
  * Routes each call to local storage or to an S3 bucket, depending on the location. A file that is
  * not there may be a member of a container, such as {@code songs.zip/01.mp3}.
+ *
+ * @param settings without a cache, because equal settings share an S3 client
  */
-record RoutingStorage(StorageSettings settings) implements Storage {
+record RoutingStorage(StorageSettings settings, InputCache inputCache) implements Storage {
   private static final Logger LOG = LoggerFactory.getLogger(RoutingStorage.class);
   private static final Storage LOCAL = new LocalStorage();
 

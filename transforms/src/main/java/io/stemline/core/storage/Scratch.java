@@ -65,14 +65,21 @@ public final class Scratch implements Closeable {
     }
   }
 
-  /** Where caches that all jobs of this process share keep their files: the latest job's root. */
-  public static Path processRoot() {
-    return processRoot;
+  /**
+   * Creates a file in the latest job's root, for code that all jobs of this process share. The
+   * caller deletes it.
+   */
+  public static Path newFile(String purpose) throws IOException {
+    Path root = processRoot;
+    if (!Files.isDirectory(root)) {
+      Files.createDirectories(root);
+    }
+    return Files.createTempFile(root, PREFIX + purpose + "-", null);
   }
 
   /**
    * Prepares a root at the start of a job. It removes the folders of processes that have died, and
-   * makes this root the {@link #processRoot}.
+   * makes {@link #newFile} use this root.
    */
   public static void sweep(Path root) {
     processRoot = root;

@@ -137,6 +137,11 @@ public interface Storage {
     return found;
   }
 
+  /** Where the current job keeps what it has learned about its inputs. */
+  default InputCache inputCache() {
+    return InputCache.NONE;
+  }
+
   /** Aborts the unfinished uploads below {@code folder}, such as those of a killed worker. */
   default void abortUploads(Location folder) throws IOException {}
 

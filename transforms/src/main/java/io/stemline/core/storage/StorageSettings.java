@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
  *
  * @param s3 {@code fs.s3a.*} settings, which override those in {@code core-site.xml}
  */
-public record StorageSettings(Map<String, String> s3) implements Serializable {
+public record StorageSettings(Map<String, String> s3, InputCache inputCache) implements Serializable {
   private static final Pattern KEY = Pattern.compile("fs\\.s3a\\.[\\w.-]+");
   private static final Pattern SECRET =
       Pattern.compile("(?i).*(key|key.?id|secret|token|password|credentials?|headers)");
@@ -28,8 +28,17 @@ public record StorageSettings(Map<String, String> s3) implements Serializable {
     s3 = Map.copyOf(s3);
   }
 
+  public StorageSettings(Map<String, String> s3) {
+    this(s3, InputCache.NONE);
+  }
+
   public StorageSettings() {
     this(Map.of());
+  }
+
+  /** A copy whose storage has an {@link InputCache} in {@code folder}. */
+  public StorageSettings withCache(Location folder, boolean writable) {
+    return new StorageSettings(s3, new InputCache(folder, writable));
   }
 
   /** Keeps the JVM's connections to S3 open. Closing it twice does no harm. */
@@ -40,7 +49,7 @@ public record StorageSettings(Map<String, String> s3) implements Serializable {
 
   /** The storage for every kind of location. It connects to a bucket at its first use. */
   public Storage open() {
-    return new RoutingStorage(this);
+    return new RoutingStorage(new StorageSettings(s3), inputCache);
   }
 
   /**
