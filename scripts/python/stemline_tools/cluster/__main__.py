@@ -5,7 +5,7 @@ import signal
 from collections.abc import Callable, Iterator, Sequence
 
 from stemline_tools.checks import CheckResult, report_and_exit
-from stemline_tools.cluster import containers, correctness, jobs, scale
+from stemline_tools.cluster import containers, correctness, jobs, maintenance, scale
 from stemline_tools.cluster.local import Cluster
 
 SCENARIOS: dict[str, Callable[[Cluster], Iterator[CheckResult]]] = {
@@ -17,6 +17,7 @@ SCENARIOS: dict[str, Callable[[Cluster], Iterator[CheckResult]]] = {
         correctness.application_mode,
         jobs.evaluate,
         jobs.dataset,
+        maintenance.prune_verify,
         containers.archives,
         containers.local_shard,
         containers.s3_shard,

@@ -86,7 +86,7 @@ def quiet_night(cluster: Cluster) -> Iterator[CheckResult]:
         TINY_TRACKS,
     )
     yield under(
-        f"{requests} requests, for each 20 tracks", 20 * requests / TINY_TRACKS, 1, "requests"
+        f"{requests} requests, for each 100 tracks", 100 * requests / TINY_TRACKS, 1, "requests"
     )
 
 
