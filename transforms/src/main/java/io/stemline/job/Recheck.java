@@ -8,8 +8,8 @@ import java.util.Optional;
 import java.util.function.DoubleConsumer;
 
 /**
- * A doubt about a finished track that only its input can settle. The planner reads no audio, so a
- * worker runs the check, and then upgrades the marker or removes the result.
+ * A doubt about a finished track that only its input or its stems can settle. The planner reads no
+ * audio, so a worker runs the check, and then keeps or upgrades the marker or removes the result.
  */
 interface Recheck {
   /** The check that a marker needs before it counts as done, if any. This reads nothing. */

@@ -20,6 +20,7 @@ public enum ResumeDecision {
   UNSCORED("not scored against these references"),
   UNCOMPARED("the input was moved or touched; a run redoes it only if its content changed"),
   RENAMED("the file names changed"),
+  UNVERIFIED("already done; a run with --verify hashes its stems"),
   UNCHECKED("done by an earlier release; a run checks once that the input was read correctly");
 
   private final String reason;
@@ -69,13 +70,17 @@ public enum ResumeDecision {
     if (run.operation().needsRenaming(entry, folder)) {
       return RENAMED;
     }
-    return Recheck.due(run, entry, marker).isPresent() ? UNCHECKED : DONE;
+    if (Recheck.due(run, entry, marker).isPresent()) {
+      return UNCHECKED;
+    }
+    return Verification.isDue(run, marker) ? UNVERIFIED : DONE;
   }
 
   /** Whether the folder holds a complete result for the current input, model and settings. */
   boolean hasMatchingResult() {
     return this == DONE
         || this == UNCHECKED
+        || this == UNVERIFIED
         || this == UNSCORED
         || this == FORCED
         || this == RENAMED;
@@ -83,7 +88,7 @@ public enum ResumeDecision {
 
   /** Whether a worker will probably keep the result as it is, and so needs no model. */
   public boolean isOnlyCheck() {
-    return this == UNCHECKED || this == UNCOMPARED || this == RENAMED;
+    return this == UNCHECKED || this == UNVERIFIED || this == UNCOMPARED || this == RENAMED;
   }
 
   public String reason() {

@@ -84,6 +84,7 @@ public record TrackAttempt(
       for (Map.Entry<String, Path> file : staged.files().entrySet()) {
         sizes.put(file.getKey(), Files.size(file.getValue()));
       }
+      String videoSha256 = Verification.videoSha256(staged);
       Function<RenderedTrack.Stem, Location> stemLocation =
           stem -> folder.location().resolve(stem.fileName());
       Supplier<Marker> marker =
@@ -92,7 +93,9 @@ public record TrackAttempt(
             MarkerFactory.ProcessingInfo effort =
                 new MarkerFactory.ProcessingInfo(worker, device, attempts.get(), wallTimeS);
             return withContent(
-                MarkerFactory.of(run, task, staged, stemLocation, sizes, effort), hashed.content());
+                MarkerFactory.of(run, task, staged, stemLocation, sizes, effort)
+                    .withVideoSha256(videoSha256),
+                hashed.content());
           };
       if (folder.location().isLocal() && folder.marker() == null) {
         // A track whose id differs only in letter case may have been committed meanwhile.

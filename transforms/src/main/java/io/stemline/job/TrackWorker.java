@@ -16,6 +16,7 @@ import io.stemline.job.progress.RunProgress;
 import io.stemline.separation.engine.Engine;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
@@ -129,11 +130,12 @@ public final class TrackWorker {
   private TrackResult process(Task task, CrashGuard guard) {
     TrackProgress progress = new TrackProgress(RunProgress.of(run.runId()), task.work());
     AtomicInteger attempts = new AtomicInteger();
+    List<String> warnings = new ArrayList<>();
     TrackResult result;
     MDC.put("run", run.runId());
     MDC.put("track", task.trackId());
     try {
-      TrackFolder folder = attempt(task, guard, attempts, progress);
+      TrackFolder folder = attempt(task, guard, attempts, progress, warnings);
       result = TrackResult.done(run, task.trackId(), task.entry(), folder);
       LOG.info("Track {} of run {} is {}", task.trackId(), run.runId(), result.track().status());
     } catch (TrackException e) {
@@ -148,21 +150,44 @@ public final class TrackWorker {
       MDC.remove("run");
       MDC.remove("track");
     }
+    for (String warning : warnings) {
+      result = result.withWarning(warning);
+    }
     progress.finish(result.track().status());
     return result;
   }
 
+  /** Adds to {@code warnings} what only this run's row should say, and the marker should not. */
   private TrackFolder attempt(
-      Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
+      Task task,
+      CrashGuard guard,
+      AtomicInteger attempts,
+      TrackProgress progress,
+      List<String> warnings)
       throws IOException {
     // A restarted subtask is given all of its tasks again, so the plan may be out of date.
     TrackFolder folder = recheckedFolder(task, guard, attempts, progress);
     ResumeDecision decision = decide(task, folder);
+    if (decision == ResumeDecision.FILES_MISSING && run.policy().verify()) {
+      warnings.add(Verification.MISSING_WARNING);
+    } else if (decision.hasMatchingResult()
+        && Verification.isDue(run, Objects.requireNonNull(folder.marker()))) {
+      Verification verification = new Verification(folder);
+      try (CrashGuard.Attempt attempt = begin(task, guard)) {
+        admit(task, attempt, attempts, progress).recheck(folder, verification);
+      }
+      Optional<String> damage = verification.warning();
+      if (damage.isPresent()) {
+        warnings.add(damage.get());
+        folder = inspect(task);
+        decision = ResumeDecision.FILES_MISSING;
+      }
+    }
     if (decision == ResumeDecision.UNCOMPARED) {
       // The comparison would have updated the marker if the content were the same.
       decision = ResumeDecision.INPUT_CHANGED;
     }
-    if (decision == ResumeDecision.DONE) {
+    if (decision == ResumeDecision.DONE || decision == ResumeDecision.UNVERIFIED) {
       guard.clear(task.trackId());
       return folder;
     }
@@ -184,15 +209,13 @@ public final class TrackWorker {
   private TrackFolder recheckedFolder(
       Task task, CrashGuard guard, AtomicInteger attempts, TrackProgress progress)
       throws IOException {
-    Retries.Action<TrackFolder> inspect =
-        () -> TrackFolder.inspect(storage, run.folderOf(task.trackId()));
-    TrackFolder folder = retries.call(inspect);
+    TrackFolder folder = inspect(task);
     if (decide(task, folder) == ResumeDecision.UNCOMPARED) {
       requireOwnFolder(task, folder.marker());
       try (CrashGuard.Attempt attempt = begin(task, guard)) {
         admit(task, attempt, attempts, progress).compareContent(folder);
       }
-      folder = retries.call(inspect);
+      folder = inspect(task);
     }
     Optional<Recheck> check =
         decide(task, folder).hasMatchingResult()
@@ -204,7 +227,11 @@ public final class TrackWorker {
     try (CrashGuard.Attempt attempt = begin(task, guard)) {
       admit(task, attempt, attempts, progress).recheck(folder, check.get());
     }
-    return retries.call(inspect);
+    return inspect(task);
+  }
+
+  private TrackFolder inspect(Task task) throws IOException {
+    return retries.call(() -> TrackFolder.inspect(storage, run.folderOf(task.trackId())));
   }
 
   private ResumeDecision decide(Task task, TrackFolder folder) {
