@@ -2,7 +2,7 @@ package io.stemline.scoring;
 
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
-import io.stemline.catalog.names.SafeText;
+import io.stemline.catalog.names.FileNames;
 import io.stemline.catalog.names.StemMapping;
 import io.stemline.catalog.names.StemNames;
 import io.stemline.catalog.stems.StemMap;
@@ -136,12 +136,23 @@ public final class ReferencePlan {
     String stem = StemNames.allExcept(endangered.get(0)).orElse(endangered.get(0));
     throw new TrackException(
         ErrorCode.BAD_REFERENCE,
-        ("the reference for %s would be silent, and the stem of %s is unknown or ambiguous; give"
-                + " each file its stem in a --stem-map file, with a line such as: %s")
+        ("the reference for %s would be silent, but may be in a file with an unknown or ambiguous"
+                + " name; add %s to the --stem-map file, or give each such file its real stem there")
             .formatted(
-                String.join(" and ", endangered),
-                uncertain.stream().map(SafeText::value).collect(Collectors.joining(", ")),
-                StemMap.lineFor(uncertain.get(0), stem)));
+                stem,
+                uncertain.stream()
+                    .map(source -> mapLines(source, stem))
+                    .collect(Collectors.joining(" or "))));
+  }
+
+  /** Both files of a stereo pair need a line. A manifest's sources are named after its columns. */
+  private String mapLines(String source, String stem) {
+    Recording recording = Objects.requireNonNull(entry.references().get(source));
+    Stream<String> names =
+        recording.right() == null || entry.manifestUri() != null
+            ? Stream.of(source)
+            : recording.locations().stream().map(file -> FileNames.withoutExtension(file.name()));
+    return StemMap.quotedLinesFor(names.toList(), stem);
   }
 
   private List<String> endangeredStems(List<StemMatcher.Group> groups, Predicate<String> isSilent) {

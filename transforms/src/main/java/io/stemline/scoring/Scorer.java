@@ -97,6 +97,11 @@ public final class Scorer {
     if (!plan.uncertainSources().isEmpty()) {
       plan.requireCertainReferences(matcher.groups(), scorer.silentSources()::contains);
     }
+    if (!entry.summed()) {
+      List<String> parts = entry.mapping().nonOverlapping(plan.sources());
+      MixtureLevel.warning(scorer.aligner, sum(StemMatcher.sum(parts), scorer.references))
+          .ifPresent(scorer.warnings::add);
+    }
     scorer.warnings.addAll(matcher.warnings());
     for (StemMatcher.Group group : matcher.groups()) {
       scorer.score(group);

@@ -1,6 +1,7 @@
 package io.stemline.job;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.entry;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -118,6 +119,41 @@ class MappedScoringTest {
     }
     assertThat(bench.one(track("sung", Map.of("Zq7", BASS, "Vocals", LEAD))).track().status())
         .isEqualTo(Status.OK);
+  }
+
+  @Test
+  void theErrorGivesALineForBothFilesOfAnUnknownPair() throws Exception {
+    TrackResult result =
+        bench.one(track("a", Map.of("Anna_L", LEAD, "Anna_R", BACKING, "Bass", BASS)));
+
+    assertThat(result.track().errorMessage())
+        .contains("for vocals would be silent", "\"Anna_L = vocals\" and \"Anna_R = vocals\"");
+    assertThat(result.track().warnings()).anyMatch(text -> text.contains("\"Anna_R = <stem>\""));
+    assertThatThrownBy(() -> StemMap.parse("Anna_R = <stem>", "map.txt"))
+        .hasMessageContaining("Line 1");
+  }
+
+  @Test
+  void aMixtureAtAnotherLevelHasAWarningButIncompleteReferencesDoNot() throws Exception {
+    Task loud =
+        track(
+            "loud",
+            Map.of(
+                "Vocals",
+                LEAD,
+                "Bass",
+                BASS,
+                "Master",
+                Signals.sum(Signals.sum(LEAD, BASS), Signals.sum(LEAD, BASS))));
+    assertThat(bench.one(loud).track().warnings()).anyMatch(text -> text.contains("6.0 dB louder"));
+
+    for (Task task :
+        List.of(
+            track("exact", Map.of("Vocals", LEAD, "Bass", BASS, "Master", Signals.sum(LEAD, BASS))),
+            track("partial", Map.of("Vocals", VOCALS, "Master", MIX)))) {
+      assertThat(bench.one(task).track().warnings())
+          .noneMatch(text -> text.contains("the sum of its"));
+    }
   }
 
   @Test

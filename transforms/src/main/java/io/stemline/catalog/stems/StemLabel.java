@@ -45,19 +45,16 @@ public record StemLabel(
     return basis != Basis.AMBIGUOUS && basis != Basis.UNKNOWN;
   }
 
-  /** The line of a stem map that gives the file its most likely stem. */
-  public String mapLine(String name) {
-    return StemMap.lineFor(name, candidates.isEmpty() ? stem : candidates.get(0));
-  }
-
-  /** For a label that is not certain, the problem and its remedy as a clause. */
+  /**
+   * For a label that is not certain, the problem and its remedy as a clause. The line has a
+   * placeholder that a stem map rejects, because a pasted guess would silence the warning.
+   */
   public String advice(String name) {
-    return "the stem name %s is %s; add a line such as %s to the --stem-map file"
+    return "the stem name %s is %s; listen to it, and add %s to the --stem-map file, with a stem such as %s"
         .formatted(
             SafeText.value(name),
-            candidates.isEmpty()
-                ? "unknown"
-                : "ambiguous (" + String.join(" or ", candidates) + ")",
-            "\"" + mapLine(name) + "\"");
+            candidates.isEmpty() ? "unknown" : "ambiguous (" + String.join(" or ", candidates) + ")",
+            "\"" + StemMap.lineFor(name, "<stem>") + "\"",
+            candidates.isEmpty() ? "vocals, other, mixture or ignore" : candidates.get(0));
   }
 }

@@ -120,6 +120,12 @@ public record StemMap(List<Rule> rules) implements Serializable {
         + stem;
   }
 
+  /** The lines that give all files of one source this stem, for use in a message. */
+  public static String quotedLinesFor(List<String> names, String stem) {
+    return String.join(
+        " and ", names.stream().map(name -> '"' + lineFor(name, stem) + '"').toList());
+  }
+
   /** The stem that the map gives to a file, whose name has no extension. */
   public Optional<String> stemOf(String trackId, String name) {
     return stemOf(trackId, name, name);

@@ -10,7 +10,7 @@ public enum ErrorCode {
   LIMIT_EXCEEDED(false, "Split or convert the input so that it is within the limit."),
   BAD_MANIFEST_ROW(false, "Correct that line of the manifest."),
   DUPLICATE_ID(false, "Give each input a unique id."),
-  BAD_REFERENCE(false, "Provide the required reference stems, each as long as the mixture."),
+  BAD_REFERENCE(false, "Check the reference stems: their names, their number and their lengths."),
   MODEL_OUTPUT_INVALID(false, "Try another model, or check that this model works on the input."),
   OUTPUT_REFUSED(
       false, "Give the track another id, or remove the file that blocks its output path."),

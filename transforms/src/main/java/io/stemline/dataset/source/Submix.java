@@ -136,12 +136,12 @@ public final class Submix {
     }
     String lines =
         uncertain.stream()
-            .flatMap(
+            .map(
                 part ->
                     part.recording().right() == null
-                        ? Stream.of(part.name())
-                        : part.fileNames().stream().map(FileNames::withoutExtension))
-            .map(name -> '"' + StemMap.lineFor(name, wanted) + '"')
+                        ? List.of(part.name())
+                        : part.fileNames().stream().map(FileNames::withoutExtension).toList())
+            .map(names -> StemMap.quotedLinesFor(names, wanted))
             .collect(Collectors.joining(" or "));
     throw new TrackException(
         ErrorCode.BAD_REFERENCE,

@@ -93,8 +93,8 @@ class StemClassifierTest {
     assertThat(CLASSIFIER.classify("song", List.of("03 Lead")).values())
         .extracting(label -> label.advice("03 Lead"))
         .containsExactly(
-            "the stem name \"03 Lead\" is ambiguous (vocals or guitar); add a line such as"
-                + " \"03 Lead = vocals\" to the --stem-map file");
+            "the stem name \"03 Lead\" is ambiguous (vocals or guitar); listen to it, and add"
+                + " \"03 Lead = <stem>\" to the --stem-map file, with a stem such as vocals");
   }
 
   private static List<String> stems(String track, String... names) {
