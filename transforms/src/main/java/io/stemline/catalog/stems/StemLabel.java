@@ -53,7 +53,9 @@ public record StemLabel(
     return "the stem name %s is %s; listen to it, and add %s to the --stem-map file, with a stem such as %s"
         .formatted(
             SafeText.value(name),
-            candidates.isEmpty() ? "unknown" : "ambiguous (" + String.join(" or ", candidates) + ")",
+            candidates.isEmpty()
+                ? "unknown"
+                : "ambiguous (" + String.join(" or ", candidates) + ")",
             "\"" + StemMap.lineFor(name, "<stem>") + "\"",
             candidates.isEmpty() ? "vocals, other, mixture or ignore" : candidates.get(0));
   }
