@@ -54,6 +54,12 @@ final class Database implements Closeable {
     }
   }
 
+  /** Streams a query's rows to a local file. {@code options} are those of {@code COPY}. */
+  void copy(String query, Path file, String options, Object... values) throws IOException {
+    String target = file.toString().replace("'", "''");
+    execute("COPY (%s) TO '%s' (%s)".formatted(query, target, options), values);
+  }
+
   /** Runs a query and returns its rows as records, matching columns to components by name. */
   public <T> List<T> query(Class<T> type, String sql, Object... values) throws IOException {
     List<T> rows = new ArrayList<>();

@@ -35,6 +35,18 @@ final class RunHistory {
     Set<String> named = new HashSet<>(request.runIds());
     Stream.of(request.baseline(), request.since()).filter(Objects::nonNull).forEach(named::add);
     for (OutputLayout output : request.outputs()) {
+      List<RunFile> read = new ArrayList<>();
+      for (String id : runIds(storage, output)) {
+        if (read.size() < RECENT_RUNS || named.contains(id)) {
+          RunFile.read(storage, output, id).ifPresent(read::add);
+        }
+      }
+      runs.put(output, read);
+    }
+  }
+
+  /** Returns the IDs of an output's finished runs, newest first. There is at least one. */
+  static List<String> runIds(Storage storage, OutputLayout output) throws IOException {
       List<String> ids =
           storage.files(output.runs()).stream()
               .map(file -> file.location().name())
@@ -47,13 +59,14 @@ final class RunHistory {
             "There is no finished run in %s. Pass the output folder of a separate or evaluate job."
                 .formatted(output.root()));
       }
-      List<RunFile> read = new ArrayList<>();
-      for (String id : ids) {
-        if (read.size() < RECENT_RUNS || named.contains(id)) {
-          RunFile.read(storage, output, id).ifPresent(read::add);
-        }
+return ids;
+  }
+
+  static void requireModels(List<String> wanted, List<String> available) {
+    for (String model : wanted) {
+      if (!available.contains(model)) {
+        throw new UsageException("--model is %s, but these runs have %s.".formatted(model, available));
       }
-      runs.put(output, read);
     }
   }
 
@@ -67,13 +80,7 @@ final class RunHistory {
       }
     }
     request.runIds().stream().distinct().forEach(id -> all.addAll(ofRun(id)));
-    List<String> available = all.stream().map(ModelResults::modelId).distinct().toList();
-    for (String model : request.modelIds()) {
-      if (!available.contains(model)) {
-        throw new UsageException(
-            "--model is %s, but these runs have %s.".formatted(model, available));
-      }
-    }
+    requireModels(request.modelIds(), all.stream().map(ModelResults::modelId).distinct().toList());
     all.removeIf(
         results ->
             !request.modelIds().isEmpty() && !request.modelIds().contains(results.modelId()));
@@ -160,7 +167,7 @@ final class RunHistory {
     return new ModelResults(model, output, model, layers);
   }
 
-  private static Stream<String> modelsOf(RunFile run) {
+  static Stream<String> modelsOf(RunFile run) {
     return run.models().stream().map(RunFile.ModelUsed::id);
   }
 

@@ -4,45 +4,27 @@ import io.stemline.catalog.names.StemNames;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import io.stemline.core.parquet.Table;
-import io.stemline.core.serialization.FormatVersion;
-import io.stemline.core.storage.Location;
-import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
-import io.stemline.core.storage.StoredFile;
 import io.stemline.job.summary.RunFile;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.channels.Channels;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 
 /** Loads the columns that a report needs from the runs' Parquet files into DuckDB. */
 final class TableLoader {
   /** Excludes the two kinds of failed row that can have the same ID as a finished track. */
-  private static final String HAS_UNIQUE_ID =
+  static final String HAS_UNIQUE_ID =
       "coalesce(error_code, '') NOT IN ('DUPLICATE_ID', 'BAD_MANIFEST_ROW')";
-
-  private static final String FILES =
-      "read_parquet(?, union_by_name = true, hive_partitioning = false)";
-
-  private record Version(int version) {}
 
   private record Names(String model, List<String> names) {}
 
   private final Database database;
-  private final Storage storage;
-  private final Path scratch;
-  private final Map<Location, String> patterns = new HashMap<>();
+  private final TableFiles files;
 
   TableLoader(Database database, Storage storage, Path scratch) {
     this.database = database;
-    this.storage = storage;
-    this.scratch = scratch;
+    this.files = new TableFiles(database, storage, scratch);
   }
 
   /** Creates the tables {@code <prefix>tracks} and {@code <prefix>stems}. */
@@ -99,10 +81,10 @@ final class TableLoader {
           ANTI JOIN (FROM %1$stracks WHERE model = ?) USING (track_id, error_code)
         WHERE model_id = ? AND NOT (? AND status = 'failed')
         """
-            .formatted(prefix, FILES, HAS_UNIQUE_ID),
+            .formatted(prefix, TableFiles.READ, HAS_UNIQUE_ID),
         entry.label(),
         layer,
-        pattern(entry.output().table(Table.TRACKS.name(), runId)),
+        files.pattern(entry.output().table(Table.TRACKS.name(), runId)),
         entry.label(),
         entry.label(),
         entry.modelId(),
@@ -115,9 +97,9 @@ final class TableLoader {
         FROM %2$s ANTI JOIN (FROM %1$stracks WHERE model = ? AND layer < ? AND %3$s) USING (track_id)
         WHERE model_id = ?
         """
-            .formatted(prefix, FILES, HAS_UNIQUE_ID),
+            .formatted(prefix, TableFiles.READ, HAS_UNIQUE_ID),
         entry.label(),
-        pattern(entry.output().table(Table.STEMS.name(), runId)),
+        files.pattern(entry.output().table(Table.STEMS.name(), runId)),
         entry.label(),
         layer,
         entry.modelId());
@@ -140,49 +122,5 @@ final class TableLoader {
         }
       }
     }
-  }
-
-  /**
-   * Returns a glob pattern for a table's files. DuckDB treats paths as globs, and needs an
-   * extension for S3, so the files are first linked or copied into scratch space.
-   */
-  private String pattern(Location table) throws IOException {
-    String known = patterns.get(table);
-    if (known != null) {
-      return known;
-    }
-    Path folder = Files.createDirectory(scratch.resolve("table-" + patterns.size()));
-    int count = 0;
-    for (StoredFile file : Retries.STANDARD.call(() -> storage.files(table))) {
-      if (file.location().name().matches("(?s)[^._].*\\.parquet")) {
-        linkOrCopy(file.location(), folder.resolve(count++ + ".parquet"));
-      }
-    }
-    if (count == 0) {
-      throw new IOException(table + " contains no Parquet file");
-    }
-    String pattern = folder.toString().replaceAll("[*?\\[]", "[$0]") + "/*.parquet";
-    String sql =
-        """
-        SELECT coalesce(max(try_cast(decode(value) AS INTEGER)), 1) AS version
-        FROM parquet_kv_metadata(?) WHERE key = encode(?)
-        """;
-    int version = database.query(Version.class, sql, pattern, Table.VERSION_KEY).get(0).version();
-    FormatVersion.requireKnown(version, Table.VERSION, table);
-    patterns.put(table, pattern);
-    return pattern;
-  }
-
-  private void linkOrCopy(Location file, Path to) throws IOException {
-    if (file.isLocal()) {
-      Files.createSymbolicLink(to, file.toPath());
-      return;
-    }
-    Retries.STANDARD.run(
-        () -> {
-          try (InputStream in = Channels.newInputStream(storage.open(file))) {
-            Files.copy(in, to, StandardCopyOption.REPLACE_EXISTING);
-          }
-        });
   }
 }

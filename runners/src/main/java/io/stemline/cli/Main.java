@@ -1,5 +1,7 @@
 package io.stemline.cli;
 
+import io.stemline.options.PathArguments;
+import io.stemline.core.error.UsageException;
 import io.stemline.core.error.JobException;
 import io.stemline.core.storage.StorageSettings;
 import io.stemline.flink.Submission;
@@ -87,6 +89,7 @@ public final class Main {
             .setOverwrittenOptionsAllowed(true)
             .setUsageHelpWidth(100)
             .setUsageHelpLongOptionsMaxWidth(26)
+            .setExecutionStrategy(Main::execute)
             .setParameterExceptionHandler((error, arguments) -> ExitStatus.report(error, err))
             .setExecutionExceptionHandler(
                 (error, line, parsed) -> {
@@ -102,6 +105,16 @@ public final class Main {
       out.flush();
       err.flush();
     }
+  }
+
+  private static int execute(CommandLine.ParseResult parsed) {
+    CommandLine command = parsed.commandSpec().commandLine();
+    try {
+      PathArguments.expand(parsed, PathArguments.homePaths(command));
+    } catch (UsageException e) {
+      throw new CommandLine.ExecutionException(command, "Cannot expand a path", e);
+    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   private static PrintWriter utf8(PrintStream stream) {

@@ -1,5 +1,8 @@
 package io.stemline.cli;
 
+import io.stemline.report.StateExport;
+import java.io.PrintWriter;
+import java.nio.file.Path;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import io.stemline.core.serialization.Json;
@@ -37,6 +40,7 @@ import picocli.CommandLine.Parameters;
       "",
       "Examples:",
       "  stemline report out --html report.html",
+      "  stemline report out --export stems.csv",
       "  stemline report out --pick vocals --max-rtf 0.05",
       "  stemline report out --min-sdr vocals=6"
     })
@@ -53,21 +57,39 @@ final class ReportCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     ReportRequest request = options.request(outputs);
     Optional<Location> html = options.html();
+    Optional<StateExport> export = options.export(request);
     StorageSettings settings = storageOptions.settings();
     Storage storage = settings.open();
     try (StorageSettings.Lease unused = settings.lease();
-        Scratch scratch = RunPolicy.DEFAULT.newScratch();
-        ReportBuilder builder = new ReportBuilder(request, storage, scratch.folder())) {
-      Report report = builder.report();
-      spec.commandLine().getOut().print(options.json ? Json.pretty(report) : ReportText.of(report));
-      if (html.isPresent()) {
-        write(html.get(), ReportPage.of(report, builder, storage, scratch.folder()), storage);
+        Scratch scratch = RunPolicy.DEFAULT.newScratch()) {
+      if (export.isPresent()) {
+        export(export.get(), storage, scratch.folder());
       }
-      return report.passes() ? ExitStatus.DONE : ExitStatus.FLOOR_MISSED;
+      return options.wantsReport() ? report(request, html, storage, scratch.folder()) : ExitStatus.DONE;
     } catch (IOException e) {
       throw new JobException(
           "Cannot make the report: " + Exceptions.describe(Exceptions.rootCause(e)) + ".", e);
     }
+  }
+
+  private int report(ReportRequest request, Optional<Location> html, Storage storage, Path scratch) throws IOException {
+    try (ReportBuilder builder = new ReportBuilder(request, storage, scratch)) {
+      Report report = builder.report();
+      spec.commandLine().getOut().print(options.json ? Json.pretty(report) : ReportText.of(report));
+      if (html.isPresent()) {
+        write(html.get(), ReportPage.of(report, builder, storage, scratch), storage);
+      }
+      return report.passes() ? ExitStatus.DONE : ExitStatus.FLOOR_MISSED;
+    }
+  }
+
+  private void export(StateExport export, Storage storage, Path scratch) throws IOException {
+    StateExport.Result result = export.write(storage, scratch);
+    PrintWriter err = spec.commandLine().getErr();
+    result.warnings().forEach(warning -> err.println("Warning: " + warning));
+    err.println(
+        "The export is %s (stems: %s, failed tracks: %s)"
+            .formatted(Summary.shortened(export.file()), result.stems(), result.failed()));
   }
 
   private void write(Location file, String page, Storage storage) {

@@ -29,7 +29,7 @@ public final class ArgumentPreprocessor {
   /** The hidden option that passes one of Beam's options through picocli. */
   static final String BEAM = "--beam";
 
-  private static final String CONFIG = "--config";
+  static final String CONFIG = "--config";
 
   /** Groups of alternatives. One on the command line overrides its whole group in a config file. */
   private static final List<Set<String>> ALTERNATIVES =
@@ -133,10 +133,10 @@ public final class ArgumentPreprocessor {
   }
 
   private void addConfig() {
-    String file = config;
-    if (file == null) {
+    if (config == null) {
       return;
     }
+    String file = PathArguments.homePaths(command.commandLine()).expand(CONFIG, config);
     boolean hasInputs = !inputs.isEmpty();
     String unknownKey =
         file.replace("%", "%%") + " has a key for %s, but there is no such option.%s";

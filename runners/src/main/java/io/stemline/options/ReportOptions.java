@@ -1,5 +1,7 @@
 package io.stemline.options;
 
+import io.stemline.report.StateExport;
+import java.util.Objects;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.job.output.OutputLayout;
@@ -67,11 +69,36 @@ public final class ReportOptions {
   @Option(names = "--html", paramLabel = "FILE", description = "Also write an HTML report.")
   @Nullable String html;
 
+  @Option(
+      names = "--export",
+      paramLabel = "FILE",
+      description = "Write the current state, one row per track and stem, to a .parquet or .csv file.")
+  @Nullable String export;
+
   @Option(names = "--json", description = "Print the report as JSON.")
   public boolean json;
 
   public Optional<Location> html() {
     return Optional.ofNullable(html).map(text -> OptionValidation.location("--html", text));
+  }
+
+  public Optional<StateExport> export(ReportRequest request) {
+    if (export == null) {
+      return Optional.empty();
+    }
+    if (!runs.isEmpty()) {
+      throw new UsageException("--export writes the current state, so it cannot be used with --run.");
+    }
+    Location file = OptionValidation.location("--export", export);
+    return Optional.of(new StateExport(request.outputs(), models, file));
+  }
+
+  /** Whether the report itself is needed. An export alone skips it, because it uses more memory. */
+  public boolean wantsReport() {
+    return export == null
+        || json
+        || !minSdrs.isEmpty()
+        || Stream.of(html, pick, baseline, since).anyMatch(Objects::nonNull);
   }
 
   public ReportRequest request(List<String> outputs) {

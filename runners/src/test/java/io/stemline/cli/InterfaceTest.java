@@ -117,18 +117,22 @@ class InterfaceTest {
         value + (option.isMultiValue() ? "..." : "") + (option.required() ? " required" : ""));
   }
 
-  /** As DuckDB sees them in files of no rows. */
+  /** As DuckDB sees them in Parquet files. */
   private static Stream<String> columns(Path folder) throws Exception {
     List<String> lines = new ArrayList<>();
     try (Connection db = DriverManager.getConnection("jdbc:duckdb:");
         Statement statement = db.createStatement()) {
       for (Table<?> table : List.of(Table.TRACKS, Table.STEMS, Table.INDEX)) {
-        Path file = folder.resolve(table.name() + ".parquet");
-        table.create(file).close();
+        table.create(folder.resolve(table.name() + ".parquet")).close();
+      }
+      Path released = Shared.inRepository("runners/src/test/releases/0.1.0/out");
+      Cli.run("report", released, "--export", folder.resolve("export.parquet")).expect(0);
+      for (String table : List.of("tracks", "stems", "index", "export")) {
+        Path file = folder.resolve(table + ".parquet");
         try (ResultSet rows = statement.executeQuery("DESCRIBE FROM '" + file + "'")) {
           while (rows.next()) {
             lines.add(
-                "column %s.%s %s".formatted(table.name(), rows.getString(1), rows.getString(2)));
+                "column %s.%s %s".formatted(table, rows.getString(1), rows.getString(2)));
           }
         }
       }

@@ -17,15 +17,15 @@ public final class Yaml {
   /**
    * The document's tree.
    *
-   * @throws IllegalArgumentException if it is invalid; the message gives the line number and does
-   *     not quote the content
+   * @throws IllegalArgumentException if it is invalid; the message gives the line and the cause, and does not quote the content
    */
-  public static JsonNode parse(byte[] text) {
+  public static JsonNode parse(byte[] bytes) {
+    String text = decode(bytes);
     try {
-      return MAPPER.readTree(decode(text));
+      return MAPPER.readTree(text);
     } catch (JsonProcessingException e) {
-      int line = e.getLocation() == null ? 1 : e.getLocation().getLineNr();
-      throw new IllegalArgumentException("it is not YAML, or repeats a key, near line " + line, e);
+      // The parser's exception is not kept as the cause, because it quotes the text.
+      throw new IllegalArgumentException("it is not YAML at " + YamlErrors.describe(e, text));
     }
   }
 

@@ -1,5 +1,8 @@
 package io.stemline.dataset.recipe;
 
+import io.stemline.core.storage.HomePaths;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.core.error.UsageException;
@@ -22,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  * @param text the original YAML, which the dataset's card quotes
  */
 public record RecipeFile(Recipe recipe, String text) implements Serializable {
+  private static final Logger LOG = LoggerFactory.getLogger(RecipeFile.class);
+
   /**
    * Reads a recipe and the files that it names. Relative paths start from the recipe's folder.
    *
@@ -69,7 +74,8 @@ public record RecipeFile(Recipe recipe, String text) implements Serializable {
     if (name == null) {
       return reader.apply(Json.MAPPER.createObjectNode());
     }
-    Location file = Location.parse(name.asText(), folder);
+    String path = HomePaths.from(folder, LOG::warn).expand("A path in the recipe", name.asText());
+    Location file = Location.parse(path, folder);
     try {
       JsonNode tree = Yaml.parse(bytesOf(file, storage));
       if (!tree.isObject() || tree.isEmpty()) {
