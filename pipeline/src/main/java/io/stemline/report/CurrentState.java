@@ -92,7 +92,8 @@ final class CurrentState {
       } catch (IOException e) {
         throw new JobException(
             "Cannot export the tables of run %s in %s: %s."
-                .formatted(run.runId(), output.root(), Exceptions.describe(Exceptions.rootCause(e))),
+                .formatted(
+                    run.runId(), output.root(), Exceptions.describe(Exceptions.rootCause(e))),
             e);
       }
       files.clear();

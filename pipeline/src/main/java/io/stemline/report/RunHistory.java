@@ -47,25 +47,26 @@ final class RunHistory {
 
   /** Returns the IDs of an output's finished runs, newest first. There is at least one. */
   static List<String> runIds(Storage storage, OutputLayout output) throws IOException {
-      List<String> ids =
-          storage.files(output.runs()).stream()
-              .map(file -> file.location().name())
-              .filter(name -> name.endsWith(".json") && !name.startsWith("."))
-              .map(FileNames::withoutExtension)
-              .sorted(Comparator.reverseOrder())
-              .toList();
-      if (ids.isEmpty()) {
-        throw new UsageException(
-            "There is no finished run in %s. Pass the output folder of a separate or evaluate job."
-                .formatted(output.root()));
-      }
-return ids;
+    List<String> ids =
+        storage.files(output.runs()).stream()
+            .map(file -> file.location().name())
+            .filter(name -> name.endsWith(".json") && !name.startsWith("."))
+            .map(FileNames::withoutExtension)
+            .sorted(Comparator.reverseOrder())
+            .toList();
+    if (ids.isEmpty()) {
+      throw new UsageException(
+          "There is no finished run in %s. Pass the output folder of a separate or evaluate job."
+              .formatted(output.root()));
+    }
+    return ids;
   }
 
   static void requireModels(List<String> wanted, List<String> available) {
     for (String model : wanted) {
       if (!available.contains(model)) {
-        throw new UsageException("--model is %s, but these runs have %s.".formatted(model, available));
+        throw new UsageException(
+            "--model is %s, but these runs have %s.".formatted(model, available));
       }
     }
   }

@@ -1,11 +1,11 @@
 package io.stemline.cli;
 
-import io.stemline.options.PathArguments;
-import io.stemline.core.error.UsageException;
 import io.stemline.core.error.JobException;
+import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.StorageSettings;
 import io.stemline.flink.Submission;
 import io.stemline.options.ArgumentPreprocessor;
+import io.stemline.options.PathArguments;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;

@@ -1,8 +1,5 @@
 package io.stemline.cli;
 
-import io.stemline.report.StateExport;
-import java.io.PrintWriter;
-import java.nio.file.Path;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.JobException;
 import io.stemline.core.serialization.Json;
@@ -16,9 +13,12 @@ import io.stemline.options.StorageOptions;
 import io.stemline.report.Report;
 import io.stemline.report.ReportBuilder;
 import io.stemline.report.ReportRequest;
+import io.stemline.report.StateExport;
 import io.stemline.report.page.ReportPage;
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -65,14 +65,17 @@ final class ReportCommand implements Callable<Integer> {
       if (export.isPresent()) {
         export(export.get(), storage, scratch.folder());
       }
-      return options.wantsReport() ? report(request, html, storage, scratch.folder()) : ExitStatus.DONE;
+      return options.wantsReport()
+          ? report(request, html, storage, scratch.folder())
+          : ExitStatus.DONE;
     } catch (IOException e) {
       throw new JobException(
           "Cannot make the report: " + Exceptions.describe(Exceptions.rootCause(e)) + ".", e);
     }
   }
 
-  private int report(ReportRequest request, Optional<Location> html, Storage storage, Path scratch) throws IOException {
+  private int report(ReportRequest request, Optional<Location> html, Storage storage, Path scratch)
+      throws IOException {
     try (ReportBuilder builder = new ReportBuilder(request, storage, scratch)) {
       Report report = builder.report();
       spec.commandLine().getOut().print(options.json ? Json.pretty(report) : ReportText.of(report));

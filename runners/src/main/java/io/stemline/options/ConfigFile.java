@@ -1,14 +1,14 @@
 package io.stemline.options;
 
-import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
-import io.stemline.core.serialization.YamlErrors;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
+import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.serialization.Yaml;
+import io.stemline.core.serialization.YamlErrors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -56,7 +56,8 @@ final class ConfigFile {
 
   private static UsageException invalid(String file, JsonParser parser, String cause) {
     return new UsageException(
-        "%s is not valid at line %d: %s.".formatted(file, parser.currentTokenLocation().getLineNr(), cause));
+        "%s is not valid at line %d: %s."
+            .formatted(file, parser.currentTokenLocation().getLineNr(), cause));
   }
 
   private static UsageException unreadable(IOException cause) {
@@ -87,7 +88,8 @@ final class ConfigFile {
       }
       if (token != JsonToken.FIELD_NAME) {
         values.add(
-            (start == JsonToken.START_OBJECT ? parser.currentName() + "=" : "") + scalar(parser, file));
+            (start == JsonToken.START_OBJECT ? parser.currentName() + "=" : "")
+                + scalar(parser, file));
       }
     }
     return values;

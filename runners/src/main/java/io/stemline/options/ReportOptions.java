@@ -1,15 +1,15 @@
 package io.stemline.options;
 
-import io.stemline.report.StateExport;
-import java.util.Objects;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.storage.Location;
 import io.stemline.job.output.OutputLayout;
 import io.stemline.report.ReportRequest;
+import io.stemline.report.StateExport;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -72,7 +72,8 @@ public final class ReportOptions {
   @Option(
       names = "--export",
       paramLabel = "FILE",
-      description = "Write the current state, one row per track and stem, to a .parquet or .csv file.")
+      description =
+          "Write the current state, one row per track and stem, to a .parquet or .csv file.")
   @Nullable String export;
 
   @Option(names = "--json", description = "Print the report as JSON.")
@@ -87,7 +88,8 @@ public final class ReportOptions {
       return Optional.empty();
     }
     if (!runs.isEmpty()) {
-      throw new UsageException("--export writes the current state, so it cannot be used with --run.");
+      throw new UsageException(
+          "--export writes the current state, so it cannot be used with --run.");
     }
     Location file = OptionValidation.location("--export", export);
     return Optional.of(new StateExport(request.outputs(), models, file));

@@ -131,8 +131,7 @@ class InterfaceTest {
         Path file = folder.resolve(table + ".parquet");
         try (ResultSet rows = statement.executeQuery("DESCRIBE FROM '" + file + "'")) {
           while (rows.next()) {
-            lines.add(
-                "column %s.%s %s".formatted(table, rows.getString(1), rows.getString(2)));
+            lines.add("column %s.%s %s".formatted(table, rows.getString(1), rows.getString(2)));
           }
         }
       }

@@ -17,7 +17,8 @@ public final class Yaml {
   /**
    * The document's tree.
    *
-   * @throws IllegalArgumentException if it is invalid; the message gives the line and the cause, and does not quote the content
+   * @throws IllegalArgumentException if it is invalid; the message gives the line and the cause,
+   *     and does not quote the content
    */
   public static JsonNode parse(byte[] bytes) {
     String text = decode(bytes);

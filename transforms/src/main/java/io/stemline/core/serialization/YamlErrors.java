@@ -25,8 +25,7 @@ public final class YamlErrors {
       List.of(
           Map.entry("(TAB)", "a tab is used for indentation; use spaces"),
           Map.entry(
-              "escape",
-              "a backslash in double quotes starts an invalid escape; use single quotes"),
+              "escape", "a backslash in double quotes starts an invalid escape; use single quotes"),
           Map.entry("quoted scalar", "a quote is not closed"),
           Map.entry("flow sequence", "a list in [ ] lacks a comma or its closing bracket"),
           Map.entry("flow mapping", "a map in { } lacks a comma or its closing brace"),

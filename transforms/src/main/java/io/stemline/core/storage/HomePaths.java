@@ -15,7 +15,8 @@ public record HomePaths(String home, Location base, Consumer<String> warnings) {
   public static HomePaths from(Location base, Consumer<String> warnings) {
     // Java's user.home ignores $HOME, which is what a shell expands.
     String home = System.getenv().getOrDefault("HOME", "");
-    return new HomePaths(home.isEmpty() ? System.getProperty("user.home", "") : home, base, warnings);
+    return new HomePaths(
+        home.isEmpty() ? System.getProperty("user.home", "") : home, base, warnings);
   }
 
   /**

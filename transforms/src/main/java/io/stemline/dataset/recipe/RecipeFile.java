@@ -1,14 +1,12 @@
 package io.stemline.dataset.recipe;
 
-import io.stemline.core.storage.HomePaths;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.core.error.UsageException;
 import io.stemline.core.serialization.FormatVersion;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Yaml;
+import io.stemline.core.storage.HomePaths;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
@@ -18,6 +16,8 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A recipe, and the text that it was parsed from.

@@ -42,6 +42,19 @@ class RecipeFileTest {
   }
 
   @Test
+  void aPathThatStartsWithATildeIsInTheHomeFolder() {
+    assertThatThrownBy(() -> read("{format_version: 1, splits: {file: ~/no such splits.yaml}}"))
+        .hasMessageContaining("/no such splits.yaml, which is not a file")
+        .hasMessageNotContaining("~");
+  }
+
+  @Test
+  void aSyntaxErrorHasItsLineAndCause() {
+    assertThatThrownBy(() -> read("format_version: 1\nrest: 'other\nseed: 1\n"))
+        .hasMessageContaining("line 2: a quote is not closed");
+  }
+
+  @Test
   void whatIsLeftOutHasItsDefault() throws IOException {
     Recipe recipe =
         read("{format_version: 1, segments: {length_s: 2}, augment: {tempo: {range: [1, 1.25]}}}");
@@ -75,7 +88,7 @@ class RecipeFileTest {
           segments: {length_s: 60}, features: {kind: magnitude, fft_size: 8192, hop: 16} | over 128 MB
           splits: {test: 0.6, validation: 0.6}                | more than 1
           stems: {a: [b]}, filters: {min_active_share: {c: 1}} | names c, but the stems are [a]
-          seed: 1, seed: 2                                    | repeats a key
+          seed: 1, seed: 2                                    | the key seed appears twice
           submix: gone.yaml                                   | gone.yaml, which is not a file
           submix: recipe.yaml                                 | must be a "Mixing key"
           """)
