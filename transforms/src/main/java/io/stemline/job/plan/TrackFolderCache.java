@@ -9,6 +9,7 @@ import io.stemline.job.ModelRun;
 import io.stemline.job.output.IndexedMarker;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
+import io.stemline.job.output.TrackPlace;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashMap;
@@ -20,6 +21,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.function.Function;
 
 /** The contents of a range of track folders, loaded with as few storage requests as possible. */
 public final class TrackFolderCache {
@@ -39,9 +41,6 @@ public final class TrackFolderCache {
   public static TrackFolderCache load(
       ModelRun run, Storage storage, Set<String> trackIds, Collection<IndexedMarker> known)
       throws IOException, InterruptedException {
-    Map<Location, List<StoredFile>> listings =
-        Retries.STANDARD.call(
-            () -> storage.filesOfAll(trackIds.stream().map(run::folderOf).toList()));
     Map<List<String>, Marker> copies = new HashMap<>();
     known.stream()
         .filter(copy -> copy.modelId().equals(run.modelId()))
@@ -49,25 +48,59 @@ public final class TrackFolderCache {
         .filter(copy -> copy.marker().formatVersion() <= Marker.FORMAT_VERSION)
         .forEach(copy -> copies.put(List.of(copy.trackId(), copy.version()), copy.marker()));
     TrackFolderCache folders = new TrackFolderCache(run, storage);
+    folders.byId.putAll(read(storage, trackIds, run::folderOf, copies));
+    if (run.operation().engine().isPresent()) {
+      Location model = run.operation().folderIn(run.output());
+      Function<String, TrackPlace> place = id -> new TrackPlace(model, id);
+      Map<String, TrackFolder> detached =
+          read(storage, trackIds, place.andThen(TrackPlace::detachedFolder), copies);
+      detached.forEach(
+          (id, other) ->
+              folders.byId.merge(id, other, (a, b) -> TrackFolder.merged(place.apply(id), a, b)));
+      Map<Location, StoredFile> found = folders.lookUpStems();
+      folders.byId.replaceAll((id, folder) -> folder.withListed(found));
+    }
+    return folders;
+  }
+
+  /**
+   * Looks up the stems that templates have placed. A template such as {@code {stem}/{track}.{ext}}
+   * spreads them over several ranges of keys, and the listing skips from one range to the next.
+   */
+  private Map<Location, StoredFile> lookUpStems() throws IOException {
+    List<Location> stems =
+        byId.values().stream().flatMap(folder -> folder.unlistedFiles().stream()).toList();
+    return Retries.STANDARD.call(() -> storage.statAll(stems));
+  }
+
+  private static Map<String, TrackFolder> read(
+      Storage storage,
+      Set<String> trackIds,
+      Function<String, Location> folderOf,
+      Map<List<String>, Marker> copies)
+      throws IOException, InterruptedException {
+    Map<Location, List<StoredFile>> listings =
+        Retries.STANDARD.call(() -> storage.filesOfAll(trackIds.stream().map(folderOf).toList()));
+    Map<String, TrackFolder> folders = new HashMap<>();
     Map<String, Future<TrackFolder>> reading = new HashMap<>();
     ExecutorService readers = Executors.newFixedThreadPool(READERS);
     try {
       for (String id : trackIds) {
-        Location folder = run.folderOf(id);
+        Location folder = folderOf.apply(id);
         List<StoredFile> files = listings.getOrDefault(folder, List.of());
         Optional<StoredFile> listed = TrackFolder.markerIn(files);
         Marker copy = listed.map(file -> copies.get(List.of(id, file.version()))).orElse(null);
-        if (copy != null) {
-          folders.byId.put(id, TrackFolder.marked(folder, files, copy));
+        if (copy != null && !TrackFolder.isPending(files)) {
+          folders.put(id, TrackFolder.marked(folder, files, copy));
         } else if (files.isEmpty()) {
-          folders.byId.put(id, TrackFolder.listed(storage, folder, files));
+          folders.put(id, TrackFolder.listed(storage, folder, files));
         } else {
           Retries.Action<TrackFolder> read = () -> TrackFolder.listed(storage, folder, files);
           reading.put(id, readers.submit(() -> Retries.STANDARD.call(read)));
         }
       }
       for (Map.Entry<String, Future<TrackFolder>> read : reading.entrySet()) {
-        folders.byId.put(read.getKey(), read.getValue().get());
+        folders.put(read.getKey(), read.getValue().get());
       }
       return folders;
     } catch (ExecutionException e) {
@@ -85,6 +118,6 @@ public final class TrackFolderCache {
     TrackFolder cached = byId.get(trackId);
     return cached != null
         ? cached
-        : Retries.STANDARD.call(() -> TrackFolder.inspect(storage, run.folderOf(trackId)));
+        : Retries.STANDARD.call(() -> TrackFolder.find(storage, run.operation().folderIn(run.output()), trackId));
   }
 }
