@@ -1,5 +1,8 @@
 package io.stemline.job;
 
+import io.stemline.catalog.names.FileNames;
+import io.stemline.job.output.FileTemplate;
+import io.stemline.audio.mux.VideoFormat;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.TrackException;
@@ -19,7 +22,33 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /** Separates each track with a model, and scores the stems if the track has reference stems. */
-public record SeparateOperation(TrackSettings settings) implements TrackOperation {
+public record SeparateOperation(TrackSettings settings, FileTemplate template) implements TrackOperation {
+  public SeparateOperation {
+    if (!template.isDefault()) {
+      template.requireSafeFor(outputsOf(settings));
+    }
+  }
+
+  public SeparateOperation(TrackSettings settings) {
+    this(settings, FileTemplate.DEFAULT);
+  }
+
+  /** Every file that a track can have. */
+  private static List<FileTemplate.Output> outputsOf(TrackSettings settings) {
+    String extension = settings.encoding().extension();
+    List<FileTemplate.Output> outputs = new ArrayList<>();
+    for (String stem : settings.separation().stems().names()) {
+      outputs.add(new FileTemplate.Output(stem, extension));
+    }
+    String remux = settings.remux();
+    if (remux != null) {
+      for (VideoFormat format : VideoFormat.values()) {
+        outputs.add(new FileTemplate.Output(remux, format.extension()));
+      }
+    }
+    return outputs;
+  }
+
   @Override
   public String id() {
     return settings.engine().model().id();
@@ -52,7 +81,7 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
 
   @Override
   public TrackOperation mapEngine(UnaryOperator<EngineSpec> change) {
-    return new SeparateOperation(settings.with(change.apply(settings.engine())));
+    return new SeparateOperation(settings.with(change.apply(settings.engine())), template);
   }
 
   @Override
@@ -66,9 +95,36 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
   }
 
   @Override
+  public boolean needsRenaming(CatalogEntry entry, TrackFolder folder) {
+    Marker marker = folder.marker();
+    return marker != null && named(folder, marker.track().trackId(), entry).needsRenaming();
+  }
+
+  private TrackFolder named(TrackFolder folder, String trackId, CatalogEntry entry) {
+    if (template.isDefault()) {
+      return folder;
+    }
+    // The dot in the name of a multitrack's folder does not start an extension.
+    String input = entry.summed() ? "" : entry.input().name();
+    String inputExtension = input.substring(input.length() - FileNames.extension(input).length());
+    return folder.namedBy(trackId, name -> template.pathOf(trackId, inputExtension, output(name)));
+  }
+
+  /** Splits a file's name. Both a stem's name and an extension may contain a dot. */
+  private FileTemplate.Output output(String name) {
+    String ending = "." + settings.encoding().extension();
+    int dot = name.endsWith(ending) ? name.length() - ending.length() : name.lastIndexOf('.');
+    return new FileTemplate.Output(name.substring(0, dot), name.substring(dot + 1));
+  }
+
+  @Override
   public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
       throws IOException {
     CatalogEntry entry = attempt.task().entry();
+    TrackFolder named = named(folder, attempt.task().trackId(), entry);
+    if (decision == ResumeDecision.RENAMED) {
+      return rename(attempt, named);
+    }
     TrackMixes mixes = attempt.findMixes();
     List<Recording> mixture = recordingsOf(mixes.entry());
     TrackFolder separated = folder;
@@ -79,9 +135,16 @@ public record SeparateOperation(TrackSettings settings) implements TrackOperatio
           (scratch, listener) ->
               StagedTrack.of(
                   renderer.render(mixture, entry.excerpt(), entry.tags(), scratch, listener));
-      separated = attempt.commit(folder, engine.device(), render);
+      separated = attempt.commit(named, engine.device(), render);
+    } else if (named.needsRenaming()) {
+      separated = rename(attempt, named);
     }
     return entry.references().isEmpty() ? separated : score(attempt, separated, mixes, mixture);
+  }
+
+  private static TrackFolder rename(TrackAttempt attempt, TrackFolder folder) throws IOException {
+    return attempt.store(
+        () -> folder.rename(attempt.storage(), attempt.retries(), attempt.ownership()));
   }
 
   /** A scoring error fails the track only in {@code evaluate}. Otherwise it is a warning. */

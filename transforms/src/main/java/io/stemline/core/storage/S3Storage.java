@@ -20,6 +20,8 @@ import software.amazon.awssdk.services.s3.model.S3Object;
  * those from other tools are ignored.
  */
 record S3Storage(S3Bucket bucket, S3Listing listing, S3Uploads uploads) implements Storage {
+  private static final long MAX_COPY_BYTES = 5_000_000_000L;
+
   S3Storage(S3Bucket bucket) {
     this(bucket, new S3Listing(bucket), new S3Uploads(bucket, bucket.client()));
   }
@@ -86,6 +88,29 @@ record S3Storage(S3Bucket bucket, S3Listing listing, S3Uploads uploads) implemen
   @Override
   public StoredFile write(Location target, byte[] bytes) throws IOException {
     return uploads.write(target, bytes);
+  }
+
+  /** The store makes the copy, unless the object is too large for one request. */
+  @Override
+  public void copy(Location source, Location target) throws IOException {
+    String key = S3Bucket.keyOf(source);
+    var lookUp = bucket.requests().newHeadObjectRequestBuilder(key).build();
+    var head = bucket.call(source, () -> bucket.client().headObject(lookUp));
+    if (head.contentLength() > MAX_COPY_BYTES) {
+      Storage.super.copy(source, target);
+      return;
+    }
+    var request =
+        bucket
+            .requests()
+            .newCopyObjectRequestBuilder(key, S3Bucket.keyOf(target), head)
+            .sourceBucket(source.bucket())
+            .sourceKey(key)
+            .destinationBucket(target.bucket())
+            .destinationKey(S3Bucket.keyOf(target))
+            .build();
+    bucket.call(
+        target, () -> S3Uploads.requireField(bucket.client().copyObject(request).copyObjectResult()));
   }
 
   @Override

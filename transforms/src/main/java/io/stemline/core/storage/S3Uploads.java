@@ -185,7 +185,7 @@ record S3Uploads(S3Bucket bucket, S3Client client) {
   }
 
   /** Detects an empty reply, which the SDK parses as a response whose fields are null. */
-  private static <T> T requireField(@Nullable T field) throws IOException {
+  static <T> T requireField(@Nullable T field) throws IOException {
     if (field == null) {
       throw new IOException("the reply is incomplete");
     }

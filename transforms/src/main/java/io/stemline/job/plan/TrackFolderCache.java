@@ -1,5 +1,6 @@
 package io.stemline.job.plan;
 
+import java.util.HashSet;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
@@ -48,18 +49,32 @@ public final class TrackFolderCache {
         .filter(copy -> copy.marker().formatVersion() <= Marker.FORMAT_VERSION)
         .forEach(copy -> copies.put(List.of(copy.trackId(), copy.version()), copy.marker()));
     TrackFolderCache folders = new TrackFolderCache(run, storage);
-    folders.byId.putAll(read(storage, trackIds, run::folderOf, copies));
-    if (run.operation().engine().isPresent()) {
-      Location model = run.operation().folderIn(run.output());
-      Function<String, TrackPlace> place = id -> new TrackPlace(model, id);
-      Map<String, TrackFolder> detached =
-          read(storage, trackIds, place.andThen(TrackPlace::detachedFolder), copies);
-      detached.forEach(
-          (id, other) ->
-              folders.byId.merge(id, other, (a, b) -> TrackFolder.merged(place.apply(id), a, b)));
-      Map<Location, StoredFile> found = folders.lookUpStems();
-      folders.byId.replaceAll((id, folder) -> folder.withListed(found));
+    if (run.operation().engine().isEmpty()) {
+      folders.byId.putAll(read(storage, trackIds, run::folderOf, copies));
+      return folders;
     }
+    Location model = run.operation().folderIn(run.output());
+    Map<String, TrackFolder> detached =
+        read(storage, trackIds, id -> new TrackPlace(model, id).detachedFolder(), copies);
+    // A finished track with a detached marker has nothing in its default folder. Listing that
+    // folder on S3 would page through the stems a second time.
+    Set<String> others = new HashSet<>(trackIds);
+    detached.forEach(
+        (id, folder) -> {
+          if (folder.marker() != null && !TrackFolder.isPending(folder.files())) {
+            others.remove(id);
+          }
+        });
+    Map<String, TrackFolder> beside = read(storage, others, run::folderOf, copies);
+    for (Map.Entry<String, TrackFolder> track : detached.entrySet()) {
+      TrackPlace place = new TrackPlace(model, track.getKey());
+      TrackFolder none = TrackFolder.listed(storage, place.folder(), List.of());
+      folders.byId.put(
+          track.getKey(),
+          TrackFolder.merged(place, beside.getOrDefault(track.getKey(), none), track.getValue()));
+    }
+    Map<Location, StoredFile> found = folders.lookUpStems();
+    folders.byId.replaceAll((id, folder) -> folder.withListed(found));
     return folders;
   }
 
