@@ -1,6 +1,5 @@
 package io.stemline.cli;
 
-import io.stemline.job.output.FileTemplate;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.SeparateOperation;
 import io.stemline.job.TrackOperation;
@@ -35,10 +34,8 @@ abstract class SeparationCommand extends JobCommand {
 
   /** The models, with their options checked. */
   final List<TrackOperation> models(StemOptions stems, Storage storage) {
-    String filename = stems.filename();
-    FileTemplate template = filename == null ? FileTemplate.DEFAULT : new FileTemplate(filename);
     return stems.settings(storage, options.jobs(), deviceOptions).stream()
-        .<TrackOperation>map(settings -> new SeparateOperation(settings, template))
+        .<TrackOperation>map(SeparateOperation::new)
         .toList();
   }
 

@@ -1,11 +1,11 @@
 package io.stemline.job;
 
-import io.stemline.catalog.names.FileNames;
-import io.stemline.job.output.FileTemplate;
 import io.stemline.audio.mux.VideoFormat;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.names.FileNames;
 import io.stemline.core.error.TrackException;
+import io.stemline.job.output.FileTemplate;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
 import io.stemline.scoring.mix.TrackMixes;
@@ -22,7 +22,8 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /** Separates each track with a model, and scores the stems if the track has reference stems. */
-public record SeparateOperation(TrackSettings settings, FileTemplate template) implements TrackOperation {
+public record SeparateOperation(TrackSettings settings, FileTemplate template)
+    implements TrackOperation {
   public SeparateOperation {
     if (!template.isDefault()) {
       template.requireSafeFor(outputsOf(settings));

@@ -85,6 +85,31 @@ public final class LocalStorage implements Storage {
     return publish(target, partial -> Files.write(partial, bytes));
   }
 
+  /** Uses a hard link if it can, so the caller must delete the source. */
+  @Override
+  public void copy(Location source, Location target) throws IOException {
+    publish(target, partial -> linkOrCopy(source.toPath().toRealPath(), partial));
+  }
+
+  /**
+   * Deletes what unfinished writes of this file have left. Other files' writes are not affected.
+   */
+  public static void deletePartialsOf(Location file) throws IOException {
+    if (Files.isDirectory(file.parent().toPath())) {
+      String glob = partialPrefix(file) + "*" + PARTIAL_SUFFIX;
+      try (DirectoryStream<Path> partials =
+          Files.newDirectoryStream(file.parent().toPath(), glob)) {
+        for (Path partial : partials) {
+          Files.deleteIfExists(partial);
+        }
+      }
+    }
+  }
+
+  private static String partialPrefix(Location target) {
+    return "." + UUID.nameUUIDFromBytes(target.name().getBytes(StandardCharsets.UTF_8)) + ".";
+  }
+
   @Override
   public void delete(Location file) throws IOException {
     Files.deleteIfExists(file.toPath());
@@ -110,7 +135,7 @@ public final class LocalStorage implements Storage {
   private static StoredFile publish(Location target, Content content) throws IOException {
     Path folder = target.parent().toPath();
     createFolder(folder);
-    Path partial = folder.resolve("." + UUID.randomUUID() + PARTIAL_SUFFIX);
+    Path partial = folder.resolve(partialPrefix(target) + UUID.randomUUID() + PARTIAL_SUFFIX);
     try {
       content.writeTo(partial);
       try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {

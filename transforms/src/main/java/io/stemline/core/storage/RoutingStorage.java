@@ -75,6 +75,11 @@ record RoutingStorage(StorageSettings settings, InputCache inputCache) implement
   }
 
   @Override
+  public void copy(Location source, Location target) throws IOException {
+    storeOf(target).copy(source, target);
+  }
+
+  @Override
   public void delete(Location file) throws IOException {
     storeOf(file).delete(file);
   }

@@ -110,7 +110,8 @@ record S3Storage(S3Bucket bucket, S3Listing listing, S3Uploads uploads) implemen
             .destinationKey(S3Bucket.keyOf(target))
             .build();
     bucket.call(
-        target, () -> S3Uploads.requireField(bucket.client().copyObject(request).copyObjectResult()));
+        target,
+        () -> S3Uploads.requireField(bucket.client().copyObject(request).copyObjectResult()));
   }
 
   @Override

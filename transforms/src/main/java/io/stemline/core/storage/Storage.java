@@ -5,8 +5,10 @@ import java.io.InputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -104,6 +106,17 @@ public interface Storage {
 
   /** Atomically stores {@code bytes} at {@code target}. */
   StoredFile write(Location target, byte[] bytes) throws IOException;
+
+  /** Atomically stores a copy of a file in the same store, replacing any existing file. */
+  default void copy(Location source, Location target) throws IOException {
+    Path copy = Files.createTempFile("stemline-copy", null);
+    try (InputStream in = Channels.newInputStream(open(source))) {
+      Files.copy(in, copy, StandardCopyOption.REPLACE_EXISTING);
+      put(copy, target);
+    } finally {
+      Files.deleteIfExists(copy);
+    }
+  }
 
   /** Removes a file, if it is there. */
   void delete(Location file) throws IOException;

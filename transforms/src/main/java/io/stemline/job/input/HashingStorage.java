@@ -209,6 +209,11 @@ public final class HashingStorage implements Storage {
   }
 
   @Override
+  public void copy(Location source, Location target) throws IOException {
+    storage.copy(source, target);
+  }
+
+  @Override
   public void delete(Location file) throws IOException {
     storage.delete(file);
   }

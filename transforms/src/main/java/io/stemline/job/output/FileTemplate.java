@@ -39,10 +39,14 @@ public record FileTemplate(String text) implements Serializable {
   public String pathOf(String trackId, String trackExtension, Output output) {
     Map<String, String> values =
         Map.of(
-            "track", trackId,
-            "trackext", trackExtension.isEmpty() ? NO_EXTENSION : trackExtension,
-            "stem", output.stem(),
-            "ext", output.extension());
+            "track",
+            trackId,
+            "trackext",
+            trackExtension.isEmpty() ? NO_EXTENSION : trackExtension,
+            "stem",
+            output.stem(),
+            "ext",
+            output.extension());
     return TOKEN
         .matcher(text)
         .replaceAll(

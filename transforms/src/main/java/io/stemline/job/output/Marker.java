@@ -1,17 +1,18 @@
 package io.stemline.job.output;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
 import io.stemline.core.parquet.Scores;
 import io.stemline.core.parquet.StemRow;
 import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.StateFiles;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -249,8 +250,37 @@ public record Marker(
 
   /** Where a stem is now. The track's folder may have moved since the marker was written. */
   public Location locate(StemRow stem, Location folder) {
-    Location written = new Location(stem.uri());
-    return files.containsKey(written.name()) ? folder.resolve(written.name()) : written;
+    return nameOf(stem).map(name -> locate(name, folder)).orElse(new Location(stem.uri()));
+  }
+
+  /** Where one of the {@link #files} is. {@code folder} is the {@link TrackFolder#location}. */
+  public Location locate(String name, Location folder) {
+    String path = paths.get(name);
+    return path == null
+        ? folder.resolve(name)
+        : TrackPlace.ofFolder(folder, track.trackId()).modelFolder().resolve(path);
+  }
+
+  /** The name of the file that holds a stem; empty for another tool's stem. */
+  private Optional<String> nameOf(StemRow stem) {
+    return files.keySet().stream().filter(name -> stem.uri().endsWith(endOf(name))).findAny();
+  }
+
+  /** The end of a file's location, which stays the same when the output moves. */
+  private String endOf(String name) {
+    return paths.containsKey(name) ? "/" + track.modelId() + "/" + paths.get(name) : "/" + name;
+  }
+
+  /** Returns a copy for the same files at other {@link #paths}. */
+  Marker placed(Map<String, String> newPaths, Location folder) {
+    ObjectNode json = Json.MAPPER.valueToTree(this);
+    json.set("paths", Json.MAPPER.valueToTree(newPaths));
+    Marker moved = Json.MAPPER.convertValue(json, Marker.class);
+    return moved.withRows(
+        row -> {
+          String uri = moved.locate(nameOf(row).orElseThrow(), folder).uri();
+          return row.with(row.runId(), uri, row.scores(), row.referenceFiles());
+        });
   }
 
   /** Reads the marker in a track's folder. A damaged marker is treated as missing. */
@@ -268,8 +298,11 @@ public record Marker(
 
   /** Whether a listing of the track's folder shows all of its files, at their sizes. */
   public boolean isCompleteIn(List<StoredFile> listing) {
-    Map<String, Long> found = new HashMap<>();
-    listing.forEach(file -> found.put(file.location().name(), file.bytes()));
-    return found.entrySet().containsAll(files.entrySet());
+    return files.entrySet().stream()
+        .allMatch(
+            file ->
+                listing.stream()
+                    .filter(found -> found.location().uri().endsWith(endOf(file.getKey())))
+                    .anyMatch(found -> found.bytes() == file.getValue()));
   }
 }

@@ -11,8 +11,8 @@ import java.util.Set;
  * The file {@code _pending.json}. It exists during a commit, so that the next attempt can clean up
  * if the worker is killed.
  *
- * @param files all files that Stemline may have written to the folder, and may therefore delete.
- *     In a {@link TrackPlace#detachedFolder}, they are paths below the model's folder.
+ * @param files all files that Stemline may have written to the folder, and may therefore delete. In
+ *     a {@link TrackPlace#detachedFolder}, they are paths below the model's folder.
  */
 record PendingCommit(int formatVersion, InputKey holder, Set<String> files) {
   static final String FILE_NAME = "_pending.json";

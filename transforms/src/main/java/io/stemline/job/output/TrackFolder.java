@@ -104,7 +104,8 @@ public record TrackFolder(
             && (beside.marker == null
                 || beside.marker.track().finishedAt() <= detached.marker.track().finishedAt());
     TrackFolder current = isDetached ? detached : beside;
-    List<StoredFile> listing = Stream.concat(beside.files.stream(), detached.files.stream()).toList();
+    List<StoredFile> listing =
+        Stream.concat(beside.files.stream(), detached.files.stream()).toList();
     return new TrackFolder(
         place.folder(),
         current.files,

@@ -1,6 +1,5 @@
 package io.stemline.job.plan;
 
-import java.util.HashSet;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
@@ -14,6 +13,7 @@ import io.stemline.job.output.TrackPlace;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -133,6 +133,7 @@ public final class TrackFolderCache {
     TrackFolder cached = byId.get(trackId);
     return cached != null
         ? cached
-        : Retries.STANDARD.call(() -> TrackFolder.find(storage, run.operation().folderIn(run.output()), trackId));
+        : Retries.STANDARD.call(
+            () -> TrackFolder.find(storage, run.operation().folderIn(run.output()), trackId));
   }
 }
