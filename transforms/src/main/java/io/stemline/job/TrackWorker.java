@@ -231,7 +231,12 @@ public final class TrackWorker {
   }
 
   private TrackFolder inspect(Task task) throws IOException {
-    return retries.call(() -> TrackFolder.inspect(storage, run.folderOf(task.trackId())));
+    return retries.call(
+        () ->
+            run.operation().engine().isEmpty()
+                ? TrackFolder.inspect(storage, run.folderOf(task.trackId()))
+                : TrackFolder.find(
+                    storage, run.operation().folderIn(run.output()), task.trackId()));
   }
 
   private ResumeDecision decide(Task task, TrackFolder folder) {

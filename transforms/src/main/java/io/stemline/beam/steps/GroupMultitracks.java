@@ -2,15 +2,18 @@ package io.stemline.beam.steps;
 
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.StorageSettings;
+import io.stemline.job.output.SeparatedFiles;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.ListCoder;
 import org.apache.beam.sdk.coders.StringUtf8Coder;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.GroupByKey;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -21,6 +24,7 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
+import org.jspecify.annotations.Nullable;
 
 /** Groups a catalog of stem files into tracks that have reference stems. */
 public final class GroupMultitracks
@@ -32,6 +36,9 @@ public final class GroupMultitracks
   private static final TupleTag<CatalogEntry> TRACKS = new TupleTag<>("tracks");
   private static final TupleTag<KV<String, List<CatalogEntry>>> IN_STEM_FOLDERS =
       new TupleTag<>("inStemFolders");
+
+  /** Starts the key of stems that are grouped by their marker, and not by their folder. */
+  private static final String MARKER_KEY = "marker ";
 
   private final MultitrackGrouper multitracks;
   private final StorageSettings storage;
@@ -49,7 +56,7 @@ public final class GroupMultitracks
     PCollectionTuple partitioned =
         entries.apply(
             "KeyByTrack",
-            ParDo.of(new KeyByTrackFn(multitracks))
+            ParDo.of(new KeyByTrackFn(multitracks, storage, workers))
                 .withOutputTags(SINGLE_FILES, TupleTagList.of(STEM_FILES)));
     PCollectionTuple merged =
         partitioned
@@ -92,6 +99,16 @@ public final class GroupMultitracks
     public void merge(@Element KV<String, Iterable<CatalogEntry>> track, MultiOutputReceiver out)
         throws IOException, InterruptedException {
       List<CatalogEntry> files = listOf(track.getValue());
+      if (track.getKey().startsWith(MARKER_KEY)) {
+        Location folder = new Location(track.getKey().substring(MARKER_KEY.length()));
+        withStorage(
+            storage ->
+                out.get(TRACKS)
+                    .output(
+                        Retries.STANDARD.call(
+                            () -> SeparatedFiles.trackOf(folder, files, storage))));
+        return;
+      }
       Optional<String> parent = multitracks.parentOfStemFolders(files);
       if (parent.isPresent()) {
         out.get(IN_STEM_FOLDERS).output(KV.of(parent.get(), files));
@@ -101,22 +118,36 @@ public final class GroupMultitracks
     }
   }
 
-  static final class KeyByTrackFn extends DoFn<CatalogEntry, CatalogEntry> {
+  static final class KeyByTrackFn extends JobFn<CatalogEntry, CatalogEntry> {
     private static final long serialVersionUID = 1L;
 
     private final MultitrackGrouper multitracks;
+    private transient @Nullable SeparatedFiles separated;
 
-    KeyByTrackFn(MultitrackGrouper multitracks) {
+    KeyByTrackFn(MultitrackGrouper multitracks, StorageSettings storage, Workers workers) {
+      super(storage, workers);
       this.multitracks = multitracks;
     }
 
     @ProcessElement
-    public void keyByTrack(@Element CatalogEntry entry, MultiOutputReceiver out) {
-      multitracks
-          .trackOf(entry)
-          .ifPresentOrElse(
-              track -> out.get(STEM_FILES).output(KV.of(track, entry)),
-              () -> out.get(SINGLE_FILES).output(multitracks.singleFileTrack(entry)));
+    public void keyByTrack(@Element CatalogEntry entry, MultiOutputReceiver out)
+        throws IOException, InterruptedException {
+      Optional<String> track = multitracks.trackOf(entry);
+      if (track.isEmpty()) {
+        out.get(SINGLE_FILES).output(multitracks.singleFileTrack(entry));
+        return;
+      }
+      SeparatedFiles files = Objects.requireNonNullElseGet(separated, SeparatedFiles::new);
+      separated = files;
+      withStorage(
+          storage -> {
+            String key =
+                Retries.STANDARD
+                    .call(() -> files.markerFolderOf(entry.input(), storage))
+                    .map(folder -> MARKER_KEY + folder.uri())
+                    .orElse(track.get());
+            out.get(STEM_FILES).output(KV.of(key, entry));
+          });
     }
   }
 }

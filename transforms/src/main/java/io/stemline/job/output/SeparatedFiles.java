@@ -1,6 +1,5 @@
 package io.stemline.job.output;
 
-import java.util.ArrayList;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
@@ -12,6 +11,7 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -134,8 +134,8 @@ public final class SeparatedFiles {
   }
 
   /** The track of the files that have this {@link #markerFolderOf}. Its input is that folder. */
-  public static CatalogEntry trackOf(Location markerFolder, List<CatalogEntry> files, Storage storage)
-      throws IOException {
+  public static CatalogEntry trackOf(
+      Location markerFolder, List<CatalogEntry> files, Storage storage) throws IOException {
     CatalogEntry first = files.get(0);
     Marker marker = Marker.read(storage, markerFolder).orElse(null);
     if (marker == null) {
