@@ -20,6 +20,7 @@ import io.stemline.job.TrackResult;
 import io.stemline.job.output.OutputLayout;
 import io.stemline.job.plan.InputLookup;
 import io.stemline.job.plan.LocalExecutor;
+import io.stemline.job.plan.WholeFileRanges;
 import io.stemline.job.summary.RunIds;
 import io.stemline.separation.render.LibrarySettings;
 import io.stemline.separation.render.TrackSettings;
@@ -155,7 +156,9 @@ public final class SeparateAudio
       Map<List<?>, AudioInput> inputsByKey = new HashMap<>();
       for (AudioInput input : inputs) {
         try {
-          CatalogEntry entry = InputLookup.one(RowConverter.entryOf(input), storage());
+          CatalogEntry entry =
+              WholeFileRanges.widen(
+                  InputLookup.one(RowConverter.entryOf(input), storage()), storage());
           inputsByKey.putIfAbsent(keyOf(entry), input);
           entries.add(entry);
         } catch (IllegalArgumentException e) {

@@ -11,6 +11,7 @@ import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
+import io.stemline.job.input.HashingStorage;
 import io.stemline.job.output.TrackFolder;
 import io.stemline.scoring.mix.TrackMixes;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.DoubleConsumer;
 
 /** Scores another tool's stems, which are read in place from {@code FOLDER/TRACK_ID/STEM.EXT}. */
 public record ScoreOperation(Location folder) implements TrackOperation {
@@ -56,6 +58,16 @@ public record ScoreOperation(Location folder) implements TrackOperation {
       StoredFile input, CatalogEntry entry, String trackId, Storage storage) throws IOException {
     String stems = Sha256.of(Json.line(stemsOf(trackId, storage)));
     return new StoredFile(input.location(), input.bytes(), input.version() + " " + stems);
+  }
+
+  @Override
+  public String otherContent(Task task, HashingStorage storage, DoubleConsumer onSeconds)
+      throws IOException {
+    Map<String, String> hashes = new TreeMap<>();
+    for (StoredFile stem : stemsOf(task.trackId(), storage).values()) {
+      hashes.put(stem.location().uri(), storage.sha256(stem, onSeconds));
+    }
+    return Sha256.of(Json.line(hashes));
   }
 
   /**

@@ -68,7 +68,12 @@ public final class ReferencePlan {
    * is included only if it changes the result of release 0.1.0, where each source was a stem.
    */
   public String fingerprint() {
-    List<Object> parts = new ArrayList<>(List.of(REVISION, entry.references()));
+    return fingerprint(entry.references());
+  }
+
+  /** The same hash, with each reference identified by its value in {@code references}. */
+  public String fingerprint(Map<String, ?> references) {
+    List<Object> parts = new ArrayList<>(List.of(REVISION, references));
     Map<String, List<String>> unmapped = new TreeMap<>();
     sources.forEach(source -> unmapped.put(source, List.of(source)));
     List<StemMatcher.Group> groups = groupsByName(sourcesByStem);
@@ -178,12 +183,16 @@ public final class ReferencePlan {
     Map<String, Double> files = new TreeMap<>();
     recordingsOf(terms)
         .forEach(
-            (recording, weight) -> {
-              List<?> names =
-                  recording.right() == null ? List.of(recording) : recording.locations();
-              names.forEach(name -> files.put(name.toString(), (double) weight));
-            });
+            (recording, weight) ->
+                namesOf(recording).forEach(name -> files.put(name, (double) weight)));
     return files;
+  }
+
+  /** The names under which {@link #filesByStem} lists a recording. */
+  public static List<String> namesOf(Recording recording) {
+    return recording.right() == null
+        ? List.of(recording.toString())
+        : recording.locations().stream().map(Object::toString).toList();
   }
 
   private Map<Recording, Integer> recordingsOf(Map<String, Integer> terms) {

@@ -4,6 +4,7 @@ import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.core.storage.Location;
 import io.stemline.job.plan.InputLookup;
+import io.stemline.job.plan.WholeFileRanges;
 import java.io.IOException;
 import java.util.List;
 
@@ -32,7 +33,8 @@ final class Listed {
         .map(
             entry ->
                 InputLookup.isNeeded(entry)
-                    ? InputLookup.all(List.of(entry), storage).get(0)
+                    ? WholeFileRanges.widen(
+                        InputLookup.all(List.of(entry), storage).get(0), storage)
                     : entry)
         .toList();
   }

@@ -3,6 +3,7 @@ package io.stemline.dataset;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stemline.core.parquet.Table;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
@@ -61,6 +62,7 @@ class AppendTest {
   @TempDir Path out;
   private final Set<String> changed = new TreeSet<>();
   private Predicate<String> killedBefore = shard -> false;
+  private String catalog = "/old/";
   private boolean force;
   private int runs;
 
@@ -84,7 +86,7 @@ class AppendTest {
                 id + "-" + n,
                 Split.TRAIN,
                 id,
-                id,
+                catalog + id,
                 null,
                 Location.of(pack),
                 changed.contains(id) ? "new" : "old",
@@ -225,6 +227,24 @@ class AppendTest {
     assertThat(run(APPEND, "abcdefgh")).isNotEmpty().isEqualTo(withA);
     assertThat(run(APPEND, "acdefgh")).isNotEmpty().isEqualTo(withB);
     assertThat(holding("b")).isEmpty();
+  }
+
+  @Test
+  void aMovedCatalogChangesOnlyTheIndexEvenOfAnEarlierRelease() throws IOException {
+    run(SHUFFLED, "ab");
+    Path record = out.resolve("_batches/train-000000.json");
+    Files.writeString(
+        record, Files.readString(record).replaceFirst(",\"content_fingerprint\":\"\\w+\"", ""));
+    assertThat(record).content().doesNotContain("content_fingerprint");
+    assertThat(run(SHUFFLED, "ab")).isEmpty();
+
+    catalog = "/a/new/place/";
+    assertThat(run(SHUFFLED, "ab")).isEmpty();
+    assertThat(run(SHUFFLED, "ab")).isEmpty();
+    Set<String> sources = new TreeSet<>();
+    Location index = Location.of(out.resolve("index/train-000000.parquet"));
+    Table.readIndex(STORAGE, index, row -> sources.add(row.source()));
+    assertThat(sources).containsExactly("/a/new/place/a", "/a/new/place/b");
   }
 
   @Test

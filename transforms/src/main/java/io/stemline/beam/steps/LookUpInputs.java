@@ -4,17 +4,24 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.error.OutageDetector;
 import io.stemline.core.storage.StorageSettings;
 import io.stemline.job.plan.InputLookup;
+import io.stemline.job.plan.WholeFileRanges;
 import java.io.IOException;
 import org.apache.beam.sdk.coders.Coder;
+import org.apache.beam.sdk.coders.KvCoder;
+import org.apache.beam.sdk.coders.VarIntCoder;
 import org.apache.beam.sdk.transforms.Flatten;
+import org.apache.beam.sdk.transforms.GroupByKey;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.ParDo;
+import org.apache.beam.sdk.transforms.Partition;
+import org.apache.beam.sdk.transforms.WithKeys;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionTuple;
 import org.apache.beam.sdk.values.TupleTag;
 import org.apache.beam.sdk.values.TupleTagList;
+import org.apache.beam.sdk.values.TypeDescriptors;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each manifest row its input's size and version: on S3, from listings of ranges of keys. */
@@ -23,6 +30,7 @@ public final class LookUpInputs
   private static final long serialVersionUID = 1L;
   private static final TupleTag<CatalogEntry> KNOWN = new TupleTag<>("known");
   private static final TupleTag<CatalogEntry> REMOTE = new TupleTag<>("remote");
+  private static final TupleTag<CatalogEntry> LOCAL = new TupleTag<>("local");
 
   private final StorageSettings storage;
   private final Workers workers;
@@ -39,7 +47,7 @@ public final class LookUpInputs
         entries.apply(
             "StatLocalFiles",
             ParDo.of(new StatLocalFilesFn(storage, workers))
-                .withOutputTags(KNOWN, TupleTagList.of(REMOTE)));
+                .withOutputTags(KNOWN, TupleTagList.of(REMOTE).and(LOCAL)));
     StorageFlatMapFn.Body<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> list =
         (range, store, out) -> InputLookup.all(JobFn.listOf(range.getValue()), store).forEach(out);
     PCollection<CatalogEntry> listed =
@@ -50,8 +58,27 @@ public final class LookUpInputs
             .apply(new GroupInRanges<>(entry -> entry.inputUri() + '\0' + entry.id()))
             .apply("ListRemoteFiles", ParDo.of(new StorageFlatMapFn<>(storage, workers, list)))
             .setCoder(coder);
+    PCollectionList<CatalogEntry> found =
+        PCollectionList.of(partitioned.get(LOCAL).setCoder(coder))
+            .and(listed)
+            .apply("MergeLookups", Flatten.pCollections())
+            .apply(
+                "FindRangesFromZero",
+                Partition.of(2, (entry, count) -> WholeFileRanges.mayBeWhole(entry) ? 1 : 0));
+    StorageFlatMapFn.Body<KV<Integer, Iterable<CatalogEntry>>, CatalogEntry> widen =
+        (group, store, out) ->
+            WholeFileRanges.widenGroup(group.getKey(), group.getValue(), store, out);
+    PCollection<CatalogEntry> widened =
+        found
+            .get(1)
+            .apply(WithKeys.of(WholeFileRanges::groupOf).withKeyType(TypeDescriptors.integers()))
+            .setCoder(KvCoder.of(VarIntCoder.of(), coder))
+            .apply("GroupRangesFromZero", GroupByKey.create())
+            .apply("FindWholeFiles", ParDo.of(new StorageFlatMapFn<>(storage, workers, widen)))
+            .setCoder(coder);
     return PCollectionList.of(partitioned.get(KNOWN).setCoder(coder))
-        .and(listed)
+        .and(found.get(0))
+        .and(widened)
         .apply(Flatten.pCollections());
   }
 
@@ -70,7 +97,7 @@ public final class LookUpInputs
         out.get(KNOWN).output(entry);
       } else if (entry.input().isLocal()) {
         withStorage(
-            storage -> out.get(KNOWN).output(checkForOutage(InputLookup.one(entry, storage))));
+            storage -> out.get(LOCAL).output(checkForOutage(InputLookup.one(entry, storage))));
       } else {
         out.get(REMOTE).output(entry);
       }

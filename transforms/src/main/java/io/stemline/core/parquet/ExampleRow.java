@@ -25,4 +25,24 @@ public record ExampleRow(
     Map<String, Double> rmsDb,
     Map<String, Double> activeShare,
     String augmentations,
-    @Nullable Map<String, String> sources) {}
+    @Nullable Map<String, String> sources) {
+
+  public ExampleRow withSource(String newSource) {
+    return new ExampleRow(
+        key,
+        split,
+        shard,
+        trackId,
+        newSource,
+        madeBy,
+        offsetS,
+        durationS,
+        gain,
+        peak,
+        lufs,
+        rmsDb,
+        activeShare,
+        augmentations,
+        sources);
+  }
+}

@@ -25,11 +25,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A segmented track and its proposed split, before conflicts with other tracks are resolved. */
 public record SegmentedTrack(
     TrackResult result, Location folder, SegmentIndex cuts, SplitAssignment assignment) {
+  private static final Pattern SEVERAL_FILES = Pattern.compile(" \\+ (/|\\w+://)");
+
   /**
    * Reads the segment index of a track whose status is ok or skipped.
    *
@@ -52,7 +55,13 @@ public record SegmentedTrack(
       Location input = new Location(row.inputUri());
       SplitAssignment claim =
           SplitAssignment.of(
-              recipe, row.trackId(), input, labels, cuts.kin(), storedIn, warnings::add);
+              recipe,
+              row.trackId(),
+              input,
+              labels,
+              groupKeys(cuts, input),
+              storedIn,
+              warnings::add);
       TrackResult warned =
           warnings.isEmpty() ? result : result.withWarning(String.join("; ", warnings));
       return new SegmentedTrack(warned, folder, cuts, claim);
@@ -63,6 +72,23 @@ public record SegmentedTrack(
           e,
           !(e instanceof JsonProcessingException) && Retries.isTransient(e));
     }
+  }
+
+  /**
+   * A pack has the location at which its track was cut. The current location replaces it, so that
+   * an excerpt that is cut after the catalog has moved is grouped with the others of its file.
+   */
+  private static List<String> groupKeys(SegmentIndex cuts, Location input) {
+    // The key of separated stems, or of a sum of several files, does not name the input.
+    return cuts.kin().stream()
+        .map(
+            key ->
+                cuts.madeBy() == null
+                        && key.startsWith("file ")
+                        && !SEVERAL_FILES.matcher(key).find()
+                    ? "file " + input.uri()
+                    : key)
+        .toList();
   }
 
   /** Returns the group keys to check for split conflicts. A track with no examples has none. */

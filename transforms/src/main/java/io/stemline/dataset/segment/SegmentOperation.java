@@ -19,6 +19,7 @@ import io.stemline.job.ResumeDecision;
 import io.stemline.job.Task;
 import io.stemline.job.TrackAttempt;
 import io.stemline.job.TrackOperation;
+import io.stemline.job.input.HashingStorage;
 import io.stemline.job.output.Fingerprint;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.OutputLayout;
@@ -27,6 +28,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Stream;
 
@@ -66,22 +68,47 @@ public record SegmentOperation(Recipe recipe) implements TrackOperation {
   public TrackFolder process(TrackAttempt attempt, TrackFolder folder, ResumeDecision decision)
       throws IOException {
     Task task = attempt.task();
-    // A fixed reader can cut another pack from the same input, and its shards must be rewritten.
     Fingerprint fingerprint = attempt.run().fingerprintOf(task.input(), task.entry());
-    String id = Sha256.of(Json.line(List.of(fingerprint, Marker.READER_REVISION)));
     return attempt.commit(
         folder,
         "cpu",
-        (scratch, listener) ->
-            new Segmenter(recipe, task.entry(), scratch, listener).segment(attempt.storage(), id));
+        (scratch, listener) -> {
+          // A fixed reader, or a file that was replaced by one of the same size and time, gives
+          // another pack under the same fingerprint. Its shards must be rewritten.
+          String stamp = attempt.storage().stamp();
+          String id = Sha256.of(Json.line(List.of(fingerprint, Marker.READER_REVISION, stamp)));
+          return new Segmenter(recipe, task.entry(), scratch, listener)
+              .segment(attempt.storage(), id);
+        });
+  }
+
+  @Override
+  public String otherContent(Task task, HashingStorage storage, DoubleConsumer onSeconds)
+      throws IOException {
+    CatalogEntry entry = task.entry();
+    Map<String, List<?>> sources = new TreeMap<>();
+    for (Map.Entry<String, Recording> source : entry.references().entrySet()) {
+      Recording recording = source.getValue();
+      // The examples record the files' names.
+      List<String> names = recording.locations().stream().map(Location::name).toList();
+      String sha256 = recording.file() == null ? "" : storage.sha256(recording, onSeconds);
+      sources.put(source.getKey(), List.of(names, sha256, recording.padded() != null));
+    }
+    Optional<StoredFile> metadata = metadataOf(entry, storage);
+    String described = metadata.isEmpty() ? "" : storage.sha256(metadata.get(), onSeconds);
+    return Sha256.of(Json.line(List.of(sources, described, mappingVersion(entry, storage))));
+  }
+
+  private static Optional<StoredFile> metadataOf(CatalogEntry entry, Storage storage)
+      throws IOException {
+    Optional<Location> file = TrackSources.metadataFile(entry);
+    return file.isEmpty() ? Optional.empty() : storage.stat(file.get());
   }
 
   @Override
   public StoredFile versionedInput(
       StoredFile input, CatalogEntry entry, String trackId, Storage storage) throws IOException {
-    Optional<Location> description = TrackSources.metadataFile(entry);
-    Optional<StoredFile> described =
-        description.isEmpty() ? Optional.empty() : storage.stat(description.get());
+    Optional<StoredFile> described = metadataOf(entry, storage);
     String others = Sha256.of(Json.line(List.of(entry.references(), described.stream().toList())));
     String version = input.version() + " " + others + mappingVersion(entry, storage);
     return new StoredFile(input.location(), input.bytes(), version);

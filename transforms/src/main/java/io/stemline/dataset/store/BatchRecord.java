@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lists a batch's files. It is written before the files, so that a later run can clean up after a
@@ -19,9 +20,16 @@ import java.util.Optional;
  * @param fingerprint a hash of the recipe and the examples; empty until the batch is complete
  * @param sample whether a run with {@code --limit} wrote the batch
  * @param files each file's size in bytes, by its path from the dataset's root
+ * @param contentFingerprint the same hash without any location; null until the batch is complete,
+ *     and in release 0.1.0
  */
 record BatchRecord(
-    int formatVersion, String fingerprint, String runId, boolean sample, Map<String, Long> files) {
+    int formatVersion,
+    String fingerprint,
+    String runId,
+    boolean sample,
+    Map<String, Long> files,
+    @Nullable String contentFingerprint) {
   static final int FORMAT_VERSION = 1;
 
   /**
@@ -29,6 +37,20 @@ record BatchRecord(
    * no files, so that the shard's name is never given to other examples.
    */
   static final String REMOVED = "removed";
+
+  BatchRecord(
+      int formatVersion,
+      String fingerprint,
+      String runId,
+      boolean sample,
+      Map<String, Long> files) {
+    this(formatVersion, fingerprint, runId, sample, files, null);
+  }
+
+  /** A copy for the same examples, whose tracks may be in other locations. */
+  BatchRecord with(String newFingerprint, Map<String, Long> newFiles, String newContent) {
+    return new BatchRecord(FORMAT_VERSION, newFingerprint, runId, sample, newFiles, newContent);
+  }
 
   static Location folder(OutputLayout output) {
     return output.root().resolve("_batches");

@@ -1,8 +1,12 @@
 package io.stemline.dataset.store;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.catalog.names.FileNames;
 import io.stemline.core.error.JobException;
+import io.stemline.core.parquet.ExampleRow;
+import io.stemline.core.parquet.Table;
+import io.stemline.core.parquet.TableWriter;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
@@ -18,8 +22,10 @@ import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -36,6 +42,8 @@ public final class DatasetFolder {
    * rewritten.
    */
   private static final int REVISION = 1;
+
+  private static final List<String> LOCATION_KEYS = List.of("source", "pack");
 
   private final Run run;
   private final Recipe recipe;
@@ -72,20 +80,67 @@ public final class DatasetFolder {
     contentSettings.remove("splits");
     contentSettings.withObjectProperty("output").remove("append");
     String fingerprint = Sha256.of(Json.line(List.of(REVISION, contentSettings, batch)));
+    String content =
+        Sha256.of(Json.line(List.of(REVISION, contentSettings, withoutLocations(batch))));
     Location file = BatchRecord.of(run.output(), batch.name());
     withRetries(
         () -> {
           Optional<BatchRecord> old = BatchRecord.read(storage, file);
           boolean done =
               old.isPresent()
-                  && old.get().fingerprint().equals(fingerprint)
+                  && (old.get().fingerprint().equals(fingerprint)
+                      || content.equals(old.get().contentFingerprint()))
                   && (!run.policy().force() || old.get().runId().equals(run.id()))
                   && old.get().isCompleteIn(storage, root);
           if (!done) {
             replace(
-                batch, fingerprint, file, old.map(BatchRecord::files).orElse(Map.of()).keySet());
+                batch,
+                fingerprint,
+                content,
+                file,
+                old.map(BatchRecord::files).orElse(Map.of()).keySet());
+          } else if (!old.get().fingerprint().equals(fingerprint)) {
+            old.get()
+                .with(fingerprint, updateSources(batch, old.get()), content)
+                .write(storage, file);
+          } else if (old.get().contentFingerprint() == null) {
+            ownership.require();
+            old.get().with(fingerprint, old.get().files(), content).write(storage, file);
           }
         });
+  }
+
+  private static JsonNode withoutLocations(Batch batch) {
+    JsonNode tree = Json.MAPPER.valueToTree(batch);
+    for (JsonNode plan : tree.path("blends")) {
+      ((ObjectNode) plan.path("example")).remove(LOCATION_KEYS);
+      plan.path("lenders").forEach(lender -> ((ObjectNode) lender).remove(LOCATION_KEYS));
+    }
+    return tree;
+  }
+
+  /**
+   * Rewrites a batch's index, which is its only file that has locations, after the catalog has
+   * moved. Returns the sizes of the batch's files.
+   */
+  private Map<String, Long> updateSources(Batch batch, BatchRecord old) throws IOException {
+    Map<String, String> sources = new HashMap<>();
+    batch.blends().forEach(plan -> sources.put(plan.example().key(), plan.example().source()));
+    String path = Batch.indexPath(batch.name());
+    List<ExampleRow> rows = new ArrayList<>();
+    Table.readIndex(storage, root.resolve(path), rows::add);
+    try (Scratch scratch = run.policy().newScratch()) {
+      Path index = scratch.folder().resolve("index");
+      try (TableWriter<ExampleRow> writer = Table.INDEX.create(index)) {
+        for (ExampleRow row : rows) {
+          writer.write(row.withSource(sources.getOrDefault(row.key(), row.source())));
+        }
+      }
+      ownership.require();
+      Map<String, Long> sizes = new TreeMap<>(old.files());
+      sizes.put(path, storage.put(index, root.resolve(path)).bytes());
+      return sizes;
+    }
   }
 
   /** Removes a batch that is no longer part of the dataset. */
@@ -110,7 +165,8 @@ public final class DatasetFolder {
         });
   }
 
-  private void replace(Batch batch, String fingerprint, Location file, Set<String> old)
+  private void replace(
+      Batch batch, String fingerprint, String content, Location file, Set<String> old)
       throws IOException {
     try (Scratch scratch = run.policy().newScratch()) {
       Map<String, Path> staged =
@@ -129,7 +185,7 @@ public final class DatasetFolder {
             entry.getKey(), storage.put(entry.getValue(), root.resolve(entry.getKey())).bytes());
       }
       ownership.require();
-      new BatchRecord(BatchRecord.FORMAT_VERSION, fingerprint, run.id(), sample, sizes)
+      new BatchRecord(BatchRecord.FORMAT_VERSION, fingerprint, run.id(), sample, sizes, content)
           .write(storage, file);
     }
   }

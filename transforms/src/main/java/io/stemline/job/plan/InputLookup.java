@@ -20,7 +20,9 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Finds the size and version of the inputs and references that manifests name. */
+/**
+ * Finds the size and version of the inputs and references that manifests name. It reads no audio.
+ */
 public final class InputLookup {
   private final Map<Location, StoredFile> found = new HashMap<>();
   private final Map<Location, Failure> unreadable = new HashMap<>();
@@ -105,7 +107,7 @@ public final class InputLookup {
 
   private CatalogEntry completed(CatalogEntry entry) {
     filesOf(entry).forEach(this::findRespelled);
-    return WholeFileRanges.widen(withFiles(entry), storage);
+    return withFiles(entry);
   }
 
   private CatalogEntry withFiles(CatalogEntry entry) {
