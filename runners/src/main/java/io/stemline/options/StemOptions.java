@@ -74,7 +74,8 @@ public final class StemOptions {
   @Option(
       names = "--format",
       paramLabel = "FORMAT",
-      description = "The stems' file format: wav (default), flac, mp3, opus or m4a.")
+      description =
+          "The stems' file format: wav (default), flac, mp3, opus, m4a, or stem.mp4 for one Native Instruments stem file per track.")
   Encoding.@Nullable Format format;
 
   @Option(names = "--flac", description = "The same as --format flac.")
@@ -83,10 +84,24 @@ public final class StemOptions {
   @Option(names = "--mp3", description = "The same as --format mp3.")
   boolean mp3;
 
-  @Option(names = "--int24", description = "Write 24-bit WAV or FLAC instead of 16-bit.")
+  @Option(
+      names = "--filename",
+      paramLabel = "TEMPLATE",
+      description =
+          "The path of each stem in the model folder, from {track}, {trackext}, {stem} and {ext}. Changing it renames the stems. Default: {track}/{stem}.{ext}.")
+  @Nullable String filename;
+
+  @Option(
+      names = "--bit-depth",
+      paramLabel = "BITS",
+      description =
+          "The bit depth of WAV or FLAC: 16 (default), 24, 32 (float, WAV only), or source for each input's depth.")
+  @Nullable String bitDepth;
+
+  @Option(names = "--int24", description = "The same as --bit-depth 24.")
   boolean int24;
 
-  @Option(names = "--float32", description = "Write 32-bit float WAV instead of 16-bit.")
+  @Option(names = "--float32", description = "The same as --bit-depth 32.")
   boolean float32;
 
   @Option(
@@ -164,12 +179,17 @@ public final class StemOptions {
     List<String> args = new ArrayList<>();
     for (CommandLine.Model.OptionSpec option : spec.options()) {
       String name = option.names()[option.names().length - 1];
-      for (String value : option.originalStringValues()) {
+      for (String value : name.equals("--model") ? models : option.originalStringValues()) {
         boolean isPath = name.equals("--model") && value.endsWith(".json");
         args.add(name + "=" + (isPath ? OptionValidation.location(name, value) : value));
       }
     }
     return args;
+  }
+
+  /** The template for the stems' paths, or null for the default. Changing it only renames files. */
+  public @Nullable String filename() {
+    return filename;
   }
 
   public boolean hasModel() {
@@ -232,17 +252,30 @@ public final class StemOptions {
     if (formats.size() > 1) {
       throw new UsageException("Choose one of --format, --flac and --mp3.");
     }
-    if (int24 && float32) {
-      throw new UsageException("Choose one of --int24 and --float32.");
-    }
     if (bitrate != null && !bitrate.matches("\\d{1,7}[kK]?")) {
       throw new UsageException("--bitrate is " + bitrate + ", but must be in kbit/s, such as 192.");
     }
-    Encoding.Depth integerDepth = int24 ? Encoding.Depth.INT24 : null;
+    Encoding.Format chosen = formats.isEmpty() ? Encoding.Format.WAV : formats.get(0);
     return Encoding.of(
-        formats.isEmpty() ? Encoding.Format.WAV : formats.get(0),
-        float32 ? Encoding.Depth.FLOAT32 : integerDepth,
+        chosen,
+        depth(chosen),
         bitrate == null ? null : Integer.valueOf(bitrate.replaceFirst("[kK]", "")),
         mp3Preset);
+  }
+
+  private Encoding.@Nullable Depth depth(Encoding.Format chosen) {
+    if (int24 && float32) {
+      throw new UsageException("Choose one of --int24 and --float32.");
+    }
+    Encoding.Depth integerDepth = int24 ? Encoding.Depth.INT24 : null;
+    Encoding.Depth flagged = float32 ? Encoding.Depth.FLOAT32 : integerDepth;
+    if (bitDepth == null) {
+      return flagged;
+    }
+    Encoding.Depth depth = Encoding.parseDepth(bitDepth, chosen);
+    if (flagged != null && flagged != depth) {
+      throw new UsageException("Choose one of --bit-depth, --int24 and --float32.");
+    }
+    return depth;
   }
 }

@@ -26,14 +26,22 @@ public record Encoding(
     FLAC,
     MP3,
     OPUS,
-    M4A;
+    M4A,
+    /** A Native Instruments stem file, which holds the mix and all stems of a track. */
+    STEM_MP4;
+
+    /** The command line accepts this spelling. */
+    @Override
+    public String toString() {
+      return name().replace('_', '.');
+    }
 
     private boolean lossy() {
       return this != WAV && this != FLAC;
     }
 
     private String label() {
-      return name().toLowerCase(Locale.ROOT);
+      return toString().toLowerCase(Locale.ROOT);
     }
   }
 
@@ -41,7 +49,11 @@ public record Encoding(
   public enum Depth {
     INT16(16),
     INT24(24),
-    FLOAT32(32);
+    FLOAT32(32),
+    /**
+     * Each input's own depth. {@link Encoding#forSource} replaces it before anything is encoded.
+     */
+    SOURCE(0);
 
     private final int bits;
 
@@ -77,17 +89,39 @@ public record Encoding(
       @Nullable Integer mp3Preset) {
     rejectIf(depth == Depth.FLOAT32 && format != Format.WAV, "--float32", "wav", format);
     rejectIf(depth == Depth.INT24 && format.lossy(), "--int24", "wav and flac", format);
-    rejectIf(bitrateKbps != null && !format.lossy(), "--bitrate", "mp3, opus and m4a", format);
+    rejectIf(
+        bitrateKbps != null && !format.lossy(), "--bitrate", "mp3, opus, m4a and stem.mp4", format);
     rejectIf(mp3Preset != null && format != Format.MP3, "--mp3-preset", "mp3", format);
     Integer kbps =
         switch (format) {
           case WAV, FLAC -> null;
           case MP3 -> bitrate(format, bitrateKbps, 320, 8, 320);
           case OPUS -> bitrate(format, bitrateKbps, 160, 6, 510);
-          case M4A -> bitrate(format, bitrateKbps, 256, 16, 512);
+          case M4A, STEM_MP4 -> bitrate(format, bitrateKbps, 256, 16, 512);
         };
     Integer preset = format == Format.MP3 ? Integer.valueOf(preset(mp3Preset)) : null;
     return new Encoding(format, depth == null ? Depth.INT16 : depth, kbps, preset);
+  }
+
+  /**
+   * Parses the value of {@code --bit-depth}.
+   *
+   * @throws UsageException if it is no depth that the format supports
+   */
+  public static Depth parseDepth(String text, Format format) {
+    Depth depth =
+        switch (text.strip().toLowerCase(Locale.ROOT)) {
+          case "16" -> Depth.INT16;
+          case "24" -> Depth.INT24;
+          case "32" -> Depth.FLOAT32;
+          case "source" -> Depth.SOURCE;
+          default ->
+              throw new UsageException(
+                  "--bit-depth is \"%s\", but must be 16, 24, 32 or source.".formatted(text));
+        };
+    rejectIf(format.lossy(), "--bit-depth", "wav and flac", format);
+    rejectIf(depth == Depth.FLOAT32 && format != Format.WAV, "--bit-depth 32", "wav", format);
+    return depth;
   }
 
   private static void rejectIf(boolean unsupported, String option, String formats, Format format) {
@@ -114,6 +148,21 @@ public record Encoding(
               .formatted(preset, BEST_MP3_PRESET, FASTEST_MP3_PRESET));
     }
     return preset == null ? BEST_MP3_PRESET : preset;
+  }
+
+  /**
+   * Replaces {@link Depth#SOURCE} with the smallest depth that holds an input's samples, or with
+   * the format's largest depth.
+   *
+   * @param sourceBits the input's bits per sample; 0 for a lossy input
+   */
+  public Encoding forSource(int sourceBits) {
+    if (depth != Depth.SOURCE) {
+      return this;
+    }
+    Depth wide =
+        sourceBits > Depth.INT24.bits && format == Format.WAV ? Depth.FLOAT32 : Depth.INT24;
+    return new Encoding(format, sourceBits > Depth.INT16.bits ? wide : Depth.INT16, null, null);
   }
 
   /** The file name's extension, without the dot. */
@@ -144,7 +193,7 @@ public record Encoding(
       case FLAC -> depth == Depth.INT24 ? Codec.FLAC_24 : Codec.FLAC_16;
       case MP3 -> Codec.MP3;
       case OPUS -> Codec.OPUS;
-      case M4A -> Codec.AAC;
+      case M4A, STEM_MP4 -> Codec.AAC;
     };
   }
 }

@@ -81,6 +81,13 @@ public final class StreamEncoder implements AutoCloseable {
     return Math.max(-scale, Math.min(scale - 1, (int) Math.rint((double) sample * scale)));
   }
 
+  /**
+   * Marks the stream as one that players do not play by default. Call it before the muxer starts.
+   */
+  void disable() {
+    stream.disposition(0);
+  }
+
   /** The time of the next sample. */
   public double positionS() {
     return (double) (startFrame + sentFrames + pendingFrames) / context.sample_rate();

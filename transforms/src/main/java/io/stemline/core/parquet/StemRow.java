@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param referenceFiles the files that were summed to make the reference, each with the weight 1,
  *     or -1 if it was subtracted from the mixture
+ * @param audioStream the index of the stem among the audio streams of a shared file; null if the
+ *     stem has its own file
  */
 public record StemRow(
     String runId,
@@ -30,8 +32,53 @@ public record StemRow(
     @Nullable Double energyShare,
     double activeShare,
     @Nullable Scores scores,
-    @Nullable Map<String, Double> referenceFiles)
+    @Nullable Map<String, Double> referenceFiles,
+    @Nullable Integer audioStream)
     implements Serializable {
+  /** The row of a stem that has its own file. */
+  public StemRow(
+      String runId,
+      String trackId,
+      String modelId,
+      String stem,
+      String uri,
+      long bytes,
+      String sha256,
+      long frames,
+      double durationS,
+      @Nullable Double rtf,
+      double peak,
+      @Nullable Double rmsDb,
+      @Nullable Double lufs,
+      double gain,
+      long clippedSamples,
+      @Nullable Double energyShare,
+      double activeShare,
+      @Nullable Scores scores,
+      @Nullable Map<String, Double> referenceFiles) {
+    this(
+        runId,
+        trackId,
+        modelId,
+        stem,
+        uri,
+        bytes,
+        sha256,
+        frames,
+        durationS,
+        rtf,
+        peak,
+        rmsDb,
+        lufs,
+        gain,
+        clippedSamples,
+        energyShare,
+        activeShare,
+        scores,
+        referenceFiles,
+        null);
+  }
+
   /** A copy with a different run id, URI, scores and reference files. */
   public StemRow with(
       String otherRunId,
@@ -57,6 +104,7 @@ public record StemRow(
         energyShare,
         activeShare,
         otherScores,
-        otherFiles);
+        otherFiles,
+        audioStream);
   }
 }

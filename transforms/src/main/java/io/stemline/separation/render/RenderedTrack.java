@@ -25,7 +25,11 @@ public record RenderedTrack(
     Map<String, Path> files,
     List<String> warnings,
     @Nullable Stages stages) {
-  /** One encoded stem, with the levels of the samples that went into it. */
+  /**
+   * One encoded stem, with the levels of the samples that went into it.
+   *
+   * @param audioStream the stem's stream in a file that several stems share; otherwise null
+   */
   public record Stem(
       String name,
       String fileName,
@@ -34,7 +38,21 @@ public record RenderedTrack(
       int sampleRate,
       long frames,
       LevelMeter levels,
-      long clippedSamples) {}
+      long clippedSamples,
+      @Nullable Integer audioStream) {
+    /** A stem that has its own file. */
+    public Stem(
+        String name,
+        String fileName,
+        long bytes,
+        String sha256,
+        int sampleRate,
+        long frames,
+        LevelMeter levels,
+        long clippedSamples) {
+      this(name, fileName, bytes, sha256, sampleRate, frames, levels, clippedSamples, null);
+    }
+  }
 
   /** The seconds that each stage took. */
   public record Stages(double decodeS, double inferS, double encodeS) {}
