@@ -1,5 +1,12 @@
 package io.stemline.pipeline;
 
+import io.stemline.catalog.Catalog;
+import io.stemline.catalog.Exclusions;
+import io.stemline.beam.steps.FindOrphans;
+import io.stemline.job.output.IndexedMarker;
+import io.stemline.job.prune.OrphanFinder;
+import io.stemline.beam.steps.WriteGate;
+
 import io.stemline.beam.steps.DescribePlan;
 import io.stemline.beam.steps.FilterFailedInputs;
 import io.stemline.beam.steps.FinishRun;
@@ -59,9 +66,11 @@ public record CatalogJob(
     PCollection<CatalogEntry> tracks = tracks(catalog.entries(), workers);
     PlanWork.Plan plan = planTracks(tracks, workers);
     DescribePlan describe = new DescribePlan(models, multitracks == null ? null : tracks);
-    return PCollectionList.of(Pipeline.applyTransform(plan, describe))
-        .and(catalog.skipped())
-        .apply("AddSkippedFiles", Flatten.pCollections());
+    PCollectionList<DryRunRow> rows = PCollectionList.of(Pipeline.applyTransform(plan, describe)).and(catalog.skipped());
+if (countsOrphans()) {
+rows = rows.and(new FindOrphans(orphanFinder(), catalog.entries(), plan, null, workers).describe());
+}
+return rows.apply("AddSkippedFiles", Flatten.pCollections());
   }
 
   ReadCatalog.Result readCatalog(Pipeline pipeline, Workers workers) {
@@ -102,17 +111,43 @@ public record CatalogJob(
     return new Flow(plan, plan.toDo().apply(stepName, new ProcessTracks(models, workers)));
   }
 
-  /** Writes the tables and the marker index. Writes the run file once all totals have arrived. */
-  void finish(
-      PlanWork.Plan plan,
+  /** Whether the inputs stand for a whole catalog. One named file does so only with --prune. */
+boolean countsOrphans() {
+boolean oneFile = parts.size() == 1 && Catalog.onlyEntry(parts.get(0)).isPresent();
+return request.limit() == null && run.policy().retryFailed() == null && (!oneFile || run.policy().prunes());
+}
+
+/** Returns null if the run does not count orphans. Removal waits for the tracks to be processed. */
+@Nullable FindOrphans findOrphans(ReadCatalog.Result catalog, Flow flow, Workers workers) {
+PCollection<TrackResult> awaited = run.policy().prunes() ? flow.processed() : null;
+return countsOrphans() ? new FindOrphans(orphanFinder(), catalog.entries(), flow.plan(), awaited, workers) : null;
+}
+
+private OrphanFinder orphanFinder() {
+return new OrphanFinder(models, new Exclusions(parts));
+}
+
+/**
+ * Removes orphans, and writes the tables and the marker index. Writes the run file once all totals have arrived.
+ *
+ * @param pruneGate decides whether orphans are removed; null without --prune
+ */
+void finish(PlanWork.Plan plan, @Nullable FindOrphans orphans, @Nullable WriteGate pruneGate,
       PCollection<TrackResult> results,
       PCollectionList<RunTotals> totals,
       RunFinalizer.@Nullable DatasetFinalizer epilogue,
       Workers workers) {
-    RunFinalizer finalizer = new RunFinalizer(run, models, request, workers.count(), epilogue);
+    RunFinalizer finalizer = new RunFinalizer(run, models, request, workers.count(), orphans != null, epilogue);
     PCollectionList<RunTotals> all = totals.and(WriteParts.metrics(results, run, workers));
-    if (finalizer.rewritesIndex()) {
-      all = all.and(WriteParts.index(results, plan.others(), run, workers));
+    if (orphans != null) {
+all = all.and(orphans.totals());
+if (pruneGate != null) {
+all = all.and(orphans.remove(pruneGate));
+}
+}
+if (finalizer.rewritesIndex()) {
+PCollection<IndexedMarker> others = orphans == null ? plan.others() : orphans.remainingInIndex(pruneGate);
+      all = all.and(WriteParts.index(results, others, run, workers));
     }
     all.apply(new FinishRun(finalizer, workers));
   }

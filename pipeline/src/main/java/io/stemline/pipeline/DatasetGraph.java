@@ -1,5 +1,9 @@
 package io.stemline.pipeline;
 
+import io.stemline.beam.steps.FindOrphans;
+import java.util.List;
+import io.stemline.job.RunPolicy;
+
 import io.stemline.beam.steps.AppendExamples;
 import io.stemline.beam.steps.AssignSplits;
 import io.stemline.beam.steps.PlanWork;
@@ -30,7 +34,13 @@ public record DatasetGraph(DatasetCard card) implements JobGraph {
         recipe.output().append() ? new StoredDataset(pipeline, job.run(), card, workers) : null;
     AssignSplits.Result splits =
         tracks.apply(new AssignSplits(job.models().get(0), recipe, workers, stored));
-    WriteGate gate = new WriteGate(tracks, splits.totals(), card, job.request().maxFailures());
+    FindOrphans orphans = job.findOrphans(catalog, flow, workers);
+RunPolicy policy = job.run().policy();
+PCollectionList<RunTotals> checked = PCollectionList.of(splits.totals());
+if (orphans != null && policy.prunes()) {
+checked = checked.and(orphans.totals());
+}
+WriteGate gate = WriteGate.forDataset(tracks, checked, card, job.request().maxFailures(), policy);
     PCollection<RunTotals> written =
         splits
             .examples()
@@ -41,7 +51,12 @@ public record DatasetGraph(DatasetCard card) implements JobGraph {
             .apply(new WriteBatches(job.run(), card, workers, gate));
     PCollectionList<RunTotals> totals =
         PCollectionList.of(catalog.totals()).and(splits.totals()).and(written);
-    job.finish(plan, splits.results(), totals, card, workers);
+    job.finish(plan, orphans, policy.prunes() ? gate : null, splits.results(), totals, card, workers);
     return flow;
   }
+
+@Override
+public List<String> inputWarnings() {
+return card.inputWarnings();
+}
 }

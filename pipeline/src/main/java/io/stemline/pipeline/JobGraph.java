@@ -1,5 +1,7 @@
 package io.stemline.pipeline;
 
+import java.util.List;
+
 import io.stemline.beam.steps.Workers;
 import org.apache.beam.sdk.Pipeline;
 
@@ -9,4 +11,9 @@ import org.apache.beam.sdk.Pipeline;
 public interface JobGraph {
   /** Adds the graph to an empty pipeline. */
   CatalogJob.Flow addTo(Pipeline pipeline, CatalogJob job, Workers workers);
+
+/** Warnings about the inputs as a whole, which are known before the job starts. */
+default List<String> inputWarnings() {
+return List.of();
+}
 }

@@ -1,5 +1,9 @@
 package io.stemline.pipeline;
 
+import io.stemline.beam.steps.FindOrphans;
+import io.stemline.job.RunPolicy;
+import io.stemline.beam.steps.WriteGate;
+
 import io.stemline.beam.steps.PlanWork;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.Workers;
@@ -13,7 +17,10 @@ public final class SeparationGraph implements JobGraph {
     ReadCatalog.Result catalog = job.readCatalog(pipeline, workers);
     PlanWork.Plan plan = job.plan(catalog.entries(), workers);
     CatalogJob.Flow flow = job.process("SeparateAndScoreTracks", plan, workers);
-    job.finish(plan, flow.mergeResults(), PCollectionList.of(catalog.totals()), null, workers);
+    FindOrphans orphans = job.findOrphans(catalog, flow, workers);
+RunPolicy policy = job.run().policy();
+WriteGate gate = orphans != null && policy.prunes() ? WriteGate.forPruning(orphans, policy) : null;
+job.finish(plan, orphans, gate, flow.mergeResults(), PCollectionList.of(catalog.totals()), null, workers);
     return flow;
   }
 }

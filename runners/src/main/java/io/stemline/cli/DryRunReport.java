@@ -1,5 +1,7 @@
 package io.stemline.cli;
 
+import org.jspecify.annotations.Nullable;
+
 import io.stemline.catalog.listing.SkipReason;
 import io.stemline.catalog.names.StemMapping;
 import io.stemline.core.serialization.Json;
@@ -29,18 +31,22 @@ final class DryRunReport implements Closeable {
   private final PrintWriter out;
   private final boolean json;
   private final boolean severalModels;
+private final boolean prunes;
   private final Map<String, Long> counts = new HashMap<>();
   private final Map<String, Long> ignoredByReason = new TreeMap<>();
   // Skipped files arrive among the inputs but are printed after them, and there may be millions.
   private final Path ignoredFile;
   private final Writer ignored;
+private long orphans;
+private @Nullable String refusal;
 
-  DryRunReport(PrintWriter out, boolean json, boolean severalModels, Path scratch)
+  DryRunReport(PrintWriter out, boolean json, boolean severalModels, boolean prunes, Path scratch)
       throws IOException {
     this.ignoredFile = scratch.resolve("ignored.txt");
     this.ignored = Files.newBufferedWriter(ignoredFile);
     this.severalModels = severalModels;
     this.out = out;
+this.prunes = prunes;
     this.json = json;
   }
 
@@ -49,7 +55,18 @@ final class DryRunReport implements Closeable {
       addIgnored(row);
       return;
     }
-    String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
+    if (row.action().equals(DryRunRow.REFUSE)) {
+refusal = row.reason();
+return;
+}
+if (row.action().equals(DryRunRow.REMOVE) || row.action().equals(DryRunRow.ORPHAN)) {
+orphans++;
+// Without --prune, the list has only inputs.
+if (row.action().equals(DryRunRow.ORPHAN) && !prunes) {
+return;
+}
+}
+String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
     counts.merge(row.action(), 1L, Long::sum);
     String id = (severalModels ? row.modelId() + "/" : "") + row.trackId();
     String line = "%-8s  %s  (%s)".formatted(row.action(), id, row.reason());
@@ -106,7 +123,11 @@ final class DryRunReport implements Closeable {
       out.print(counts.isEmpty() ? "{\"inputs\": []" : "\n]");
       List.of("separate", "skip", "fail", "score", "cut")
           .forEach(action -> out.printf(", \"%s\": %d", action, count(action)));
-      out.print(", \"passed_over_files\": [");
+      out.printf(", \"orphans\": %d, \"remove\": %d", orphans, removals());
+if (refusal != null) {
+out.print(", \"prune_refusal\": " + Json.line(refusal));
+}
+out.print(", \"passed_over_files\": [");
       printIgnored();
       out.printf(
           "], \"passed_over\": %d, \"passed_over_by_reason\": %s}%n",
@@ -116,7 +137,14 @@ final class DryRunReport implements Closeable {
     }
     printIgnored();
     Summary.ignoredFiles(ignoredByReason).forEach(out::println);
-    String work =
+    if (refusal != null) {
+out.println(Summary.refusal(refusal));
+} else if (prunes) {
+out.printf("--prune would remove %s.%n", Summary.count(removals(), "orphan"));
+} else if (orphans > 0) {
+out.printf("Found %s, no longer in the catalog. To list them, add --prune.%n", Summary.count(orphans, "orphan"));
+}
+String work =
         Stream.of("separate", "score", "cut")
             .filter(action -> count(action) > 0)
             .map(action -> "%s %,d, ".formatted(action, count(action)))
@@ -126,7 +154,15 @@ final class DryRunReport implements Closeable {
         work, count("skip"), count("fail"));
   }
 
-  @Override
+  boolean refusesPruning() {
+return refusal != null;
+}
+
+private long removals() {
+return refusesPruning() ? 0 : count(DryRunRow.REMOVE);
+}
+
+@Override
   public void close() throws IOException {
     ignored.close();
   }

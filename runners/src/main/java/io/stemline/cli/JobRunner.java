@@ -63,11 +63,12 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
     if (flink.submission().mode() == Submission.Mode.DETACHED) {
       throw new UsageException("--dry-run prints its result, so it cannot be detached.");
     }
-    try (DryRunReport report = new DryRunReport(out, json, job.models().size() > 1, scratch)) {
+    try (DryRunReport report = new DryRunReport(out, json, job.models().size() > 1, job.run().policy().prunes(), scratch)) {
       flink.dryRun(job, scratch, report::add);
       report.end();
-    }
-    return ExitStatus.DONE;
+job.graph().inputWarnings().forEach(warning -> err.println(Summary.warning(warning)));
+return report.refusesPruning() ? ExitStatus.PRUNE_REFUSED : ExitStatus.DONE;
+}
   }
 
   private int runJob(Path scratch) throws IOException, InterruptedException, ExecutionException {
@@ -96,8 +97,8 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
         running.await(REDRAW, display::update);
       }
     } catch (ExecutionException e) {
-      // A run with too many failures or an unusable dataset ends as a failed job, but has written
-      // its run file.
+      // A run with too many failures, an unusable dataset or a refused --prune ends as a failed
+// job, but has written its run file.
       if (storage.stat(run.output().runFile(run.id())).isEmpty()) {
         throw e;
       }
@@ -118,6 +119,7 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
       case DONE -> ExitStatus.DONE;
       case TOO_MANY_FAILURES -> ExitStatus.TOO_MANY_FAILURES;
       case UNUSABLE_DATASET -> ExitStatus.UNUSABLE_DATASET;
+case PRUNE_REFUSED -> ExitStatus.PRUNE_REFUSED;
     };
   }
 

@@ -1,5 +1,7 @@
 package io.stemline.beam.steps;
 
+import java.util.Objects;
+
 import io.stemline.core.error.JobException;
 import io.stemline.job.summary.RunFile;
 import io.stemline.job.summary.RunFinalizer;
@@ -60,7 +62,10 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
           "Run %s has finished, but has %d failed rows and --max-failures is %s."
               .formatted(file.runId(), file.counts().failed(), file.maxFailures()));
     }
-    if (file.outcome() == RunFile.Outcome.UNUSABLE_DATASET) {
+    if (file.outcome() == RunFile.Outcome.PRUNE_REFUSED) {
+throw new JobException("Run %s refused --prune. %s".formatted(file.runId(), Objects.requireNonNull(file.orphans()).refusal()));
+}
+if (file.outcome() == RunFile.Outcome.UNUSABLE_DATASET) {
       throw new JobException(
           "Run %s did not write the dataset. %s"
               .formatted(file.runId(), String.join(" ", file.datasetProblems())));

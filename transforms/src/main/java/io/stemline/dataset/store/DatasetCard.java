@@ -1,5 +1,7 @@
 package io.stemline.dataset.store;
 
+import io.stemline.job.prune.OrphanNotice;
+
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.error.UsageException;
@@ -30,8 +32,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param renews whether the output already contained a finished dataset when the run began. The
  *     shards of an append-only dataset count as one, even after a killed run.
+ * @param inputWarnings one for each input that is an output of {@code separate} with orphans
  */
-public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews)
+public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews, List<String> inputWarnings)
     implements RunFinalizer.DatasetFinalizer {
   private static final int FORMAT_VERSION = 1;
   private static final String CARD = "card.md";
@@ -71,7 +74,7 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
     boolean renews =
         summary.isPresent()
             || (recipe.recipe().output().append() && storage.isFolder(BatchRecord.folder(output)));
-    DatasetCard card = new DatasetCard(output, recipe, sample, renews);
+    DatasetCard card = new DatasetCard(output, recipe, sample, renews, OrphanNotice.warningsFor(inputs, storage));
     card.requireSafeToWrite(inputs, summary, storage);
     return card;
   }

@@ -1,5 +1,8 @@
 package io.stemline.job.plan;
 
+import java.util.Objects;
+import io.stemline.job.prune.Orphan;
+
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.parquet.Status;
@@ -16,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * One line of a dry run: what a real run would do with one input.
  *
  * @param action {@code separate}, {@code score}, {@code cut}, {@code skip} or {@code fail}; or
- *     {@link #IGNORE} for a file that is not an input
+ *     {@link #IGNORE} for a file that is not an input; {@link #REMOVE}, {@link #ORPHAN} or {@link #REFUSE} for pruning
  * @param files the stem of each file, if the input is a multitrack
  */
 public record DryRunRow(
@@ -29,6 +32,15 @@ public record DryRunRow(
     implements Serializable {
 
   public static final String IGNORE = "ignore";
+
+/** An orphan that the run would remove, unless pruning is refused. */
+public static final String REMOVE = "remove";
+
+/** An orphan that stays. */
+public static final String ORPHAN = "orphan";
+
+/** Not an input: the reason says why {@code --prune} would be refused. */
+public static final String REFUSE = "refuse";
 
   public DryRunRow(String action, String trackId, String modelId, String inputUri, String reason) {
     this(action, trackId, modelId, inputUri, reason, null);
@@ -43,7 +55,16 @@ public record DryRunRow(
     return new DryRunRow(IGNORE, "", "", location.uri(), reason.key());
   }
 
-  /** The row of a task. {@code verb} is the usual action of its operation. */
+  public static DryRunRow of(Orphan orphan, boolean prunes) {
+String input = orphan.inputUri();
+return new DryRunRow(prunes && input != null ? REMOVE : ORPHAN, orphan.trackId(), orphan.modelId(), Objects.toString(input, ""), "no longer in the catalog");
+}
+
+public static DryRunRow refusal(String reason) {
+return new DryRunRow(REFUSE, "", "", "", reason);
+}
+
+/** The row of a task. {@code verb} is the usual action of its operation. */
   public static DryRunRow of(Task task, String verb) {
     return new DryRunRow(
         switch (task.why()) {

@@ -1,5 +1,7 @@
 package io.stemline.job.summary;
 
+import io.stemline.job.prune.OrphanReport;
+
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.serialization.FormatVersion;
@@ -23,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  * @param errorExamples the messages of a few failed inputs
  * @param dataset a dataset's counts, keyed by quantity and then by split or name
  * @param datasetProblems why the dataset is unusable and was not written
+ * @param orphans the results of tracks that are not in the catalog; null if the run did not look
+ * @param inputWarnings warnings about a dataset's inputs as a whole
  */
 public record RunFile(
     int formatVersion,
@@ -46,7 +50,9 @@ public record RunFile(
     List<String> errorExamples,
     Throughput throughput,
     @Nullable Map<String, Map<String, Long>> dataset,
-    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> datasetProblems) {
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> datasetProblems,
+@JsonInclude(JsonInclude.Include.NON_NULL) @Nullable OrphanReport orphans,
+@JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> inputWarnings) {
 
   public static final int FORMAT_VERSION = 1;
 
@@ -55,6 +61,7 @@ public record RunFile(
     passedOverByReason = Objects.requireNonNullElse(passedOverByReason, Map.of());
     warnings = Objects.requireNonNullElse(warnings, List.of());
     datasetProblems = Objects.requireNonNullElse(datasetProblems, List.of());
+inputWarnings = Objects.requireNonNullElse(inputWarnings, List.of());
   }
 
   /**
@@ -68,7 +75,8 @@ public record RunFile(
   public enum Outcome {
     DONE,
     TOO_MANY_FAILURES,
-    UNUSABLE_DATASET
+    UNUSABLE_DATASET,
+PRUNE_REFUSED
   }
 
   /** A model that a run used, and the settings that its stems depend on. */

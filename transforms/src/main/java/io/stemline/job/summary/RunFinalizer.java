@@ -1,5 +1,8 @@
 package io.stemline.job.summary;
 
+import io.stemline.job.prune.OrphanNotice;
+import io.stemline.job.prune.OrphanReport;
+
 import io.stemline.core.parquet.Table;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Storage;
@@ -20,12 +23,16 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** Ends a run: deletes table files that the totals do not include, then writes the run file. */
+/**
+ * Ends a run: deletes table files that the totals do not include, then writes the run file.
+ *
+ * @param countsOrphans whether the totals include a search for orphans
+ */
 public record RunFinalizer(
     Run run,
     List<ModelRun> models,
     RunRequest request,
-    int workers,
+    int workers, boolean countsOrphans,
     @Nullable DatasetFinalizer epilogue)
     implements Serializable {
   /** Writes a dataset's description from its counts, just before the run file. */
@@ -44,6 +51,9 @@ public record RunFinalizer(
 
     /** The output folders that the run writes, other than the tables and the work folder. */
     List<String> folders();
+
+/** Warnings about the inputs as a whole. */
+List<String> inputWarnings();
   }
 
   /** Whether the run writes a new marker index. A run over only part of its catalog does not. */
@@ -73,7 +83,8 @@ public record RunFinalizer(
     boolean allowed = total.isWithin(request.maxFailures(), models.size());
     List<String> problems = List.of();
     Map<String, Map<String, Long>> dataset = null;
-    if (epilogue != null && (allowed || !epilogue.renews())) {
+    boolean refused = total.orphans.refusal(run.policy()).isPresent();
+if (epilogue != null && !refused && (allowed || !epilogue.renews())) {
       if (total.failed > 0) {
         total.addDatasetCount("dropped_tracks", "failed", total.failed);
       }
@@ -83,7 +94,11 @@ public record RunFinalizer(
         epilogue.write(dataset, storage);
       }
     }
-    RunFile file = describe(total, allowed, dataset, problems, Instant.now());
+    OrphanReport orphans = countsOrphans ? total.orphans.report(run.policy(), epilogue == null || dataset != null) : null;
+if (orphans != null && epilogue == null) {
+OrphanNotice.update(models, orphans, storage);
+}
+RunFile file = describe(total, allowed, dataset, problems, orphans, Instant.now());
     storage.write(
         run.output().runFile(run.id()), Json.pretty(file).getBytes(StandardCharsets.UTF_8));
     return file;
@@ -116,17 +131,22 @@ public record RunFinalizer(
       RunTotals total,
       boolean allowed,
       @Nullable Map<String, Map<String, Long>> dataset,
-      List<String> problems,
-      Instant now) {
+      List<String> problems, @Nullable OrphanReport orphans, Instant now) {
     Instant startedAt = request.startedAt();
     double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
-    RunFile.Outcome withinLimit =
-        problems.isEmpty() ? RunFile.Outcome.DONE : RunFile.Outcome.UNUSABLE_DATASET;
+    RunFile.Outcome outcome = RunFile.Outcome.DONE;
+if (orphans != null && orphans.refusal() != null) {
+outcome = RunFile.Outcome.PRUNE_REFUSED;
+} else if (!allowed) {
+outcome = RunFile.Outcome.TOO_MANY_FAILURES;
+} else if (!problems.isEmpty()) {
+outcome = RunFile.Outcome.UNUSABLE_DATASET;
+}
     return new RunFile(
         RunFile.FORMAT_VERSION,
         run.id(),
         run.command().name().toLowerCase(Locale.ROOT),
-        allowed ? withinLimit : RunFile.Outcome.TOO_MANY_FAILURES,
+        outcome,
         startedAt.truncatedTo(ChronoUnit.MILLIS).toString(),
         now.truncatedTo(ChronoUnit.MILLIS).toString(),
         request.inputs(),
@@ -160,7 +180,6 @@ public record RunFinalizer(
             total.encodeS,
             workers,
             List.copyOf(total.devices)),
-        dataset,
-        problems);
+        dataset, problems, orphans, epilogue == null ? List.of() : epilogue.inputWarnings());
   }
 }
