@@ -1,14 +1,10 @@
 package io.stemline.pipeline;
 
-import io.stemline.catalog.Catalog;
-import io.stemline.catalog.Exclusions;
-import io.stemline.beam.steps.FindOrphans;
-import io.stemline.job.output.IndexedMarker;
-import io.stemline.job.prune.OrphanFinder;
-import io.stemline.beam.steps.WriteGate;
+import io.stemline.core.storage.StorageSettings;
 
 import io.stemline.beam.steps.DescribePlan;
 import io.stemline.beam.steps.FilterFailedInputs;
+import io.stemline.beam.steps.FindOrphans;
 import io.stemline.beam.steps.FinishRun;
 import io.stemline.beam.steps.GroupMultitracks;
 import io.stemline.beam.steps.LookUpInputs;
@@ -17,14 +13,19 @@ import io.stemline.beam.steps.ProcessTracks;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.SampleCatalog;
 import io.stemline.beam.steps.Workers;
+import io.stemline.beam.steps.WriteGate;
 import io.stemline.beam.steps.WriteParts;
+import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
+import io.stemline.catalog.Exclusions;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
 import io.stemline.job.ModelRun;
 import io.stemline.job.Run;
 import io.stemline.job.TrackResult;
+import io.stemline.job.output.IndexedMarker;
 import io.stemline.job.plan.DryRunRow;
+import io.stemline.job.prune.OrphanFinder;
 import io.stemline.job.summary.RunFinalizer;
 import io.stemline.job.summary.RunRequest;
 import io.stemline.job.summary.RunTotals;
@@ -62,38 +63,46 @@ public record CatalogJob(
   /** Adds only the planning steps, which write nothing. */
   public PCollection<DryRunRow> addDryRunTo(Pipeline pipeline, Workers workers) {
     ReadCatalog.Result catalog =
-        pipeline.apply(new ReadCatalog(parts, run.storage(), workers, /* dryRun= */ true));
-    PCollection<CatalogEntry> tracks = tracks(catalog.entries(), workers);
+        pipeline.apply(new ReadCatalog(parts, inputStorage(true), workers, /* dryRun= */ true));
+    PCollection<CatalogEntry> tracks = tracks(catalog.entries(), inputStorage(true), workers);
     PlanWork.Plan plan = planTracks(tracks, workers);
     DescribePlan describe = new DescribePlan(models, multitracks == null ? null : tracks);
-    PCollectionList<DryRunRow> rows = PCollectionList.of(Pipeline.applyTransform(plan, describe)).and(catalog.skipped());
-if (countsOrphans()) {
-rows = rows.and(new FindOrphans(orphanFinder(), catalog.entries(), plan, null, workers).describe());
-}
-return rows.apply("AddSkippedFiles", Flatten.pCollections());
+    PCollectionList<DryRunRow> rows =
+        PCollectionList.of(Pipeline.applyTransform(plan, describe)).and(catalog.skipped());
+    if (countsOrphans()) {
+      rows =
+          rows.and(
+              new FindOrphans(orphanFinder(), catalog.entries(), plan, null, workers).describe());
+    }
+    return rows.apply("AddSkippedFiles", Flatten.pCollections());
   }
 
   ReadCatalog.Result readCatalog(Pipeline pipeline, Workers workers) {
-    return pipeline.apply(new ReadCatalog(parts, run.storage(), workers, /* dryRun= */ false));
+    return pipeline.apply(new ReadCatalog(parts, inputStorage(false), workers, /* dryRun= */ false));
   }
 
   /** Gives each entry a track id, and decides which tracks need work. */
   PlanWork.Plan plan(PCollection<CatalogEntry> catalog, Workers workers) {
-    return planTracks(tracks(catalog, workers), workers);
+    return planTracks(tracks(catalog, inputStorage(false), workers), workers);
   }
 
-  private PCollection<CatalogEntry> tracks(PCollection<CatalogEntry> catalog, Workers workers) {
+  /** The storage for listing inputs. It keeps the listings of archives in the output. */
+private StorageSettings inputStorage(boolean dryRun) {
+return run.storage().withCache(run.output().work("inputs"), /* writable= */ !dryRun);
+}
+
+private PCollection<CatalogEntry> tracks(PCollection<CatalogEntry> catalog, StorageSettings storage, Workers workers) {
     Integer limit = request.limit();
     PCollection<CatalogEntry> entries =
         multitracks == null
             ? catalog
-            : catalog.apply(new GroupMultitracks(multitracks, run.storage(), workers));
+            : catalog.apply(new GroupMultitracks(multitracks, storage, workers));
     if (limit != null) {
       entries = entries.apply(new SampleCatalog(limit));
     }
     // Files and folders come with their sizes.
     if (parts.stream().anyMatch(CatalogPart::isManifest)) {
-      entries = entries.apply(new LookUpInputs(run.storage(), workers));
+      entries = entries.apply(new LookUpInputs(storage, workers));
     }
     return entries;
   }
@@ -112,41 +121,53 @@ return rows.apply("AddSkippedFiles", Flatten.pCollections());
   }
 
   /** Whether the inputs stand for a whole catalog. One named file does so only with --prune. */
-boolean countsOrphans() {
-boolean oneFile = parts.size() == 1 && Catalog.onlyEntry(parts.get(0)).isPresent();
-return request.limit() == null && run.policy().retryFailed() == null && (!oneFile || run.policy().prunes());
-}
+  boolean countsOrphans() {
+    boolean oneFile = parts.size() == 1 && Catalog.onlyEntry(parts.get(0)).isPresent();
+    return request.limit() == null
+        && run.policy().retryFailed() == null
+        && (!oneFile || run.policy().prunes());
+  }
 
-/** Returns null if the run does not count orphans. Removal waits for the tracks to be processed. */
-@Nullable FindOrphans findOrphans(ReadCatalog.Result catalog, Flow flow, Workers workers) {
-PCollection<TrackResult> awaited = run.policy().prunes() ? flow.processed() : null;
-return countsOrphans() ? new FindOrphans(orphanFinder(), catalog.entries(), flow.plan(), awaited, workers) : null;
-}
+  /**
+   * Returns null if the run does not count orphans. Removal waits for the tracks to be processed.
+   */
+  @Nullable FindOrphans findOrphans(ReadCatalog.Result catalog, Flow flow, Workers workers) {
+    PCollection<TrackResult> awaited = run.policy().prunes() ? flow.processed() : null;
+    return countsOrphans()
+        ? new FindOrphans(orphanFinder(), catalog.entries(), flow.plan(), awaited, workers)
+        : null;
+  }
 
-private OrphanFinder orphanFinder() {
-return new OrphanFinder(models, new Exclusions(parts));
-}
+  private OrphanFinder orphanFinder() {
+    return new OrphanFinder(models, new Exclusions(parts));
+  }
 
-/**
- * Removes orphans, and writes the tables and the marker index. Writes the run file once all totals have arrived.
- *
- * @param pruneGate decides whether orphans are removed; null without --prune
- */
-void finish(PlanWork.Plan plan, @Nullable FindOrphans orphans, @Nullable WriteGate pruneGate,
+  /**
+   * Removes orphans, and writes the tables and the marker index. Writes the run file once all
+   * totals have arrived.
+   *
+   * @param pruneGate decides whether orphans are removed; null without --prune
+   */
+  void finish(
+      PlanWork.Plan plan,
+      @Nullable FindOrphans orphans,
+      @Nullable WriteGate pruneGate,
       PCollection<TrackResult> results,
       PCollectionList<RunTotals> totals,
       RunFinalizer.@Nullable DatasetFinalizer epilogue,
       Workers workers) {
-    RunFinalizer finalizer = new RunFinalizer(run, models, request, workers.count(), orphans != null, epilogue);
+    RunFinalizer finalizer =
+        new RunFinalizer(run, models, request, workers.count(), orphans != null, epilogue);
     PCollectionList<RunTotals> all = totals.and(WriteParts.metrics(results, run, workers));
     if (orphans != null) {
-all = all.and(orphans.totals());
-if (pruneGate != null) {
-all = all.and(orphans.remove(pruneGate));
-}
-}
-if (finalizer.rewritesIndex()) {
-PCollection<IndexedMarker> others = orphans == null ? plan.others() : orphans.remainingInIndex(pruneGate);
+      all = all.and(orphans.totals());
+      if (pruneGate != null) {
+        all = all.and(orphans.remove(pruneGate));
+      }
+    }
+    if (finalizer.rewritesIndex()) {
+      PCollection<IndexedMarker> others =
+          orphans == null ? plan.others() : orphans.remainingInIndex(pruneGate);
       all = all.and(WriteParts.index(results, others, run, workers));
     }
     all.apply(new FinishRun(finalizer, workers));

@@ -1,11 +1,8 @@
 package io.stemline.pipeline;
 
-import io.stemline.beam.steps.FindOrphans;
-import java.util.List;
-import io.stemline.job.RunPolicy;
-
 import io.stemline.beam.steps.AppendExamples;
 import io.stemline.beam.steps.AssignSplits;
+import io.stemline.beam.steps.FindOrphans;
 import io.stemline.beam.steps.PlanWork;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.ShuffleExamples;
@@ -15,8 +12,10 @@ import io.stemline.beam.steps.WriteBatches;
 import io.stemline.beam.steps.WriteGate;
 import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.store.DatasetCard;
+import io.stemline.job.RunPolicy;
 import io.stemline.job.TrackResult;
 import io.stemline.job.summary.RunTotals;
+import java.util.List;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionList;
@@ -35,12 +34,13 @@ public record DatasetGraph(DatasetCard card) implements JobGraph {
     AssignSplits.Result splits =
         tracks.apply(new AssignSplits(job.models().get(0), recipe, workers, stored));
     FindOrphans orphans = job.findOrphans(catalog, flow, workers);
-RunPolicy policy = job.run().policy();
-PCollectionList<RunTotals> checked = PCollectionList.of(splits.totals());
-if (orphans != null && policy.prunes()) {
-checked = checked.and(orphans.totals());
-}
-WriteGate gate = WriteGate.forDataset(tracks, checked, card, job.request().maxFailures(), policy);
+    RunPolicy policy = job.run().policy();
+    PCollectionList<RunTotals> checked = PCollectionList.of(splits.totals());
+    if (orphans != null && policy.prunes()) {
+      checked = checked.and(orphans.totals());
+    }
+    WriteGate gate =
+        WriteGate.forDataset(tracks, checked, card, job.request().maxFailures(), policy);
     PCollection<RunTotals> written =
         splits
             .examples()
@@ -51,12 +51,13 @@ WriteGate gate = WriteGate.forDataset(tracks, checked, card, job.request().maxFa
             .apply(new WriteBatches(job.run(), card, workers, gate));
     PCollectionList<RunTotals> totals =
         PCollectionList.of(catalog.totals()).and(splits.totals()).and(written);
-    job.finish(plan, orphans, policy.prunes() ? gate : null, splits.results(), totals, card, workers);
+    job.finish(
+        plan, orphans, policy.prunes() ? gate : null, splits.results(), totals, card, workers);
     return flow;
   }
 
-@Override
-public List<String> inputWarnings() {
-return card.inputWarnings();
-}
+  @Override
+  public List<String> inputWarnings() {
+    return card.inputWarnings();
+  }
 }

@@ -1,8 +1,7 @@
 package io.stemline.pipeline;
 
-import java.util.List;
-
 import io.stemline.beam.steps.Workers;
+import java.util.List;
 import org.apache.beam.sdk.Pipeline;
 
 /**
@@ -12,8 +11,8 @@ public interface JobGraph {
   /** Adds the graph to an empty pipeline. */
   CatalogJob.Flow addTo(Pipeline pipeline, CatalogJob job, Workers workers);
 
-/** Warnings about the inputs as a whole, which are known before the job starts. */
-default List<String> inputWarnings() {
-return List.of();
-}
+  /** Warnings about the inputs as a whole, which are known before the job starts. */
+  default List<String> inputWarnings() {
+    return List.of();
+  }
 }

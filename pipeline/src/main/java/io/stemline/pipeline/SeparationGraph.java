@@ -1,12 +1,11 @@
 package io.stemline.pipeline;
 
 import io.stemline.beam.steps.FindOrphans;
-import io.stemline.job.RunPolicy;
-import io.stemline.beam.steps.WriteGate;
-
 import io.stemline.beam.steps.PlanWork;
 import io.stemline.beam.steps.ReadCatalog;
 import io.stemline.beam.steps.Workers;
+import io.stemline.beam.steps.WriteGate;
+import io.stemline.job.RunPolicy;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.values.PCollectionList;
 
@@ -18,9 +17,17 @@ public final class SeparationGraph implements JobGraph {
     PlanWork.Plan plan = job.plan(catalog.entries(), workers);
     CatalogJob.Flow flow = job.process("SeparateAndScoreTracks", plan, workers);
     FindOrphans orphans = job.findOrphans(catalog, flow, workers);
-RunPolicy policy = job.run().policy();
-WriteGate gate = orphans != null && policy.prunes() ? WriteGate.forPruning(orphans, policy) : null;
-job.finish(plan, orphans, gate, flow.mergeResults(), PCollectionList.of(catalog.totals()), null, workers);
+    RunPolicy policy = job.run().policy();
+    WriteGate gate =
+        orphans != null && policy.prunes() ? WriteGate.forPruning(orphans, policy) : null;
+    job.finish(
+        plan,
+        orphans,
+        gate,
+        flow.mergeResults(),
+        PCollectionList.of(catalog.totals()),
+        null,
+        workers);
     return flow;
   }
 }

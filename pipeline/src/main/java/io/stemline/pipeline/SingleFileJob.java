@@ -25,7 +25,8 @@ public record SingleFileJob(CatalogJob job, CatalogEntry entry) {
     Run run = job.run();
     boolean eligible =
         job.parts().size() == 1
-            && job.multitracks() == null && !run.policy().prunes()
+            && job.multitracks() == null
+            && !run.policy().prunes()
             && !run.index().isEnabled()
             && run.policy().retryFailed() == null;
     return eligible
@@ -42,7 +43,8 @@ public record SingleFileJob(CatalogJob job, CatalogEntry entry) {
       LocalExecutor.run(
           job.models(), List.of(entry), engines, storage, (e, row) -> results.add(row));
     }
-    return new RunFinalizer(run, job.models(), job.request(), 1, /* countsOrphans= */ false, null).finish(writeTables(results));
+    return new RunFinalizer(run, job.models(), job.request(), 1, /* countsOrphans= */ false, null)
+        .finish(writeTables(results));
   }
 
   private RunTotals writeTables(List<TrackResult> results) {

@@ -1,7 +1,5 @@
 package io.stemline.cli;
 
-import org.jspecify.annotations.Nullable;
-
 import io.stemline.catalog.listing.SkipReason;
 import io.stemline.catalog.names.StemMapping;
 import io.stemline.core.serialization.Json;
@@ -22,6 +20,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Prints the planned action for each input of a dry run, then the skipped files, and then the
@@ -31,14 +30,14 @@ final class DryRunReport implements Closeable {
   private final PrintWriter out;
   private final boolean json;
   private final boolean severalModels;
-private final boolean prunes;
+  private final boolean prunes;
   private final Map<String, Long> counts = new HashMap<>();
   private final Map<String, Long> ignoredByReason = new TreeMap<>();
   // Skipped files arrive among the inputs but are printed after them, and there may be millions.
   private final Path ignoredFile;
   private final Writer ignored;
-private long orphans;
-private @Nullable String refusal;
+  private long orphans;
+  private @Nullable String refusal;
 
   DryRunReport(PrintWriter out, boolean json, boolean severalModels, boolean prunes, Path scratch)
       throws IOException {
@@ -46,7 +45,7 @@ private @Nullable String refusal;
     this.ignored = Files.newBufferedWriter(ignoredFile);
     this.severalModels = severalModels;
     this.out = out;
-this.prunes = prunes;
+    this.prunes = prunes;
     this.json = json;
   }
 
@@ -56,17 +55,17 @@ this.prunes = prunes;
       return;
     }
     if (row.action().equals(DryRunRow.REFUSE)) {
-refusal = row.reason();
-return;
-}
-if (row.action().equals(DryRunRow.REMOVE) || row.action().equals(DryRunRow.ORPHAN)) {
-orphans++;
-// Without --prune, the list has only inputs.
-if (row.action().equals(DryRunRow.ORPHAN) && !prunes) {
-return;
-}
-}
-String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
+      refusal = row.reason();
+      return;
+    }
+    if (row.action().equals(DryRunRow.REMOVE) || row.action().equals(DryRunRow.ORPHAN)) {
+      orphans++;
+      // Without --prune, the list has only inputs.
+      if (row.action().equals(DryRunRow.ORPHAN) && !prunes) {
+        return;
+      }
+    }
+    String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
     counts.merge(row.action(), 1L, Long::sum);
     String id = (severalModels ? row.modelId() + "/" : "") + row.trackId();
     String line = "%-8s  %s  (%s)".formatted(row.action(), id, row.reason());
@@ -121,13 +120,12 @@ String separator = counts.isEmpty() ? "{\"inputs\": [\n" : ",\n";
   void end() throws IOException {
     if (json) {
       out.print(counts.isEmpty() ? "{\"inputs\": []" : "\n]");
-      List.of("separate", "skip", "fail", "score", "cut")
-          .forEach(action -> out.printf(", \"%s\": %d", action, count(action)));
+      List.of("separate", "skip", "fail", "score", "cut", "rename").forEach(action -> out.printf(", \"%s\": %d", action, count(action)));
       out.printf(", \"orphans\": %d, \"remove\": %d", orphans, removals());
-if (refusal != null) {
-out.print(", \"prune_refusal\": " + Json.line(refusal));
-}
-out.print(", \"passed_over_files\": [");
+      if (refusal != null) {
+        out.print(", \"prune_refusal\": " + Json.line(refusal));
+      }
+      out.print(", \"passed_over_files\": [");
       printIgnored();
       out.printf(
           "], \"passed_over\": %d, \"passed_over_by_reason\": %s}%n",
@@ -138,15 +136,16 @@ out.print(", \"passed_over_files\": [");
     printIgnored();
     Summary.ignoredFiles(ignoredByReason).forEach(out::println);
     if (refusal != null) {
-out.println(Summary.refusal(refusal));
-} else if (prunes) {
-out.printf("--prune would remove %s.%n", Summary.count(removals(), "orphan"));
-} else if (orphans > 0) {
-out.printf("Found %s, no longer in the catalog. To list them, add --prune.%n", Summary.count(orphans, "orphan"));
-}
-String work =
-        Stream.of("separate", "score", "cut")
-            .filter(action -> count(action) > 0)
+      out.println(Summary.refusal(refusal));
+    } else if (prunes) {
+      out.printf("--prune would remove %s.%n", Summary.count(removals(), "orphan"));
+    } else if (orphans > 0) {
+      out.printf(
+          "Found %s, no longer in the catalog. To list them, add --prune.%n",
+          Summary.count(orphans, "orphan"));
+    }
+    String work =
+        Stream.of("separate", "score", "cut", "rename").filter(action -> count(action) > 0)
             .map(action -> "%s %,d, ".formatted(action, count(action)))
             .collect(Collectors.joining());
     out.printf(
@@ -155,14 +154,14 @@ String work =
   }
 
   boolean refusesPruning() {
-return refusal != null;
-}
+    return refusal != null;
+  }
 
-private long removals() {
-return refusesPruning() ? 0 : count(DryRunRow.REMOVE);
-}
+  private long removals() {
+    return refusesPruning() ? 0 : count(DryRunRow.REMOVE);
+  }
 
-@Override
+  @Override
   public void close() throws IOException {
     ignored.close();
   }

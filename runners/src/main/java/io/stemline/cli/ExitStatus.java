@@ -16,7 +16,7 @@ final class ExitStatus {
   static final int TOO_MANY_FAILURES = 3;
   static final int FLOOR_MISSED = 4;
   static final int UNUSABLE_DATASET = 5;
-static final int PRUNE_REFUSED = 6;
+  static final int PRUNE_REFUSED = 6;
   static final int INTERRUPTED = 130;
 
   private ExitStatus() {}

@@ -101,9 +101,10 @@ abstract class JobCommand implements Callable<Integer> {
     List<String> earlierArguments = earlier.map(RunFile::options).orElse(List.of());
     CatalogOptions catalog = catalogOptions.overriding(earlierArguments);
     Request parsed = request(earlierArguments, storage);
-if (policy.verify() && parsed.command() == Run.Command.DATASET) {
-throw new UsageException("--verify checks the stems of separate and evaluate, and cannot check a dataset. To rebuild a dataset, use --force.");
-}
+    if (policy.verify() && parsed.command() == Run.Command.DATASET) {
+      throw new UsageException(
+          "--verify checks the stems of separate and evaluate, and cannot check a dataset. To rebuild a dataset, use --force.");
+    }
     List<String> names = parsed.operations().stream().map(TrackOperation::id).toList();
     if (Set.copyOf(names).size() < names.size()) {
       throw new UsageException(

@@ -63,12 +63,14 @@ record JobRunner(CatalogJob job, FlinkJob flink, PrintWriter out, PrintWriter er
     if (flink.submission().mode() == Submission.Mode.DETACHED) {
       throw new UsageException("--dry-run prints its result, so it cannot be detached.");
     }
-    try (DryRunReport report = new DryRunReport(out, json, job.models().size() > 1, job.run().policy().prunes(), scratch)) {
+    try (DryRunReport report =
+        new DryRunReport(
+            out, json, job.models().size() > 1, job.run().policy().prunes(), scratch)) {
       flink.dryRun(job, scratch, report::add);
       report.end();
-job.graph().inputWarnings().forEach(warning -> err.println(Summary.warning(warning)));
-return report.refusesPruning() ? ExitStatus.PRUNE_REFUSED : ExitStatus.DONE;
-}
+      job.graph().inputWarnings().forEach(warning -> err.println(Summary.warning(warning)));
+      return report.refusesPruning() ? ExitStatus.PRUNE_REFUSED : ExitStatus.DONE;
+    }
   }
 
   private int runJob(Path scratch) throws IOException, InterruptedException, ExecutionException {
@@ -98,7 +100,7 @@ return report.refusesPruning() ? ExitStatus.PRUNE_REFUSED : ExitStatus.DONE;
       }
     } catch (ExecutionException e) {
       // A run with too many failures, an unusable dataset or a refused --prune ends as a failed
-// job, but has written its run file.
+      // job, but has written its run file.
       if (storage.stat(run.output().runFile(run.id())).isEmpty()) {
         throw e;
       }
@@ -119,7 +121,7 @@ return report.refusesPruning() ? ExitStatus.PRUNE_REFUSED : ExitStatus.DONE;
       case DONE -> ExitStatus.DONE;
       case TOO_MANY_FAILURES -> ExitStatus.TOO_MANY_FAILURES;
       case UNUSABLE_DATASET -> ExitStatus.UNUSABLE_DATASET;
-case PRUNE_REFUSED -> ExitStatus.PRUNE_REFUSED;
+      case PRUNE_REFUSED -> ExitStatus.PRUNE_REFUSED;
     };
   }
 

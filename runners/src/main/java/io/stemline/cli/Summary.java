@@ -1,10 +1,9 @@
 package io.stemline.cli;
 
-import io.stemline.job.prune.OrphanReport;
-
 import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.storage.Location;
 import io.stemline.job.output.OutputLayout;
+import io.stemline.job.prune.OrphanReport;
 import io.stemline.job.summary.RunFile;
 import java.util.ArrayList;
 import java.util.List;
@@ -70,18 +69,18 @@ final class Summary {
               .formatted(counts.failed() - run.errorExamples().size(), run.errors()));
     }
     OrphanReport orphans = run.orphans();
-if (orphans != null) {
-lines.addAll(orphans(orphans, isDataset));
-}
-run.inputWarnings().forEach(warning -> lines.add(warning(warning)));
-if (!isDataset) {
+    if (orphans != null) {
+      lines.addAll(orphans(orphans, isDataset));
+    }
+    run.inputWarnings().forEach(warning -> lines.add(warning(warning)));
+    if (!isDataset) {
       run.models().forEach(model -> lines.add("  stems    " + shortened(output.stems(model.id()))));
     } else if (!run.datasetProblems().isEmpty()) {
       lines.add("The dataset was not written, and any earlier dataset in the output is unchanged:");
       run.datasetProblems().forEach(problem -> lines.add("  " + printable(problem)));
     } else if (run.outcome() == RunFile.Outcome.PRUNE_REFUSED) {
-lines.add("The dataset is unchanged.");
-} else if (dataset == null) {
+      lines.add("The dataset is unchanged.");
+    } else if (dataset == null) {
       lines.add(
           "The dataset is unchanged. To continue without those tracks, raise --max-failures.");
     } else {
@@ -96,35 +95,44 @@ lines.add("The dataset is unchanged.");
   }
 
   static List<String> orphans(OrphanReport orphans, boolean isDataset) {
-List<String> lines = new ArrayList<>();
-String examples = printable(String.join(", ", orphans.examples())) + (orphans.found() > orphans.examples().size() ? ", ..." : "");
-if (orphans.found() > 0) {
-lines.add("Found %s, no longer in the catalog: %s".formatted(count(orphans.found(), "orphan"), examples));
-}
-if (orphans.refusal() != null) {
-lines.add(refusal(orphans.refusal()));
-} else if (!orphans.counted()) {
-lines.add("Orphans were not counted, because the listing of the catalog is incomplete.");
-} else if (orphans.pruned()) {
-lines.add("Removed %s.".formatted(count(orphans.removed(), "orphan")));
-if (orphans.found() > orphans.removed()) {
-lines.add("Kept %s with a damaged marker, which must be deleted by hand. --dry-run --prune lists them.".formatted(count(orphans.found() - orphans.removed(), "orphan")));
-}
-} else if (orphans.found() > 0) {
-lines.add(isDataset ? "Their audio stays in _work/cuts until a run with --prune writes the dataset." : "Their stems stay in the output. To remove them, add --prune.");
-}
-return lines;
-}
+    List<String> lines = new ArrayList<>();
+    String examples =
+        printable(String.join(", ", orphans.examples()))
+            + (orphans.found() > orphans.examples().size() ? ", ..." : "");
+    if (orphans.found() > 0) {
+      lines.add(
+          "Found %s, no longer in the catalog: %s"
+              .formatted(count(orphans.found(), "orphan"), examples));
+    }
+    if (orphans.refusal() != null) {
+      lines.add(refusal(orphans.refusal()));
+    } else if (!orphans.counted()) {
+      lines.add("Orphans were not counted, because the listing of the catalog is incomplete.");
+    } else if (orphans.pruned()) {
+      lines.add("Removed %s.".formatted(count(orphans.removed(), "orphan")));
+      if (orphans.found() > orphans.removed()) {
+        lines.add(
+            "Kept %s with a damaged marker, which must be deleted by hand. --dry-run --prune lists them."
+                .formatted(count(orphans.found() - orphans.removed(), "orphan")));
+      }
+    } else if (orphans.found() > 0) {
+      lines.add(
+          isDataset
+              ? "Their audio stays in _work/cuts until a run with --prune writes the dataset."
+              : "Their stems stay in the output. To remove them, add --prune.");
+    }
+    return lines;
+  }
 
-static String refusal(String reason) {
-return "--prune is refused, and removes nothing. " + printable(reason);
-}
+  static String refusal(String reason) {
+    return "--prune is refused, and removes nothing. " + printable(reason);
+  }
 
-static String warning(String text) {
-return "Warning: " + printable(text);
-}
+  static String warning(String text) {
+    return "Warning: " + printable(text);
+  }
 
-/** The total of skipped files, and a line for each reason. There are no lines if it is zero. */
+  /** The total of skipped files, and a line for each reason. There are no lines if it is zero. */
   static List<String> ignoredFiles(Map<String, Long> byReason) {
     long total = byReason.values().stream().mapToLong(Long::longValue).sum();
     if (total == 0) {

@@ -55,7 +55,8 @@ class SummaryTest {
 
   private String dryRun(boolean json) throws IOException {
     StringWriter text = new StringWriter();
-    try (DryRunReport report = new DryRunReport(new PrintWriter(text), json, false, false, scratch)) {
+    try (DryRunReport report =
+        new DryRunReport(new PrintWriter(text), json, false, false, scratch)) {
       report.add(DryRunRow.ignored(new Location("s3a://b/#recycle"), SkipReason.RECYCLE_BIN));
       report.add(new DryRunRow("separate", "a", "m", "s3a://b/a.mp3", "not done yet"));
       report.add(DryRunRow.ignored(new Location("s3a://b/a.jpg"), SkipReason.NOT_MEDIA));

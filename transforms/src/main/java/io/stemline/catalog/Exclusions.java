@@ -1,14 +1,14 @@
 package io.stemline.catalog;
 
-import java.util.HashMap;
-import java.util.stream.IntStream;
-import java.util.List;
-import io.stemline.core.storage.Location;
-import java.util.Objects;
-import java.util.Optional;
-import java.io.Serializable;
 import io.stemline.catalog.listing.SkipReason;
 import io.stemline.catalog.listing.SkipRules;
+import io.stemline.core.storage.Location;
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Tells whether {@code --exclude} hides an input that an earlier run processed. */
 public final class Exclusions implements Serializable {
@@ -30,14 +30,20 @@ public final class Exclusions implements Serializable {
 
   /** Whether a pattern matches the input, which need not exist. */
   public boolean covers(Location input, String trackId) {
-    List<Location> roots = byRoot.keySet().stream().filter(root -> input.below(root).isPresent()).toList();
+    List<Location> roots =
+        byRoot.keySet().stream().filter(root -> input.below(root).isPresent()).toList();
     if (!roots.isEmpty()) {
-      return roots.stream().anyMatch(root -> excludes(Objects.requireNonNull(byRoot.get(root)), input.below(root).orElseThrow()));
+      return roots.stream()
+          .anyMatch(
+              root ->
+                  excludes(
+                      Objects.requireNonNull(byRoot.get(root)), input.below(root).orElseThrow()));
     }
     // The catalog may have moved. The id shows how much of the old path was below the root: as many
     // names for a file, one more for a multitrack's mixture, and fewer for a member of an archive.
     List<String> names = List.of(input.path().substring(1).split("/", -1));
-    int depth = trackId.split("/", -1).length + (input.parent().path().endsWith("/" + trackId) ? 1 : 0);
+    int depth =
+        trackId.split("/", -1).length + (input.parent().path().endsWith("/" + trackId) ? 1 : 0);
     return IntStream.range(Math.max(0, names.size() - depth), names.size())
         .mapToObj(start -> String.join("/", names.subList(start, names.size())))
         .anyMatch(path -> byRoot.values().stream().anyMatch(rules -> excludes(rules, path)));

@@ -63,7 +63,8 @@ record RowEntries(
         explicitId != null
             ? explicitId
             : derivedId(row, input, summed ? references : Map.of(), excerpt),
-        explicitId != null && !generatedIds,
+        // The id of a malformed row is a guess, because its cells may have shifted.
+explicitId != null && !generatedIds && row.error() == null,
         input != null ? input.uri() : SafeText.plain(row.cell(columns.uri())),
         excerpt,
         manifest.uri(),

@@ -1,12 +1,11 @@
 package io.stemline.beam.steps;
 
-import java.util.Objects;
-
 import io.stemline.core.error.JobException;
 import io.stemline.job.summary.RunFile;
 import io.stemline.job.summary.RunFinalizer;
 import io.stemline.job.summary.RunTotals;
 import java.io.IOException;
+import java.util.Objects;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
 import org.apache.beam.sdk.coders.VoidCoder;
@@ -63,9 +62,11 @@ public final class FinishRun extends PTransform<PCollectionList<RunTotals>, PDon
               .formatted(file.runId(), file.counts().failed(), file.maxFailures()));
     }
     if (file.outcome() == RunFile.Outcome.PRUNE_REFUSED) {
-throw new JobException("Run %s refused --prune. %s".formatted(file.runId(), Objects.requireNonNull(file.orphans()).refusal()));
-}
-if (file.outcome() == RunFile.Outcome.UNUSABLE_DATASET) {
+      throw new JobException(
+          "Run %s refused --prune. %s"
+              .formatted(file.runId(), Objects.requireNonNull(file.orphans()).refusal()));
+    }
+    if (file.outcome() == RunFile.Outcome.UNUSABLE_DATASET) {
       throw new JobException(
           "Run %s did not write the dataset. %s"
               .formatted(file.runId(), String.join(" ", file.datasetProblems())));

@@ -5,4 +5,5 @@ package io.stemline.core.parquet;
  *
  * @param removedAt microseconds since 1970, UTC
  */
-public record RemovedRow(String runId, String trackId, String modelId, String inputUri, @EpochMicros long removedAt) {}
+public record RemovedRow(
+    String runId, String trackId, String modelId, String inputUri, @EpochMicros long removedAt) {}

@@ -20,7 +20,7 @@ public final class Table<T> {
   public static final Table<StemRow> STEMS = new Table<>("stems", StemRow.class);
 
   public static final Table<RemovedRow> REMOVED = new Table<>("removed", RemovedRow.class);
-public static final Table<ExampleRow> INDEX = new Table<>("index", ExampleRow.class);
+  public static final Table<ExampleRow> INDEX = new Table<>("index", ExampleRow.class);
 
   private final String name;
   private final Class<T> rowType;

@@ -1,7 +1,5 @@
 package io.stemline.dataset.store;
 
-import io.stemline.job.prune.OrphanNotice;
-
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.error.UsageException;
@@ -15,6 +13,7 @@ import io.stemline.dataset.recipe.Recipe;
 import io.stemline.dataset.recipe.RecipeFile;
 import io.stemline.dataset.recipe.Split;
 import io.stemline.job.output.OutputLayout;
+import io.stemline.job.prune.OrphanNotice;
 import io.stemline.job.summary.RunFinalizer;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -34,7 +33,12 @@ import org.jspecify.annotations.Nullable;
  *     shards of an append-only dataset count as one, even after a killed run.
  * @param inputWarnings one for each input that is an output of {@code separate} with orphans
  */
-public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample, boolean renews, List<String> inputWarnings)
+public record DatasetCard(
+    OutputLayout output,
+    RecipeFile recipe,
+    boolean sample,
+    boolean renews,
+    List<String> inputWarnings)
     implements RunFinalizer.DatasetFinalizer {
   private static final int FORMAT_VERSION = 1;
   private static final String CARD = "card.md";
@@ -74,7 +78,8 @@ public record DatasetCard(OutputLayout output, RecipeFile recipe, boolean sample
     boolean renews =
         summary.isPresent()
             || (recipe.recipe().output().append() && storage.isFolder(BatchRecord.folder(output)));
-    DatasetCard card = new DatasetCard(output, recipe, sample, renews, OrphanNotice.warningsFor(inputs, storage));
+    DatasetCard card =
+        new DatasetCard(output, recipe, sample, renews, OrphanNotice.warningsFor(inputs, storage));
     card.requireSafeToWrite(inputs, summary, storage);
     return card;
   }

@@ -9,4 +9,5 @@ import org.jspecify.annotations.Nullable;
  * @param inputUri the input that the result was made from; null if the marker is damaged
  * @param indexed the track's entry in the marker index, if it has one
  */
-public record Orphan(String modelId, String trackId, @Nullable String inputUri, @Nullable IndexedMarker indexed) {}
+public record Orphan(
+    String modelId, String trackId, @Nullable String inputUri, @Nullable IndexedMarker indexed) {}

@@ -1,28 +1,28 @@
 package io.stemline.job.prune;
 
-import java.util.function.Consumer;
-import java.util.EnumMap;
 import io.stemline.catalog.Exclusions;
-import java.nio.file.Files;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.io.IOException;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
 import io.stemline.job.output.IndexedMarker;
 import io.stemline.job.output.InputKey;
-import java.util.List;
-import io.stemline.core.storage.Location;
-import java.util.Map;
 import io.stemline.job.output.Marker;
-import io.stemline.job.ModelRun;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.nio.file.Path;
-import io.stemline.job.Run;
-import java.io.Serializable;
-import java.util.Set;
-import io.stemline.core.storage.Storage;
 import io.stemline.job.output.TrackFolder;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Compares the catalog with the output, for one {@link Sighting#groupKey} at a time. */
 public record OrphanFinder(List<ModelRun> models, Exclusions exclusions) implements Serializable {
@@ -63,12 +63,16 @@ public record OrphanFinder(List<ModelRun> models, Exclusions exclusions) impleme
     Set<String> listed = new HashSet<>(known);
     listed.addAll(ids.getOrDefault(Sighting.Kind.NEW, Set.of()));
     sink.totals().addKept(modelId, known.size());
-    for (String id : listsOutput() ? ids.getOrDefault(Sighting.Kind.STORED, Set.of()) : indexed.keySet()) {
+    for (String id :
+        listsOutput() ? ids.getOrDefault(Sighting.Kind.STORED, Set.of()) : indexed.keySet()) {
       if (listed.contains(id) || isAlias(model, id, listed)) {
         continue;
       }
       IndexedMarker copy = indexed.get(id);
-      Optional<Orphan> orphan = ids.containsKey(Sighting.Kind.FAILED) ? Optional.empty() : inspect(model, id, copy, storage);
+      Optional<Orphan> orphan =
+          ids.containsKey(Sighting.Kind.FAILED)
+              ? Optional.empty()
+              : inspect(model, id, copy, storage);
       if (orphan.isPresent()) {
         sink.totals().addOrphan(orphan.get());
         sink.orphans().accept(orphan.get());
@@ -84,7 +88,8 @@ public record OrphanFinder(List<ModelRun> models, Exclusions exclusions) impleme
   }
 
   /** Empty if the track is excluded, or if the folder is a copy of another track's folder. */
-  private Optional<Orphan> inspect(ModelRun model, String id, @Nullable IndexedMarker copy, Storage storage) throws IOException {
+  private Optional<Orphan> inspect(
+      ModelRun model, String id, @Nullable IndexedMarker copy, Storage storage) throws IOException {
     Marker marker;
     String input;
     if (copy != null) {
@@ -95,8 +100,9 @@ public record OrphanFinder(List<ModelRun> models, Exclusions exclusions) impleme
       marker = folder.marker();
       input = folder.inputKey().map(InputKey::inputUri).orElse(null);
     }
-    boolean stays = (marker != null && !marker.track().trackId().equals(id))
-        || (input != null && exclusions.covers(new Location(input), id));
+    boolean stays =
+        (marker != null && !marker.track().trackId().equals(id))
+            || (input != null && exclusions.covers(new Location(input), id));
     return stays ? Optional.empty() : Optional.of(new Orphan(model.modelId(), id, input, copy));
   }
 

@@ -1,21 +1,21 @@
 package io.stemline.job.prune;
 
-import java.time.temporal.ChronoUnit;
-import java.io.IOException;
-import java.time.Instant;
-import java.util.List;
-import io.stemline.job.ModelRun;
-import java.util.Objects;
-import io.stemline.job.output.OwnershipCheck;
-import java.nio.file.Path;
 import io.stemline.core.parquet.RemovedRow;
-import io.stemline.core.storage.Retries;
-import io.stemline.job.Run;
-import io.stemline.core.storage.Scratch;
-import io.stemline.core.storage.Storage;
 import io.stemline.core.parquet.Table;
 import io.stemline.core.parquet.TableWriter;
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Scratch;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.ModelRun;
+import io.stemline.job.Run;
+import io.stemline.job.output.OwnershipCheck;
 import io.stemline.job.output.TrackFolder;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 
 /** Removes orphans, and records them in the {@code removed} table. */
@@ -29,7 +29,8 @@ public final class OrphanRemover {
    * Writes the record first, so that a killed run never removes a track unrecorded. An orphan with
    * a damaged marker stays, because nothing tells its files from the user's.
    */
-  public static OrphanTotals remove(OrphanFinder finder, List<Orphan> batch, Storage storage) throws IOException {
+  public static OrphanTotals remove(OrphanFinder finder, List<Orphan> batch, Storage storage)
+      throws IOException {
     OrphanTotals totals = new OrphanTotals();
     List<Orphan> removable = batch.stream().filter(orphan -> orphan.inputUri() != null).toList();
     if (removable.isEmpty()) {
@@ -56,7 +57,8 @@ public final class OrphanRemover {
   }
 
   static TrackFolder folderOf(ModelRun model, String trackId, Storage storage) throws IOException {
-    return Retries.STANDARD.call(() -> TrackFolder.find(storage, model.operation().folderIn(model.output()), trackId));
+    return Retries.STANDARD.call(
+        () -> TrackFolder.find(storage, model.operation().folderIn(model.output()), trackId));
   }
 
   private static void writeRecord(Run run, List<Orphan> orphans) {
@@ -65,10 +67,20 @@ public final class OrphanRemover {
       Path file = scratch.folder().resolve("removed");
       try (TableWriter<RemovedRow> rows = Table.REMOVED.create(file)) {
         for (Orphan orphan : orphans) {
-          rows.write(new RemovedRow(run.id(), orphan.trackId(), orphan.modelId(), Objects.requireNonNull(orphan.inputUri()), now));
+          rows.write(
+              new RemovedRow(
+                  run.id(),
+                  orphan.trackId(),
+                  orphan.modelId(),
+                  Objects.requireNonNull(orphan.inputUri()),
+                  now));
         }
       }
-      run.store(file, run.output().table(Table.REMOVED.name(), run.id()).resolve("part-" + UUID.randomUUID() + ".parquet"));
+      run.store(
+          file,
+          run.output()
+              .table(Table.REMOVED.name(), run.id())
+              .resolve("part-" + UUID.randomUUID() + ".parquet"));
     } catch (IOException e) {
       throw run.policy().scratchError(e);
     }

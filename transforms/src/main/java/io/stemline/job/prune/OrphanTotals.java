@@ -1,17 +1,17 @@
 package io.stemline.job.prune;
 
+import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.names.FileNames;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
-import io.stemline.catalog.names.FileNames;
-import com.fasterxml.jackson.annotation.JsonAutoDetect;
+import io.stemline.job.RunPolicy;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Optional;
-import io.stemline.job.RunPolicy;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
@@ -48,7 +48,10 @@ public final class OrphanTotals {
   /** The totals of an entry that {@link #hidesTracks}. */
   public static OrphanTotals ofGap(CatalogEntry entry) {
     OrphanTotals totals = new OrphanTotals();
-    totals.gaps.add(Objects.requireNonNullElse(entry.manifestUri(), entry.inputUri()) + ": " + Objects.requireNonNull(entry.failure()).cause());
+    totals.gaps.add(
+        Objects.requireNonNullElse(entry.manifestUri(), entry.inputUri())
+            + ": "
+            + Objects.requireNonNull(entry.failure()).cause());
     return totals;
   }
 
@@ -66,14 +69,20 @@ public final class OrphanTotals {
       return Optional.empty();
     }
     if (!gaps.isEmpty()) {
-      return Optional.of("The listing of the catalog is incomplete (%s). Fix that input, and run the job again.".formatted(gaps.first()));
+      return Optional.of(
+          "The listing of the catalog is incomplete (%s). Fix that input, and run the job again."
+              .formatted(gaps.first()));
     }
     for (Map.Entry<String, Long> orphans : found.entrySet()) {
       long others = kept.getOrDefault(orphans.getKey(), 0L);
       if (orphans.getValue() > others && policy.pruning() != RunPolicy.Pruning.UNLIMITED) {
-        return Optional.of(String.format(Locale.ROOT,
-            "It would remove more than half of the tracks of %s: %,d of %,d. Check that the inputs are the whole catalog. If they are, add --confirm-prune.",
-            orphans.getKey(), orphans.getValue(), orphans.getValue() + others));
+        return Optional.of(
+            String.format(
+                Locale.ROOT,
+                "It would remove more than half of the tracks of %s: %,d of %,d. Check that the inputs are the whole catalog. If they are, add --confirm-prune.",
+                orphans.getKey(),
+                orphans.getValue(),
+                orphans.getValue() + others));
       }
     }
     return Optional.empty();
@@ -88,7 +97,14 @@ public final class OrphanTotals {
     Map<String, Long> remaining = new TreeMap<>(found);
     remaining.replaceAll((model, count) -> count - removed.getOrDefault(model, 0L));
     remaining.values().removeIf(count -> count == 0);
-    return new OrphanReport(true, policy.prunes() && usable && refusal == null, sum(found), sum(removed), remaining, List.copyOf(examples), refusal);
+    return new OrphanReport(
+        true,
+        policy.prunes() && usable && refusal == null,
+        sum(found),
+        sum(removed),
+        remaining,
+        List.copyOf(examples),
+        refusal);
   }
 
   void addKept(String modelId, long count) {

@@ -1,18 +1,18 @@
 package io.stemline.job.prune;
 
-import io.stemline.job.output.IndexedMarker;
-import java.util.List;
-import java.util.Locale;
-import java.text.Normalizer;
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
-import io.stemline.job.ResumeDecision;
+import io.stemline.catalog.names.Utf8;
 import io.stemline.core.parquet.Status;
-import java.util.stream.Stream;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.job.ResumeDecision;
 import io.stemline.job.Task;
 import io.stemline.job.TrackResult;
-import io.stemline.core.parquet.TrackRow;
-import io.stemline.catalog.names.Utf8;
+import io.stemline.job.output.IndexedMarker;
+import java.text.Normalizer;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One sign of a track, in the catalog or in the output.
@@ -25,6 +25,7 @@ public record Sighting(Kind kind, String modelId, String trackId, @Nullable Inde
 
   /** Short enough that the truncation which makes room for an id's suffix does not show. */
   private static final int KEY_NAME_BYTES = 200;
+
   private static final int KEY_BYTES = 650;
 
   /** Where the track was seen. */
@@ -42,7 +43,11 @@ public record Sighting(Kind kind, String modelId, String trackId, @Nullable Inde
   }
 
   public static Sighting of(Task task) {
-    return new Sighting(task.why() == ResumeDecision.NEW ? Kind.NEW : Kind.KNOWN, task.modelId(), task.trackId(), null);
+    return new Sighting(
+        task.why() == ResumeDecision.NEW ? Kind.NEW : Kind.KNOWN,
+        task.modelId(),
+        task.trackId(),
+        null);
   }
 
   /** The sightings for a track that needed no worker, because it was done or failed in planning. */
@@ -52,8 +57,12 @@ public record Sighting(Kind kind, String modelId, String trackId, @Nullable Inde
       return List.of(new Sighting(Kind.KNOWN, row.modelId(), row.trackId(), null));
     }
     // An excerpt that covers its whole file gets the file's id, but only if the file can be read.
-    String whole = EXCERPT.matcher(SUFFIXES.matcher(row.trackId()).replaceFirst("")).replaceFirst("");
-    return Stream.of(row.trackId(), whole).distinct().map(id -> new Sighting(Kind.FAILED, row.modelId(), id, null)).toList();
+    String whole =
+        EXCERPT.matcher(SUFFIXES.matcher(row.trackId()).replaceFirst("")).replaceFirst("");
+    return Stream.of(row.trackId(), whole)
+        .distinct()
+        .map(id -> new Sighting(Kind.FAILED, row.modelId(), id, null))
+        .toList();
   }
 
   /** The sighting for a track that a worker has finished with. */
@@ -73,6 +82,8 @@ public record Sighting(Kind kind, String modelId, String trackId, @Nullable Inde
     String id = Utf8.truncate(SUFFIXES.matcher(trackId).replaceFirst(""), KEY_BYTES);
     int name = id.lastIndexOf('/') + 1;
     String start = id.substring(0, name) + Utf8.truncate(id.substring(name), KEY_NAME_BYTES);
-    return modelId + "/" + Normalizer.normalize(start, Normalizer.Form.NFC).toLowerCase(Locale.ROOT);
+    return modelId
+        + "/"
+        + Normalizer.normalize(start, Normalizer.Form.NFC).toLowerCase(Locale.ROOT);
   }
 }

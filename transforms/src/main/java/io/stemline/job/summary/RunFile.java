@@ -1,7 +1,5 @@
 package io.stemline.job.summary;
 
-import io.stemline.job.prune.OrphanReport;
-
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.serialization.FormatVersion;
@@ -9,6 +7,7 @@ import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.output.OutputLayout;
+import io.stemline.job.prune.OrphanReport;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -51,8 +50,8 @@ public record RunFile(
     Throughput throughput,
     @Nullable Map<String, Map<String, Long>> dataset,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> datasetProblems,
-@JsonInclude(JsonInclude.Include.NON_NULL) @Nullable OrphanReport orphans,
-@JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> inputWarnings) {
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable OrphanReport orphans,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> inputWarnings) {
 
   public static final int FORMAT_VERSION = 1;
 
@@ -61,7 +60,7 @@ public record RunFile(
     passedOverByReason = Objects.requireNonNullElse(passedOverByReason, Map.of());
     warnings = Objects.requireNonNullElse(warnings, List.of());
     datasetProblems = Objects.requireNonNullElse(datasetProblems, List.of());
-inputWarnings = Objects.requireNonNullElse(inputWarnings, List.of());
+    inputWarnings = Objects.requireNonNullElse(inputWarnings, List.of());
   }
 
   /**
@@ -76,7 +75,7 @@ inputWarnings = Objects.requireNonNullElse(inputWarnings, List.of());
     DONE,
     TOO_MANY_FAILURES,
     UNUSABLE_DATASET,
-PRUNE_REFUSED
+    PRUNE_REFUSED
   }
 
   /** A model that a run used, and the settings that its stems depend on. */

@@ -1,8 +1,5 @@
 package io.stemline.job.summary;
 
-import io.stemline.job.prune.OrphanNotice;
-import io.stemline.job.prune.OrphanReport;
-
 import io.stemline.core.parquet.Table;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Storage;
@@ -10,6 +7,8 @@ import io.stemline.core.storage.StoredFile;
 import io.stemline.job.ModelRun;
 import io.stemline.job.Run;
 import io.stemline.job.TrackOperation;
+import io.stemline.job.prune.OrphanNotice;
+import io.stemline.job.prune.OrphanReport;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.charset.StandardCharsets;
@@ -32,7 +31,8 @@ public record RunFinalizer(
     Run run,
     List<ModelRun> models,
     RunRequest request,
-    int workers, boolean countsOrphans,
+    int workers,
+    boolean countsOrphans,
     @Nullable DatasetFinalizer epilogue)
     implements Serializable {
   /** Writes a dataset's description from its counts, just before the run file. */
@@ -52,8 +52,8 @@ public record RunFinalizer(
     /** The output folders that the run writes, other than the tables and the work folder. */
     List<String> folders();
 
-/** Warnings about the inputs as a whole. */
-List<String> inputWarnings();
+    /** Warnings about the inputs as a whole. */
+    List<String> inputWarnings();
   }
 
   /** Whether the run writes a new marker index. A run over only part of its catalog does not. */
@@ -84,7 +84,7 @@ List<String> inputWarnings();
     List<String> problems = List.of();
     Map<String, Map<String, Long>> dataset = null;
     boolean refused = total.orphans.refusal(run.policy()).isPresent();
-if (epilogue != null && !refused && (allowed || !epilogue.renews())) {
+    if (epilogue != null && !refused && (allowed || !epilogue.renews())) {
       if (total.failed > 0) {
         total.addDatasetCount("dropped_tracks", "failed", total.failed);
       }
@@ -94,11 +94,14 @@ if (epilogue != null && !refused && (allowed || !epilogue.renews())) {
         epilogue.write(dataset, storage);
       }
     }
-    OrphanReport orphans = countsOrphans ? total.orphans.report(run.policy(), epilogue == null || dataset != null) : null;
-if (orphans != null && epilogue == null) {
-OrphanNotice.update(models, orphans, storage);
-}
-RunFile file = describe(total, allowed, dataset, problems, orphans, Instant.now());
+    OrphanReport orphans =
+        countsOrphans
+            ? total.orphans.report(run.policy(), epilogue == null || dataset != null)
+            : null;
+    if (orphans != null && epilogue == null) {
+      OrphanNotice.update(models, orphans, storage);
+    }
+    RunFile file = describe(total, allowed, dataset, problems, orphans, Instant.now());
     storage.write(
         run.output().runFile(run.id()), Json.pretty(file).getBytes(StandardCharsets.UTF_8));
     return file;
@@ -131,17 +134,19 @@ RunFile file = describe(total, allowed, dataset, problems, orphans, Instant.now(
       RunTotals total,
       boolean allowed,
       @Nullable Map<String, Map<String, Long>> dataset,
-      List<String> problems, @Nullable OrphanReport orphans, Instant now) {
+      List<String> problems,
+      @Nullable OrphanReport orphans,
+      Instant now) {
     Instant startedAt = request.startedAt();
     double wallS = Math.max(1, Duration.between(startedAt, now).toMillis()) / 1e3;
     RunFile.Outcome outcome = RunFile.Outcome.DONE;
-if (orphans != null && orphans.refusal() != null) {
-outcome = RunFile.Outcome.PRUNE_REFUSED;
-} else if (!allowed) {
-outcome = RunFile.Outcome.TOO_MANY_FAILURES;
-} else if (!problems.isEmpty()) {
-outcome = RunFile.Outcome.UNUSABLE_DATASET;
-}
+    if (orphans != null && orphans.refusal() != null) {
+      outcome = RunFile.Outcome.PRUNE_REFUSED;
+    } else if (!allowed) {
+      outcome = RunFile.Outcome.TOO_MANY_FAILURES;
+    } else if (!problems.isEmpty()) {
+      outcome = RunFile.Outcome.UNUSABLE_DATASET;
+    }
     return new RunFile(
         RunFile.FORMAT_VERSION,
         run.id(),
@@ -180,6 +185,9 @@ outcome = RunFile.Outcome.UNUSABLE_DATASET;
             total.encodeS,
             workers,
             List.copyOf(total.devices)),
-        dataset, problems, orphans, epilogue == null ? List.of() : epilogue.inputWarnings());
+        dataset,
+        problems,
+        orphans,
+        epilogue == null ? List.of() : epilogue.inputWarnings());
   }
 }

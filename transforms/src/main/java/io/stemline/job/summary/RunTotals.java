@@ -1,11 +1,10 @@
 package io.stemline.job.summary;
 
-import io.stemline.job.prune.OrphanTotals;
-
 import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import io.stemline.catalog.listing.SkipReason;
 import io.stemline.core.parquet.TrackRow;
 import io.stemline.job.TrackResult;
+import io.stemline.job.prune.OrphanTotals;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -34,7 +33,7 @@ public final class RunTotals {
 
   final Map<String, Long> skippedFiles = new TreeMap<>();
   WarningTotals warnings = new WarningTotals();
-OrphanTotals orphans = new OrphanTotals();
+  OrphanTotals orphans = new OrphanTotals();
   final Map<String, Long> errors = new TreeMap<>();
   final Map<String, Long> failedByModel = new TreeMap<>();
   final Map<String, Map<String, Long>> dataset = new TreeMap<>();
@@ -55,16 +54,16 @@ OrphanTotals orphans = new OrphanTotals();
   }
 
   public static RunTotals of(OrphanTotals orphans) {
-RunTotals totals = new RunTotals();
-totals.orphans.add(orphans);
-return totals;
-}
+    RunTotals totals = new RunTotals();
+    totals.orphans.add(orphans);
+    return totals;
+  }
 
-public OrphanTotals orphans() {
-return orphans;
-}
+  public OrphanTotals orphans() {
+    return orphans;
+  }
 
-/** A dataset's counts, keyed by quantity and then by split or name. */
+  /** A dataset's counts, keyed by quantity and then by split or name. */
   public Map<String, Map<String, Long>> datasetCounts() {
     return dataset;
   }
@@ -91,7 +90,7 @@ return orphans;
     failed += other.failed;
     warned += other.warned;
     warnings.add(other.warnings);
-orphans.add(other.orphans);
+    orphans.add(other.orphans);
     other.skippedFiles.forEach((reason, count) -> skippedFiles.merge(reason, count, Long::sum));
     scored += other.scored;
     audioS += other.audioS;
