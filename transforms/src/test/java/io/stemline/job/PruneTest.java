@@ -176,7 +176,7 @@ class PruneTest {
     bench.policy = bench.policy.withPruning(pruning);
     List<ModelRun> models = List.of(bench.run());
     Storage storage = bench.storage;
-    List<CatalogPart> parts = Catalog.resolve(List.of(input.toString()), new CatalogSettings(ManifestSettings.DEFAULT, excludes), bench.run().output().root(), storage);
+    List<CatalogPart> parts = Catalog.resolve(List.of(input.toString()), new CatalogSettings(excludes, ManifestSettings.DEFAULT), bench.run().output().root(), storage);
     List<CatalogEntry> entries = new ArrayList<>();
     for (CatalogPart part : parts) {
       Catalog.read(part, storage, new Catalog.Sink() {
