@@ -1,7 +1,5 @@
 package io.stemline.pipeline;
 
-import io.stemline.core.storage.StorageSettings;
-
 import io.stemline.beam.steps.DescribePlan;
 import io.stemline.beam.steps.FilterFailedInputs;
 import io.stemline.beam.steps.FindOrphans;
@@ -20,6 +18,7 @@ import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
 import io.stemline.catalog.Exclusions;
 import io.stemline.catalog.multitrack.MultitrackGrouper;
+import io.stemline.core.storage.StorageSettings;
 import io.stemline.job.ModelRun;
 import io.stemline.job.Run;
 import io.stemline.job.TrackResult;
@@ -78,7 +77,8 @@ public record CatalogJob(
   }
 
   ReadCatalog.Result readCatalog(Pipeline pipeline, Workers workers) {
-    return pipeline.apply(new ReadCatalog(parts, inputStorage(false), workers, /* dryRun= */ false));
+    return pipeline.apply(
+        new ReadCatalog(parts, inputStorage(false), workers, /* dryRun= */ false));
   }
 
   /** Gives each entry a track id, and decides which tracks need work. */
@@ -87,11 +87,12 @@ public record CatalogJob(
   }
 
   /** The storage for listing inputs. It keeps the listings of archives in the output. */
-private StorageSettings inputStorage(boolean dryRun) {
-return run.storage().withCache(run.output().work("inputs"), /* writable= */ !dryRun);
-}
+  private StorageSettings inputStorage(boolean dryRun) {
+    return run.storage().withCache(run.output().work("inputs"), /* writable= */ !dryRun);
+  }
 
-private PCollection<CatalogEntry> tracks(PCollection<CatalogEntry> catalog, StorageSettings storage, Workers workers) {
+  private PCollection<CatalogEntry> tracks(
+      PCollection<CatalogEntry> catalog, StorageSettings storage, Workers workers) {
     Integer limit = request.limit();
     PCollection<CatalogEntry> entries =
         multitracks == null

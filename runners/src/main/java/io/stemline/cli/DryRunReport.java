@@ -120,7 +120,8 @@ final class DryRunReport implements Closeable {
   void end() throws IOException {
     if (json) {
       out.print(counts.isEmpty() ? "{\"inputs\": []" : "\n]");
-      List.of("separate", "skip", "fail", "score", "cut", "rename").forEach(action -> out.printf(", \"%s\": %d", action, count(action)));
+      List.of("separate", "skip", "fail", "score", "cut", "rename")
+          .forEach(action -> out.printf(", \"%s\": %d", action, count(action)));
       out.printf(", \"orphans\": %d, \"remove\": %d", orphans, removals());
       if (refusal != null) {
         out.print(", \"prune_refusal\": " + Json.line(refusal));
@@ -145,7 +146,8 @@ final class DryRunReport implements Closeable {
           Summary.count(orphans, "orphan"));
     }
     String work =
-        Stream.of("separate", "score", "cut", "rename").filter(action -> count(action) > 0)
+        Stream.of("separate", "score", "cut", "rename")
+            .filter(action -> count(action) > 0)
             .map(action -> "%s %,d, ".formatted(action, count(action)))
             .collect(Collectors.joining());
     out.printf(

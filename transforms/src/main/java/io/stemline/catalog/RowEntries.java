@@ -64,7 +64,7 @@ record RowEntries(
             ? explicitId
             : derivedId(row, input, summed ? references : Map.of(), excerpt),
         // The id of a malformed row is a guess, because its cells may have shifted.
-explicitId != null && !generatedIds && row.error() == null,
+        explicitId != null && !generatedIds && row.error() == null,
         input != null ? input.uri() : SafeText.plain(row.cell(columns.uri())),
         excerpt,
         manifest.uri(),

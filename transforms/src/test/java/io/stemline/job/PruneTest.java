@@ -1,36 +1,36 @@
 package io.stemline.job;
 
-import java.nio.file.AccessDeniedException;
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.stemline.catalog.Catalog;
 import io.stemline.catalog.CatalogEntry;
 import io.stemline.catalog.CatalogPart;
-import io.stemline.catalog.settings.CatalogSettings;
 import io.stemline.catalog.Exclusions;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.stemline.job.plan.InputLookup;
+import io.stemline.catalog.listing.SkipReason;
+import io.stemline.catalog.settings.CatalogSettings;
+import io.stemline.catalog.settings.ManifestSettings;
 import io.stemline.core.error.JobException;
-import java.util.List;
-import io.stemline.job.plan.LocalExecutor;
-import io.stemline.job.prune.LocalPruner;
 import io.stemline.core.storage.LocalStorage;
 import io.stemline.core.storage.Location;
-import io.stemline.catalog.settings.ManifestSettings;
-import java.util.Map;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.plan.InputLookup;
+import io.stemline.job.plan.LocalExecutor;
+import io.stemline.job.prune.LocalPruner;
 import io.stemline.job.prune.OrphanNotice;
 import io.stemline.job.prune.OrphanReport;
-import java.nio.file.Path;
-import io.stemline.catalog.listing.SkipReason;
-import io.stemline.core.storage.Storage;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import java.lang.reflect.Proxy;
+import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class PruneTest {
   @TempDir Path folder;
@@ -89,7 +89,8 @@ class PruneTest {
     bench.task("d");
     bench.task("e");
 
-    assertThat(run(RunPolicy.Pruning.UP_TO_HALF, in).refusal()).contains("2 of 3", "--confirm-prune");
+    assertThat(run(RunPolicy.Pruning.UP_TO_HALF, in).refusal())
+        .contains("2 of 3", "--confirm-prune");
     assertThat(bench.output("a/_stemline.json")).exists();
     assertThat(run(RunPolicy.Pruning.UNLIMITED, in).removed()).isEqualTo(2);
   }
@@ -97,7 +98,8 @@ class PruneTest {
   @Test
   void aListedInputThatFailsIsNotAnOrphan() throws Exception {
     Files.delete(in.resolve("a.wav"));
-    Path manifest = Files.writeString(in.resolve("list.csv"), "id,uri,offset\na,a.wav,\nb,b.wav,soon\n");
+    Path manifest =
+        Files.writeString(in.resolve("list.csv"), "id,uri,offset\na,a.wav,\nb,b.wav,soon\n");
 
     OrphanReport report = run(RunPolicy.Pruning.UP_TO_HALF, manifest);
 
@@ -108,10 +110,13 @@ class PruneTest {
   @Test
   void anIncompleteListingIsRefusedEvenWithConfirmation() throws Exception {
     Path noId = Files.writeString(in.resolve("no-id.csv"), "uri,offset\na.wav,\nb.wav,soon\n");
-    Path shifted = Files.writeString(in.resolve("shifted.csv"), "id,uri\na,a.wav\nalbum,c,album/c.wav\nb,b.wav\n");
+    Path shifted =
+        Files.writeString(
+            in.resolve("shifted.csv"), "id,uri\na,a.wav\nalbum,c,album/c.wav\nb,b.wav\n");
     Path archive = Files.writeString(in.resolve("damaged.zip"), "PK");
     for (Path input : List.of(noId, shifted, archive)) {
-      assertThat(run(RunPolicy.Pruning.UNLIMITED, input).refusal()).contains("incomplete", input.toString());
+      assertThat(run(RunPolicy.Pruning.UNLIMITED, input).refusal())
+          .contains("incomplete", input.toString());
     }
 
     Files.move(in.resolve("album"), in.resolve("album.wav"));
@@ -124,14 +129,16 @@ class PruneTest {
   void excludedTracksKeepTheirStemsEvenAfterTheCatalogMoves() throws Exception {
     excludes = List.of("/album");
     assertThat(run(RunPolicy.Pruning.UNLIMITED, in).found()).isZero();
-    assertThat(run(RunPolicy.Pruning.UNLIMITED, Files.move(in, folder.resolve("moved"))).found()).isZero();
+    assertThat(run(RunPolicy.Pruning.UNLIMITED, Files.move(in, folder.resolve("moved"))).found())
+        .isZero();
   }
 
   @Test
   void anInterruptedRemovalIsRecordedAndTheNextRunFinishesIt() throws Exception {
     Files.delete(in.resolve("a.wav"));
     bench.storage = failing("delete", "_stemline.json", new AccessDeniedException("denied"));
-    assertThatThrownBy(() -> run(RunPolicy.Pruning.UP_TO_HALF, in)).isInstanceOf(JobException.class);
+    assertThatThrownBy(() -> run(RunPolicy.Pruning.UP_TO_HALF, in))
+        .isInstanceOf(JobException.class);
     assertThat(folder.resolve("out/metrics/removed/run=run-2")).isNotEmptyDirectory();
 
     bench.storage = new LocalStorage();
@@ -158,17 +165,21 @@ class PruneTest {
 
   /** Local storage in which one method fails for the files or folders of one name. */
   private static Storage failing(String method, String name, IOException error) {
-    return (Storage) Proxy.newProxyInstance(Storage.class.getClassLoader(), new Class<?>[] {Storage.class},
-        (proxy, called, arguments) -> {
-          if (called.getName().equals(method) && ((Location) arguments[0]).name().equals(name)) {
-            throw error;
-          }
-          try {
-            return called.invoke(new LocalStorage(), arguments);
-          } catch (InvocationTargetException e) {
-            throw e.getCause();
-          }
-        });
+    return (Storage)
+        Proxy.newProxyInstance(
+            Storage.class.getClassLoader(),
+            new Class<?>[] {Storage.class},
+            (proxy, called, arguments) -> {
+              if (called.getName().equals(method)
+                  && ((Location) arguments[0]).name().equals(name)) {
+                throw error;
+              }
+              try {
+                return called.invoke(new LocalStorage(), arguments);
+              } catch (InvocationTargetException e) {
+                throw e.getCause();
+              }
+            });
   }
 
   private OrphanReport run(RunPolicy.Pruning pruning, Path input) throws Exception {
@@ -176,18 +187,26 @@ class PruneTest {
     bench.policy = bench.policy.withPruning(pruning);
     List<ModelRun> models = List.of(bench.run());
     Storage storage = bench.storage;
-    List<CatalogPart> parts = Catalog.resolve(List.of(input.toString()), new CatalogSettings(excludes, ManifestSettings.DEFAULT), bench.run().output().root(), storage);
+    List<CatalogPart> parts =
+        Catalog.resolve(
+            List.of(input.toString()),
+            new CatalogSettings(excludes, ManifestSettings.DEFAULT),
+            bench.run().output().root(),
+            storage);
     List<CatalogEntry> entries = new ArrayList<>();
     for (CatalogPart part : parts) {
-      Catalog.read(part, storage, new Catalog.Sink() {
-        @Override
-        public void entry(CatalogEntry entry) {
-          entries.add(InputLookup.isNeeded(entry) ? InputLookup.one(entry, storage) : entry);
-        }
+      Catalog.read(
+          part,
+          storage,
+          new Catalog.Sink() {
+            @Override
+            public void entry(CatalogEntry entry) {
+              entries.add(InputLookup.isNeeded(entry) ? InputLookup.one(entry, storage) : entry);
+            }
 
-        @Override
-        public void skipped(Location location, SkipReason reason) {}
-      });
+            @Override
+            public void skipped(Location location, SkipReason reason) {}
+          });
     }
     LocalPruner pruner = LocalPruner.before(models, new Exclusions(parts), storage);
     List<TrackResult> results = new ArrayList<>();

@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One line of a dry run: what a real run would do with one input.
  *
- * @param action {@code separate}, {@code score}, {@code cut}, {@code rename}, {@code skip} or {@code fail}; or
- *     {@link #IGNORE} for a file that is not an input; {@link #REMOVE}, {@link #ORPHAN} or {@link
- *     #REFUSE} for pruning
+ * @param action {@code separate}, {@code score}, {@code cut}, {@code rename}, {@code skip} or
+ *     {@code fail}; or {@link #IGNORE} for a file that is not an input; {@link #REMOVE}, {@link
+ *     #ORPHAN} or {@link #REFUSE} for pruning
  * @param files the stem of each file, if the input is a multitrack
  */
 public record DryRunRow(
@@ -75,7 +75,7 @@ public record DryRunRow(
         switch (task.why()) {
           case UNSCORED -> "score";
           case RENAMED -> "rename";
-default -> task.why().isOnlyCheck() ? "skip" : verb;
+          default -> task.why().isOnlyCheck() ? "skip" : verb;
         },
         task.trackId(),
         task.modelId(),

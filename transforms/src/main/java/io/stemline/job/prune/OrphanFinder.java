@@ -9,6 +9,7 @@ import io.stemline.job.output.IndexedMarker;
 import io.stemline.job.output.InputKey;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
+import io.stemline.job.output.TrackPlace;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Files;

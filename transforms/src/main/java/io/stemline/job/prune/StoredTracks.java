@@ -6,6 +6,7 @@ import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.ModelRun;
+import io.stemline.job.output.TrackPlace;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
