@@ -189,14 +189,21 @@ public final class AudioDecoder implements AudioStream {
     return blocks.sourceChannels();
   }
 
+  /** The bits that hold a stored sample: 16, 24, or 32 for floats and wider. 0 if it is lossy. */
+  public int sourceBits() {
+    return header.bits();
+  }
+
   /** The tags, under FFmpeg's common names in lower case: "title", "artist", "album" and so on. */
   public Map<String, String> tags() {
-    return header.tags().values();
+    return header.metadata().tags();
   }
 
   /** The tags, cover art, chapters and timecode. Times count from the start of the excerpt. */
   public Metadata metadata() {
-    return Metadata.of(tags());
+    // Without a picture, players count from the first sample, whatever its timestamp.
+    double originS = header.pictureStartS().isPresent() ? clockStartS : 0;
+    return header.metadata().from(firstFrame, sampleRate, originS);
   }
 
   /** Whether the tags were converted from a code page other than the Western European one. */

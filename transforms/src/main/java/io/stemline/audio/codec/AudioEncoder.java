@@ -37,7 +37,6 @@ public final class AudioEncoder implements Closeable {
   public static AudioEncoder create(
       Path file, Encoding encoding, int sampleRate, int channels, Metadata metadata)
       throws IOException {
-    Map<String, String> tags = metadata.tags();
     if (sampleRate <= 0 || channels <= 0 || channels > AudioLimits.MAX_CHANNELS) {
       throw new IllegalArgumentException(
           "cannot encode " + channels + " channels at " + sampleRate + " Hz");
@@ -52,8 +51,9 @@ public final class AudioEncoder implements Closeable {
       return new AudioEncoder(
           file,
           encoding.format() == Encoding.Format.WAV
-              ? new WavWriter(new WavHeader(encoding.depth(), sampleRate, channels, tags), channel)
-              : CodecWriter.open(channel, encoding, sampleRate, channels, tags));
+              ? new WavWriter(
+                  new WavHeader(encoding.depth(), sampleRate, channels, metadata), channel)
+              : CodecWriter.open(channel, encoding, sampleRate, channels, metadata));
     } catch (IOException | RuntimeException | Error e) {
       channel.close();
       discard(file);

@@ -1,9 +1,9 @@
 package io.stemline.audio.codec;
 
-import io.stemline.audio.container.Tags;
 import io.stemline.audio.mux.Muxer;
 import io.stemline.audio.mux.StreamEncoder;
 import io.stemline.audio.mux.StreamEncoder.Settings;
+import io.stemline.audio.tags.Metadata;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
@@ -21,11 +21,7 @@ final class CodecWriter implements FormatWriter {
   }
 
   static CodecWriter open(
-      SeekableByteChannel channel,
-      Encoding asked,
-      int sampleRate,
-      int channels,
-      Map<String, String> tags)
+      SeekableByteChannel channel, Encoding asked, int sampleRate, int channels, Metadata metadata)
       throws IOException {
     Encoding encoding =
         Encoding.of(asked.format(), asked.depth(), asked.bitrateKbps(), asked.mp3Preset());
@@ -38,7 +34,7 @@ final class CodecWriter implements FormatWriter {
     try {
       CodecWriter writer = new CodecWriter(muxer, new StreamEncoder(muxer, settings, 0, Map.of()));
       opened = writer;
-      muxer.start(Tags.portable(tags), sampleRate);
+      muxer.start(metadata, sampleRate);
       return writer;
     } catch (IOException | RuntimeException | Error e) {
       opened.close();

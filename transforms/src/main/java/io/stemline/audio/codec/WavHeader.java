@@ -1,13 +1,11 @@
 package io.stemline.audio.codec;
 
 import io.stemline.audio.codec.Encoding.Depth;
-import java.io.ByteArrayOutputStream;
+import io.stemline.audio.tags.Metadata;
+import io.stemline.audio.tags.WavChunks;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
-import java.util.Map;
-import java.util.SortedMap;
-import java.util.TreeMap;
 
 /**
  * The header of a WAV file. Its size does not depend on the number of samples.
@@ -15,23 +13,12 @@ import java.util.TreeMap;
  * <p>FFmpeg's muxer is not used, because above 48 kHz it writes the extensible format, which
  * Python's {@code wave} module cannot read before 3.12.
  */
-record WavHeader(Depth depth, int sampleRate, int channels, Map<String, String> tags) {
+record WavHeader(Depth depth, int sampleRate, int channels, Metadata metadata) {
   private static final long MAX_RIFF_BYTES = 0xffff_fffeL;
   private static final int SEE_DS64 = -1;
   private static final int DS64_BYTES = 28;
   private static final short INTEGER_PCM = 1;
   private static final short FLOAT_PCM = 3;
-  private static final SortedMap<String, String> INFO_IDS =
-      new TreeMap<>(
-          Map.of(
-              "artist", "IART",
-              "comment", "ICMT",
-              "copyright", "ICOP",
-              "date", "ICRD",
-              "genre", "IGNR",
-              "title", "INAM",
-              "album", "IPRD",
-              "track", "IPRT"));
 
   int frameBytes() {
     return channels * depth.bytes();
@@ -42,8 +29,8 @@ record WavHeader(Depth depth, int sampleRate, int channels, Map<String, String> 
    */
   ByteBuffer bytes(long frames) {
     boolean floats = depth == Depth.FLOAT32;
-    byte[] info = info();
-    int size = 12 + (8 + DS64_BYTES) + (8 + 16) + (floats ? 2 + 12 : 0) + info.length + 8;
+    byte[] chunks = WavChunks.of(metadata, sampleRate);
+    int size = 12 + (8 + DS64_BYTES) + (8 + 16) + (floats ? 2 + 12 : 0) + chunks.length + 8;
     long dataBytes = frames * frameBytes();
     long riffBytes = size - 8 + dataBytes + dataBytes % 2;
     boolean large = riffBytes > MAX_RIFF_BYTES;
@@ -62,26 +49,7 @@ record WavHeader(Depth depth, int sampleRate, int channels, Map<String, String> 
     if (floats) {
       out.putShort((short) 0).put(ascii("fact")).putInt(4).putInt(large ? SEE_DS64 : (int) frames);
     }
-    return out.put(info).put(ascii("data")).putInt(large ? SEE_DS64 : (int) dataBytes).flip();
-  }
-
-  private byte[] info() {
-    ByteArrayOutputStream list = new ByteArrayOutputStream();
-    list.writeBytes(ascii("INFO"));
-    INFO_IDS.forEach(
-        (key, id) -> {
-          String value = tags.getOrDefault(key, "");
-          if (!value.isEmpty()) {
-            list.writeBytes(chunk(id, (value + "\0").getBytes(StandardCharsets.UTF_8)));
-          }
-        });
-    return list.size() == 4 ? new byte[0] : chunk("LIST", list.toByteArray());
-  }
-
-  private static byte[] chunk(String id, byte[] body) {
-    ByteBuffer chunk =
-        ByteBuffer.allocate(8 + body.length + body.length % 2).order(ByteOrder.LITTLE_ENDIAN);
-    return chunk.put(ascii(id)).putInt(body.length).put(body).array();
+    return out.put(chunks).put(ascii("data")).putInt(large ? SEE_DS64 : (int) dataBytes).flip();
   }
 
   private static byte[] ascii(String id) {

@@ -19,7 +19,8 @@ public final class Tags {
           "encoder.*|encoding.*|major_brand|minor_version|compatible_brands|handler_name|vendor_id"
               + "|(duration|bps|number_of_(frames|bytes)|_statistics_\\w+)(-\\w+)?|tlen|tsiz|length"
               + "|itunsmpb|itunnorm|replaygain_.*|r128_.*|mp3gain_.*|md5|acoustid_.*"
-              + "|id3v2_priv\\..*|waveformatextensible_channel_mask|metadata_block_picture",
+              + "|id3v2_priv\\..*|waveformatextensible_channel_mask|metadata_block_picture"
+              + "|umid|comment-itun.*",
           Pattern.CASE_INSENSITIVE);
 
   /** Tags that describe an album image as a whole, or that hold positions in it. */

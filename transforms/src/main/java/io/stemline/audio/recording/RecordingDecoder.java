@@ -114,6 +114,10 @@ final class RecordingDecoder implements AudioStream {
     return decoders.size() == 2 && recording.rightStream() == null && recording.right() == null;
   }
 
+  int sourceBits() {
+    return decoders.stream().mapToInt(AudioDecoder::sourceBits).max().orElseThrow();
+  }
+
   int sourceChannels() {
     return decoders.size() == 1 ? first().sourceChannels() : 2;
   }

@@ -1,5 +1,6 @@
 package io.stemline.audio.recording;
 
+import io.stemline.audio.codec.AudioDecoder;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.dsp.Mixer;
@@ -104,6 +105,11 @@ public final class RecordingSum implements AudioStream {
    */
   public Map<String, String> tags() {
     return single ? parts.get(0).decoder.first().tags() : Map.of();
+  }
+
+  /** The largest {@link AudioDecoder#sourceBits} of any part. */
+  public int sourceBits() {
+    return parts.stream().mapToInt(part -> part.decoder.sourceBits()).max().orElseThrow();
   }
 
   /** The metadata of a single recording. A sum has none. */

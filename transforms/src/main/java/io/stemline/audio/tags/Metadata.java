@@ -1,6 +1,7 @@
 package io.stemline.audio.tags;
 
 import io.stemline.audio.container.Tags;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -22,7 +23,11 @@ public record Metadata(
     List<String> warnings) {
   public static final Metadata NONE = of(Map.of());
 
+  static final String STEM = "stem";
   static final String TIME_REFERENCE = "time_reference";
+
+  /** ID3v2 and MP4 count chapters in one byte. */
+  private static final int MAX_CHAPTERS = 255;
 
   public static Metadata of(Map<String, String> tags) {
     return new Metadata(Tags.portable(tags), null, List.of(), null, List.of());
@@ -42,23 +47,32 @@ public record Metadata(
             .toList();
     // In an album image, each track of the cue sheet is also a chapter.
     boolean ownTrack = !catalogTags.isEmpty() && cut.size() == 1;
-    return new Metadata(
-        Tags.forStems(tags, catalogTags), cover, ownTrack ? List.of() : cut, timecode, warnings);
+    List<String> lost = new ArrayList<>(warnings);
+    if (cut.size() > MAX_CHAPTERS) {
+      lost.add("only the first %s of %s chapters were copied".formatted(MAX_CHAPTERS, cut.size()));
+    }
+    List<Chapter> kept = cut.subList(0, ownTrack ? 0 : Math.min(cut.size(), MAX_CHAPTERS));
+    return new Metadata(Tags.forStems(tags, catalogTags), cover, kept, timecode, lost);
   }
 
   /** Adds the tag that names the stem. */
   public Metadata withStem(String name) {
     Map<String, String> named = new TreeMap<>(tags);
-    named.put("stem", name);
+    named.put(STEM, name);
     return new Metadata(named, cover, chapters, timecode, warnings);
   }
 
-  /** The metadata of an excerpt that starts at this sample frame. */
-  public Metadata from(long frame, int sampleRate) {
+  /**
+   * The metadata of an excerpt that starts at this sample frame.
+   *
+   * @param clockStartS the time of the recording's first sample on the chapters' clock
+   */
+  public Metadata from(long frame, int sampleRate, double clockStartS) {
+    double startS = clockStartS + (double) frame / sampleRate;
     return new Metadata(
         tags,
         cover,
-        chapters.stream().map(chapter -> chapter.earlierBy((double) frame / sampleRate)).toList(),
+        chapters.stream().map(chapter -> chapter.earlierBy(startS)).toList(),
         timecode == null ? null : new Timecode(timecode.framesAt(sampleRate) + frame, sampleRate),
         warnings);
   }

@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stemline.audio.codec.Fixtures.Result;
 import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.tags.Metadata;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import io.stemline.testing.Signals;
@@ -25,7 +26,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -102,7 +102,8 @@ class AudioDecoderFaultsTest {
     Path file = folder.resolve("sparse.wav");
     try (FileChannel out =
         FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-      int start = out.write(new WavHeader(Encoding.Depth.INT16, 1000, 1, Map.of()).bytes(frames));
+      int start =
+          out.write(new WavHeader(Encoding.Depth.INT16, 1000, 1, Metadata.NONE).bytes(frames));
       out.write(ByteBuffer.wrap(new byte[] {0, 0x40}), start + 2 * frames - 2);
     }
     assertThatThrownBy(() -> AudioDecoder.open(Files.newByteChannel(file), "", null, Excerpt.WHOLE))
@@ -144,7 +145,8 @@ class AudioDecoderFaultsTest {
 
   @Test
   void anRf64ThatWasNeverFinishedIsReadToItsEnd() throws IOException {
-    byte[] header = new WavHeader(Encoding.Depth.INT16, 8000, 1, Map.of()).bytes(1L << 32).array();
+    byte[] header =
+        new WavHeader(Encoding.Depth.INT16, 8000, 1, Metadata.NONE).bytes(1L << 32).array();
     Arrays.fill(header, 20, 44, (byte) 0);
     assertThat(decode(joined(header, new byte[10_000])).frames()).isEqualTo(5000);
   }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stemline.audio.codec.Encoding.Depth;
+import io.stemline.audio.tags.Metadata;
 import io.stemline.testing.Signals;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -74,7 +75,7 @@ class AudioEncoderTest {
   @ParameterizedTest
   @CsvSource({"1073741000, RIFF", "1073741824, RF64", "5000000000, RF64"})
   void onlyPastFourGibibytesIsTheFileRf64(long frames, String magic) {
-    ByteBuffer header = new WavHeader(Depth.INT16, 44100, 2, Map.of()).bytes(frames);
+    ByteBuffer header = new WavHeader(Depth.INT16, 44100, 2, Metadata.NONE).bytes(frames);
     header.order(ByteOrder.LITTLE_ENDIAN);
     assertThat(header.array()).startsWith(Fixtures.text(magic));
     long fileBytes = header.limit() + 4 * frames;
@@ -103,7 +104,8 @@ class AudioEncoderTest {
   void aFullDiskFailsWithTheSystemsReason() throws IOException {
     IOException full = new IOException("No space left on device");
     MemoryChannel disk = new MemoryChannel(new byte[9000]).failingFrom(2000, full);
-    try (WavWriter writer = new WavWriter(new WavHeader(Depth.INT16, 8000, 1, Map.of()), disk)) {
+    try (WavWriter writer =
+        new WavWriter(new WavHeader(Depth.INT16, 8000, 1, Metadata.NONE), disk)) {
       writer.write(new float[1][4000], 4000);
       assertThatThrownBy(writer::finish).isSameAs(full);
     }

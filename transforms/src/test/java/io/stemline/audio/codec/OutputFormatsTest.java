@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.entry;
 import io.stemline.audio.codec.Encoding.Depth;
 import io.stemline.audio.codec.Encoding.Format;
 import io.stemline.audio.codec.Fixtures.Result;
+import io.stemline.audio.tags.Metadata;
 import io.stemline.core.error.UsageException;
 import io.stemline.testing.Signals;
 import java.io.IOException;
@@ -160,7 +161,7 @@ class OutputFormatsTest {
     assertThatThrownBy(
             () -> {
               try (CodecWriter writer =
-                  CodecWriter.open(disk, defaults(format), 48000, 1, Map.of())) {
+                  CodecWriter.open(disk, defaults(format), 48000, 1, Metadata.NONE)) {
                 writer.write(Signals.noise(1, 20_000, 0.5, 1), 20_000);
                 writer.finish();
               }

@@ -1,0 +1,59 @@
+package io.stemline.audio.tags;
+
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+
+/**
+ * The standard fields that FFmpeg reports under a different name for each input format. A field's
+ * own name is that of its Vorbis comment.
+ */
+enum Field {
+  BPM("TBPM", "tbpm|tbp|ibpm|tempo|tmpo|wm/beatsperminute"),
+  INITIALKEY("TKEY", "tkey|tke|initial[ _]key|key|key signature|wm/initialkey"),
+  ISRC("TSRC", "tsrc|trc|wm/isrc"),
+  COMMENT("COMM", "comments|comment-[a-z]{3}"),
+  LYRICS("USLT", "lyrics-.*|unsynced ?lyrics|wm/lyrics"),
+  REMIXER("TPE4", "tpe4|tp4|mixartist|remixed_by|wm/modifiedby"),
+  LYRICIST("TEXT", "text|txt|wm/writer"),
+  SUBTITLE("TIT3", "tit3|tt3|wm/subtitle"),
+  MOOD("TMOO", "tmoo|wm/mood");
+
+  private final String id3Frame;
+  private final Pattern aliases;
+
+  Field(String id3Frame, String aliases) {
+    this.id3Frame = id3Frame;
+    this.aliases = Pattern.compile(aliases);
+  }
+
+  static Optional<Field> of(String tag) {
+    return Arrays.stream(values()).filter(field -> field.tag().equals(tag)).findAny();
+  }
+
+  /** Renames the first alias of each field that the tags do not have under its own name. */
+  static Map<String, String> normalise(Map<String, String> tags) {
+    Map<String, String> renamed = new TreeMap<>(tags);
+    renamed.values().removeIf(String::isEmpty);
+    for (Field field : values()) {
+      if (!renamed.containsKey(field.tag())) {
+        renamed.keySet().stream()
+            .filter(field.aliases.asMatchPredicate())
+            .findFirst()
+            .ifPresent(alias -> renamed.put(field.tag(), renamed.remove(alias)));
+      }
+    }
+    return renamed;
+  }
+
+  String tag() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  String id3Frame() {
+    return id3Frame;
+  }
+}
