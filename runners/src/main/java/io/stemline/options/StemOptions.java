@@ -12,6 +12,7 @@ import io.stemline.separation.family.InferenceOptions;
 import io.stemline.separation.model.Model;
 import io.stemline.separation.model.Models;
 import io.stemline.separation.render.ClipMode;
+import io.stemline.separation.render.StemFileLayout;
 import io.stemline.separation.render.TrackSettings;
 import java.util.ArrayList;
 import java.util.List;
@@ -210,9 +211,12 @@ public final class StemOptions {
     OptionValidation.requireRange("--shifts", shifts, 0, MAX_SHIFTS);
     OptionValidation.requireRange("--wiener", wiener, 0, 10);
     OptionValidation.requireRange("--sample-rate", sampleRate, 8000, 384_000);
-    StemPlan plan =
-        new StemSelection(stems, twoStems, mixes, remux, !noExactSum).planFor(model.descriptor());
     Encoding encoding = encoding();
+    StemSelection selection = new StemSelection(stems, twoStems, mixes, remux, !noExactSum);
+    StemPlan plan =
+        encoding.format() == Encoding.Format.STEM_MP4
+            ? StemFileLayout.plan(selection, model.descriptor())
+            : selection.planFor(model.descriptor());
     if (sampleRate != null && encoding.sampleRateFor(sampleRate) != sampleRate) {
       throw new UsageException(
           "--sample-rate is %d, which %s does not support. The nearest supported rate is %d."

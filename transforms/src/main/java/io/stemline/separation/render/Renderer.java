@@ -1,26 +1,22 @@
 package io.stemline.separation.render;
 
-import io.stemline.audio.codec.AudioEncoder;
 import io.stemline.audio.codec.Encoding;
 import io.stemline.audio.codec.Remuxer;
 import io.stemline.audio.codec.Resampler;
-import io.stemline.audio.container.Tags;
 import io.stemline.audio.dsp.AudioStream;
 import io.stemline.audio.dsp.Excerpt;
-import io.stemline.audio.dsp.LevelMeter;
-import io.stemline.audio.dsp.Levels;
 import io.stemline.audio.recording.Recording;
 import io.stemline.audio.recording.RecordingSum;
 import io.stemline.audio.recording.Spool;
+import io.stemline.audio.tags.Metadata;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
-import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Storage;
 import io.stemline.separation.engine.Engine;
 import io.stemline.separation.engine.Mixture;
+import io.stemline.separation.engine.Separation;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -79,7 +75,8 @@ public final class Renderer {
       Path scratch,
       Listener listener)
       throws IOException {
-    List<String> names = settings.separation().stems().names();
+    Separation separation = settings.spooled();
+    List<String> names = separation.stems().names();
     try (TrackInput input = new TrackInput(storage, parts, excerpt, listener);
         Spool spool = new Spool(scratch.resolve("spool"), names.size() * input.channels())) {
       RecordingSum decoder = input.source();
@@ -87,21 +84,22 @@ public final class Renderer {
       int channels = input.channels();
       int stemRate = settings.stemRate(rate);
       Mixture.Replay reopen = () -> RecordingSum.open(storage, parts, excerpt);
-      AudioStream separated =
-          settings.separation().apply(engine, new Mixture(input, rate, reopen, input));
+      AudioStream separated = separation.apply(engine, new Mixture(input, rate, reopen, input));
       fill(spool, Resampler.of(separated, rate, stemRate), listener);
 
       long start = System.nanoTime();
-      float gain = settings.clipMode().gain(settings.encoding(), spool.peak());
+      Encoding encoding = settings.encoding().forSource(decoder.sourceBits());
+      float gain = settings.clipMode().gain(encoding, spool.peak());
       Function<String, AudioStream> replay =
           name -> spool.replay(names.indexOf(name) * channels, channels, gain, listener::step);
-      float peak = gain * spool.peak();
-      Map<String, String> tags = Tags.forStems(decoder.tags(), catalogTags);
-      List<RenderedTrack.Stem> stems = new ArrayList<>();
-      for (String name : names) {
-        stems.add(encode(name, replay.apply(name), stemRate, peak, tags, scratch));
-      }
+      float ceiling = settings.clipMode().ceiling(encoding);
+      float limit = gain * spool.peak() > ceiling ? ceiling : Float.POSITIVE_INFINITY;
+      Metadata metadata = decoder.metadata().forStems(catalogTags, (double) input.frames() / rate);
+      List<RenderedTrack.Stem> stems =
+          new StemEncoder(encoding, stemRate, limit, metadata, replay, scratch)
+              .encode(settings.separation().stems().names());
       List<String> warnings = new ArrayList<>(decoder.warnings());
+      warnings.addAll(metadata.warnings());
       Double askedS = excerpt.durationS();
       if (askedS != null && input.frames() + 1 < askedS * rate) {
         warnings.add(
@@ -149,32 +147,6 @@ public final class Renderer {
     if (spool.frames() == 0) {
       throw new TrackException(ErrorCode.EMPTY_AUDIO, "it holds no frames");
     }
-  }
-
-  private RenderedTrack.Stem encode(
-      String name, AudioStream stem, int rate, float peak, Map<String, String> tags, Path scratch)
-      throws IOException {
-    Encoding encoding = settings.encoding();
-    String fileName = name + "." + encoding.extension();
-    Path file = scratch.resolve(fileName);
-    float ceiling = settings.clipMode().ceiling(encoding);
-    LevelMeter levels = new LevelMeter(rate, stem.channels());
-    float[][] block = new float[stem.channels()][Spool.BLOCK_FRAMES];
-    long clipped = 0;
-    try (AudioEncoder encoder = AudioEncoder.create(file, encoding, rate, stem.channels(), tags)) {
-      for (int count; (count = stem.read(block, 0, Spool.BLOCK_FRAMES)) > 0; ) {
-        for (float[] channel : block) {
-          if (peak > ceiling) {
-            clipped += Levels.clamp(channel, count, ceiling);
-          }
-        }
-        levels.add(block, count);
-        encoder.write(block, count);
-      }
-      encoder.finish();
-    }
-    return new RenderedTrack.Stem(
-        name, fileName, Files.size(file), Sha256.of(file), rate, levels.frames(), levels, clipped);
   }
 
   private Optional<Path> remux(

@@ -8,6 +8,7 @@ import io.stemline.separation.engine.Separation;
 import io.stemline.separation.engine.StemPlan;
 import io.stemline.separation.model.Model;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -46,6 +47,16 @@ public record TrackSettings(
     return separation.stems().names().stream()
         .filter(name -> !own.contains(name.replaceFirst("^no_", "")) && !own.contains(name))
         .toList();
+  }
+
+  /** The signals that the output files need: the stems, and for a stem file also the mixture. */
+  Separation spooled() {
+    if (encoding.format() != Encoding.Format.STEM_MP4) {
+      return separation;
+    }
+    List<StemPlan.Output> outputs = new ArrayList<>(separation.stems().outputs());
+    outputs.add(new StemPlan.Output(StemPlan.MIXTURE, Map.of(StemPlan.MIXTURE, 1)));
+    return new Separation(new StemPlan(outputs), separation.shifts());
   }
 
   /** The rate at which the stems of an input are stored. */
