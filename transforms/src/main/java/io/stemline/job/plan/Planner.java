@@ -6,7 +6,6 @@ import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.Failure;
 import io.stemline.core.error.OutageDetector;
 import io.stemline.core.error.TrackException;
-import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
@@ -14,24 +13,24 @@ import io.stemline.job.ModelRun;
 import io.stemline.job.ResumeDecision;
 import io.stemline.job.Task;
 import io.stemline.job.TrackResult;
+import io.stemline.job.Verification;
 import io.stemline.job.output.IndexedMarker;
-import io.stemline.job.output.InputKey;
+import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** Gives each catalog entry a unique track id, and compares it with the existing output. */
 public final class Planner {
@@ -57,6 +56,7 @@ public final class Planner {
   private final TrackFolderCache folders;
   private final Sink sink;
   private final OutageDetector outage = new OutageDetector();
+  private final Map<String, TrackFolder> seen = new HashMap<>();
   private final Set<String> plannedIds = new HashSet<>();
 
   private Planner(ModelRun run, Storage storage, TrackFolderCache folders, Sink sink) {
@@ -82,29 +82,30 @@ public final class Planner {
     Map<String, List<CatalogEntry>> byId =
         entries.stream()
             .collect(Collectors.groupingBy(CatalogEntry::id, TreeMap::new, Collectors.toList()));
+    Map<String, Set<String>> likelySuffixed = new HashMap<>();
+    byId.forEach(
+        (id, sameId) ->
+            likelySuffixed.put(
+                id,
+                sameId.stream()
+                    .filter(entry -> sameId.size() > 1 && !entry.explicitId())
+                    .map(TrackIds::withHashSuffix)
+                    .collect(Collectors.toCollection(HashSet::new))));
+    for (IndexedMarker indexed : known) {
+      Set<String> suffixed = likelySuffixed.get(indexed.askedId());
+      if (suffixed != null && !byId.containsKey(indexed.trackId())) {
+        suffixed.add(indexed.trackId());
+      }
+    }
     Set<String> likelyIds = new HashSet<>(byId.keySet());
-    known.stream()
-        .filter(indexed -> byId.containsKey(indexed.askedId()))
-        .forEach(indexed -> likelyIds.add(indexed.trackId()));
-    byId.values().stream()
-        .filter(collision -> collision.size() > 1)
-        .flatMap(List::stream)
-        .filter(entry -> !entry.explicitId())
-        .forEach(entry -> likelyIds.add(TrackIds.withHashSuffix(entry)));
+    likelySuffixed.values().forEach(likelyIds::addAll);
     List<Planner> planners = new ArrayList<>();
     for (ModelRun run : models) {
       planners.add(
           new Planner(run, storage, TrackFolderCache.load(run, storage, likelyIds, known), sink));
     }
-    for (Map.Entry<String, List<CatalogEntry>> sameId : byId.entrySet()) {
-      // A model with no output for this id follows the other models, so that all use the same id.
-      InputKey previousOwner = null;
-      for (int i = 0; i < planners.size() && previousOwner == null; i++) {
-        previousOwner = planners.get(i).folders.of(sameId.getKey()).inputKey().orElse(null);
-      }
-      for (Planner planner : planners) {
-        planner.assignIds(sameId.getKey(), sameId.getValue(), previousOwner);
-      }
+    for (Planner planner : planners) {
+      planner.planAll(byId, likelySuffixed, planner.new StoredTracks(planners, byId.keySet()));
     }
     known.stream()
         .filter(indexed -> planners.stream().noneMatch(planner -> planner.hasPlanned(indexed)))
@@ -115,8 +116,77 @@ public final class Planner {
     return indexed.modelId().equals(run.modelId()) && plannedIds.contains(indexed.trackId());
   }
 
-  private void assignIds(String id, List<CatalogEntry> entries, @Nullable InputKey previousOwner)
+  /** A model with no output for an id follows the other models, so that all use the same id. */
+  private final class StoredTracks implements IdAssignment.Output {
+    private final List<Planner> planners;
+    private final Set<String> requestedIds;
+
+    StoredTracks(List<Planner> planners, Set<String> requestedIds) {
+      this.planners = planners;
+      this.requestedIds = requestedIds;
+    }
+
+    @Override
+    public TrackFolder folder(String trackId) throws IOException {
+      TrackFolder folder = folderOf(trackId);
+      for (int i = 0; i < planners.size() && folder.inputKey().isEmpty(); i++) {
+        folder = planners.get(i).folderOf(trackId);
+      }
+      return folder;
+    }
+
+    @Override
+    public Set<String> suffixedIds(CatalogEntry entry, boolean idIsTaken) throws IOException {
+      Set<String> ids = new HashSet<>();
+      // A new track must not cost a request, so the marker index has to know its suffixed id.
+      if (idIsTaken || !run.run().index().isEnabled()) {
+        for (Planner planner : planners) {
+          ids.addAll(SuffixedIds.storedFor(entry, planner.run, storage));
+        }
+      }
+      ids.removeIf(requestedIds::contains);
+      return ids;
+    }
+  }
+
+  private TrackFolder folderOf(String trackId) throws IOException {
+    TrackFolder folder = seen.get(trackId);
+    if (folder == null) {
+      folder = folders.of(trackId);
+      seen.put(trackId, folder);
+    }
+    return folder;
+  }
+
+  private void planAll(
+      Map<String, List<CatalogEntry>> byId,
+      Map<String, Set<String>> likelySuffixed,
+      StoredTracks stored)
       throws IOException {
+    CatalogMoves moves = new CatalogMoves(storage, run.runId());
+    List<IdAssignment> assignments = new ArrayList<>();
+    for (Map.Entry<String, List<CatalogEntry>> sameId : byId.entrySet()) {
+      String id = sameId.getKey();
+      List<CatalogEntry> candidates = deduplicate(withoutBadRows(id, sameId.getValue()));
+      if (candidates.isEmpty()) {
+        continue;
+      }
+      IdAssignment assignment = new IdAssignment(id, candidates, run, stored, moves);
+      for (CatalogEntry duplicate :
+          assignment.matchLocations(likelySuffixed.getOrDefault(id, Set.of()))) {
+        String cause = "its id " + id + " belongs to " + describe(assignment.owner());
+        fail(id, duplicate, new Failure(ErrorCode.DUPLICATE_ID, cause));
+      }
+      assignments.add(assignment);
+    }
+    for (IdAssignment assignment : assignments) {
+      for (Map.Entry<String, CatalogEntry> track : assignment.finish().entrySet()) {
+        planTrack(track.getKey(), track.getValue(), folderOf(track.getKey()));
+      }
+    }
+  }
+
+  private List<CatalogEntry> withoutBadRows(String id, List<CatalogEntry> entries) {
     List<CatalogEntry> candidates = new ArrayList<>();
     for (CatalogEntry entry : entries) {
       Failure failure = entry.failure();
@@ -126,55 +196,7 @@ public final class Planner {
         candidates.add(entry);
       }
     }
-    if (candidates.isEmpty()) {
-      return;
-    }
-    candidates = deduplicate(candidates);
-    TrackFolder folder = folders.of(id);
-    // A model's stems keep their id even if their input has left the catalog. Other output is
-    // replaced.
-    CatalogEntry fallback = run.operation().engine().isPresent() ? null : candidates.get(0);
-    CatalogEntry idOwner =
-        idOwner(candidates, folder.inputKey().orElse(previousOwner)).orElse(fallback);
-    for (CatalogEntry entry : candidates) {
-      if (entry.equals(idOwner)) {
-        planTrack(id, entry, folder);
-      } else if (entry.explicitId()) {
-        String holder = describe(Objects.requireNonNull(idOwner));
-        String cause = "its id " + id + " belongs to " + holder;
-        fail(id, entry, new Failure(ErrorCode.DUPLICATE_ID, cause));
-      } else {
-        String suffixed = TrackIds.withHashSuffix(entry);
-        planTrack(suffixed, entry, folders.of(suffixed));
-      }
-    }
-  }
-
-  /** The entry that gets the id; empty if an input outside this catalog keeps it. */
-  private static Optional<CatalogEntry> idOwner(
-      List<CatalogEntry> sorted, @Nullable InputKey holder) {
-    if (holder == null) {
-      return Optional.of(sorted.get(0));
-    }
-    // An explicit id always applies. If it now names another input, the old stems are replaced.
-    return sorted.stream()
-        .filter(entry -> holder.equals(new InputKey(entry.inputUri(), entry.excerpt())))
-        .findFirst()
-        .or(() -> sorted.stream().filter(entry -> isSameMultitrack(entry, holder)).findFirst())
-        .or(() -> Optional.of(sorted.get(0)).filter(CatalogEntry::explicitId));
-  }
-
-  /**
-   * A multitrack's input is its mixture file, or its folder if it has none. It stays the same track
-   * when another stem mapping changes which file is the mixture.
-   */
-  private static boolean isSameMultitrack(CatalogEntry entry, InputKey holder) {
-    if (entry.manifestUri() != null || entry.mapping().sources().isEmpty()) {
-      return false;
-    }
-    Location folder = entry.summed() ? entry.input() : entry.input().parent();
-    Location earlier = new Location(holder.inputUri());
-    return earlier.equals(folder) || earlier.parent().equals(folder);
+    return candidates;
   }
 
   /** The same input under the same id is one track, however often it is listed. */
@@ -232,6 +254,10 @@ public final class Planner {
           decision.isOnlyCheck() && decision != ResumeDecision.UNCOMPARED
               ? WorkEstimate.MIN_SECONDS
               : WorkEstimate.seconds(input, entry.excerpt());
+      Marker marker = folder.marker();
+      if (marker != null && Verification.isDue(run, marker)) {
+        work += Verification.work(marker);
+      }
       sink.toDo().accept(new Task(run.modelId(), id, entry, input, decision, work));
     }
   }
