@@ -3,6 +3,7 @@ package io.stemline.cli;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.SeparateOperation;
 import io.stemline.job.TrackOperation;
+import io.stemline.job.output.FileTemplate;
 import io.stemline.options.DeviceOptions;
 import io.stemline.options.StemOptions;
 import io.stemline.separation.engine.EngineSpec;
@@ -34,8 +35,10 @@ abstract class SeparationCommand extends JobCommand {
 
   /** The models, with their options checked. */
   final List<TrackOperation> models(StemOptions stems, Storage storage) {
+    String filename = stems.filename();
+    FileTemplate template = filename == null ? FileTemplate.DEFAULT : new FileTemplate(filename);
     return stems.settings(storage, options.jobs(), deviceOptions).stream()
-        .<TrackOperation>map(SeparateOperation::new)
+        .<TrackOperation>map(settings -> new SeparateOperation(settings, template))
         .toList();
   }
 

@@ -1,5 +1,6 @@
 package io.stemline.job;
 
+import io.stemline.audio.codec.Encoding;
 import io.stemline.audio.mux.VideoFormat;
 import io.stemline.audio.recording.Recording;
 import io.stemline.catalog.CatalogEntry;
@@ -38,7 +39,8 @@ public record SeparateOperation(TrackSettings settings, FileTemplate template)
   private static List<FileTemplate.Output> outputsOf(TrackSettings settings) {
     String extension = settings.encoding().extension();
     List<FileTemplate.Output> outputs = new ArrayList<>();
-    for (String stem : settings.separation().stems().names()) {
+    boolean oneFile = settings.encoding().format() == Encoding.Format.STEM_MP4;
+    for (String stem : oneFile ? List.of("stems") : settings.separation().stems().names()) {
       outputs.add(new FileTemplate.Output(stem, extension));
     }
     String remux = settings.remux();

@@ -62,6 +62,15 @@ abstract class StorageContract {
   }
 
   @Test
+  void aCopyHasTheContentOfItsSource() throws IOException {
+    Location target = folder().resolve("copies/a b+%20#歌.wav");
+    storage().copy(write("100% a+b?歌").location(), target);
+    assertThat(storage().read(target).orElseThrow())
+        .asString(StandardCharsets.UTF_8)
+        .isEqualTo("100% a+b?歌");
+  }
+
+  @Test
   void awkwardNamesSurviveAsFilesAndAsFolders() throws IOException {
     List<StoredFile> written = new ArrayList<>();
     for (String name : NAMES) {
