@@ -169,7 +169,9 @@ class SeparateAudioTest {
     for (String album : List.of("first", "second")) {
       Path song =
           AudioFiles.write(
-              folder.resolve(album + "/01.wav"), Signals.noise(1, 5000, 0.2, 1), TinyModels.RATE);
+              folder.resolve(album + "/01.wav"),
+              Signals.noise(1, 5000, 0.2, album.length()),
+              TinyModels.RATE);
       Pipeline pipeline = Pipeline.create();
       WithFailedInputs<SeparatedStem> made =
           pipeline.apply(ListAudio.from(song.toString())).successes().apply(separate());

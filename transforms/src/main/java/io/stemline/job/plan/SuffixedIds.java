@@ -9,6 +9,7 @@ import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.ModelRun;
 import io.stemline.job.input.RunCache;
+import io.stemline.job.output.TrackPlace;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,8 +39,8 @@ final class SuffixedIds {
     String start = withoutDigits(TrackIds.withHashSuffix(entry));
     String name = start.substring(start.lastIndexOf('/') + 1);
     List<String> ids = new ArrayList<>();
-    for (Location folder : List.of(run.folderOf(start))) {
-      Location parent = folder.parent();
+    for (Location root : TrackPlace.markerRoots(run.operation().folderIn(run.output()))) {
+      Location parent = root.resolve(start).parent();
       LISTINGS
           .get(run.runId(), parent, SuffixedIds::new)
           .namesIn(parent, storage)
