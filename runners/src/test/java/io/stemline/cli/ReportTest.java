@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.serialization.Json;
+import io.stemline.core.storage.Location;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.S3Server;
 import io.stemline.testing.Shared;
 import io.stemline.testing.Signals;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -233,6 +235,13 @@ class ReportTest {
           .hasToString("[[\"loud\"], [\"hushed\"], [\"hum\"]]");
       assertThat(report.get("models").findValuesAsText("model")).hasSize(3).doesNotContain("tiny");
       assertThat(Files.readString(folder.resolve("p.html"))).doesNotContain("\"note\":");
+
+      Cli.run("report", "s3://reports/out", "--export=s3://reports/state.csv", s3).expect(0);
+      assertThat(
+              server.settings().open().read(Location.parse("s3://reports/state.csv")).orElseThrow())
+          .asString(StandardCharsets.UTF_8)
+          .hasLineCount(9)
+          .contains(",ok,s3a://reports/out/stems/tiny/hum/low.wav,stems/tiny/hum/low.wav,");
     }
   }
 

@@ -18,6 +18,7 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Retries;
 import io.stemline.core.storage.Storage;
 import io.stemline.job.output.Marker;
+import io.stemline.job.output.TrackFolder;
 import io.stemline.report.ModelResults;
 import io.stemline.report.Report;
 import io.stemline.scoring.metrics.PairwiseScores;
@@ -47,7 +48,8 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
     try {
       String runId = entry.runs().get(0).runId();
       Optional<Marker> marker =
-          marker(folder).filter(found -> found.track().runId().compareTo(runId) <= 0);
+          marker(entry, track.trackId())
+              .filter(found -> found.track().runId().compareTo(runId) <= 0);
       if (marker.isPresent()) {
         return build(track, why, entry, marker.get(), folder);
       }
@@ -58,9 +60,11 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
     return new Preview(track, why, 0, 0, List.of(), note);
   }
 
-  private Optional<Marker> marker(Location folder) throws TrackException {
+  private Optional<Marker> marker(ModelResults entry, String trackId) throws TrackException {
+    Location stems = entry.output().stems(entry.modelId());
     try {
-      return Retries.STANDARD.call(() -> Marker.read(storage, folder));
+      return Optional.ofNullable(
+          Retries.STANDARD.call(() -> TrackFolder.find(storage, stems, trackId)).marker());
     } catch (IOException e) {
       throw TrackException.fromReadError(e);
     }
