@@ -5,6 +5,7 @@ import io.stemline.core.error.JobException;
 import io.stemline.core.parquet.Table;
 import io.stemline.core.storage.Location;
 import io.stemline.job.output.OutputLayout;
+import io.stemline.job.prune.OrphanReport;
 import io.stemline.job.summary.RunFile;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -97,22 +98,39 @@ final class CurrentState {
             e);
       }
       files.clear();
+      if (coversOutput(run, model)) {
+        return;
+      }
       later.add(run);
     }
   }
 
+  /** Whether a run has a row for every stored track, so that earlier runs need not be read. */
+  private static boolean coversOutput(RunFile run, String model) {
+    OrphanReport orphans = run.orphans();
+    // An excluded track keeps its stems, but is not counted as an orphan.
+    return isWhole(run)
+        && orphans != null
+        && orphans.counted()
+        && orphans.remainingByModel().getOrDefault(model, 0L) == 0
+        && run.options().stream().noneMatch(option -> option.startsWith("--exclude="));
+  }
+
+  private static boolean isWhole(RunFile run) {
+    return run.limit() == null && run.retryFailed() == null;
+  }
+
   /** Whether an input that failed in {@code run} has a row in {@code later} or left the catalog. */
   private static boolean replacesFailures(RunFile later, RunFile run) {
-    boolean whole = later.limit() == null && later.retryFailed() == null;
     return later.inputs().equals(run.inputs())
-        && (whole || run.runId().equals(later.retryFailed()));
+        && (isWhole(later) || run.runId().equals(later.retryFailed()));
   }
 
   private void loadRemoved(OutputLayout output) throws IOException {
     database.execute(
         "CREATE OR REPLACE TABLE removed (model_id VARCHAR, track_id VARCHAR, run_id VARCHAR)");
     // A run records a removal before it deletes the files, so unfinished runs count too.
-    Optional<String> removed = files.find(output.table("removed", "any").parent());
+    Optional<String> removed = files.find(output.table(Table.REMOVED.name(), "any").parent());
     if (removed.isPresent()) {
       database.execute(
           "INSERT INTO removed SELECT model_id, track_id, run_id FROM " + TableFiles.READ,

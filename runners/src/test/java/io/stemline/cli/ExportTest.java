@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.core.serialization.Json;
+import io.stemline.job.prune.OrphanReport;
 import io.stemline.testing.Shared;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -121,6 +122,17 @@ class ExportTest {
             "m other failed TIMEOUT",
             "n gone ok gone2.wav");
     assertThat(export(out, "uri", "--model=n")).containsExactly(out + "/gone2.wav");
+  }
+
+  @Test
+  void runsBeforeOneThatCoversTheOutputAreNotRead() throws Exception {
+    OrphanReport none = new OrphanReport(true, false, 0, 0, Map.of(), List.of(), null);
+    run("1", "m", Map.of(), "a ok");
+    Files.writeString(out.resolve("metrics/tracks/run=1/part.parquet"), "damaged");
+    run("2", "m", Map.of("orphans", none), "a skipped", "b ok");
+    run("3", "m", Map.of("orphans", none, "options", List.of("--exclude=b")), "a skipped");
+
+    assertThat(export(out, "path")).containsExactly("a3.wav", "b2.wav");
   }
 
   @Test

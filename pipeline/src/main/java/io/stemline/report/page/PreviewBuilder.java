@@ -88,7 +88,8 @@ record PreviewBuilder(List<ModelResults> entries, Storage storage, Path scratch)
       note = "Its mixture cannot be played: " + e.getMessage() + ".";
     }
     for (StemRow stem : marker.stems().stream().limit(MAX_STEMS).toList()) {
-      List<Recording> file = List.of(Recording.at(marker.locate(stem, folder)));
+      List<Recording> file =
+          List.of(new Recording(marker.locate(stem, folder), stem.audioStream(), null));
       signals.put(stem.stem(), read(file, new Excerpt(startS, durationS), frames, 1 / stem.gain()));
       scores.put(stem.stem(), stem.scores() == null ? null : stem.scores().sdrMedian());
     }
