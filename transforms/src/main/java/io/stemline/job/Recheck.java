@@ -14,6 +14,10 @@ import java.util.function.DoubleConsumer;
 interface Recheck {
   /** The check that a marker needs before it counts as done, if any. This reads nothing. */
   static Optional<Recheck> due(ModelRun run, CatalogEntry entry, Marker marker) {
+    return ReferenceCheck.after(dueForInput(run, entry, marker), run, entry, marker);
+  }
+
+  private static Optional<Recheck> dueForInput(ModelRun run, CatalogEntry entry, Marker marker) {
     return ReaderRecheck.due(run.operation(), entry, marker)
         .map(reader -> ScoringRecheck.after(reader, run.operation(), entry, marker))
         .map(check -> marker.readerRevision() == 0 ? withSources(check, run, entry) : check)

@@ -15,6 +15,7 @@ import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.Marker;
+import io.stemline.job.output.ReferenceContent;
 import io.stemline.scoring.ReferencePlan;
 import io.stemline.scoring.Scorer;
 import io.stemline.scoring.mix.TrackMixes;
@@ -26,17 +27,28 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.DoubleConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Scores one track's stems against its references, and returns the marker with the scores. */
 record TrackScoring(
-    ModelRun run, Task task, Storage storage, DecodedAudioCache audioCache, Runnable onBlock) {
+    ModelRun run,
+    Task task,
+    Storage storage,
+    DecodedAudioCache audioCache,
+    Runnable onBlock,
+    DoubleConsumer onSeconds) {
   /** Whether the marker's scores were computed from the entry's references and stem mapping. */
   static boolean isCurrent(TrackOperation operation, CatalogEntry entry, Marker marker) {
     Marker.Scoring scoring = marker.scoring();
-    return scoring != null
-        && scoring.fingerprint().equals(plan(operation, entry, marker).fingerprint());
+    if (scoring == null) {
+      return false;
+    }
+    ReferenceContent references = scoring.references();
+    return scoring.fingerprint().equals(plan(operation, entry, marker).fingerprint())
+        && (references == null || ReferenceCheck.hasStamp(entry, references));
   }
 
   static ReferencePlan plan(TrackOperation operation, CatalogEntry entry, Marker marker) {
@@ -124,16 +136,30 @@ record TrackScoring(
     }
     Scorer.Stems stems =
         new Scorer.Stems(files, marker.stems().get(0).gain(), modelStems(run.operation(), marker));
+    // Hashing comes first, so that a reference that changes meanwhile is scored again next time.
+    ReferenceContent references = hashReferences(marker);
     Scorer.Result result = Scorer.score(audioCache, mixes.entry(), mixture, stems, onBlock);
+    String fingerprint =
+        result.complete() ? plan(run.operation(), task.entry(), marker).fingerprint() : "";
     return marker
         .scored(
             result.scores(),
             new Marker.Scoring(
-                result.complete() ? plan(run.operation(), task.entry(), marker).fingerprint() : "",
-                run.runId(),
-                Stream.concat(mixes.warnings().stream(), result.warnings().stream()).toList(),
-                mixture,
-                result.worstPassageStartS()))
+                    fingerprint,
+                    run.runId(),
+                    Stream.concat(mixes.warnings().stream(), result.warnings().stream()).toList(),
+                    mixture,
+                    result.worstPassageStartS())
+                .withReferences(fingerprint, references))
         .withReferenceFiles(result.referenceFiles());
+  }
+
+  /** Returns null after a transient error. The next run then adds the hash. */
+  private @Nullable ReferenceContent hashReferences(Marker marker) {
+    try {
+      return new ReferenceCheck(run, task.entry()).read(marker, storage, onSeconds);
+    } catch (TrackException e) {
+      return null;
+    }
   }
 }

@@ -100,6 +100,7 @@ public record Marker(
    * @param mixture the recordings whose sum is the mixture
    * @param hardestS the start, in seconds, of each stem's worst-scoring passage
    * @param readerRevision as in the marker, but for the references
+   * @param references null in scores of release 0.1.0
    */
   public record Scoring(
       String fingerprint,
@@ -107,7 +108,8 @@ public record Marker(
       List<String> warnings,
       List<Recording> mixture,
       Map<String, Double> hardestS,
-      int readerRevision) {
+      int readerRevision,
+      @Nullable ReferenceContent references) {
 
     /** The record of scores that this release has computed. */
     public Scoring(
@@ -116,16 +118,28 @@ public record Marker(
         List<String> warnings,
         List<Recording> mixture,
         Map<String, Double> hardestS) {
-      this(fingerprint, runId, warnings, mixture, hardestS, READER_REVISION);
+      this(fingerprint, runId, warnings, mixture, hardestS, READER_REVISION, null);
     }
 
     public Scoring withMixture(List<Recording> moved) {
-      return new Scoring(fingerprint, runId, warnings, moved, hardestS, readerRevision);
+      return new Scoring(fingerprint, runId, warnings, moved, hardestS, readerRevision, references);
+    }
+
+    public Scoring withReferences(String newFingerprint, @Nullable ReferenceContent content) {
+      return new Scoring(
+          newFingerprint, runId, warnings, mixture, hardestS, readerRevision, content);
     }
 
     /** Returns a copy for the current reader. Scores that are not right must be computed again. */
     public Scoring rechecked(boolean right) {
-      return new Scoring(right ? fingerprint : "", runId, warnings, mixture, hardestS);
+      return new Scoring(
+          right ? fingerprint : "",
+          runId,
+          warnings,
+          mixture,
+          hardestS,
+          READER_REVISION,
+          references);
     }
   }
 
