@@ -195,7 +195,7 @@ class MappedScoringTest {
     marker
         .withObjectProperty("scoring")
         .put("fingerprint", Sha256.of(Json.line(List.of(1, task.entry().references()))))
-        .remove("reader_revision");
+        .remove(List.of("reader_revision", "references"));
     Files.writeString(file, Json.pretty(marker));
     bench.runId = "run-2";
     TrackResult result = bench.one(task);
