@@ -84,7 +84,10 @@ record ReferenceCheck(ModelRun run, CatalogEntry entry) {
     Marker.Scoring scoring = Objects.requireNonNull(marker.scoring());
     ReferenceContent now = read(marker, storage, onSeconds);
     ReferenceContent before = Objects.requireNonNullElse(scoring.references(), now);
-    if (!before.sha256().equals(now.sha256()) || before.files().size() != now.files().size()) {
+    // The reader's check runs first, and skips the scores of references that have moved.
+    if (scoring.readerRevision() < Marker.READER_REVISION
+        || !before.sha256().equals(now.sha256())
+        || before.files().size() != now.files().size()) {
       return marker.withScoring(scoring.rechecked(false));
     }
     Map<String, String> moved = new HashMap<>();

@@ -17,6 +17,7 @@ import io.stemline.scoring.mix.TrackMixes;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.DoubleConsumer;
@@ -88,6 +89,15 @@ public record ScoreOperation(Location folder) implements TrackOperation {
         throw Recording.at(folder.resolve(name)).inputError(e);
       }
       stems.keySet().removeIf(stem -> stem.startsWith(".") || StemNames.isMixture(stem));
+      for (StoredFile file : stems.values()) {
+        if (file.location().name().toLowerCase(Locale.ROOT).endsWith(".stem.mp4")) {
+          throw new TrackException(
+              ErrorCode.BAD_REFERENCE,
+              file.location()
+                  + " holds several stems, but --estimates needs one file for each stem; score it"
+                  + " with evaluate --format stem.mp4 instead");
+        }
+      }
       if (!stems.isEmpty()) {
         return stems;
       }

@@ -20,6 +20,7 @@ import io.stemline.scoring.ReferencePlan;
 import io.stemline.scoring.Scorer;
 import io.stemline.scoring.mix.TrackMixes;
 import io.stemline.separation.render.RenderedTrack;
+import io.stemline.separation.render.StemFileLayout;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.util.ArrayList;
@@ -61,10 +62,15 @@ record TrackScoring(
 
   /** All stems that the model can produce. Another tool is assumed to have produced them all. */
   private static List<String> modelStems(TrackOperation operation, Marker marker) {
-    return operation
-        .engine()
-        .map(engine -> engine.model().descriptor().stems())
-        .orElseGet(() -> stemsOf(marker));
+    List<String> all =
+        operation
+            .engine()
+            .map(engine -> engine.model().descriptor().stems())
+            .orElseGet(() -> stemsOf(marker));
+    // A stem file merges some of the model's stems.
+    return marker.stems().stream().anyMatch(stem -> stem.audioStream() != null)
+        ? StemFileLayout.modelStems(all, stemsOf(marker))
+        : all;
   }
 
   /** Measures and scores another tool's stems, and creates their marker. */
@@ -132,7 +138,10 @@ record TrackScoring(
   Marker score(Marker marker, TrackMixes mixes, List<Recording> mixture) throws IOException {
     Map<String, Recording> files = new LinkedHashMap<>();
     for (StemRow stem : marker.stems()) {
-      files.put(stem.stem(), Recording.at(marker.locate(stem, run.folderOf(task.trackId()))));
+      files.put(
+          stem.stem(),
+          new Recording(
+              marker.locate(stem, run.folderOf(task.trackId())), stem.audioStream(), null));
     }
     Scorer.Stems stems =
         new Scorer.Stems(files, marker.stems().get(0).gain(), modelStems(run.operation(), marker));
