@@ -150,9 +150,7 @@ public record TrackAttempt(
                   DecodedAudioCache audioCache =
                       new DecodedAudioCache(
                           storage, retries, scratch.folder(), secondsTo(listener))) {
-                return step.run(
-                    new TrackScoring(
-                        run, task, storage, audioCache, listener::step, scanSecondsTo(listener)));
+                return step.run(new TrackScoring(run, task, storage, audioCache, listener::step));
               }
             });
     // The marker of another tool's stems is new, and has no content yet.
