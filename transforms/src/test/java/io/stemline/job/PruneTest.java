@@ -99,7 +99,7 @@ class PruneTest {
   void aListedInputThatFailsIsNotAnOrphan() throws Exception {
     Files.delete(in.resolve("a.wav"));
     Path manifest =
-        Files.writeString(in.resolve("list.csv"), "id,uri,offset\na,a.wav,\nb,b.wav,soon\n");
+        Files.writeString(in.resolve("list.csv"), "id,uri,offset\na,a.wav,0\nb,b.wav,soon\n");
 
     OrphanReport report = run(RunPolicy.Pruning.UP_TO_HALF, manifest);
 
@@ -109,7 +109,7 @@ class PruneTest {
 
   @Test
   void anIncompleteListingIsRefusedEvenWithConfirmation() throws Exception {
-    Path noId = Files.writeString(in.resolve("no-id.csv"), "uri,offset\na.wav,\nb.wav,soon\n");
+    Path noId = Files.writeString(in.resolve("no-id.csv"), "uri,offset\na.wav,0\nb.wav,soon\n");
     Path shifted =
         Files.writeString(
             in.resolve("shifted.csv"), "id,uri\na,a.wav\nalbum,c,album/c.wav\nb,b.wav\n");

@@ -123,7 +123,9 @@ public record TrackSources(
     Map<String, Recording> stems = new TreeMap<>();
     for (StemRow stem : marker.stems()) {
       if (!marker.mixes().contains(stem.stem())) {
-        stems.put(stem.stem(), Recording.at(marker.locate(stem, folder.location())));
+        stems.put(
+            stem.stem(),
+            new Recording(marker.locate(stem, folder.location()), stem.audioStream(), null));
       }
     }
     String uri = marker.inputUri();
