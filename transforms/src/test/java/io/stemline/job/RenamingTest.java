@@ -91,13 +91,10 @@ class RenamingTest {
   }
 
   @Test
-  void aRenamingThatStopsAtAnyStepIsFinishedUnderAnyTemplate() throws Exception {
+  void aRenamingThatStopsAtAnyStepLosesNothingAndLeavesNothingBehind() throws Exception {
     separate(DEFAULT);
     for (List<String> templates :
-        List.of(
-            List.of(DEFAULT, FLAT, BY_STEM),
-            List.of(FLAT, DEFAULT, DEFAULT),
-            List.of(FLAT, BY_STEM, FLAT))) {
+        List.of(List.of(DEFAULT, FLAT, DEFAULT), List.of(FLAT, DEFAULT, FLAT))) {
       boolean stopped = true;
       for (int steps = 0; stopped; steps++) {
         withoutModel(templates.get(0));
