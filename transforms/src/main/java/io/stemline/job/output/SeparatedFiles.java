@@ -148,7 +148,9 @@ public final class SeparatedFiles {
       Location location = marker.locate(stem, place.folder());
       files.stream()
           .filter(file -> file.input().equals(location))
-          .forEach(file -> stems.put(stem.stem(), new Recording(location, null, file.file())));
+          .forEach(
+              file ->
+                  stems.put(stem.stem(), new Recording(location, stem.audioStream(), file.file())));
     }
     CatalogEntry track =
         new CatalogEntry(
