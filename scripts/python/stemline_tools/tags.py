@@ -20,7 +20,7 @@ from stemline_tools.checks import CheckResult, report_and_exit
 from stemline_tools.repository import ROOT
 from stemline_tools.separators import Stemline
 
-MODEL = ROOT / "conf" / "warm-up" / "bands.yaml"
+MODEL = ROOT / "conf" / "warm-up" / "bands.json"
 INPUTS = ("mp3", "flac", "opus", "m4a", "wav")
 OUTPUTS = INPUTS
 RATE_HZ = 44_100

@@ -45,6 +45,10 @@ public final class AudioEncoder implements Closeable {
       throw new IllegalArgumentException(
           encoding.format() + " does not support " + sampleRate + " Hz");
     }
+    if (encoding.format() == Encoding.Format.STEM_MP4
+        || encoding.depth() == Encoding.Depth.SOURCE) {
+      throw new IllegalArgumentException("cannot encode a single stream as " + encoding);
+    }
     Libav.load();
     SeekableByteChannel channel = replace(file);
     try {

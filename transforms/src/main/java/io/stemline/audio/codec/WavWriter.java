@@ -50,6 +50,7 @@ final class WavWriter implements FormatWriter {
           case INT16 -> putInt16(block[c], done, count, c);
           case INT24 -> putInt24(block[c], done, count, at);
           case FLOAT32 -> putFloat32(block[c], done, count, at);
+          case SOURCE -> throw new IllegalStateException("the bit depth has not been chosen");
         }
       }
       if (header.depth() == Encoding.Depth.INT16) {

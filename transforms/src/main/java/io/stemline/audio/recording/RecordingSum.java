@@ -12,7 +12,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -99,20 +98,12 @@ public final class RecordingSum implements AudioStream {
     return parts.stream().mapToInt(part -> part.decoder.sourceChannels()).max().orElseThrow();
   }
 
-  /**
-   * The tags of a single recording. A sum has no tags, because a part's tags describe only that
-   * part.
-   */
-  public Map<String, String> tags() {
-    return single ? parts.get(0).decoder.first().tags() : Map.of();
-  }
-
   /** The largest {@link AudioDecoder#sourceBits} of any part. */
   public int sourceBits() {
     return parts.stream().mapToInt(part -> part.decoder.sourceBits()).max().orElseThrow();
   }
 
-  /** The metadata of a single recording. A sum has none. */
+  /** The metadata of a single recording. A sum has none, as a part's describes only that part. */
   public Metadata metadata() {
     return single ? parts.get(0).decoder.first().metadata() : Metadata.NONE;
   }
@@ -133,7 +124,7 @@ public final class RecordingSum implements AudioStream {
     return parts.stream().anyMatch(part -> part.decoder.joinsDeclaredPair());
   }
 
-  /** Whether {@link #tags} were converted from a code page other than the Western European one. */
+  /** Whether the tags were converted from a code page other than the Western European one. */
   public boolean hasRecodedTags() {
     return single && parts.get(0).decoder.first().hasRecodedTags();
   }

@@ -12,15 +12,15 @@ import java.util.regex.Pattern;
  * own name is that of its Vorbis comment.
  */
 enum Field {
-  BPM("TBPM", "tbpm|tbp|ibpm|tempo|tmpo|wm/beatsperminute"),
-  INITIALKEY("TKEY", "tkey|tke|initial[ _]key|key|key signature|wm/initialkey"),
-  ISRC("TSRC", "tsrc|trc|wm/isrc"),
+  BPM("TBPM", "tbp|ibpm|tempo|tmpo|wm/beatsperminute"),
+  INITIALKEY("TKEY", "tke|initial[ _]key|key|key signature|wm/initialkey"),
+  ISRC("TSRC", "trc|wm/isrc"),
   COMMENT("COMM", "comments|comment-[a-z]{3}"),
   LYRICS("USLT", "lyrics-.*|unsynced ?lyrics|wm/lyrics"),
-  REMIXER("TPE4", "tpe4|tp4|mixartist|remixed_by|wm/modifiedby"),
-  LYRICIST("TEXT", "text|txt|wm/writer"),
-  SUBTITLE("TIT3", "tit3|tt3|wm/subtitle"),
-  MOOD("TMOO", "tmoo|wm/mood");
+  REMIXER("TPE4", "tp4|mixartist|remixed_by|wm/modifiedby"),
+  LYRICIST("TEXT", "txt|wm/writer"),
+  SUBTITLE("TIT3", "tt3|wm/subtitle"),
+  MOOD("TMOO", "wm/mood");
 
   private final String id3Frame;
   private final Pattern aliases;
@@ -39,7 +39,11 @@ enum Field {
     Map<String, String> renamed = new TreeMap<>(tags);
     renamed.values().removeIf(String::isEmpty);
     for (Field field : values()) {
-      if (!renamed.containsKey(field.tag())) {
+      // An ID3v2 tag may have both the standard frame and a custom frame with the field's name.
+      String standard = renamed.remove(field.id3Frame.toLowerCase(Locale.ROOT));
+      if (standard != null) {
+        renamed.put(field.tag(), standard);
+      } else if (!renamed.containsKey(field.tag())) {
         renamed.keySet().stream()
             .filter(field.aliases.asMatchPredicate())
             .findFirst()

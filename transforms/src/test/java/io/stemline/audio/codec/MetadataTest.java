@@ -135,6 +135,21 @@ class MetadataTest {
   }
 
   @Test
+  void theStandardFrameWinsOverACustomOne() throws IOException {
+    Path file = write(Format.FLAC, Metadata.of(Map.of("bpm", "99", "tbpm", "128")));
+    assertThat(read(file, Excerpt.WHOLE).tags()).containsExactly(entry("bpm", "128"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"MP3", "WAV", "FLAC", "OPUS", "M4A"})
+  void aFirstChapterMayStartLate(Format format) throws IOException {
+    assertThat(read(write(format, with(CHAPTERS.subList(1, 3))), Excerpt.WHOLE).chapters())
+        .filteredOn(chapter -> !chapter.title().isEmpty())
+        .map(chapter -> Math.round(chapter.startS() * 1000))
+        .containsExactly(100L, 200L);
+  }
+
+  @Test
   void aFractionalTempoSurvivesInM4a() throws IOException {
     Path file = write(Format.M4A, Metadata.of(Map.of("bpm", "127.6")));
     assertThat(read(file, Excerpt.WHOLE).tags()).containsEntry("bpm", "127.6");
