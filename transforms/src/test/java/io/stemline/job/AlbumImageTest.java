@@ -22,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -76,7 +77,9 @@ class AlbumImageTest {
   private Map<String, String> tagsOf(String stem) throws IOException {
     try (AudioDecoder decoder =
         Recording.at(Location.of(bench.output(stem))).open(bench.storage, Excerpt.WHOLE)) {
-      return decoder.tags();
+      Map<String, String> tags = new TreeMap<>(decoder.tags());
+      assertThat(tags.remove("stem")).isEqualTo("low");
+      return tags;
     }
   }
 

@@ -9,6 +9,7 @@ import io.stemline.audio.tags.VorbisComments;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
@@ -89,7 +90,12 @@ public final class Muxer implements Closeable {
     }
   }
 
-  private void addChapters(List<Chapter> chapters, int sampleRate) {
+  private void addChapters(List<Chapter> given, int sampleRate) {
+    List<Chapter> chapters = new ArrayList<>(given);
+    // The first chapter of an MP4 file always starts at zero.
+    if (!given.isEmpty() && Math.round(given.get(0).startS() * sampleRate) > 0) {
+      chapters.add(0, new Chapter(0, given.get(0).startS(), ""));
+    }
     PointerPointer<AVChapter> list = allocateChapters(chapters.size());
     for (int i = 0; i < chapters.size(); i++) {
       Chapter from = chapters.get(i);

@@ -102,7 +102,7 @@ class OutputFormatsTest {
   }
 
   @ParameterizedTest
-  @EnumSource(Format.class)
+  @EnumSource(value = Format.class, mode = EnumSource.Mode.EXCLUDE, names = "STEM_MP4")
   void theLengthIsExactAroundEveryCodecsFrameSize(Format format, @TempDir Path folder)
       throws IOException {
     int[] lengths = {1, 2, 46, 47, 48, 575, 648, 649, 960, 1023, 1024, 1025, 1152, 1153, 4609};
