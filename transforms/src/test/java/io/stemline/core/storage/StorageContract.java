@@ -58,7 +58,14 @@ abstract class StorageContract {
   }
 
   StoredFile write(String name) throws IOException {
-    return storage().write(folder().resolve(name), name.getBytes(StandardCharsets.UTF_8));
+    return withStamp(
+        storage().write(folder().resolve(name), name.getBytes(StandardCharsets.UTF_8)));
+  }
+
+  /** The result of a write is what a listing shows, except that it has no stamp. */
+  private StoredFile withStamp(StoredFile written) throws IOException {
+    String stamp = storage().stat(written.location()).orElseThrow().stamp();
+    return new StoredFile(written.location(), written.bytes(), written.version(), null, stamp);
   }
 
   @Test
@@ -125,7 +132,8 @@ abstract class StorageContract {
   void aPutReplacesTheTargetAndUsesUpItsSource() throws IOException {
     Location target = write("a").location();
     Path source = Files.write(scratch.resolve("source"), new byte[0]);
-    assertThat(List.of(storage().put(source, target))).isEqualTo(storage().files(folder()));
+    assertThat(List.of(withStamp(storage().put(source, target))))
+        .isEqualTo(storage().files(folder()));
     assertThat(source).doesNotExist();
     assertThat(storage().read(target).orElseThrow()).isEmpty();
     storage().delete(target);
