@@ -5,6 +5,7 @@ import io.stemline.catalog.TrackIds;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.Location;
 import io.stemline.job.ModelRun;
+import io.stemline.job.RunPolicy;
 import io.stemline.job.output.InputKey;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
@@ -122,7 +123,8 @@ final class IdAssignment {
         (entry, holder, marker) ->
             (marker == null || run.policy().prunes())
                 && holder.inputUri().equals(baseHolderUri())
-                && moves.isGone(holder.inputUri()));
+                && (run.policy().pruning() == RunPolicy.Pruning.UNLIMITED
+                    || moves.isGone(holder.inputUri())));
     // A model's stems keep their id even if their input has left the catalog. Other output is
     // replaced.
     boolean free = !unclaimed.containsKey(id) || run.operation().engine().isEmpty();
