@@ -108,7 +108,7 @@ public final class Verification implements Recheck {
     if (videoSha256 != null) {
       // The video is the only file that is not a stem.
       for (String name : marker.files().keySet()) {
-        hashes.putIfAbsent(folder.location().resolve(name), videoSha256);
+        hashes.putIfAbsent(marker.locate(name, folder.location()), videoSha256);
       }
     }
     return hashes;
