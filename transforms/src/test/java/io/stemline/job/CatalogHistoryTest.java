@@ -1,0 +1,308 @@
+package io.stemline.job;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.stemline.catalog.Catalog;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.CatalogPart;
+import io.stemline.catalog.listing.SkipReason;
+import io.stemline.catalog.settings.CatalogSettings;
+import io.stemline.core.parquet.Status;
+import io.stemline.core.parquet.TrackRow;
+import io.stemline.core.serialization.Sha256;
+import io.stemline.core.storage.LocalStorage;
+import io.stemline.core.storage.Location;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.output.FileTemplate;
+import io.stemline.job.output.Marker;
+import io.stemline.job.output.TrackFolder;
+import io.stemline.job.plan.LocalExecutor;
+import io.stemline.job.prune.LocalPruner;
+import io.stemline.testing.SpyStorage;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * Applies random changes to a catalog and its output, between complete and interrupted runs. {@code
+ * -Dstemline.histories=2000} tries more seeds, and {@code -Dstemline.firstSeed=N} starts at seed N.
+ */
+class CatalogHistoryTest {
+  private static final int HISTORIES = Integer.getInteger("stemline.histories", 6);
+  private static final int FIRST_SEED = Integer.getInteger("stemline.firstSeed", 0);
+  private static final int STEPS = 20;
+  private static final List<FileTemplate> TEMPLATES =
+      List.of(
+          FileTemplate.DEFAULT,
+          FileTemplate.DEFAULT,
+          new FileTemplate("{track} - {stem}.{ext}"),
+          new FileTemplate("{stem}/{track}.{trackext}.{ext}"));
+
+  @Test
+  void pruneAndVerifyGiveTheStemsOfAFreshRunAndNothingIsSeparatedTwice(@TempDir Path folder)
+      throws Exception {
+    List<String> failures = new ArrayList<>();
+    try (RunEngines engines = new RunEngines(List.of(new Bench(folder).run()))) {
+      for (int seed = FIRST_SEED; seed < FIRST_SEED + HISTORIES; seed++) {
+        History history = new History(folder.resolve("seed-" + seed), seed, engines);
+        try {
+          history.play();
+        } catch (AssertionError | IOException | RuntimeException e) {
+          failures.add("Seed %d fails after:%n%s%n%s%n".formatted(seed, String.join("\n", history.log), e));
+        }
+      }
+    }
+    assertThat(failures).isEmpty();
+  }
+
+  /** A result in the output that no run may redo while the track has this clip. */
+  private record Finished(int clip, List<String> stemHashes) {}
+
+  private static final class History {
+    private final List<String> log = new ArrayList<>();
+    private final Map<String, Finished> finished = new HashMap<>();
+    private final Map<String, String> userFiles = new TreeMap<>();
+    private final Random random;
+    private final RunEngines engines;
+    private final Bench bench;
+    private final ChangingCatalog catalog;
+    private final Path output;
+    private FileTemplate template = FileTemplate.DEFAULT;
+    private boolean crashedBefore;
+
+    History(Path folder, int seed, RunEngines engines) throws IOException {
+      // Consecutive seeds would start with nearly the same number.
+      this.random = new Random(Sha256.asLong("history " + seed));
+      this.engines = engines;
+      this.bench = new Bench(folder);
+      this.catalog = new ChangingCatalog(folder, random);
+      this.output = folder.resolve("out");
+      log.add("start with " + catalog.clips());
+    }
+
+    void play() throws IOException, InterruptedException {
+      run(false, false, Integer.MAX_VALUE);
+      for (int step = 0; step < STEPS; step++) {
+        switch (random.nextInt(13)) {
+          case 0 -> run(random.nextBoolean(), random.nextBoolean(), Integer.MAX_VALUE);
+          case 1, 2 -> run(random.nextBoolean(), random.nextBoolean(), random.nextInt(16));
+          case 3 -> damageStem();
+          case 4 -> addUserFile();
+          case 5 -> changeTemplate();
+          default -> log.add(catalog.change());
+        }
+      }
+      run(true, true, Integer.MAX_VALUE);
+
+      Bench fresh = new Bench(bench.folder.resolve("fresh"));
+      fresh.runId = bench.runId + "-fresh";
+      execute(fresh, new LocalStorage());
+      Map<String, String> expected = resultsIn(fresh.folder.resolve("out"));
+      assertThat(expected).hasSize(3 * catalog.clips().size());
+      expected.putAll(userFiles);
+      assertThat(resultsIn(output)).isEqualTo(expected);
+    }
+
+    /** Runs the job, and kills it once it has made {@code changes} changes to the output. */
+    private void run(boolean prune, boolean verify, int changes)
+        throws IOException, InterruptedException {
+      bench.runId = bench.folder.getFileName() + "-run-" + log.size();
+      bench.policy =
+          bench
+              .policy
+              .withVerify(verify)
+              .withPruning(prune ? RunPolicy.Pruning.UNLIMITED : RunPolicy.Pruning.OFF);
+      log.add("run" + (prune ? " --prune" : "") + (verify ? " --verify" : ""));
+      Map<String, String> inputs = hashesIn(catalog.root());
+      try {
+        List<TrackRow> rows = execute(bench, killedAfter(changes));
+        assertThat(rows).hasSize(catalog.clips().size());
+        for (TrackRow row : rows) {
+          assertThat(row.status()).as("%s", row).isNotEqualTo(Status.FAILED);
+        }
+        for (TrackRow row : rows) {
+          String id = askedId(row);
+          if (isFinished(id)) {
+            assertThat(row.status()).as("the finished track %s", id).isEqualTo(Status.SKIPPED);
+          }
+        }
+      } catch (CancellationException killed) {
+        log.add("  killed after " + changes + " changes");
+        crashedBefore = true;
+      }
+      noteResults(prune);
+      assertThat(hashesIn(catalog.root())).isEqualTo(inputs);
+      assertThat(resultsIn(output)).containsAllEntriesOf(userFiles);
+    }
+
+    private String askedId(TrackRow row) {
+      return row.inputUri().substring(catalog.root().toString().length() + 1).split("[.]", -1)[0];
+    }
+
+    private boolean isFinished(String id) {
+      Finished result = finished.get(id);
+      return result != null && Integer.valueOf(result.clip()).equals(catalog.clips().get(id));
+    }
+
+    /** A run may only remove a result whose track has changed, or has gone and is pruned. */
+    private void noteResults(boolean prune) throws IOException {
+      for (String id : List.copyOf(finished.keySet())) {
+        boolean removable = catalog.clips().containsKey(id) ? !isFinished(id) : prune;
+        if (!stemHashes(id).equals(finished.get(id).stemHashes())) {
+          assertThat(removable).as("the stems of %s may be removed", id).isTrue();
+          finished.remove(id);
+        }
+      }
+      for (Map.Entry<String, Integer> track : catalog.clips().entrySet()) {
+        String id = track.getKey();
+        if (markerOf(id).filter(made -> made.track().runId().equals(bench.runId)).isPresent()) {
+          assertThat(isFinished(id)).as("%s was separated twice", id).isFalse();
+          finished.put(id, new Finished(track.getValue(), stemHashes(id)));
+        }
+      }
+    }
+
+    private List<TrackRow> execute(Bench target, Storage storage)
+        throws IOException, InterruptedException {
+      ModelRun run = target.run().run().with(new SeparateOperation(bench.settings, template));
+      List<CatalogEntry> entries = new ArrayList<>();
+      Catalog.Sink sink =
+          new Catalog.Sink() {
+            @Override
+            public void entry(CatalogEntry entry) {
+              entries.add(entry);
+            }
+
+            @Override
+            public void skipped(Location location, SkipReason reason) {
+              throw new AssertionError(location + " was skipped: " + reason);
+            }
+          };
+      List<String> inputs = List.of(catalog.root().toString());
+      for (CatalogPart part :
+          Catalog.resolve(inputs, CatalogSettings.DEFAULT, run.output().root(), storage)) {
+        Catalog.read(part, storage, sink);
+      }
+      LocalPruner pruner = LocalPruner.before(List.of(run), storage);
+      List<TrackResult> results = new ArrayList<>();
+      LocalExecutor.run(
+          List.of(run), entries, engines, storage, (entry, result) -> results.add(result));
+      assertThat(pruner.finish(entries, results).refusal()).isNull();
+      return results.stream().map(TrackResult::track).toList();
+    }
+
+    /**
+     * Only the first kill leaves crash records, as SIGKILL does. More of them would rightly fail a
+     * track for crashing its workers.
+     */
+    private Storage killedAfter(int changes) {
+      AtomicInteger left = new AtomicInteger(changes);
+      return new SpyStorage(
+          (operation, location) -> {
+            boolean reads = List.of("stat", "open", "list").contains(operation);
+            boolean spared = crashedBefore && location.uri().contains("/_work/attempts/");
+            if (!reads && !spared && left.decrementAndGet() < 0) {
+              throw new CancellationException("killed");
+            }
+          });
+    }
+
+    private void changeTemplate() {
+      template = TEMPLATES.get(random.nextInt(TEMPLATES.size()));
+      log.add("use --filename " + template.text());
+    }
+
+    private void damageStem() throws IOException {
+      String id = anyId();
+      List<Path> stems = stemsOf(id);
+      if (stems.isEmpty()) {
+        return;
+      }
+      Path stem = stems.get(random.nextInt(stems.size()));
+      byte[] bytes = Files.readAllBytes(stem);
+      FileTime time = Files.getLastModifiedTime(stem);
+      int kind = bytes.length == 0 ? 0 : random.nextInt(4);
+      if (kind == 0) {
+        Files.delete(stem);
+      } else if (kind == 1) {
+        Files.write(stem, new byte[0]);
+      } else {
+        bytes[random.nextInt(bytes.length)]++;
+        Files.setLastModifiedTime(Files.write(stem, bytes), time);
+      }
+      finished.remove(id);
+      log.add((kind == 0 ? "delete " : kind == 1 ? "empty " : "damage ") + output.relativize(stem));
+    }
+
+    /** The names resemble those of stems, and the folder may not belong to a track yet. */
+    private void addUserFile() throws IOException {
+      String folder =
+          List.of("", "stems/tiny/", "stems/tiny/" + anyId() + "/").get(random.nextInt(3));
+      String name = folder + List.of("notes.txt", "low.mp3", "low edit.wav").get(random.nextInt(3));
+      Path file = output.resolve(name);
+      Files.createDirectories(file.getParent());
+      userFiles.put(name, Sha256.of(Files.writeString(file, "step " + log.size())));
+      log.add("the user writes " + name);
+    }
+
+    private String anyId() {
+      List<String> ids = List.copyOf(catalog.clips().keySet());
+      return ids.get(random.nextInt(ids.size()));
+    }
+
+    private Optional<Marker> markerOf(String id) throws IOException {
+      return Optional.ofNullable(
+          TrackFolder.find(new LocalStorage(), Location.of(output.resolve("stems/tiny")), id)
+              .marker());
+    }
+
+    /** The existing files that a track's marker lists. */
+    private List<Path> stemsOf(String id) throws IOException {
+      Location folder = bench.run().folderOf(id);
+      return markerOf(id).stream()
+          .flatMap(marker -> marker.stems().stream().map(stem -> marker.locate(stem, folder)))
+          .map(Location::toPath)
+          .filter(Files::exists)
+          .toList();
+    }
+
+    private List<String> stemHashes(String id) throws IOException {
+      List<String> hashes = new ArrayList<>();
+      for (Path stem : stemsOf(id)) {
+        hashes.add(Sha256.of(stem));
+      }
+      return hashes;
+    }
+  }
+
+  /** The hashes of an output's files. Markers hold times and paths, so only their names count. */
+  private static Map<String, String> resultsIn(Path output) throws IOException {
+    Map<String, String> files = hashesIn(output);
+    files.keySet().removeIf(name -> name.matches("(_work|runs|metrics)/.*"));
+    files.replaceAll((name, hash) -> name.endsWith(Marker.FILE_NAME) ? "a marker" : hash);
+    return files;
+  }
+
+  private static Map<String, String> hashesIn(Path folder) throws IOException {
+    Map<String, String> hashes = new TreeMap<>();
+    try (Stream<Path> paths = Files.walk(folder)) {
+      for (Path file : paths.filter(Files::isRegularFile).toList()) {
+        hashes.put(folder.relativize(file).toString(), Sha256.of(file));
+      }
+    }
+    return hashes;
+  }
+}
