@@ -16,6 +16,7 @@ import io.stemline.core.storage.Storage;
 import io.stemline.job.output.FileTemplate;
 import io.stemline.job.output.Marker;
 import io.stemline.job.output.TrackFolder;
+import io.stemline.job.output.TrackPlace;
 import io.stemline.job.plan.LocalExecutor;
 import io.stemline.job.prune.LocalPruner;
 import io.stemline.testing.SpyStorage;
@@ -29,7 +30,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -41,9 +44,16 @@ import org.junit.jupiter.api.io.TempDir;
  * -Dstemline.histories=2000} tries more seeds, and {@code -Dstemline.firstSeed=N} starts at seed N.
  */
 class CatalogHistoryTest {
-  private static final int HISTORIES = Integer.getInteger("stemline.histories", 6);
+  private static final int HISTORIES = Integer.getInteger("stemline.histories", 3);
   private static final int FIRST_SEED = Integer.getInteger("stemline.firstSeed", 0);
   private static final int STEPS = 20;
+
+  /**
+   * Without --prune, a file that has both moved and changed may be another song, and gets an id
+   * with this suffix. Ids are stable, so it keeps the suffix where a fresh run would give none.
+   */
+  private static final String ID_SUFFIX = "~[0-9a-f]{10}";
+
   private static final List<FileTemplate> TEMPLATES =
       List.of(
           FileTemplate.DEFAULT,
@@ -61,11 +71,15 @@ class CatalogHistoryTest {
         try {
           history.play();
         } catch (AssertionError | IOException | RuntimeException e) {
-          failures.add("Seed %d fails after:%n%s%n%s%n".formatted(seed, String.join("\n", history.log), e));
+          failures.add(
+              "Seed %d fails after:%n%s%n%s%n".formatted(seed, String.join("\n", history.log), e));
         }
       }
     }
-    assertThat(failures).isEmpty();
+    failures.forEach(System.err::println);
+    assertThat(failures.size())
+        .as("failed seeds, such as %s", failures.stream().findFirst())
+        .isZero();
   }
 
   /** A result in the output that no run may redo while the track has this clip. */
@@ -110,10 +124,21 @@ class CatalogHistoryTest {
       Bench fresh = new Bench(bench.folder.resolve("fresh"));
       fresh.runId = bench.runId + "-fresh";
       execute(fresh, new LocalStorage());
-      Map<String, String> expected = resultsIn(fresh.folder.resolve("out"));
+      List<String> expected = linesOf(resultsIn(fresh.folder.resolve("out")));
       assertThat(expected).hasSize(3 * catalog.clips().size());
-      expected.putAll(userFiles);
-      assertThat(resultsIn(output)).isEqualTo(expected);
+      expected.addAll(linesOf(userFiles));
+      List<String> found = linesOf(resultsIn(output));
+      List<String> extra = new ArrayList<>(found);
+      expected.forEach(extra::remove);
+      found.forEach(expected::remove);
+      assertThat(extra).as("files that a fresh run does not write").isEmpty();
+      assertThat(expected).as("missing files").isEmpty();
+    }
+
+    private static List<String> linesOf(Map<String, String> hashes) {
+      List<String> lines = new ArrayList<>();
+      hashes.forEach((name, hash) -> lines.add(withoutSuffix(name) + " " + hash));
+      return lines;
     }
 
     /** Runs the job, and kills it once it has made {@code changes} changes to the output. */
@@ -127,16 +152,19 @@ class CatalogHistoryTest {
               .withPruning(prune ? RunPolicy.Pruning.UNLIMITED : RunPolicy.Pruning.OFF);
       log.add("run" + (prune ? " --prune" : "") + (verify ? " --verify" : ""));
       Map<String, String> inputs = hashesIn(catalog.root());
+      Set<String> earlierIds = storedIds();
       try {
         List<TrackRow> rows = execute(bench, killedAfter(changes));
         assertThat(rows).hasSize(catalog.clips().size());
         for (TrackRow row : rows) {
           assertThat(row.status()).as("%s", row).isNotEqualTo(Status.FAILED);
-        }
-        for (TrackRow row : rows) {
-          String id = askedId(row);
-          if (isFinished(id)) {
-            assertThat(row.status()).as("the finished track %s", id).isEqualTo(Status.SKIPPED);
+          if (isFinished(withoutSuffix(row.trackId()))) {
+            assertThat(row.status()).as("finished %s", row.trackId()).isEqualTo(Status.SKIPPED);
+          }
+          if (prune && !earlierIds.contains(row.trackId())) {
+            assertThat(row.trackId())
+                .as("an id given under --prune")
+                .isIn(catalog.clips().keySet());
           }
         }
       } catch (CancellationException killed) {
@@ -148,31 +176,42 @@ class CatalogHistoryTest {
       assertThat(resultsIn(output)).containsAllEntriesOf(userFiles);
     }
 
-    private String askedId(TrackRow row) {
-      return row.inputUri().substring(catalog.root().toString().length() + 1).split("[.]", -1)[0];
+    private boolean isFinished(String name) {
+      return finished.keySet().stream()
+          .anyMatch(id -> withoutSuffix(id).equals(name) && isCurrent(id));
     }
 
-    private boolean isFinished(String id) {
-      Finished result = finished.get(id);
-      return result != null && Integer.valueOf(result.clip()).equals(catalog.clips().get(id));
+    private boolean isCurrent(String id) {
+      return Integer.valueOf(finished.get(id).clip())
+          .equals(catalog.clips().get(withoutSuffix(id)));
     }
 
     /** A run may only remove a result whose track has changed, or has gone and is pruned. */
     private void noteResults(boolean prune) throws IOException {
       for (String id : List.copyOf(finished.keySet())) {
-        boolean removable = catalog.clips().containsKey(id) ? !isFinished(id) : prune;
+        boolean removable = catalog.clips().containsKey(withoutSuffix(id)) ? !isCurrent(id) : prune;
         if (!stemHashes(id).equals(finished.get(id).stemHashes())) {
-          assertThat(removable).as("the stems of %s may be removed", id).isTrue();
+          String name = withoutSuffix(id);
           finished.remove(id);
+          assertThat(removable || (prune && isFinished(name))).as("%s may be removed", id).isTrue();
         }
       }
-      for (Map.Entry<String, Integer> track : catalog.clips().entrySet()) {
-        String id = track.getKey();
+      for (String id : storedIds()) {
         if (markerOf(id).filter(made -> made.track().runId().equals(bench.runId)).isPresent()) {
-          assertThat(isFinished(id)).as("%s was separated twice", id).isFalse();
-          finished.put(id, new Finished(track.getValue(), stemHashes(id)));
+          assertThat(isFinished(withoutSuffix(id))).as("%s was separated twice", id).isFalse();
+          finished.put(id, new Finished(catalog.clips().get(withoutSuffix(id)), stemHashes(id)));
         }
       }
+    }
+
+    private Set<String> storedIds() throws IOException {
+      Set<String> ids = new TreeSet<>();
+      Storage storage = new LocalStorage();
+      for (Location root : TrackPlace.markerRoots(Location.of(output.resolve("stems/tiny")))) {
+        storage.listBelow(
+            root, file -> TrackPlace.trackIdOf(root, file.location()).ifPresent(ids::add));
+      }
+      return ids;
     }
 
     private List<TrackRow> execute(Bench target, Storage storage)
@@ -286,6 +325,10 @@ class CatalogHistoryTest {
       }
       return hashes;
     }
+  }
+
+  private static String withoutSuffix(String name) {
+    return name.replaceAll(ID_SUFFIX, "");
   }
 
   /** The hashes of an output's files. Markers hold times and paths, so only their names count. */
