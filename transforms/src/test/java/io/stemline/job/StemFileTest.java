@@ -9,10 +9,13 @@ import io.stemline.audio.codec.AudioEncoder;
 import io.stemline.audio.codec.Encoding;
 import io.stemline.audio.dsp.Excerpt;
 import io.stemline.audio.recording.Recording;
+import io.stemline.catalog.CatalogEntry;
 import io.stemline.core.parquet.StemRow;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.Location;
+import io.stemline.dataset.source.TrackSources;
+import io.stemline.job.output.SeparatedFiles;
 import io.stemline.separation.render.ClipMode;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Signals;
@@ -126,6 +129,22 @@ class StemFileTest {
     assertThat(bench.one(task).stems())
         .hasSize(2)
         .allSatisfy(stem -> assertThat(stem.scores().sdrMedian()).isGreaterThan(20));
+  }
+
+  @Test
+  void aDatasetTakesTheStemsAndTheModelFromTheMarker() throws Exception {
+    bench.one(bench.task("a", input));
+    CatalogEntry listed = bench.task("a/stems.stem", bench.output("a/stems.stem.mp4")).entry();
+    Location folder =
+        new SeparatedFiles().markerFolderOfStemFile(listed, bench.storage).orElseThrow();
+    CatalogEntry track = SeparatedFiles.trackOf(folder, List.of(listed), bench.storage);
+    assertThat(track.id()).isEqualTo("a");
+    assertThat(track.references().get("low").stream()).isEqualTo(3);
+    TrackSources sources = TrackSources.of(track, bench.storage);
+    assertThat(sources.madeBy()).isEqualTo("tiny");
+    assertThat(sources.parts())
+        .map(part -> part.name() + " " + part.recording().stream())
+        .containsExactlyInAnyOrder("low 3", "high 4");
   }
 
   private Recording reference(String name, float[][] samples) throws IOException {

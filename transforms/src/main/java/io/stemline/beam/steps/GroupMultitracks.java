@@ -133,20 +133,24 @@ public final class GroupMultitracks
     public void keyByTrack(@Element CatalogEntry entry, MultiOutputReceiver out)
         throws IOException, InterruptedException {
       Optional<String> track = multitracks.trackOf(entry);
-      if (track.isEmpty()) {
-        out.get(SINGLE_FILES).output(multitracks.singleFileTrack(entry));
-        return;
-      }
       SeparatedFiles files = Objects.requireNonNullElseGet(separated, SeparatedFiles::new);
       separated = files;
       withStorage(
           storage -> {
-            String key =
+            Optional<String> key =
                 Retries.STANDARD
-                    .call(() -> files.markerFolderOf(entry.input(), storage))
+                    .call(
+                        () ->
+                            track.isPresent()
+                                ? files.markerFolderOf(entry.input(), storage)
+                                : files.markerFolderOfStemFile(entry, storage))
                     .map(folder -> MARKER_KEY + folder.uri())
-                    .orElse(track.get());
-            out.get(STEM_FILES).output(KV.of(key, entry));
+                    .or(() -> track);
+            if (key.isPresent()) {
+              out.get(STEM_FILES).output(KV.of(key.get(), entry));
+            } else {
+              out.get(SINGLE_FILES).output(multitracks.singleFileTrack(entry));
+            }
           });
     }
   }

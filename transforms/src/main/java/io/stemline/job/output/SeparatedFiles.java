@@ -70,6 +70,26 @@ public final class SeparatedFiles {
     return Optional.empty();
   }
 
+  /**
+   * The folder of the marker that lists a {@code .stem.mp4} file, under any template. Only the
+   * marker says which streams hold stems, and which model made them. Empty for any other entry.
+   */
+  public Optional<Location> markerFolderOfStemFile(CatalogEntry entry, Storage storage)
+      throws IOException {
+    if (entry.failure() != null
+        || entry.manifestUri() != null
+        || !entry.inputUri().endsWith(".stem.mp4")) {
+      return Optional.empty();
+    }
+    Location file = entry.input();
+    boolean besideMarker =
+        file.name().equals("stems.stem.mp4")
+            && Marker.read(storage, file.parent())
+                .filter(marker -> marker.files().containsKey(file.name()))
+                .isPresent();
+    return besideMarker ? Optional.of(file.parent()) : markerFolderOf(file, storage);
+  }
+
   private Shapes shapesOf(Location model) {
     return byModel.computeIfAbsent(model, unused -> new Shapes());
   }
@@ -142,7 +162,11 @@ public final class SeparatedFiles {
       return first.withFailure(
           new Failure(ErrorCode.BAD_REFERENCE, "its separation is not complete"));
     }
-    TrackPlace place = TrackPlace.ofDetachedFolder(markerFolder, marker.track().trackId());
+    String id = marker.track().trackId();
+    TrackPlace place =
+        marker.paths().isEmpty()
+            ? TrackPlace.ofFolder(markerFolder, id)
+            : TrackPlace.ofDetachedFolder(markerFolder, id);
     Map<String, Recording> stems = new TreeMap<>();
     for (StemRow stem : marker.stems()) {
       Location location = marker.locate(stem, place.folder());
