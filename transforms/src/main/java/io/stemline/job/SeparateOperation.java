@@ -13,6 +13,7 @@ import io.stemline.scoring.mix.TrackMixes;
 import io.stemline.separation.engine.Engine;
 import io.stemline.separation.engine.EngineSpec;
 import io.stemline.separation.render.Renderer;
+import io.stemline.separation.render.StemFileLayout;
 import io.stemline.separation.render.TrackSettings;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -40,7 +41,8 @@ public record SeparateOperation(TrackSettings settings, FileTemplate template)
     String extension = settings.encoding().extension();
     List<FileTemplate.Output> outputs = new ArrayList<>();
     boolean oneFile = settings.encoding().format() == Encoding.Format.STEM_MP4;
-    for (String stem : oneFile ? List.of("stems") : settings.separation().stems().names()) {
+    for (String stem :
+        oneFile ? List.of(StemFileLayout.BASE_NAME) : settings.separation().stems().names()) {
       outputs.add(new FileTemplate.Output(stem, extension));
     }
     String remux = settings.remux();

@@ -9,6 +9,7 @@ import io.stemline.core.error.Failure;
 import io.stemline.core.parquet.StemRow;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Storage;
+import io.stemline.separation.render.StemFileLayout;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.util.ArrayList;
@@ -83,7 +84,7 @@ public final class SeparatedFiles {
     }
     Location file = entry.input();
     boolean besideMarker =
-        file.name().equals("stems.stem.mp4")
+        file.name().equals(StemFileLayout.BASE_NAME + ".stem.mp4")
             && Marker.read(storage, file.parent())
                 .filter(marker -> marker.files().containsKey(file.name()))
                 .isPresent();

@@ -35,7 +35,6 @@ record StemEncoder(
     Metadata metadata,
     Function<String, AudioStream> signals,
     Path scratch) {
-  private static final String STEM_FILE_NAME = "stems";
 
   /** Writes the files to the scratch folder, and returns the stems in the order of their names. */
   List<RenderedTrack.Stem> encode(List<String> names) throws IOException {
@@ -63,7 +62,7 @@ record StemEncoder(
   }
 
   private List<RenderedTrack.Stem> encodeTogether(List<String> names) throws IOException {
-    Path file = fileOf(STEM_FILE_NAME);
+    Path file = fileOf(StemFileLayout.BASE_NAME);
     List<Optional<String>> positions = StemFileLayout.positions(names);
     List<String> labels =
         IntStream.range(0, positions.size())

@@ -13,6 +13,9 @@ import java.util.Optional;
 
 /** Decides what each of the four stem streams of a Native Instruments stem file holds. */
 public final class StemFileLayout {
+  /** The name of the file before its extension, which is also its {@code {stem}} in a template. */
+  public static final String BASE_NAME = "stems";
+
   /** DJ controllers expect this order. */
   private static final List<String> STANDARD = List.of("drums", "bass", "other", "vocals");
 
