@@ -106,7 +106,8 @@ final class MarkerFactory {
               energy > 0 ? levels.energy() / energy : null,
               levels.activeFraction(),
               null,
-              null));
+              null,
+              stem.audioStream()));
     }
     return rows;
   }
