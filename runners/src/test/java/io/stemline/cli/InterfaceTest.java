@@ -122,7 +122,7 @@ class InterfaceTest {
     List<String> lines = new ArrayList<>();
     try (Connection db = DriverManager.getConnection("jdbc:duckdb:");
         Statement statement = db.createStatement()) {
-      for (Table<?> table : List.of(Table.TRACKS, Table.STEMS, Table.INDEX)) {
+      for (Table<?> table : List.of(Table.TRACKS, Table.STEMS, Table.INDEX, Table.REMOVED)) {
         table.create(folder.resolve(table.name() + ".parquet")).close();
       }
       Path released = Shared.inRepository("runners/src/test/releases/0.1.0/out");

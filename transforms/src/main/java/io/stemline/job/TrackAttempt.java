@@ -150,7 +150,9 @@ public record TrackAttempt(
                   DecodedAudioCache audioCache =
                       new DecodedAudioCache(
                           storage, retries, scratch.folder(), secondsTo(listener))) {
-                return step.run(new TrackScoring(run, task, storage, audioCache, listener::step));
+                return step.run(
+                    new TrackScoring(
+                        run, task, storage, audioCache, listener::step, scanSecondsTo(listener)));
               }
             });
     // The marker of another tool's stems is new, and has no content yet.

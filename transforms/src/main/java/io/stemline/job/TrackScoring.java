@@ -28,13 +28,19 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.DoubleConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Scores one track's stems against its references, and returns the marker with the scores. */
 record TrackScoring(
-    ModelRun run, Task task, Storage storage, DecodedAudioCache audioCache, Runnable onBlock) {
+    ModelRun run,
+    Task task,
+    Storage storage,
+    DecodedAudioCache audioCache,
+    Runnable onBlock,
+    DoubleConsumer onSeconds) {
   /** Whether the marker's scores were computed from the entry's references and stem mapping. */
   static boolean isCurrent(TrackOperation operation, CatalogEntry entry, Marker marker) {
     Marker.Scoring scoring = marker.scoring();
@@ -160,7 +166,7 @@ record TrackScoring(
   /** Returns null after a transient error. The next run then adds the hash. */
   private @Nullable ReferenceContent hashReferences(Marker marker) {
     try {
-      return new ReferenceCheck(run, task.entry()).read(marker, storage, seconds -> onBlock.run());
+      return new ReferenceCheck(run, task.entry()).read(marker, storage, onSeconds);
     } catch (TrackException e) {
       return null;
     }
