@@ -22,13 +22,19 @@ public final class RunOptions {
   @Option(names = "--force", description = "Process tracks again even if they are already done.")
   boolean force;
 
-  @Option(names = "--verify", description = "Hash the stored files of finished tracks, and redo the damaged tracks.")
+  @Option(
+      names = "--verify",
+      description = "Hash the stored files of finished tracks, and redo the damaged tracks.")
   boolean verify;
 
-  @Option(names = "--prune", description = "Remove the results of tracks that are no longer in the inputs.")
+  @Option(
+      names = "--prune",
+      description = "Remove the results of tracks that are no longer in the inputs.")
   boolean prune;
 
-  @Option(names = "--confirm-prune", description = "Let --prune remove more than half of the tracks.")
+  @Option(
+      names = "--confirm-prune",
+      description = "Let --prune remove more than half of the tracks.")
   boolean confirmPrune;
 
   @Option(

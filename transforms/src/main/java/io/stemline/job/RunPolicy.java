@@ -19,7 +19,12 @@ import org.jspecify.annotations.Nullable;
  * @param pruning whether to remove the results of tracks that are no longer in the catalog
  */
 public record RunPolicy(
-    boolean force, @Nullable String retryFailed, double timeoutS, @Nullable String scratch, boolean verify, Pruning pruning)
+    boolean force,
+    @Nullable String retryFailed,
+    double timeoutS,
+    @Nullable String scratch,
+    boolean verify,
+    Pruning pruning)
     implements Serializable {
 
   /** What a run does with orphans: the results of tracks that are no longer in the catalog. */
@@ -35,7 +40,8 @@ public record RunPolicy(
   public static final RunPolicy DEFAULT = new RunPolicy(false, null, 1200, null);
 
   /** A policy that neither verifies nor prunes. */
-  public RunPolicy(boolean force, @Nullable String retryFailed, double timeoutS, @Nullable String scratch) {
+  public RunPolicy(
+      boolean force, @Nullable String retryFailed, double timeoutS, @Nullable String scratch) {
     this(force, retryFailed, timeoutS, scratch, false, Pruning.OFF);
   }
 

@@ -38,7 +38,8 @@ public final class ArchiveIndex {
   }
 
   /**
-   * Reads a ZIP file's directory, or all of a tar file unless its listing is in the storage's cache. Damage is reported by {@link #failure}.
+   * Reads a ZIP file's directory, or all of a tar file unless its listing is in the storage's
+   * cache. Damage is reported by {@link #failure}.
    *
    * @param wanted the paths of small members whose content should be kept, if it is read anyway
    * @throws IOException only if the storage fails

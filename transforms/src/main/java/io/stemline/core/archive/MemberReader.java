@@ -1,12 +1,12 @@
 package io.stemline.core.archive;
 
-import io.stemline.core.storage.Scratch;
 import io.stemline.core.error.ErrorCode;
 import io.stemline.core.error.TrackException;
 import io.stemline.core.storage.ChannelRange;
 import io.stemline.core.storage.Location;
 import io.stemline.core.storage.Packing;
 import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Scratch;
 import io.stemline.core.storage.Storage;
 import io.stemline.core.storage.StoredFile;
 import java.io.IOException;

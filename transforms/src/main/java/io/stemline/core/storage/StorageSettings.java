@@ -9,7 +9,8 @@ import java.util.regex.Pattern;
  *
  * @param s3 {@code fs.s3a.*} settings, which override those in {@code core-site.xml}
  */
-public record StorageSettings(Map<String, String> s3, InputCache inputCache) implements Serializable {
+public record StorageSettings(Map<String, String> s3, InputCache inputCache)
+    implements Serializable {
   private static final Pattern KEY = Pattern.compile("fs\\.s3a\\.[\\w.-]+");
   private static final Pattern SECRET =
       Pattern.compile("(?i).*(key|key.?id|secret|token|password|credentials?|headers)");

@@ -1,9 +1,19 @@
 package io.stemline.job.plan;
 
+import io.stemline.audio.codec.AudioDecoder;
+import io.stemline.audio.dsp.Excerpt;
+import io.stemline.audio.recording.Recording;
+import io.stemline.catalog.CatalogEntry;
+import io.stemline.catalog.TrackIds;
+import io.stemline.catalog.manifest.TimeRanges;
 import io.stemline.core.error.Exceptions;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.serialization.Sha256;
 import io.stemline.core.storage.InputCache;
+import io.stemline.core.storage.Retries;
+import io.stemline.core.storage.Storage;
+import io.stemline.job.guard.Watchdog;
+import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayDeque;
 import java.util.Collections;
@@ -11,28 +21,18 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalDouble;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import io.stemline.audio.codec.AudioDecoder;
-import io.stemline.audio.dsp.Excerpt;
-import io.stemline.audio.recording.Recording;
-import io.stemline.catalog.CatalogEntry;
-import io.stemline.catalog.TrackIds;
-import io.stemline.catalog.manifest.TimeRanges;
-import io.stemline.core.storage.Retries;
-import io.stemline.core.storage.Storage;
-import io.stemline.job.guard.Watchdog;
-import java.io.IOException;
-import java.util.OptionalDouble;
 
 /**
  * Catalogs often describe a whole file as {@code offset} 0 and its rounded {@code duration}. Such a
- * row is the whole file, with the whole file's id. Only the file's header can show that, so
- * the durations are kept in the {@link InputCache}.
+ * row is the whole file, with the whole file's id. Only the file's header can show that, so the
+ * durations are kept in the {@link InputCache}.
  */
 public final class WholeFileRanges {
   // Tools round the duration, and count a lossy codec's padding differently.
@@ -93,7 +93,8 @@ public final class WholeFileRanges {
 
   /** Widens all entries of a group, and reads only the headers that are not in the cache. */
   public static void widenGroup(
-      int group, Iterable<CatalogEntry> entries, Storage storage, Consumer<CatalogEntry> out) throws IOException {
+      int group, Iterable<CatalogEntry> entries, Storage storage, Consumer<CatalogEntry> out)
+      throws IOException {
     String name = "durations/" + group;
     Map<Long, Header> known =
         storage
