@@ -35,50 +35,6 @@ public record StemRow(
     @Nullable Map<String, Double> referenceFiles,
     @Nullable Integer audioStream)
     implements Serializable {
-  /** The row of a stem that has its own file. */
-  public StemRow(
-      String runId,
-      String trackId,
-      String modelId,
-      String stem,
-      String uri,
-      long bytes,
-      String sha256,
-      long frames,
-      double durationS,
-      @Nullable Double rtf,
-      double peak,
-      @Nullable Double rmsDb,
-      @Nullable Double lufs,
-      double gain,
-      long clippedSamples,
-      @Nullable Double energyShare,
-      double activeShare,
-      @Nullable Scores scores,
-      @Nullable Map<String, Double> referenceFiles) {
-    this(
-        runId,
-        trackId,
-        modelId,
-        stem,
-        uri,
-        bytes,
-        sha256,
-        frames,
-        durationS,
-        rtf,
-        peak,
-        rmsDb,
-        lufs,
-        gain,
-        clippedSamples,
-        energyShare,
-        activeShare,
-        scores,
-        referenceFiles,
-        null);
-  }
-
   /** A copy with a different run id, URI, scores and reference files. */
   public StemRow with(
       String otherRunId,

@@ -82,6 +82,7 @@ class TableTest {
           0.4,
           0.75,
           null,
+          null,
           null);
 
   @TempDir Path folder;
@@ -114,7 +115,7 @@ class TableTest {
             sir_median DOUBLE, sar_median DOUBLE, sdr DOUBLE, si_sdr DOUBLE, si_sdr_gain DOUBLE, \
             l1_snr DOUBLE, stft_l1_snr DOUBLE, level_error_db DOUBLE, \
             spectral_convergence DOUBLE, log_magnitude_distance DOUBLE, \
-            reference_files MAP(VARCHAR, DOUBLE)\
+            reference_files MAP(VARCHAR, DOUBLE), audio_stream INTEGER\
             """);
   }
 
