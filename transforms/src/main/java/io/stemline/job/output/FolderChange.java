@@ -127,7 +127,6 @@ final class FolderChange {
   /** The records go last, because they list the files that remain to be deleted. */
   void remove() throws IOException {
     retries.run(ownership::require);
-    deletePartialFiles();
     deleteRecordedExcept(List.of());
     deleteListed(Marker.FILE_NAME, null);
     deleteListed(PendingCommit.FILE_NAME, null);
@@ -178,7 +177,6 @@ final class FolderChange {
     targets.forEach(file -> ours.add(file.below(base()).orElseThrow()));
     retries.run(ownership::require);
     write(pendingFile(), new PendingCommit(PendingCommit.FORMAT_VERSION, holder, ours));
-    deletePartialFiles();
   }
 
   private void finish() throws IOException {
@@ -214,6 +212,7 @@ final class FolderChange {
   }
 
   private void deleteRecordedExcept(Collection<Location> kept) throws IOException {
+    deletePartialFiles();
     for (Location file : recorded) {
       boolean mayExist =
           place != null || listing.stream().anyMatch(listed -> listed.location().equals(file));
