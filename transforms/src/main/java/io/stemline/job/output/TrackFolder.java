@@ -167,10 +167,14 @@ public record TrackFolder(
     return recorded;
   }
 
-  /** Whether the marker's files have other paths than they should, or a renaming is unfinished. */
+  /**
+   * Whether the marker's files have other paths than they should, or an interrupted change has left
+   * records that a renaming clears.
+   */
   public boolean needsRenaming() {
     return marker != null
-        && (!marker.paths().equals(pathsOf(marker.files().keySet()))
+        && (pending != null
+            || !marker.paths().equals(pathsOf(marker.files().keySet()))
             || (detached != null
                 && detached.listing().stream()
                         .filter(file -> TrackPlace.isRecord(file.location()))
