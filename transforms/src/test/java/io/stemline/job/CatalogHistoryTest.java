@@ -158,7 +158,7 @@ class CatalogHistoryTest {
         assertThat(rows).hasSize(catalog.clips().size());
         for (TrackRow row : rows) {
           assertThat(row.status()).as("%s", row).isNotEqualTo(Status.FAILED);
-          if (isFinished(withoutSuffix(row.trackId()))) {
+          if (isFinished(row.trackId(), earlierIds)) {
             assertThat(row.status()).as("finished %s", row.trackId()).isEqualTo(Status.SKIPPED);
           }
           if (prune && !earlierIds.contains(row.trackId())) {
@@ -171,12 +171,17 @@ class CatalogHistoryTest {
         log.add("  killed after " + changes + " changes");
         crashedBefore = true;
       }
-      noteResults(prune);
+      noteResults(prune, earlierIds);
       assertThat(hashesIn(catalog.root())).isEqualTo(inputs);
       assertThat(resultsIn(output)).containsAllEntriesOf(userFiles);
     }
 
-    private boolean isFinished(String name) {
+    /** A track that has a stored id keeps it. A new id must not duplicate a finished result. */
+    private boolean isFinished(String trackId, Set<String> earlierIds) {
+      if (earlierIds.contains(trackId)) {
+        return finished.containsKey(trackId) && isCurrent(trackId);
+      }
+      String name = withoutSuffix(trackId);
       return finished.keySet().stream()
           .anyMatch(id -> withoutSuffix(id).equals(name) && isCurrent(id));
     }
@@ -187,18 +192,21 @@ class CatalogHistoryTest {
     }
 
     /** A run may only remove a result whose track has changed, or has gone and is pruned. */
-    private void noteResults(boolean prune) throws IOException {
+    private void noteResults(boolean prune, Set<String> earlierIds) throws IOException {
       for (String id : List.copyOf(finished.keySet())) {
         boolean removable = catalog.clips().containsKey(withoutSuffix(id)) ? !isCurrent(id) : prune;
         if (!stemHashes(id).equals(finished.get(id).stemHashes())) {
           String name = withoutSuffix(id);
+          boolean superseded =
+              storedIds().stream()
+                  .anyMatch(other -> !other.equals(id) && withoutSuffix(other).equals(name));
           finished.remove(id);
-          assertThat(removable || (prune && isFinished(name))).as("%s may be removed", id).isTrue();
+          assertThat(removable || (prune && superseded)).as("%s may be removed", id).isTrue();
         }
       }
       for (String id : storedIds()) {
         if (markerOf(id).filter(made -> made.track().runId().equals(bench.runId)).isPresent()) {
-          assertThat(isFinished(withoutSuffix(id))).as("%s was separated twice", id).isFalse();
+          assertThat(isFinished(id, earlierIds)).as("%s was separated twice", id).isFalse();
           finished.put(id, new Finished(catalog.clips().get(withoutSuffix(id)), stemHashes(id)));
         }
       }
