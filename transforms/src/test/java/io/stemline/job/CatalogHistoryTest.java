@@ -113,7 +113,7 @@ class CatalogHistoryTest {
         switch (random.nextInt(13)) {
           case 0 -> run(random.nextBoolean(), random.nextBoolean(), Integer.MAX_VALUE);
           case 1, 2 -> run(random.nextBoolean(), random.nextBoolean(), random.nextInt(16));
-          case 3 -> damageStem();
+          case 3 -> damageStem(random.nextInt(4));
           case 4 -> addUserFile();
           case 5 -> changeTemplate();
           default -> log.add(catalog.change());
@@ -133,6 +133,12 @@ class CatalogHistoryTest {
       found.forEach(expected::remove);
       assertThat(extra).as("files that a fresh run does not write").isEmpty();
       assertThat(expected).as("missing files").isEmpty();
+
+      // Other changes often hide damage that only hashing finds, so every history ends with some.
+      Map<String, String> intact = resultsIn(output);
+      damageStem(2);
+      run(true, true, Integer.MAX_VALUE);
+      assertThat(resultsIn(output)).isEqualTo(intact);
     }
 
     private static List<String> linesOf(Map<String, String> hashes) {
@@ -272,7 +278,8 @@ class CatalogHistoryTest {
       log.add("use --filename " + template.text());
     }
 
-    private void damageStem() throws IOException {
+    /** Kind 0 deletes a stem, 1 empties it, and any other changes one byte. */
+    private void damageStem(int wanted) throws IOException {
       String id = anyId();
       List<Path> stems = stemsOf(id);
       if (stems.isEmpty()) {
@@ -281,7 +288,7 @@ class CatalogHistoryTest {
       Path stem = stems.get(random.nextInt(stems.size()));
       byte[] bytes = Files.readAllBytes(stem);
       FileTime time = Files.getLastModifiedTime(stem);
-      int kind = bytes.length == 0 ? 0 : random.nextInt(4);
+      int kind = bytes.length == 0 ? 0 : wanted;
       if (kind == 0) {
         Files.delete(stem);
       } else if (kind == 1) {
