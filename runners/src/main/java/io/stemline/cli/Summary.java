@@ -118,8 +118,8 @@ final class Summary {
     } else if (orphans.found() > 0) {
       lines.add(
           isDataset
-              ? "Their audio stays in _work/cuts until a run with --prune writes the dataset."
-              : "Their stems stay in the output. To remove them, add --prune.");
+              ? "The audio stays in _work/cuts until a run with --prune writes the dataset."
+              : "The stems stay in the output. To remove them, add --prune.");
     }
     return lines;
   }

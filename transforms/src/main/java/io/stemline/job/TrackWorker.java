@@ -199,7 +199,15 @@ public final class TrackWorker {
     // Admission comes first, so that a track that is only waiting is not blamed for a crash.
     try (Engine.Admission unused = separates ? engine.get().admitTrack() : () -> {};
         CrashGuard.Attempt attempt = begin(task, guard)) {
-      return run.operation().process(admit(task, attempt, attempts, progress), folder, decision);
+      TrackFolder done =
+          run.operation().process(admit(task, attempt, attempts, progress), folder, decision);
+      Marker old = folder.marker();
+      if (!separates
+          && old != null
+          && !old.paths().equals(Objects.requireNonNull(done.marker()).paths())) {
+        warnings.add("its stems were renamed, because --filename differs from the earlier run");
+      }
+      return done;
     }
   }
 

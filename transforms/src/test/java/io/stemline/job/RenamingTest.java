@@ -62,6 +62,16 @@ class RenamingTest {
   }
 
   @Test
+  void onlyTheRunThatRenamesTheStemsSaysSo() throws Exception {
+    assertThat(separate(FLAT).get(0).track().warnings()).isEmpty();
+    assertThat(withoutModel(DEFAULT).get(0).track().warnings())
+        .containsExactly("its stems were renamed, because --filename differs from the earlier run");
+    List<TrackResult> settled = new ArrayList<>();
+    assertThat(plan(DEFAULT, settled)).isEmpty();
+    assertThat(settled.get(0).track().warnings()).isEmpty();
+  }
+
+  @Test
   void aMissingStemIsNoticedAndALostMarkerDoesNotBlockTheTrack() throws Exception {
     Path stem = stemOf(separate(FLAT).get(0));
     Files.delete(stem);
