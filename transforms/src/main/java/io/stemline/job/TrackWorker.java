@@ -169,7 +169,7 @@ public final class TrackWorker {
     TrackFolder folder = recheckedFolder(task, guard, attempts, progress);
     ResumeDecision decision = decide(task, folder);
     if (decision == ResumeDecision.FILES_MISSING && run.policy().verify()) {
-      warnings.add(Verification.MISSING_WARNING);
+      warnings.add(new Verification(folder).missingWarning());
     } else if (decision.hasMatchingResult()
         && Verification.isDue(run, Objects.requireNonNull(folder.marker()))) {
       Verification verification = new Verification(folder);

@@ -29,10 +29,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The check of {@code --verify}: compares a finished track's files with their recorded hashes. */
 public final class Verification implements Recheck {
-  /** The warning for a track whose listing already shows the damage, so that nothing is hashed. */
-  static final String MISSING_WARNING =
-      "--verify found a file missing or of the wrong size, so the track had to be redone";
-
   /** Hashing this many bytes takes about as long as separating one second of audio. */
   private static final double BYTES_PER_SECOND_OF_WORK = 5e6;
 
@@ -96,6 +92,16 @@ public final class Verification implements Recheck {
         : Optional.of(
             "--verify found damage in %s, so the track had to be redone"
                 .formatted(SafeText.values(damagedNames)));
+  }
+
+  /** The warning for a track whose listing already shows the damage, so that nothing is hashed. */
+  String missingWarning() {
+    List<String> names =
+        marker.missingIn(folder.files()).stream()
+            .map(name -> marker.locate(name, folder.location()).name())
+            .toList();
+    return "--verify found %s missing or of the wrong size, so the track had to be redone"
+        .formatted(SafeText.values(names));
   }
 
   /** Several stems may share a file, which is then hashed once. */

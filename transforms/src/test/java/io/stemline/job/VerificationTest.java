@@ -109,7 +109,10 @@ class VerificationTest {
     Files.delete(bench.output("song/high.wav"));
     TrackRow row = bench.one(plan(song).get(0)).track();
     assertThat(row.status()).isEqualTo(Status.OK);
-    assertThat(row.warnings()).containsExactly(Verification.MISSING_WARNING);
+    assertThat(row.warnings())
+        .containsExactly(
+            "--verify found \"high.wav\" missing or of the wrong size,"
+                + " so the track had to be redone");
   }
 
   @Test

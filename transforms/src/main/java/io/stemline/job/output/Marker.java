@@ -312,11 +312,18 @@ public record Marker(
 
   /** Whether a listing of the track's folder shows all of its files, at their sizes. */
   public boolean isCompleteIn(List<StoredFile> listing) {
+    return missingIn(listing).isEmpty();
+  }
+
+  /** The names of the {@link #files} that a listing lacks, or shows at another size. */
+  public List<String> missingIn(List<StoredFile> listing) {
     return files.entrySet().stream()
-        .allMatch(
+        .filter(
             file ->
                 listing.stream()
                     .filter(found -> found.location().uri().endsWith(endOf(file.getKey())))
-                    .anyMatch(found -> found.bytes() == file.getValue()));
+                    .noneMatch(found -> found.bytes() == file.getValue()))
+        .map(Map.Entry::getKey)
+        .toList();
   }
 }
