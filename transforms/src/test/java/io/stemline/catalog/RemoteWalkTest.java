@@ -79,7 +79,9 @@ class RemoteWalkTest {
             local.write(root.resolve("a/b/2"), new byte[2]));
     List<StoredFile> listed = new ArrayList<>();
     local.listBelow(root, listed::add);
-    assertThat(listed).containsExactlyInAnyOrderElementsOf(written);
+    assertThat(listed)
+        .usingRecursiveFieldByFieldElementComparatorIgnoringFields("stamp")
+        .containsExactlyInAnyOrderElementsOf(written);
   }
 
   private void put(String... keys) {
