@@ -18,7 +18,7 @@ taskmanager.memory.jvm-overhead.max: 3072m
 taskmanager.memory.managed.size: 1024m
 taskmanager.memory.network.min: 256m
 taskmanager.memory.network.max: 256m
-# Flink's default of 512 would take 80 MB of network memory for each slot.
+# Flink's default of 512 would take 96 MB of network memory for each slot.
 taskmanager.network.sort-shuffle.min-buffers: 64
 taskmanager.memory.framework.heap.size: 128m
 taskmanager.memory.framework.off-heap.size: 128m

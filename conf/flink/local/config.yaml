@@ -15,7 +15,7 @@ classloader.parent-first-patterns.additional: [ai.onnxruntime., org.bytedeco.]
 heartbeat.interval: 2 s
 metrics.fetcher.update-interval: 1 s
 
-# Flink's default of 512 would take 80 MB of network memory for each slot.
+# Flink's default of 512 would take 96 MB of network memory for each slot.
 taskmanager.network.sort-shuffle.min-buffers: 64
 
 # Flink's start scripts would work these out from a total.

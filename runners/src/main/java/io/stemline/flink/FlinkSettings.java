@@ -46,8 +46,9 @@ final class FlinkSettings {
     settings.put("taskmanager.numberOfTaskSlots", Integer.toString(slots));
     settings.put("taskmanager.memory.managed.size", 32 * slots + "m");
     settings.put("taskmanager.memory.framework.off-heap.batch-shuffle.size", "16m");
-    settings.put("taskmanager.memory.network.min", 16 + 8 * slots + "m");
-    settings.put("taskmanager.memory.network.max", 16 + 8 * slots + "m");
+    // A step has at most six shuffle outputs, and each takes 64 buffers of 32 KB in every slot.
+    settings.put("taskmanager.memory.network.min", 16 + 16 * slots + "m");
+    settings.put("taskmanager.memory.network.max", 16 + 16 * slots + "m");
     settings.put("taskmanager.network.sort-shuffle.min-buffers", "64");
     settings.put("restart-strategy.type", "none");
     // A sleeping laptop or a busy core must not be mistaken for a lost worker.

@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.stemline.core.serialization.Json;
 import io.stemline.core.storage.Location;
-import io.stemline.core.storage.StoredFile;
 import io.stemline.job.output.Marker;
 import io.stemline.testing.AudioFiles;
 import io.stemline.testing.Shared;
@@ -55,14 +54,18 @@ class ReleasesTest {
           .contains("\"name\":\"mixture\"")
           .doesNotContain("\"note\":");
 
-      Location note = ROOT.resolve("dataset/_batches/train-000000.json");
-      StoredFile noted = bucket.storage.stat(note).orElseThrow();
+      Location batch = ROOT.resolve("dataset/_batches/train-000000.json");
+      JsonNode before = Json.MAPPER.readTree(bucket.storage.read(batch).orElseThrow());
       for (List<Object> command : List.of(ReleasedFiles.EVALUATE, ReleasedFiles.DATASET)) {
         JsonNode counts = bucket.run(command, "--json").expect(0).json().get("counts");
         assertThat(List.of(counts.get("skipped").asInt(), counts.get("ok").asInt()))
             .containsExactly(1, 0);
       }
-      assertThat(bucket.storage.stat(note)).contains(noted);
+      // The record gains a key. A shard that was written again would also get a new run id.
+      ObjectNode upgraded =
+          (ObjectNode) Json.MAPPER.readTree(bucket.storage.read(batch).orElseThrow());
+      assertThat(upgraded.remove("content_fingerprint")).isNotNull();
+      assertThat((Object) upgraded).isEqualTo(before);
       for (String track : List.of("out/stems/tiny/song", "dataset/_work/cuts/tiny/song")) {
         assertThat(Marker.read(bucket.storage, ROOT.resolve(track)).orElseThrow().readerRevision())
             .isEqualTo(Marker.READER_REVISION);
